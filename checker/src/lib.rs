@@ -1,0 +1,1 @@
+//! Verifies lpsat's answers without its engine.

@@ -1,0 +1,1 @@
+//! The LPSAT engine: triggers join a CDCL search to a simplex tableau.

@@ -1,0 +1,1 @@
+//! The LCNF problem and model types of lpsat, with their text formats.

@@ -1,0 +1,1 @@
+//! Exact numbers for lpsat: inline while small, big on overflow.

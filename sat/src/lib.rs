@@ -1,0 +1,1 @@
+//! The CDCL core of lpsat, with a hook for a theory.

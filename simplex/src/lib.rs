@@ -1,0 +1,1 @@
+//! The incremental simplex tableau of lpsat.

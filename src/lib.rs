@@ -1,0 +1,1 @@
+//! An exact solver for Boolean logic mixed with linear arithmetic.
