@@ -1,0 +1,233 @@
+//! The LCNF problem. It only grows, so a solver can take in what was added since it last looked.
+//!
+//! Everything is a clause. Each distinct constraint gets a Boolean variable that stands for it, so the
+//! trigger `T => C` is the clause `!T | C`, as footnote 3 of the LPSAT paper observes.
+
+use indexmap::{IndexMap, IndexSet};
+use lpsat_rational::Rational;
+use rustc_hash::FxBuildHasher;
+
+use crate::{Atom, AtomKind, BoolVar, Constraint, FormId, Lit, NumVar, Relation, Term};
+
+/// A variable of either kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variable {
+    /// A Boolean variable.
+    Bool(BoolVar),
+    /// A numeric variable.
+    Num(NumVar),
+}
+
+/// A name was given to a second variable.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the name `{0}` is already in use")]
+pub struct NameTaken(pub String);
+
+/// A clause of a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Clause<'a> {
+    /// One of these must hold. None is a constant; they may repeat.
+    pub lits: &'a [Lit],
+    /// The source line that the clause came from, or 0.
+    pub line: u32,
+}
+
+/// What a Boolean variable is, with a position in the table of names or of atoms.
+#[derive(Clone, Copy, Debug)]
+enum Meaning {
+    Unnamed,
+    Named(u32),
+    Atom(u32),
+}
+
+/// Clauses over Boolean variables and linear constraints.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    names: IndexMap<Box<str>, Variable, FxBuildHasher>,
+    bools: Vec<Meaning>,
+    /// For each numeric variable, the position of its name.
+    nums: Vec<Option<u32>>,
+    forms: IndexSet<Box<[Term]>, FxBuildHasher>,
+    atoms: IndexMap<Atom, BoolVar, FxBuildHasher>,
+    lits: Vec<Lit>,
+    /// For each clause, where it ends in `lits` and its source line.
+    clauses: Vec<(usize, u32)>,
+    line: u32,
+    comments: Vec<(usize, String)>,
+}
+
+impl Default for Problem {
+    fn default() -> Problem {
+        Problem::new()
+    }
+}
+
+impl Problem {
+    /// A problem with no clause, whose only variable is the constant [`Lit::TRUE`].
+    pub fn new() -> Problem {
+        Problem {
+            names: IndexMap::default(),
+            bools: vec![Meaning::Unnamed],
+            nums: Vec::new(),
+            forms: IndexSet::default(),
+            atoms: IndexMap::default(),
+            lits: Vec::new(),
+            clauses: Vec::new(),
+            line: 0,
+            comments: Vec::new(),
+        }
+    }
+
+    /// Adds a Boolean variable that has no name.
+    pub fn new_bool(&mut self) -> BoolVar {
+        self.bools.push(Meaning::Unnamed);
+        BoolVar::from_index(self.bools.len() - 1)
+    }
+
+    /// Adds a real variable that has no name.
+    pub fn new_real(&mut self) -> NumVar {
+        self.nums.push(None);
+        NumVar::from_index(self.nums.len() - 1)
+    }
+
+    /// Adds a Boolean variable with a name that no other variable has.
+    pub fn named_bool(&mut self, name: &str) -> Result<BoolVar, NameTaken> {
+        let var: BoolVar = BoolVar::from_index(self.bools.len());
+        let position: u32 = self.claim_name(name, Variable::Bool(var))?;
+        self.bools.push(Meaning::Named(position));
+        Ok(var)
+    }
+
+    /// Adds a real variable with a name that no other variable has.
+    pub fn named_real(&mut self, name: &str) -> Result<NumVar, NameTaken> {
+        let var: NumVar = NumVar::from_index(self.nums.len());
+        let position: u32 = self.claim_name(name, Variable::Num(var))?;
+        self.nums.push(Some(position));
+        Ok(var)
+    }
+
+    fn claim_name(&mut self, name: &str, variable: Variable) -> Result<u32, NameTaken> {
+        let position: u32 = self.names.len() as u32;
+        let owner: Variable = *self.names.entry(name.into()).or_insert(variable);
+        if owner == variable { Ok(position) } else { Err(NameTaken(name.to_owned())) }
+    }
+
+    /// The literal that holds exactly when `constraint` does. Equivalent constraints share a variable, and
+    /// one without variables gives [`Lit::TRUE`] or [`Lit::FALSE`].
+    pub fn constraint(&mut self, constraint: Constraint) -> Lit {
+        let (terms, relation, bound): (Vec<Term>, Relation, Rational) = constraint.normalize();
+        if terms.is_empty() {
+            return Lit::constant(relation.holds(Rational::ZERO.cmp(&bound)));
+        }
+        let form: FormId = FormId(self.forms.insert_full(terms.into()).0 as u32);
+        let (kind, value): (AtomKind, bool) = AtomKind::of(relation);
+        let position: u32 = self.atoms.len() as u32;
+        let var: &BoolVar = self.atoms.entry(Atom { form, kind, bound }).or_insert_with(|| {
+            self.bools.push(Meaning::Atom(position));
+            BoolVar::from_index(self.bools.len() - 1)
+        });
+        var.lit(value)
+    }
+
+    /// Requires that one of `lits` holds. Constants are folded: a clause with [`Lit::TRUE`] is not kept.
+    pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        let start: usize = self.lits.len();
+        self.lits.extend(lits.into_iter().filter(|lit: &Lit| *lit != Lit::FALSE));
+        if self.lits[start..].contains(&Lit::TRUE) {
+            self.lits.truncate(start);
+        } else {
+            self.clauses.push((self.lits.len(), self.line));
+        }
+    }
+
+    /// Requires that `constraint` holds whenever `trigger` does.
+    pub fn add_trigger(&mut self, trigger: Lit, constraint: Constraint) {
+        let holds: Lit = self.constraint(constraint);
+        self.add_clause([!trigger, holds]);
+    }
+
+    /// Sets the source line of the clauses that are added from now on.
+    pub fn set_line(&mut self, line: u32) {
+        self.line = line;
+    }
+
+    /// Adds a comment, which a writer prints before the next clause.
+    pub fn add_comment(&mut self, text: impl Into<String>) {
+        self.comments.push((self.clauses.len(), text.into()));
+    }
+
+    /// The comments in order, each with the position of the clause that follows it.
+    pub fn comments(&self) -> &[(usize, String)] {
+        &self.comments
+    }
+
+    /// The number of Boolean variables, with the constant and those that stand for atoms.
+    pub fn bool_count(&self) -> usize {
+        self.bools.len()
+    }
+
+    /// The number of numeric variables.
+    pub fn num_count(&self) -> usize {
+        self.nums.len()
+    }
+
+    /// The number of distinct linear forms.
+    pub fn form_count(&self) -> usize {
+        self.forms.len()
+    }
+
+    /// The number of atoms.
+    pub fn atom_count(&self) -> usize {
+        self.atoms.len()
+    }
+
+    /// The number of clauses.
+    pub fn clause_count(&self) -> usize {
+        self.clauses.len()
+    }
+
+    /// The clause at a position below [`Problem::clause_count`].
+    pub fn clause(&self, index: usize) -> Clause<'_> {
+        let start: usize = index.checked_sub(1).map_or(0, |previous: usize| self.clauses[previous].0);
+        let (end, line): (usize, u32) = self.clauses[index];
+        Clause { lits: &self.lits[start..end], line }
+    }
+
+    /// The clauses, in the order in which they were added.
+    pub fn clauses(&self) -> impl ExactSizeIterator<Item = Clause<'_>> {
+        (0..self.clauses.len()).map(|index: usize| self.clause(index))
+    }
+
+    /// The atom that `var` stands for, if any.
+    pub fn atom(&self, var: BoolVar) -> Option<&Atom> {
+        let Meaning::Atom(position) = self.bools[var.index()] else { return None };
+        self.atoms.get_index(position as usize).map(|(atom, _)| atom)
+    }
+
+    /// The terms of a form: sorted by variable, with integer coefficients that have no common factor.
+    pub fn form(&self, form: FormId) -> &[Term] {
+        &self.forms[form.index()]
+    }
+
+    /// The variable that has this name.
+    pub fn lookup(&self, name: &str) -> Option<Variable> {
+        self.names.get(name).copied()
+    }
+
+    /// The name of a variable, if it has one.
+    pub fn name(&self, variable: Variable) -> Option<&str> {
+        let position: u32 = match variable {
+            Variable::Num(var) => self.nums[var.index()]?,
+            Variable::Bool(var) => match self.bools[var.index()] {
+                Meaning::Named(position) => position,
+                Meaning::Unnamed | Meaning::Atom(_) => return None,
+            },
+        };
+        self.names.get_index(position as usize).map(|(name, _)| &**name)
+    }
+
+    /// The named variables, in the order in which they were added.
+    pub fn named_variables(&self) -> impl ExactSizeIterator<Item = (&str, Variable)> {
+        self.names.iter().map(|(name, variable)| (&**name, *variable))
+    }
+}
