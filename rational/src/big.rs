@@ -2,8 +2,9 @@
 //!
 //! These are free functions so that [`Rational`] itself promises nothing about the big-number crate.
 
-use dashu_base::{Gcd, UnsignedAbs};
+use dashu_base::{DivRem, Gcd, Sign, UnsignedAbs};
 pub use dashu_int::IBig as BigInt;
+use dashu_int::Word;
 use dashu_ratio::RBig;
 
 use crate::rational::{Rational, Repr};
@@ -26,6 +27,25 @@ pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     if a.is_zero() { b.clone().unsigned_abs().into() } else { a.gcd(b).into() }
 }
 
+/// The quotient, rounded towards zero, and the remainder.
+pub fn div_rem(dividend: &BigInt, divisor: &BigInt) -> (BigInt, BigInt) {
+    dividend.div_rem(divisor)
+}
+
+/// Roughly `numerator / denominator`, even where neither fits in a float.
+pub fn approximate_ratio(numerator: &BigInt, denominator: &BigInt) -> f64 {
+    const WORD_RANGE: f64 = Word::MAX as f64 + 1.0;
+    // The three leading words as a float, and the number of words after them.
+    let split = |value: &BigInt| -> (f64, i32) {
+        let (sign, words): (Sign, &[Word]) = value.as_sign_words();
+        let rest: usize = words.len().saturating_sub(3);
+        let size: f64 = words[rest..].iter().rfold(0.0, |high: f64, word: &Word| high * WORD_RANGE + *word as f64);
+        (if sign == Sign::Negative { -size } else { size }, rest as i32)
+    };
+    let ((top, top_rest), (bottom, bottom_rest)): ((f64, i32), (f64, i32)) = (split(numerator), split(denominator));
+    top / bottom * WORD_RANGE.powi(top_rest - bottom_rest)
+}
+
 /// The greatest rational of which all `values` are whole multiples; zero if all are zero.
 ///
 /// Dividing the values by it leaves integers that have no common factor.
@@ -40,9 +60,14 @@ pub fn common_measure<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rat
     })
 }
 
+/// Whether the numerator or the denominator of `value` has more than `bits` bits, for `bits` above 63.
+pub fn is_longer_than(value: &Rational, bits: usize) -> bool {
+    matches!(value.0, Repr::Big(_)) && value.bits() > bits
+}
+
 /// Whether `value` has clearly more than [`MAX_DIGITS`](crate::MAX_DIGITS) digits above or below the bar.
 ///
 /// Readers ask this of products, because repeated squaring makes a huge number from a short text.
 pub fn is_oversized(value: &Rational) -> bool {
-    matches!(value.0, Repr::Big(_)) && value.bits() > 4 * crate::MAX_DIGITS
+    is_longer_than(value, 4 * crate::MAX_DIGITS)
 }

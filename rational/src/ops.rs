@@ -29,10 +29,7 @@ fn multiply_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
     }
     let left: i64 = gcd(a.unsigned_abs(), d as u64) as i64;
     let right: i64 = gcd(c.unsigned_abs(), b as u64) as i64;
-    Rational::from_reduced(
-        i128::from(a / left) * i128::from(c / right),
-        i128::from(b / right) * i128::from(d / left),
-    )
+    Rational::from_reduced(i128::from(a / left) * i128::from(c / right), i128::from(b / right) * i128::from(d / left))
 }
 
 #[inline]

@@ -1,0 +1,95 @@
+//! The active bounds, as a stack. A bound is kept only if it is tighter than the one before it.
+
+use lpsat_rational::DeltaRational;
+
+use crate::Var;
+
+/// The caller's name for a bound. Conflict sets are given in tags.
+pub type Tag = u32;
+
+/// Which end of a variable's range a bound restricts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    /// The variable is at least the bound.
+    Lower,
+    /// The variable is at most the bound.
+    Upper,
+}
+
+impl Side {
+    /// The other end.
+    #[inline]
+    pub fn opposite(self) -> Side {
+        self.flipped_if(true)
+    }
+
+    /// The other end if `flip` holds, as when a bound is multiplied by a negative number.
+    #[inline]
+    pub fn flipped_if(self, flip: bool) -> Side {
+        if (self == Side::Lower) == flip { Side::Upper } else { Side::Lower }
+    }
+
+    /// Whether `bound`, on this side, excludes `value`.
+    #[inline]
+    pub fn excludes(self, bound: &DeltaRational, value: &DeltaRational) -> bool {
+        match self {
+            Side::Lower => value < bound,
+            Side::Upper => value > bound,
+        }
+    }
+}
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub(crate) struct Bound {
+    pub(crate) var: Var,
+    pub(crate) side: Side,
+    pub(crate) value: DeltaRational,
+    pub(crate) tag: Tag,
+    /// The position of the looser bound that this one hides.
+    hidden: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Bounds {
+    stack: Vec<Bound>,
+    /// For each variable and side, the position of the tightest bound.
+    tightest: Vec<[u32; 2]>,
+}
+
+impl Bounds {
+    pub(crate) fn add_var(&mut self) {
+        self.tightest.push([NONE; 2]);
+    }
+
+    pub(crate) fn all(&self) -> &[Bound] {
+        &self.stack
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, var: Var, side: Side) -> Option<&Bound> {
+        self.stack.get(self.tightest[var.index()][side as usize] as usize)
+    }
+
+    /// The side on which `value` is out of the range of `var`.
+    pub(crate) fn violated_side(&self, var: Var, value: &DeltaRational) -> Option<Side> {
+        let violated =
+            |side: &Side| self.get(var, *side).is_some_and(|bound: &Bound| side.excludes(&bound.value, value));
+        [Side::Lower, Side::Upper].into_iter().find(violated)
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, var: Var, side: Side, value: DeltaRational, tag: Tag) {
+        let hidden: u32 = std::mem::replace(&mut self.tightest[var.index()][side as usize], self.stack.len() as u32);
+        self.stack.push(Bound { var, side, value, tag, hidden });
+    }
+
+    /// Lifts the newest bound, and says what it restricted.
+    #[inline]
+    pub(crate) fn pop(&mut self) -> Option<(Var, Side)> {
+        let bound: Bound = self.stack.pop()?;
+        self.tightest[bound.var.index()][bound.side as usize] = bound.hidden;
+        Some((bound.var, bound.side))
+    }
+}

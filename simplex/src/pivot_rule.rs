@@ -1,0 +1,65 @@
+//! Which variables a pivot exchanges.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::estimate::Estimate;
+use crate::forms::Forms;
+use crate::row::Row;
+use crate::tableau::Tableau;
+use crate::values::{Values, Violation};
+use crate::{Side, Var};
+
+#[derive(Debug)]
+pub(crate) struct PivotRule {
+    random: Xoshiro256PlusPlus,
+}
+
+/// The positions in `row` of the variables that can move its basic variable off its violated `side`.
+fn candidates<'a>(row: &'a Row, side: Side, values: &'a Values) -> impl Iterator<Item = (usize, Var)> + 'a {
+    let helps =
+        move |(position, var): &(usize, Var)| values.can_move(*var, side.flipped_if(!row.is_negative(*position)));
+    row.vars().iter().copied().enumerate().filter(helps)
+}
+
+impl PivotRule {
+    pub(crate) fn new(seed: u64) -> PivotRule {
+        PivotRule { random: Xoshiro256PlusPlus::seed_from_u64(seed) }
+    }
+
+    /// The oldest of the violated variables.
+    pub(crate) fn leaving(values: &mut Values) -> Option<Violation> {
+        values.estimated_violation(|var: Var, _: Estimate| var.index() as f64)
+    }
+
+    /// The candidate with the shortest column, which makes the cheapest pivot and disturbs the least.
+    pub(crate) fn entering(
+        &mut self,
+        row: &Row,
+        side: Side,
+        values: &Values,
+        tableau: &Tableau,
+        forms: &Forms,
+    ) -> Option<usize> {
+        let mut best: Option<usize> = None;
+        let mut least: u32 = u32::MAX;
+        let mut ties: u32 = 0;
+        for (position, var) in candidates(row, side, values) {
+            let cost: u32 = tableau.column_len(var) + u32::from(forms.is_unknown(var));
+            if cost < least {
+                (best, least, ties) = (Some(position), cost, 1);
+            } else if cost == least {
+                ties += 1;
+                if self.random.random_range(0..ties) == 0 {
+                    best = Some(position);
+                }
+            }
+        }
+        best
+    }
+
+    /// The least candidate. With the least violated variable leaving, this is Bland's rule: it cannot cycle.
+    pub(crate) fn least_entering(row: &Row, side: Side, values: &Values) -> Option<usize> {
+        candidates(row, side, values).min_by_key(|(_, var)| *var).map(|(position, _)| position)
+    }
+}
