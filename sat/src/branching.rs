@@ -1,0 +1,155 @@
+//! Which variable to decide next, and which value to try.
+//!
+//! Variables of recent conflicts come first (VSIDS). A variable gets the value that it last had or, in the
+//! stable mode, its value in the longest assignment without a conflict (Biere and Fleury, 2020).
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::eliminated::Eliminated;
+use crate::heap::Heap;
+use crate::restart::Mode;
+use crate::trail::Trail;
+use crate::{Lit, Options, Var};
+
+const RESCALE_ABOVE: f64 = 1e100;
+
+/// The values of the longest assignment that has been offered since it was last reset.
+#[derive(Debug, Default)]
+struct Record {
+    values: Vec<Option<bool>>,
+    len: usize,
+}
+
+impl Record {
+    fn offer(&mut self, lits: &[Lit]) {
+        if lits.len() > self.len {
+            self.len = lits.len();
+            lits.iter().for_each(|lit: &Lit| self.values[lit.var().index()] = Some(lit.is_positive()));
+        }
+    }
+
+    fn reset(&mut self) {
+        self.values.fill(None);
+        self.len = 0;
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Branching {
+    heap: Heap,
+    increment: f64,
+    initial: Vec<bool>,
+    saved: Vec<bool>,
+    target: Record,
+    best: Record,
+    rephasings: u32,
+    shuffle: bool,
+    random: Xoshiro256PlusPlus,
+}
+
+impl Branching {
+    pub(crate) fn new(options: &Options) -> Branching {
+        Branching {
+            heap: Heap::default(),
+            increment: 1.0,
+            initial: Vec::new(),
+            saved: Vec::new(),
+            target: Record::default(),
+            best: Record::default(),
+            rephasings: 0,
+            shuffle: options.seed != 0,
+            random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
+        }
+    }
+
+    pub(crate) fn add_var(&mut self) {
+        // Far below one bump, so it only breaks ties.
+        let rank: f64 = if self.shuffle { self.random.random() } else { 1.0 / (1.0 + self.saved.len() as f64) };
+        self.heap.add_var(1e-6 * rank);
+        self.initial.push(false);
+        self.saved.push(false);
+        self.target.values.push(None);
+        self.best.values.push(None);
+    }
+
+    pub(crate) fn set_phase(&mut self, lit: Lit) {
+        self.initial[lit.var().index()] = lit.is_positive();
+        self.saved[lit.var().index()] = lit.is_positive();
+    }
+
+    #[inline]
+    pub(crate) fn bump(&mut self, var: Var) {
+        self.heap.raise(var, self.increment);
+    }
+
+    /// Makes later bumps count for more than earlier ones.
+    pub(crate) fn decay(&mut self, mode: Mode) {
+        self.increment /= match mode {
+            Mode::Focused => 0.92,
+            Mode::Stable => 0.95,
+        };
+        if self.increment > RESCALE_ABOVE {
+            self.heap.scale(1.0 / RESCALE_ABOVE);
+            self.increment /= RESCALE_ABOVE;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn on_unassign(&mut self, lit: Lit) {
+        self.saved[lit.var().index()] = lit.is_positive();
+        self.heap.insert(lit.var());
+    }
+
+    /// Makes a variable that was eliminated a candidate again.
+    pub(crate) fn on_restore(&mut self, var: Var) {
+        self.heap.insert(var);
+    }
+
+    /// Notes an assignment that led to no conflict.
+    pub(crate) fn offer_target(&mut self, lits: &[Lit]) {
+        self.target.offer(lits);
+        self.best.offer(lits);
+    }
+
+    /// Sets the saved phases to the best ones and to the initial ones by turns, to leave a barren region.
+    pub(crate) fn rephase(&mut self) {
+        self.rephasings += 1;
+        if self.rephasings.is_multiple_of(3) {
+            self.saved.clone_from(&self.initial);
+        } else {
+            for (saved, best) in self.saved.iter_mut().zip(&self.best.values) {
+                *saved = best.unwrap_or(*saved);
+            }
+        }
+        self.target.reset();
+        self.best.reset();
+    }
+
+    /// The most active variable without a value.
+    #[inline]
+    pub(crate) fn next_var(&mut self, trail: &Trail, eliminated: &Eliminated) -> Option<Var> {
+        loop {
+            let var: Var = self.heap.top()?;
+            if trail.value(var.lit(true)).is_none() && !eliminated.contains(var) {
+                return Some(var);
+            }
+            self.heap.pop();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn phase(&self, var: Var, mode: Mode) -> bool {
+        self.target.values[var.index()].filter(|_| mode == Mode::Stable).unwrap_or(self.saved[var.index()])
+    }
+
+    /// The level to restart to: the decisions above `floor` that would be made again at once can stay (van der
+    /// Tak, Ramos and Heule, 2011).
+    pub(crate) fn reusable_level(&mut self, floor: u32, trail: &Trail, eliminated: &Eliminated) -> u32 {
+        let Some(next) = self.next_var(trail, eliminated) else { return trail.level() };
+        let stays = |level: &u32| {
+            trail.decision(*level).is_some_and(|lit: Lit| self.heap.activity(lit.var()) > self.heap.activity(next))
+        };
+        (floor + 1..=trail.level()).take_while(stays).last().unwrap_or(floor)
+    }
+}

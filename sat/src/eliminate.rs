@@ -1,0 +1,209 @@
+//! Bounded variable elimination with subsumption (Eén and Biere, 2005).
+//!
+//! A variable goes when its resolvents are no more than its clauses. That removes most of the helper
+//! variables of an encoding, and with them long chains of propagation.
+
+use crate::arena::Meta;
+use crate::database::Database;
+use crate::eliminated::Eliminated;
+use crate::trail::Trail;
+use crate::{Lit, Var};
+
+/// A variable with more pairs of clauses than this is not tried.
+const MAX_PAIRS: usize = 400;
+const MAX_RESOLVENT_LEN: usize = 30;
+/// A clause is not compared with more clauses than this.
+const MAX_COMPARISONS: usize = 1000;
+/// The literals that a round may look at, for each literal of the problem.
+const EFFORT: i64 = 200;
+
+/// At level 0, eliminates variables that are not `frozen`. Returns false if that refutes the problem.
+pub(crate) fn eliminate(
+    database: &mut Database,
+    trail: &mut Trail,
+    frozen: &[bool],
+    eliminated: &mut Eliminated,
+) -> bool {
+    let mut round: Round = Round::new(trail.var_count());
+    let mut learnt: Vec<(Vec<Lit>, Meta)> = Vec::new();
+    database.drain(|lits: &[Lit], meta: Meta| {
+        if lits.iter().all(|lit: &Lit| trail.value(*lit) != Some(true)) {
+            let open: Vec<Lit> = lits.iter().copied().filter(|lit: &Lit| trail.value(*lit).is_none()).collect();
+            round.budget += EFFORT * open.len() as i64;
+            if meta.is_learnt() { learnt.push((open, meta)) } else { round.add(open) }
+        }
+    });
+    round.run(frozen, eliminated);
+    learnt.retain(|(lits, _)| lits.iter().all(|lit: &Lit| !eliminated.contains(lit.var())));
+    let given = round.clauses.into_iter().flatten().map(|lits: Vec<Lit>| (lits, Meta::default()));
+    given.chain(learnt).all(|(mut lits, meta)| database.add_at_root(&mut lits, meta, trail))
+}
+
+/// The given clauses with full occurrence lists. Units and the empty clause are clauses like any other here.
+struct Round {
+    clauses: Vec<Option<Vec<Lit>>>,
+    /// For each literal, the clauses that have it. Some may be gone.
+    occurrences: Vec<Vec<u32>>,
+    /// The clauses that have not yet been tried as subsumers.
+    unchecked: Vec<u32>,
+    /// For each variable, whether its clauses have changed since it was last tried.
+    touched: Vec<bool>,
+    marked: Vec<bool>,
+    budget: i64,
+}
+
+impl Round {
+    fn new(var_count: usize) -> Round {
+        Round {
+            clauses: Vec::new(),
+            occurrences: vec![Vec::new(); 2 * var_count],
+            unchecked: Vec::new(),
+            touched: vec![false; var_count],
+            marked: vec![false; 2 * var_count],
+            budget: 0,
+        }
+    }
+
+    fn run(&mut self, frozen: &[bool], eliminated: &mut Eliminated) {
+        while self.budget > 0 {
+            self.subsume_all();
+            let is_candidate = |index: &usize| std::mem::take(&mut self.touched[*index]) && !frozen[*index];
+            let mut vars: Vec<Var> = (0..frozen.len()).filter(is_candidate).map(Var::from_index).collect();
+            if vars.is_empty() {
+                return;
+            }
+            self.budget -= frozen.len() as i64;
+            vars.sort_by_cached_key(|var: &Var| self.live(var.lit(true)).len() * self.live(var.lit(false)).len());
+            for var in vars {
+                if self.budget > 0 && !eliminated.contains(var) {
+                    self.try_to_eliminate(var, eliminated);
+                    self.subsume_all();
+                }
+            }
+        }
+    }
+
+    fn lits(&self, clause: u32) -> &[Lit] {
+        self.clauses[clause as usize].as_deref().unwrap_or_default()
+    }
+
+    /// The clauses that have `lit`.
+    fn live(&mut self, lit: Lit) -> &[u32] {
+        self.budget -= self.occurrences[lit.index()].len() as i64;
+        self.occurrences[lit.index()].retain(|clause: &u32| self.clauses[*clause as usize].is_some());
+        &self.occurrences[lit.index()]
+    }
+
+    fn add(&mut self, lits: Vec<Lit>) {
+        let clause: u32 = self.clauses.len() as u32;
+        for lit in &lits {
+            self.occurrences[lit.index()].push(clause);
+            self.touched[lit.var().index()] = true;
+        }
+        self.clauses.push(Some(lits));
+        self.unchecked.push(clause);
+    }
+
+    fn remove(&mut self, clause: u32) -> Vec<Lit> {
+        let lits: Vec<Lit> = self.clauses[clause as usize].take().unwrap_or_default();
+        lits.iter().for_each(|lit: &Lit| self.touched[lit.var().index()] = true);
+        lits
+    }
+
+    fn set_marks(&mut self, clause: u32, value: bool) {
+        self.clauses[clause as usize].iter().flatten().for_each(|lit: &Lit| self.marked[lit.index()] = value);
+    }
+
+    fn subsume_all(&mut self) {
+        while let Some(clause) = self.unchecked.pop().filter(|_| self.budget > 0) {
+            self.subsume_with(clause);
+        }
+    }
+
+    /// Removes the clauses that contain `clause`, and shortens those that do so but for one negated literal.
+    fn subsume_with(&mut self, clause: u32) {
+        let count = |lit: &Lit| self.occurrences[lit.index()].len() + self.occurrences[(!*lit).index()].len();
+        let rarest: Option<Lit> = self.lits(clause).iter().copied().min_by_key(count);
+        let Some(rarest) = rarest.filter(|lit: &Lit| count(lit) <= MAX_COMPARISONS) else { return };
+        let len: usize = self.lits(clause).len();
+        self.set_marks(clause, true);
+        for other in [&self.occurrences[rarest.index()][..], &self.occurrences[(!rarest).index()]].concat() {
+            let lits: &[Lit] = self.lits(other);
+            if other == clause || lits.len() < len {
+                continue;
+            }
+            let shared: usize = lits.iter().filter(|lit: &&Lit| self.marked[lit.index()]).count();
+            let negated: Option<Lit> =
+                lits.iter().copied().find(|lit: &Lit| shared + 1 == len && self.marked[(!*lit).index()]);
+            self.budget -= lits.len() as i64;
+            if shared == len {
+                self.remove(other);
+            } else if let Some(negated) = negated {
+                let mut shorter: Vec<Lit> = self.remove(other);
+                shorter.retain(|lit: &Lit| *lit != negated);
+                self.add(shorter);
+            }
+        }
+        self.set_marks(clause, false);
+    }
+
+    fn try_to_eliminate(&mut self, var: Var, eliminated: &mut Eliminated) {
+        let positive: Vec<u32> = self.live(var.lit(true)).to_vec();
+        let negative: Vec<u32> = self.live(var.lit(false)).to_vec();
+        if positive.len() * negative.len() > MAX_PAIRS {
+            return;
+        }
+        let Some(resolvents) = self.resolvents(var, &positive, &negative) else { return };
+        let clauses: Vec<Vec<Lit>> =
+            positive.iter().chain(&negative).map(|clause: &u32| self.remove(*clause)).collect();
+        eliminated.insert(var, clauses);
+        resolvents.into_iter().for_each(|lits: Vec<Lit>| self.add(lits));
+    }
+
+    /// The resolvents on `var` that are needed, unless they are too many or too long.
+    fn resolvents(&mut self, var: Var, positive: &[u32], negative: &[u32]) -> Option<Vec<Vec<Lit>>> {
+        let gate: Option<Vec<u32>> = self
+            .and_gate(var.lit(true), positive, negative)
+            .or_else(|| self.and_gate(var.lit(false), negative, positive));
+        // Where some clauses define `var`, the resolvents among the others follow from the rest.
+        let is_needed =
+            |a: &u32, b: &u32| gate.as_ref().is_none_or(|gate: &Vec<u32>| gate.contains(a) != gate.contains(b));
+        let mut resolvents: Vec<Vec<Lit>> = Vec::new();
+        for left in positive {
+            self.set_marks(*left, true);
+            let fits: bool = negative.iter().filter(|right: &&u32| is_needed(left, right)).all(|right: &u32| {
+                self.budget -= self.lits(*right).len() as i64;
+                let others = self.lits(*right).iter().filter(|lit: &&Lit| lit.var() != var);
+                if others.clone().any(|lit: &Lit| self.marked[(!*lit).index()]) {
+                    return true;
+                }
+                let kept = self.lits(*left).iter().filter(|lit: &&Lit| lit.var() != var);
+                let resolvent: Vec<Lit> =
+                    kept.chain(others.filter(|lit: &&Lit| !self.marked[lit.index()])).copied().collect();
+                let is_short: bool = resolvent.len() <= MAX_RESOLVENT_LEN;
+                self.budget -= resolvent.len() as i64;
+                resolvents.push(resolvent);
+                is_short && resolvents.len() <= positive.len() + negative.len()
+            });
+            self.set_marks(*left, false);
+            if !fits {
+                return None;
+            }
+        }
+        Some(resolvents)
+    }
+
+    /// Clauses that define `output` as a conjunction, given those that have it and those that have its negation.
+    fn and_gate(&self, output: Lit, with: &[u32], with_negation: &[u32]) -> Option<Vec<u32>> {
+        let implying = |input: Lit| {
+            with_negation
+                .iter()
+                .copied()
+                .find(|clause: &u32| matches!(self.lits(*clause), [a, b] if *a == input || *b == input))
+        };
+        with.iter().find_map(|long: &u32| {
+            let inputs = self.lits(*long).iter().filter(|lit: &&Lit| **lit != output);
+            inputs.map(|lit: &Lit| implying(!*lit)).chain([Some(*long)]).collect()
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! What a caller can set.
+
+/// How a [`Solver`](crate::Solver) searches.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Seed 0 first branches on the variables in their order; any other seed shuffles them.
+    pub seed: u64,
+    /// Without learning the search is plain DPLL: it backtracks chronologically and keeps nothing.
+    pub learn: bool,
+    /// When the periodic techniques run.
+    pub intervals: Intervals,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { seed: 0, learn: true, intervals: Intervals::default() }
+    }
+}
+
+/// The conflicts before each periodic technique first runs. Later gaps grow from these.
+#[derive(Clone, Copy, Debug)]
+pub struct Intervals {
+    /// Forgetting learnt clauses.
+    pub reduce: u64,
+    /// Switching between the focused and the stable mode.
+    pub mode: u64,
+    /// Resetting the saved phases.
+    pub rephase: u64,
+    /// Shortening learnt clauses.
+    pub vivify: u64,
+    /// Eliminating variables.
+    pub eliminate: u64,
+}
+
+impl Intervals {
+    /// So short that small problems reach every technique. For tests.
+    pub const SHORT: Intervals = Intervals { reduce: 3, mode: 5, rephase: 7, vivify: 4, eliminate: 2 };
+}
+
+impl Default for Intervals {
+    fn default() -> Intervals {
+        Intervals { reduce: 1000, mode: 1000, rephase: 1000, vivify: 2000, eliminate: 2000 }
+    }
+}
+
+/// Says when a periodic technique is due. The gaps grow, so that its share of the time falls.
+#[derive(Debug)]
+pub(crate) struct Schedule {
+    interval: u64,
+    growth: f64,
+    runs: u32,
+    next: u64,
+}
+
+impl Schedule {
+    /// The gap before run `n` is `interval · n^growth`.
+    pub(crate) fn new(interval: u64, growth: f64) -> Schedule {
+        Schedule { interval, growth, runs: 1, next: interval }
+    }
+
+    /// If it is due, says so and sets the next time.
+    #[inline]
+    pub(crate) fn take_turn(&mut self, conflicts: u64) -> bool {
+        if conflicts < self.next {
+            return false;
+        }
+        self.runs += 1;
+        self.next = conflicts + (self.interval as f64 * f64::from(self.runs).powf(self.growth)) as u64;
+        true
+    }
+}

@@ -1,0 +1,40 @@
+//! Forgetting learnt clauses, in three tiers by glue (Oh, 2016). Without it propagation slows to a crawl.
+
+use std::cmp::Reverse;
+
+use crate::Lit;
+use crate::arena::{ClauseRef, Meta};
+use crate::database::Database;
+use crate::trail::Trail;
+
+/// Clauses up to this glue are kept for good.
+pub(crate) const CORE_GLUE: u8 = 2;
+/// Clauses up to this glue survive one more reduction without being used.
+pub(crate) const MIDDLE_GLUE: u8 = 6;
+
+/// The record of a learnt clause that has just been made or used.
+#[inline]
+pub(crate) fn fresh(glue: u32) -> Meta {
+    let glue: u8 = glue.clamp(1, u8::MAX.into()) as u8;
+    Meta { glue, lives: 1 + u8::from(glue <= MIDDLE_GLUE), ..Meta::default() }
+}
+
+/// Drops the clauses that are satisfied for good, and the worse part of the learnt ones that lay idle.
+pub(crate) fn reduce(database: &mut Database, trail: &mut Trail) {
+    let mut idle: Vec<ClauseRef> = Vec::new();
+    for clause in database.arena.clauses().collect::<Vec<ClauseRef>>() {
+        let meta: Meta = database.arena.meta(clause);
+        if database.arena.lits(clause).iter().any(|lit: &Lit| trail.fixed_value(*lit) == Some(true)) {
+            database.arena.discard(clause);
+        } else if meta.lives > 0 {
+            database.arena.set_meta(clause, Meta { lives: meta.lives - 1, ..meta });
+        } else if meta.glue > CORE_GLUE && !database.is_reason(clause, trail) {
+            idle.push(clause);
+        }
+    }
+    idle.sort_by_key(|clause: &ClauseRef| {
+        Reverse((database.arena.meta(*clause).glue, database.arena.lits(*clause).len()))
+    });
+    idle[..idle.len() * 3 / 4].iter().for_each(|clause: &ClauseRef| database.arena.discard(*clause));
+    database.collect_garbage(trail);
+}

@@ -1,0 +1,49 @@
+//! The hook through which variables get a meaning beyond the clauses.
+
+use crate::{Lit, Var};
+
+/// The literals that are true at a point of the search.
+#[derive(Clone, Copy, Debug)]
+pub struct Assignment<'a> {
+    /// In the order in which they were assigned.
+    pub trail: &'a [Lit],
+    /// How many of them have stood since the last check. What the theory saw after those is retracted.
+    pub unchanged: usize,
+    /// Whether every variable has a value, so that consistency is the answer.
+    pub complete: bool,
+}
+
+/// What a theory says of an assignment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    /// It sees no conflict. For a complete assignment there must be none.
+    Consistent,
+    /// It has written a conflict set.
+    Conflict,
+    /// It was told to stop.
+    Interrupted,
+}
+
+/// A decision procedure that follows the search.
+pub trait Theory {
+    /// Is called whenever unit propagation is done. On a conflict it writes to the empty `conflict_set` some
+    /// true literals that cannot hold together. They may repeat, and may all be of earlier levels.
+    fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check;
+
+    /// The value to try for `var`, if the theory has a preference. Is called only after a consistent check.
+    fn phase(&self, var: Var) -> Option<bool>;
+}
+
+/// The theory of plain SAT, in which every assignment is consistent.
+#[derive(Clone, Copy, Debug)]
+pub struct NoTheory;
+
+impl Theory for NoTheory {
+    fn check(&mut self, _: Assignment<'_>, _: &mut Vec<Lit>) -> Check {
+        Check::Consistent
+    }
+
+    fn phase(&self, _: Var) -> Option<bool> {
+        None
+    }
+}
