@@ -43,10 +43,9 @@ impl Model {
     /// Whether a literal of `problem` holds.
     pub fn holds(&self, problem: &Problem, lit: Lit) -> bool {
         match problem.atom(lit.var()) {
-            Some(atom) => atom
-                .kind
-                .relation(lit.is_positive())
-                .holds(self.sum(problem.form(atom.form)).cmp(&atom.bound)),
+            Some(atom) => {
+                atom.kind.relation(lit.is_positive()).holds(self.sum(problem.form(atom.form)).cmp(&atom.bound))
+            }
             None => self.bool(lit.var()) == lit.is_positive(),
         }
     }

@@ -121,12 +121,16 @@ impl Problem {
         }
         let form: FormId = FormId(self.forms.insert_full(terms.into()).0 as u32);
         let (kind, value): (AtomKind, bool) = AtomKind::of(relation);
+        self.atom_var(Atom { form, kind, bound }).lit(value)
+    }
+
+    /// The variable that stands for an atom over a form of this problem.
+    pub fn atom_var(&mut self, atom: Atom) -> BoolVar {
         let position: u32 = self.atoms.len() as u32;
-        let var: &BoolVar = self.atoms.entry(Atom { form, kind, bound }).or_insert_with(|| {
+        *self.atoms.entry(atom).or_insert_with(|| {
             self.bools.push(Meaning::Atom(position));
             BoolVar::from_index(self.bools.len() - 1)
-        });
-        var.lit(value)
+        })
     }
 
     /// Requires that one of `lits` holds. Constants are folded: a clause with [`Lit::TRUE`] is not kept.
@@ -207,6 +211,11 @@ impl Problem {
     /// The terms of a form: sorted by variable, with integer coefficients that have no common factor.
     pub fn form(&self, form: FormId) -> &[Term] {
         &self.forms[form.index()]
+    }
+
+    /// The forms from position `start` on.
+    pub fn forms_from(&self, start: usize) -> impl Iterator<Item = &[Term]> {
+        self.forms[start..].iter().map(|form| &**form)
     }
 
     /// The variable that has this name.

@@ -1,0 +1,161 @@
+//! From formulas to clauses, in linear size and without recursion.
+//!
+//! A part gets a helper variable that implies it, and not the converse unless that is needed too (Plaisted and
+//! Greenbaum, 1986). So a constraint keeps its polarity, and the tableau sees only what matters.
+
+use rustc_hash::FxHashMap;
+
+use crate::formula::Node;
+use crate::{Formula, Formulas, Lit, Problem};
+
+/// Up to this many literals are repeated in each clause of a conjunction, to save a helper variable.
+const MAX_REPEATED: usize = 2;
+/// A shared conjunction with more parts is not searched for parts that it has in common with others.
+const MAX_SEARCHED: usize = 64;
+
+/// What has been done for a node. The arrays are indexed by whether the formula is positive.
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    helper: Option<Lit>,
+    /// Whether the helper literal implies the formula.
+    defined: [bool; 2],
+    /// Whether the formula has been required outright.
+    required: [bool; 2],
+}
+
+/// Remembers which formulas of one [`Formulas`] have clauses in one [`Problem`].
+#[derive(Debug, Default)]
+pub struct Lowering {
+    states: Vec<State>,
+    /// Each stands for the clause "one of these literals, or the formula".
+    pending: Vec<(Vec<Lit>, Formula)>,
+}
+
+impl Lowering {
+    /// Requires that `formula` holds whenever `guard` does.
+    pub fn require(&mut self, guard: Lit, formula: Formula, formulas: &Formulas, problem: &mut Problem) {
+        self.states.resize(formulas.len(), State::default());
+        self.pending.push((if guard == Lit::TRUE { Vec::new() } else { vec![!guard] }, formula));
+        self.finish(formulas, problem);
+    }
+
+    /// A literal that implies `formula`, and that can be true whenever the formula is.
+    pub fn implicant(&mut self, formula: Formula, formulas: &Formulas, problem: &mut Problem) -> Lit {
+        self.states.resize(formulas.len(), State::default());
+        let lit: Lit = self.helper(formula, problem);
+        self.finish(formulas, problem);
+        lit
+    }
+
+    fn helper(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
+        let Some(index) = formula.node_index() else { return formula.as_lit().expect("it is no node") };
+        let state: &mut State = &mut self.states[index];
+        let positive: Lit = *state.helper.get_or_insert_with(|| problem.new_bool().positive());
+        let lit: Lit = if formula.is_positive() { positive } else { !positive };
+        if !std::mem::replace(&mut state.defined[usize::from(formula.is_positive())], true) {
+            self.pending.push((vec![!lit], formula));
+        }
+        lit
+    }
+
+    fn finish(&mut self, formulas: &Formulas, problem: &mut Problem) {
+        while let Some((prefix, formula)) = self.pending.pop() {
+            if let Some(index) = formula.node_index().filter(|_| prefix.is_empty())
+                && std::mem::replace(&mut self.states[index].required[usize::from(formula.is_positive())], true)
+            {
+                continue;
+            }
+            match formulas.node(formula) {
+                None => problem.add_clause(prefix.into_iter().chain(formula.as_lit())),
+                Some(Node::And(parts)) if formula.is_positive() => {
+                    parts.iter().rev().for_each(|part: &Formula| self.clause(&prefix, &[*part], formulas, problem));
+                }
+                Some(Node::And(parts)) => {
+                    let alternatives: Vec<Formula> = parts.iter().map(|part: &Formula| !*part).collect();
+                    self.clause(&prefix, &alternatives, formulas, problem);
+                }
+                Some(&Node::Ite([condition, then, otherwise])) => {
+                    for (case, branch) in [(condition, then), (!condition, otherwise)] {
+                        self.clause(&prefix, &[!case, branch.negated_if(!formula.is_positive())], formulas, problem);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Requires one of `prefix` or one of `alternatives`.
+    fn clause(&mut self, prefix: &[Lit], alternatives: &[Formula], formulas: &Formulas, problem: &mut Problem) {
+        if let ([], [only]) = (prefix, alternatives) {
+            return self.pending.push((Vec::new(), *only));
+        }
+        let mut alternatives: Vec<Formula> = conjuncts(alternatives.iter().map(|part: &Formula| !*part), formulas);
+        alternatives.iter_mut().for_each(|part: &mut Formula| *part = !*part);
+        if alternatives.len() > 1 && prefix.len() <= MAX_REPEATED {
+            for common in common_conjuncts(&alternatives, formulas) {
+                match prefix {
+                    [] => self.pending.push((Vec::new(), common)),
+                    _ => {
+                        let lit: Lit = self.helper(common, problem);
+                        problem.add_clause(prefix.iter().copied().chain([lit]));
+                    }
+                }
+            }
+        }
+        let is_unshared_node = |part: &Formula| part.node_index().is_some() && !formulas.is_shared(*part);
+        let unshared: Vec<usize> =
+            (0..alternatives.len()).filter(|index: &usize| is_unshared_node(&alternatives[*index])).collect();
+        let inlined: Option<Formula> = match unshared[..] {
+            [index] if prefix.len() + alternatives.len() - 1 <= MAX_REPEATED => Some(alternatives.remove(index)),
+            _ => None,
+        };
+        let mut lits: Vec<Lit> = prefix.to_vec();
+        lits.extend(alternatives.into_iter().map(|part: Formula| self.helper(part, problem)));
+        match inlined {
+            Some(formula) => self.pending.push((lits, formula)),
+            None => problem.add_clause(lits),
+        }
+    }
+}
+
+/// The parts of a conjunction, with the conjunctions among them opened unless they are shared.
+fn conjuncts(parts: impl DoubleEndedIterator<Item = Formula>, formulas: &Formulas) -> Vec<Formula> {
+    let mut found: Vec<Formula> = Vec::new();
+    let mut pending: Vec<Formula> = parts.rev().collect();
+    while let Some(part) = pending.pop() {
+        match formulas.node(part) {
+            Some(Node::And(inner)) if part.is_positive() && !formulas.is_shared(part) => {
+                pending.extend(inner.iter().rev())
+            }
+            _ => found.push(part),
+        }
+    }
+    found
+}
+
+/// What every one of `alternatives` has as a conjunct. It holds whichever is chosen, which unit propagation
+/// would not see.
+fn common_conjuncts(alternatives: &[Formula], formulas: &Formulas) -> Vec<Formula> {
+    // For each conjunct, how many alternatives in a row from the first have it.
+    let mut streaks: FxHashMap<Formula, usize> = FxHashMap::default();
+    let mut common: Vec<Formula> = Vec::new();
+    for (index, alternative) in alternatives.iter().enumerate() {
+        let Some(Node::And(parts)) = formulas.node(*alternative).filter(|_| alternative.is_positive()) else {
+            return Vec::new();
+        };
+        let is_shared: bool = formulas.is_shared(*alternative);
+        if is_shared && parts.len() > MAX_SEARCHED {
+            return Vec::new();
+        }
+        common = if is_shared { parts.to_vec() } else { conjuncts(parts.iter().copied(), formulas) };
+        common.retain(|part: &Formula| {
+            let streak: &mut usize = streaks.entry(*part).or_default();
+            let goes_on: bool = *streak == index;
+            *streak += usize::from(goes_on);
+            goes_on
+        });
+        if common.is_empty() {
+            break;
+        }
+    }
+    common
+}

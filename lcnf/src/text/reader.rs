@@ -1,0 +1,216 @@
+//! Reads statements.
+
+use super::KEYWORDS;
+use super::lexer::{Token, Tokens};
+use crate::{
+    BoolVar, Constraint, Diagnostic, LinearExpr, Lit, Mistake, NumVar, Problem, Relation, Source, Span, Variable,
+};
+
+/// Reads a problem.
+pub fn read(source: &Source) -> Result<Problem, Diagnostic> {
+    let mut reader: Reader<'_> = Reader { tokens: Tokens::new(source.text()), problem: Problem::new() };
+    let mut start: usize = 0;
+    for (line, number) in source.text().split('\n').zip(1..) {
+        reader.problem.set_line(number);
+        let span: Span = Span { start, end: start + line.len() };
+        reader
+            .tokens
+            .load(span)
+            .and_then(|()| reader.statement())
+            .map_err(|mistake: Mistake| source.locate(mistake))?;
+        start = span.end + 1;
+    }
+    Ok(reader.problem)
+}
+
+pub(super) struct Reader<'a> {
+    pub(super) tokens: Tokens<'a>,
+    problem: Problem,
+}
+
+/// A member of a clause.
+#[derive(Clone, Copy)]
+struct Item {
+    lit: Lit,
+    is_constraint: bool,
+    span: Span,
+}
+
+impl Reader<'_> {
+    fn statement(&mut self) -> Result<(), Mistake> {
+        match self.keyword() {
+            _ if self.tokens.peek() == &Token::End => return Ok(()),
+            Some(kind @ ("real" | "bool")) => self.declaration(kind)?,
+            Some(word) => return Err(Mistake::new(self.tokens.span(), format!("`{word}` is not supported yet"))),
+            None => self.clause_or_trigger()?,
+        }
+        match self.tokens.peek() {
+            Token::End => Ok(()),
+            Token::Relation(_) => Err(self.tokens.unexpected("the end of the line").help("write a range as two lines")),
+            _ => Err(self.tokens.unexpected("the end of the line")),
+        }
+    }
+
+    /// The keyword that the line starts with. What follows tells a keyword from a variable of that name.
+    fn keyword(&self) -> Option<&'static str> {
+        let word: &'static str =
+            KEYWORDS.into_iter().find(|word: &&str| word.eq_ignore_ascii_case(self.tokens.spelling()))?;
+        let is_keyword: bool = match (word, self.tokens.at(1)) {
+            ("strong" | "medium" | "weak", next) => matches!(next, Token::Colon | Token::Number(_) | Token::Name(_)),
+            ("real" | "int" | "bool", next) => matches!(next, Token::Name(_) | Token::Number(_) | Token::End),
+            (_, next) => !matches!(
+                next,
+                Token::Relation(_) | Token::Or | Token::Implies | Token::Iff | Token::Times | Token::Over
+            ),
+        };
+        is_keyword.then_some(word)
+    }
+
+    fn declaration(&mut self, kind: &str) -> Result<(), Mistake> {
+        self.tokens.position += 1;
+        loop {
+            match kind {
+                "bool" => _ = self.boolean_name()?,
+                _ => _ = self.numeric_name()?,
+            }
+            if self.tokens.peek() == &Token::End {
+                return Ok(());
+            }
+            if !self.tokens.accept(&Token::Comma) {
+                return Err(self.tokens.unexpected("`,` or the end of the line"));
+            }
+        }
+    }
+
+    fn clause_or_trigger(&mut self) -> Result<(), Mistake> {
+        let items: Vec<Item> = self.items()?;
+        let is_definition: bool = self.tokens.peek() == &Token::Iff;
+        if !is_definition && self.tokens.peek() != &Token::Implies {
+            self.problem.add_clause(items.iter().map(|item: &Item| item.lit));
+            return Ok(());
+        }
+        let trigger: Lit = only(&items, false).ok_or_else(|| {
+            Mistake::new(span_of(&items), format!("expected one literal before `{}`", self.tokens.spelling()))
+                .help("a clause can say this: `x > 3 | y <= 2` means that `x <= 3` implies `y <= 2`")
+        })?;
+        self.tokens.position += 1;
+        let items: Vec<Item> = self.items()?;
+        let constraint: Lit = only(&items, true).ok_or_else(|| {
+            Mistake::new(span_of(&items), "expected one constraint after the arrow")
+                .help("write \"A implies B\" as the clause `!A | B`, and \"at least\" as `>=`")
+        })?;
+        self.problem.add_clause([!trigger, constraint]);
+        if is_definition {
+            self.problem.add_clause([trigger, !constraint]);
+        }
+        Ok(())
+    }
+
+    /// One or more items with `|` between them.
+    fn items(&mut self) -> Result<Vec<Item>, Mistake> {
+        let mut items: Vec<Item> = Vec::new();
+        loop {
+            self.item(&mut items)?;
+            if !self.tokens.accept(&Token::Or) {
+                return Ok(items);
+            }
+        }
+    }
+
+    fn item(&mut self, items: &mut Vec<Item>) -> Result<(), Mistake> {
+        let start: Span = self.tokens.span();
+        let mut negations: usize = 0;
+        while self.tokens.accept(&Token::Not) {
+            negations += 1;
+        }
+        let ends_item = |position: usize| {
+            matches!(self.tokens.at(position), Token::Or | Token::Close | Token::Implies | Token::Iff | Token::End)
+        };
+        let (lit, is_constraint): (Lit, bool) = match *self.tokens.peek() {
+            Token::Name(_) if ends_item(self.tokens.position + 1) => (self.boolean_name()?.positive(), false),
+            Token::Open(close) if ends_item(close + 1) => {
+                self.tokens.position += 1;
+                let group: Vec<Item> = self.items()?;
+                if !self.tokens.accept(&Token::Close) {
+                    return Err(self.tokens.unexpected("`|` or `)`"));
+                }
+                match group[..] {
+                    [item] => (item.lit, item.is_constraint),
+                    _ if negations > 0 => {
+                        return Err(Mistake::new(self.tokens.span_from(start), "a clause cannot be negated"));
+                    }
+                    _ => {
+                        items.extend(group);
+                        return Ok(());
+                    }
+                }
+            }
+            Token::Name(_) if negations > 0 => {
+                self.tokens.position += 1;
+                return Err(self
+                    .tokens
+                    .unexpected("`|`, `=>` or the end of the line")
+                    .help("negate a constraint as in `!(x <= 3)`"));
+            }
+            _ if negations > 0 => return Err(self.tokens.unexpected("a name, or a constraint in parentheses")),
+            Token::End | Token::Or | Token::Close => return Err(self.tokens.unexpected("a literal or a constraint")),
+            _ => {
+                let constraint: Constraint = self.constraint()?;
+                (self.problem.constraint(constraint), true)
+            }
+        };
+        items.push(Item {
+            lit: if negations % 2 == 1 { !lit } else { lit },
+            is_constraint,
+            span: self.tokens.span_from(start),
+        });
+        Ok(())
+    }
+
+    fn constraint(&mut self) -> Result<Constraint, Mistake> {
+        let left: LinearExpr = self.expression()?;
+        let Token::Relation(relation) = *self.tokens.peek() else {
+            return Err(self.tokens.unexpected("an operator or one of `<= < = >= > !=`"));
+        };
+        self.tokens.position += 1;
+        if relation == Relation::Eq && self.tokens.peek() == &Token::Relation(Relation::Lt) {
+            return Err(self.tokens.unexpected("an expression").help("write \"at most\" as `<=`"));
+        }
+        Ok(Constraint::new(left, relation, self.expression()?))
+    }
+
+    fn boolean_name(&mut self) -> Result<BoolVar, Mistake> {
+        let Token::Name(name) = self.tokens.peek() else { return Err(self.tokens.unexpected("a name")) };
+        let var: BoolVar = match self.problem.lookup(name) {
+            Some(Variable::Bool(var)) => var,
+            Some(Variable::Num(_)) => return Err(self.two_kinds(name, "a Boolean", "a number")),
+            None => self.problem.named_bool(name).expect("the name is new"),
+        };
+        self.tokens.position += 1;
+        Ok(var)
+    }
+
+    pub(super) fn numeric_name(&mut self) -> Result<NumVar, Mistake> {
+        let Token::Name(name) = self.tokens.peek() else { return Err(self.tokens.unexpected("a name")) };
+        let var: NumVar = match self.problem.lookup(name) {
+            Some(Variable::Num(var)) => var,
+            Some(Variable::Bool(_)) => return Err(self.two_kinds(name, "a number", "a Boolean")),
+            None => self.problem.named_real(name).expect("the name is new"),
+        };
+        self.tokens.position += 1;
+        Ok(var)
+    }
+
+    fn two_kinds(&self, name: &str, here: &str, earlier: &str) -> Mistake {
+        Mistake::new(self.tokens.span(), format!("`{name}` is used as {here} here, but earlier as {earlier}"))
+    }
+}
+
+/// The literal of the only item, if there is just one and it is of the wanted kind.
+fn only(items: &[Item], is_constraint: bool) -> Option<Lit> {
+    matches!(items, [item] if item.is_constraint == is_constraint).then(|| items[0].lit)
+}
+
+fn span_of(items: &[Item]) -> Span {
+    items[0].span.to(items[items.len() - 1].span)
+}

@@ -1,0 +1,131 @@
+//! Writes a problem so that reading it again gives the same variables and clauses.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use lpsat_rational::Rational;
+
+use super::KEYWORDS;
+use super::lexer::bare_name_len;
+use crate::{BoolVar, Lit, Names, NumVar, Problem, Term, Variable};
+
+/// A declaration moves on to a new line once it is this long.
+const LINE_WIDTH: usize = 90;
+
+/// A name as the language needs it: in double quotes unless it is plain.
+pub fn quoted(name: &str) -> Cow<'_, str> {
+    if bare_name_len(name) == name.len() && !KEYWORDS.iter().any(|word: &&str| word.eq_ignore_ascii_case(name)) {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(format!("\"{}\"", name.replace('"', "\"\"")))
+    }
+}
+
+/// Writes the whole problem. A variable without a name that fits on a line gets a fresh one.
+pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+    let writer: Writer<'_> = Writer::new(problem);
+    let mut comments = problem.comments().iter().peekable();
+    for (index, clause) in problem.clauses().enumerate() {
+        while let Some((_, comment)) = comments.next_if(|(position, _)| *position == index) {
+            write_comment(comment, index == 0, out)?;
+        }
+        writeln!(out, "{}", writer.clause(clause.lits))?;
+    }
+    comments.try_for_each(|(_, comment)| write_comment(comment, false, out))?;
+    writer.declare_unused(out)
+}
+
+fn write_comment(comment: &str, is_at_top: bool, out: &mut dyn Write) -> io::Result<()> {
+    if !is_at_top {
+        writeln!(out)?;
+    }
+    comment.split(['\n', '\r']).try_for_each(|line: &str| writeln!(out, "{}", format!("# {line}").trim_end()))
+}
+
+/// Puts the parts of a problem into words.
+#[derive(Debug)]
+pub struct Writer<'a> {
+    problem: &'a Problem,
+    names: Names<'a>,
+}
+
+impl<'a> Writer<'a> {
+    /// A writer for the parts of `problem`.
+    pub fn new(problem: &'a Problem) -> Writer<'a> {
+        Writer { problem, names: Names::new(problem, |name: &str| !name.is_empty() && !name.contains(['\n', '\r'])) }
+    }
+
+    fn name(&self, variable: Variable) -> String {
+        quoted(&self.names.of(variable)).into_owned()
+    }
+
+    /// A clause, as a trigger if it is one.
+    pub fn clause(&self, lits: &[Lit]) -> String {
+        let is_constraint = |lit: Lit| self.problem.atom(lit.var()).is_some();
+        match *lits {
+            [] => "0 = 1".to_owned(),
+            [trigger, constraint] | [constraint, trigger] if !is_constraint(trigger) && is_constraint(constraint) => {
+                format!("{} => {}", self.item(!trigger), self.item(constraint))
+            }
+            _ => lits.iter().map(|lit: &Lit| self.item(*lit)).collect::<Vec<String>>().join(" | "),
+        }
+    }
+
+    fn item(&self, lit: Lit) -> String {
+        match self.problem.atom(lit.var()) {
+            Some(atom) => {
+                let relation: &str = atom.kind.relation(lit.is_positive()).symbol();
+                format!("{} {relation} {}", self.sum(self.problem.form(atom.form)), atom.bound)
+            }
+            None if lit.is_positive() => self.name(Variable::Bool(lit.var())),
+            None => format!("!{}", self.name(Variable::Bool(lit.var()))),
+        }
+    }
+
+    fn sum(&self, terms: &[Term]) -> String {
+        let mut text: String = String::new();
+        for (var, coefficient) in terms {
+            text += match (text.is_empty(), coefficient.is_negative()) {
+                (true, true) => "-",
+                (true, false) => "",
+                (false, true) => " - ",
+                (false, false) => " + ",
+            };
+            let size: Rational = coefficient.abs();
+            if !size.is_one() {
+                text += &format!("{size} * ");
+            }
+            text += &self.name(Variable::Num(*var));
+        }
+        text
+    }
+
+    /// Declares the named variables that no clause shows, so that they stay in the model.
+    fn declare_unused(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut bools: Vec<bool> = vec![false; self.problem.bool_count()];
+        let mut nums: Vec<bool> = vec![false; self.problem.num_count()];
+        for lit in self.problem.clauses().flat_map(|clause| clause.lits) {
+            if !std::mem::replace(&mut bools[lit.var().index()], true)
+                && let Some(atom) = self.problem.atom(lit.var())
+            {
+                self.problem.form(atom.form).iter().for_each(|(var, _)| nums[var.index()] = true);
+            }
+        }
+        let unused = |used: Vec<bool>| (0..used.len()).filter(move |index: &usize| !used[*index]);
+        let is_named = |variable: &Variable| self.problem.name(*variable).is_some();
+        self.declare("bool", unused(bools).map(BoolVar::from_index).map(Variable::Bool).filter(is_named), out)?;
+        self.declare("real", unused(nums).map(NumVar::from_index).map(Variable::Num).filter(is_named), out)
+    }
+
+    fn declare(&self, keyword: &str, variables: impl Iterator<Item = Variable>, out: &mut dyn Write) -> io::Result<()> {
+        let mut variables = variables.peekable();
+        while let Some(first) = variables.next() {
+            let mut line: String = format!("{keyword} {}", self.name(first));
+            while let Some(variable) = variables.next_if(|_| line.len() < LINE_WIDTH) {
+                line += &format!(", {}", self.name(variable));
+            }
+            writeln!(out, "{line}")?;
+        }
+        Ok(())
+    }
+}
