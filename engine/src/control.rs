@@ -1,0 +1,126 @@
+//! What a caller sets before a search, and what it can see of one.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use lpsat_sat::Intervals;
+
+/// What the search takes from a conflict in the tableau. These are the three modes of the LPSAT paper.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Learning {
+    /// Nothing: it backtracks chronologically.
+    None,
+    /// The conflict set is every active constraint.
+    Global,
+    /// The conflict set is minimal: without any one of its constraints, the rest can hold.
+    #[default]
+    Minimal,
+}
+
+/// How a solver searches.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The same seed gives the same search.
+    pub seed: u64,
+    /// What is learnt from conflicts.
+    pub learning: Learning,
+    /// When the periodic techniques of the search run.
+    pub intervals: Intervals,
+}
+
+/// When a search gives up. The default is never.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// The time at which to stop.
+    pub deadline: Option<Instant>,
+    /// The conflicts that one search may take.
+    pub conflicts: Option<u64>,
+    /// Another thread sets this to stop the search.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// The search keeps its counts here, for another thread to show.
+    pub progress: Option<Arc<Mutex<Stats>>>,
+}
+
+impl Limits {
+    /// The reason to stop now, conflicts aside.
+    #[inline]
+    pub fn reached(&self) -> Option<Stop> {
+        if self.interrupt.as_ref().is_some_and(|flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed)) {
+            return Some(Stop::Interrupt);
+        }
+        self.deadline.filter(|deadline: &Instant| Instant::now() >= *deadline).map(|_| Stop::Time)
+    }
+
+    pub(crate) fn update_progress(&self, update: impl FnOnce(&mut Stats)) {
+        if let Some(Ok(mut stats)) = self.progress.as_deref().map(Mutex::lock) {
+            update(&mut stats);
+        }
+    }
+}
+
+/// The limit that ended a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time ran out.
+    Time,
+    /// The conflicts ran out.
+    Conflicts,
+    /// Another thread asked to stop.
+    Interrupt,
+}
+
+/// Counts of the work done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Conflicts, among clauses and in the tableau.
+    pub conflicts: u64,
+    /// Conflicts in the tableau.
+    pub theory_conflicts: u64,
+    /// Decisions.
+    pub decisions: u64,
+    /// Literals that were propagated.
+    pub propagations: u64,
+    /// Pivots.
+    pub pivots: u64,
+    /// Restarts.
+    pub restarts: u64,
+    conflict_set_lits: u64,
+}
+
+impl Stats {
+    pub(crate) fn new(search: &lpsat_sat::Stats, pivots: u64) -> Stats {
+        Stats {
+            conflicts: search.conflicts,
+            theory_conflicts: search.theory_conflicts,
+            decisions: search.decisions,
+            propagations: search.propagations,
+            pivots,
+            restarts: search.restarts,
+            conflict_set_lits: search.conflict_set_lits,
+        }
+    }
+
+    /// The mean number of constraints in a conflict set, or 0 if there was none.
+    pub fn mean_conflict_set(&self) -> f64 {
+        self.conflict_set_lits as f64 / self.theory_conflicts.max(1) as f64
+    }
+}
+
+impl std::ops::Add for Stats {
+    type Output = Stats;
+    fn add(self, other: Stats) -> Stats {
+        Stats {
+            conflicts: self.conflicts + other.conflicts,
+            theory_conflicts: self.theory_conflicts + other.theory_conflicts,
+            decisions: self.decisions + other.decisions,
+            propagations: self.propagations + other.propagations,
+            pivots: self.pivots + other.pivots,
+            restarts: self.restarts + other.restarts,
+            conflict_set_lits: self.conflict_set_lits + other.conflict_set_lits,
+        }
+    }
+}

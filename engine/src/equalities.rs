@@ -1,0 +1,85 @@
+//! Gaussian elimination of the equalities that always hold, before their variables reach the tableau.
+//!
+//! Each spares the tableau a variable and a row, and shows which atoms are about the same form.
+
+use lpsat_lcnf::{LinearExpr, NumVar, Term};
+use lpsat_rational::{Rational, big};
+
+/// An elimination may add this many terms to the forms and the other definitions.
+const MAX_GROWTH: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+struct Entry {
+    /// In terms of variables that have none.
+    definition: Option<LinearExpr>,
+    /// The variables whose definitions may have this one.
+    dependents: Vec<NumVar>,
+    /// Roughly the number of forms that have this variable once definitions are put in.
+    uses: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Equalities {
+    entries: Vec<Entry>,
+}
+
+impl Equalities {
+    pub(crate) fn grow_to(&mut self, num_count: usize) {
+        self.entries.resize(num_count, Entry::default());
+    }
+
+    pub(crate) fn count_uses(&mut self, form: &[Term]) {
+        form.iter().for_each(|(var, _)| self.entries[var.index()].uses += 1);
+    }
+
+    pub(crate) fn definition(&self, var: NumVar) -> Option<&LinearExpr> {
+        self.entries[var.index()].definition.as_ref()
+    }
+
+    /// The sum of `terms` and `constant`, with no eliminated variable.
+    pub(crate) fn reduce(&self, terms: &[Term], mut constant: Rational) -> LinearExpr {
+        let mut reduced: Vec<Term> = Vec::with_capacity(terms.len());
+        for (var, coefficient) in terms {
+            let Some(definition) = self.definition(*var) else {
+                reduced.push((*var, coefficient.clone()));
+                continue;
+            };
+            reduced.extend(definition.terms().iter().map(|(inner, factor)| (*inner, factor * coefficient)));
+            constant += definition.constant() * coefficient;
+        }
+        LinearExpr::new(reduced, constant)
+    }
+
+    /// Solves `form = value` for one of the variables that are `eligible`, if that keeps the problem sparse.
+    pub(crate) fn eliminate(
+        &mut self,
+        form: &[Term],
+        value: &Rational,
+        eligible: impl Fn(NumVar) -> bool,
+    ) -> Option<NumVar> {
+        let zero: LinearExpr = self.reduce(form, -value);
+        let weight = |var: NumVar| self.entries[var.index()].uses + self.entries[var.index()].dependents.len();
+        let candidates = zero.terms().iter().filter(|(var, _)| eligible(*var));
+        let (var, coefficient): Term =
+            candidates.min_by_key(|(var, coefficient)| (weight(*var), !coefficient.abs().is_one()))?.clone();
+        let growth: usize = weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2);
+        let is_long = |term: &Term| big::is_longer_than(&term.1, 64);
+        if growth > MAX_GROWTH + zero.terms().len() || zero.terms().iter().any(is_long) {
+            return None;
+        }
+        let definition: LinearExpr = zero * &(-Rational::ONE / coefficient) + LinearExpr::from(var);
+        let entry: Entry = std::mem::take(&mut self.entries[var.index()]);
+        for (inner, _) in definition.terms() {
+            let inner: &mut Entry = &mut self.entries[inner.index()];
+            inner.uses = (inner.uses + entry.uses).saturating_sub(2);
+            inner.dependents.push(var);
+            inner.dependents.extend(&entry.dependents);
+        }
+        self.entries[var.index()].definition = Some(definition);
+        for dependent in entry.dependents {
+            let old: &LinearExpr = self.definition(dependent).expect("a dependent has a definition");
+            self.entries[dependent.index()].definition = Some(self.reduce(old.terms(), old.constant().clone()));
+        }
+        Some(var)
+    }
+}

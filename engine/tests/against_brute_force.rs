@@ -1,0 +1,116 @@
+//! The engine in its three modes, on problems that grow between searches.
+
+mod common;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use common::Random;
+use lpsat_engine::{Intervals, Learning, Limits, Options, Outcome, Solver, Stop};
+use lpsat_lcnf::{Problem, Source, text};
+use rand::{Rng, SeedableRng};
+
+fn compare(learning: Learning) {
+    let mut answers = [0; 2];
+    for seed in 0..700 {
+        let mut random = Random::seed_from_u64(seed);
+        let mut solver = Solver::new(common::empty_problem(), &Options { seed, learning, intervals: Intervals::SHORT });
+        let mut clauses = Vec::new();
+        for _ in 0..4 {
+            for _ in 0..random.random_range(1..7) {
+                clauses.push(common::random_clause(&mut random, solver.problem_mut()));
+                solver.problem_mut().add_clause(clauses.last().unwrap().clone());
+            }
+            let assumptions: Vec<_> =
+                (0..random.random_range(0..3)).map(|_| common::random_lit(&mut random, solver.problem_mut())).collect();
+            match solver.solve(&assumptions, &Limits::default()) {
+                Outcome::Sat(model) => {
+                    lpsat_checker::check_model(solver.problem(), &model).unwrap();
+                    assert!(assumptions.iter().all(|lit| model.holds(solver.problem(), *lit)));
+                    answers[1] += 1;
+                }
+                Outcome::Unsat => {
+                    let failed = solver.failed_assumptions();
+                    assert!(failed.iter().all(|lit| assumptions.contains(lit)));
+                    let all: Vec<_> = failed.into_iter().map(|lit| vec![lit]).chain(clauses.clone()).collect();
+                    assert!(!common::is_satisfiable(solver.problem(), &all), "seed {seed}");
+                    answers[0] += 1;
+                }
+                Outcome::Unknown(_) => panic!("there was no limit"),
+            }
+        }
+    }
+    assert!(answers.iter().all(|count| *count > 500), "{answers:?}");
+}
+
+#[test]
+fn minimal_conflict_sets() {
+    compare(Learning::Minimal);
+}
+
+#[test]
+fn global_conflict_sets() {
+    compare(Learning::Global);
+}
+
+#[test]
+fn no_learning() {
+    compare(Learning::None);
+}
+
+/// Unit-length tasks on one machine, with time for all but one.
+fn crowded_schedule(tasks: usize) -> Problem {
+    let mut lines = Vec::new();
+    for a in 0..tasks {
+        lines.push(format!("t{a} >= 0\nt{a} <= {}", tasks - 2));
+        lines.extend((0..a).map(|b| format!("t{a} + 1 <= t{b} | t{b} + 1 <= t{a}")));
+    }
+    text::read(&Source::new("schedule", lines.join("\n"))).unwrap()
+}
+
+#[test]
+fn minimal_sets_are_smaller_and_save_conflicts() {
+    let [global, minimal] = [Learning::Global, Learning::Minimal].map(|learning| {
+        let mut solver = Solver::new(crowded_schedule(6), &Options { learning, ..Options::default() });
+        assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
+        solver.stats()
+    });
+    assert!(minimal.mean_conflict_set() < global.mean_conflict_set() / 2.0);
+    assert!(minimal.conflicts < global.conflicts);
+}
+
+#[test]
+fn a_search_goes_on_after_each_kind_of_limit() {
+    let mut solver = Solver::new(crowded_schedule(6), &Options::default());
+    let flag = Arc::new(AtomicBool::new(true));
+    let interrupted = Limits { interrupt: Some(Arc::clone(&flag)), ..Limits::default() };
+    assert_eq!(
+        solver.solve(&[], &Limits { conflicts: Some(5), ..Limits::default() }),
+        Outcome::Unknown(Stop::Conflicts)
+    );
+    assert_eq!(solver.stats().conflicts, 5);
+    assert_eq!(
+        solver.solve(&[], &Limits { deadline: Some(std::time::Instant::now()), ..Limits::default() }),
+        Outcome::Unknown(Stop::Time)
+    );
+    assert_eq!(solver.solve(&[], &interrupted), Outcome::Unknown(Stop::Interrupt));
+    flag.store(false, Ordering::Relaxed);
+    assert_eq!(solver.solve(&[], &interrupted), Outcome::Unsat);
+}
+
+#[test]
+fn a_chain_of_equalities_needs_no_pivot() {
+    let chain: String = (0..2000).map(|index| format!("x{} = x{index} + 1\n", index + 1)).collect();
+    let mut solver =
+        Solver::new(text::read(&Source::new("chain", chain + "x2000 < x0 + 2000")).unwrap(), &Options::default());
+    assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
+    assert_eq!(solver.stats().pivots, 0);
+}
+
+#[test]
+fn bounds_of_one_variable_propagate_without_the_tableau() {
+    let problem = text::read(&Source::new("ladder", "x <= 1\nA => x >= 2\nB => 2x > 7\nA | B")).unwrap();
+    let mut solver = Solver::new(problem, &Options::default());
+    assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
+    assert_eq!((solver.stats().decisions, solver.stats().theory_conflicts), (0, 0));
+}
