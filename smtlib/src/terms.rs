@@ -1,0 +1,303 @@
+//! Terms, as a graph in which equal terms are one node. A node comes after its arguments.
+
+use indexmap::IndexSet;
+use lpsat_lcnf::Relation;
+use lpsat_rational::{MAX_DIGITS, Rational, big};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+/// A node of [`Terms`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term(u32);
+
+impl Term {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The type of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    /// True or false.
+    Bool,
+    /// A rational number.
+    Real,
+}
+
+impl Sort {
+    /// As SMT-LIB writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Sort::Bool => "Bool",
+            Sort::Real => "Real",
+        }
+    }
+}
+
+/// The operators that the others are reduced to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// Of one formula.
+    Not,
+    /// Of any number of formulas. With none it is the constant true.
+    And,
+    /// Of any number of formulas. With none it is the constant false.
+    Or,
+    /// Of two formulas.
+    Iff,
+    /// Of a formula and two terms of one sort.
+    Ite,
+    /// Of two numbers.
+    Compare(Relation),
+    /// Of any number of numbers.
+    Add,
+    /// Of two numbers. Outside the body of a function, a stored product has its constant first.
+    Multiply,
+    /// Of two numbers. It is stored only in the body of a function.
+    Divide,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Number(Rational),
+    /// With its position among the variables.
+    Variable(usize),
+    /// With its position in its function's list.
+    Parameter(usize, Sort),
+    Apply(Op, Box<[Term]>),
+}
+
+/// A declared constant.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Its name, which need not be unique.
+    pub name: Box<str>,
+    /// Its type.
+    pub sort: Sort,
+    /// The term that stands for it.
+    pub term: Term,
+}
+
+/// Why a term is not linear arithmetic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message says it")]
+pub enum TermError {
+    #[error("a product of variables is not linear")]
+    Product,
+    #[error("division by a variable is not linear")]
+    VariableDivisor,
+    #[error("division by zero")]
+    ZeroDivisor,
+    #[error("this works out to a number of more than {MAX_DIGITS} digits")]
+    Oversized,
+    #[error("this command expands to more than {} terms", crate::MAX_EXPANSION)]
+    Expansion,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Facts {
+    sort: Sort,
+    has_parameter: bool,
+    /// How often other nodes use it, up to 2.
+    uses: u8,
+}
+
+/// A stack of terms and variables.
+#[derive(Debug, Default)]
+pub struct Terms {
+    nodes: IndexSet<Node, FxBuildHasher>,
+    facts: Vec<Facts>,
+    variables: Vec<Variable>,
+}
+
+impl Terms {
+    /// Adds a variable.
+    pub fn declare(&mut self, name: &str, sort: Sort) -> Term {
+        let term: Term = self.intern(Node::Variable(self.variables.len()), sort);
+        self.variables.push(Variable { name: name.into(), sort, term });
+        term
+    }
+
+    /// The variables, oldest first.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// A numeric constant.
+    pub fn number(&mut self, value: Rational) -> Term {
+        self.intern(Node::Number(value), Sort::Real)
+    }
+
+    /// A Boolean constant.
+    pub fn truth(&mut self, value: bool) -> Term {
+        self.connect(if value { Op::And } else { Op::Or }, Vec::new())
+    }
+
+    pub(crate) fn parameter(&mut self, position: usize, sort: Sort) -> Term {
+        self.intern(Node::Parameter(position, sort), sort)
+    }
+
+    /// Applies an operator that gives a formula. The arguments must be as [`Op`] says.
+    pub fn connect(&mut self, op: Op, arguments: Vec<Term>) -> Term {
+        self.intern(Node::Apply(op, arguments.into()), Sort::Bool)
+    }
+
+    /// Applies any operator, and works out arithmetic on constants. The arguments must be as [`Op`] says.
+    pub fn apply(&mut self, op: Op, arguments: Vec<Term>) -> Result<Term, TermError> {
+        let sort: Sort = match op {
+            Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) => Sort::Bool,
+            Op::Ite => self.sort(arguments[1]),
+            Op::Add if arguments.iter().all(|term: &Term| self.as_number(*term).is_some()) => {
+                let mut numbers = arguments.iter().filter_map(|term: &Term| self.as_number(*term));
+                let sum: Rational =
+                    numbers.try_fold(Rational::ZERO, |sum: Rational, next: &Rational| within_limit(sum + next))?;
+                return Ok(self.number(sum));
+            }
+            Op::Add => Sort::Real,
+            Op::Multiply => return self.multiply(arguments[0], arguments[1]),
+            Op::Divide => return self.divide(arguments[0], arguments[1]),
+        };
+        Ok(self.intern(Node::Apply(op, arguments.into()), sort))
+    }
+
+    /// The sum of `constant` and of variables times their coefficients.
+    pub fn linear(&mut self, summands: Vec<(Rational, Term)>, constant: Rational) -> Term {
+        let mut parts: Vec<Term> = vec![self.number(constant)];
+        for (coefficient, variable) in summands {
+            let factor: Term = self.number(coefficient);
+            parts.push(self.intern(Node::Apply(Op::Multiply, [factor, variable].into()), Sort::Real));
+        }
+        self.intern(Node::Apply(Op::Add, parts.into()), Sort::Real)
+    }
+
+    fn multiply(&mut self, left: Term, right: Term) -> Result<Term, TermError> {
+        match (self.as_number(left), self.as_number(right)) {
+            (Some(left), Some(right)) => Ok(self.number(within_limit(left * right)?)),
+            (Some(factor), None) if factor.is_one() => Ok(right),
+            (None, Some(_)) => self.multiply(right, left),
+            (None, None) if !self.has_parameter(left) && !self.has_parameter(right) => Err(TermError::Product),
+            _ => Ok(self.intern(Node::Apply(Op::Multiply, [left, right].into()), Sort::Real)),
+        }
+    }
+
+    fn divide(&mut self, dividend: Term, divisor: Term) -> Result<Term, TermError> {
+        match self.as_number(divisor) {
+            Some(value) if value.is_zero() => Err(TermError::ZeroDivisor),
+            Some(value) => {
+                let inverse: Term = self.number(Rational::ONE / value);
+                self.multiply(inverse, dividend)
+            }
+            None if self.has_parameter(divisor) => {
+                Ok(self.intern(Node::Apply(Op::Divide, [dividend, divisor].into()), Sort::Real))
+            }
+            None => Err(TermError::VariableDivisor),
+        }
+    }
+
+    /// The body of a function with `arguments` for its parameters. Each term that it visits costs one of `budget`.
+    pub(crate) fn instantiate(
+        &mut self,
+        body: Term,
+        arguments: &[Term],
+        budget: &mut usize,
+    ) -> Result<Term, TermError> {
+        let mut images: FxHashMap<Term, Term> = FxHashMap::default();
+        let mut walk: Walk = Walk::from(body);
+        while let Some(term) = walk.next(self, |term: Term| !self.has_parameter(term) || images.contains_key(&term)) {
+            let image: Term = match self.node(term) {
+                Node::Parameter(position, _) => arguments[*position],
+                Node::Apply(op, inner) => {
+                    *budget = budget.checked_sub(inner.len()).ok_or(TermError::Expansion)?;
+                    self.apply(*op, inner.iter().map(|inner: &Term| *images.get(inner).unwrap_or(inner)).collect())?
+                }
+                Node::Number(_) | Node::Variable(_) => term,
+            };
+            images.insert(term, image);
+        }
+        Ok(*images.get(&body).unwrap_or(&body))
+    }
+
+    fn intern(&mut self, node: Node, sort: Sort) -> Term {
+        let mut has_parameter: bool = matches!(node, Node::Parameter(..));
+        let (index, is_new): (usize, bool) = self.nodes.insert_full(node);
+        if is_new {
+            if let Node::Apply(_, arguments) = &self.nodes[index] {
+                for argument in arguments {
+                    let facts: &mut Facts = &mut self.facts[argument.index()];
+                    facts.uses = 2.min(facts.uses + 1);
+                    has_parameter |= facts.has_parameter;
+                }
+            }
+            self.facts.push(Facts { sort, has_parameter, uses: 0 });
+        }
+        Term(index as u32)
+    }
+
+    pub(crate) fn node(&self, term: Term) -> &Node {
+        &self.nodes[term.index()]
+    }
+
+    pub(crate) fn arguments(&self, term: Term) -> &[Term] {
+        if let Node::Apply(_, arguments) = self.node(term) { arguments } else { &[] }
+    }
+
+    pub(crate) fn as_number(&self, term: Term) -> Option<&Rational> {
+        if let Node::Number(value) = self.node(term) { Some(value) } else { None }
+    }
+
+    /// The type of a term.
+    pub fn sort(&self, term: Term) -> Sort {
+        self.facts[term.index()].sort
+    }
+
+    pub(crate) fn has_parameter(&self, term: Term) -> bool {
+        self.facts[term.index()].has_parameter
+    }
+
+    pub(crate) fn is_shared(&self, term: Term) -> bool {
+        self.facts[term.index()].uses > 1
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Forgets the newest terms and variables until `len` terms are left.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        while self.nodes.len() > len {
+            self.nodes.pop();
+        }
+        self.facts.truncate(len);
+        while self.variables.pop_if(|variable: &mut Variable| variable.term.index() >= len).is_some() {}
+    }
+}
+
+fn within_limit(value: Rational) -> Result<Rational, TermError> {
+    if big::is_oversized(&value) { Err(TermError::Oversized) } else { Ok(value) }
+}
+
+/// Visits the parts of a term, arguments first, with a stack on the heap.
+pub(crate) struct Walk {
+    /// Each term with the number of its arguments that have been entered.
+    path: Vec<(Term, usize)>,
+}
+
+impl From<Term> for Walk {
+    fn from(root: Term) -> Walk {
+        Walk { path: vec![(root, 0)] }
+    }
+}
+
+impl Walk {
+    /// The next term that is not done although its arguments are. The caller must then make it done.
+    pub(crate) fn next(&mut self, terms: &Terms, is_done: impl Fn(Term) -> bool) -> Option<Term> {
+        loop {
+            let (term, entered): (Term, usize) = self.path.pop()?;
+            if entered == 0 && is_done(term) {
+                continue;
+            }
+            let Some(argument) = terms.arguments(term).get(entered) else { return Some(term) };
+            self.path.extend([(term, entered + 1), (*argument, 0)]);
+        }
+    }
+}
