@@ -1,0 +1,62 @@
+//! `lpsat check`
+
+use std::path::PathBuf;
+
+use lpsat_checker::FalseClause;
+use lpsat_lcnf::{Problem, Source};
+use lpsat_smtlib::{Context, Sort, Value, Variable};
+
+use crate::exit::{Exit, Failure};
+use crate::input::{self, Format, Input};
+use crate::output;
+use crate::saved_model::SavedModel;
+
+const EXAMPLES: &str = "\
+Example:
+  lpsat solve problems/truck.lcnf --json | lpsat check problems/truck.lcnf -";
+
+/// Verify a model without the solver
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The output of `solve --json`, or - for standard input
+    certificate: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    if input::is_stdin(&args.input.file) && input::is_stdin(&args.certificate) {
+        return Err(Failure::Message("the problem and the certificate cannot both be standard input".to_owned()));
+    }
+    let (source, format): (Source, Format) = args.input.read()?;
+    let model: SavedModel = SavedModel::read(&input::read(&args.certificate)?)?;
+    let verdict: Result<(), String> = match format {
+        Format::Smt2 => check_assertions(&lpsat_smtlib::load(&source)?, &model, source.name()),
+        _ => check_clauses(&format.read_clauses(&source)?, &model, source.name()),
+    };
+    match verdict {
+        Ok(()) => output::print_line("valid").map(|()| Exit::Answered),
+        Err(reason) => {
+            // A refusal must show in the exit code even if nobody reads the reason.
+            _ = output::print_line(format_args!("invalid\n{reason}"));
+            Ok(Exit::Refused)
+        }
+    }
+}
+
+fn check_clauses(problem: &Problem, saved: &SavedModel, file: &str) -> Result<(), String> {
+    lpsat_checker::check_model(problem, &saved.for_problem(problem)?)
+        .map_err(|clause: FalseClause| format!("{file}:{}: {clause}", clause.line))
+}
+
+fn check_assertions(context: &Context, saved: &SavedModel, file: &str) -> Result<(), String> {
+    let value = |variable: &Variable| match variable.sort {
+        Sort::Bool => saved.bool(&variable.name).map(Value::Bool),
+        Sort::Real => saved.number(&variable.name).map(Value::Number),
+    };
+    let values: Vec<Value> = context.terms().variables().iter().map(value).collect::<Result<_, _>>()?;
+    context
+        .first_false_assertion(&values)
+        .map_or(Ok(()), |line: u32| Err(format!("{file}:{line}: the model makes this assertion false")))
+}

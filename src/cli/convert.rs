@@ -1,0 +1,45 @@
+//! `lpsat convert`
+
+use std::io::Write;
+
+use clap::ValueEnum;
+use lpsat_lcnf::{Problem, Source, text};
+
+use crate::exit::{Exit, Failure};
+use crate::input::{Format, Input};
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  lpsat convert problems/truck.lcnf --to smt2
+  lpsat convert problems/gears.smt2 --to lcnf";
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Target {
+    Lcnf,
+    Smt2,
+}
+
+/// Translate a problem to LCNF or SMT-LIB
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The format to print
+    #[arg(long, value_enum, ignore_case = true, value_name = "FORMAT")]
+    to: Target,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let (source, format): (Source, Format) = args.input.read()?;
+    let problem: Problem = match format {
+        Format::Smt2 => lpsat_smtlib::load(&source)?.to_problem(),
+        _ => format.read_clauses(&source)?,
+    };
+    output::print(|out: &mut dyn Write| match args.to {
+        Target::Lcnf => text::write(&problem, out),
+        Target::Smt2 => lpsat_smtlib::write(&problem, out),
+    })?;
+    Ok(Exit::Answered)
+}

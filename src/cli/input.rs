@@ -1,0 +1,124 @@
+//! Opens a file or standard input, and tells its format.
+
+use std::io::{self, BufRead, Read};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use lpsat_lcnf::{Problem, Source, dimacs, text};
+
+use crate::exit::Failure;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Lcnf,
+    #[value(alias = "smtlib")]
+    Smt2,
+    #[value(alias = "dimacs")]
+    Cnf,
+}
+
+impl Format {
+    /// Goes by the first words that are no comment. Gives `None` if more of the text is needed.
+    fn guess(start: &str) -> Option<Format> {
+        let is_dimacs_comment = |line: &str| line.split_whitespace().next() == Some("c");
+        let mut lines = start.split_inclusive('\n').map(str::trim_start);
+        let first: &str =
+            lines.find(|line: &&str| !line.is_empty() && !line.starts_with(';') && !is_dimacs_comment(line))?;
+        if let Some(rest) = first.strip_prefix('(') {
+            let rest: String =
+                std::iter::once(rest).chain(lines).filter(|line: &&str| !line.trim().is_empty()).take(1).collect();
+            let (word, _): (&str, &str) =
+                rest.trim_start().split_once(|c: char| c.is_whitespace() || "()".contains(c))?;
+            return Some(if lpsat_smtlib::is_command(word) { Format::Smt2 } else { Format::Lcnf });
+        }
+        let is_header: bool = first.split_whitespace().take(2).map(str::to_ascii_lowercase).eq(["p", "cnf"]);
+        if is_header { Some(Format::Cnf) } else { first.ends_with('\n').then_some(Format::Lcnf) }
+    }
+
+    /// Reads a format whose problems are LCNF as they stand.
+    pub fn read_clauses(self, source: &Source) -> Result<Problem, Failure> {
+        Ok(if self == Format::Cnf { dimacs::read(source)? } else { text::read(source)? })
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Input {
+    /// The problem: a .lcnf, .smt2 or .cnf file, or - for standard input
+    pub file: PathBuf,
+    /// The format of the problem [default: by the file's extension, or else by its start]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+}
+
+pub enum Opened {
+    Whole(Source, Format),
+    /// SMT-LIB on standard input, whose writer may be waiting for answers.
+    Dialogue(Box<dyn BufRead>),
+}
+
+pub const STDIN_NAME: &str = "<stdin>";
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn unreadable(name: &str, error: &io::Error) -> Failure {
+    Failure::Message(format!("cannot read {name}: {error}"))
+}
+
+/// Reads and decodes all of a file, or of standard input for `-`.
+pub fn read(path: &Path) -> Result<Source, Failure> {
+    if is_stdin(path) {
+        return read_rest(Vec::new());
+    }
+    let name: String = path.display().to_string();
+    let bytes: Vec<u8> = std::fs::read(path).map_err(|error: io::Error| unreadable(&name, &error))?;
+    Ok(Source::decode(name, bytes)?)
+}
+
+fn read_rest(mut bytes: Vec<u8>) -> Result<Source, Failure> {
+    io::stdin().read_to_end(&mut bytes).map_err(|error: io::Error| unreadable(STDIN_NAME, &error))?;
+    Ok(Source::decode(STDIN_NAME, bytes)?)
+}
+
+impl Input {
+    /// The format, if the command line tells it.
+    pub fn stated_format(&self) -> Option<Format> {
+        self.format.or_else(|| Format::from_str(self.file.extension()?.to_str()?, true).ok())
+    }
+
+    fn with_format(&self, source: Source) -> (Source, Format) {
+        let format: Format = self.stated_format().or_else(|| Format::guess(source.text())).unwrap_or(Format::Lcnf);
+        (source, format)
+    }
+
+    pub fn read(&self) -> Result<(Source, Format), Failure> {
+        Ok(self.with_format(read(&self.file)?))
+    }
+
+    /// Like [`Input::read`], but takes no more of standard input than has been written if it is SMT-LIB.
+    pub fn open(&self) -> Result<Opened, Failure> {
+        const LONGEST_PREAMBLE: usize = 1 << 20;
+        if !is_stdin(&self.file) {
+            return self.read().map(|(source, format)| Opened::Whole(source, format));
+        }
+        let mut start: Vec<u8> = Vec::new();
+        let mut chunk: Vec<u8> = vec![0; 1 << 16];
+        while start.len() < LONGEST_PREAMBLE {
+            let len: usize = io::stdin().read(&mut chunk).map_err(|error: io::Error| unreadable(STDIN_NAME, &error))?;
+            start.extend_from_slice(&chunk[..len]);
+            if len == 0 || Source::is_utf16(&start) {
+                break;
+            }
+            match self.format.or_else(|| Format::guess(Source::new("", String::from_utf8_lossy(&start)).text())) {
+                Some(Format::Smt2) if start.len() > 1 => {
+                    return Ok(Opened::Dialogue(Box::new(io::Cursor::new(start).chain(io::stdin().lock()))));
+                }
+                Some(Format::Lcnf | Format::Cnf) => break,
+                _ => {}
+            }
+        }
+        let (source, format): (Source, Format) = self.with_format(read_rest(start)?);
+        Ok(Opened::Whole(source, format))
+    }
+}

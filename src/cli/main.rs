@@ -1,0 +1,69 @@
+//! The `lpsat` binary. Each subcommand has a file of its own.
+
+mod check;
+mod convert;
+mod exit;
+mod input;
+mod output;
+mod report;
+mod saved_model;
+mod search;
+mod solve;
+mod watchdog;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::exit::{Exit, Failure};
+
+const EXAMPLES: &str = "\
+Examples:
+  lpsat solve problems/truck.lcnf
+  lpsat solve problems/gears.smt2 --timeout 10 --stats
+  lpsat solve problems/truck.lcnf --json | lpsat check problems/truck.lcnf -
+
+Exit codes:
+  0       an answer was reached, unsat included
+  1       the certificate was refused
+  2       bad input or usage
+  3       a limit or Ctrl-C came before any answer
+  10, 20  satisfiable, unsatisfiable (DIMACS input only)";
+
+/// An exact solver for Boolean logic mixed with linear arithmetic
+#[derive(Debug, Parser)]
+#[command(name = "lpsat", version, after_help = EXAMPLES, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Convert(convert::Args),
+    Check(check::Args),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(lpsat completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+    // The generator panics when a write fails, so it gets a buffer.
+    let mut script: Vec<u8> = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "lpsat", &mut script);
+    output::print(|out| out.write_all(&script))?;
+    Ok(Exit::Answered)
+}
+
+fn main() -> ExitCode {
+    let result: Result<Exit, Failure> = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    ExitCode::from(result.unwrap_or_else(Failure::report) as u8)
+}

@@ -1,0 +1,50 @@
+//! Standard output and standard error, without the panics of `println!`, and clear of the progress line.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::sync::OnceLock;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::exit::Failure;
+
+static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
+
+/// The line at the bottom of the terminal. It is hidden if standard error is none.
+pub fn progress() -> &'static ProgressBar {
+    PROGRESS.get_or_init(|| {
+        ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_msg}").expect("the template is valid"))
+    })
+}
+
+pub fn end_progress() {
+    PROGRESS.get().inspect(|bar: &&ProgressBar| bar.finish_and_clear());
+}
+
+fn without_progress<T>(action: impl FnOnce() -> T) -> T {
+    match PROGRESS.get() {
+        Some(bar) => bar.suspend(action),
+        None => action(),
+    }
+}
+
+/// Writes results, and flushes them.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let result: io::Result<()> = without_progress(|| {
+        let mut out: BufWriter<io::StdoutLock<'_>> = BufWriter::new(io::stdout().lock());
+        write(&mut out).and_then(|()| out.flush())
+    });
+    result.map_err(|error: io::Error| match error.kind() {
+        ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Message(format!("cannot write the output: {error}")),
+    })
+}
+
+pub fn print_line(text: impl Display) -> Result<(), Failure> {
+    print(|out: &mut dyn Write| writeln!(out, "{text}"))
+}
+
+/// Writes a line to standard error. If that fails there is nowhere left to say so.
+pub fn note(text: impl Display) {
+    without_progress(|| _ = io::stderr().write_all(format!("{text}\n").as_bytes()));
+}

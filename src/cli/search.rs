@@ -1,0 +1,58 @@
+//! The options of every command that searches.
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+use lpsat_engine::{Learning, Options};
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum LearningArg {
+    /// Nothing: backtrack chronologically
+    None,
+    /// The set of all active constraints
+    Global,
+    /// A minimal set of constraints that cannot hold together
+    Minimal,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct SearchArgs {
+    /// Print the answer as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Print counts and the time to standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// Give up after this long, reading included
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// Give up when the process holds more memory than this
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..))]
+    pub memory: Option<u64>,
+    /// Vary the search; the same seed gives the same output
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// What to learn from a conflict among constraints
+    #[arg(long, value_enum, value_name = "MODE", default_value_t = LearningArg::Minimal)]
+    learning: LearningArg,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(value) if value >= 0.0 && value.is_finite() => {
+            Ok(Duration::try_from_secs_f64(value).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, such as 10 or 0.5"),
+    }
+}
+
+impl SearchArgs {
+    pub fn options(&self) -> Options {
+        let learning: Learning = match self.learning {
+            LearningArg::None => Learning::None,
+            LearningArg::Global => Learning::Global,
+            LearningArg::Minimal => Learning::Minimal,
+        };
+        Options { seed: self.seed, learning, ..Options::default() }
+    }
+}

@@ -1,0 +1,166 @@
+//! A thread that watches the time, the memory and Ctrl-C, and shows progress.
+//!
+//! At a limit it asks the search to stop. Work that cannot be asked, such as reading, gets a moment to finish;
+//! then the watchdog prints the answer that was left with it and ends the process.
+
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lpsat_engine::{Limits, Stats};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::exit::Exit;
+use crate::output;
+use crate::search::SearchArgs;
+
+const POLL: Duration = Duration::from_millis(10);
+const GRACE: Duration = Duration::from_millis(300);
+/// A run that is over sooner shows no progress.
+const QUIET_START: Duration = Duration::from_millis(500);
+
+/// What to print, and how to exit, if the main thread does not stop in time.
+type LastWords = Box<dyn Fn(&Stats) -> (String, Exit) + Send>;
+
+struct Shared {
+    start: Instant,
+    deadline: Option<Instant>,
+    memory_limit: Option<u64>,
+    signalled: Arc<AtomicBool>,
+    interrupt: Arc<AtomicBool>,
+    progress: Arc<Mutex<Stats>>,
+    reason: OnceLock<&'static str>,
+    /// `None` once the main thread is writing its own answer.
+    last_words: Mutex<Option<LastWords>>,
+}
+
+pub struct Watchdog {
+    shared: Arc<Shared>,
+    show_stats: bool,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Watchdog {
+    pub fn start(args: &SearchArgs, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) -> Watchdog {
+        let start: Instant = Instant::now();
+        let shared: Arc<Shared> = Arc::new(Shared {
+            start,
+            deadline: args.timeout.and_then(|timeout: Duration| start.checked_add(timeout)),
+            memory_limit: args.memory,
+            signalled: Arc::default(),
+            interrupt: Arc::default(),
+            progress: Arc::default(),
+            reason: OnceLock::new(),
+            last_words: Mutex::new(Some(Box::new(last_words))),
+        });
+        for signal in [SIGINT, SIGTERM] {
+            // Without the handler, the signal still ends the process.
+            _ = signal_hook::flag::register(signal, Arc::clone(&shared.signalled));
+        }
+        let watched: Arc<Shared> = Arc::clone(&shared);
+        thread::spawn(move || watched.watch());
+        Watchdog { shared, show_stats: args.stats }
+    }
+
+    /// The limits to search under.
+    pub fn limits(&self) -> Limits {
+        Limits {
+            deadline: self.shared.deadline,
+            interrupt: Some(Arc::clone(&self.shared.interrupt)),
+            progress: Some(Arc::clone(&self.shared.progress)),
+            ..Limits::default()
+        }
+    }
+
+    pub fn set_last_words(&self, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) {
+        *lock(&self.shared.last_words) = Some(Box::new(last_words));
+    }
+
+    /// Leaves the answer to the caller.
+    pub fn stand_down(&self) {
+        *lock(&self.shared.last_words) = None;
+        output::end_progress();
+    }
+
+    /// Why the run must stop, if it must.
+    pub fn reason(&self) -> Option<&'static str> {
+        self.shared.reason()
+    }
+
+    /// Says which limit was reached if the run `was_stopped`, and gives the statistics if they were asked for.
+    pub fn sign_off(&self, was_stopped: bool, stats: &Stats) {
+        if let Some(reason) = self.reason().filter(|_| was_stopped) {
+            output::note(format_args!("stopped: {reason}"));
+        }
+        if self.show_stats {
+            output::note(crate::report::stats_table(stats, self.shared.start.elapsed()));
+        }
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        self.stand_down();
+    }
+}
+
+impl Shared {
+    fn is_out_of_memory(&self) -> bool {
+        let exceeds =
+            |limit: u64| memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 >> 20 >= limit);
+        self.memory_limit.is_some_and(exceeds)
+    }
+
+    fn reason(&self) -> Option<&'static str> {
+        if self.signalled.load(Ordering::Relaxed) {
+            _ = self.reason.set("interrupted");
+        } else if self.deadline.is_some_and(|deadline: Instant| Instant::now() >= deadline) {
+            _ = self.reason.set("the time limit was reached");
+        }
+        self.reason.get().copied()
+    }
+
+    fn watch(&self) {
+        let on_terminal: bool = std::io::stderr().is_terminal();
+        let mut shown: Stats = Stats::default();
+        let reason: &str = loop {
+            thread::sleep(POLL);
+            if self.is_out_of_memory() {
+                _ = self.reason.set("the memory limit was reached");
+            }
+            if let Some(reason) = self.reason() {
+                break reason;
+            }
+            // Counts that stand still mean that the program waits for its user.
+            let stats: Stats = *lock(&self.progress);
+            if on_terminal && stats != shown && self.start.elapsed() > QUIET_START && lock(&self.last_words).is_some() {
+                shown = stats;
+                let Stats { conflicts, pivots, restarts, .. } = stats;
+                let seconds: f64 = self.start.elapsed().as_secs_f64();
+                output::progress().set_message(format!(
+                    "{seconds:.1} s, {conflicts} conflicts, {pivots} pivots, {restarts} restarts"
+                ));
+            }
+        };
+        self.interrupt.store(true, Ordering::Relaxed);
+        thread::sleep(if self.is_out_of_memory() { POLL } else { GRACE });
+        if let Some(last_words) = &*lock(&self.last_words) {
+            let (text, exit): (String, Exit) = last_words(&lock(&self.progress));
+            output::end_progress();
+            _ = output::print(|out| out.write_all(text.as_bytes()));
+            output::note(format_args!("stopped: {reason}"));
+            std::process::exit(exit as i32);
+        }
+        // The answer is being written, to a reader that may never take it. Another signal ends that.
+        self.signalled.store(false, Ordering::Relaxed);
+        while !self.signalled.load(Ordering::Relaxed) {
+            thread::sleep(POLL);
+        }
+        std::process::exit(Exit::Stopped as i32);
+    }
+}

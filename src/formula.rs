@@ -1,0 +1,155 @@
+//! Boolean variables and formulas.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+use lpsat_lcnf::Relation;
+
+use crate::{Expr, Id};
+
+/// A Boolean variable of a [`Solver`](crate::Solver).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bool(pub(crate) Id);
+
+/// A statement, made of Boolean variables and constraints with `!`, `&`, `|` and `^`.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    /// In postfix order, so that no depth of nesting needs recursion.
+    steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Leaf(Leaf),
+    /// With its number of operands.
+    Connect(Connective, usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Leaf {
+    Var(Bool),
+    /// `expr RELATION 0`
+    Constraint(Expr, Relation),
+}
+
+/// The order of the operands matters to none of these.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Connective {
+    Not,
+    And,
+    Or,
+    Iff,
+}
+
+impl Formula {
+    /// Holds when all `parts` do, and so when there is none.
+    pub fn all<T: Into<Formula>>(parts: impl IntoIterator<Item = T>) -> Formula {
+        Formula::connect(Connective::And, parts)
+    }
+
+    /// Holds when at least one of `parts` does.
+    pub fn any<T: Into<Formula>>(parts: impl IntoIterator<Item = T>) -> Formula {
+        Formula::connect(Connective::Or, parts)
+    }
+
+    pub(crate) fn constraint(expr: Expr, relation: Relation) -> Formula {
+        Formula { steps: vec![Step::Leaf(Leaf::Constraint(expr, relation))] }
+    }
+
+    fn connect<T: Into<Formula>>(connective: Connective, parts: impl IntoIterator<Item = T>) -> Formula {
+        let mut steps: Vec<Step> = Vec::new();
+        let mut count: usize = 0;
+        for part in parts {
+            let mut more: Vec<Step> = part.into().steps;
+            if more.len() > steps.len() {
+                std::mem::swap(&mut steps, &mut more);
+            }
+            steps.extend(more);
+            count += 1;
+        }
+        steps.push(Step::Connect(connective, count));
+        Formula { steps }
+    }
+
+    /// Works out something for the whole formula from its leaves up.
+    pub(crate) fn fold<C, T>(
+        &self,
+        context: &mut C,
+        leaf: impl Fn(&mut C, &Leaf) -> T,
+        connect: impl Fn(&mut C, Connective, Vec<T>) -> T,
+    ) -> T {
+        let mut results: Vec<T> = Vec::new();
+        for step in &self.steps {
+            let result: T = match step {
+                Step::Leaf(inner) => leaf(context, inner),
+                Step::Connect(connective, count) => {
+                    connect(context, *connective, results.split_off(results.len() - count))
+                }
+            };
+            results.push(result);
+        }
+        results.pop().expect("a formula has a step")
+    }
+}
+
+impl From<Bool> for Formula {
+    fn from(var: Bool) -> Formula {
+        Formula { steps: vec![Step::Leaf(Leaf::Var(var))] }
+    }
+}
+
+impl From<bool> for Formula {
+    fn from(value: bool) -> Formula {
+        Formula { steps: vec![Step::Connect(if value { Connective::And } else { Connective::Or }, 0)] }
+    }
+}
+
+impl<T: Clone + Into<Formula>> From<&T> for Formula {
+    fn from(value: &T) -> Formula {
+        value.clone().into()
+    }
+}
+
+macro_rules! logical {
+    ($($left:ty),*) => {$(
+        impl $left {
+            /// Holds unless this does and `consequence` does not. With a constraint, it is a trigger.
+            pub fn implies(self, consequence: impl Into<Formula>) -> Formula {
+                !self | consequence
+            }
+
+            /// Holds when this and `other` are both true or both false.
+            pub fn iff(self, other: impl Into<Formula>) -> Formula {
+                Formula::connect::<Formula>(Connective::Iff, [self.into(), other.into()])
+            }
+        }
+
+        impl Not for $left {
+            type Output = Formula;
+            fn not(self) -> Formula {
+                Formula::connect(Connective::Not, [self])
+            }
+        }
+
+        impl<T: Into<Formula>> BitAnd<T> for $left {
+            type Output = Formula;
+            fn bitand(self, other: T) -> Formula {
+                Formula::all::<Formula>([self.into(), other.into()])
+            }
+        }
+
+        impl<T: Into<Formula>> BitOr<T> for $left {
+            type Output = Formula;
+            fn bitor(self, other: T) -> Formula {
+                Formula::any::<Formula>([self.into(), other.into()])
+            }
+        }
+
+        impl<T: Into<Formula>> BitXor<T> for $left {
+            type Output = Formula;
+            fn bitxor(self, other: T) -> Formula {
+                !self.iff(other)
+            }
+        }
+    )*};
+}
+logical!(Bool, Formula);
