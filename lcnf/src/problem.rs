@@ -190,6 +190,11 @@ impl Problem {
         self.clauses.len()
     }
 
+    /// The number of literals in all clauses together.
+    pub fn literal_count(&self) -> usize {
+        self.lits.len()
+    }
+
     /// The clause at a position below [`Problem::clause_count`].
     pub fn clause(&self, index: usize) -> Clause<'_> {
         let start: usize = index.checked_sub(1).map_or(0, |previous: usize| self.clauses[previous].0);

@@ -1,0 +1,175 @@
+//! Pairs of facts that are never true together: those that h² cannot reach (Haslum and Geffner, 2000).
+//!
+//! They let a solver see at once that a package is in one place only, which it would otherwise learn anew at every
+//! step. Numbers and disjunctions are ignored, which only makes more pairs reachable.
+
+use super::relevance::Relevance;
+use crate::task::{Action, Change, Condition, Effect, Fact, Goal, Task};
+
+/// A task with more facts, or that takes more operations on words, goes without.
+const MAX_FACTS: usize = 12_000;
+const MAX_WORK: usize = 300_000_000;
+
+#[derive(Clone, Debug)]
+struct Bits(Vec<u64>);
+
+impl Bits {
+    fn of(len: usize, members: impl Iterator<Item = Fact>) -> Bits {
+        let mut bits: Bits = Bits(vec![0; len.div_ceil(64)]);
+        members.for_each(|fact: Fact| bits.set(fact, true));
+        bits
+    }
+
+    fn has(&self, fact: Fact) -> bool {
+        self.0[fact / 64] >> (fact % 64) & 1 == 1
+    }
+
+    fn set(&mut self, fact: Fact, value: bool) {
+        self.0[fact / 64] = self.0[fact / 64] & !(1 << (fact % 64)) | u64::from(value) << (fact % 64);
+    }
+
+    fn intersect(&mut self, other: &Bits) {
+        self.0.iter_mut().zip(&other.0).for_each(|(own, theirs)| *own &= theirs);
+    }
+
+    /// The members that `other` lacks, in order.
+    fn without<'a>(&'a self, other: &'a Bits) -> impl Iterator<Item = Fact> {
+        self.0.iter().zip(&other.0).enumerate().flat_map(|(index, (own, theirs))| {
+            let words = std::iter::successors(Some(own & !theirs), |word: &u64| Some(word & word.wrapping_sub(1)));
+            words.take_while(|word: &u64| *word != 0).map(move |word: u64| 64 * index + word.trailing_zeros() as usize)
+        })
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Pairs {
+    reached: Bits,
+    /// For each fact, those that can be true with it.
+    together: Vec<Bits>,
+    /// For each fact, the last round in which it gained a partner.
+    changed: Vec<usize>,
+    round: usize,
+    work: usize,
+    pub(super) applicable: Vec<bool>,
+}
+
+impl Pairs {
+    pub(super) fn new(task: &Task) -> Option<Pairs> {
+        let len: usize = Some(task.facts.len()).filter(|len: &usize| *len <= MAX_FACTS)?;
+        let initial: Bits = Bits::of(len, (0..len).filter(|fact: &Fact| task.initial.facts[*fact]));
+        let row = |holds: &bool| if *holds { initial.clone() } else { Bits::of(len, std::iter::empty()) };
+        let mut pairs: Pairs = Pairs {
+            together: task.initial.facts.iter().map(row).collect(),
+            reached: initial,
+            changed: vec![0; len],
+            round: 0,
+            work: 0,
+            applicable: vec![false; task.actions.len()],
+        };
+        while pairs.round == 0 || pairs.changed.contains(&pairs.round) {
+            pairs.round += 1;
+            for (id, action) in task.actions.iter().enumerate() {
+                pairs.applicable[id] |= pairs.is_due(action) && pairs.apply(action);
+            }
+            pairs.work += task.actions.len();
+            if pairs.work > MAX_WORK {
+                return None;
+            }
+        }
+        Some(pairs)
+    }
+
+    /// Whether the action may give something that it did not give in the last round.
+    fn is_due(&self, action: &Action) -> bool {
+        let mut needed = action.precondition.needed_facts().peekable();
+        needed.peek().is_none()
+            || needed.any(|fact: Fact| self.changed[fact] + 1 >= self.round)
+            || action.effects.iter().any(|effect: &Effect| !effect.condition.is(true))
+    }
+
+    /// Keeps in `facts` those that can be true where `condition` holds. Says whether it can hold at all.
+    fn narrow(&mut self, facts: &mut Bits, condition: &Condition) -> bool {
+        for part in condition.conjuncts() {
+            match part {
+                Condition::Fact(fact, true) => facts.intersect(&self.together[*fact]),
+                Condition::Fact(fact, false) => facts.set(*fact, false),
+                _ => {}
+            }
+        }
+        self.work += facts.0.len() * (2 + condition.conjuncts().len());
+        condition.needed_facts().all(|fact: Fact| facts.has(fact))
+    }
+
+    fn apply(&mut self, action: &Action) -> bool {
+        let mut before: Bits = self.reached.clone();
+        if !self.narrow(&mut before, &action.precondition) {
+            return false;
+        }
+        let mut additions: Vec<(Fact, &Condition, Bits)> = Vec::new();
+        for effect in &action.effects {
+            if let Change::Set(fact, true) = effect.change {
+                let mut others: Bits = before.clone();
+                if self.narrow(&mut others, &effect.condition) {
+                    additions.push((fact, &effect.condition, others));
+                }
+            }
+        }
+        let added: Vec<Fact> = additions.iter().map(|(fact, ..)| *fact).collect();
+        for (fact, condition, mut after) in additions {
+            for Effect { condition: own, change } in &action.effects {
+                if let Change::Set(deleted, false) = *change
+                    && (own.is(true) || own == condition || *own == Condition::Fact(deleted, true))
+                {
+                    after.set(deleted, false);
+                }
+            }
+            self.work += action.effects.len();
+            added.iter().for_each(|other: &Fact| after.set(*other, true));
+            self.reached.set(fact, true);
+            for other in after.without(&self.together[fact]).collect::<Vec<Fact>>() {
+                self.together[fact].set(other, true);
+                self.together[other].set(fact, true);
+                (self.changed[fact], self.changed[other]) = (self.round, self.round);
+            }
+        }
+        true
+    }
+
+    /// Says which goals cannot hold together, if there are two.
+    pub(super) fn clash(&self, goals: &[Goal]) -> Option<String> {
+        let facts: Vec<(Fact, &Goal)> =
+            goals.iter().flat_map(|goal: &Goal| goal.condition.needed_facts().map(move |fact| (fact, goal))).collect();
+        if let Some((_, goal)) = facts.iter().find(|(fact, _)| !self.reached.has(*fact)) {
+            return Some(format!("the goal {} cannot be reached", goal.text));
+        }
+        let all: Bits = Bits::of(self.together.len(), facts.iter().map(|(fact, _)| *fact));
+        facts.iter().find_map(|(fact, goal)| {
+            let rival: Fact = all.without(&self.together[*fact]).next()?;
+            let (_, other): &(Fact, &Goal) = facts.iter().find(|(fact, _)| *fact == rival)?;
+            Some(format!("the goals {} and {} cannot hold together", goal.text, other.text))
+        })
+    }
+
+    /// Groups of relevant facts that exclude each other. Each such pair is in exactly one group.
+    pub(super) fn into_groups(mut self, relevance: &Relevance) -> Vec<Vec<Fact>> {
+        let len: usize = self.together.len();
+        let wanted: Bits =
+            Bits::of(len, (0..len).filter(|fact: &Fact| relevance.has_fact(*fact) && self.reached.has(*fact)));
+        let mut groups: Vec<Vec<Fact>> = Vec::new();
+        for first in (0..len).filter(|fact: &Fact| wanted.has(*fact)) {
+            let mut rivals: Vec<Fact> = wanted.without(&self.together[first]).collect();
+            while !rivals.is_empty() {
+                let mut group: Vec<Fact> = vec![first];
+                rivals.retain(|rival: &Fact| {
+                    let joins: bool = group.iter().all(|member: &Fact| !self.together[*rival].has(*member));
+                    group.extend(joins.then_some(*rival));
+                    !joins
+                });
+                // A pair that has its group is marked as if it were no mutex.
+                group.iter().for_each(|a: &Fact| group.iter().for_each(|b: &Fact| self.together[*a].set(*b, true)));
+                groups.push(group);
+            }
+        }
+        groups
+    }
+}

@@ -1,0 +1,59 @@
+//! What the goal depends on, found by working back from it. No plan needs anything else.
+
+use crate::task::{ActionId, Change, Effect, Read, Task};
+
+#[derive(Debug)]
+pub(crate) struct Relevance {
+    /// For each fact, whether something needs it to be false, and whether true.
+    facts: Vec<[bool; 2]>,
+    fluents: Vec<bool>,
+    pub(crate) actions: Vec<bool>,
+}
+
+impl Relevance {
+    pub(crate) fn new(task: &Task) -> Relevance {
+        // The effects on each fact, and then those on each fluent.
+        let mut effects: Vec<Vec<(ActionId, &Effect)>> = vec![Vec::new(); task.facts.len() + task.fluents.len()];
+        for (id, action) in task.actions.iter().enumerate() {
+            action.effects.iter().for_each(|effect: &Effect| effects[task.slot_of(&effect.change)].push((id, effect)));
+        }
+        let mut this: Relevance = Relevance {
+            facts: vec![[false; 2]; task.facts.len()],
+            fluents: vec![false; task.fluents.len()],
+            actions: vec![false; task.actions.len()],
+        };
+        let mut pending: Vec<Read> = Vec::new();
+        task.goals.iter().for_each(|goal| goal.condition.for_each_read(&mut |read: Read| pending.push(read)));
+        while let Some(read) = pending.pop() {
+            let (is_known, slot): (&mut bool, usize) = match read {
+                Read::Fact(fact, value) => (&mut this.facts[fact][usize::from(value)], fact),
+                Read::Fluent(fluent) => (&mut this.fluents[fluent.index()], task.facts.len() + fluent.index()),
+            };
+            if std::mem::replace(is_known, true) {
+                continue;
+            }
+            for (id, effect) in &effects[slot] {
+                // Even an effect that only does harm must be known to fire or not.
+                effect.for_each_read(&mut |read: Read| pending.push(read));
+                let harms: bool =
+                    matches!((read, &effect.change), (Read::Fact(_, wanted), Change::Set(_, set)) if wanted != *set);
+                if !harms && !std::mem::replace(&mut this.actions[*id], true) {
+                    task.actions[*id].precondition.for_each_read(&mut |read: Read| pending.push(read));
+                }
+            }
+        }
+        this
+    }
+
+    pub(crate) fn has_fact(&self, fact: usize) -> bool {
+        self.facts[fact] != [false; 2]
+    }
+
+    /// Whether anything depends on what a change changes.
+    pub(crate) fn matters(&self, change: &Change) -> bool {
+        match change {
+            Change::Set(fact, _) => self.has_fact(*fact),
+            Change::Increase(fluent, _) | Change::Assign(fluent, _) => self.fluents[fluent.index()],
+        }
+    }
+}

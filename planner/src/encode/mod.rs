@@ -1,0 +1,4 @@
+//! From a ground task to LCNF.
+
+mod builder;
+pub(crate) mod steps;

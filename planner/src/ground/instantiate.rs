@@ -1,0 +1,304 @@
+//! Writes out each ground action, and folds the facts and numbers that never change.
+//!
+//! A fluent that starts undefined and may be assigned gets a fact that says whether it has been. Whatever reads
+//! the fluent needs that fact.
+
+use std::ops::ControlFlow;
+
+use indexmap::IndexSet;
+use lpsat_lcnf::{Constraint, Diagnostic, LinearExpr, Mistake, Span};
+use lpsat_rational::{Rational, big};
+use rustc_hash::FxBuildHasher;
+
+use super::reach::{Reach, too_large};
+use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Object, Operator, Schema};
+use crate::task::{Action, Change, Condition, Effect, FactName, Fluent, Goal, State, Task};
+use crate::{MAX_PARTS, Pddl};
+
+struct Instantiator<'a> {
+    pddl: &'a Pddl,
+    reach: Reach,
+    facts: IndexSet<FactName, FxBuildHasher>,
+    fluents: KeySet,
+    /// The leaves and effects that were kept so far, and the place to blame if they get too many.
+    parts: u64,
+    place: Span,
+}
+
+/// Lets `?` leave a visitor, whose break is the error.
+fn flow<T>(result: Result<T, Mistake>) -> ControlFlow<Mistake, T> {
+    result.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+}
+
+fn result(flow: ControlFlow<Mistake>) -> Result<(), Mistake> {
+    flow.break_value().map_or(Ok(()), Err)
+}
+
+pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach) -> Result<Task, Diagnostic> {
+    let mut keys: Vec<Key> = std::mem::take(&mut reach.actions).into_iter().collect();
+    keys.sort_unstable();
+    let mut this: Instantiator<'_> = Instantiator {
+        pddl,
+        reach,
+        facts: IndexSet::default(),
+        fluents: KeySet::default(),
+        parts: 0,
+        place: Span::at(0),
+    };
+    let actions = keys.into_iter().filter_map(|key: Key| this.action(key).transpose());
+    let actions: Vec<Action> = actions.collect::<Result<_, _>>().map_err(|mistake| pddl.domain.locate(mistake))?;
+    let goals: Vec<Goal> = this.goals().map_err(|mistake: Mistake| pddl.problem.locate(mistake))?;
+    let is_initial = |name: &FactName| matches!(name, FactName::Atom(key) if pddl.initial_facts.contains(key));
+    let initial: State = State {
+        facts: this.facts.iter().map(is_initial).collect(),
+        values: this.fluents.iter().map(|key| pddl.initial_values.get(key).cloned().unwrap_or_default()).collect(),
+    };
+    Ok(Task {
+        facts: this.facts.into_iter().collect(),
+        fluents: this.fluents.into_iter().collect(),
+        initial,
+        actions,
+        goals,
+    })
+}
+
+impl Instantiator<'_> {
+    fn goals(&mut self) -> Result<Vec<Goal>, Mistake> {
+        let pddl: &Pddl = self.pddl;
+        let mut goals: Vec<Goal> = Vec::new();
+        self.place = pddl.goal_span;
+        result(pddl.for_each_conjunct(&pddl.goal, &mut vec![0; pddl.goal_slots], &mut |part, binding| {
+            let condition: Condition = flow(self.condition(part, binding))?;
+            goals.extend((!condition.is(true)).then(|| Goal { condition, text: pddl.show(part, binding) }));
+            flow(self.count_part())
+        }))?;
+        Ok(goals)
+    }
+
+    fn action(&mut self, key: Key) -> Result<Option<Action>, Mistake> {
+        let pddl: &Pddl = self.pddl;
+        let schema: &Schema = &pddl.schemas[key[0] as usize];
+        let mut binding: Vec<Object> = schema.binding(&key);
+        self.place = schema.span;
+        let mut needs: Vec<Condition> = vec![self.condition(&schema.precondition, &mut binding)?];
+        if needs[0].is(false) {
+            return Ok(None);
+        }
+        let mut effects: Vec<Effect> = Vec::new();
+        for effect in &schema.effects {
+            result(pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding: &mut [Object]| {
+                let condition: Condition = flow(self.condition(&effect.condition, binding))?;
+                effect.changes.iter().filter(|_| !condition.is(false)).try_for_each(|change: &pddl::Change| {
+                    let (changes, defined): (Vec<Change>, Condition) = flow(self.change(change, binding))?;
+                    effects.extend(changes.into_iter().map(|change| Effect { condition: condition.clone(), change }));
+                    needs.extend(
+                        (!defined.is(true)).then(|| Condition::join(Junction::Any, [condition.negated(), defined])),
+                    );
+                    flow(self.count_part())
+                })
+            }))?;
+        }
+        let effects: Vec<Effect> = reconcile(effects, &mut needs);
+        let precondition: Condition = Condition::join(Junction::All, needs);
+        Ok((!precondition.is(false)).then_some(Action { key, precondition, effects }))
+    }
+
+    fn count_part(&mut self) -> Result<(), Mistake> {
+        self.parts += 1;
+        if self.parts > MAX_PARTS {
+            Err(Mistake::new(self.place, too_large("conditions and effects", MAX_PARTS)))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The fact for an atom, or else the value that it always has.
+    fn atom(&mut self, key: Key) -> Result<usize, bool> {
+        if !self.reach.facts.contains(&key) {
+            return Err(false);
+        }
+        if !self.reach.deleted.contains(&key) && self.pddl.initial_facts.contains(&key) {
+            return Err(true);
+        }
+        Ok(self.facts.insert_full(FactName::Atom(key)).0)
+    }
+
+    fn condition(&mut self, condition: &pddl::Condition, binding: &mut [Object]) -> Result<Condition, Mistake> {
+        let leaf: Condition = match condition {
+            pddl::Condition::Atom(call, value) => match self.atom(call.key(binding)) {
+                Ok(fact) => Condition::Fact(fact, *value),
+                Err(constant) => return Ok(Condition::constant(constant == *value)),
+            },
+            pddl::Condition::Same([left, right], value) => {
+                return Ok(Condition::constant((left.object(binding) == right.object(binding)) == *value));
+            }
+            pddl::Condition::Compare(left, relation, right) => {
+                let mut needs: Vec<Condition> = Vec::new();
+                let sides = self.expr(left, binding, &mut needs)?.zip(self.expr(right, binding, &mut needs)?);
+                let Some((left, right)) = sides else { return Ok(Condition::FALSE) };
+                let constraint: Constraint = Constraint::new(left, *relation, right);
+                needs.push(match constraint.expr.as_constant() {
+                    Some(difference) => Condition::constant(relation.holds(difference.sign())),
+                    None => Condition::Compare(Box::new(constraint)),
+                });
+                Condition::join(Junction::All, needs)
+            }
+            pddl::Condition::Join(junction, variables, parts) => {
+                return self.join(*junction, variables, parts, binding);
+            }
+        };
+        self.count_part().map(|()| leaf)
+    }
+
+    fn join(
+        &mut self,
+        junction: Junction,
+        variables: &[pddl::Variable],
+        parts: &[pddl::Condition],
+        binding: &mut [Object],
+    ) -> Result<Condition, Mistake> {
+        let decisive: bool = junction == Junction::Any;
+        let mut kept: Vec<Condition> = Vec::new();
+        let search: ControlFlow<Option<Mistake>> = { self.pddl }.for_each_binding(variables, binding, &mut |binding| {
+            parts.iter().try_for_each(|part: &pddl::Condition| {
+                let part: Condition = flow(self.condition(part, binding)).map_break(Some)?;
+                if part.is(decisive) {
+                    return ControlFlow::Break(None);
+                }
+                kept.extend((!part.is(!decisive)).then_some(part));
+                ControlFlow::Continue(())
+            })
+        });
+        match search {
+            ControlFlow::Continue(()) => Ok(Condition::join(junction, kept)),
+            ControlFlow::Break(mistake) => mistake.map_or(Ok(Condition::constant(decisive)), Err),
+        }
+    }
+
+    /// The value of a fluent, if it can have one. Adds to `needs` what it takes for it to have one.
+    fn read(&mut self, call: &Call, binding: &[Object], needs: &mut Vec<Condition>) -> Option<LinearExpr> {
+        let key: Key = call.key(binding);
+        match (self.pddl.initial_values.get(&key), self.reach.changed.get(&key)) {
+            (Some(value), None) => return Some(value.clone().into()),
+            (Some(_), Some(_)) => {}
+            (None, Some(true)) => {
+                needs.push(Condition::Fact(self.facts.insert_full(FactName::Defined(key.clone())).0, true))
+            }
+            (None, _) => return None,
+        }
+        Some(self.fluent(key).into())
+    }
+
+    fn fluent(&mut self, key: Key) -> Fluent {
+        Fluent::from_index(self.fluents.insert_full(key).0)
+    }
+
+    fn expr(
+        &mut self,
+        expr: &Expr,
+        binding: &[Object],
+        needs: &mut Vec<Condition>,
+    ) -> Result<Option<LinearExpr>, Mistake> {
+        let (operator, operands, span): (Operator, &[Expr], Span) = match expr {
+            Expr::Number(value) => return Ok(Some(value.clone().into())),
+            Expr::Fluent(call) => return Ok(self.read(call, binding, needs)),
+            Expr::Apply(operator, operands, span) => (*operator, operands, *span),
+        };
+        let operands = operands.iter().map(|operand: &Expr| self.expr(operand, binding, needs));
+        let Some(operands) = operands.collect::<Result<Option<Vec<LinearExpr>>, Mistake>>()? else { return Ok(None) };
+        let mut operands = operands.into_iter();
+        let mut value: LinearExpr = operands.next().unwrap_or_default();
+        for right in operands {
+            value = match (operator, value.as_constant(), right.as_constant()) {
+                (Operator::Plus, ..) => value + right,
+                (Operator::Minus, ..) => value - right,
+                (Operator::Times, Some(factor), _) => right * factor,
+                (Operator::Times, _, Some(factor)) => value * factor,
+                (Operator::Over, _, Some(divisor)) if divisor.is_zero() => return Ok(None),
+                (Operator::Over, _, Some(divisor)) => value * &(Rational::ONE / divisor),
+                (Operator::Times, ..) => {
+                    return Err(Mistake::new(span, "a product of two changing fluents is not linear"));
+                }
+                (Operator::Over, ..) => {
+                    return Err(Mistake::new(span, "a division by a changing fluent is not linear"));
+                }
+            };
+            if value.terms().iter().map(|(_, factor)| factor).chain([value.constant()]).any(big::is_oversized) {
+                return Err(Mistake::new(span, "this works out to a number with too many digits"));
+            }
+        }
+        Ok(Some(value))
+    }
+
+    /// What a change does, and the condition under which all that it reads is defined.
+    fn change(&mut self, change: &pddl::Change, binding: &[Object]) -> Result<(Vec<Change>, Condition), Mistake> {
+        let mut needs: Vec<Condition> = Vec::new();
+        let changes: Option<Vec<Change>> = match change {
+            pddl::Change::Set(call, value) => {
+                Some(self.atom(call.key(binding)).map(|fact: usize| Change::Set(fact, *value)).into_iter().collect())
+            }
+            pddl::Change::Increase(call, amount) => {
+                let amount: Option<LinearExpr> = self.expr(amount, binding, &mut needs)?;
+                let amount: Option<LinearExpr> = self.read(call, binding, &mut needs).and(amount);
+                amount.map(|amount: LinearExpr| vec![Change::Increase(self.fluent(call.key(binding)), amount)])
+            }
+            pddl::Change::Assign(call, amount) => self.expr(amount, binding, &mut needs)?.map(|amount: LinearExpr| {
+                let key: Key = call.key(binding);
+                let mut changes: Vec<Change> = vec![Change::Assign(self.fluent(key.clone()), amount)];
+                if !self.pddl.initial_values.contains_key(&key) {
+                    changes.push(Change::Set(self.facts.insert_full(FactName::Defined(key)).0, true));
+                }
+                changes
+            }),
+        };
+        Ok(changes.map_or((Vec::new(), Condition::FALSE), |changes| (changes, Condition::join(Junction::All, needs))))
+    }
+}
+
+/// Settles effects on the same thing as PDDL 2.1 does: an addition beats a deletion, increments add up, and an
+/// action does not apply where an assignment meets another change. That last goes to `needs`.
+fn reconcile(mut effects: Vec<Effect>, needs: &mut Vec<Condition>) -> Vec<Effect> {
+    let target = |effect: &Effect| match effect.change {
+        Change::Set(fact, _) => (false, fact),
+        Change::Increase(fluent, _) | Change::Assign(fluent, _) => (true, fluent.index()),
+    };
+    let when = |group: &[Effect], wanted: &dyn Fn(&Change) -> bool| {
+        let conditions = group.iter().filter(|effect| wanted(&effect.change)).map(|effect| effect.condition.clone());
+        Condition::join(Junction::Any, conditions)
+    };
+    effects.sort_by_key(target);
+    if effects.windows(2).all(|pair: &[Effect]| target(&pair[0]) != target(&pair[1])) {
+        return effects;
+    }
+    let mut settled: Vec<Effect> = Vec::new();
+    for group in effects.chunk_by(|a: &Effect, b: &Effect| target(a) == target(b)) {
+        if let Change::Set(fact, _) = group[0].change {
+            let added: Condition = when(group, &|change: &Change| matches!(change, Change::Set(_, true)));
+            let deleted: Condition = when(group, &|change: &Change| matches!(change, Change::Set(_, false)));
+            let deleted: Condition = Condition::join(Junction::All, [deleted, added.negated()]);
+            let both: [(Condition, bool); 2] = [(added, true), (deleted, false)];
+            settled.extend(both.map(|(condition, value)| Effect { condition, change: Change::Set(fact, value) }));
+            continue;
+        }
+        let first: usize = settled.len();
+        for (position, effect) in group.iter().enumerate() {
+            if matches!(effect.change, Change::Assign(..)) {
+                let earlier: Condition = when(&group[..position], &|_| true);
+                let later: Condition =
+                    when(&group[position..], &|change: &Change| matches!(change, Change::Increase(..)));
+                let other: Condition = Condition::join(Junction::Any, [earlier, later]);
+                needs.push(Condition::join(Junction::All, [effect.condition.clone(), other]).negated());
+            }
+            match (settled[first..].last_mut(), &effect.change) {
+                (Some(Effect { condition, change: Change::Increase(_, sum) }), Change::Increase(_, amount))
+                    if *condition == effect.condition =>
+                {
+                    *sum = std::mem::take(sum) + amount.clone();
+                }
+                _ => settled.push(effect.clone()),
+            }
+        }
+    }
+    settled.retain(|effect: &Effect| !effect.condition.is(false));
+    settled
+}

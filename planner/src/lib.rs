@@ -1,0 +1,38 @@
+//! The planner of lpsat: PDDL with numbers is compiled to LCNF, solved, and decoded (Wolfman and Weld, 1999).
+//!
+//! The modules follow that path: `pddl` parses, `ground` writes out the reachable actions, `analysis` prunes them
+//! and finds invariants, `encode` emits LCNF, `search` solves it, `solution` decodes, and [`validate`] replays.
+
+mod analysis;
+mod compile;
+mod encode;
+mod ground;
+pub mod logistics;
+mod pddl;
+mod plan;
+mod search;
+mod solution;
+mod task;
+mod validate;
+
+pub use compile::{Compiled, Compiler};
+pub use pddl::Pddl;
+pub use plan::{Plan, PlannedAction, Semantics};
+pub use search::{Answer, Progress, Settings, plan};
+pub use solution::Solution;
+pub use validate::{Flaw, validate};
+
+/// The deepest that parentheses may nest.
+const MAX_NESTING: usize = 1000;
+/// The most variables that may be in scope at once.
+const MAX_VARIABLES: usize = 200;
+/// The most bindings that nested quantifiers may range over.
+const MAX_BINDINGS: u64 = 10_000_000;
+/// The most ground actions.
+const MAX_ACTIONS: usize = 1_000_000;
+/// The most ground facts, and the most conditions and effects in all ground actions together.
+const MAX_PARTS: u64 = 10_000_000;
+/// The most bindings and atoms that grounding may try.
+const MAX_GROUNDING_STEPS: u64 = 100_000_000;
+/// The most literals in the clauses of an encoding.
+const MAX_LITERALS: usize = 20_000_000;

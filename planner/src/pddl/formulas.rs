@@ -1,0 +1,264 @@
+//! Reads conditions, expressions and effects.
+//!
+//! `test`, `set` and `influence` are the LPSAT paper's words (section 5.1). A predicate of the same name hides them.
+
+use lpsat_lcnf::{Mistake, Relation, nearest_name};
+use lpsat_rational::Rational;
+
+use super::names::{Signature, Table, look_up};
+use super::tree::{Node, wrong_count};
+use super::{Argument, Call, Change, Condition, Effect, Expr, Junction, Operator, Variable, Vocabulary};
+use crate::{MAX_BINDINGS, MAX_VARIABLES};
+
+fn relation_named(name: &str) -> Option<Relation> {
+    let all: [Relation; 6] = [Relation::Le, Relation::Lt, Relation::Eq, Relation::Ge, Relation::Gt, Relation::Ne];
+    all.into_iter().find(|relation: &Relation| relation.symbol() == name)
+}
+
+/// Reads the formulas of one action, or of the problem.
+pub(super) struct Scope<'a> {
+    vocabulary: &'a mut Vocabulary,
+    /// Every variable so far, by slot.
+    pub(super) variables: Vec<Variable>,
+    /// The slots that can be named, innermost last.
+    visible: Vec<usize>,
+    /// The number of ways to bind the quantifiers around the current place.
+    bindings: u64,
+    pub(super) is_metric: bool,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn new(vocabulary: &'a mut Vocabulary) -> Scope<'a> {
+        Scope { vocabulary, variables: Vec::new(), visible: Vec::new(), bindings: 1, is_metric: false }
+    }
+
+    pub(super) fn bind(&mut self, list: &Node) -> Result<Vec<Variable>, Mistake> {
+        let variables: Vec<Variable> = self.vocabulary.variables(list, self.variables.len())?;
+        self.visible.extend(variables.iter().map(|variable: &Variable| variable.slot));
+        self.variables.extend_from_slice(&variables);
+        if self.visible.len() > MAX_VARIABLES {
+            return Err(list.mistake(format!("more than {MAX_VARIABLES} variables are in scope")));
+        }
+        Ok(variables)
+    }
+
+    /// Runs `read` on the body of a quantifier, with its variables in scope.
+    fn quantify<T>(
+        &mut self,
+        node: &Node,
+        read: impl FnOnce(&mut Self, Vec<Variable>, &Node) -> Result<T, Mistake>,
+    ) -> Result<T, Mistake> {
+        let [list, body]: &[Node; 2] = node.arguments()?;
+        let (visible, bindings): (usize, u64) = (self.visible.len(), self.bindings);
+        let variables: Vec<Variable> = self.bind(list)?;
+        let sizes = variables.iter().map(|variable: &Variable| self.vocabulary.range(variable).len().max(1) as u64);
+        self.bindings = sizes.fold(bindings, u64::saturating_mul);
+        if self.bindings > MAX_BINDINGS {
+            return Err(list.mistake(format!("these quantifiers range over more than {MAX_BINDINGS} bindings")));
+        }
+        let result: T = read(self, variables, body)?;
+        self.visible.truncate(visible);
+        self.bindings = bindings;
+        Ok(result)
+    }
+
+    fn argument(&self, node: &Node) -> Result<Argument, Mistake> {
+        let name: &str = node.word("an object or a variable")?;
+        if !name.starts_with('?') {
+            return look_up(&self.vocabulary.objects, "object", name, node).map(|index| Argument::Object(index as u32));
+        }
+        let name_of = |slot: &usize| &*self.variables[*slot].name;
+        self.visible.iter().rfind(|slot: &&usize| name_of(slot) == name).copied().map(Argument::Slot).ok_or_else(|| {
+            let nearest: Option<&str> = nearest_name(name, self.visible.iter().map(name_of));
+            node.mistake(format!("there is no variable `{name}` here")).suggest(nearest)
+        })
+    }
+
+    fn call(&self, node: &Node, kind: &str, table: &Table<Signature>) -> Result<Call, Mistake> {
+        let (name, arguments): (&str, &[Node]) = match node.as_word() {
+            Some(name) => (name, &[]),
+            None => node.form(&format!("a {kind} and its arguments"))?,
+        };
+        let symbol: usize = look_up(table, kind, name, node.head())?;
+        if arguments.len() != table[symbol].arity {
+            return Err(node.mistake(wrong_count(name, table[symbol].arity, arguments.len())));
+        }
+        let arguments = arguments.iter().map(|argument: &Node| self.argument(argument));
+        Ok(Call { symbol: symbol as u32, arguments: arguments.collect::<Result<_, _>>()? })
+    }
+
+    pub(super) fn atom(&self, node: &Node) -> Result<Call, Mistake> {
+        self.call(node, "predicate", &self.vocabulary.predicates)
+    }
+
+    /// The first word of a form, unless it is a predicate that hides a keyword.
+    pub(super) fn keyword<'n>(&self, node: &'n Node) -> &'n str {
+        node.as_form()
+            .map(|(head, _)| head)
+            .filter(|head| !self.vocabulary.predicates.contains_key(*head))
+            .unwrap_or("")
+    }
+
+    /// A number that has a name, and whether it is a `float`.
+    pub(super) fn fluent(&self, node: &Node) -> Result<(Call, bool), Mistake> {
+        let name: &str = node.head().as_word().unwrap_or_default();
+        let is_bare: bool = node.as_list().is_none_or(|items: &[Node]| items.len() == 1);
+        let is_object: bool = name.starts_with('?') || self.vocabulary.objects.contains_key(name);
+        if !(is_bare && is_object) || self.vocabulary.functions.contains_key(name) {
+            let call: Call = self.call(node, "function", &self.vocabulary.functions)?;
+            if call.symbol == Vocabulary::TOTAL_TIME && !self.is_metric {
+                return Err(node.mistake("`total-time` can only be used in the metric"));
+            }
+            let is_float: bool = self.vocabulary.functions[call.symbol as usize].is_float;
+            return Ok((call, is_float));
+        }
+        let argument: Argument = self.argument(node.head())?;
+        let types: &[usize] = match argument {
+            Argument::Object(object) => &self.vocabulary.objects[object as usize],
+            Argument::Slot(slot) => self.vocabulary.types_of_variable(&self.variables[slot]),
+        };
+        let is_float: bool = self.vocabulary.number_kind(types).ok_or_else(|| node.head().unexpected("a number"))?;
+        Ok((Call { symbol: Vocabulary::VALUE_OF, arguments: vec![argument] }, is_float))
+    }
+
+    pub(super) fn expr(&self, node: &Node) -> Result<Expr, Mistake> {
+        if let Some(value) = node.number()? {
+            return Ok(Expr::Number(value));
+        }
+        let (head, operands): (&str, &[Node]) = node.as_form().unwrap_or_default();
+        if head == "is-violated" {
+            return Err(node.head().mistake("preferences are not supported"));
+        }
+        let Some((_, operator)) = Operator::ALL.into_iter().find(|(name, _)| *name == head) else {
+            return self.fluent(node).map(|(call, _)| Expr::Fluent(call));
+        };
+        let mut operands: Vec<Expr> = operands.iter().map(|node: &Node| self.expr(node)).collect::<Result<_, _>>()?;
+        match (operator, operands.len()) {
+            (Operator::Minus, 1) => operands.insert(0, Expr::Number(Rational::ZERO)),
+            (_, 0) | (Operator::Over, 1) => return Err(node.mistake(wrong_count(head, 2, operands.len()))),
+            _ => {}
+        }
+        Ok(Expr::Apply(operator, operands, node.span))
+    }
+
+    /// Reads a condition, or its negation if `value` is false.
+    pub(super) fn condition(&mut self, node: &Node, value: bool) -> Result<Condition, Mistake> {
+        let junction = |is_all: bool| if is_all == value { Junction::All } else { Junction::Any };
+        let items: &[Node] = node.list("a condition in parentheses")?;
+        match self.keyword(node) {
+            _ if items.is_empty() => Ok(Condition::Join(junction(true), Vec::new(), Vec::new())),
+            word @ ("and" | "or") => {
+                let parts = items[1..].iter().map(|part: &Node| self.condition(part, value));
+                Ok(Condition::Join(junction(word == "and"), Vec::new(), parts.collect::<Result<_, _>>()?))
+            }
+            "not" => self.condition(&node.arguments::<1>()?[0], !value),
+            "imply" | "implies" => {
+                let [premise, conclusion]: &[Node; 2] = node.arguments()?;
+                let parts: Vec<Condition> = vec![self.condition(premise, !value)?, self.condition(conclusion, value)?];
+                Ok(Condition::Join(junction(false), Vec::new(), parts))
+            }
+            word @ ("forall" | "exists") => self.quantify(node, |scope: &mut Self, variables, body: &Node| {
+                Ok(Condition::Join(junction(word == "forall"), variables, vec![scope.condition(body, value)?]))
+            }),
+            "test" if items.len() == 2 => self.comparison(&items[1], items[1].list("a comparison")?, value),
+            "test" => self.comparison(node, &items[1..], value),
+            "preference" => Err(node.head().mistake("preferences are not supported")),
+            "=" if items[1..].iter().all(|side: &Node| self.names_object(side)) => {
+                let [left, right]: &[Node; 2] = node.arguments()?;
+                Ok(Condition::Same([self.argument(left)?, self.argument(right)?], value))
+            }
+            word if relation_named(word).is_some() => self.comparison(node, items, value),
+            _ => Ok(Condition::Atom(self.atom(node)?, value)),
+        }
+    }
+
+    fn names_object(&self, node: &Node) -> bool {
+        node.as_word().is_some_and(|name: &str| {
+            self.vocabulary.objects.contains_key(name)
+                || !(self.vocabulary.functions.contains_key(name) || node.number() != Ok(None))
+        })
+    }
+
+    /// The relation may come first, or between the sides as in the paper.
+    fn comparison(&self, node: &Node, items: &[Node], value: bool) -> Result<Condition, Mistake> {
+        let relation = |node: &Node| node.as_word().and_then(relation_named);
+        let read: Option<(&Node, Relation, &Node)> = match items {
+            [first, second, right] => (relation(first).map(|relation: Relation| (second, relation, right)))
+                .or_else(|| relation(second).map(|relation: Relation| (first, relation, right))),
+            _ => None,
+        };
+        let (left, relation, right): (&Node, Relation, &Node) =
+            read.ok_or_else(|| node.unexpected("a comparison of two numbers"))?;
+        Ok(Condition::Compare(self.expr(left)?, if value { relation } else { relation.negated() }, self.expr(right)?))
+    }
+
+    /// Adds the changes of `node` to `effect`, and those under further quantifiers or conditions to `others`.
+    pub(super) fn effect(&mut self, node: &Node, effect: &mut Effect, others: &mut Vec<Effect>) -> Result<(), Mistake> {
+        let items: &[Node] = node.list("an effect in parentheses")?;
+        let change: Change = match self.keyword(node) {
+            _ if items.is_empty() => return Ok(()),
+            "and" => return items[1..].iter().try_for_each(|part: &Node| self.effect(part, effect, others)),
+            "forall" => {
+                return self.quantify(node, |scope: &mut Self, variables: Vec<Variable>, body: &Node| {
+                    let variables: Vec<Variable> = [&effect.variables[..], &variables].concat();
+                    scope.nested_effect(body, variables, effect.condition.clone(), others)
+                });
+            }
+            "when" => {
+                let [condition, body]: &[Node; 2] = node.arguments()?;
+                let parts: Vec<Condition> = vec![effect.condition.clone(), self.condition(condition, true)?];
+                let condition: Condition = Condition::Join(Junction::All, Vec::new(), parts);
+                return self.nested_effect(body, effect.variables.clone(), condition, others);
+            }
+            "not" => Change::Set(self.atom(&node.arguments::<1>()?[0])?, false),
+            word @ ("assign" | "set" | "increase" | "influence" | "decrease" | "scale-up" | "scale-down") => {
+                self.update(word, node)?
+            }
+            word @ ("or" | "oneof" | "exists" | "probabilistic") => {
+                return Err(node.head().mistake(format!("`{word}` is not supported in an effect")));
+            }
+            "=" => return Err(node.head().mistake("`=` is no effect").help("`assign` sets a number")),
+            _ => Change::Set(self.atom(node)?, true),
+        };
+        effect.changes.push(change);
+        Ok(())
+    }
+
+    pub(super) fn nested_effect(
+        &mut self,
+        node: &Node,
+        variables: Vec<Variable>,
+        condition: Condition,
+        effects: &mut Vec<Effect>,
+    ) -> Result<(), Mistake> {
+        let mut effect: Effect = Effect { variables, condition, changes: Vec::new() };
+        self.effect(node, &mut effect, effects)?;
+        effects.extend(Some(effect).filter(|effect: &Effect| !effect.changes.is_empty()));
+        Ok(())
+    }
+
+    fn update(&self, word: &str, node: &Node) -> Result<Change, Mistake> {
+        let [target, amount]: [&Node; 2] = target_and_amount(node)?;
+        let (call, is_float): (Call, bool) = self.fluent(target)?;
+        if is_float {
+            return Err(target.mistake("a `float` cannot change").help("declare it as a `fluent`"));
+        }
+        let amount: Expr = self.expr(amount)?;
+        let apply = |left: Expr, operator: Operator, right: Expr| Expr::Apply(operator, vec![left, right], node.span);
+        Ok(match word {
+            "increase" | "influence" => Change::Increase(call, amount),
+            "decrease" => Change::Increase(call, apply(Expr::Number(Rational::ZERO), Operator::Minus, amount)),
+            "scale-up" => Change::Assign(call.clone(), apply(Expr::Fluent(call), Operator::Times, amount)),
+            "scale-down" => Change::Assign(call.clone(), apply(Expr::Fluent(call), Operator::Over, amount)),
+            _ => Change::Assign(call, amount),
+        })
+    }
+}
+
+/// The two arguments of an update. The paper writes `=` between those of `set`.
+pub(super) fn target_and_amount(node: &Node) -> Result<[&Node; 2], Mistake> {
+    match node.as_form() {
+        Some(("set", [target, sign, amount])) if sign.as_word() == Some("=") => Ok([target, amount]),
+        _ => node.arguments().map(<[Node; 2]>::each_ref),
+    }
+}

@@ -1,0 +1,51 @@
+//! Shows that a small task has no plan, by visiting all of its states. No number of horizons could show that.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::task::{Action, State, Task};
+
+/// It gives up when its states take about this many bytes.
+const MAX_BYTES: usize = 32 << 20;
+
+#[derive(Debug)]
+pub(super) struct Enumeration<'a> {
+    task: &'a Task,
+    /// Empty once it has met the goal or given up.
+    seen: IndexSet<State, FxBuildHasher>,
+    expanded: usize,
+}
+
+impl<'a> Enumeration<'a> {
+    pub(super) fn new(task: &'a Task) -> Enumeration<'a> {
+        Enumeration { task, seen: IndexSet::from_iter([task.initial.clone()]), expanded: 0 }
+    }
+
+    /// Goes on for about as long as it takes to try `work` actions. Says why no plan exists, once that is shown.
+    pub(super) fn advance(&mut self, mut work: usize) -> Option<String> {
+        let bytes: usize = 100 + self.task.facts.len() + 16 * self.task.fluents.len();
+        while work > 0 && !self.seen.is_empty() {
+            let Some(state) = self.seen.get_index(self.expanded).cloned() else { return Some(self.verdict()) };
+            if self.task.is_goal(&state) || self.seen.len() * bytes > MAX_BYTES || state.has_long_number() {
+                self.seen = IndexSet::default();
+                break;
+            }
+            for action in self.task.actions.iter().filter(|action: &&Action| state.holds(&action.precondition)) {
+                let mut next: State = state.clone();
+                next.apply([action]);
+                self.seen.insert(next);
+                work = work.saturating_sub(bytes / 8);
+            }
+            self.expanded += 1;
+            work = work.saturating_sub(1 + self.task.actions.len());
+        }
+        None
+    }
+
+    fn verdict(&self) -> String {
+        match self.task.goals.iter().find(|goal| !self.seen.iter().any(|state: &State| state.holds(&goal.condition))) {
+            Some(goal) => format!("the goal {} cannot be reached", goal.text),
+            None => "no reachable state meets all the goals".to_owned(),
+        }
+    }
+}

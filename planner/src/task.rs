@@ -1,0 +1,230 @@
+//! A ground task: numbered facts, fluents and actions, with everything that never changes folded away.
+
+use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Term};
+use lpsat_rational::Rational;
+
+use crate::pddl::{Junction, Key};
+
+/// The position of a fact.
+pub(crate) type Fact = usize;
+pub(crate) type Fluent = NumVar;
+/// The position of an action.
+pub(crate) type ActionId = usize;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FactName {
+    Atom(Key),
+    /// The fluent of this key, which starts undefined, has been assigned.
+    Defined(Key),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    Fact(Fact, bool),
+    Compare(Box<Constraint>),
+    /// Of no parts, or of two or more that are no constants and not joined in the same way.
+    Join(Junction, Vec<Condition>),
+}
+
+impl Condition {
+    pub(crate) const TRUE: Condition = Condition::Join(Junction::All, Vec::new());
+    pub(crate) const FALSE: Condition = Condition::Join(Junction::Any, Vec::new());
+
+    pub(crate) fn constant(value: bool) -> Condition {
+        if value { Condition::TRUE } else { Condition::FALSE }
+    }
+
+    pub(crate) fn is(&self, value: bool) -> bool {
+        matches!(self, Condition::Join(junction, parts) if parts.is_empty() && (*junction == Junction::All) == value)
+    }
+
+    pub(crate) fn join(junction: Junction, parts: impl IntoIterator<Item = Condition>) -> Condition {
+        let mut kept: Vec<Condition> = Vec::new();
+        for part in parts {
+            match part {
+                Condition::Join(inner, parts) if inner == junction => kept.extend(parts),
+                _ if part.is(junction == Junction::Any) => return part,
+                _ => kept.push(part),
+            }
+        }
+        if kept.len() == 1 { kept.remove(0) } else { Condition::Join(junction, kept) }
+    }
+
+    pub(crate) fn negated(&self) -> Condition {
+        match self {
+            Condition::Fact(fact, value) => Condition::Fact(*fact, !value),
+            Condition::Compare(constraint) => Condition::Compare(Box::new(Constraint {
+                relation: constraint.relation.negated(),
+                ..*constraint.clone()
+            })),
+            Condition::Join(junction, parts) => {
+                let dual: Junction = if *junction == Junction::All { Junction::Any } else { Junction::All };
+                Condition::Join(dual, parts.iter().map(Condition::negated).collect())
+            }
+        }
+    }
+
+    pub(crate) fn conjuncts(&self) -> &[Condition] {
+        if let Condition::Join(Junction::All, parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// The facts that are true whenever this holds, as far as its conjuncts show.
+    pub(crate) fn needed_facts(&self) -> impl Iterator<Item = Fact> + Clone {
+        self.conjuncts()
+            .iter()
+            .filter_map(|part| if let Condition::Fact(fact, true) = part { Some(*fact) } else { None })
+    }
+
+    /// The constraints among its conjuncts.
+    pub(crate) fn needed_constraints(&self) -> impl Iterator<Item = &Constraint> + Clone {
+        self.conjuncts()
+            .iter()
+            .filter_map(|part| if let Condition::Compare(inner) = part { Some(&**inner) } else { None })
+    }
+
+    pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
+        match self {
+            Condition::Fact(fact, value) => visit(Read::Fact(*fact, *value)),
+            Condition::Compare(constraint) => fluents_of(&constraint.expr).map(Read::Fluent).for_each(visit),
+            Condition::Join(_, parts) => parts.iter().for_each(|part: &Condition| part.for_each_read(visit)),
+        }
+    }
+}
+
+/// Something that a condition or an effect depends on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Read {
+    /// That the fact keeps this value.
+    Fact(Fact, bool),
+    Fluent(Fluent),
+}
+
+pub(crate) fn fluents_of(expr: &LinearExpr) -> impl Iterator<Item = Fluent> {
+    expr.terms().iter().map(|term: &Term| term.0)
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Change {
+    Set(Fact, bool),
+    Increase(Fluent, LinearExpr),
+    Assign(Fluent, LinearExpr),
+}
+
+/// Conditions and amounts are read from the state before the action. Where the precondition holds, no two effects
+/// that fire disagree on a fact, and one that assigns a fluent is the only one on it.
+#[derive(Clone, Debug)]
+pub(crate) struct Effect {
+    pub(crate) condition: Condition,
+    pub(crate) change: Change,
+}
+
+impl Effect {
+    pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
+        self.condition.for_each_read(&mut |read: Read| {
+            visit(read);
+            if let Read::Fact(fact, value) = read {
+                visit(Read::Fact(fact, !value));
+            }
+        });
+        if let Change::Increase(_, amount) | Change::Assign(_, amount) = &self.change {
+            fluents_of(amount).map(Read::Fluent).for_each(visit);
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Action {
+    pub(crate) key: Key,
+    pub(crate) precondition: Condition,
+    pub(crate) effects: Vec<Effect>,
+}
+
+impl Action {
+    /// Whether exactly one effect is on `fluent`.
+    pub(crate) fn changes_once(&self, fluent: Fluent) -> bool {
+        let is_on_it = |effect: &&Effect| matches!(effect.change, Change::Increase(own, _) | Change::Assign(own, _) if own == fluent);
+        self.effects.iter().filter(is_on_it).count() == 1
+    }
+
+    pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
+        self.precondition.for_each_read(visit);
+        self.effects.iter().for_each(|effect: &Effect| effect.for_each_read(visit));
+    }
+}
+
+/// A conjunct of the goal.
+#[derive(Clone, Debug)]
+pub(crate) struct Goal {
+    pub(crate) condition: Condition,
+    /// In PDDL.
+    pub(crate) text: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct State {
+    pub(crate) facts: Vec<bool>,
+    /// An undefined fluent is zero here, and no condition looks at it.
+    pub(crate) values: Vec<Rational>,
+}
+
+impl State {
+    pub(crate) fn evaluate(&self, expr: &LinearExpr) -> Rational {
+        let products = expr.terms().iter().map(|(fluent, factor)| factor * &self.values[fluent.index()]);
+        products.sum::<Rational>() + expr.constant()
+    }
+
+    pub(crate) fn holds(&self, condition: &Condition) -> bool {
+        match condition {
+            Condition::Fact(fact, value) => self.facts[*fact] == *value,
+            Condition::Compare(constraint) => constraint.relation.holds(self.evaluate(&constraint.expr).sign()),
+            Condition::Join(Junction::All, parts) => parts.iter().all(|part: &Condition| self.holds(part)),
+            Condition::Join(Junction::Any, parts) => parts.iter().any(|part: &Condition| self.holds(part)),
+        }
+    }
+
+    /// Whether a number has grown so long that work on the state is slow.
+    pub(crate) fn has_long_number(&self) -> bool {
+        self.values.iter().any(|value: &Rational| lpsat_rational::big::is_longer_than(value, 256))
+    }
+
+    /// Runs actions that apply and may share a step.
+    pub(crate) fn apply<'a>(&mut self, step: impl IntoIterator<Item = &'a Action>) {
+        let effects = step.into_iter().flat_map(|action: &Action| &action.effects);
+        let with_amount = |effect: &'a Effect| match &effect.change {
+            Change::Set(..) => (&effect.change, Rational::ZERO),
+            Change::Increase(_, amount) | Change::Assign(_, amount) => (&effect.change, self.evaluate(amount)),
+        };
+        let changes: Vec<(&Change, Rational)> =
+            effects.filter(|effect| self.holds(&effect.condition)).map(with_amount).collect();
+        for (change, amount) in changes {
+            match change {
+                Change::Set(fact, value) => self.facts[*fact] = *value,
+                Change::Increase(fluent, _) => self.values[fluent.index()] += amount,
+                Change::Assign(fluent, _) => self.values[fluent.index()] = amount,
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    pub(crate) facts: Vec<FactName>,
+    pub(crate) fluents: Vec<Key>,
+    pub(crate) initial: State,
+    pub(crate) actions: Vec<Action>,
+    pub(crate) goals: Vec<Goal>,
+}
+
+impl Task {
+    /// The position of what `change` changes, in a table of the facts and then the fluents.
+    pub(crate) fn slot_of(&self, change: &Change) -> usize {
+        match change {
+            Change::Set(fact, _) => *fact,
+            Change::Increase(fluent, _) | Change::Assign(fluent, _) => self.facts.len() + fluent.index(),
+        }
+    }
+
+    pub(crate) fn is_goal(&self, state: &State) -> bool {
+        self.goals.iter().all(|goal: &Goal| state.holds(&goal.condition))
+    }
+}

@@ -1,0 +1,211 @@
+//! Replays a plan on the task as it was written, in exact arithmetic. It uses neither grounding nor the solver.
+
+use std::ops::ControlFlow;
+
+use lpsat_lcnf::nearest_name;
+use lpsat_rational::Rational;
+use rustc_hash::FxHashMap;
+
+use crate::pddl::tree::wrong_count;
+use crate::pddl::{Call, Change, Condition, Expr, Key, KeyMap, KeySet, Object, Schema, Vocabulary};
+use crate::{Pddl, Plan, PlannedAction, Semantics};
+
+/// The first thing that goes wrong in a plan.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}: {reason}", step.as_ref().map_or("at the end".to_owned(), |(step, action)| format!("step {step}, {action}")))]
+pub struct Flaw {
+    /// The step, counted from 1, and the action in it. Without one, the flaw is in the goal.
+    pub step: Option<(usize, String)>,
+    /// The condition that fails, or whatever else is wrong.
+    pub reason: String,
+}
+
+/// Replays `plan`. Gives the value of the metric at its end, if the task has one and it is defined.
+pub fn validate(pddl: &Pddl, plan: &Plan, semantics: Semantics) -> Result<Option<Rational>, Flaw> {
+    let steps: Vec<&[PlannedAction]> = match semantics {
+        Semantics::Sequential => plan.actions().map(std::slice::from_ref).collect(),
+        Semantics::Simultaneous => plan.steps.iter().map(Vec::as_slice).collect(),
+    };
+    let mut world: World<'_> = World { pddl, facts: pddl.initial_facts.clone(), values: pddl.initial_values.clone() };
+    for (step, number) in steps.iter().zip(1..) {
+        let flaw =
+            |(position, reason): (usize, String)| Flaw { step: Some((number, step[position].to_string())), reason };
+        world.take_step(step).map_err(flaw)?;
+    }
+    let goal: Result<(), String> = world.require("goal", &pddl.goal, &mut vec![0; pddl.goal_slots]);
+    goal.map_err(|reason: String| Flaw { step: None, reason })?;
+    world.values.insert([Vocabulary::TOTAL_TIME].into(), steps.len().into());
+    Ok(pddl.metric.as_ref().and_then(|metric| metric.expr.evaluate(&[], &world.values)))
+}
+
+struct World<'a> {
+    pddl: &'a Pddl,
+    facts: KeySet,
+    values: KeyMap<Rational>,
+}
+
+/// What an action does in the state before it.
+#[derive(Default)]
+struct Changes {
+    facts: KeyMap<bool>,
+    /// With whether the number is assigned, and not added.
+    numbers: Vec<(Key, Rational, bool)>,
+}
+
+impl<'a> World<'a> {
+    /// An error comes with the position of the action that it is about.
+    fn take_step(&mut self, step: &[PlannedAction]) -> Result<(), (usize, String)> {
+        let mut actions: Vec<(&Schema, Vec<Object>, Changes)> = Vec::new();
+        for (position, action) in step.iter().enumerate() {
+            let fail = |reason: String| (position, reason);
+            if step[..position].contains(action) {
+                return Err(fail("it is in this step twice".to_owned()));
+            }
+            let (schema, mut binding): (&Schema, Vec<Object>) = self.resolve(action).map_err(fail)?;
+            self.require("precondition", &schema.precondition, &mut binding).map_err(fail)?;
+            let changes: Changes = self.changes(schema, &mut binding).map_err(fail)?;
+            actions.push((schema, binding, changes));
+        }
+        let changes: Vec<&Changes> = actions.iter().map(|(_, _, changes)| changes).collect();
+        self.check_clashes(&changes)?;
+        for (position, (schema, binding, _)) in actions.iter().enumerate() {
+            let is_undone_by = |other: &usize| {
+                *other != position && !self.holds(&schema.precondition, &mut binding.clone(), &changes[*other].facts)
+            };
+            if let Some(other) = (0..step.len()).find(is_undone_by) {
+                return Err((position, format!("{} in the same step undoes its precondition", step[other])));
+            }
+        }
+        actions.into_iter().for_each(|(_, _, changes)| self.apply(changes));
+        Ok(())
+    }
+
+    fn resolve(&self, PlannedAction(words): &PlannedAction) -> Result<(&'a Schema, Vec<Object>), String> {
+        let pddl: &Pddl = self.pddl;
+        let schema: &Schema =
+            pddl.schemas.get(&*words[0]).ok_or_else(|| unknown("action", &words[0], pddl.schemas.keys()))?;
+        if words.len() - 1 != schema.arity {
+            return Err(wrong_count(&words[0], schema.arity, words.len() - 1));
+        }
+        let mut binding: Vec<Object> = vec![0; schema.variables.len()];
+        for (word, parameter) in words[1..].iter().zip(&schema.variables) {
+            let object: Option<usize> = pddl.vocabulary.objects.get_index_of(&**word);
+            binding[parameter.slot] =
+                object.ok_or_else(|| unknown("object", word, pddl.vocabulary.objects.keys()))? as Object;
+            if !pddl.vocabulary.admits(parameter, binding[parameter.slot]) {
+                return Err(format!("`{word}` is not of type {}", pddl.vocabulary.type_name(parameter)));
+            }
+        }
+        Ok((schema, binding))
+    }
+
+    /// Whether a condition holds once the facts in `changed` have their new values.
+    fn holds(&self, condition: &Condition, binding: &mut [Object], changed: &KeyMap<bool>) -> bool {
+        self.pddl.holds(condition, binding, &mut |leaf: &Condition, binding: &[Object]| match leaf {
+            Condition::Atom(call, value) => {
+                let key: Key = call.key(binding);
+                changed.get(&key).copied().unwrap_or_else(|| self.facts.contains(&key)) == *value
+            }
+            Condition::Compare(left, relation, right) => {
+                let sides = left.evaluate(binding, &self.values).zip(right.evaluate(binding, &self.values));
+                sides.is_some_and(|(left, right)| relation.holds(left.cmp(&right)))
+            }
+            Condition::Same(..) | Condition::Join(..) => unreachable!("these are no leaves"),
+        })
+    }
+
+    /// Names the first conjunct that fails.
+    fn require(&self, role: &str, condition: &Condition, binding: &mut [Object]) -> Result<(), String> {
+        let search: ControlFlow<String> = self.pddl.for_each_conjunct(condition, binding, &mut |part, binding| {
+            if self.holds(part, binding, &KeyMap::default()) {
+                return ControlFlow::Continue(());
+            }
+            let text: String = format!("the {role} {} does not hold", self.pddl.show(part, binding));
+            ControlFlow::Break(match part {
+                Condition::Compare(left, _, right) => text + &self.values_in([left, right], binding),
+                _ => text,
+            })
+        });
+        search.break_value().map_or(Ok(()), Err)
+    }
+
+    /// The values of the fluents of some expressions, as the end of a sentence.
+    fn values_in<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>, binding: &[Object]) -> String {
+        let mut keys: KeySet = KeySet::default();
+        exprs.into_iter().for_each(|expr| expr.for_each_fluent(&mut |call: &Call| _ = keys.insert(call.key(binding))));
+        let describe = |(key, position): (&Key, usize)| {
+            let value: String = self.values.get(key).map_or("undefined".to_owned(), Rational::to_string);
+            format!("{} {} is {value}", if position == 0 { ":" } else { "," }, self.pddl.show_fluent(key))
+        };
+        keys.iter().zip(0..).map(describe).collect()
+    }
+
+    fn changes(&self, schema: &Schema, binding: &mut [Object]) -> Result<Changes, String> {
+        let mut changes: Changes = Changes::default();
+        for effect in &schema.effects {
+            let search: ControlFlow<String> = self.pddl.for_each_binding(&effect.variables, binding, &mut |binding| {
+                if !self.holds(&effect.condition, binding, &KeyMap::default()) {
+                    return ControlFlow::Continue(());
+                }
+                effect.changes.iter().try_for_each(|change: &Change| self.note(change, binding, &mut changes))
+            });
+            search.break_value().map_or(Ok(()), Err)?;
+        }
+        Ok(changes)
+    }
+
+    fn note(&self, change: &Change, binding: &[Object], changes: &mut Changes) -> ControlFlow<String> {
+        let (target, amount, assigns): (&Call, &Expr, bool) = match change {
+            Change::Set(call, value) => {
+                // An action that adds and deletes a fact adds it.
+                *changes.facts.entry(call.key(binding)).or_default() |= *value;
+                return ControlFlow::Continue(());
+            }
+            Change::Increase(target, amount) => (target, amount, false),
+            Change::Assign(target, amount) => (target, amount, true),
+        };
+        let key: Key = target.key(binding);
+        let Some(value) = amount.evaluate(binding, &self.values).filter(|_| assigns || self.values.contains_key(&key))
+        else {
+            let values: String = self.values_in([&Expr::Fluent(target.clone()), amount], binding);
+            return ControlFlow::Break(format!("its effect on {} is undefined{values}", self.pddl.show_fluent(&key)));
+        };
+        changes.numbers.push((key, value, assigns));
+        ControlFlow::Continue(())
+    }
+
+    /// Refuses changes whose result would depend on their order.
+    fn check_clashes(&self, changes: &[&Changes]) -> Result<(), (usize, String)> {
+        let mut facts: FxHashMap<&Key, bool> = FxHashMap::default();
+        let mut assigned: FxHashMap<&Key, bool> = FxHashMap::default();
+        for (position, own) in changes.iter().enumerate() {
+            if let Some((key, _)) = own.facts.iter().find(|(key, value)| facts.insert(key, **value) == Some(!**value)) {
+                return Err((position, format!("the step both adds and deletes {}", self.pddl.show_fact(key))));
+            }
+            for (key, _, assigns) in &own.numbers {
+                if assigned.insert(key, *assigns).is_some_and(|earlier: bool| earlier || *assigns) {
+                    return Err((
+                        position,
+                        format!("{} is assigned and also changed otherwise", self.pddl.show_fluent(key)),
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, changes: Changes) {
+        for (key, value) in changes.facts {
+            _ = if value { self.facts.insert(key) } else { self.facts.swap_remove(&key) };
+        }
+        for (key, amount, assigns) in changes.numbers {
+            let value: &mut Rational = self.values.entry(key).or_default();
+            *value = if assigns { amount } else { amount + &*value };
+        }
+    }
+}
+
+fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a Box<str>>) -> String {
+    let nearest: Option<&str> = nearest_name(name, known.map(|name| &**name));
+    format!("there is no {kind} `{name}`{}", nearest.map_or(String::new(), |name| format!("; did you mean `{name}`?")))
+}
