@@ -26,9 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    if input::is_stdin(&args.input.file) && input::is_stdin(&args.certificate) {
-        return Err(Failure::Message("the problem and the certificate cannot both be standard input".to_owned()));
-    }
+    input::at_most_one_stdin([&*args.input.file, &*args.certificate])?;
     let (source, format): (Source, Format) = args.input.read()?;
     let model: SavedModel = SavedModel::read(&input::read(&args.certificate)?)?;
     let verdict: Result<(), String> = match format {

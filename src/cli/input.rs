@@ -58,8 +58,15 @@ pub enum Opened {
 
 pub const STDIN_NAME: &str = "<stdin>";
 
-pub fn is_stdin(path: &Path) -> bool {
+fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+pub fn at_most_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
+    match paths.into_iter().filter(|path: &&Path| is_stdin(path)).nth(1) {
+        Some(_) => Err(Failure::Message("two files cannot both be standard input".to_owned())),
+        None => Ok(()),
+    }
 }
 
 pub fn unreadable(name: &str, error: &io::Error) -> Failure {

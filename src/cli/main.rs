@@ -1,14 +1,20 @@
 //! The `lpsat` binary. Each subcommand has a file of its own.
 
 mod check;
+mod compile;
 mod convert;
+mod decode;
 mod exit;
+mod generate;
 mod input;
 mod output;
+mod plan;
 mod report;
 mod saved_model;
 mod search;
 mod solve;
+mod task;
+mod validate;
 mod watchdog;
 
 use std::process::ExitCode;
@@ -22,10 +28,11 @@ Examples:
   lpsat solve problems/truck.lcnf
   lpsat solve problems/gears.smt2 --timeout 10 --stats
   lpsat solve problems/truck.lcnf --json | lpsat check problems/truck.lcnf -
+  lpsat plan problems/logistics/domain.pddl problems/logistics/log-a.pddl
 
 Exit codes:
   0       an answer was reached, unsat included
-  1       the certificate was refused
+  1       `check` or `validate` said no
   2       bad input or usage
   3       a limit or Ctrl-C came before any answer
   10, 20  satisfiable, unsatisfiable (DIMACS input only)";
@@ -43,6 +50,11 @@ enum Command {
     Solve(solve::Args),
     Convert(convert::Args),
     Check(check::Args),
+    Plan(plan::Args),
+    Compile(compile::Args),
+    Decode(decode::Args),
+    Validate(validate::Args),
+    Generate(generate::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(lpsat completions bash)")]
     Completions {
@@ -63,6 +75,11 @@ fn main() -> ExitCode {
         Command::Solve(args) => solve::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Plan(args) => plan::run(&args),
+        Command::Compile(args) => compile::run(&args),
+        Command::Decode(args) => decode::run(&args),
+        Command::Validate(args) => validate::run(&args),
+        Command::Generate(args) => generate::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     ExitCode::from(result.unwrap_or_else(Failure::report) as u8)

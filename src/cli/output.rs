@@ -40,6 +40,18 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
     })
 }
 
+/// What `write` writes.
+pub fn to_text(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
+    let mut bytes: Vec<u8> = Vec::new();
+    write(&mut bytes).expect("a vector takes any bytes");
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+pub fn write_json(value: &impl serde::Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
+}
+
 pub fn print_line(text: impl Display) -> Result<(), Failure> {
     print(|out: &mut dyn Write| writeln!(out, "{text}"))
 }

@@ -9,10 +9,13 @@ use lpsat_lcnf::{Model, Problem, Variable, text};
 use lpsat_smtlib::Value;
 use serde::{Serialize, Serializer};
 
+use crate::output;
+
 /// DIMACS gives this many literals to a `v` line.
 const LITERALS_PER_LINE: usize = 10;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Status {
     Sat,
     Unsat,
@@ -77,15 +80,10 @@ impl From<&Stats> for JsonStats {
 
 #[derive(Debug, Serialize)]
 pub struct Report<'a> {
-    #[serde(serialize_with = "serialize_status")]
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<IndexMap<&'a str, Exact>>,
     pub stats: JsonStats,
-}
-
-fn serialize_status<S: Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(status.word())
 }
 
 /// The values of the variables that have a name.
@@ -106,15 +104,9 @@ impl<'a> Report<'a> {
     pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
         match style {
             Style::Plain => self.write_plain(out),
-            Style::Json => serde_json::to_writer(&mut *out, self).map_err(io::Error::from).and_then(|()| writeln!(out)),
+            Style::Json => output::write_json(self, out),
             Style::Dimacs => self.write_dimacs(out),
         }
-    }
-
-    pub fn to_text(&self, style: Style) -> String {
-        let mut bytes: Vec<u8> = Vec::new();
-        self.write(style, &mut bytes).expect("a vector takes any bytes");
-        String::from_utf8_lossy(&bytes).into_owned()
     }
 
     fn write_plain(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -42,7 +42,7 @@ impl Args {
 }
 
 fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
-    move |stats: &Stats| (Report::new(Status::Unknown, stats).to_text(style), Exit::Stopped)
+    move |stats: &Stats| (output::to_text(|out| Report::new(Status::Unknown, stats).write(style, out)), Exit::Stopped)
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {

@@ -31,6 +31,8 @@ struct Shared {
     signalled: Arc<AtomicBool>,
     interrupt: Arc<AtomicBool>,
     progress: Arc<Mutex<Stats>>,
+    /// The start of the progress line.
+    stage: Mutex<String>,
     reason: OnceLock<&'static str>,
     /// `None` once the main thread is writing its own answer.
     last_words: Mutex<Option<LastWords>>,
@@ -55,6 +57,7 @@ impl Watchdog {
             signalled: Arc::default(),
             interrupt: Arc::default(),
             progress: Arc::default(),
+            stage: Mutex::default(),
             reason: OnceLock::new(),
             last_words: Mutex::new(Some(Box::new(last_words))),
         });
@@ -79,6 +82,10 @@ impl Watchdog {
 
     pub fn set_last_words(&self, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) {
         *lock(&self.shared.last_words) = Some(Box::new(last_words));
+    }
+
+    pub fn set_stage(&self, stage: String) {
+        *lock(&self.shared.stage) = stage;
     }
 
     /// Leaves the answer to the caller.
@@ -143,7 +150,8 @@ impl Shared {
                 let Stats { conflicts, pivots, restarts, .. } = stats;
                 let seconds: f64 = self.start.elapsed().as_secs_f64();
                 output::progress().set_message(format!(
-                    "{seconds:.1} s, {conflicts} conflicts, {pivots} pivots, {restarts} restarts"
+                    "{seconds:.1} s, {}{conflicts} conflicts, {pivots} pivots, {restarts} restarts",
+                    lock(&self.stage)
                 ));
             }
         };

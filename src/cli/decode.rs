@@ -1,0 +1,50 @@
+//! `lpsat decode`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use lpsat_lcnf::{Model, Source};
+use lpsat_planner::{Compiled, Compiler, Pddl, Progress, Semantics, Solution};
+
+use crate::exit::{Exit, Failure};
+use crate::saved_model::SavedModel;
+use crate::task::PlanReport;
+use crate::{compile, input, output};
+
+const EXAMPLES: &str = "\
+Example:
+  task='problems/logistics/domain.pddl problems/logistics/easy-1.pddl'
+  lpsat compile $task --steps 12 | lpsat solve - --json | lpsat decode $task --steps 12 -";
+
+/// Turn a model of a compiled task into a plan
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[group(skip)]
+pub struct Args {
+    #[command(flatten)]
+    compilation: compile::Args,
+    /// The output of `solve --json`, or - for standard input
+    model: PathBuf,
+    /// Print the plan as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let semantics: Semantics = args.compilation.task.semantics();
+    let pddl: Pddl = args.compilation.task.read(Some(&args.model))?;
+    let source: Source = input::read(&args.model)?;
+    let saved: SavedModel = SavedModel::read(&source)?;
+    let compiler: Compiler<'_> = Compiler::new(&pddl, semantics)?;
+    let compiled: Compiled<'_> = compiler.compile(args.compilation.steps)?;
+    let misfit = |reason: String| {
+        let help: &str = "give `decode` the same files and options as `compile`";
+        Failure::Message(format!("{} is no model of this task: {reason}\n  help: {help}", source.name()))
+    };
+    let model: Model = saved.for_problem(&compiled.problem).map_err(misfit)?;
+    let solution: Solution = compiled.decode(&model).map_err(|flaw| misfit(flaw.to_string()))?;
+    output::print(|out: &mut dyn Write| {
+        PlanReport::found(&solution, &Progress::default()).write(args.json, semantics, out)
+    })?;
+    Ok(Exit::Answered)
+}

@@ -1,0 +1,122 @@
+//! What the planning commands share: their files, and the way that they print an answer.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use lpsat_lcnf::Diagnostic;
+use lpsat_planner::{Pddl, PlannedAction, Progress, Semantics, Solution};
+use serde::Serialize;
+
+use crate::exit::Failure;
+use crate::report::{JsonStats, Status};
+use crate::{input, output};
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum SemanticsArg {
+    /// The actions of a step can be run in any order
+    Sequential,
+    /// They all read the numbers from before the step, as in the LPSAT paper
+    Simultaneous,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct TaskArgs {
+    /// The PDDL domain
+    domain: PathBuf,
+    /// The PDDL problem
+    problem: PathBuf,
+    /// How the actions of one step go together
+    #[arg(long, value_enum, default_value_t = SemanticsArg::Sequential)]
+    semantics: SemanticsArg,
+}
+
+impl TaskArgs {
+    pub fn semantics(&self) -> Semantics {
+        match self.semantics {
+            SemanticsArg::Sequential => Semantics::Sequential,
+            SemanticsArg::Simultaneous => Semantics::Simultaneous,
+        }
+    }
+
+    /// Reads both files and prints their warnings. `other` is a file that the command will read too.
+    pub fn read(&self, other: Option<&Path>) -> Result<Pddl, Failure> {
+        input::at_most_one_stdin([&*self.domain, &*self.problem].into_iter().chain(other))?;
+        let pddl: Pddl = Pddl::read(input::read(&self.domain)?, input::read(&self.problem)?)?;
+        pddl.warnings().iter().for_each(|warning: &Diagnostic| output::note(format_args!("warning: {warning}")));
+        Ok(pddl)
+    }
+}
+
+/// A plan, or why there is none to print.
+#[derive(Debug, Serialize)]
+pub struct PlanReport {
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    plan: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<usize>,
+    /// The number of actions in each step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step_sizes: Option<Vec<usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    metric: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    /// No plan has this many steps or fewer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ruled_out: Option<usize>,
+    stats: JsonStats,
+}
+
+impl PlanReport {
+    pub fn unknown(progress: &Progress) -> PlanReport {
+        PlanReport {
+            status: Status::Unknown,
+            plan: None,
+            steps: None,
+            step_sizes: None,
+            metric: None,
+            reason: None,
+            ruled_out: progress.least_steps.checked_sub(1),
+            stats: (&progress.stats).into(),
+        }
+    }
+
+    pub fn impossible(reason: String, progress: &Progress) -> PlanReport {
+        PlanReport { status: Status::Unsat, reason: Some(reason), ruled_out: None, ..PlanReport::unknown(progress) }
+    }
+
+    pub fn found(Solution { plan, metric }: &Solution, progress: &Progress) -> PlanReport {
+        PlanReport {
+            status: Status::Sat,
+            plan: Some(plan.actions().map(PlannedAction::to_string).collect()),
+            steps: Some(plan.steps.len()),
+            step_sizes: Some(plan.steps.iter().map(Vec::len).collect()),
+            metric: metric.as_ref().map(ToString::to_string),
+            ..PlanReport::unknown(progress)
+        }
+    }
+
+    pub fn write(&self, json: bool, semantics: Semantics, out: &mut dyn Write) -> io::Result<()> {
+        if json {
+            return output::write_json(self, out);
+        }
+        let (Some(plan), Some(sizes)) = (&self.plan, &self.step_sizes) else {
+            return match (&self.reason, self.ruled_out) {
+                (Some(reason), _) => writeln!(out, "; no plan exists: {reason}"),
+                (None, Some(steps)) => writeln!(out, "; unknown: no plan has {steps} steps or fewer"),
+                (None, None) => writeln!(out, "; unknown"),
+            };
+        };
+        let mut actions = plan.iter();
+        for (size, number) in sizes.iter().zip(1..) {
+            if semantics == Semantics::Simultaneous {
+                writeln!(out, "; step {number}")?;
+            }
+            actions.by_ref().take(*size).try_for_each(|action: &String| writeln!(out, "{action}"))?;
+        }
+        writeln!(out, "; steps: {}", sizes.len())?;
+        self.metric.iter().try_for_each(|metric: &String| writeln!(out, "; metric: {metric}"))
+    }
+}

@@ -1,0 +1,42 @@
+//! The commands in the README and the manual run as written, and print what is shown.
+
+#![cfg(unix)]
+
+use std::path::Path;
+use std::process::Command;
+
+/// Blocks that build the project, need other programs or take minutes.
+const SKIPPED: [&str; 5] = ["cargo ", "sbatch", "parallel ", "figure-", "benches/"];
+
+fn run(script: &str, folder: &Path) -> String {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_lpsat")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let output = Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn every_example_runs() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let scratch = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(root.join("problems"), scratch.path().join("problems")).unwrap();
+    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let mut blocks = 0;
+    for page in pages.filter(|page| page.extension().is_some_and(|end| end == "md")).chain([root.join("README.md")]) {
+        for block in std::fs::read_to_string(&page).unwrap().split("```").skip(1).step_by(2) {
+            match block.split_once('\n').unwrap() {
+                ("sh", script) if !SKIPPED.iter().any(|word| script.contains(word)) => _ = run(script, scratch.path()),
+                ("lcnf", text) => _ = run(&format!("lpsat solve - --format lcnf <<'END'\n{text}END"), scratch.path()),
+                ("console", session) => {
+                    for (command, shown) in format!("\n{session}").split("\n$ ").filter_map(|part| part.split_once('\n')) {
+                        assert_eq!(run(command, scratch.path()).trim_end(), shown.trim_end(), "{}", page.display());
+                    }
+                }
+                _ => continue,
+            }
+            blocks += 1;
+        }
+    }
+    assert!(blocks > 5);
+}
