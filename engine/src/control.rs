@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use lpsat_sat::Intervals;
+use lpsat_sat::{Intervals, Strategy};
 
 /// What the search takes from a conflict in the tableau. These are the three modes of the LPSAT paper.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,6 +26,8 @@ pub struct Options {
     pub seed: u64,
     /// What is learnt from conflicts.
     pub learning: Learning,
+    /// Restarts and randomness.
+    pub strategy: Strategy,
     /// When the periodic techniques of the search run.
     pub intervals: Intervals,
 }
@@ -53,7 +55,8 @@ impl Limits {
         self.deadline.filter(|deadline: &Instant| Instant::now() >= *deadline).map(|_| Stop::Time)
     }
 
-    pub(crate) fn update_progress(&self, update: impl FnOnce(&mut Stats)) {
+    /// Changes the counts that another thread shows.
+    pub fn update_progress(&self, update: impl FnOnce(&mut Stats)) {
         if let Some(Ok(mut stats)) = self.progress.as_deref().map(Mutex::lock) {
             update(&mut stats);
         }
@@ -102,6 +105,13 @@ impl Stats {
             restarts: search.restarts,
             conflict_set_lits: search.conflict_set_lits,
         }
+    }
+
+    /// Counts a conflict in the tableau, for a search that is not the engine's.
+    pub fn count_conflict_set(&mut self, size: usize) {
+        self.conflicts += 1;
+        self.theory_conflicts += 1;
+        self.conflict_set_lits += size as u64;
     }
 
     /// The mean number of constraints in a conflict set, or 0 if there was none.

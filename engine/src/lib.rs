@@ -18,7 +18,7 @@ mod markers;
 mod solver;
 
 pub use control::{Learning, Limits, Options, Stats, Stop};
-pub use lpsat_sat::Intervals;
+pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
 pub use solver::{Outcome, Solver};
 
 use lpsat_lcnf::{BoolVar, Lit};

@@ -39,7 +39,12 @@ impl Solver {
         let learn: bool = options.learning != Learning::None;
         let mut solver: Solver = Solver {
             problem,
-            search: sat::Solver::new(sat::Options { seed: options.seed, learn, intervals: options.intervals }),
+            search: sat::Solver::new(sat::Options {
+                seed: options.seed,
+                learn,
+                strategy: options.strategy,
+                intervals: options.intervals,
+            }),
             arithmetic: Arithmetic::new(options),
             markers: Markers::default(),
             ladders: Ladders::default(),
@@ -156,7 +161,7 @@ impl Solver {
         if !self.arithmetic.has_cut(var) {
             match self.markers.cut(lit.var().positive(), &atom, &self.problem, &mut self.arithmetic.simplex) {
                 Ok(cut) => {
-                    self.search.freeze(var);
+                    self.search.mark_trigger(var);
                     self.ladders.insert(&cut);
                     self.arithmetic.set_cut(cut);
                 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use common::Random;
-use lpsat_engine::{Intervals, Learning, Limits, Options, Outcome, Solver, Stop};
+use lpsat_engine::{Intervals, Learning, Limits, Options, Outcome, Solver, Stop, Strategy};
 use lpsat_lcnf::{Problem, Source, text};
 use rand::{Rng, SeedableRng};
 
@@ -14,7 +14,9 @@ fn compare(learning: Learning) {
     let mut answers = [0; 2];
     for seed in 0..700 {
         let mut random = Random::seed_from_u64(seed);
-        let mut solver = Solver::new(common::empty_problem(), &Options { seed, learning, intervals: Intervals::SHORT });
+        let strategy = Strategy { trigger_bias: [1.0, 0.01, 100.0][seed as usize % 3], ..Strategy::default() };
+        let mut solver =
+            Solver::new(common::empty_problem(), &Options { seed, learning, strategy, intervals: Intervals::SHORT });
         let mut clauses = Vec::new();
         for _ in 0..4 {
             for _ in 0..random.random_range(1..7) {
@@ -77,6 +79,33 @@ fn minimal_sets_are_smaller_and_save_conflicts() {
     });
     assert!(minimal.mean_conflict_set() < global.mean_conflict_set() / 2.0);
     assert!(minimal.conflicts < global.conflicts);
+}
+
+#[test]
+fn seeds_and_strategies_give_different_searches_that_repeat() {
+    let base = Strategy { restarts: "doubling:10".parse().unwrap(), ..Strategy::default() };
+    let strategies = [
+        base,
+        Strategy { forget: true, ..base },
+        Strategy { noise: 0.1, ..base },
+        Strategy { trigger_bias: 0.01, ..base },
+    ];
+    let search = |(seed, strategy)| {
+        let mut problem = crowded_schedule(6);
+        let triggers: Vec<_> = (0..problem.clause_count()).map(|index| problem.clause(index).lits[0]).collect();
+        for pair in triggers.windows(2) {
+            let switch = problem.new_bool().positive();
+            problem.add_clause([switch, pair[0], pair[1]]);
+            problem.add_clause([!switch, !pair[0], pair[1], !triggers[20]]);
+        }
+        let mut solver = Solver::new(problem, &Options { seed, strategy, ..Options::default() });
+        assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
+        solver.stats()
+    };
+    let cases: Vec<_> = (1..4).flat_map(|seed| strategies.map(|strategy| (seed, strategy))).collect();
+    let stats: Vec<_> = cases.iter().copied().map(search).collect();
+    assert_eq!(stats, cases.into_iter().map(search).collect::<Vec<_>>());
+    assert!((0..stats.len()).all(|index| !stats[..index].contains(&stats[index])), "{stats:?}");
 }
 
 #[test]

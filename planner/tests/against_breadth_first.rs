@@ -340,7 +340,7 @@ fn compiled_tasks_have_models_exactly_where_plans_exist() {
         let expected = task.search().is_ok_and(|steps| steps <= 2);
         assert!(sequential == expected || sequential && seed % 2 == 0, "seed {seed}");
         assert!(simultaneous >= sequential, "seed {seed}");
-        gains += usize::from(simultaneous > sequential);
+        gains += usize::from(simultaneous && !sequential);
     }
     assert!(gains > 0);
 }

@@ -10,9 +10,13 @@ use crate::eliminated::Eliminated;
 use crate::heap::Heap;
 use crate::restart::Mode;
 use crate::trail::Trail;
-use crate::{Lit, Options, Var};
+use crate::{Lit, Options, Strategy, Var};
 
 const RESCALE_ABOVE: f64 = 1e100;
+/// The greatest initial activity. It is far below one bump.
+const TIE_BREAK: f64 = 1e-6;
+/// A random decision looks at this many variables for one without a value.
+const RANDOM_TRIES: usize = 20;
 
 /// The values of the longest assignment that has been offered since it was last reset.
 #[derive(Debug, Default)]
@@ -45,6 +49,9 @@ pub(crate) struct Branching {
     best: Record,
     rephasings: u32,
     shuffle: bool,
+    strategy: Strategy,
+    /// For each variable, whether the trigger bias applies to it.
+    biased: Vec<bool>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -59,14 +66,16 @@ impl Branching {
             best: Record::default(),
             rephasings: 0,
             shuffle: options.seed != 0,
+            strategy: options.strategy,
+            biased: Vec::new(),
             random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
         }
     }
 
     pub(crate) fn add_var(&mut self) {
-        // Far below one bump, so it only breaks ties.
         let rank: f64 = if self.shuffle { self.random.random() } else { 1.0 / (1.0 + self.saved.len() as f64) };
-        self.heap.add_var(1e-6 * rank);
+        self.heap.add_var(TIE_BREAK * rank);
+        self.biased.push(false);
         self.initial.push(false);
         self.saved.push(false);
         self.target.values.push(None);
@@ -78,9 +87,41 @@ impl Branching {
         self.saved[lit.var().index()] = lit.is_positive();
     }
 
+    pub(crate) fn mark_trigger(&mut self, var: Var) {
+        if self.strategy.trigger_bias != 1.0 && !std::mem::replace(&mut self.biased[var.index()], true) {
+            self.heap.set_activity(var, self.heap.activity(var) * self.strategy.trigger_bias);
+        }
+    }
+
+    #[inline]
+    fn weight(&self, var: Var) -> f64 {
+        if self.biased[var.index()] { self.strategy.trigger_bias } else { 1.0 }
+    }
+
     #[inline]
     pub(crate) fn bump(&mut self, var: Var) {
-        self.heap.raise(var, self.increment);
+        self.heap.raise(var, self.increment * self.weight(var));
+    }
+
+    /// Forgets the activities and the phases, and shuffles the variables anew.
+    pub(crate) fn start_afresh(&mut self) {
+        (self.heap, self.increment) = (Heap::default(), 1.0);
+        for var in (0..self.saved.len()).map(Var::from_index) {
+            self.heap.add_var(TIE_BREAK * self.weight(var) * self.random.random::<f64>());
+        }
+        self.saved.clone_from(&self.initial);
+        self.target.reset();
+        self.best.reset();
+    }
+
+    /// Now and then, a random literal without a value.
+    #[inline]
+    pub(crate) fn noisy_decision(&mut self, trail: &Trail, eliminated: &Eliminated) -> Option<Lit> {
+        if self.strategy.noise == 0.0 || !self.random.random_bool(self.strategy.noise) {
+            return None;
+        }
+        let lits = std::iter::repeat_with(|| Lit(self.random.random_range(0..2 * trail.var_count() as u32)));
+        lits.take(RANDOM_TRIES).find(|lit: &Lit| trail.value(*lit).is_none() && !eliminated.contains(lit.var()))
     }
 
     /// Makes later bumps count for more than earlier ones.

@@ -176,6 +176,15 @@ impl Database {
         });
     }
 
+    /// At level 0, drops every learnt clause.
+    pub(crate) fn forget_learnt(&mut self, trail: &mut Trail) {
+        self.watches.iter_mut().for_each(|watches| watches.retain(|watch: &Watch| watch.clause != LEARNT_BINARY));
+        let is_learnt = |clause: &ClauseRef| self.arena.meta(*clause).is_learnt();
+        let learnt: Vec<ClauseRef> = self.arena.clauses().filter(is_learnt).collect();
+        learnt.into_iter().for_each(|clause: ClauseRef| self.arena.discard(clause));
+        self.collect_garbage(trail);
+    }
+
     /// Takes out every clause and hands it to `receive`.
     pub(crate) fn drain(&mut self, mut receive: impl FnMut(&[Lit], Meta)) {
         for (index, watches) in self.watches.iter_mut().enumerate() {

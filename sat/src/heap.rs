@@ -33,6 +33,16 @@ impl Heap {
         }
     }
 
+    /// Sets the activity of one variable, which may be lower than it was.
+    pub(crate) fn set_activity(&mut self, var: Var, activity: f64) {
+        self.raise(var, f64::INFINITY);
+        if self.top() == Some(var) {
+            self.pop();
+        }
+        self.activities[var.index()] = activity;
+        self.insert(var);
+    }
+
     pub(crate) fn scale(&mut self, factor: f64) {
         self.activities.iter_mut().for_each(|activity: &mut f64| *activity *= factor);
         self.entries.iter_mut().for_each(|entry: &mut (f64, Var)| entry.0 *= factor);

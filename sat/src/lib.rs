@@ -19,6 +19,7 @@ mod eliminated;
 mod heap;
 mod literal;
 mod options;
+mod policy;
 mod reduce;
 mod restart;
 mod solver;
@@ -27,6 +28,7 @@ mod trail;
 mod vivify;
 
 pub use literal::{Lit, Var};
-pub use options::{Intervals, Options};
+pub use options::{Intervals, Options, Strategy};
+pub use policy::{Cutoff, Restarts};
 pub use solver::{Outcome, Solver, Stats};
 pub use theory::{Assignment, Check, NoTheory, Theory};

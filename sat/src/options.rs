@@ -1,5 +1,7 @@
 //! What a caller can set.
 
+use crate::Restarts;
+
 /// How a [`Solver`](crate::Solver) searches.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -7,13 +9,46 @@ pub struct Options {
     pub seed: u64,
     /// Without learning the search is plain DPLL: it backtracks chronologically and keeps nothing.
     pub learn: bool,
+    /// Restarts and randomness.
+    pub strategy: Strategy,
     /// When the periodic techniques run.
     pub intervals: Intervals,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { seed: 0, learn: true, intervals: Intervals::default() }
+        Options { seed: 0, learn: true, strategy: Strategy::default(), intervals: Intervals::default() }
+    }
+}
+
+/// The choices that restart experiments vary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Strategy {
+    /// When to restart.
+    pub restarts: Restarts,
+    /// Whether a restart starts afresh, as in the LPSAT paper. Of what was learnt, only unit clauses then survive.
+    pub forget: bool,
+    /// The share of decisions that take a random variable and value.
+    pub noise: f64,
+    /// The factor on the activity of the variables that the theory reads: above 1 prefers them, below 1 avoids them.
+    pub trigger_bias: f64,
+}
+
+impl Default for Strategy {
+    fn default() -> Strategy {
+        Strategy { restarts: Restarts::default(), forget: false, noise: 0.0, trigger_bias: 1.0 }
+    }
+}
+
+impl Strategy {
+    /// Gives `noise` back if it is a valid [`Strategy::noise`].
+    pub fn check_noise(noise: f64) -> Result<f64, &'static str> {
+        if (0.0..=1.0).contains(&noise) { Ok(noise) } else { Err("expected a share from 0 to 1") }
+    }
+
+    /// Gives `bias` back if it is a valid [`Strategy::trigger_bias`].
+    pub fn check_bias(bias: f64) -> Result<f64, &'static str> {
+        if (1e-6..=1e6).contains(&bias) { Ok(bias) } else { Err("expected a factor from 0.000001 to 1000000") }
     }
 }
 

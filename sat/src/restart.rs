@@ -1,10 +1,12 @@
 //! When to restart.
 //!
-//! The search alternates between two modes (Oh, 2015). The focused mode restarts as soon as the learnt clauses
+//! The adaptive policy alternates between two modes (Oh, 2015). The focused mode restarts as soon as the learnt clauses
 //! get worse, which suits refutations. The stable mode restarts rarely, which suits finding a model.
 
-use crate::Options;
+use std::time::Instant;
+
 use crate::options::Schedule;
+use crate::{Cutoff, Options, Restarts};
 
 /// The unit of the stable mode's Luby sequence, in conflicts.
 const STABLE_UNIT: u64 = 512;
@@ -47,23 +49,34 @@ fn luby(index: u64) -> u64 {
 
 #[derive(Debug)]
 pub(crate) struct Restarter {
+    policy: Restarts,
     mode: Mode,
     switch: Schedule,
     recent_glue: Average,
     long_run_glue: Average,
-    conflicts_in_run: u64,
-    runs_in_mode: u64,
+    /// The conflicts before the current run.
+    earlier_conflicts: u64,
+    /// When the current run first looked at the clock.
+    started: Option<Instant>,
+    /// Since the mode last changed.
+    runs: u64,
 }
 
 impl Restarter {
     pub(crate) fn new(options: &Options) -> Restarter {
         Restarter {
+            policy: match options.strategy.restarts {
+                // It goes by the learnt clauses.
+                Restarts::Adaptive if !options.learn => Restarts::Never,
+                policy => policy,
+            },
             mode: Mode::Focused,
             switch: Schedule::new(options.intervals.mode, 1.0),
             recent_glue: Average::new(33.0),
             long_run_glue: Average::new(10_000.0),
-            conflicts_in_run: 0,
-            runs_in_mode: 0,
+            earlier_conflicts: 0,
+            started: None,
+            runs: 0,
         }
     }
 
@@ -73,38 +86,77 @@ impl Restarter {
     }
 
     pub(crate) fn on_learn(&mut self, glue: u32) {
-        self.conflicts_in_run += 1;
         self.recent_glue.add(glue.into());
         self.long_run_glue.add(glue.into());
     }
 
+    /// Whether the current run has lasted `cutoff` times `scale`. Every run gets at least one conflict.
+    fn has_lasted(&mut self, conflicts: u64, cutoff: Cutoff, scale: f64) -> bool {
+        match cutoff {
+            Cutoff::Conflicts(most) => conflicts as f64 >= most as f64 * scale,
+            Cutoff::Time(most) => {
+                let elapsed: f64 = self.started.get_or_insert_with(Instant::now).elapsed().as_secs_f64();
+                conflicts > 0 && elapsed >= most.as_secs_f64() * scale
+            }
+        }
+    }
+
     /// If a restart is due, says so and starts the next run.
     #[inline]
-    pub(crate) fn take_turn(&mut self, conflicts: u64) -> bool {
-        let is_over: bool = match self.mode {
-            Mode::Focused => {
-                self.conflicts_in_run >= 2 && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
+    pub(crate) fn take_turn(&mut self, all_conflicts: u64) -> bool {
+        let conflicts: u64 = all_conflicts - self.earlier_conflicts;
+        let is_over: bool = match (self.policy, self.mode) {
+            (Restarts::Adaptive, Mode::Focused) => {
+                conflicts >= 2 && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
             }
-            Mode::Stable => self.conflicts_in_run >= STABLE_UNIT * luby(self.runs_in_mode),
+            (Restarts::Adaptive, Mode::Stable) => conflicts >= STABLE_UNIT * luby(self.runs),
+            (Restarts::Never, _) => false,
+            (Restarts::Geometric(cutoff, factor), _) => {
+                self.has_lasted(conflicts, cutoff, factor.powi(self.runs as i32))
+            }
+            (Restarts::Luby(cutoff), _) => self.has_lasted(conflicts, cutoff, luby(self.runs) as f64),
         };
-        if self.switch.take_turn(conflicts) {
+        if self.policy == Restarts::Adaptive && self.switch.take_turn(all_conflicts) {
             self.mode = if self.mode == Mode::Focused { Mode::Stable } else { Mode::Focused };
-            self.runs_in_mode = 0;
+            self.runs = 0;
         } else if is_over {
-            self.runs_in_mode += 1;
+            self.runs += 1;
         } else {
             return false;
         }
-        self.conflicts_in_run = 0;
+        (self.earlier_conflicts, self.started) = (all_conflicts, None);
         true
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
-    fn luby_sequence_starts_as_published() {
-        let terms: Vec<u64> = (0..15).map(super::luby).collect();
-        assert_eq!(terms, [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
+    fn each_policy_gives_its_published_run_lengths() {
+        let cases = [
+            ("none", vec![]),
+            ("fixed:40", vec![40, 40, 40]),
+            ("doubling:10", vec![10, 20, 40]),
+            ("geometric:16:1.5", vec![16, 24, 36, 54]),
+            ("luby:5", vec![5, 5, 10, 5, 5, 10, 20, 5, 5, 10, 5, 5, 10, 20]),
+        ];
+        for (text, expected) in cases {
+            let mut options = Options::default();
+            options.strategy.restarts = text.parse().unwrap();
+            assert_eq!(options.strategy.restarts.to_string(), text);
+            let mut restarter = Restarter::new(&options);
+            let ends: Vec<u64> =
+                (0..=130).filter(|conflicts| *conflicts == 0 || restarter.take_turn(*conflicts)).collect();
+            assert_eq!(ends.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn senseless_policies_are_refused() {
+        for text in ["", "fixed:0", "fixed:-1s", "luby:nans", "geometric:5:0.5", "none:3", "doubling:1:2"] {
+            assert!(text.parse::<Restarts>().is_err(), "{text}");
+        }
     }
 }

@@ -119,7 +119,13 @@ impl Solver {
         self.trail.var_count()
     }
 
-    /// Keeps `var` from being eliminated. Every variable that the theory reads needs this.
+    /// Says that the theory reads `var`.
+    pub fn mark_trigger(&mut self, var: Var) {
+        self.freeze(var);
+        self.branching.mark_trigger(var);
+    }
+
+    /// Keeps `var` from being eliminated.
     pub fn freeze(&mut self, var: Var) {
         self.frozen[var.index()] = true;
         self.restore(&[var.lit(true)]);
@@ -189,7 +195,7 @@ impl Solver {
                 Deduction::Conflict if self.options.learn => self.learn_and_backjump(),
                 Deduction::Conflict if self.flip_last_decision(assumptions) => {}
                 Deduction::Conflict => return Outcome::Unsat,
-                Deduction::Open if self.options.learn && self.maintain(assumptions.len() as u32) => {}
+                Deduction::Open if self.maintain(assumptions.len() as u32) => {}
                 Deduction::Open => {
                     match self.next_decision(theory, assumptions) {
                         Some(lit) if self.trail.value(lit) == Some(false) => return self.fail_assumption(lit),
@@ -277,14 +283,18 @@ impl Solver {
     #[inline]
     fn maintain(&mut self, assumption_levels: u32) -> bool {
         let conflicts: u64 = self.stats.conflicts;
-        if self.schedules.reduce.take_turn(conflicts) {
+        if self.options.learn && self.schedules.reduce.take_turn(conflicts) {
             reduce::reduce(&mut self.database, &mut self.trail);
         }
         if !self.restarter.take_turn(conflicts) {
             return false;
         }
         self.stats.restarts += 1;
-        if self.schedules.eliminate.take_turn(conflicts) {
+        if self.options.strategy.forget || !self.options.learn {
+            self.backtrack(0);
+            self.database.forget_learnt(&mut self.trail);
+            self.branching.start_afresh();
+        } else if self.schedules.eliminate.take_turn(conflicts) {
             self.backtrack(0);
             self.refuted = !eliminate(&mut self.database, &mut self.trail, &self.frozen, &mut self.eliminated);
         } else if self.schedules.vivify.take_turn(conflicts) {
@@ -310,6 +320,9 @@ impl Solver {
         }
         let var: Var = self.branching.next_var(&self.trail, &self.eliminated)?;
         self.stats.decisions += 1;
+        if let Some(lit) = self.branching.noisy_decision(&self.trail, &self.eliminated) {
+            return Some(lit);
+        }
         Some(var.lit(theory.phase(var).unwrap_or_else(|| self.branching.phase(var, self.restarter.mode()))))
     }
 

@@ -1,6 +1,6 @@
 //! Random incremental use of the solver, with varisat as the oracle.
 
-use lpsat_sat::{Assignment, Check, Intervals, Lit, NoTheory, Options, Outcome, Solver, Theory, Var};
+use lpsat_sat::{Assignment, Check, Intervals, Lit, NoTheory, Options, Outcome, Solver, Strategy, Theory, Var};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use varisat::ExtendFormula;
@@ -18,7 +18,13 @@ fn oracle(clauses: &[Vec<Lit>], assumptions: &[Lit]) -> bool {
 }
 
 fn solver_with(vars: usize, seed: u64, learn: bool) -> Solver {
-    let mut solver = Solver::new(Options { seed, learn, intervals: Intervals::SHORT });
+    let restarts = ["adaptive", "adaptive", "none", "doubling:1", "luby:2", "geometric:1:1.2", "doubling:1e-5s"];
+    let restarts = restarts[seed as usize % 7].parse().unwrap();
+    let strategy = match seed % 3 {
+        0 => Strategy { restarts, forget: seed % 7 > 1, noise: 0.2, trigger_bias: 1.0 },
+        _ => Strategy { restarts, ..Strategy::default() },
+    };
+    let mut solver = Solver::new(Options { seed, learn, strategy, intervals: Intervals::SHORT });
     (0..vars).for_each(|_| _ = solver.new_var());
     solver
 }

@@ -59,7 +59,8 @@ impl<'a> HorizonSearch<'a> {
         }
         self.turns += 1;
         self.wanted = horizon + 1 + if self.settings.shortest { 0 } else { horizon / 4 };
-        let conflicts: Option<u64> = (!self.settings.shortest).then_some(CONFLICTS_PER_HORIZON * self.turns);
+        let share: Option<u64> = (!self.settings.shortest).then_some(CONFLICTS_PER_HORIZON * self.turns);
+        let conflicts: Option<u64> = share.into_iter().chain(limits.conflicts).min();
         let goal: Vec<Lit> = self.encoder.goal(self.solver.problem_mut());
         match self.solver.solve(&goal, &Limits { conflicts, ..limits.clone() }) {
             Outcome::Sat(model) => Turn::Found(self.encoder.decode(&model)),

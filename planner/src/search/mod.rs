@@ -78,7 +78,11 @@ pub fn plan(
     let mut work: usize = 0;
     report(Progress { least_steps: horizons.least_steps, stats: Stats::default() });
     loop {
-        let turn: Turn = horizons.take_turn(limits);
+        let conflicts: Option<u64> = limits.conflicts.map(|most: u64| most.saturating_sub(horizons.stats().conflicts));
+        if conflicts == Some(0) {
+            return Ok(Answer::Stopped(Stop::Conflicts));
+        }
+        let turn: Turn = horizons.take_turn(&Limits { conflicts, ..limits.clone() });
         report(Progress { least_steps: horizons.least_steps, stats: horizons.stats() });
         match turn {
             Turn::Found(steps) => {
