@@ -29,7 +29,9 @@ fn every_example_runs() {
                 ("sh", script) if !SKIPPED.iter().any(|word| script.contains(word)) => _ = run(script, scratch.path()),
                 ("lcnf", text) => _ = run(&format!("lpsat solve - --format lcnf <<'END'\n{text}END"), scratch.path()),
                 ("console", session) => {
-                    for (command, shown) in format!("\n{session}").split("\n$ ").filter_map(|part| part.split_once('\n')) {
+                    for (command, shown) in
+                        format!("\n{session}").split("\n$ ").filter_map(|part| part.split_once('\n'))
+                    {
                         assert_eq!(run(command, scratch.path()).trim_end(), shown.trim_end(), "{}", page.display());
                     }
                 }

@@ -5,6 +5,7 @@ mod compile;
 mod convert;
 mod decode;
 mod exit;
+mod experiment;
 mod generate;
 mod input;
 mod output;
@@ -16,6 +17,7 @@ mod solve;
 mod task;
 mod validate;
 mod watchdog;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -55,6 +57,10 @@ enum Command {
     Decode(decode::Args),
     Validate(validate::Args),
     Generate(generate::Args),
+    Experiment(experiment::Args),
+    /// Do one run of an experiment. This is how `experiment` starts its processes
+    #[command(hide = true)]
+    Worker,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(lpsat completions bash)")]
     Completions {
@@ -80,6 +86,8 @@ fn main() -> ExitCode {
         Command::Decode(args) => decode::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Experiment(args) => experiment::run(&args),
+        Command::Worker => worker::run(),
         Command::Completions { shell } => completions(shell),
     };
     ExitCode::from(result.unwrap_or_else(Failure::report) as u8)

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use clap::ValueEnum;
-use lpsat_engine::{Learning, Options};
+use lpsat_engine::{Learning, Options, Restarts, Strategy};
+
+const EXPERIMENTS: &str = "Search strategy";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum LearningArg {
@@ -35,6 +37,21 @@ pub struct SearchArgs {
     /// What to learn from a conflict among constraints
     #[arg(long, value_enum, value_name = "MODE", default_value_t = LearningArg::Minimal)]
     learning: LearningArg,
+    /// When to restart: adaptive, none, fixed:CUTOFF, doubling:CUTOFF, geometric:CUTOFF:FACTOR or luby:CUTOFF. A
+    /// cutoff is in conflicts (100) or in seconds (0.5s)
+    #[arg(long, value_name = "POLICY", default_value_t = Restarts::Adaptive, help_heading = EXPERIMENTS)]
+    restarts: Restarts,
+    /// Drop the learnt clauses and shuffle the variables at each restart
+    #[arg(long, help_heading = EXPERIMENTS)]
+    forget: bool,
+    /// The share of decisions that are random
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0, help_heading = EXPERIMENTS)]
+    #[arg(value_parser = |text: &str| Strategy::check_noise(text.parse().unwrap_or(f64::NAN)))]
+    noise: f64,
+    /// Above 1, prefer to branch on triggers; below 1, avoid them
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, help_heading = EXPERIMENTS)]
+    #[arg(value_parser = |text: &str| Strategy::check_bias(text.parse().unwrap_or(f64::NAN)))]
+    trigger_bias: f64,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -53,6 +70,8 @@ impl SearchArgs {
             LearningArg::Global => Learning::Global,
             LearningArg::Minimal => Learning::Minimal,
         };
-        Options { seed: self.seed, learning, ..Options::default() }
+        let SearchArgs { restarts, forget, noise, trigger_bias, .. }: SearchArgs = *self;
+        let strategy: Strategy = Strategy { restarts, forget, noise, trigger_bias };
+        Options { seed: self.seed, learning, strategy, ..Options::default() }
     }
 }

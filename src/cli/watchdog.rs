@@ -16,7 +16,7 @@ use crate::exit::Exit;
 use crate::output;
 use crate::search::SearchArgs;
 
-const POLL: Duration = Duration::from_millis(10);
+pub const POLL: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(300);
 /// A run that is over sooner shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -47,6 +47,21 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Whether the process holds more than this many MiB.
+pub fn holds_more_than(limit: u64) -> bool {
+    memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 >> 20 >= limit)
+}
+
+/// A flag that Ctrl-C and SIGTERM set.
+pub fn signal_flag() -> Arc<AtomicBool> {
+    let flag: Arc<AtomicBool> = Arc::default();
+    for signal in [SIGINT, SIGTERM] {
+        // Without the handler, the signal still ends the process.
+        _ = signal_hook::flag::register(signal, Arc::clone(&flag));
+    }
+    flag
+}
+
 impl Watchdog {
     pub fn start(args: &SearchArgs, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) -> Watchdog {
         let start: Instant = Instant::now();
@@ -54,17 +69,13 @@ impl Watchdog {
             start,
             deadline: args.timeout.and_then(|timeout: Duration| start.checked_add(timeout)),
             memory_limit: args.memory,
-            signalled: Arc::default(),
+            signalled: signal_flag(),
             interrupt: Arc::default(),
             progress: Arc::default(),
             stage: Mutex::default(),
             reason: OnceLock::new(),
             last_words: Mutex::new(Some(Box::new(last_words))),
         });
-        for signal in [SIGINT, SIGTERM] {
-            // Without the handler, the signal still ends the process.
-            _ = signal_hook::flag::register(signal, Arc::clone(&shared.signalled));
-        }
         let watched: Arc<Shared> = Arc::clone(&shared);
         thread::spawn(move || watched.watch());
         Watchdog { shared, show_stats: args.stats }
@@ -118,9 +129,7 @@ impl Drop for Watchdog {
 
 impl Shared {
     fn is_out_of_memory(&self) -> bool {
-        let exceeds =
-            |limit: u64| memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 >> 20 >= limit);
-        self.memory_limit.is_some_and(exceeds)
+        self.memory_limit.is_some_and(holds_more_than)
     }
 
     fn reason(&self) -> Option<&'static str> {

@@ -1,0 +1,125 @@
+//! Runs one process under a time limit. Whatever becomes of it is an outcome.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lpsat_engine::Stats;
+
+use crate::job::{Format, Job, Measurement, Outcome, ProblemFiles};
+use crate::{Error, cannot};
+
+const POLL: Duration = Duration::from_millis(20);
+/// A worker keeps its own time. It is killed if it takes its limit twice, for reading and for solving, and this more.
+const MARGIN: Duration = Duration::from_secs(5);
+/// More of a process's output is thrown away.
+const MAX_OUTPUT: u64 = 1 << 20;
+
+struct Ending {
+    /// `None` if it was killed.
+    status: Option<ExitStatus>,
+    time: Duration,
+    out: String,
+    err: String,
+}
+
+fn collect(mut stream: impl Read + Send + 'static) -> Receiver<String> {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || {
+        let mut bytes: Vec<u8> = Vec::new();
+        _ = stream
+            .by_ref()
+            .take(MAX_OUTPUT)
+            .read_to_end(&mut bytes)
+            .and_then(|_| io::copy(&mut stream, &mut io::sink()));
+        _ = sender.send(String::from_utf8_lossy(&bytes).into_owned());
+    });
+    receiver
+}
+
+/// Gives `None` if `interrupt` is set, since the process may then have ended early.
+fn supervise(mut command: Command, input: &str, limit: Duration, interrupt: &AtomicBool) -> io::Result<Option<Ending>> {
+    let start: Instant = Instant::now();
+    let mut child: Child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let (Some(out), Some(err)) = (child.stdout.take().map(collect), child.stderr.take().map(collect)) else {
+        unreachable!("both were piped");
+    };
+    // A worker ends when this pipe closes, so none outlives a runner that was killed.
+    let mut lifeline: Option<ChildStdin> = child.stdin.take().filter(|_| !input.is_empty());
+    _ = lifeline.as_mut().map(|pipe: &mut ChildStdin| pipe.write_all(input.as_bytes()));
+    let mut output: Option<String> = None;
+    let status: Option<ExitStatus> = loop {
+        if start.elapsed() >= limit || interrupt.load(Ordering::Relaxed) {
+            child.kill().and_then(|()| child.wait())?;
+            break None;
+        }
+        match out.recv_timeout(POLL.min(limit.saturating_sub(start.elapsed()))) {
+            Ok(text) => output = Some(text),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => thread::sleep(Duration::from_micros(100)),
+        }
+        if let Some(status) = child.try_wait()? {
+            break Some(status);
+        }
+    };
+    let time: Duration = start.elapsed();
+    let rest = |stream: &Receiver<String>| stream.recv_timeout(25 * POLL).unwrap_or_default();
+    let ending: Ending = Ending { status, time, out: output.unwrap_or_else(|| rest(&out)), err: rest(&err) };
+    if !status.is_some_and(|status: ExitStatus| status.success()) {
+        // A signal to the whole group may reach the child first.
+        thread::sleep(POLL);
+    }
+    Ok((!interrupt.load(Ordering::Relaxed)).then_some(ending))
+}
+
+impl Ending {
+    fn without_result(&self, timeout: Duration) -> Measurement {
+        match self.status {
+            None => Measurement::new(Outcome::Timeout, timeout, &Stats::default()),
+            Some(status) => {
+                let outcome: Outcome = if status.code().is_some() { Outcome::Error } else { Outcome::Crash };
+                Measurement::failure(outcome, self.time, &format!("{status}: {} {}", self.err.trim(), self.out.trim()))
+            }
+        }
+    }
+}
+
+/// Has the lpsat binary at `program` do a job.
+pub(crate) fn run_worker(program: &Path, job: &Job, interrupt: &AtomicBool) -> Result<Option<Measurement>, Error> {
+    let mut command: Command = Command::new(program);
+    command.arg("worker");
+    let line: String = serde_json::to_string(job).map_err(|error| Error::Other(error.to_string()))? + "\n";
+    let ending: Option<Ending> =
+        supervise(command, &line, 2 * job.timeout() + MARGIN, interrupt).map_err(cannot("run", program))?;
+    Ok(ending.map(|ending| serde_json::from_str(&ending.out).unwrap_or_else(|_| ending.without_result(job.timeout()))))
+}
+
+/// Runs another solver. Its verdict is the first line of its output that is one.
+pub(crate) fn run_command(
+    words: &[String],
+    problem: &ProblemFiles,
+    seed: u64,
+    timeout: Duration,
+    interrupt: &AtomicBool,
+) -> Result<Option<Measurement>, Error> {
+    let domain: &Path = if let Format::Pddl { domain, .. } = &problem.format { domain } else { Path::new("") };
+    let fill = |piece: &str| piece.replace("{seed}", &seed.to_string()).replace("{domain}", &domain.to_string_lossy());
+    let arguments = words[1..].iter().map(|word| word.split("{}").map(fill).collect::<Vec<String>>());
+    let mut command: Command = Command::new(&words[0]);
+    command.args(arguments.map(|pieces: Vec<String>| pieces.join(&problem.file.to_string_lossy())));
+    let ending: Option<Ending> =
+        supervise(command, "", timeout, interrupt).map_err(cannot("run", Path::new(&words[0])))?;
+    let verdict = |line: &str| match line.trim() {
+        "sat" | "optimal" | "s SATISFIABLE" => Some(Outcome::Sat),
+        "unsat" | "s UNSATISFIABLE" => Some(Outcome::Unsat),
+        _ => None,
+    };
+    Ok(ending.map(|ending: Ending| match ending.status.and_then(|_| ending.out.lines().find_map(verdict)) {
+        Some(outcome) => Measurement::new(outcome, ending.time, &Stats::default()),
+        None => ending.without_result(timeout),
+    }))
+}

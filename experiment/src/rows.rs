@@ -1,0 +1,175 @@
+//! `runs.csv`: one line a run. It is written in one form, and read in any that a spreadsheet may save it in.
+
+use csv::{ReaderBuilder, StringRecord};
+use lpsat_lcnf::{Mistake, Span};
+use rustc_hash::FxHashMap;
+
+use crate::job::{Measurement, Outcome};
+
+/// The outcome comes last, so that a line which ends in one is whole.
+const COLUMNS: [&str; 11] = [
+    "problem",
+    "configuration",
+    "seed",
+    "seconds",
+    "conflicts",
+    "theory_conflicts",
+    "mean_conflict_set",
+    "pivots",
+    "restarts",
+    "detail",
+    "outcome",
+];
+
+/// Which run: the positions of a problem and a configuration in the folder's manifest, and a seed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RunId {
+    pub(crate) problem: usize,
+    pub(crate) configuration: usize,
+    pub(crate) seed: u32,
+}
+
+pub(crate) type Runs = Vec<(RunId, Measurement)>;
+
+/// The names of the problems and of the configurations.
+pub(crate) struct Names<'a>(pub(crate) [Vec<&'a str>; 2]);
+
+/// A text as a cell that stays on one line, and that no spreadsheet takes for a formula, a number or a date.
+fn cell(text: &str) -> String {
+    const MONTHS_AND_TRUTHS: [&str; 14] =
+        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec", "tru", "fal"];
+    let is_risky: bool = text.starts_with(|first: char| !first.is_alphabetic())
+        || text.get(..3).is_some_and(|start: &str| MONTHS_AND_TRUTHS.contains(&&*start.to_ascii_lowercase()));
+    let mut cell: String = String::from(if is_risky { "'" } else { "" });
+    for character in text.chars() {
+        if character.is_control() || character == '\\' {
+            cell.extend(character.escape_default())
+        } else {
+            cell.push(character)
+        }
+    }
+    cell
+}
+
+fn quoted(cell: String) -> String {
+    if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
+}
+
+pub(crate) fn header() -> String {
+    COLUMNS.join(",") + "\n"
+}
+
+/// Makes the detail of a new measurement fit for [`line`]. One that was read already is.
+pub(crate) fn with_safe_detail(measurement: Measurement) -> Measurement {
+    Measurement { detail: cell(measurement.detail.trim()), ..measurement }
+}
+
+pub(crate) fn line(id: RunId, measurement: &Measurement, names: &Names<'_>) -> String {
+    let Measurement { outcome, seconds, conflicts, theory_conflicts, mean_conflict_set, pivots, restarts, detail } =
+        measurement;
+    format!(
+        "{},{},{},{seconds},{conflicts},{theory_conflicts},{mean_conflict_set},{pivots},{restarts},{},{}\n",
+        quoted(cell(names.0[0][id.problem])),
+        quoted(cell(names.0[1][id.configuration])),
+        id.seed,
+        quoted(detail.clone()),
+        outcome.name()
+    )
+}
+
+/// Where each column is, if `line` is the header with this delimiter.
+fn layout(line: &str, delimiter: u8) -> Option<Vec<usize>> {
+    let titles: Vec<&str> =
+        line.split(char::from(delimiter)).map(|title: &str| title.trim().trim_matches('"').trim()).collect();
+    let is = |title: &str, column: &str| title.replace([' ', '-'], "_").eq_ignore_ascii_case(column);
+    COLUMNS.iter().map(|column: &&str| titles.iter().position(|title: &&str| is(title, column))).collect()
+}
+
+/// The runs in a text. A last line that was cut off is left out.
+pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
+    let mut start: usize = 0;
+    let found: Option<(u8, Vec<usize>)> = text.split_inclusive('\n').find_map(|line: &str| {
+        start += line.len();
+        b",;\t|".iter().find_map(|delimiter: &u8| Some((*delimiter, layout(line, *delimiter)?)))
+    });
+    let Some((delimiter, layout)) = found else {
+        let mistake: Mistake =
+            Mistake::new(Span::at(0), format!("expected a header with the columns {}", COLUMNS.join(", ")));
+        return if header().starts_with(text.trim_end()) { Ok(Vec::new()) } else { Err(mistake) };
+    };
+    let reader: RowReader = RowReader { layout, positions: names.0.each_ref().map(|names| spellings(names)) };
+    let mut builder: ReaderBuilder = ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
+    let mut runs: Runs = Vec::new();
+    for record in builder.from_reader(&text.as_bytes()[start..]).records() {
+        let record: StringRecord =
+            record.map_err(|error: csv::Error| Mistake::new(Span::at(start), error.to_string()))?;
+        let rest: &str = text[start + record.position().map_or(0, |at| at.byte() as usize)..].trim_start_matches('\n');
+        match reader.read(&record) {
+            _ if record.iter().all(str::is_empty) => {}
+            Ok(run) => runs.push(run),
+            Err(_) if !rest.contains('\n') && reader.outcome(&record).is_err() => {}
+            Err(reason) => return Err(Mistake::new(Span::at(text.len() - rest.len()), reason)),
+        }
+    }
+    Ok(runs)
+}
+
+/// The position of each name by its cell, which a spreadsheet may have saved without the apostrophe.
+fn spellings(names: &[&str]) -> FxHashMap<String, usize> {
+    let bare =
+        names.iter().zip(0..).map(|(name, position)| (cell(name).trim_start_matches('\'').trim().to_owned(), position));
+    bare.chain(names.iter().zip(0..).map(|(name, position)| (cell(name).trim().to_owned(), position))).collect()
+}
+
+struct RowReader {
+    layout: Vec<usize>,
+    positions: [FxHashMap<String, usize>; 2],
+}
+
+impl RowReader {
+    fn field<'a>(&self, record: &'a StringRecord, column: usize) -> &'a str {
+        record.get(self.layout[column]).unwrap_or_default()
+    }
+
+    fn outcome(&self, record: &StringRecord) -> Result<Outcome, String> {
+        let text: &str = self.field(record, 10);
+        let known: Option<&(&str, Outcome)> = Outcome::NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        known.map(|(_, outcome)| *outcome).ok_or_else(|| format!("`{text}` is not an outcome"))
+    }
+
+    fn read(&self, record: &StringRecord) -> Result<(RunId, Measurement), String> {
+        let bad = |column: usize, expected: &str| {
+            format!("`{}` in the column `{}` is not {expected}", self.field(record, column), COLUMNS[column])
+        };
+        let position = |column: usize| {
+            self.positions[column]
+                .get(self.field(record, column))
+                .copied()
+                .ok_or_else(|| bad(column, "of this experiment"))
+        };
+        let number = |column: usize| {
+            let value: Option<f64> = self.field(record, column).replacen(',', ".", 1).parse().ok();
+            value.filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or_else(|| bad(column, "a number"))
+        };
+        // In `1,000` the comma may separate thousands, so only one or two zeros may follow it.
+        let count = |column: usize| {
+            let text: &str = self.field(record, column);
+            let whole: Option<&str> =
+                [".0", ",0", ".00", ",00"].iter().find_map(|zeros: &&str| text.strip_suffix(zeros));
+            whole.unwrap_or(text).parse::<u64>().map_err(|_| bad(column, "a whole number without separators"))
+        };
+        let seed: u32 = count(2)?.try_into().map_err(|_| bad(2, "a seed"))?;
+        let measurement: Measurement = Measurement {
+            outcome: self.outcome(record)?,
+            seconds: number(3)?,
+            conflicts: count(4)?,
+            theory_conflicts: count(5)?,
+            mean_conflict_set: number(6)?,
+            pivots: count(7)?,
+            restarts: count(8)?,
+            detail: self.field(record, 9).replace('\n', " "),
+        };
+        Ok((RunId { problem: position(0)?, configuration: position(1)?, seed }, measurement))
+    }
+}

@@ -1,0 +1,63 @@
+//! `lpsat worker`: one run of an experiment. The job comes as a line of JSON, and the measurement leaves as one.
+
+use std::io::{self, Read, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lpsat_engine::{Limits, Stats};
+use lpsat_experiment::{Job, Measurement, Outcome};
+
+use crate::exit::{Exit, Failure};
+use crate::watchdog::{POLL, holds_more_than};
+use crate::{input, output};
+
+/// A search that cannot stop itself is abandoned this long after its limit.
+const GRACE: Duration = Duration::from_millis(200);
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+enum Event {
+    Started(Instant),
+    Ended(Measurement),
+}
+
+pub fn run() -> Result<Exit, Failure> {
+    let mut line: String = String::new();
+    io::stdin().read_line(&mut line).map_err(|error: io::Error| input::unreadable(input::STDIN_NAME, &error))?;
+    let job: Job = serde_json::from_str(&line).map_err(|error| Failure::Message(format!("not a job: {error}")))?;
+    // The input ends when the runner is gone.
+    thread::spawn(|| {
+        _ = io::stdin().read(&mut [0]);
+        std::process::exit(Exit::Stopped as i32);
+    });
+    let (timeout, memory): (Duration, Option<u64>) = (job.timeout(), job.memory());
+    let stats: Arc<Mutex<Stats>> = Arc::default();
+    let limits: Limits = Limits { progress: Some(Arc::clone(&stats)), ..Limits::default() };
+    let (sender, events): (Sender<Event>, Receiver<Event>) = mpsc::channel();
+    let search = move || {
+        sender.send(Event::Ended(job.execute(&limits, &mut || _ = sender.send(Event::Started(Instant::now())))))
+    };
+    thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(search)
+        .map_err(|error| Failure::Message(error.to_string()))?;
+
+    let mut start: Instant = Instant::now();
+    let cut_short = |outcome: Outcome, time: Duration| {
+        Measurement::new(outcome, time, &stats.lock().unwrap_or_else(PoisonError::into_inner))
+    };
+    let measurement: Measurement = loop {
+        match events.recv_timeout(POLL) {
+            Ok(Event::Started(now)) => start = now,
+            Ok(Event::Ended(measurement)) => break measurement,
+            Err(RecvTimeoutError::Disconnected) => break cut_short(Outcome::Crash, start.elapsed()),
+            Err(_) if memory.is_some_and(holds_more_than) => break cut_short(Outcome::Memory, start.elapsed()),
+            Err(_) if start.elapsed() > timeout + GRACE => break cut_short(Outcome::Timeout, timeout),
+            Err(_) => {}
+        }
+    };
+    output::print(|out: &mut dyn Write| output::write_json(&measurement, out))?;
+    Ok(Exit::Answered)
+}
