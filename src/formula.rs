@@ -55,6 +55,15 @@ impl Formula {
         Formula { steps: vec![Step::Leaf(Leaf::Constraint(expr, relation))] }
     }
 
+    /// The constraint that this is, negations included, if it is just one.
+    pub(crate) fn as_constraint(&self) -> Option<(&Expr, Relation)> {
+        let [Step::Leaf(Leaf::Constraint(expr, relation)), rest @ ..] = &self.steps[..] else { return None };
+        let negated = |relation: Relation, step: &Step| {
+            matches!(step, Step::Connect(Connective::Not, _)).then(|| relation.negated())
+        };
+        Some((expr, rest.iter().try_fold(*relation, negated)?))
+    }
+
     fn connect<T: Into<Formula>>(connective: Connective, parts: impl IntoIterator<Item = T>) -> Formula {
         let mut steps: Vec<Step> = Vec::new();
         let mut count: usize = 0;

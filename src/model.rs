@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lpsat_smtlib::Value;
 
 use crate::formula::{Connective, Leaf};
-use crate::{Expr, Formula, Id, Rational};
+use crate::{Expr, Formula, Id, Optimum, Rational, Strength};
 
 /// A value for every variable. One that nothing restricts is false, or zero.
 ///
@@ -14,6 +14,9 @@ use crate::{Expr, Formula, Id, Rational};
 pub struct Model {
     pub(crate) solver: u64,
     pub(crate) values: BTreeMap<Id, Value>,
+    /// For each strength, and then for each objective.
+    pub(crate) best: Vec<Optimum>,
+    pub(crate) is_optimal: bool,
 }
 
 impl Model {
@@ -39,6 +42,24 @@ impl Model {
             Connective::Or => parts.contains(&true),
             Connective::Iff => parts[0] == parts[1],
         })
+    }
+
+    /// Whether no model is better. It is false if a limit stopped the search first.
+    pub fn is_optimal(&self) -> bool {
+        self.is_optimal
+    }
+
+    /// The best value of each objective, in order. If the search was stopped, it may be only this model's value.
+    ///
+    /// Where an optimum is not attained, no model is best. Later objectives are then optimised with that one held to
+    /// a good value.
+    pub fn objectives(&self) -> &[Optimum] {
+        &self.best[Strength::ALL.len()..]
+    }
+
+    /// The least sum of the penalties for the preferences of one strength, in the same sense.
+    pub fn penalty(&self, strength: Strength) -> &Optimum {
+        &self.best[strength as usize]
     }
 
     fn lookup(&self, id: Id) -> Option<&Value> {

@@ -1,14 +1,15 @@
 //! The solver that a program talks to.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use lpsat_engine::Limits;
-use lpsat_smtlib::{Answer, Context, Op, Sort, Term, Terms};
+use lpsat_smtlib::{Answer, Context, Op, Sort, Term, Terms, Value, Wish};
 
 use crate::formula::{Connective, Leaf};
-use crate::{Bool, Expr, Formula, Id, Learning, Model, Num, Rational, Stats, Stop};
+use crate::{Bool, Expr, Formula, Id, Learning, Model, Num, Optimum, Rational, Stats, Stop, Strength};
 
 /// How a solver searches. Start from [`Options::default`] and set the fields that you need.
 #[derive(Clone, Debug, Default)]
@@ -25,7 +26,7 @@ pub struct Options {
 #[non_exhaustive]
 #[must_use]
 pub enum Outcome {
-    /// Everything that is required holds in this model. It has been checked.
+    /// Everything that is required holds in this model. It has been checked, and is the best that was found.
     Sat(Model),
     /// It cannot all hold.
     Unsat,
@@ -45,7 +46,36 @@ pub struct Solver {
     /// The variables that the context has, in its order. One gets there when it is first used.
     declared: Vec<Id>,
     terms: HashMap<Id, Term>,
+    /// For each objective, whether it is maximised.
+    objectives: Vec<bool>,
+    /// For each open scope, the numbers of declared variables and of objectives before it.
+    scopes: Vec<(usize, usize)>,
+    /// Whether the last search found no solution, and nothing has been taken back since.
+    is_refuted: bool,
     time_limit: Option<Duration>,
+    conflict_limit: Option<u64>,
+    interrupt: Arc<AtomicBool>,
+}
+
+/// Assumptions that cannot hold together with what is required.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Core {
+    /// Their positions in the list that was assumed, in order.
+    pub positions: Vec<usize>,
+    /// Whether none can be left out. It is false if a limit came before that was shown.
+    pub is_minimal: bool,
+}
+
+/// Stops a [`Solver`] from another thread.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Ends the search that is running, or else the next one. The solver can be used on afterwards.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 }
 
 impl Default for Solver {
@@ -70,18 +100,28 @@ impl Solver {
             context: Context::new(lpsat_engine::Options { seed, learning, ..Default::default() }),
             declared: Vec::new(),
             terms: HashMap::new(),
+            objectives: Vec::new(),
+            scopes: Vec::new(),
+            is_refuted: false,
             time_limit: None,
+            conflict_limit: None,
+            interrupt: Arc::default(),
         }
     }
 
     /// A new Boolean variable.
     pub fn bool(&mut self) -> Bool {
-        Bool(self.new_id())
+        Bool(self.new_id(false))
     }
 
     /// A new real variable, which is unbounded until it is constrained.
     pub fn real(&mut self) -> Num {
-        Num(self.new_id())
+        Num(self.new_id(false))
+    }
+
+    /// A new variable that takes only whole numbers.
+    pub fn int(&mut self) -> Num {
+        Num(self.new_id(true))
     }
 
     /// Requires that `formula` holds.
@@ -90,21 +130,123 @@ impl Solver {
         self.context.assert(term, 0);
     }
 
-    /// Limits the time of each later call of [`Solver::solve`].
+    /// Asks that `formula` holds if it can. Missing a single `le`, `ge` or `equals` costs `weight` times the
+    /// distance between its sides, and missing any other formula costs `weight`.
+    ///
+    /// # Panics
+    ///
+    /// If `weight` is not above zero.
+    pub fn prefer(&mut self, formula: impl Into<Formula>, strength: Strength, weight: impl Into<Rational>) {
+        let (formula, weight): (Formula, Rational) = (formula.into(), weight.into());
+        assert!(weight.is_positive(), "the weight of a preference must be above zero");
+        let wish: Wish = match formula.as_constraint().filter(|(_, relation)| relation.has_distance()) {
+            Some((expr, relation)) => {
+                let distance: Num = self.real();
+                self.require(distance.ge(0));
+                relation.barred_signs().for_each(|sign: Rational| self.require(distance.ge(expr.clone() * sign)));
+                Wish::Small(self.expr_term(&(distance * weight)))
+            }
+            None => Wish::Soft(self.formula_term(&formula), weight),
+        };
+        self.context.wish(strength as usize, wish);
+    }
+
+    /// Adds an objective. It ranks below the preferences and the earlier objectives.
+    pub fn minimize(&mut self, expr: impl Into<Expr>) {
+        self.add_objective(&expr.into(), false);
+    }
+
+    /// Like [`Solver::minimize`], the other way.
+    pub fn maximize(&mut self, expr: impl Into<Expr>) {
+        self.add_objective(&expr.into(), true);
+    }
+
+    fn add_objective(&mut self, expr: &Expr, maximize: bool) {
+        let term: Term = self.expr_term(expr);
+        self.context.wish(
+            Strength::ALL.len() + self.objectives.len(),
+            if maximize { Wish::Large(term) } else { Wish::Small(term) },
+        );
+        self.objectives.push(maximize);
+    }
+
+    /// Opens a scope. Its requirements, preferences and objectives end with it, but variables stay usable.
+    pub fn push(&mut self) {
+        self.scopes.push((self.declared.len(), self.objectives.len()));
+        self.context.push();
+    }
+
+    /// Closes the newest scope. Returns false if none is open.
+    pub fn pop(&mut self) -> bool {
+        let Some((declared, objectives)) = self.scopes.pop() else { return false };
+        self.declared.drain(declared..).for_each(|id: Id| _ = self.terms.remove(&id));
+        self.objectives.truncate(objectives);
+        self.is_refuted = false;
+        self.context.pop()
+    }
+
+    /// Limits the time of each later search.
     pub fn set_time_limit(&mut self, limit: Option<Duration>) {
         self.time_limit = limit;
     }
 
-    /// Looks for values that meet all that is required. More may be required afterwards.
+    /// Limits the conflicts of each later search, which stops it at the same point on every machine. An optimisation
+    /// gets as many again after its first solution.
+    pub fn set_conflict_limit(&mut self, limit: Option<u64>) {
+        self.conflict_limit = limit;
+    }
+
+    /// A handle with which another thread can stop a search.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(Arc::clone(&self.interrupt))
+    }
+
+    /// Looks for the best values that meet all that is required. More may be required afterwards.
     pub fn solve(&mut self) -> Outcome {
-        let deadline: Option<Instant> = self.time_limit.and_then(|limit: Duration| Instant::now().checked_add(limit));
-        match self.context.check(&[], &Limits { deadline, ..Limits::default() }) {
-            Answer::Sat(values) => Outcome::Sat(Model {
-                solver: self.identity,
-                values: self.declared.iter().copied().zip(values).collect(),
-            }),
+        self.solve_assuming::<Formula>([])
+    }
+
+    /// Like [`Solver::solve`], with the `assumptions` required for this call only.
+    pub fn solve_assuming<T: Into<Formula>>(&mut self, assumptions: impl IntoIterator<Item = T>) -> Outcome {
+        let terms: Vec<Term> = assumptions.into_iter().map(|formula: T| self.formula_term(&formula.into())).collect();
+        let answer: Answer = self.within_limits(|context: &mut Context, limits: &Limits| context.check(&terms, limits));
+        self.is_refuted = answer == Answer::Unsat;
+        match answer {
+            Answer::Sat(values, optima) => Outcome::Sat(self.model(values, optima)),
             Answer::Unsat => Outcome::Unsat,
             Answer::Unknown(stop) => Outcome::Unknown(stop),
+        }
+    }
+
+    /// After [`Outcome::Unsat`], and until the next search or `pop`: the assumptions that are to blame.
+    pub fn core(&mut self) -> Option<Core> {
+        let core: lpsat_engine::Core<usize> =
+            self.is_refuted.then(|| self.within_limits(Context::failed_assumptions))?;
+        Some(Core { positions: core.members, is_minimal: core.is_minimal })
+    }
+
+    fn within_limits<T>(&mut self, search: impl FnOnce(&mut Context, &Limits) -> T) -> T {
+        let deadline: Option<Instant> = self.time_limit.and_then(|limit: Duration| Instant::now().checked_add(limit));
+        let interrupt: Option<Arc<AtomicBool>> = Some(Arc::clone(&self.interrupt));
+        let result: T =
+            search(&mut self.context, &Limits { deadline, conflicts: self.conflict_limit, interrupt, progress: None });
+        self.interrupt.store(false, Ordering::Relaxed);
+        result
+    }
+
+    fn model(&self, values: Vec<Value>, optima: Vec<Optimum>) -> Model {
+        let costs: Vec<Rational> = self.context.costs(&values);
+        let maximized = [false; Strength::ALL.len()].into_iter().chain(self.objectives.iter().copied());
+        let best = maximized.enumerate().map(|(rank, maximize)| {
+            let own = || Optimum::Attained(costs.get(rank).cloned().unwrap_or_default());
+            let least: Optimum = optima.get(rank).cloned().unwrap_or_else(own);
+            if maximize { -least } else { least }
+        });
+        Model {
+            solver: self.identity,
+            best: best.collect(),
+            is_optimal: optima.len() == costs.len(),
+            values: self.declared.iter().copied().zip(values).collect(),
         }
     }
 
@@ -113,15 +255,15 @@ impl Solver {
         self.context.stats()
     }
 
-    fn new_id(&mut self) -> Id {
+    fn new_id(&mut self, is_integer: bool) -> Id {
         self.variable_count += 1;
-        Id { solver: self.identity, number: self.variable_count }
+        Id { solver: self.identity, number: self.variable_count, is_integer }
     }
 
     fn variable_term(&mut self, id: Id, sort: Sort) -> Term {
         *self.terms.entry(id.expect_of(self.identity)).or_insert_with(|| {
             self.declared.push(id);
-            self.context.terms_mut().declare("", sort)
+            self.context.terms_mut().declare("", if id.is_integer { Sort::Int } else { sort })
         })
     }
 

@@ -61,7 +61,7 @@ fn check_refuses_a_wrong_or_partial_model() {
     );
     for (json, message) in [
         ("{\"model\": {\n\"speed\": \"1,5\"}}", "<stdin>:2:10: expected a number"),
-        ("{\"model\": ", "not a model in JSON"),
+        ("{\"model\": ", "neither a proof nor a model"),
         ("{}", "no \"model\""),
     ] {
         let run = lpsat_with(&["check", "problems/gears.smt2", "-"], json);

@@ -1,5 +1,9 @@
 //! Verifies lpsat's answers. It shares no code with the search, so an answer that passes does not rest on it.
 
+mod arithmetic;
+mod clauses;
 mod model;
+mod proof;
 
-pub use model::{FalseClause, check_model};
+pub use model::{Violation, check_model};
+pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof};

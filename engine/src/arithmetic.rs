@@ -4,10 +4,10 @@
 //! it has the other value.
 
 use lpsat_rational::DeltaRational;
-use lpsat_sat::{Assignment, Check, Lit, Theory, Var};
+use lpsat_sat::{Assignment, Check, Listener, Lit, Theory, Var};
 use lpsat_simplex::{Rigor, Side, Simplex, Tag, Verdict};
 
-use crate::{Learning, Limits, Options};
+use crate::{Learning, Limits, Options, ProofWriter};
 
 /// The limits are looked at after this many steps of the simplex.
 const STEPS_BETWEEN_POLLS: u32 = 16;
@@ -26,6 +26,9 @@ pub(crate) struct Cut {
 pub(crate) struct Arithmetic {
     pub(crate) simplex: Simplex,
     pub(crate) limits: Limits,
+    pub(crate) proof: Option<ProofWriter>,
+    /// The side of the newest integer branch to try first.
+    pub(crate) preferred: Option<Lit>,
     learning: Learning,
     /// For each Boolean variable that stands for an inequality.
     cuts: Vec<Option<Box<Cut>>>,
@@ -43,6 +46,8 @@ impl Arithmetic {
         Arithmetic {
             simplex: Simplex::new(options.seed),
             limits: Limits::default(),
+            proof: None,
+            preferred: None,
             learning: options.learning,
             cuts: Vec::new(),
             is_trigger: Vec::new(),
@@ -109,11 +114,29 @@ impl Arithmetic {
     }
 }
 
+impl Listener for Arithmetic {
+    #[inline]
+    fn derived(&mut self, clause: &[Lit]) {
+        self.preferred = None;
+        self.proof.iter_mut().for_each(|proof: &mut ProofWriter| proof.derived(clause));
+    }
+
+    #[inline]
+    fn forgot(&mut self, clause: &[Lit]) {
+        self.proof.iter_mut().for_each(|proof: &mut ProofWriter| proof.forgot(clause));
+    }
+}
+
 impl Theory for Arithmetic {
     #[inline]
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
         self.retract_from(assignment.unchanged);
-        match self.activate_and_check(assignment) {
+        let verdict: Verdict = self.activate_and_check(assignment);
+        if let Some(proof) = self.proof.as_mut().filter(|_| verdict == Verdict::Infeasible) {
+            let lits = self.simplex.conflict_set().iter().map(|tag: &Tag| Lit::from_index(*tag as usize));
+            proof.conflict(lits.zip(self.simplex.farkas_coefficients()));
+        }
+        match verdict {
             Verdict::Feasible => return Check::Consistent,
             Verdict::Interrupted => return Check::Interrupted,
             Verdict::Infeasible if self.learning == Learning::Minimal => {
@@ -130,6 +153,9 @@ impl Theory for Arithmetic {
     #[inline]
     fn phase(&self, var: Var) -> Option<bool> {
         let cut: &Cut = self.cuts[var.index()].as_ref()?;
+        if let Some(lit) = self.preferred.filter(|lit: &Lit| lit.var() == var) {
+            return Some(lit.is_positive());
+        }
         let is_at_most: bool = self.simplex.seems_to_meet(cut.marker, Side::Upper, &cut.bounds[Side::Upper as usize]);
         Some(is_at_most == cut.upper_lit.is_positive())
     }

@@ -2,7 +2,7 @@
 //!
 //! Each spares the tableau a variable and a row, and shows which atoms are about the same form.
 
-use lpsat_lcnf::{LinearExpr, NumVar, Term};
+use lpsat_lcnf::{LinearExpr, NumVar, Problem, Term};
 use lpsat_rational::{Rational, big};
 
 /// An elimination may add this many terms to the forms and the other definitions.
@@ -56,10 +56,19 @@ impl Equalities {
         form: &[Term],
         value: &Rational,
         eligible: impl Fn(NumVar) -> bool,
+        problem: &Problem,
     ) -> Option<NumVar> {
         let zero: LinearExpr = self.reduce(form, -value);
         let weight = |var: NumVar| self.entries[var.index()].uses + self.entries[var.index()].dependents.len();
-        let candidates = zero.terms().iter().filter(|(var, _)| eligible(*var));
+        // An integer may go only if its definition is a whole number whenever the other integers are.
+        let measure: Rational =
+            big::common_measure(zero.terms().iter().map(|term: &Term| &term.1).chain([zero.constant()]));
+        let is_integral: bool = zero.terms().iter().all(|(var, _)| problem.is_integer(*var));
+        let stays_integral = |var: NumVar, coefficient: &Rational| {
+            !problem.is_integer(var) || (is_integral && coefficient.abs() == measure)
+        };
+        let candidates =
+            zero.terms().iter().filter(|(var, coefficient)| eligible(*var) && stays_integral(*var, coefficient));
         let (var, coefficient): Term =
             candidates.min_by_key(|(var, coefficient)| (weight(*var), !coefficient.abs().is_one()))?.clone();
         let growth: usize = weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2);

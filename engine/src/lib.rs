@@ -12,13 +12,22 @@
 
 mod arithmetic;
 mod control;
+mod cores;
 mod equalities;
+mod integers;
 mod ladder;
+mod lattice;
 mod markers;
+mod optimize;
+mod proof;
+mod soft;
 mod solver;
 
 pub use control::{Learning, Limits, Options, Stats, Stop};
+pub use cores::{Core, core_lines, minimal_core};
 pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
+pub use optimize::{Best, Cost, Optimum, costs_of, minimize};
+pub use proof::{ProofFormat, ProofWriter};
 pub use solver::{Outcome, Solver};
 
 use lpsat_lcnf::{BoolVar, Lit};

@@ -2,7 +2,7 @@
 //!
 //! Each distinct linear form gets one marker, once. A form of one variable needs none.
 
-use lpsat_lcnf::{Atom, AtomKind, LinearExpr, Lit, Model, NumVar, Problem, Term};
+use lpsat_lcnf::{Atom, AtomKind, FormId, LinearExpr, Lit, Model, NumVar, Problem, Term};
 use lpsat_rational::{DeltaRational, Rational, big};
 use lpsat_simplex::{Simplex, Var};
 use rustc_hash::FxHashMap;
@@ -13,10 +13,12 @@ use crate::to_sat;
 
 /// A form of the problem as `scale · marker + offset`. Without a marker, the equalities make it constant.
 #[derive(Clone, Debug)]
-struct Placement {
-    marker: Option<Var>,
-    scale: Rational,
-    offset: Rational,
+pub(crate) struct Placement {
+    pub(crate) marker: Option<Var>,
+    pub(crate) scale: Rational,
+    pub(crate) offset: Rational,
+    /// Whether the marker takes only whole numbers.
+    is_integral: bool,
 }
 
 #[derive(Debug, Default)]
@@ -25,6 +27,8 @@ pub(crate) struct Markers {
     /// For each numeric variable that has reached the tableau.
     unknowns: Vec<Option<Var>>,
     markers: FxHashMap<Vec<(Var, Rational)>, Var>,
+    /// The unknowns that are integers, in order, each with its variable.
+    pub(crate) integers: Vec<(Var, NumVar)>,
     /// For each form of the problem.
     placements: Vec<Option<Placement>>,
 }
@@ -39,36 +43,53 @@ impl Markers {
     }
 
     /// Uses an equality that always holds to eliminate a variable that is not yet in the tableau.
-    pub(crate) fn try_to_eliminate(&mut self, form: &[Term], value: &Rational) -> Option<NumVar> {
-        self.equalities.eliminate(form, value, |var: NumVar| self.unknowns[var.index()].is_none())
+    pub(crate) fn try_to_eliminate(&mut self, form: &[Term], value: &Rational, problem: &Problem) -> Option<NumVar> {
+        self.equalities.eliminate(form, value, |var: NumVar| self.unknowns[var.index()].is_none(), problem)
     }
 
     /// What the inequality `atom`, which `lit` stands for, means in the tableau; or else its constant value.
     pub(crate) fn cut(&mut self, lit: Lit, atom: &Atom, problem: &Problem, simplex: &mut Simplex) -> Result<Cut, bool> {
-        if self.placements[atom.form.index()].is_none() {
-            self.placements[atom.form.index()] = Some(self.place(problem.form(atom.form), simplex));
-        }
-        let Placement { marker, scale, offset } =
-            self.placements[atom.form.index()].as_ref().expect("it was just placed");
+        let Placement { marker, scale, offset, is_integral }: &Placement = self.placement(atom.form, problem, simplex);
         let Some(marker) = *marker else { return Err(atom.kind.relation(true).holds(offset.cmp(&atom.bound))) };
         let value: Rational = (&atom.bound - offset) / scale;
-        Ok(if (atom.kind == AtomKind::AtMost) == scale.is_positive() {
-            Cut { marker, upper_lit: to_sat(lit), bounds: [DeltaRational::above(value.clone()), value.into()] }
+        let is_upper: bool = (atom.kind == AtomKind::AtMost) == scale.is_positive();
+        let mut bounds: [DeltaRational; 2] = if is_upper {
+            [DeltaRational::above(value.clone()), value.into()]
         } else {
-            Cut { marker, upper_lit: to_sat(!lit), bounds: [value.clone().into(), DeltaRational::below(value)] }
-        })
+            [value.clone().into(), DeltaRational::below(value)]
+        };
+        if *is_integral {
+            // The coefficients have no common factor, so this is also the GCD test of a single constraint.
+            let floor: Rational = bounds[1].floor();
+            bounds = [(&floor + Rational::ONE).into(), floor.into()];
+        }
+        Ok(Cut { marker, upper_lit: to_sat(if is_upper { lit } else { !lit }), bounds })
     }
 
-    fn place(&mut self, form: &[Term], simplex: &mut Simplex) -> Placement {
+    /// Where a form is in the tableau. It is put there if it is not yet.
+    pub(crate) fn placement(&mut self, form: FormId, problem: &Problem, simplex: &mut Simplex) -> &Placement {
+        if self.placements[form.index()].is_none() {
+            self.placements[form.index()] = Some(self.place(problem.form(form), problem, simplex));
+        }
+        self.placements[form.index()].as_ref().expect("it was just placed")
+    }
+
+    fn place(&mut self, form: &[Term], problem: &Problem, simplex: &mut Simplex) -> Placement {
         let reduced: LinearExpr = self.equalities.reduce(form, Rational::ZERO);
         let offset: Rational = reduced.constant().clone();
+        let is_integral: bool = reduced.terms().iter().all(|(var, _)| problem.is_integer(*var));
         let Some((_, first)) = reduced.terms().first() else {
-            return Placement { marker: None, scale: Rational::ZERO, offset };
+            return Placement { marker: None, scale: Rational::ZERO, offset, is_integral };
         };
         let measure: Rational = big::common_measure(reduced.terms().iter().map(|term: &Term| &term.1));
         let scale: Rational = if first.is_negative() { -measure } else { measure };
         let in_tableau = |(var, coefficient): &Term| {
-            (*self.unknowns[var.index()].get_or_insert_with(|| simplex.new_unknown()), coefficient / &scale)
+            let unknown: Var = *self.unknowns[var.index()].get_or_insert_with(|| {
+                let unknown: Var = simplex.new_unknown();
+                self.integers.extend(problem.is_integer(*var).then_some((unknown, *var)));
+                unknown
+            });
+            (unknown, coefficient / &scale)
         };
         let terms: Vec<(Var, Rational)> = reduced.terms().iter().map(in_tableau).collect();
         let marker: Var = match terms[..] {
@@ -77,7 +98,7 @@ impl Markers {
                 *self.markers.entry(terms).or_insert_with_key(|terms: &Vec<(Var, Rational)>| simplex.new_marker(terms))
             }
         };
-        Placement { marker: Some(marker), scale, offset }
+        Placement { marker: Some(marker), scale, offset, is_integral }
     }
 
     /// The values of the problem's numeric variables, given those of the tableau's variables.

@@ -1,12 +1,17 @@
 //! Joins a problem to the search and the tableau. What the problem gains between searches is taken in.
 
-use lpsat_lcnf::{Atom, AtomKind, Lit, Model, Problem};
+use std::io;
+
+use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, Problem, Relation};
+use lpsat_rational::Rational;
 use lpsat_sat as sat;
 
 use crate::arithmetic::Arithmetic;
+use crate::integers::Brancher;
 use crate::ladder::Ladders;
-use crate::markers::Markers;
-use crate::{Learning, Limits, Options, Stats, Stop, from_sat, to_sat};
+use crate::markers::{Markers, Placement};
+use crate::optimize::Goal;
+use crate::{Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, to_sat};
 
 /// How a search ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +32,7 @@ pub struct Solver {
     arithmetic: Arithmetic,
     markers: Markers,
     ladders: Ladders,
+    brancher: Brancher,
     /// The number of the problem's clauses that the search has.
     clauses_taken: usize,
     /// For each literal of an atom, whether a clause or an assumption has needed it.
@@ -48,6 +54,7 @@ impl Solver {
             arithmetic: Arithmetic::new(options),
             markers: Markers::default(),
             ladders: Ladders::default(),
+            brancher: Brancher::default(),
             clauses_taken: 0,
             is_needed: Vec::new(),
         };
@@ -56,7 +63,7 @@ impl Solver {
         solver
     }
 
-    /// The problem. The solver adds atoms of its own to it, but no clause.
+    /// The problem. A search adds atoms of its own to it, but no clause.
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
@@ -66,24 +73,98 @@ impl Solver {
         &mut self.problem
     }
 
+    /// Logs a proof of the first search, which must have no assumptions.
+    pub fn start_proof(&mut self, mut proof: ProofWriter) {
+        assert!(self.clauses_taken == 0, "a proof must cover the whole search");
+        self.take_in_variables();
+        proof.start(&self.problem);
+        self.arithmetic.proof = Some(proof);
+    }
+
+    /// Stops logging, and writes what is left. The proof is whole if the search ended in [`Outcome::Unsat`].
+    pub fn finish_proof(&mut self) -> io::Result<()> {
+        self.arithmetic.proof.take().map_or(Ok(()), ProofWriter::finish)
+    }
+
     /// Looks for a model of the problem in which the `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Outcome {
         self.take_in(assumptions);
-        self.arithmetic.limits.clone_from(limits);
-        let last_conflict: u64 = self.search.stats().conflicts.saturating_add(limits.conflicts.unwrap_or(u64::MAX));
-        let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
-        let outcome: sat::Outcome =
-            self.search.solve(&mut self.arithmetic, &assumptions, &mut |search: &sat::Stats| {
-                limits.update_progress(|stats: &mut Stats| *stats = Stats::new(search, stats.pivots));
-                search.conflicts >= last_conflict || limits.reached().is_some()
-            });
-        match outcome {
-            sat::Outcome::Sat => {
-                Outcome::Sat(Model::new(self.search.model(), self.markers.values(&self.arithmetic.simplex.solution())))
+        self.search(assumptions, None, limits).0
+    }
+
+    /// Like [`Solver::solve`], but `cost` is as small in the model as the constraints that it switches on allow.
+    pub(crate) fn solve_minimizing(
+        &mut self,
+        cost: &LinearExpr,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> (Outcome, Optimum) {
+        let zero: Lit = self.problem.constraint(Constraint { expr: cost.clone(), relation: Relation::Le });
+        self.take_in(assumptions);
+        let goal: Goal = match self.problem.atom(zero.var()) {
+            None => Goal { marker: None, scale: Rational::ZERO, offset: cost.constant().clone() },
+            Some(atom) => {
+                let factor: Rational = &cost.terms()[0].1 / &self.problem.form(atom.form)[0].1;
+                let Placement { marker, scale, offset, .. }: &Placement =
+                    self.markers.placement(atom.form, &self.problem, &mut self.arithmetic.simplex);
+                Goal { marker: *marker, scale: scale * &factor, offset: offset * &factor + cost.constant() }
             }
-            sat::Outcome::Unsat => Outcome::Unsat,
-            sat::Outcome::Interrupted => Outcome::Unknown(limits.reached().unwrap_or(Stop::Conflicts)),
+        };
+        self.search(assumptions, Some(&goal), limits)
+    }
+
+    /// Branch and bound: each model in which an integer is not whole is split by a new atom, and the search goes on.
+    /// The optimum means something only with a goal and a model.
+    fn search(&mut self, assumptions: &[Lit], goal: Option<&Goal>, limits: &Limits) -> (Outcome, Optimum) {
+        self.arithmetic.limits.clone_from(limits);
+        let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
+        // A branch counts as a conflict here, since branching may go on for ever without one.
+        let mut last_conflict: u64 = self.search.stats().conflicts.saturating_add(limits.conflicts.unwrap_or(u64::MAX));
+        let should_stop = |search: &sat::Stats, last_conflict: u64| {
+            limits.update_progress(|stats: &mut Stats| *stats = Stats::new(search, stats.pivots));
+            search.conflicts >= last_conflict || limits.reached().is_some()
+        };
+        let mut outcome: sat::Outcome =
+            self.search.solve(&mut self.arithmetic, &assumptions, &mut |now| should_stop(now, last_conflict));
+        while outcome == sat::Outcome::Sat {
+            let optimum: Option<Optimum> = goal
+                .map_or(Some(Optimum::Unbounded), |goal: &Goal| goal.minimize(&mut self.arithmetic.simplex, limits));
+            let Some(optimum) = optimum else { break };
+            let Some(split) = self.brancher.split(&self.arithmetic.simplex, &self.markers.integers) else {
+                let model: Model =
+                    Model::new(self.search.model(), self.markers.values(&self.arithmetic.simplex.solution()));
+                return (Outcome::Sat(model), optimum);
+            };
+            last_conflict = last_conflict.saturating_sub(1);
+            if should_stop(&self.search.stats(), last_conflict) {
+                break;
+            }
+            self.branch_on(split);
+            outcome =
+                self.search.resume(&mut self.arithmetic, &assumptions, &mut |now| should_stop(now, last_conflict));
         }
+        let stop: Stop = limits.reached().unwrap_or(Stop::Conflicts);
+        (if outcome == sat::Outcome::Unsat { Outcome::Unsat } else { Outcome::Unknown(stop) }, Optimum::Unbounded)
+    }
+
+    /// Makes the search choose between a constraint and its negation, and try the constraint first.
+    fn branch_on(&mut self, split: Constraint) {
+        let known: usize = self.problem.bool_count();
+        let lit: Lit = self.problem.constraint(split);
+        self.take_in_variables();
+        self.markers.grow_to(&self.problem);
+        for side in [lit, !lit] {
+            self.is_needed[side.index()] = true;
+            self.give_meaning(side);
+        }
+        if lit.var().index() < known {
+            // It may have its value already, from when it was no trigger.
+            self.arithmetic.retract_from(0);
+        } else {
+            self.brancher.branches.extend([lit, !lit].map(|side: Lit| side.index() as u32));
+        }
+        self.link_ladders();
+        self.arithmetic.preferred = Some(to_sat(lit));
     }
 
     /// After [`Outcome::Unsat`]: assumptions that cannot hold together.
@@ -98,7 +179,13 @@ impl Solver {
 
     fn take_in_variables(&mut self) {
         while self.search.var_count() < self.problem.bool_count() {
-            self.search.new_var();
+            let var: sat::Var = self.search.new_var();
+            if let Some(proof) = &mut self.arithmetic.proof {
+                proof.atom(
+                    var,
+                    &self.problem.constraint_of(from_sat(var.lit(true))).expect("the solver adds only atoms"),
+                );
+            }
             self.arithmetic.add_var();
             self.is_needed.extend([false; 2]);
         }
@@ -127,7 +214,18 @@ impl Solver {
         needed.retain(|lit: &Lit| self.search.fixed_value(to_sat(*lit)) != Some(false));
         self.eliminate_equalities(&mut needed);
         needed.into_iter().for_each(|lit: Lit| self.give_meaning(lit));
-        self.ladders.link().iter().for_each(|clause: &[sat::Lit; 2]| self.search.add_clause(clause));
+        self.link_ladders();
+    }
+
+    fn link_ladders(&mut self) {
+        for clause in self.ladders.link() {
+            self.log(|proof: &mut ProofWriter| proof.lemma(&clause));
+            self.search.add_binary(clause);
+        }
+    }
+
+    fn log(&mut self, step: impl FnOnce(&mut ProofWriter)) {
+        self.arithmetic.proof.as_mut().map(step);
     }
 
     fn atom(&self, lit: Lit) -> &Atom {
@@ -145,8 +243,9 @@ impl Solver {
         equalities.sort_by_key(|lit: &Lit| self.problem.form(self.atom(*lit).form).len());
         for lit in equalities {
             let Atom { form, bound, .. } = self.atom(lit).clone();
-            if self.markers.try_to_eliminate(self.problem.form(form), &bound).is_none() {
-                needed.push(lit);
+            match self.markers.try_to_eliminate(self.problem.form(form), &bound, &self.problem) {
+                Some(var) => self.log(|proof: &mut ProofWriter| proof.substitution(to_sat(lit), var)),
+                None => needed.push(lit),
             }
         }
     }
@@ -165,7 +264,10 @@ impl Solver {
                     self.ladders.insert(&cut);
                     self.arithmetic.set_cut(cut);
                 }
-                Err(value) => return self.search.add_clause(&[var.lit(value)]),
+                Err(value) => {
+                    self.log(|proof: &mut ProofWriter| proof.lemma(&[var.lit(value)]));
+                    return self.search.add_clause(&[var.lit(value)]);
+                }
             }
         }
         self.arithmetic.make_trigger(to_sat(lit));
@@ -180,6 +282,9 @@ impl Solver {
         let halves: [Lit; 2] = [AtomKind::AtMost, AtomKind::AtLeast]
             .map(|kind: AtomKind| self.problem.atom_var(Atom { kind, ..atom.clone() }).lit(lit.is_positive()));
         self.take_in_variables();
+        self.log(|proof: &mut ProofWriter| {
+            proof.equality([lit, halves[0], halves[1]].map(|lit: Lit| to_sat(lit).var()))
+        });
         if lit.is_positive() {
             halves.iter().for_each(|half: &Lit| self.search.add_clause(&[!lit, *half].map(to_sat)));
         } else {

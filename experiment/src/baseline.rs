@@ -22,6 +22,9 @@ struct Trigger {
 
 /// Solves a problem, and adds the work to `stats`. The limits are looked at between calls of varisat.
 pub(crate) fn solve(problem: &Problem, seed: u64, limits: &Limits, stats: &mut Stats) -> Result<Outcome, Error> {
+    if problem.integers().next().is_some() || problem.has_wishes() {
+        return Err(Error::Other("the baseline takes no integers, objectives or preferences".to_owned()));
+    }
     let (problem, needed): (Problem, Vec<Lit>) = split_equalities(problem);
     // varisat takes no seed, so the seed numbers its variables.
     let mut numbers: Vec<usize> = (0..problem.bool_count()).collect();

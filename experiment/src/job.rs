@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use lpsat_engine::{Learning, Limits, Options, Restarts, Stats, Stop, Strategy};
+use lpsat_engine::{Cost, Learning, Limits, Options, Restarts, Stats, Stop, Strategy};
 use lpsat_lcnf::{Model, Problem, Source, dimacs, text};
 use lpsat_planner::{Answer, Compiled, Compiler, Pddl, Progress, Semantics, Settings};
 use serde::{Deserialize, Serialize};
@@ -235,7 +235,17 @@ impl Job {
         }
         let mut solver: lpsat_engine::Solver = lpsat_engine::Solver::new(problem, &self.options()?);
         let outcome: lpsat_engine::Outcome = solver.solve(&[], &limits);
-        Ok(conclude(solver.problem(), &outcome, started, &solver.stats()))
+        let first: Measurement = conclude(solver.problem(), &outcome, started, &solver.stats());
+        let (lpsat_engine::Outcome::Sat(model), true) = (outcome, solver.problem().has_wishes()) else {
+            return Ok(first);
+        };
+        // An optimisation is finished when its optimum is proved.
+        let costs: Vec<Cost> = lpsat_engine::costs_of(solver.problem_mut());
+        let is_proved: bool =
+            lpsat_engine::minimize(&mut solver, &costs, &[], model, &limits, &mut |_| {}).optima.len() == costs.len();
+        let outcome: Outcome =
+            if is_proved { Outcome::Sat } else { Outcome::of_stop(limits.reached().unwrap_or(Stop::Conflicts)) };
+        Ok(Measurement::new(outcome, started.elapsed(), &solver.stats()))
     }
 
     fn plan(&self, pddl: &Pddl, shortest: bool, (started, limits): (Instant, Limits)) -> Result<Measurement, Error> {

@@ -15,6 +15,7 @@ mod names;
 mod problem;
 mod source;
 pub mod text;
+mod wishes;
 
 pub use diagnostic::{Diagnostic, Mistake, Span};
 pub use formula::{Formula, Formulas};
@@ -25,3 +26,4 @@ pub use model::Model;
 pub use names::{Names, nearest_name};
 pub use problem::{Clause, NameTaken, Problem, Variable};
 pub use source::Source;
+pub use wishes::{Objective, Preference, Strength, Wish};

@@ -7,7 +7,9 @@ use indexmap::{IndexMap, IndexSet};
 use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
-use crate::{Atom, AtomKind, BoolVar, Constraint, FormId, Lit, NumVar, Relation, Term};
+use crate::{
+    Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference, Relation, Term,
+};
 
 /// A variable of either kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,6 +49,8 @@ pub struct Problem {
     bools: Vec<Meaning>,
     /// For each numeric variable, the position of its name.
     nums: Vec<Option<u32>>,
+    /// For each numeric variable that is an integer, the source line that says so, or 0.
+    integer_lines: Vec<Option<u32>>,
     forms: IndexSet<Box<[Term]>, FxBuildHasher>,
     atoms: IndexMap<Atom, BoolVar, FxBuildHasher>,
     lits: Vec<Lit>,
@@ -54,6 +58,10 @@ pub struct Problem {
     clauses: Vec<(usize, u32)>,
     line: u32,
     comments: Vec<(usize, String)>,
+    /// In order of rank. They come after the preferences.
+    pub objectives: Vec<Objective>,
+    /// What should hold if it can.
+    pub preferences: Vec<Preference>,
 }
 
 impl Default for Problem {
@@ -69,12 +77,15 @@ impl Problem {
             names: IndexMap::default(),
             bools: vec![Meaning::Unnamed],
             nums: Vec::new(),
+            integer_lines: Vec::new(),
             forms: IndexSet::default(),
             atoms: IndexMap::default(),
             lits: Vec::new(),
             clauses: Vec::new(),
             line: 0,
             comments: Vec::new(),
+            objectives: Vec::new(),
+            preferences: Vec::new(),
         }
     }
 
@@ -104,6 +115,39 @@ impl Problem {
         let position: u32 = self.claim_name(name, Variable::Num(var))?;
         self.nums.push(Some(position));
         Ok(var)
+    }
+
+    /// Restricts a variable to whole numbers. No solver may have seen it yet.
+    pub fn make_integer(&mut self, var: NumVar) {
+        self.integer_lines.resize(self.integer_lines.len().max(var.index() + 1), None);
+        self.integer_lines[var.index()].get_or_insert(self.line);
+    }
+
+    /// Whether a variable takes only whole numbers.
+    pub fn is_integer(&self, var: NumVar) -> bool {
+        self.integer_lines.get(var.index()).is_some_and(Option::is_some)
+    }
+
+    /// The integer variables, each with the source line that says so, or 0.
+    pub fn integers(&self) -> impl Iterator<Item = (NumVar, u32)> {
+        self.integer_lines.iter().enumerate().filter_map(|(index, line)| Some((NumVar::from_index(index), (*line)?)))
+    }
+
+    /// Whether there are objectives or preferences.
+    pub fn has_wishes(&self) -> bool {
+        !self.objectives.is_empty() || !self.preferences.is_empty()
+    }
+
+    /// A problem with the same variables and atoms, and nothing else: no clause, wish or integer.
+    pub fn vocabulary(&self) -> Problem {
+        Problem {
+            names: self.names.clone(),
+            bools: self.bools.clone(),
+            nums: self.nums.clone(),
+            forms: self.forms.clone(),
+            atoms: self.atoms.clone(),
+            ..Problem::new()
+        }
     }
 
     fn claim_name(&mut self, name: &str, variable: Variable) -> Result<u32, NameTaken> {
@@ -150,7 +194,12 @@ impl Problem {
         self.add_clause([!trigger, holds]);
     }
 
-    /// Sets the source line of the clauses that are added from now on.
+    /// The source line of what is added now.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// Sets the source line of what is added from now on.
     pub fn set_line(&mut self, line: u32) {
         self.line = line;
     }
@@ -211,6 +260,15 @@ impl Problem {
     pub fn atom(&self, var: BoolVar) -> Option<&Atom> {
         let Meaning::Atom(position) = self.bools[var.index()] else { return None };
         self.atoms.get_index(position as usize).map(|(atom, _)| atom)
+    }
+
+    /// The constraint that `lit` states, if it stands for one.
+    pub fn constraint_of(&self, lit: Lit) -> Option<Constraint> {
+        let Atom { form, kind, bound }: &Atom = self.atom(lit.var())?;
+        Some(Constraint {
+            expr: LinearExpr::new(self.form(*form).to_vec(), -bound),
+            relation: kind.relation(lit.is_positive()),
+        })
     }
 
     /// The terms of a form: sorted by variable, with integer coefficients that have no common factor.

@@ -41,6 +41,16 @@ impl DeltaRational {
         }
     }
 
+    /// Whether this is a whole number, with no infinitesimal part.
+    pub fn is_integer(&self) -> bool {
+        self.delta.is_zero() && self.real.is_integer()
+    }
+
+    /// The greatest whole number that is not above this one.
+    pub fn floor(&self) -> Rational {
+        if self.delta.is_negative() { self.real.ceil() - Rational::ONE } else { self.real.floor() }
+    }
+
     /// The value when δ is `delta`.
     pub fn at(&self, delta: &Rational) -> Rational {
         &self.real + &self.delta * delta

@@ -2,9 +2,9 @@
 //!
 //! A long clause is watched by its first two literals. A binary clause exists only as its two watches.
 
-use crate::Lit;
 use crate::arena::{Arena, ClauseRef, Meta};
 use crate::trail::{Reason, Trail};
+use crate::{Listener, Lit};
 
 const GIVEN_BINARY: ClauseRef = ClauseRef(u32::MAX);
 const LEARNT_BINARY: ClauseRef = ClauseRef(u32::MAX - 1);
@@ -177,11 +177,14 @@ impl Database {
     }
 
     /// At level 0, drops every learnt clause.
-    pub(crate) fn forget_learnt(&mut self, trail: &mut Trail) {
+    pub(crate) fn forget_learnt(&mut self, trail: &mut Trail, listener: &mut impl Listener) {
         self.watches.iter_mut().for_each(|watches| watches.retain(|watch: &Watch| watch.clause != LEARNT_BINARY));
         let is_learnt = |clause: &ClauseRef| self.arena.meta(*clause).is_learnt();
         let learnt: Vec<ClauseRef> = self.arena.clauses().filter(is_learnt).collect();
-        learnt.into_iter().for_each(|clause: ClauseRef| self.arena.discard(clause));
+        for clause in learnt {
+            listener.forgot(self.arena.lits(clause));
+            self.arena.discard(clause);
+        }
         self.collect_garbage(trail);
     }
 

@@ -7,7 +7,7 @@ use crate::arena::Meta;
 use crate::database::Database;
 use crate::eliminated::Eliminated;
 use crate::trail::Trail;
-use crate::{Lit, Var};
+use crate::{Listener, Lit, Var};
 
 /// A variable with more pairs of clauses than this is not tried.
 const MAX_PAIRS: usize = 400;
@@ -23,8 +23,9 @@ pub(crate) fn eliminate(
     trail: &mut Trail,
     frozen: &[bool],
     eliminated: &mut Eliminated,
+    listener: &mut dyn Listener,
 ) -> bool {
-    let mut round: Round = Round::new(trail.var_count());
+    let mut round: Round<'_> = Round::new(trail.var_count(), listener);
     let mut learnt: Vec<(Vec<Lit>, Meta)> = Vec::new();
     database.drain(|lits: &[Lit], meta: Meta| {
         if lits.iter().all(|lit: &Lit| trail.value(*lit) != Some(true)) {
@@ -40,7 +41,9 @@ pub(crate) fn eliminate(
 }
 
 /// The given clauses with full occurrence lists. Units and the empty clause are clauses like any other here.
-struct Round {
+struct Round<'a> {
+    /// It is not told of the clauses that go, because they may be restored.
+    listener: &'a mut dyn Listener,
     clauses: Vec<Option<Vec<Lit>>>,
     /// For each literal, the clauses that have it. Some may be gone.
     occurrences: Vec<Vec<u32>>,
@@ -52,9 +55,10 @@ struct Round {
     budget: i64,
 }
 
-impl Round {
-    fn new(var_count: usize) -> Round {
+impl Round<'_> {
+    fn new(var_count: usize, listener: &mut dyn Listener) -> Round<'_> {
         Round {
+            listener,
             clauses: Vec::new(),
             occurrences: vec![Vec::new(); 2 * var_count],
             unchecked: Vec::new(),
@@ -104,6 +108,11 @@ impl Round {
         self.unchecked.push(clause);
     }
 
+    fn derive(&mut self, lits: Vec<Lit>) {
+        self.listener.derived(&lits);
+        self.add(lits);
+    }
+
     fn remove(&mut self, clause: u32) -> Vec<Lit> {
         let lits: Vec<Lit> = self.clauses[clause as usize].take().unwrap_or_default();
         lits.iter().for_each(|lit: &Lit| self.touched[lit.var().index()] = true);
@@ -141,7 +150,7 @@ impl Round {
             } else if let Some(negated) = negated {
                 let mut shorter: Vec<Lit> = self.remove(other);
                 shorter.retain(|lit: &Lit| *lit != negated);
-                self.add(shorter);
+                self.derive(shorter);
             }
         }
         self.set_marks(clause, false);
@@ -157,7 +166,7 @@ impl Round {
         let clauses: Vec<Vec<Lit>> =
             positive.iter().chain(&negative).map(|clause: &u32| self.remove(*clause)).collect();
         eliminated.insert(var, clauses);
-        resolvents.into_iter().for_each(|lits: Vec<Lit>| self.add(lits));
+        resolvents.into_iter().for_each(|lits: Vec<Lit>| self.derive(lits));
     }
 
     /// The resolvents on `var` that are needed, unless they are too many or too long.

@@ -31,4 +31,4 @@ pub use literal::{Lit, Var};
 pub use options::{Intervals, Options, Strategy};
 pub use policy::{Cutoff, Restarts};
 pub use solver::{Outcome, Solver, Stats};
-pub use theory::{Assignment, Check, NoTheory, Theory};
+pub use theory::{Assignment, Check, Listener, NoTheory, Theory};

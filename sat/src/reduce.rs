@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use crate::Lit;
 use crate::arena::{ClauseRef, Meta};
 use crate::database::Database;
 use crate::trail::Trail;
+use crate::{Listener, Lit};
 
 /// Clauses up to this glue are kept for good.
 pub(crate) const CORE_GLUE: u8 = 2;
@@ -20,7 +20,7 @@ pub(crate) fn fresh(glue: u32) -> Meta {
 }
 
 /// Drops the clauses that are satisfied for good, and the worse part of the learnt ones that lay idle.
-pub(crate) fn reduce(database: &mut Database, trail: &mut Trail) {
+pub(crate) fn reduce(database: &mut Database, trail: &mut Trail, listener: &mut impl Listener) {
     let mut idle: Vec<ClauseRef> = Vec::new();
     for clause in database.arena.clauses().collect::<Vec<ClauseRef>>() {
         let meta: Meta = database.arena.meta(clause);
@@ -35,6 +35,9 @@ pub(crate) fn reduce(database: &mut Database, trail: &mut Trail) {
     idle.sort_by_key(|clause: &ClauseRef| {
         Reverse((database.arena.meta(*clause).glue, database.arena.lits(*clause).len()))
     });
-    idle[..idle.len() * 3 / 4].iter().for_each(|clause: &ClauseRef| database.arena.discard(*clause));
+    for clause in &idle[..idle.len() * 3 / 4] {
+        listener.forgot(database.arena.lits(*clause));
+        database.arena.discard(*clause);
+    }
     database.collect_garbage(trail);
 }

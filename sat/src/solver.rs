@@ -1,5 +1,7 @@
 //! The search: propagate, ask the theory, and then learn from a conflict or make a decision.
 
+use std::ops::Not;
+
 use crate::analyze::Analyzer;
 use crate::arena::Meta;
 use crate::branching::Branching;
@@ -10,7 +12,7 @@ use crate::options::Schedule;
 use crate::restart::{Mode, Restarter};
 use crate::trail::{Reason, Trail};
 use crate::vivify::vivify;
-use crate::{Check, Lit, Options, Theory, Var, reduce};
+use crate::{Check, Listener, Lit, Options, Theory, Var, reduce};
 
 /// Between conflicts, the caller is asked whether to stop after this many decisions.
 const DECISIONS_BETWEEN_POLLS: u64 = 1024;
@@ -150,15 +152,27 @@ impl Solver {
         self.conflict = clause;
     }
 
+    /// Like [`Solver::add_clause`] for two literals, but keeps the current assignment if one of them has no value.
+    pub fn add_binary(&mut self, lits: [Lit; 2]) {
+        self.restore(&lits);
+        let is_open: bool = lits.iter().any(|lit: &Lit| self.trail.value(*lit).is_none());
+        if is_open && self.trail.level() > 0 && lits[0].var() != lits[1].var() {
+            // If the other is false, an implication is missed for now. Its conflict is not.
+            self.database.attach(&lits, Meta::default());
+        } else {
+            self.add_clause(&lits);
+        }
+    }
+
     /// Brings back the eliminated variables of `lits`, and those that their clauses need.
     fn restore(&mut self, lits: &[Lit]) {
         let mut pending: Vec<Lit> =
             lits.iter().copied().filter(|lit: &Lit| self.eliminated.contains(lit.var())).collect();
         while let Some(lit) = pending.pop() {
             let Some(clauses) = self.eliminated.remove(lit.var()) else { continue };
-            self.backtrack(0);
             self.branching.on_restore(lit.var());
             for mut clause in clauses {
+                self.backtrack(0);
                 pending.extend(&clause);
                 self.refuted |= !self.database.add_at_root(&mut clause, Meta::default(), &mut self.trail);
             }
@@ -186,16 +200,26 @@ impl Solver {
         self.backtrack(0);
         self.failed_assumptions.clear();
         assumptions.iter().for_each(|lit: &Lit| self.freeze(lit.var()));
+        self.resume(theory, assumptions, should_stop)
+    }
+
+    /// Goes on with the last search from where it ended, so that the theory can split a model by a new variable.
+    pub fn resume(
+        &mut self,
+        theory: &mut impl Theory,
+        assumptions: &[Lit],
+        should_stop: &mut dyn FnMut(&Stats) -> bool,
+    ) -> Outcome {
         let mut complete: bool = false;
         while !self.refuted {
             let mut poll: bool = true;
             match self.deduce(theory, std::mem::take(&mut complete)) {
                 Deduction::Model => return Outcome::Sat,
                 Deduction::Interrupted => return Outcome::Interrupted,
-                Deduction::Conflict if self.options.learn => self.learn_and_backjump(),
-                Deduction::Conflict if self.flip_last_decision(assumptions) => {}
+                Deduction::Conflict if self.options.learn => self.learn_and_backjump(theory),
+                Deduction::Conflict if self.flip_last_decision(assumptions, theory) => {}
                 Deduction::Conflict => return Outcome::Unsat,
-                Deduction::Open if self.maintain(assumptions.len() as u32) => {}
+                Deduction::Open if self.maintain(assumptions.len() as u32, theory) => {}
                 Deduction::Open => {
                     match self.next_decision(theory, assumptions) {
                         Some(lit) if self.trail.value(lit) == Some(false) => return self.fail_assumption(lit),
@@ -209,6 +233,7 @@ impl Solver {
                 return Outcome::Interrupted;
             }
         }
+        theory.derived(&[]);
         Outcome::Unsat
     }
 
@@ -239,7 +264,7 @@ impl Solver {
         self.conflict.iter().map(|lit: &Lit| self.trail.level_of(lit.var())).max().unwrap_or(0)
     }
 
-    fn learn_and_backjump(&mut self) {
+    fn learn_and_backjump(&mut self, listener: &mut impl Listener) {
         let level: u32 = self.conflict_level();
         if level == 0 {
             self.refuted = true;
@@ -254,19 +279,23 @@ impl Solver {
         self.restarter.on_learn(glue);
         self.backtrack(self.analyzer.learnt.get(1).map_or(0, |lit: &Lit| self.trail.level_of(lit.var())));
         let learnt: &[Lit] = &self.analyzer.learnt;
+        listener.derived(learnt);
         let reason: Reason =
             if learnt.len() == 1 { Reason::None } else { self.database.attach(learnt, reduce::fresh(glue)) };
         self.trail.assign(learnt[0], reason);
     }
 
     /// Chronological backtracking: tries the other value of the newest decision that has one left.
-    fn flip_last_decision(&mut self, assumptions: &[Lit]) -> bool {
+    fn flip_last_decision(&mut self, assumptions: &[Lit], listener: &mut impl Listener) -> bool {
         self.conflict.iter().for_each(|lit: &Lit| self.branching.bump(lit.var()));
         self.branching.decay(Mode::Stable);
         let mut level: u32 = self.trail.level();
         while self.flipped_levels.pop_if(|flipped: &mut u32| *flipped == level).is_some() {
             level -= 1;
         }
+        // The decisions that have a value left cannot hold together. Earlier such clauses imply the others.
+        let open = (1..=level).filter(|level: &u32| self.flipped_levels.binary_search(level).is_err());
+        listener.derived(&open.filter_map(|level: u32| self.trail.decision(level)).map(Lit::not).collect::<Vec<Lit>>());
         if level as usize <= assumptions.len() {
             self.failed_assumptions.extend(&assumptions[..level as usize]);
             self.refuted = level == 0;
@@ -281,10 +310,10 @@ impl Solver {
 
     /// Runs the periodic techniques that are due. Says whether the trail may have changed.
     #[inline]
-    fn maintain(&mut self, assumption_levels: u32) -> bool {
+    fn maintain(&mut self, assumption_levels: u32, listener: &mut impl Listener) -> bool {
         let conflicts: u64 = self.stats.conflicts;
         if self.options.learn && self.schedules.reduce.take_turn(conflicts) {
-            reduce::reduce(&mut self.database, &mut self.trail);
+            reduce::reduce(&mut self.database, &mut self.trail, listener);
         }
         if !self.restarter.take_turn(conflicts) {
             return false;
@@ -292,15 +321,16 @@ impl Solver {
         self.stats.restarts += 1;
         if self.options.strategy.forget || !self.options.learn {
             self.backtrack(0);
-            self.database.forget_learnt(&mut self.trail);
+            self.database.forget_learnt(&mut self.trail, listener);
             self.branching.start_afresh();
         } else if self.schedules.eliminate.take_turn(conflicts) {
             self.backtrack(0);
-            self.refuted = !eliminate(&mut self.database, &mut self.trail, &self.frozen, &mut self.eliminated);
+            self.refuted =
+                !eliminate(&mut self.database, &mut self.trail, &self.frozen, &mut self.eliminated, listener);
         } else if self.schedules.vivify.take_turn(conflicts) {
             self.backtrack(0);
             let ticks: u64 = (self.database.ticks - self.schedules.ticks_at_last_vivify) / SEARCH_TICKS_PER_VIVIFY_TICK;
-            self.refuted = !vivify(&mut self.database, &mut self.trail, &mut self.analyzer, ticks);
+            self.refuted = !vivify(&mut self.database, &mut self.trail, &mut self.analyzer, ticks, listener);
             self.schedules.ticks_at_last_vivify = self.database.ticks;
         } else if self.schedules.rephase.take_turn(conflicts) {
             self.backtrack(0);

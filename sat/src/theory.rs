@@ -24,8 +24,17 @@ pub enum Check {
     Interrupted,
 }
 
+/// Hears of the clauses that a search gains and loses, as a proof must.
+pub trait Listener {
+    /// The clause follows by unit propagation from the others and the theory's last conflict set.
+    fn derived(&mut self, _clause: &[Lit]) {}
+
+    /// A clause that was derived is no longer needed.
+    fn forgot(&mut self, _clause: &[Lit]) {}
+}
+
 /// A decision procedure that follows the search.
-pub trait Theory {
+pub trait Theory: Listener {
     /// Is called whenever unit propagation is done. On a conflict it writes to the empty `conflict_set` some
     /// true literals that cannot hold together. They may repeat, and may all be of earlier levels.
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check;
@@ -37,6 +46,8 @@ pub trait Theory {
 /// The theory of plain SAT, in which every assignment is consistent.
 #[derive(Clone, Copy, Debug)]
 pub struct NoTheory;
+
+impl Listener for NoTheory {}
 
 impl Theory for NoTheory {
     fn check(&mut self, _: Assignment<'_>, _: &mut Vec<Lit>) -> Check {

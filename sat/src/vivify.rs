@@ -7,10 +7,16 @@ use crate::analyze::Analyzer;
 use crate::arena::{ClauseRef, Meta};
 use crate::database::Database;
 use crate::trail::Trail;
-use crate::{Lit, reduce};
+use crate::{Listener, Lit, reduce};
 
 /// At level 0, shortens clauses for about `ticks`. Returns false if that refutes the problem.
-pub(crate) fn vivify(database: &mut Database, trail: &mut Trail, analyzer: &mut Analyzer, ticks: u64) -> bool {
+pub(crate) fn vivify(
+    database: &mut Database,
+    trail: &mut Trail,
+    analyzer: &mut Analyzer,
+    ticks: u64,
+    listener: &mut impl Listener,
+) -> bool {
     let deadline: u64 = database.ticks + ticks;
     for (lits, clause) in candidates(database, trail) {
         if database.ticks > deadline {
@@ -20,6 +26,8 @@ pub(crate) fn vivify(database: &mut Database, trail: &mut Trail, analyzer: &mut 
         database.arena.set_meta(clause, meta);
         let Some(mut shorter) = shorten(&lits, database, trail, analyzer) else { continue };
         trail.backtrack(0, |_| {});
+        listener.derived(&shorter);
+        listener.forgot(&lits);
         database.arena.discard(clause);
         let glue: u8 = usize::from(meta.glue).min(shorter.len().max(1)) as u8;
         if !database.add_at_root(&mut shorter, Meta { glue, ..meta }, trail) || database.propagate(trail).is_some() {

@@ -108,6 +108,8 @@ struct HiddenClauses {
     random: Random,
 }
 
+impl lpsat_sat::Listener for HiddenClauses {}
+
 impl Theory for HiddenClauses {
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
         assert_eq!(self.seen[..assignment.unchanged], assignment.trail[..assignment.unchanged]);

@@ -24,13 +24,14 @@ mod estimate;
 mod forms;
 mod integer;
 mod pivot_rule;
+mod primal;
 mod row;
 mod simplex;
 mod tableau;
 mod values;
 
 pub use bounds::{Side, Tag};
-pub use simplex::{Conflict, Rigor, Simplex, Verdict};
+pub use simplex::{Conflict, Extreme, Rigor, Simplex, Verdict};
 
 /// A variable of the tableau: an unknown or a marker.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

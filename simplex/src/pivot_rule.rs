@@ -58,6 +58,12 @@ impl PivotRule {
         best
     }
 
+    /// The candidate that changes the row's value fastest (Dantzig's rule).
+    pub(crate) fn steepest_entering(row: &Row, side: Side, values: &Values) -> Option<usize> {
+        let positions = candidates(row, side, values).map(|(position, _)| position);
+        positions.max_by(|a: &usize, b: &usize| row.estimate(*a).abs().total_cmp(&row.estimate(*b).abs()))
+    }
+
     /// The least candidate. With the least violated variable leaving, this is Bland's rule: it cannot cycle.
     pub(crate) fn least_entering(row: &Row, side: Side, values: &Values) -> Option<usize> {
         candidates(row, side, values).min_by_key(|(_, var)| *var).map(|(position, _)| position)

@@ -10,6 +10,7 @@ use crate::bounds::{Bound, Bounds};
 use crate::estimate::Estimate;
 use crate::forms::Forms;
 use crate::pivot_rule::PivotRule;
+use crate::primal::{self, Blocker};
 use crate::row::Row;
 use crate::tableau::{Cell, Tableau};
 use crate::values::{Values, Violation};
@@ -35,6 +36,17 @@ pub enum Verdict {
     /// They cannot; see [`Simplex::conflict_set`].
     Infeasible,
     /// The caller asked to stop. Another check goes on from here.
+    Interrupted,
+}
+
+/// How far a variable can go.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Extreme {
+    /// This far, and the point is there now.
+    Reached(DeltaRational),
+    /// Without end.
+    Unbounded,
+    /// The caller asked to stop.
     Interrupted,
 }
 
@@ -171,6 +183,48 @@ impl Simplex {
         }
     }
 
+    /// Right after a feasible [exact](Rigor::Exact) check: moves `goal` as far `towards` a side as the bounds let
+    /// it, by the primal simplex. However that ends, the state is again as after such a check.
+    pub fn push_to_extreme(&mut self, goal: Var, towards: Side, should_stop: &mut dyn FnMut() -> bool) -> Extreme {
+        let mut stalls: usize = 0;
+        loop {
+            let Some((entering, direction)) = self.improving_move(goal, towards, stalls >= 2 * self.patience) else {
+                return Extreme::Reached(self.value(goal));
+            };
+            if should_stop() {
+                return Extreme::Interrupted;
+            }
+            self.tableau.load_column(entering, &mut self.column);
+            let rates: Vec<(Var, Rational)> =
+                primal::rates(entering, &self.column, &self.tableau, &self.forms, &self.values, &self.bounds);
+            let blocker: Option<Blocker> =
+                primal::first_blocker(&rates, direction, &self.bounds, |var: Var| self.value(var));
+            let Some(Blocker { var, side, is_degenerate }) = blocker else { return Extreme::Unbounded };
+            stalls = if is_degenerate { stalls + 1 } else { 0 };
+            if var == entering {
+                self.shift(var, self.values.gap(var, side));
+                self.values.rest_at_bound(var, side, &self.bounds);
+            } else {
+                self.tableau.load_row(var, &self.forms, &mut self.objective_row);
+                let position: usize = self.objective_row.position(entering).expect("its rate is not zero");
+                self.pivot(Violation { var, side }, position);
+            }
+            let violation: Option<Violation> = self.exact_violation();
+            debug_assert!(violation.is_none(), "the ratio test keeps every bound");
+        }
+    }
+
+    /// A parametric variable, and the way that it can move to take `goal` towards a side.
+    fn improving_move(&mut self, goal: Var, towards: Side, follow_bland: bool) -> Option<(Var, Side)> {
+        if !self.values.is_basic(goal) {
+            return self.values.can_move(goal, towards).then_some((goal, towards));
+        }
+        self.tableau.load_row(goal, &self.forms, &mut self.objective_row);
+        let choose = if follow_bland { PivotRule::least_entering } else { PivotRule::steepest_entering };
+        let position: usize = choose(&self.objective_row, towards.opposite(), &self.values)?;
+        Some((self.objective_row.vars()[position], towards.flipped_if(self.objective_row.is_negative(position))))
+    }
+
     fn estimated_violation(&mut self) -> Option<Violation> {
         if self.moves_since_refresh > MOVES_BETWEEN_REFRESHES + self.forms.len() {
             self.moves_since_refresh = 0;
@@ -255,14 +309,31 @@ impl Simplex {
         !self.values.estimate(var).violates(side, value.into())
     }
 
+    /// A variable as a sum of unknowns.
+    pub fn form(&self, var: Var) -> Vec<(Var, Rational)> {
+        let Some(form) = self.forms.of(var) else { return vec![(var, Rational::ONE)] };
+        form.vars()
+            .iter()
+            .enumerate()
+            .map(|(position, var)| (*var, form.numerator(position) / form.denominator()))
+            .collect()
+    }
+
+    /// The markers whose forms have `unknown`.
+    pub fn users(&self, unknown: Var) -> impl Iterator<Item = Var> {
+        self.forms.users(unknown).iter().map(|(marker, _)| *marker)
+    }
+
+    /// Right after a feasible [exact](Rigor::Exact) check: the value of a variable.
+    #[inline]
+    pub fn value(&self, var: Var) -> DeltaRational {
+        self.forms.of(var).map_or_else(|| self.values.exact(var).clone(), |form: &Row| self.values.evaluate(form))
+    }
+
     /// Right after a feasible [exact](Rigor::Exact) check: a value for each variable, by [`Var::index`], with
     /// δ replaced by a positive number that keeps every bound.
     pub fn solution(&self) -> Vec<Rational> {
-        let value_of = |var: Var| match self.forms.of(var) {
-            Some(form) => self.values.evaluate(form),
-            None => self.values.exact(var).clone(),
-        };
-        let point: Vec<DeltaRational> = (0..self.forms.len() as u32).map(Var).map(value_of).collect();
+        let point: Vec<DeltaRational> = (0..self.forms.len() as u32).map(Var).map(|var: Var| self.value(var)).collect();
         let limits = self.bounds.all().iter().filter_map(|bound: &Bound| match bound.side {
             Side::Lower => bound.value.greatest_delta_within(&point[bound.var.index()]),
             Side::Upper => point[bound.var.index()].greatest_delta_within(&bound.value),

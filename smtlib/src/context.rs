@@ -4,11 +4,16 @@
 //! when it is closed. So what was learnt stays valid. Once closed scopes outweigh the rest, the solver is built
 //! anew, which keeps memory flat.
 
-use lpsat_engine::{Limits, Options, Outcome, Solver, Stats, Stop};
+use std::collections::BTreeMap;
+use std::io;
+
+use lpsat_engine::{Best, Core, Cost, Limits, Optimum, Options, Outcome, ProofWriter, Solver, Stats, Stop};
 use lpsat_lcnf::{Formula, Lit, Model, Problem};
+use lpsat_rational::Rational;
+use rustc_hash::FxHashSet;
 
 use crate::translate::Translation;
-use crate::{Evaluator, Term, Terms, Value, Variable};
+use crate::{Evaluator, Sort, Term, Terms, Value, Variable, Wish, wishes};
 
 /// The solver is not rebuilt for less garbage than this, in clauses and variables.
 const TOLERATED_GARBAGE: usize = 200;
@@ -16,8 +21,8 @@ const TOLERATED_GARBAGE: usize = 200;
 /// The result of [`Context::check`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
-    /// With a value for each of [`Terms::variables`].
-    Sat(Vec<Value>),
+    /// With a value for each of [`Terms::variables`], and the least cost of each rank as far as it was proved.
+    Sat(Vec<Value>, Vec<Optimum>),
     /// The assertions and the assumptions cannot hold together.
     Unsat,
     /// A limit came first.
@@ -36,6 +41,7 @@ struct Assertion {
 struct Scope {
     terms: usize,
     assertions: usize,
+    wishes: usize,
     guard: Option<Lit>,
     /// The size of the problem when it was opened, less the garbage.
     live_size: usize,
@@ -46,7 +52,13 @@ struct Scope {
 pub struct Context {
     terms: Terms,
     assertions: Vec<Assertion>,
+    /// Each with its rank.
+    wishes: Vec<(usize, Wish)>,
     scopes: Vec<Scope>,
+    /// Of the last check: the terms that it assumed, and their literals.
+    assumed: (Vec<Term>, Vec<Lit>),
+    /// The literals among those that could not hold together.
+    failed: Vec<Lit>,
     options: Options,
     solver: Solver,
     translation: Translation,
@@ -63,7 +75,10 @@ impl Context {
         Context {
             terms: Terms::default(),
             assertions: Vec::new(),
+            wishes: Vec::new(),
             scopes: Vec::new(),
+            assumed: Default::default(),
+            failed: Vec::new(),
             solver: Solver::new(Problem::new(), &options),
             options,
             translation: Translation::default(),
@@ -88,11 +103,27 @@ impl Context {
         self.assertions.push(Assertion { formula, line, depth: self.scopes.len() });
     }
 
+    /// The number of assertions.
+    pub fn assertion_count(&self) -> usize {
+        self.assertions.len()
+    }
+
+    /// Adds to the cost of a rank until the current scope is closed. Lower ranks are minimised first.
+    pub fn wish(&mut self, rank: usize, wish: Wish) {
+        self.wishes.push((rank, wish));
+    }
+
+    /// The cost of each rank when the variables have `values`.
+    pub fn costs(&self, values: &[Value]) -> Vec<Rational> {
+        wishes::evaluate(&self.wishes, &mut Evaluator::new(&self.terms, values))
+    }
+
     /// Opens a scope.
     pub fn push(&mut self) {
         self.scopes.push(Scope {
             terms: self.terms.len(),
             assertions: self.assertions.len(),
+            wishes: self.wishes.len(),
             guard: None,
             live_size: usize::MAX,
         });
@@ -103,6 +134,7 @@ impl Context {
         let Some(scope) = self.scopes.pop() else { return false };
         self.forget_terms_from(scope.terms);
         self.assertions.truncate(scope.assertions);
+        self.wishes.truncate(scope.wishes);
         self.translated = self.translated.min(scope.assertions);
         if let Some(guard) = scope.guard {
             self.solver.problem_mut().add_clause([!guard]);
@@ -155,21 +187,97 @@ impl Context {
         }
     }
 
-    /// Looks for a model of the assertions and the `assumptions`. A model is checked against their terms.
+    fn guards(&self) -> Vec<Lit> {
+        self.scopes.iter().filter_map(|scope: &Scope| scope.guard).collect()
+    }
+
+    /// Looks for the best model of the assertions and the `assumptions`. A model is checked against their terms.
     pub fn check(&mut self, assumptions: &[Term], limits: &Limits) -> Answer {
         self.collect_garbage();
         self.translate_assertions();
-        let mut lits: Vec<Lit> = self.scopes.iter().filter_map(|scope: &Scope| scope.guard).collect();
         let size_before: usize = self.live_size();
-        for assumption in assumptions {
-            let formula: Formula = self.translation.formula(*assumption, &self.terms, self.solver.problem_mut());
-            lits.push(self.translation.implicant(formula, self.solver.problem_mut()));
-        }
+        let problem: &mut Problem = self.solver.problem_mut();
+        let implicant = |assumption: &Term| {
+            let formula: Formula = self.translation.formula(*assumption, &self.terms, problem);
+            self.translation.implicant(formula, problem)
+        };
+        self.assumed = (assumptions.to_vec(), assumptions.iter().map(implicant).collect());
+        let costs: Vec<Cost> = wishes::translate(&self.wishes, &self.terms, &mut self.translation, problem);
         self.garbage += self.live_size() - size_before;
+        let lits: Vec<Lit> = [self.guards(), self.assumed.1.clone()].concat();
         match self.solver.solve(&lits, limits) {
-            Outcome::Sat(model) => Answer::Sat(self.checked_values(&model, assumptions)),
+            Outcome::Sat(model) => {
+                let size_before: usize = self.live_size();
+                let Best { model, optima }: Best =
+                    lpsat_engine::minimize(&mut self.solver, &costs, &lits, model, limits, &mut |_| {});
+                self.garbage += self.live_size() - size_before;
+                Answer::Sat(self.checked_values(&model, assumptions), optima)
+            }
+            Outcome::Unsat => {
+                self.failed = self.solver.failed_assumptions();
+                Answer::Unsat
+            }
+            Outcome::Unknown(stop) => Answer::Unknown(stop),
+        }
+    }
+
+    /// Like [`Context::check`], but logs a proof about [`Context::lowered`]. Also says whether it could be written.
+    pub fn check_with_proof(
+        &mut self,
+        assumptions: &[Term],
+        limits: &Limits,
+        proof: ProofWriter,
+    ) -> (Answer, io::Result<()>) {
+        let mut solver: Solver = Solver::new(self.lower(assumptions, false).1, &self.options);
+        solver.start_proof(proof);
+        let outcome: Outcome = solver.solve(&[], limits);
+        self.earlier_stats = self.earlier_stats + solver.stats();
+        self.assumed = (assumptions.to_vec(), Vec::new());
+        let answer: Answer = match outcome {
+            Outcome::Sat(_) => self.check(assumptions, limits),
             Outcome::Unsat => Answer::Unsat,
             Outcome::Unknown(stop) => Answer::Unknown(stop),
+        };
+        (answer, solver.finish_proof())
+    }
+
+    /// Right after [`Answer::Unsat`]: the positions of assumptions that cannot hold with the assertions.
+    pub fn failed_assumptions(&mut self, limits: &Limits) -> Core<usize> {
+        let (terms, lits): &(Vec<Term>, Vec<Lit>) = &self.assumed;
+        if lits.len() < terms.len() {
+            // The check was one with a proof, on a solver of its own.
+            return Core { members: (0..terms.len()).collect(), is_minimal: false };
+        }
+        let guards: Vec<Lit> = self.guards();
+        let Core { members, is_minimal }: Core<Lit> =
+            lpsat_engine::minimal_core(&mut self.solver, &guards, &self.failed, limits);
+        let mut members: FxHashSet<Lit> = members.into_iter().collect();
+        Core {
+            members: (0..lits.len()).filter(|position: &usize| members.remove(&lits[*position])).collect(),
+            is_minimal,
+        }
+    }
+
+    /// Right after [`Answer::Unsat`]: groups of assertions that cannot hold with the assumptions and the assertions
+    /// of no group. `group_of` is given the position and the line of each.
+    pub fn core<G: Copy + Ord>(&self, group_of: impl Fn(usize, u32) -> Option<G>, limits: &Limits) -> Core<G> {
+        let (mut translation, mut problem): (Translation, Problem) = Default::default();
+        let mut selectors: BTreeMap<G, Lit> = BTreeMap::new();
+        let asserted =
+            self.assertions.iter().enumerate().map(|(position, own)| (own.formula, group_of(position, own.line)));
+        for (term, group) in asserted.chain(self.assumed.0.iter().map(|term: &Term| (*term, None))) {
+            let guard: Lit = group
+                .map_or(Lit::TRUE, |group: G| *selectors.entry(group).or_insert_with(|| problem.new_bool().positive()));
+            let formula: Formula = translation.formula(term, &self.terms, &mut problem);
+            translation.require(guard, formula, &mut problem);
+        }
+        let all: Vec<Lit> = selectors.values().copied().collect();
+        let Core { members, is_minimal }: Core<Lit> =
+            lpsat_engine::minimal_core(&mut Solver::new(problem, &self.options), &[], &all, limits);
+        let members: FxHashSet<Lit> = members.into_iter().collect();
+        Core {
+            members: selectors.into_iter().filter(|(_, lit)| members.contains(lit)).map(|(group, _)| group).collect(),
+            is_minimal,
         }
     }
 
@@ -179,10 +287,21 @@ impl Context {
         let mut evaluator: Evaluator<'_> = Evaluator::new(&self.terms, &values);
         let mut formulas = self.assertions.iter().map(|assertion: &Assertion| &assertion.formula).chain(assumptions);
         assert!(
-            formulas.all(|formula: &Term| evaluator.holds(*formula)),
+            self.fractional_integer(&values).is_none() && formulas.all(|formula: &Term| evaluator.holds(*formula)),
             "a bug in lpsat: the model that it found is wrong"
         );
         values
+    }
+
+    /// An integer variable whose value in `values` is not whole.
+    pub fn fractional_integer(&self, values: &[Value]) -> Option<&Variable> {
+        let is_fractional = |value: &Value| matches!(value, Value::Number(number) if !number.is_integer());
+        self.terms
+            .variables()
+            .iter()
+            .zip(values)
+            .find(|(own, value)| own.sort == Sort::Int && is_fractional(value))
+            .map(|(own, _)| own)
     }
 
     /// The line of the first assertion that is false when the variables have `values`.
@@ -194,16 +313,27 @@ impl Context {
             .map(|assertion: &Assertion| assertion.line)
     }
 
-    /// The assertions as an LCNF problem of their own, in which the variables have their names.
+    /// The assertions and the wishes as an LCNF problem of their own, in which the variables have their names.
     pub fn to_problem(&self) -> Problem {
-        let mut problem: Problem = Problem::new();
-        let mut translation: Translation = Translation::default();
-        self.terms
-            .variables()
-            .iter()
-            .for_each(|variable: &Variable| translation.name(variable, &self.terms, &mut problem));
-        translate(&self.assertions, Lit::TRUE, &self.terms, &mut translation, &mut problem);
+        let (mut translation, mut problem): (Translation, Problem) = self.lower(&[], true);
+        wishes::add_objectives(&self.wishes, &self.terms, &mut translation, &mut problem);
         problem
+    }
+
+    /// The clauses that a proof is about. Stored proofs rely on how their variables are numbered.
+    pub fn lowered(&self) -> Problem {
+        self.lower(&[], false).1
+    }
+
+    fn lower(&self, assumptions: &[Term], with_names: bool) -> (Translation, Problem) {
+        let (mut translation, mut problem): (Translation, Problem) = Default::default();
+        for variable in self.terms.variables().iter().filter(|_| with_names) {
+            translation.name(variable, &self.terms, &mut problem);
+        }
+        let assumed = assumptions.iter().map(|formula: &Term| Assertion { formula: *formula, line: 0, depth: 0 });
+        let all: Vec<Assertion> = self.assertions.iter().copied().chain(assumed).collect();
+        translate(&all, Lit::TRUE, &self.terms, &mut translation, &mut problem);
+        (translation, problem)
     }
 
     /// The work done in all checks so far.

@@ -6,15 +6,25 @@ use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
 use crate::terms::{Node, Walk};
-use crate::{Op, Term, Terms};
+use crate::{Op, Sort, Term, Terms};
 
-/// The value of a term. It prints as SMT-LIB writes it.
+/// The value of a term. It prints as SMT-LIB writes a Boolean or a real.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     /// Of a formula.
     Bool(bool),
     /// Of a numeric term.
     Number(Rational),
+}
+
+impl Value {
+    /// As SMT-LIB writes a value of `sort`.
+    pub(crate) fn text(&self, sort: Sort) -> String {
+        match self {
+            Value::Number(value) if sort == Sort::Int => crate::writer::number(value),
+            _ => self.to_string(),
+        }
+    }
 }
 
 impl fmt::Display for Value {
@@ -47,7 +57,7 @@ impl<'a> Evaluator<'a> {
         let mut walk: Walk = Walk::from(root);
         while let Some(term) = walk.next(self.terms, |term: Term| self.known.contains_key(&term)) {
             let value: Value = match self.terms.node(term) {
-                Node::Number(value) => Value::Number(value.clone()),
+                Node::Number(value, _) => Value::Number(value.clone()),
                 Node::Variable(position) => self.model[*position].clone(),
                 Node::Parameter(..) => unreachable!("parameters occur only in the bodies of functions"),
                 Node::Apply(op, arguments) => self.apply(*op, arguments),
@@ -55,6 +65,12 @@ impl<'a> Evaluator<'a> {
             self.known.insert(term, value);
         }
         &self.known[&root]
+    }
+
+    /// The value of a numeric term.
+    pub fn number(&mut self, term: Term) -> Rational {
+        let Value::Number(value) = self.value(term) else { unreachable!("sorts are checked when a term is made") };
+        value.clone()
     }
 
     /// Whether a formula is true.
@@ -77,7 +93,8 @@ impl<'a> Evaluator<'a> {
             Op::Compare(relation) => Value::Bool(relation.holds(number(&arguments[0]).cmp(number(&arguments[1])))),
             Op::Add => Value::Number(arguments.iter().map(number).cloned().sum()),
             Op::Multiply => Value::Number(number(&arguments[0]) * number(&arguments[1])),
-            Op::Divide => Value::Number(number(&arguments[0]) / number(&arguments[1])),
+            Op::Floor => Value::Number(number(&arguments[0]).floor()),
+            Op::Divide | Op::Quotient | Op::Remainder => unreachable!("these occur only in the bodies of functions"),
         }
     }
 }

@@ -13,6 +13,7 @@ mod stream;
 mod term_reader;
 mod terms;
 mod translate;
+mod wishes;
 mod writer;
 
 pub use context::{Answer, Context};
@@ -22,6 +23,7 @@ pub use script::is_command;
 pub use session::{Reply, Session, load};
 pub use stream::CommandStream;
 pub use terms::{Op, Sort, Term, TermError, Terms, Variable};
+pub use wishes::Wish;
 pub use writer::write;
 
 /// The deepest that terms may nest.

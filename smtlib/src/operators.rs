@@ -1,4 +1,4 @@
-//! The operators of the Core and Reals theories: their sorts, and how they reduce to [`Op`].
+//! The operators of the Core, Reals and Ints theories: their sorts, and how they reduce to [`Op`].
 
 use lpsat_lcnf::Relation;
 use lpsat_rational::Rational;
@@ -21,6 +21,11 @@ pub(crate) enum Operator {
     Times,
     Over,
     ToReal,
+    ToInt,
+    IsInt,
+    Abs,
+    Div,
+    Mod,
 }
 
 impl Operator {
@@ -43,18 +48,32 @@ impl Operator {
             "*" => Operator::Times,
             "/" => Operator::Over,
             "to_real" => Operator::ToReal,
+            "to_int" => Operator::ToInt,
+            "is_int" => Operator::IsInt,
+            "abs" => Operator::Abs,
+            "div" => Operator::Div,
+            "mod" => Operator::Mod,
             _ => return None,
         })
+    }
+
+    /// Whether the name is free in the logics without integers, where a script may give it a meaning of its own.
+    pub(crate) fn needs_integers(self) -> bool {
+        matches!(
+            self,
+            Operator::ToReal | Operator::ToInt | Operator::IsInt | Operator::Abs | Operator::Div | Operator::Mod
+        )
     }
 
     /// The least and the most arguments. Generators write `(and)` and `(+ x)`, which have a clear meaning.
     pub(crate) fn arity(self) -> (usize, usize) {
         match self {
-            Operator::Not | Operator::ToReal => (1, 1),
+            Operator::Not | Operator::ToReal | Operator::ToInt | Operator::IsInt | Operator::Abs => (1, 1),
+            Operator::Mod => (2, 2),
             Operator::Ite => (3, 3),
             Operator::And | Operator::Or => (0, usize::MAX),
             Operator::Xor | Operator::Distinct | Operator::Plus | Operator::Minus | Operator::Times => (1, usize::MAX),
-            Operator::Implies | Operator::Chain(_) | Operator::Over => (2, usize::MAX),
+            Operator::Implies | Operator::Chain(_) | Operator::Over | Operator::Div => (2, usize::MAX),
         }
     }
 
@@ -63,10 +82,11 @@ impl Operator {
         match self {
             Operator::Not | Operator::And | Operator::Or | Operator::Implies | Operator::Xor => Some(Sort::Bool),
             Operator::Ite if earlier.is_empty() => Some(Sort::Bool),
-            Operator::Ite => earlier.get(1).map(|then: &Term| terms.sort(*then)),
+            Operator::Ite => earlier.get(1).map(|then: &Term| terms.sort(*then).widened()),
             Operator::Chain(Relation::Eq) | Operator::Distinct => {
-                earlier.first().map(|first: &Term| terms.sort(*first))
+                earlier.first().map(|first: &Term| terms.sort(*first).widened())
             }
+            Operator::Div | Operator::Mod => Some(Sort::Int),
             _ => Some(Sort::Real),
         }
     }
@@ -78,10 +98,21 @@ impl Operator {
             (Operator::Ite, _) => terms.apply(Op::Ite, arguments.to_vec()),
             (Operator::Minus, [only]) => negate(*only, terms),
             (Operator::Distinct, _) => distinct(arguments, terms, budget),
+            (Operator::ToReal, _) => Ok(terms.widen(arguments[0])),
+            (Operator::ToInt, _) => terms.apply(Op::Floor, arguments.to_vec()),
+            (Operator::IsInt, _) => {
+                let floor: Term = terms.apply(Op::Floor, arguments.to_vec())?;
+                Ok(compare(arguments[0], Relation::Le, floor, terms))
+            }
+            (Operator::Abs, _) => absolute(arguments[0], terms),
+            (Operator::Mod, _) => terms.apply(Op::Remainder, arguments.to_vec()),
+            (Operator::Div, _) => {
+                fold(arguments, |left: Term, right: Term| terms.apply(Op::Quotient, vec![left, right]))
+            }
             (_, [only]) => Ok(*only),
             (Operator::And, _) => terms.apply(Op::And, arguments.to_vec()),
             (Operator::Or, _) => terms.apply(Op::Or, arguments.to_vec()),
-            (Operator::Plus | Operator::ToReal, _) => terms.apply(Op::Add, arguments.to_vec()),
+            (Operator::Plus, _) => terms.apply(Op::Add, arguments.to_vec()),
             (Operator::Implies, _) => {
                 let mut alternatives: Vec<Term> = arguments.to_vec();
                 for premise in &mut alternatives[..arguments.len() - 1] {
@@ -122,6 +153,15 @@ fn fold(arguments: &[Term], combine: impl FnMut(Term, Term) -> Result<Term, Term
 fn negate(term: Term, terms: &mut Terms) -> Result<Term, TermError> {
     let minus_one: Term = terms.number(-Rational::ONE);
     terms.apply(Op::Multiply, vec![minus_one, term])
+}
+
+fn absolute(term: Term, terms: &mut Terms) -> Result<Term, TermError> {
+    let (negation, zero): (Term, Term) = (negate(term, terms)?, terms.number(Rational::ZERO));
+    if let Some(value) = terms.as_number(term) {
+        return Ok(if value.is_negative() { negation } else { term });
+    }
+    let is_negative: Term = compare(term, Relation::Lt, zero, terms);
+    terms.apply(Op::Ite, vec![is_negative, negation, term])
 }
 
 fn compare(left: Term, relation: Relation, right: Term, terms: &mut Terms) -> Term {

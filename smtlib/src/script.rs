@@ -4,15 +4,23 @@
 
 use lpsat_engine::Options;
 use lpsat_lcnf::{Mistake, Span, nearest_name};
+use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
 use crate::lexer::{Lexer, Token};
 use crate::term_reader::{Symbol, Symbols, TermReader, define};
-use crate::{Context, Sort, Term};
+use crate::wishes::Goal;
+use crate::{Context, Sort, Term, Wish};
 
-const LOGICS: [&str; 3] = ["QF_LRA", "QF_RDL", "ALL"];
+const LOGICS: [&str; 6] = ["QF_LRA", "QF_RDL", "QF_LIA", "QF_IDL", "QF_LIRA", "ALL"];
 
-const COMMANDS: [&str; 20] = [
+const COMMANDS: [&str; 26] = [
+    "assert-soft",
+    "get-objectives",
+    "get-unsat-assumptions",
+    "get-unsat-core",
+    "maximize",
+    "minimize",
     "assert",
     "check-sat",
     "check-sat-assuming",
@@ -49,7 +57,10 @@ pub(crate) enum Request<'a> {
     /// Nothing, but the assertions or the variables have changed.
     Changed,
     SetOption(&'a str, Span),
-    CheckSat(Vec<Term>),
+    CheckSat(Vec<(Term, Span)>),
+    GetUnsatCore,
+    GetUnsatAssumptions,
+    GetObjectives,
     GetModel,
     GetValue(Vec<(Term, Span)>),
     GetAssignment,
@@ -65,6 +76,7 @@ pub(crate) enum Request<'a> {
 struct Level {
     symbols: usize,
     sorts: usize,
+    goals: usize,
     count: u64,
 }
 
@@ -74,6 +86,11 @@ pub(crate) struct Script {
     pub(crate) symbols: Symbols,
     sorts: Vec<(Box<str>, Sort)>,
     levels: Vec<Level>,
+    /// By rank.
+    pub(crate) goals: Vec<Goal>,
+    /// For each assertion that has a name, its position and that of the name among the symbols.
+    pub(crate) labels: Vec<(usize, usize)>,
+    numerals: Sort,
     /// An offset that has been passed and its line, so that lines are counted once.
     counted: (usize, u32),
 }
@@ -85,6 +102,9 @@ impl Script {
             symbols: Symbols::default(),
             sorts: Vec::new(),
             levels: Vec::new(),
+            goals: Vec::new(),
+            labels: Vec::new(),
+            numerals: Sort::Int,
             counted: (0, 1),
         }
     }
@@ -118,12 +138,14 @@ impl Script {
     fn command<'a>(&mut self, name: &str, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         let request: Request<'a> = match name {
             "assert" => return self.assert(lexer),
+            "assert-soft" => return self.assert_soft(lexer),
+            "minimize" | "maximize" => return self.objective(name == "maximize", lexer),
+            "set-logic" => return self.set_logic(lexer),
             "push" | "pop" => return self.push_or_pop(name, lexer),
             "reset" | "reset-assertions" => return self.reset(name, lexer),
             "define-sort" => return self.define_sort(lexer),
             "declare-const" | "declare-fun" => self.declare(name == "declare-fun", lexer)?,
             "define-const" | "define-fun" => self.define(name == "define-fun", lexer)?,
-            "set-logic" => set_logic(lexer)?,
             "set-info" => lexer.keyword().and_then(|_| lexer.skip_value()).map(|()| Request::Nothing)?,
             "set-option" => {
                 let option: &str = lexer.keyword()?;
@@ -131,9 +153,10 @@ impl Script {
                 Request::SetOption(option, lexer.span)
             }
             "check-sat" => Request::CheckSat(Vec::new()),
-            "check-sat-assuming" => {
-                Request::CheckSat(self.term_list(Some(Sort::Bool), lexer)?.into_iter().map(|(term, _)| term).collect())
-            }
+            "check-sat-assuming" => Request::CheckSat(self.term_list(Some(Sort::Bool), lexer)?),
+            "get-unsat-core" => Request::GetUnsatCore,
+            "get-unsat-assumptions" => Request::GetUnsatAssumptions,
+            "get-objectives" => Request::GetObjectives,
             "get-model" => Request::GetModel,
             "get-value" => Request::GetValue(self.term_list(None, lexer)?),
             "get-assignment" => Request::GetAssignment,
@@ -155,7 +178,7 @@ impl Script {
     }
 
     fn reader<'a, 'r>(&'r mut self, lexer: &'r mut Lexer<'a>) -> TermReader<'a, 'r> {
-        TermReader::new(lexer, self.context.terms_mut(), &mut self.symbols)
+        TermReader::new(lexer, self.context.terms_mut(), &mut self.symbols, self.numerals)
     }
 
     fn term_list(&mut self, sort: Option<Sort>, lexer: &mut Lexer<'_>) -> Result<Vec<(Term, Span)>, Mistake> {
@@ -176,21 +199,71 @@ impl Script {
     }
 
     fn assert<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let line: u32 = self.line(lexer);
+        let (line, known): (u32, usize) = (self.line(lexer), self.symbols.len());
         let (formula, _): (Term, Span) = self.reader(lexer).read(Some(Sort::Bool))?;
         lexer.close()?;
+        let label: Option<usize> =
+            (known..self.symbols.len()).rfind(|position: &usize| self.symbols[*position].body == formula);
+        self.labels.extend(label.map(|label: usize| (self.context.assertion_count(), label)));
         self.context.assert(formula, line);
         Ok(Request::Changed)
+    }
+
+    fn objective<'a>(&mut self, maximize: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+        let (term, span): (Term, Span) = self.reader(lexer).read(Some(Sort::Real))?;
+        lexer.close()?;
+        self.context.wish(self.goals.len(), if maximize { Wish::Large(term) } else { Wish::Small(term) });
+        self.goals.push(Goal { name: lexer.slice(span).to_owned(), is_soft: false, maximize });
+        Ok(Request::Changed)
+    }
+
+    /// The soft assertions of one `:id` share the rank of the first.
+    fn assert_soft<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+        let (formula, _): (Term, Span) = self.reader(lexer).read(Some(Sort::Bool))?;
+        let (mut weight, mut name): (Rational, &str) = (Rational::ONE, "");
+        while !lexer.accept_close() {
+            match lexer.keyword()? {
+                ":id" => name = lexer.symbol().map(|_| lexer.slice(lexer.span))?,
+                ":weight" | ":dweight" => {
+                    let (term, span): (Term, Span) = self.reader(lexer).read(Some(Sort::Real))?;
+                    let value: Option<&Rational> =
+                        self.context.terms().as_number(term).filter(|value| !value.is_negative());
+                    weight = value
+                        .ok_or_else(|| Mistake::new(span, "a weight must be a number that is not negative"))?
+                        .clone();
+                }
+                _ => return Err(lexer.unexpected("`:weight` or `:id`")),
+            }
+        }
+        let rank: usize =
+            self.goals.iter().position(|goal: &Goal| goal.is_soft && goal.name == name).unwrap_or(self.goals.len());
+        if rank == self.goals.len() {
+            self.goals.push(Goal { name: name.to_owned(), is_soft: true, maximize: false });
+        }
+        self.context.wish(rank, Wish::Soft(formula, weight));
+        Ok(Request::Changed)
+    }
+
+    fn set_logic<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+        let logic: &str = lexer.symbol()?;
+        if !LOGICS.contains(&logic) {
+            let supported: String = format!("the supported logics are {}", LOGICS.join(", "));
+            return Err(Mistake::new(lexer.span, format!("the logic `{logic}` is not supported")).help(supported));
+        }
+        lexer.close()?;
+        self.numerals = if matches!(logic, "QF_LRA" | "QF_RDL") { Sort::Real } else { Sort::Int };
+        Ok(Request::Nothing)
     }
 
     fn sort(&self, lexer: &mut Lexer<'_>) -> Result<Sort, Mistake> {
         lexer.next()?;
         self.sort_named(lexer.slice(lexer.span).trim_matches('|'))
-            .ok_or_else(|| lexer.unexpected("the sort `Bool` or `Real`"))
+            .ok_or_else(|| lexer.unexpected("the sort `Bool`, `Int` or `Real`"))
     }
 
     fn sort_named(&self, name: &str) -> Option<Sort> {
-        let built_in: Option<Sort> = [Sort::Bool, Sort::Real].into_iter().find(|sort: &Sort| sort.name() == name);
+        let built_in: Option<Sort> =
+            [Sort::Bool, Sort::Int, Sort::Real].into_iter().find(|sort: &Sort| sort.name() == name);
         built_in.or_else(|| self.sorts.iter().find(|(alias, _)| **alias == *name).map(|(_, sort)| *sort))
     }
 
@@ -236,6 +309,7 @@ impl Script {
         }
         let sort: Sort = self.sort(lexer)?;
         let (body, _): (Term, Span) = self.reader(lexer).with_locals(locals).read(Some(sort))?;
+        let body: Term = if sort == Sort::Real { self.context.terms_mut().widen(body) } else { body };
         define(&mut self.symbols, name, span, Symbol { parameters, body, is_label: false })?;
         Ok(Request::Nothing)
     }
@@ -257,6 +331,8 @@ impl Script {
             self.context.pop();
             self.symbols.truncate(level.symbols);
             self.sorts.truncate(level.sorts);
+            self.goals.truncate(level.goals);
+            while self.labels.pop_if(|(_, label)| *label >= level.symbols).is_some() {}
             self.open_levels(level.count.saturating_sub(count));
             count = count.saturating_sub(level.count);
         }
@@ -266,7 +342,12 @@ impl Script {
     fn open_levels(&mut self, count: u64) {
         if count > 0 {
             self.context.push();
-            self.levels.push(Level { symbols: self.symbols.len(), sorts: self.sorts.len(), count });
+            self.levels.push(Level {
+                symbols: self.symbols.len(),
+                sorts: self.sorts.len(),
+                goals: self.goals.len(),
+                count,
+            });
         }
     }
 
@@ -276,6 +357,9 @@ impl Script {
         self.symbols.clear();
         self.sorts.clear();
         self.levels.clear();
+        self.goals.clear();
+        self.labels.clear();
+        self.numerals = if name == "reset" { Sort::Int } else { self.numerals };
         Ok(if name == "reset" { Request::Reset } else { Request::Changed })
     }
 }
@@ -287,13 +371,4 @@ fn no_parameters(lexer: &mut Lexer<'_>, refusal: &str) -> Result<(), Mistake> {
         Token::End => Err(lexer.unexpected("`)`")),
         _ => Err(Mistake::new(lexer.span, refusal)),
     }
-}
-
-fn set_logic<'a>(lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-    let logic: &str = lexer.symbol()?;
-    if !LOGICS.contains(&logic) {
-        let supported: String = format!("the supported logics are {}", LOGICS.join(", "));
-        return Err(Mistake::new(lexer.span, format!("the logic `{logic}` is not supported")).help(supported));
-    }
-    Ok(Request::Nothing)
 }

@@ -1,8 +1,9 @@
 //! Runs commands and words the responses.
 
+use std::io;
 use std::time::{Duration, Instant};
 
-use lpsat_engine::{Limits, Options, Stats, Stop};
+use lpsat_engine::{Core, Limits, Optimum, Options, ProofWriter, Stats, Stop};
 use lpsat_lcnf::{Diagnostic, Mistake, Source, Span};
 
 use crate::lexer::{Lexer, Token};
@@ -11,7 +12,14 @@ use crate::writer::symbol;
 use crate::{Answer, Context, Evaluator, Sort, Term, Value, Variable};
 
 /// Options that ask for something which is always on.
-const ALWAYS_ON: [&str; 4] = [":produce-models", ":produce-assignments", ":incremental", ":interactive-mode"];
+const ALWAYS_ON: [&str; 6] = [
+    ":produce-unsat-cores",
+    ":produce-unsat-assumptions",
+    ":produce-models",
+    ":produce-assignments",
+    ":incremental",
+    ":interactive-mode",
+];
 
 /// What a command gives back.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +38,13 @@ pub enum Reply {
     Exit,
 }
 
+#[derive(Debug)]
+enum Proof {
+    Unwanted,
+    Wanted(ProofWriter),
+    Logged(io::Result<()>),
+}
+
 /// The state of a script or a dialogue.
 #[derive(Debug)]
 pub struct Session {
@@ -37,6 +52,9 @@ pub struct Session {
     limits: Limits,
     /// Of the last `check-sat`, until the assertions change.
     answer: Option<Answer>,
+    /// The text of each assumption of the last check.
+    assumptions: Vec<String>,
+    proof: Proof,
     print_success: bool,
     time_per_check: Option<Duration>,
 }
@@ -44,7 +62,41 @@ pub struct Session {
 impl Session {
     /// A session whose every check is under `limits`.
     pub fn new(options: Options, limits: Limits) -> Session {
-        Session { script: Script::new(options), limits, answer: None, print_success: false, time_per_check: None }
+        Session {
+            script: Script::new(options),
+            limits,
+            answer: None,
+            assumptions: Vec::new(),
+            proof: Proof::Unwanted,
+            print_success: false,
+            time_per_check: None,
+        }
+    }
+
+    /// Logs a proof of the first check. A second one is then refused, since a proof is about one problem.
+    pub fn log_proof(&mut self, proof: ProofWriter) {
+        self.proof = Proof::Wanted(proof);
+    }
+
+    /// After that check: whether the proof could be written.
+    pub fn proof_result(&mut self) -> io::Result<()> {
+        if let Proof::Logged(result) = &mut self.proof { std::mem::replace(result, Ok(())) } else { Ok(()) }
+    }
+
+    /// Right after a `sat`: the best value of each objective and group of soft assertions, and whether it is proved.
+    pub fn objectives(&self) -> Vec<(Optimum, bool)> {
+        let Some(Answer::Sat(values, optima)) = &self.answer else { return Vec::new() };
+        let goals = self.script.goals.iter().zip(self.context().costs(values)).enumerate();
+        let best = goals.map(|(rank, (goal, cost))| {
+            let least: Optimum = optima.get(rank).cloned().unwrap_or(Optimum::Attained(cost));
+            (if goal.maximize { -least } else { least }, rank < optima.len())
+        });
+        best.collect()
+    }
+
+    /// Right after an `unsat`: the lines of assertions that cannot hold together.
+    pub fn core_lines(&self) -> Core<u32> {
+        self.context().core(|_, line: u32| Some(line), &self.limits())
     }
 
     /// Runs the next command, if there is one. After a faulty one, the lexer is of no more use.
@@ -60,7 +112,7 @@ impl Session {
     pub fn response(&self, reply: &Reply) -> Option<String> {
         Some(match (reply, &self.answer) {
             (Reply::Success | Reply::Exit, _) => self.print_success.then_some("success")?.to_owned(),
-            (Reply::Checked, Some(Answer::Sat(_))) => "sat".to_owned(),
+            (Reply::Checked, Some(Answer::Sat(..))) => "sat".to_owned(),
             (Reply::Checked, Some(Answer::Unsat)) => "unsat".to_owned(),
             (Reply::Checked, _) => "unknown".to_owned(),
             (Reply::Text(text), _) => text.clone(),
@@ -98,7 +150,22 @@ impl Session {
                     .set_option(option, value, lexer)
                     .unwrap_or_else(|mistake: Mistake| Reply::Faulty(lexer.source.locate(mistake)));
             }
-            Request::CheckSat(assumptions) => return self.check_sat(&assumptions),
+            Request::CheckSat(_) if matches!(self.proof, Proof::Logged(_)) => {
+                return Reply::Faulty(lexer.source.locate(Mistake::new(span, "a proof can cover only one check")));
+            }
+            Request::CheckSat(assumptions) => return self.check_sat(&assumptions, lexer),
+            Request::GetUnsatCore | Request::GetUnsatAssumptions if self.answer != Some(Answer::Unsat) => {
+                Err("there is no core, because the last answer was not `unsat`")
+            }
+            Request::GetUnsatCore => Ok(self.core_text()),
+            Request::GetUnsatAssumptions => {
+                let failed: Vec<usize> = self.script.context.failed_assumptions(&self.limits()).members;
+                Ok(format!(
+                    "({})",
+                    failed.iter().map(|position| &*self.assumptions[*position]).collect::<Vec<&str>>().join(" ")
+                ))
+            }
+            Request::GetObjectives => self.model().map(|_| self.objectives_text()),
             Request::GetModel => self.model().map(|values: &[Value]| self.model_text(values)),
             Request::GetValue(terms) => {
                 self.values_text(terms.iter().map(|(term, span)| (lexer.slice(*span).into(), *term)))
@@ -127,6 +194,7 @@ impl Session {
                 self.time_per_check = (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
             }
             ":diagnostic-output-channel" | ":verbosity" => {}
+            ":opt.priority" if text == "lex" => {}
             ":regular-output-channel" if text == "\"stdout\"" => {}
             // `false` asks for nothing, whatever the option.
             _ if ALWAYS_ON.contains(&option) || text == "false" => {}
@@ -135,18 +203,49 @@ impl Session {
         Ok(Reply::Success)
     }
 
-    fn check_sat(&mut self, assumptions: &[Term]) -> Reply {
+    /// For work that starts now.
+    fn limits(&self) -> Limits {
         let own_deadline: Option<Instant> =
             self.time_per_check.and_then(|time: Duration| Instant::now().checked_add(time));
-        let limits: Limits =
-            Limits { deadline: own_deadline.into_iter().chain(self.limits.deadline).min(), ..self.limits.clone() };
-        self.answer = Some(self.script.context.check(assumptions, &limits));
+        Limits { deadline: own_deadline.into_iter().chain(self.limits.deadline).min(), ..self.limits.clone() }
+    }
+
+    fn check_sat(&mut self, assumptions: &[(Term, Span)], lexer: &Lexer<'_>) -> Reply {
+        let terms: Vec<Term> = assumptions.iter().map(|(term, _)| *term).collect();
+        self.assumptions = assumptions.iter().map(|(_, span)| lexer.slice(*span).to_owned()).collect();
+        let limits: Limits = self.limits();
+        self.answer = Some(match std::mem::replace(&mut self.proof, Proof::Unwanted) {
+            Proof::Wanted(proof) => {
+                let (answer, written): (Answer, io::Result<()>) =
+                    self.script.context.check_with_proof(&terms, &limits, proof);
+                self.proof = Proof::Logged(written);
+                answer
+            }
+            _ => self.script.context.check(&terms, &limits),
+        });
         Reply::Checked
+    }
+
+    fn core_text(&self) -> String {
+        let labels: &[(usize, usize)] = &self.script.labels;
+        let label_of = |position: usize, _| {
+            labels.binary_search_by_key(&position, |(own, _)| *own).ok().map(|at: usize| labels[at].1)
+        };
+        let members: Vec<usize> = self.context().core(label_of, &self.limits()).members;
+        let names = members.into_iter().filter_map(|label: usize| self.script.symbols.get_index(label));
+        format!("({})", names.map(|(name, _)| symbol(name)).collect::<Vec<_>>().join(" "))
+    }
+
+    fn objectives_text(&self) -> String {
+        let goals = self.script.goals.iter().zip(self.objectives());
+        let lines =
+            goals.map(|(goal, (optimum, is_proved))| format!(" ({} {})\n", goal.name, goal.text(&optimum, is_proved)));
+        format!("(objectives\n{})", lines.collect::<String>())
     }
 
     fn model(&self) -> Result<&[Value], &'static str> {
         match &self.answer {
-            Some(Answer::Sat(values)) => Ok(values),
+            Some(Answer::Sat(values, _)) => Ok(values),
             Some(_) => Err("there is no model, because the answer was not `sat`"),
             None => Err("there is no model until `check-sat` has run on the current assertions"),
         }
@@ -154,14 +253,21 @@ impl Session {
 
     fn model_text(&self, values: &[Value]) -> String {
         let definition = |(variable, value): (&Variable, &Value)| {
-            format!("  (define-fun {} () {} {value})\n", symbol(&variable.name), variable.sort.name())
+            format!(
+                "  (define-fun {} () {} {})\n",
+                symbol(&variable.name),
+                variable.sort.name(),
+                value.text(variable.sort)
+            )
         };
         format!("(\n{})", self.context().terms().variables().iter().zip(values).map(definition).collect::<String>())
     }
 
     fn values_text(&self, terms: impl Iterator<Item = (String, Term)>) -> Result<String, &'static str> {
         let mut evaluator: Evaluator<'_> = Evaluator::new(self.context().terms(), self.model()?);
-        let pairs: Vec<String> = terms.map(|(text, term)| format!("({text} {})", evaluator.value(term))).collect();
+        let pairs: Vec<String> = terms
+            .map(|(text, term)| format!("({text} {})", evaluator.value(term).text(self.context().terms().sort(term))))
+            .collect();
         Ok(format!("({})", pairs.join(" ")))
     }
 
@@ -202,7 +308,7 @@ pub fn load(source: &Source) -> Result<Context, Diagnostic> {
             Request::Exit => break,
             Request::CheckSat(assumptions) => {
                 let line: u32 = source.position(span.start).0 as u32;
-                assumptions.into_iter().for_each(|formula: Term| script.context.assert(formula, line));
+                assumptions.into_iter().for_each(|(formula, _)| script.context.assert(formula, line));
                 refuse_further_checks(&mut lexer).map_err(|mistake: Mistake| source.locate(mistake))?;
                 break;
             }

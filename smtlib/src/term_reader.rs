@@ -23,7 +23,9 @@ pub(crate) type Symbols = IndexMap<Box<str>, Symbol, FxBuildHasher>;
 
 /// Gives a meaning to a name that has none.
 pub(crate) fn define(symbols: &mut Symbols, name: &str, span: Span, symbol: Symbol) -> Result<(), Mistake> {
-    if Operator::named(name).is_some() || matches!(name, "true" | "false") {
+    if Operator::named(name).is_some_and(|operator: Operator| !operator.needs_integers())
+        || matches!(name, "true" | "false")
+    {
         return Err(Mistake::new(span, format!("`{name}` is built in, and cannot be declared")));
     }
     if symbols.contains_key(name) {
@@ -71,10 +73,17 @@ pub(crate) struct TermReader<'a, 'r> {
     bindings: Vec<(&'a str, Span, Option<Term>)>,
     locals: FxHashMap<&'a str, Term>,
     budget: usize,
+    /// The sort of a number without a decimal point, which goes by the logic.
+    numerals: Sort,
 }
 
 impl<'a, 'r> TermReader<'a, 'r> {
-    pub(crate) fn new(lexer: &'r mut Lexer<'a>, terms: &'r mut Terms, symbols: &'r mut Symbols) -> TermReader<'a, 'r> {
+    pub(crate) fn new(
+        lexer: &'r mut Lexer<'a>,
+        terms: &'r mut Terms,
+        symbols: &'r mut Symbols,
+        numerals: Sort,
+    ) -> TermReader<'a, 'r> {
         TermReader {
             lexer,
             terms,
@@ -84,6 +93,7 @@ impl<'a, 'r> TermReader<'a, 'r> {
             bindings: Vec::new(),
             locals: FxHashMap::default(),
             budget: MAX_EXPANSION,
+            numerals,
         }
     }
 
@@ -149,10 +159,10 @@ impl<'a, 'r> TermReader<'a, 'r> {
             (_, "forall" | "exists") => return refuse("quantifiers are not supported".to_owned()),
             (_, "_" | "as" | "match" | "lambda") => return refuse(format!("`{name}` is not supported")),
             _ if self.locals.contains_key(name) => return refuse(format!("`{name}` is not a function")),
-            (Some(operator), _) => Callee::Operator(operator),
-            (None, _) => {
-                Callee::Function(self.symbols.get_index_of(name).ok_or_else(|| self.unknown("operator", name))?)
+            (Some(operator), _) if !operator.needs_integers() || !self.symbols.contains_key(name) => {
+                Callee::Operator(operator)
             }
+            _ => Callee::Function(self.symbols.get_index_of(name).ok_or_else(|| self.unknown("operator", name))?),
         };
         Ok(Frame::Call { callee, head, first: self.operands.len() })
     }
@@ -275,6 +285,7 @@ impl<'a, 'r> TermReader<'a, 'r> {
             return Err(refuse("a number has a decimal comma".to_owned()).help("write a decimal point, as in 1.5"));
         }
         match Rational::from_decimal(text) {
+            Ok(value) if self.numerals == Sort::Real || text.contains('.') => Ok(self.terms.real(value)),
             Ok(value) => Ok(self.terms.number(value)),
             Err(lpsat_rational::ParseNumberError::Malformed) => {
                 Err(self.lexer.unexpected("a number such as 3, 0.25 or (/ 1 3)"))
@@ -285,7 +296,12 @@ impl<'a, 'r> TermReader<'a, 'r> {
 
     fn check_sort(&self, term: Term, expected: Option<Sort>, span: Span) -> Result<(), Mistake> {
         let found: Sort = self.terms.sort(term);
-        match expected.filter(|expected: &Sort| *expected != found) {
+        let fits = |expected: Sort| {
+            expected == found
+                || expected == found.widened()
+                || (expected == Sort::Int && self.terms.as_number(term).is_some_and(Rational::is_integer))
+        };
+        match expected.filter(|expected: &Sort| !fits(*expected)) {
             Some(expected) => Err(Mistake::new(
                 span,
                 format!("expected a term of sort {}, found one of sort {}", expected.name(), found.name()),

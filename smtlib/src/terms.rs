@@ -22,6 +22,8 @@ pub enum Sort {
     Bool,
     /// A rational number.
     Real,
+    /// A whole number. It may stand wherever a real may.
+    Int,
 }
 
 impl Sort {
@@ -30,7 +32,13 @@ impl Sort {
         match self {
             Sort::Bool => "Bool",
             Sort::Real => "Real",
+            Sort::Int => "Int",
         }
+    }
+
+    /// The widest sort that a term of this one may be compared with.
+    pub(crate) fn widened(self) -> Sort {
+        if self == Sort::Int { Sort::Real } else { self }
     }
 }
 
@@ -55,11 +63,17 @@ pub enum Op {
     Multiply,
     /// Of two numbers. It is stored only in the body of a function.
     Divide,
+    /// Of one number: the greatest integer that is not above it.
+    Floor,
+    /// `div`, of two integers. It is stored only in the body of a function.
+    Quotient,
+    /// `mod`, likewise.
+    Remainder,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
-    Number(Rational),
+    Number(Rational, Sort),
     /// With its position among the variables.
     Variable(usize),
     /// With its position in its function's list.
@@ -123,9 +137,37 @@ impl Terms {
         &self.variables
     }
 
-    /// A numeric constant.
+    /// A numeric constant. It is an integer if it is whole.
     pub fn number(&mut self, value: Rational) -> Term {
-        self.intern(Node::Number(value), Sort::Real)
+        self.number_like(value, &[])
+    }
+
+    /// A constant of the sort that arithmetic on `operands` has.
+    fn number_like(&mut self, value: Rational, operands: &[Term]) -> Term {
+        let sort: Sort = if value.is_integer() { self.joint_sort(operands) } else { Sort::Real };
+        self.intern(Node::Number(value, sort), sort)
+    }
+
+    /// A constant of sort `Real`.
+    pub(crate) fn real(&mut self, value: Rational) -> Term {
+        self.intern(Node::Number(value, Sort::Real), Sort::Real)
+    }
+
+    /// The same number, of sort `Real`.
+    pub(crate) fn widen(&mut self, term: Term) -> Term {
+        match self.as_number(term) {
+            _ if self.sort(term) != Sort::Int => term,
+            Some(value) => self.real(value.clone()),
+            None => {
+                let zero: Term = self.real(Rational::ZERO);
+                self.intern(Node::Apply(Op::Add, [term, zero].into()), Sort::Real)
+            }
+        }
+    }
+
+    /// `Int` if all `terms` are, and otherwise the sort of the others.
+    fn joint_sort(&self, terms: &[Term]) -> Sort {
+        terms.iter().map(|term: &Term| self.sort(*term)).find(|sort: &Sort| *sort != Sort::Int).unwrap_or(Sort::Int)
     }
 
     /// A Boolean constant.
@@ -146,14 +188,21 @@ impl Terms {
     pub fn apply(&mut self, op: Op, arguments: Vec<Term>) -> Result<Term, TermError> {
         let sort: Sort = match op {
             Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) => Sort::Bool,
-            Op::Ite => self.sort(arguments[1]),
+            Op::Ite => self.joint_sort(&arguments[1..]),
             Op::Add if arguments.iter().all(|term: &Term| self.as_number(*term).is_some()) => {
                 let mut numbers = arguments.iter().filter_map(|term: &Term| self.as_number(*term));
                 let sum: Rational =
                     numbers.try_fold(Rational::ZERO, |sum: Rational, next: &Rational| within_limit(sum + next))?;
-                return Ok(self.number(sum));
+                return Ok(self.number_like(sum, &arguments));
             }
-            Op::Add => Sort::Real,
+            Op::Add => self.joint_sort(&arguments),
+            Op::Floor if self.sort(arguments[0]) == Sort::Int => return Ok(arguments[0]),
+            Op::Floor => match self.as_number(arguments[0]) {
+                Some(value) => return Ok(self.number(value.floor())),
+                None => Sort::Int,
+            },
+            Op::Quotient | Op::Remainder if self.has_parameter(arguments[1]) => Sort::Int,
+            Op::Quotient | Op::Remainder => return self.divide_whole(op, arguments[0], arguments[1]),
             Op::Multiply => return self.multiply(arguments[0], arguments[1]),
             Op::Divide => return self.divide(arguments[0], arguments[1]),
         };
@@ -172,11 +221,11 @@ impl Terms {
 
     fn multiply(&mut self, left: Term, right: Term) -> Result<Term, TermError> {
         match (self.as_number(left), self.as_number(right)) {
-            (Some(left), Some(right)) => Ok(self.number(within_limit(left * right)?)),
-            (Some(factor), None) if factor.is_one() => Ok(right),
+            (Some(a), Some(b)) => Ok(self.number_like(within_limit(a * b)?, &[left, right])),
+            (Some(factor), None) if factor.is_one() && self.joint_sort(&[left, right]) == self.sort(right) => Ok(right),
             (None, Some(_)) => self.multiply(right, left),
             (None, None) if !self.has_parameter(left) && !self.has_parameter(right) => Err(TermError::Product),
-            _ => Ok(self.intern(Node::Apply(Op::Multiply, [left, right].into()), Sort::Real)),
+            _ => Ok(self.intern(Node::Apply(Op::Multiply, [left, right].into()), self.joint_sort(&[left, right]))),
         }
     }
 
@@ -184,7 +233,7 @@ impl Terms {
         match self.as_number(divisor) {
             Some(value) if value.is_zero() => Err(TermError::ZeroDivisor),
             Some(value) => {
-                let inverse: Term = self.number(Rational::ONE / value);
+                let inverse: Term = self.real(Rational::ONE / value);
                 self.multiply(inverse, dividend)
             }
             None if self.has_parameter(divisor) => {
@@ -192,6 +241,17 @@ impl Terms {
             }
             None => Err(TermError::VariableDivisor),
         }
+    }
+
+    /// The remainder is never negative, whatever the signs.
+    fn divide_whole(&mut self, op: Op, dividend: Term, divisor: Term) -> Result<Term, TermError> {
+        let divisor: Rational = self.as_number(divisor).ok_or(TermError::VariableDivisor)?.clone();
+        let size: Term = self.number(divisor.abs());
+        let exact: Term = self.divide(dividend, size)?;
+        let times: Term = self.apply(Op::Floor, vec![exact])?;
+        let factor: Term = self.number(if op == Op::Quotient { divisor.abs() / divisor } else { -divisor.abs() });
+        let product: Term = self.multiply(factor, times)?;
+        if op == Op::Quotient { Ok(product) } else { self.apply(Op::Add, vec![dividend, product]) }
     }
 
     /// The body of a function with `arguments` for its parameters. Each term that it visits costs one of `budget`.
@@ -205,12 +265,13 @@ impl Terms {
         let mut walk: Walk = Walk::from(body);
         while let Some(term) = walk.next(self, |term: Term| !self.has_parameter(term) || images.contains_key(&term)) {
             let image: Term = match self.node(term) {
+                Node::Parameter(position, Sort::Real) => self.widen(arguments[*position]),
                 Node::Parameter(position, _) => arguments[*position],
                 Node::Apply(op, inner) => {
                     *budget = budget.checked_sub(inner.len()).ok_or(TermError::Expansion)?;
                     self.apply(*op, inner.iter().map(|inner: &Term| *images.get(inner).unwrap_or(inner)).collect())?
                 }
-                Node::Number(_) | Node::Variable(_) => term,
+                Node::Number(..) | Node::Variable(_) => term,
             };
             images.insert(term, image);
         }
@@ -242,7 +303,7 @@ impl Terms {
     }
 
     pub(crate) fn as_number(&self, term: Term) -> Option<&Rational> {
-        if let Node::Number(value) = self.node(term) { Some(value) } else { None }
+        if let Node::Number(value, _) = self.node(term) { Some(value) } else { None }
     }
 
     /// The type of a term.

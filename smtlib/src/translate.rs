@@ -30,29 +30,50 @@ pub(crate) struct Translation {
     definitions: Vec<Formula>,
 }
 
+fn of_sort(var: NumVar, sort: Sort, problem: &mut Problem) -> LinearExpr {
+    if sort == Sort::Int {
+        problem.make_integer(var);
+    }
+    var.into()
+}
+
 impl Translation {
     /// Translates a variable under its own name, if no other has taken it.
     pub(crate) fn name(&mut self, variable: &Variable, terms: &Terms, problem: &mut Problem) {
         self.images.resize(terms.len(), Image::Untranslated);
         self.images[variable.term.index()] = match variable.sort {
             Sort::Bool => problem.named_bool(&variable.name).map(|var| Image::Formula(var.positive().into())),
-            Sort::Real => problem.named_real(&variable.name).map(|var: NumVar| Image::Sum(var.into())),
+            sort => problem.named_real(&variable.name).map(|var: NumVar| Image::Sum(of_sort(var, sort, problem))),
         }
         .unwrap_or_default();
     }
 
     /// Translates a formula. Doing that for all before any is required shows which parts they share.
     pub(crate) fn formula(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> Formula {
+        self.translate(root, terms, problem);
+        self.translated_formula(root)
+    }
+
+    /// Translates a numeric term.
+    pub(crate) fn number(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> LinearExpr {
+        self.translate(root, terms, problem);
+        let sum: LinearExpr =
+            if self.is_choice(root) { self.make_short(root, terms, problem) } else { self.sum(root) }.clone();
+        self.define_helpers(problem);
+        sum
+    }
+
+    fn translate(&mut self, root: Term, terms: &Terms, problem: &mut Problem) {
         self.images.resize(terms.len(), Image::Untranslated);
         let mut walk: Walk = Walk::from(root);
         while let Some(term) = walk.next(terms, |term: Term| !matches!(self.images[term.index()], Image::Untranslated))
         {
             self.images[term.index()] = match terms.node(term) {
-                Node::Number(value) => Image::Sum(value.clone().into()),
+                Node::Number(value, _) => Image::Sum(value.clone().into()),
                 Node::Variable(_) if terms.sort(term) == Sort::Bool => {
                     Image::Formula(problem.new_bool().positive().into())
                 }
-                Node::Variable(_) => Image::Sum(problem.new_real().into()),
+                Node::Variable(_) => Image::Sum(of_sort(problem.new_real(), terms.sort(term), problem)),
                 Node::Parameter(..) => unreachable!("parameters occur only in the bodies of functions"),
                 Node::Apply(op, arguments) if terms.sort(term) == Sort::Bool => {
                     Image::Formula(self.connective(*op, arguments, terms, problem))
@@ -64,7 +85,6 @@ impl Translation {
                 self.make_short(term, terms, problem);
             }
         }
-        self.translated_formula(root)
     }
 
     /// Requires that `formula` holds whenever `guard` does.
@@ -128,6 +148,16 @@ impl Translation {
     fn arithmetic(&mut self, op: Op, arguments: &[Term], terms: &Terms, problem: &mut Problem) -> LinearExpr {
         if let (Op::Multiply, Some(factor)) = (op, terms.as_number(arguments[0])) {
             return self.make_short(arguments[1], terms, problem).clone() * factor;
+        }
+        if op == Op::Floor {
+            let exact: LinearExpr = self.make_short(arguments[0], terms, problem).clone();
+            let floor: LinearExpr = of_sort(problem.new_real(), Sort::Int, problem);
+            for (relation, limit) in [(Relation::Ge, Rational::ZERO), (Relation::Lt, Rational::ONE)] {
+                self.definitions.push(
+                    problem.constraint(Constraint::new(exact.clone() - floor.clone(), relation, limit.into())).into(),
+                );
+            }
+            return floor;
         }
         debug_assert_eq!(op, Op::Add);
         let mut summands: Vec<lpsat_lcnf::Term> = Vec::with_capacity(arguments.len());
@@ -196,7 +226,7 @@ impl Translation {
                 || (big::is_longer_than(sum.constant(), MAX_COPIED_BITS) && terms.as_number(term).is_none())
         };
         if self.is_choice(term) || is_long(self.sum(term)) {
-            let helper: LinearExpr = problem.new_real().into();
+            let helper: LinearExpr = of_sort(problem.new_real(), terms.sort(term), problem);
             let definition: Formula = self.compare_with_cases(&helper, Relation::Eq, term, terms, problem);
             self.definitions.push(definition);
             self.images[term.index()] = Image::Sum(helper);

@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use lpsat_lcnf::{Atom, BoolVar, Lit, Names, NumVar, Problem, Term, Variable};
+use lpsat_lcnf::{
+    Atom, BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem, Strength, Term,
+    Variable, Wish,
+};
 use lpsat_rational::Rational;
 
 use crate::operators::Operator;
@@ -39,25 +42,49 @@ pub(crate) fn symbol(name: &str) -> Cow<'_, str> {
 
 /// Whether a script may declare the name. Bars do not make a built-in name a new one.
 fn is_declarable(name: &str) -> bool {
-    let is_built_in: bool = Operator::named(name).is_some()
-        || matches!(name, "true" | "false" | "div" | "mod" | "abs" | "to_int" | "is_int");
+    let is_built_in: bool = Operator::named(name).is_some() || matches!(name, "true" | "false");
     !is_built_in && !name.contains(['|', '\\']) && !name.starts_with(['@', '.'])
 }
 
-/// Writes the declarations, an assertion for each clause, and `check-sat`.
+/// Writes the declarations, an assertion for each clause, an objective for each strength and objective, and `check-sat`.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let writer: Writer<'_> = Writer { problem, names: Names::new(problem, is_declarable) };
-    writeln!(out, "(set-logic QF_LRA)")?;
+    let integers: usize = problem.integers().count();
+    let logic: &str = match integers {
+        0 => "QF_LRA",
+        _ if integers == problem.num_count() && !problem.has_wishes() => "QF_LIA",
+        _ => "QF_LIRA",
+    };
+    writeln!(out, "(set-logic {logic})")?;
     for var in (1..problem.bool_count()).map(BoolVar::from_index).filter(|var: &BoolVar| problem.atom(*var).is_none()) {
         writeln!(out, "(declare-fun {} () Bool)", writer.name(Variable::Bool(var)))?;
     }
     for var in (0..problem.num_count()).map(NumVar::from_index) {
-        writeln!(out, "(declare-fun {} () Real)", writer.name(Variable::Num(var)))?;
+        writeln!(
+            out,
+            "(declare-fun {} () {})",
+            writer.name(Variable::Num(var)),
+            if problem.is_integer(var) { "Int" } else { "Real" }
+        )?;
     }
     for clause in problem.clauses() {
         writeln!(out, "(assert {})", writer.clause(clause.lits))?;
     }
-    writeln!(out, "(check-sat)")
+    for strength in Strength::ALL {
+        let mut preferences =
+            problem.preferences.iter().filter(|own: &&Preference| own.strength == strength).peekable();
+        if preferences.peek().is_some() {
+            writeln!(
+                out,
+                "(minimize {})",
+                application("+", "0", preferences.map(|own: &Preference| writer.penalty(own)))
+            )?;
+        }
+    }
+    for Objective { expr, maximize } in &problem.objectives {
+        writeln!(out, "({} {})", if *maximize { "maximize" } else { "minimize" }, writer.expr(expr))?;
+    }
+    writeln!(out, "(check-sat){}", if problem.has_wishes() { "\n(get-objectives)" } else { "" })
 }
 
 /// `operator` applied to `parts`; or the only part; or `unit` if there is none.
@@ -70,7 +97,7 @@ fn application(operator: &str, unit: &str, parts: impl Iterator<Item = String>) 
     }
 }
 
-fn number(value: &Rational) -> String {
+pub(crate) fn number(value: &Rational) -> String {
     match value {
         _ if !value.is_integer() => format!("(/ {} {})", number(&value.numerator()), value.denominator()),
         _ if value.is_negative() => format!("(- {})", -value),
@@ -95,18 +122,47 @@ impl Writer<'_> {
     fn literal(&self, lit: Lit) -> String {
         let positive: String = match self.problem.atom(lit.var()) {
             Some(Atom { form, kind, bound }) => {
-                format!("({} {} {})", kind.relation(true).symbol(), self.sum(self.problem.form(*form)), number(bound))
+                let (terms, symbol): (&[Term], &str) = (self.problem.form(*form), kind.relation(true).symbol());
+                if terms.iter().all(|(var, _)| self.problem.is_integer(*var)) {
+                    // Among integers there are no fractions.
+                    let whole = terms
+                        .iter()
+                        .map(|(var, factor)| product(&(factor * bound.denominator()), self.name(Variable::Num(*var))));
+                    format!("({symbol} {} {})", application("+", "0", whole), number(&bound.numerator()))
+                } else {
+                    format!("({symbol} {} {})", application("+", "0", self.real_terms(terms)), number(bound))
+                }
             }
+            None if lit.var() == Lit::TRUE.var() => "true".to_owned(),
             None => self.name(Variable::Bool(lit.var())),
         };
         if lit.is_positive() { positive } else { format!("(not {positive})") }
     }
 
-    fn sum(&self, terms: &[Term]) -> String {
-        let product = |(var, coefficient): &Term| match self.name(Variable::Num(*var)) {
-            name if coefficient.is_one() => name,
-            name => format!("(* {} {name})", number(coefficient)),
-        };
-        application("+", "0", terms.iter().map(product))
+    fn real_terms(&self, terms: &[Term]) -> impl Iterator<Item = String> {
+        terms.iter().map(|(var, factor): &Term| {
+            let name: String = self.name(Variable::Num(*var));
+            product(factor, if self.problem.is_integer(*var) { format!("(to_real {name})") } else { name })
+        })
     }
+
+    fn expr(&self, expr: &LinearExpr) -> String {
+        let constant: Option<String> = (!expr.constant().is_zero()).then(|| number(expr.constant()));
+        application("+", "0", self.real_terms(expr.terms()).chain(constant))
+    }
+
+    fn penalty(&self, Preference { weight, wish, .. }: &Preference) -> String {
+        match wish {
+            Wish::Clause(lits) => format!("(ite {} 0 {})", self.clause(lits), number(weight)),
+            Wish::Near(Constraint { expr, relation }) => {
+                let excesses =
+                    relation.barred_signs().map(|sign: Rational| self.expr(&(expr.clone() * &(sign * weight))));
+                application("+", "0", excesses.map(|excess: String| format!("(ite (> {excess} 0) {excess} 0)")))
+            }
+        }
+    }
+}
+
+fn product(factor: &Rational, term: String) -> String {
+    if factor.is_one() { term } else { format!("(* {} {term})", number(factor)) }
 }

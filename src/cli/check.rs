@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lpsat_checker::FalseClause;
+use lpsat_checker::{PROOF_HEADER, Refusal, Violation};
 use lpsat_lcnf::{Problem, Source};
 use lpsat_smtlib::{Context, Sort, Value, Variable};
 
@@ -12,27 +12,41 @@ use crate::output;
 use crate::saved_model::SavedModel;
 
 const EXAMPLES: &str = "\
-Example:
+Examples:
+  lpsat solve problems/overbooked.lcnf --proof p.proof && lpsat check problems/overbooked.lcnf p.proof
   lpsat solve problems/truck.lcnf --json | lpsat check problems/truck.lcnf -";
 
-/// Verify a model without the solver
+/// Verify a model or a proof without the solver
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     input: Input,
-    /// The output of `solve --json`, or - for standard input
+    /// The output of `solve --json` or `solve --proof`, or - for standard input
     certificate: PathBuf,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     input::at_most_one_stdin([&*args.input.file, &*args.certificate])?;
     let (source, format): (Source, Format) = args.input.read()?;
-    let model: SavedModel = SavedModel::read(&input::read(&args.certificate)?)?;
-    let verdict: Result<(), String> = match format {
-        Format::Smt2 => check_assertions(&lpsat_smtlib::load(&source)?, &model, source.name()),
-        _ => check_clauses(&format.read_clauses(&source)?, &model, source.name()),
-    };
+    let certificate: Source = input::read(&args.certificate)?;
+    let start: &str = certificate.text().trim_start();
+    let verdict: Result<(), String> =
+        if start.starts_with(PROOF_HEADER) || (format == Format::Cnf && !start.starts_with('{')) {
+            let problem: Problem = if format == Format::Smt2 {
+                lpsat_smtlib::load(&source)?.lowered()
+            } else {
+                format.read_clauses(&source)?
+            };
+            let check =
+                if start.starts_with(PROOF_HEADER) { lpsat_checker::check_proof } else { lpsat_checker::check_drat };
+            check(&problem, certificate.text())
+                .map_err(|refusal: Refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line))
+        } else if format == Format::Smt2 {
+            check_assertions(&lpsat_smtlib::load(&source)?, &SavedModel::read(&certificate)?, source.name())
+        } else {
+            check_clauses(&format.read_clauses(&source)?, &SavedModel::read(&certificate)?, source.name())
+        };
     match verdict {
         Ok(()) => output::print_line("valid").map(|()| Exit::Answered),
         Err(reason) => {
@@ -45,15 +59,18 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 
 fn check_clauses(problem: &Problem, saved: &SavedModel, file: &str) -> Result<(), String> {
     lpsat_checker::check_model(problem, &saved.for_problem(problem)?)
-        .map_err(|clause: FalseClause| format!("{file}:{}: {clause}", clause.line))
+        .map_err(|clause: Violation| format!("{file}:{}: {clause}", clause.line))
 }
 
 fn check_assertions(context: &Context, saved: &SavedModel, file: &str) -> Result<(), String> {
     let value = |variable: &Variable| match variable.sort {
         Sort::Bool => saved.bool(&variable.name).map(Value::Bool),
-        Sort::Real => saved.number(&variable.name).map(Value::Number),
+        Sort::Real | Sort::Int => saved.number(&variable.name).map(Value::Number),
     };
     let values: Vec<Value> = context.terms().variables().iter().map(value).collect::<Result<_, _>>()?;
+    if let Some(variable) = context.fractional_integer(&values) {
+        return Err(format!("the model does not make `{}` a whole number", variable.name));
+    }
     context
         .first_false_assertion(&values)
         .map_or(Ok(()), |line: u32| Err(format!("{file}:{line}: the model makes this assertion false")))

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indexmap::IndexMap;
-use lpsat_engine::Stats;
-use lpsat_lcnf::{Model, Problem, Variable, text};
+use lpsat_engine::{Core, Optimum, Stats};
+use lpsat_lcnf::{Model, Problem, Source, Strength, Variable, text};
+use lpsat_rational::Rational;
 use lpsat_smtlib::Value;
 use serde::{Serialize, Serializer};
 
@@ -19,6 +20,8 @@ const LITERALS_PER_LINE: usize = 10;
 pub enum Status {
     Sat,
     Unsat,
+    Optimal,
+    Unbounded,
     Unknown,
 }
 
@@ -27,6 +30,8 @@ impl Status {
         match self {
             Status::Sat => "sat",
             Status::Unsat => "unsat",
+            Status::Optimal => "optimal",
+            Status::Unbounded => "unbounded",
             Status::Unknown => "unknown",
         }
     }
@@ -83,11 +88,51 @@ pub struct Report<'a> {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<IndexMap<&'a str, Exact>>,
-    pub stats: JsonStats,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objectives: Option<Vec<Extent>>,
+    #[serde(flatten)]
+    preferences: Option<Preferences>,
+    #[serde(flatten)]
+    core: Option<CoreLines>,
+    stats: JsonStats,
+}
+
+/// The best value of an objective. An unbounded one has none.
+#[derive(Debug, Serialize)]
+struct Extent {
+    value: Option<String>,
+    attained: bool,
+}
+
+impl From<&Optimum> for Extent {
+    fn from(optimum: &Optimum) -> Extent {
+        match optimum {
+            Optimum::Attained(value) => Extent { value: Some(value.to_string()), attained: true },
+            Optimum::Approached(value) => Extent { value: Some(value.to_string()), attained: false },
+            Optimum::Unbounded => Extent { value: None, attained: false },
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+struct Preferences {
+    penalties: IndexMap<&'static str, Option<String>>,
+    penalties_attained: bool,
+    violated: Vec<u32>,
+    #[serde(skip)]
+    are_stated: bool,
+}
+
+#[derive(Debug, Serialize)]
+struct CoreLines {
+    core: Vec<u32>,
+    core_is_minimal: bool,
+    #[serde(skip)]
+    texts: Vec<String>,
 }
 
 /// The values of the variables that have a name.
-pub fn named_values<'a>(problem: &'a Problem, model: &Model) -> IndexMap<&'a str, Exact> {
+fn named_values<'a>(problem: &'a Problem, model: &Model) -> IndexMap<&'a str, Exact> {
     let value = |variable: Variable| match variable {
         Variable::Bool(var) => Value::Bool(model.bool(var)),
         Variable::Num(var) => Value::Number(model.num(var).clone()),
@@ -98,7 +143,104 @@ pub fn named_values<'a>(problem: &'a Problem, model: &Model) -> IndexMap<&'a str
 impl<'a> Report<'a> {
     /// A report with no model.
     pub fn new(status: Status, stats: &Stats) -> Report<'a> {
-        Report { status, model: None, stats: stats.into() }
+        Report { status, model: None, objectives: None, preferences: None, core: None, stats: stats.into() }
+    }
+
+    /// Checks a model, and reports it. `optima` has the least costs that were proved: of the strengths, and then of
+    /// the objectives.
+    pub fn of_model(problem: &'a Problem, model: &Model, optima: &[Optimum], stats: &Stats) -> Report<'a> {
+        lpsat_checker::check_model(problem, model).expect("a bug in lpsat: the model that it found is wrong");
+        let mut report: Report<'a> =
+            Report { model: Some(named_values(problem, model)), ..Report::new(Status::Sat, stats) };
+        if !problem.has_wishes() {
+            return report;
+        }
+        let mut values: Vec<Rational> = vec![Rational::ZERO; Strength::ALL.len()];
+        let mut violated: Vec<u32> = Vec::new();
+        for preference in &problem.preferences {
+            let penalty: Rational = preference.penalty(problem, model);
+            violated.extend(penalty.is_positive().then_some(preference.line));
+            values[preference.strength as usize] += penalty;
+        }
+        values.extend(problem.objectives.iter().map(|objective| model.evaluate(&objective.expr)));
+        let signs = [false; Strength::ALL.len()]
+            .into_iter()
+            .chain(problem.objectives.iter().map(|objective| objective.maximize));
+        let mut best: Vec<Optimum> = values.into_iter().map(Optimum::Attained).collect();
+        for ((own, least), maximize) in best.iter_mut().zip(optima).zip(signs) {
+            let proved: Optimum = if maximize { -least.clone() } else { least.clone() };
+            assert!(
+                !matches!(proved, Optimum::Attained(_)) || proved == *own,
+                "a bug in lpsat: its model is not optimal"
+            );
+            *own = proved;
+        }
+        let (penalties, objectives): (&[Optimum], &[Optimum]) = best.split_at(Strength::ALL.len());
+        report.set_objectives(objectives, optima.len() == best.len());
+        report.preferences = Some(Preferences {
+            penalties: Strength::ALL
+                .iter()
+                .zip(penalties)
+                .map(|(strength, least)| (strength.name(), Extent::from(least).value))
+                .collect(),
+            penalties_attained: penalties.iter().all(|least: &Optimum| Extent::from(least).attained),
+            violated,
+            are_stated: !problem.preferences.is_empty(),
+        });
+        report
+    }
+
+    pub fn set_objectives(&mut self, best: &[Optimum], is_proved: bool) {
+        self.objectives = Some(best.iter().map(Extent::from).collect());
+        self.status = match is_proved {
+            _ if best.contains(&Optimum::Unbounded) => Status::Unbounded,
+            true => Status::Optimal,
+            false => Status::Sat,
+        };
+    }
+
+    /// With `source`, the lines themselves can be printed.
+    pub fn with_core(self, core: Option<Core<u32>>, source: Option<&Source>) -> Report<'a> {
+        let with_texts = |Core { members, is_minimal }: Core<u32>| {
+            let lines = source.into_iter().flat_map(|source: &Source| source.text().split('\n')).zip(1..);
+            let texts = lines
+                .filter(|(_, number)| members.binary_search(number).is_ok())
+                .map(|(text, _)| text.trim().to_owned());
+            CoreLines { texts: texts.collect(), core: members, core_is_minimal: is_minimal }
+        };
+        Report { core: core.map(with_texts), ..self }
+    }
+
+    /// Whether a limit kept this from being all that was asked for.
+    pub fn was_cut_short(&self) -> bool {
+        self.status == Status::Unknown
+            || (self.status == Status::Sat && self.objectives.is_some())
+            || self.core.as_ref().is_some_and(|core: &CoreLines| !core.core_is_minimal)
+    }
+
+    /// `mark` starts a comment, and `prefix` every other line.
+    fn write_core(&self, mark: &str, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
+        let Some(CoreLines { core, core_is_minimal, texts }) = &self.core else { return Ok(()) };
+        let doubt: &str = if *core_is_minimal { "none can be left out" } else { "the set may not be minimal" };
+        writeln!(out, "{mark} These lines cannot hold together, and {doubt}:")?;
+        core.iter().zip(texts).try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))
+    }
+
+    fn write_costs(&self, out: &mut dyn Write) -> io::Result<()> {
+        let caveat = |attained: bool| if attained { "" } else { ", approached but not attained" };
+        if let Some(Preferences { penalties, penalties_attained, violated, are_stated: true }) = &self.preferences {
+            let sums: Vec<String> =
+                penalties.iter().flat_map(|(name, sum)| Some(format!("{name} {}", sum.as_ref()?))).collect();
+            writeln!(out, "# penalties: {}{}", sums.join(", "), caveat(*penalties_attained))?;
+            let lines: Vec<String> = violated.iter().map(u32::to_string).collect();
+            writeln!(out, "# missed lines: {}", if lines.is_empty() { "none".to_owned() } else { lines.join(", ") })?;
+        }
+        self.objectives.iter().flatten().zip(1..).try_for_each(|(Extent { value, attained }, number): (_, u32)| {
+            match value {
+                Some(value) => writeln!(out, "# objective {number}: {value}{}", caveat(*attained)),
+                None => writeln!(out, "# objective {number}: unbounded"),
+            }
+        })
     }
 
     pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
@@ -117,12 +259,14 @@ impl<'a> Report<'a> {
                 Value::Number(value) => writeln!(out, "{} = {value}", text::quoted(name))?,
             }
         }
-        Ok(())
+        self.write_costs(out)?;
+        self.write_core("#", "", out)
     }
 
     fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
         let Some(model) = &self.model else {
-            return writeln!(out, "s {}", if self.status == Status::Unsat { "UNSATISFIABLE" } else { "UNKNOWN" });
+            writeln!(out, "s {}", if self.status == Status::Unsat { "UNSATISFIABLE" } else { "UNKNOWN" })?;
+            return self.write_core("c", "c ", out);
         };
         writeln!(out, "s SATISFIABLE")?;
         let literal =

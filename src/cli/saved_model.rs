@@ -80,5 +80,5 @@ fn syntax_mistake(text: &str, error: &serde_json::Error) -> Mistake {
     let offset: usize = (0..=near.min(text.len())).rfind(|offset: &usize| text.is_char_boundary(*offset)).unwrap_or(0);
     let message: String = error.to_string();
     let cause: &str = message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause);
-    Mistake::new(Span::at(offset), format!("not a model in JSON: {cause}"))
+    Mistake::new(Span::at(offset), format!("neither a proof nor a model in JSON: {cause}"))
 }

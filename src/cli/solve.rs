@@ -1,17 +1,19 @@
 //! `lpsat solve`
 
-use std::io::{BufRead, Write};
+use std::io::Write;
 use std::mem::ManuallyDrop;
-use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use lpsat_engine::{Outcome, Solver, Stats};
-use lpsat_lcnf::Source;
-use lpsat_smtlib::{Answer, CommandStream, Lexer, Reply, Session};
+use lpsat_engine::{Best, Core, Cost, Outcome, ProofFormat, ProofWriter, Solver, Stats};
+use lpsat_lcnf::{Model, Problem, Source};
 
 use crate::exit::{Exit, Failure};
-use crate::input::{self, Format, Input, Opened};
+use crate::input::{Format, Input, Opened};
 use crate::output;
-use crate::report::{self, Exact, Report, Status, Style};
+use crate::proof_file::ProofFile;
+use crate::report::{Report, Status, Style};
+use crate::script::Script;
 use crate::search::SearchArgs;
 use crate::watchdog::Watchdog;
 
@@ -19,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   lpsat solve problems/truck.lcnf
   lpsat solve problems/gears.smt2 --timeout 10 --stats
+  lpsat solve problems/overbooked.lcnf --core --proof overbooked.proof
   echo 'x > 1 | x < -1' | lpsat solve - --json";
 
 /// Solve an LCNF, SMT-LIB or DIMACS problem
@@ -27,8 +30,14 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     input: Input,
+    /// If there is no solution, print a minimal set of lines that cannot hold together
+    #[arg(long)]
+    pub core: bool,
+    /// If there is no solution, write a proof of that for `lpsat check`; DRAT for DIMACS input
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
     #[command(flatten)]
-    search: SearchArgs,
+    pub search: SearchArgs,
 }
 
 impl Args {
@@ -39,6 +48,24 @@ impl Args {
             _ => Style::Plain,
         }
     }
+
+    /// If a proof is wanted, opens its file and hands `start` the writer.
+    pub fn start_proof(
+        &self,
+        format: ProofFormat,
+        start: impl FnOnce(ProofWriter),
+    ) -> Result<Option<ProofFile>, Failure> {
+        let Some(path) = &self.proof else { return Ok(None) };
+        if path
+            .canonicalize()
+            .is_ok_and(|path: PathBuf| self.input.file.canonicalize().is_ok_and(|input| input == path))
+        {
+            return Err(Failure::Message(format!("the proof would overwrite the problem, {}", path.display())));
+        }
+        let (file, writer): (ProofFile, ProofWriter) = ProofFile::create(path, format)?;
+        start(writer);
+        Ok(Some(file))
+    }
 }
 
 fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
@@ -48,8 +75,8 @@ fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let watchdog: Watchdog = Watchdog::start(&args.search, unknown(args.style(args.input.stated_format())));
     match args.input.open()? {
-        Opened::Dialogue(stream) => Script::new(args, &watchdog).run_dialogue(stream),
-        Opened::Whole(source, Format::Smt2) => Script::new(args, &watchdog).run_file(&source),
+        Opened::Dialogue(stream) => Script::new(args, &watchdog)?.run_dialogue(stream),
+        Opened::Whole(source, Format::Smt2) => Script::new(args, &watchdog)?.run_file(&source),
         Opened::Whole(source, format) => solve_clauses(&source, format, args, &watchdog),
     }
 }
@@ -60,110 +87,53 @@ fn solve_clauses(source: &Source, format: Format, args: &Args, watchdog: &Watchd
     // The process ends after the answer, and the system frees memory faster than destructors do.
     let mut solver: ManuallyDrop<Solver> =
         ManuallyDrop::new(Solver::new(format.read_clauses(source)?, &args.search.options()));
+    let proof_format: ProofFormat = if format == Format::Cnf { ProofFormat::Drat } else { ProofFormat::Lpsat };
+    let proof: Option<ProofFile> = args.start_proof(proof_format, |writer: ProofWriter| solver.start_proof(writer))?;
     let outcome: Outcome = solver.solve(&[], &watchdog.limits());
-    watchdog.stand_down();
-    let stats: Stats = solver.stats();
-    let report: Report<'_> = match outcome {
+    let refuted: Exit = if format == Format::Cnf { Exit::Unsatisfiable } else { Exit::Answered };
+    if outcome == Outcome::Unsat && args.core {
+        let mut members: Vec<u32> = solver.problem().clauses().map(|clause| clause.line).collect();
+        members.extend(solver.problem().integers().map(|(_, line)| line));
+        members.sort_unstable();
+        members.dedup();
+        let report: Report<'_> = Report::new(Status::Unsat, &solver.stats())
+            .with_core(Some(Core { members, is_minimal: false }), Some(source));
+        let text: String = output::to_text(|out: &mut dyn Write| report.write(style, out));
+        watchdog.set_last_words(move |_| (text.clone(), refuted));
+    }
+    proof.map_or(Ok(()), |file: ProofFile| file.finish(solver.finish_proof(), outcome == Outcome::Unsat))?;
+    let original: Arc<Problem>;
+    let (report, exit): (Report<'_>, Exit) = match outcome {
+        Outcome::Sat(model) if solver.problem().has_wishes() => {
+            original = Arc::new(solver.problem().clone());
+            let best: Best = optimize(&mut solver, model, &original, style, watchdog);
+            (Report::of_model(&original, &best.model, &best.optima, &solver.stats()), Exit::Answered)
+        }
         Outcome::Sat(model) => {
-            lpsat_checker::check_model(solver.problem(), &model)
-                .expect("a bug in lpsat: the model that it found is wrong");
-            Report { model: Some(report::named_values(solver.problem(), &model)), ..Report::new(Status::Sat, &stats) }
+            let exit: Exit = if format == Format::Cnf { Exit::Satisfiable } else { Exit::Answered };
+            (Report::of_model(solver.problem(), &model, &[], &solver.stats()), exit)
         }
-        Outcome::Unsat => Report::new(Status::Unsat, &stats),
-        Outcome::Unknown(_) => Report::new(Status::Unknown, &stats),
+        Outcome::Unsat => {
+            let explain = || lpsat_engine::core_lines(solver.problem(), &args.search.options(), &watchdog.limits());
+            (Report::new(Status::Unsat, &solver.stats()).with_core(args.core.then(explain), Some(source)), refuted)
+        }
+        Outcome::Unknown(_) => (Report::new(Status::Unknown, &solver.stats()), Exit::Stopped),
     };
+    watchdog.stand_down();
     output::print(|out: &mut dyn Write| report.write(style, out))?;
-    watchdog.sign_off(report.status == Status::Unknown, &stats);
-    Ok(match (report.status, format) {
-        (Status::Unknown, _) => Exit::Stopped,
-        (Status::Unsat, Format::Cnf) => Exit::Unsatisfiable,
-        (_, Format::Cnf) => Exit::Satisfiable,
-        _ => Exit::Answered,
-    })
+    watchdog.sign_off(report.was_cut_short(), &solver.stats());
+    Ok(exit)
 }
 
-/// A run of SMT-LIB commands.
-struct Script<'a> {
-    session: ManuallyDrop<Session>,
-    watchdog: &'a Watchdog,
-    json: bool,
-    has_checked: bool,
-    exit: Exit,
-}
-
-impl<'a> Script<'a> {
-    fn new(args: &Args, watchdog: &'a Watchdog) -> Script<'a> {
-        let session: ManuallyDrop<Session> = ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
-        Script { session, watchdog, json: args.search.json, has_checked: false, exit: Exit::Answered }
-    }
-
-    /// A faulty command ends a file, since later answers would be about another problem than was meant.
-    fn run_file(mut self, source: &Source) -> Result<Exit, Failure> {
-        _ = self.run_commands(source)?;
-        if !self.has_checked && self.exit == Exit::Answered {
-            output::note(format_args!("warning: {} has no (check-sat), so nothing was solved", source.name()));
-        }
-        Ok(self.finish())
-    }
-
-    fn run_dialogue(mut self, input: Box<dyn BufRead>) -> Result<Exit, Failure> {
-        let mut stream: CommandStream<Box<dyn BufRead>> = CommandStream::new(input::STDIN_NAME, input);
-        while let Some(command) = stream.next_command().map_err(|error| input::unreadable(input::STDIN_NAME, &error))? {
-            if self.run_commands(command?)?.is_break() {
-                break;
-            }
-        }
-        Ok(self.finish())
-    }
-
-    /// Runs up to the end or a faulty command. Breaks if no more commands are to be run.
-    fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
-        let mut lexer: Lexer<'_> = Lexer::new(source);
-        while let Some(reply) = self.session.step(&mut lexer) {
-            let is_unknown: bool = reply == Reply::Checked && matches!(self.session.answer(), Some(Answer::Unknown(_)));
-            let is_last: bool = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
-            if is_last {
-                self.watchdog.stand_down();
-            }
-            if is_unknown && self.exit == Exit::Answered {
-                self.exit = Exit::Stopped;
-            }
-            self.has_checked |= reply == Reply::Checked;
-            self.respond(&reply)?;
-            if let Reply::Faulty(diagnostic) = reply {
-                self.exit = Failure::from(diagnostic).report();
-                break;
-            }
-            if is_last {
-                return Ok(ControlFlow::Break(()));
-            }
-        }
-        Ok(ControlFlow::Continue(()))
-    }
-
-    fn respond(&self, reply: &Reply) -> Result<(), Failure> {
-        if !self.json {
-            return self.session.response(reply).map_or(Ok(()), output::print_line);
-        }
-        let Some(answer) = self.session.answer().filter(|_| *reply == Reply::Checked) else { return Ok(()) };
-        let stats: Stats = self.session.context().stats();
-        let report: Report<'_> = match answer {
-            Answer::Sat(values) => {
-                let names = self.session.context().terms().variables().iter().map(|variable| &*variable.name);
-                Report {
-                    model: Some(names.zip(values.iter().cloned().map(Exact)).collect()),
-                    ..Report::new(Status::Sat, &stats)
-                }
-            }
-            Answer::Unsat => Report::new(Status::Unsat, &stats),
-            Answer::Unknown(_) => Report::new(Status::Unknown, &stats),
-        };
-        output::print(|out: &mut dyn Write| report.write(Style::Json, out))
-    }
-
-    fn finish(self) -> Exit {
-        self.watchdog.stand_down();
-        self.watchdog.sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
-        self.exit
-    }
+/// The watchdog always has the best model so far, in case the search does not stop in time.
+fn optimize(solver: &mut Solver, model: Model, original: &Arc<Problem>, style: Style, watchdog: &Watchdog) -> Best {
+    let mut keep = |model: &Model| {
+        let (problem, model): (Arc<Problem>, Model) = (Arc::clone(original), model.clone());
+        watchdog.set_last_words(move |stats: &Stats| {
+            (output::to_text(|out| Report::of_model(&problem, &model, &[], stats).write(style, out)), Exit::Answered)
+        });
+    };
+    keep(&model);
+    let costs: Vec<Cost> = lpsat_engine::costs_of(solver.problem_mut());
+    lpsat_engine::minimize(solver, &costs, &[], model, &watchdog.limits(), &mut keep)
 }

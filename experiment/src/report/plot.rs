@@ -89,10 +89,10 @@ impl Axis {
                 let (low, high): (f64, f64) = (least / 1.5, greatest.max(least) * 1.5);
                 let decades: f64 = (high / low).log10();
                 let digits: &[f64] = match decades {
-..1.0 => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
-..2.2 => &[1.0, 2.0, 5.0],
-_ => &[1.0],
-};
+                    ..1.0 => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
+                    ..2.2 => &[1.0, 2.0, 5.0],
+                    _ => &[1.0],
+                };
                 let powers = (low.log10().floor() as i32..=high.log10() as i32).step_by(1 + decades as usize / 8);
                 let ticks =
                     powers.flat_map(|power: i32| digits.iter().map(move |digit: &f64| digit * 10_f64.powi(power)));

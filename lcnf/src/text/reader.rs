@@ -1,14 +1,24 @@
 //! Reads statements.
 
+use lpsat_rational::Rational;
+use rustc_hash::FxHashMap;
+
 use super::KEYWORDS;
 use super::lexer::{Token, Tokens};
 use crate::{
-    BoolVar, Constraint, Diagnostic, LinearExpr, Lit, Mistake, NumVar, Problem, Relation, Source, Span, Variable,
+    BoolVar, Constraint, Diagnostic, LinearExpr, Lit, Mistake, NumVar, Objective, Preference, Problem, Relation,
+    Source, Span, Strength, Variable, Wish,
 };
 
 /// Reads a problem.
 pub fn read(source: &Source) -> Result<Problem, Diagnostic> {
-    let mut reader: Reader<'_> = Reader { tokens: Tokens::new(source.text()), problem: Problem::new() };
+    let mut reader: Reader<'_> = Reader {
+        tokens: Tokens::new(source.text()),
+        problem: Problem::new(),
+        declared_integer: FxHashMap::default(),
+        keeps_constraints: false,
+        last_constraint: None,
+    };
     let mut start: usize = 0;
     for (line, number) in source.text().split('\n').zip(1..) {
         reader.problem.set_line(number);
@@ -26,6 +36,11 @@ pub fn read(source: &Source) -> Result<Problem, Diagnostic> {
 pub(super) struct Reader<'a> {
     pub(super) tokens: Tokens<'a>,
     problem: Problem,
+    /// For each number that has a declaration, whether that says `int`.
+    declared_integer: FxHashMap<NumVar, bool>,
+    /// In a preference, the last constraint is kept as it was written, because its scale sets its distance.
+    keeps_constraints: bool,
+    last_constraint: Option<Constraint>,
 }
 
 /// A member of a clause.
@@ -40,8 +55,16 @@ impl Reader<'_> {
     fn statement(&mut self) -> Result<(), Mistake> {
         match self.keyword() {
             _ if self.tokens.peek() == &Token::End => return Ok(()),
-            Some(kind @ ("real" | "bool")) => self.declaration(kind)?,
-            Some(word) => return Err(Mistake::new(self.tokens.span(), format!("`{word}` is not supported yet"))),
+            Some(kind @ ("real" | "int" | "bool")) => self.declaration(kind)?,
+            Some(word) => match Strength::ALL.into_iter().find(|strength: &Strength| strength.name() == word) {
+                Some(strength) => self.preference(strength)?,
+                None => {
+                    self.tokens.position += 1;
+                    self.tokens.accept(&Token::Colon);
+                    let expr: LinearExpr = self.expression()?;
+                    self.problem.objectives.push(Objective { expr, maximize: word.starts_with("max") });
+                }
+            },
             None => self.clause_or_trigger()?,
         }
         match self.tokens.peek() {
@@ -56,7 +79,9 @@ impl Reader<'_> {
         let word: &'static str =
             KEYWORDS.into_iter().find(|word: &&str| word.eq_ignore_ascii_case(self.tokens.spelling()))?;
         let is_keyword: bool = match (word, self.tokens.at(1)) {
-            ("strong" | "medium" | "weak", next) => matches!(next, Token::Colon | Token::Number(_) | Token::Name(_)),
+            ("strong" | "medium" | "weak", next) => {
+                matches!(next, Token::Colon | Token::Number(_) | Token::Name(_)) || self.tokens.at(3) == &Token::Colon
+            }
             ("real" | "int" | "bool", next) => matches!(next, Token::Name(_) | Token::Number(_) | Token::End),
             (_, next) => !matches!(
                 next,
@@ -69,9 +94,10 @@ impl Reader<'_> {
     fn declaration(&mut self, kind: &str) -> Result<(), Mistake> {
         self.tokens.position += 1;
         loop {
-            match kind {
-                "bool" => _ = self.boolean_name()?,
-                _ => _ = self.numeric_name()?,
+            if kind == "bool" {
+                self.boolean_name().map(drop)?
+            } else {
+                self.declare_number(kind == "int")?
             }
             if self.tokens.peek() == &Token::End {
                 return Ok(());
@@ -80,6 +106,47 @@ impl Reader<'_> {
                 return Err(self.tokens.unexpected("`,` or the end of the line"));
             }
         }
+    }
+
+    fn declare_number(&mut self, is_integer: bool) -> Result<(), Mistake> {
+        let span: Span = self.tokens.span();
+        let var: NumVar = self.numeric_name()?;
+        if *self.declared_integer.entry(var).or_insert(is_integer) != is_integer {
+            return Err(Mistake::new(span, "this name is declared both as `int` and as `real`"));
+        }
+        if is_integer {
+            self.problem.make_integer(var);
+        }
+        Ok(())
+    }
+
+    fn preference(&mut self, strength: Strength) -> Result<(), Mistake> {
+        self.tokens.position += 1;
+        let start: Span = self.tokens.span();
+        let has_colon: bool = (1..)
+            .map(|at: usize| self.tokens.at(at))
+            .take_while(|token| **token != Token::End)
+            .any(|token| *token == Token::Colon);
+        let weight: Option<Rational> = match self.tokens.peek() {
+            Token::Colon => Some(Rational::ONE),
+            Token::Number(_) | Token::Minus if has_colon => self.expression()?.as_constant().cloned(),
+            _ => return Err(Mistake::new(start, "expected `:`, or a weight and `:`")),
+        };
+        let weight: Rational = weight
+            .filter(Rational::is_positive)
+            .ok_or_else(|| Mistake::new(self.tokens.span_from(start), "a weight must be a number above zero"))?;
+        if !self.tokens.accept(&Token::Colon) {
+            return Err(self.tokens.unexpected("`:`"));
+        }
+        self.keeps_constraints = true;
+        let items: Vec<Item> = self.items()?;
+        self.keeps_constraints = false;
+        let wish: Wish = match (only(&items, true), self.last_constraint.take()) {
+            (Some(_), Some(constraint)) if constraint.relation.has_distance() => Wish::Near(constraint),
+            _ => Wish::Clause(items.iter().map(|item: &Item| item.lit).collect()),
+        };
+        self.problem.preferences.push(Preference { strength, weight, wish, line: self.problem.line() });
+        Ok(())
     }
 
     fn clause_or_trigger(&mut self) -> Result<(), Mistake> {
@@ -156,9 +223,13 @@ impl Reader<'_> {
             Token::End | Token::Or | Token::Close => return Err(self.tokens.unexpected("a literal or a constraint")),
             _ => {
                 let constraint: Constraint = self.constraint()?;
+                self.last_constraint = self.keeps_constraints.then(|| constraint.clone());
                 (self.problem.constraint(constraint), true)
             }
         };
+        if let Some(constraint) = self.last_constraint.as_mut().filter(|_| negations % 2 == 1) {
+            constraint.relation = constraint.relation.negated();
+        }
         items.push(Item {
             lit: if negations % 2 == 1 { !lit } else { lit },
             is_constraint,

@@ -7,7 +7,9 @@ use lpsat_rational::Rational;
 
 use super::KEYWORDS;
 use super::lexer::bare_name_len;
-use crate::{BoolVar, Lit, Names, NumVar, Problem, Term, Variable};
+use crate::{
+    BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem, Term, Variable, Wish,
+};
 
 /// A declaration moves on to a new line once it is this long.
 const LINE_WIDTH: usize = 90;
@@ -24,6 +26,7 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 /// Writes the whole problem. A variable without a name that fits on a line gets a fresh one.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let writer: Writer<'_> = Writer::new(problem);
+    writer.declare("int", problem.integers().map(|(var, _)| Variable::Num(var)), out)?;
     let mut comments = problem.comments().iter().peekable();
     for (index, clause) in problem.clauses().enumerate() {
         while let Some((_, comment)) = comments.next_if(|(position, _)| *position == index) {
@@ -32,6 +35,13 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", writer.clause(clause.lits))?;
     }
     comments.try_for_each(|(_, comment)| write_comment(comment, false, out))?;
+    for Preference { strength, weight, wish, .. } in &problem.preferences {
+        let weight: String = if weight.is_one() { String::new() } else { format!(" {weight}") };
+        writeln!(out, "{}{weight}: {}", strength.name(), writer.wish(wish))?;
+    }
+    for Objective { expr, maximize } in &problem.objectives {
+        writeln!(out, "{} {}", if *maximize { "maximize" } else { "minimize" }, writer.expression(expr))?;
+    }
     writer.declare_unused(out)
 }
 
@@ -71,8 +81,36 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn wish(&self, wish: &Wish) -> String {
+        match wish {
+            Wish::Near(Constraint { expr, relation }) => {
+                let left: LinearExpr = LinearExpr::new(expr.terms().to_vec(), Rational::ZERO);
+                format!("{} {} {}", self.expression(&left), relation.symbol(), -expr.constant())
+            }
+            Wish::Clause(lits) => {
+                // A constraint by itself would be read back as one with a distance.
+                let has_distance =
+                    |lit: Lit| self.problem.constraint_of(lit).is_some_and(|own| own.relation.has_distance());
+                let padding: Option<Lit> =
+                    (lits.is_empty() || matches!(lits[..], [lit] if has_distance(lit))).then_some(Lit::FALSE);
+                lits.iter().copied().chain(padding).map(|lit: Lit| self.item(lit)).collect::<Vec<String>>().join(" | ")
+            }
+        }
+    }
+
+    fn expression(&self, expr: &LinearExpr) -> String {
+        match (expr.terms(), expr.constant()) {
+            ([], constant) => constant.to_string(),
+            (terms, constant) if constant.is_zero() => self.sum(terms),
+            (terms, constant) => {
+                format!("{} {} {}", self.sum(terms), if constant.is_negative() { '-' } else { '+' }, constant.abs())
+            }
+        }
+    }
+
     fn item(&self, lit: Lit) -> String {
         match self.problem.atom(lit.var()) {
+            _ if lit.var() == Lit::TRUE.var() => format!("0 < {}", u8::from(lit.is_positive())),
             Some(atom) => {
                 let relation: &str = atom.kind.relation(lit.is_positive()).symbol();
                 format!("{} {relation} {}", self.sum(self.problem.form(atom.form)), atom.bound)
@@ -111,6 +149,7 @@ impl<'a> Writer<'a> {
                 self.problem.form(atom.form).iter().for_each(|(var, _)| nums[var.index()] = true);
             }
         }
+        self.problem.integers().for_each(|(var, _)| nums[var.index()] = true);
         let unused = |used: Vec<bool>| (0..used.len()).filter(move |index: &usize| !used[*index]);
         let is_named = |variable: &Variable| self.problem.name(*variable).is_some();
         self.declare("bool", unused(bools).map(BoolVar::from_index).map(Variable::Bool).filter(is_named), out)?;

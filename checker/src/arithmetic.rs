@@ -1,0 +1,146 @@
+//! What literals say of numbers, and when they cannot hold together.
+
+use std::collections::BTreeMap;
+
+use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Term};
+use lpsat_rational::{Rational, big};
+use rustc_hash::FxHashMap;
+
+/// `terms <= bound`, or `<` if it is strict.
+#[derive(Debug)]
+struct Inequality {
+    terms: Vec<Term>,
+    bound: Rational,
+    is_strict: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Arithmetic<'a> {
+    problem: &'a Problem,
+    /// For the variables that come after the problem's.
+    new_atoms: Vec<Constraint>,
+    /// Expressions that are zero in every model. Each has its variable with the factor 1, and no earlier one's.
+    zeros: Vec<(NumVar, LinearExpr)>,
+    /// For each variable that has one, its position in `zeros`.
+    ranks: FxHashMap<NumVar, usize>,
+    inequalities: FxHashMap<Lit, Inequality>,
+    /// For each variable. All are zero between calls.
+    sums: Vec<Rational>,
+}
+
+impl<'a> Arithmetic<'a> {
+    pub(crate) fn new(problem: &'a Problem) -> Arithmetic<'a> {
+        Arithmetic {
+            problem,
+            new_atoms: Vec::new(),
+            zeros: Vec::new(),
+            ranks: FxHashMap::default(),
+            inequalities: FxHashMap::default(),
+            sums: vec![Rational::ZERO; problem.num_count()],
+        }
+    }
+
+    /// Gives the next Boolean variable its meaning.
+    pub(crate) fn add_atom(&mut self, constraint: Constraint) {
+        self.new_atoms.push(constraint);
+    }
+
+    fn constraint(&self, lit: Lit) -> Result<Constraint, &'static str> {
+        let Some(position) = lit.var().index().checked_sub(self.problem.bool_count()) else {
+            return self.problem.constraint_of(lit).ok_or("a literal is no constraint");
+        };
+        let Constraint { expr, relation }: Constraint = self.new_atoms[position].clone();
+        Ok(Constraint { expr, relation: if lit.is_positive() { relation } else { relation.negated() } })
+    }
+
+    /// Checks that three variables compare the same two sides by `=`, `<=` and `>=`.
+    pub(crate) fn check_equality(&self, vars: [BoolVar; 3]) -> Result<(), &'static str> {
+        let expr: LinearExpr = self.constraint(vars[0].positive())?.expr;
+        let fits = |(var, relation): (BoolVar, Relation)| {
+            self.constraint(var.positive()) == Ok(Constraint { expr: expr.clone(), relation })
+        };
+        let all_fit: bool = vars.into_iter().zip([Relation::Eq, Relation::Le, Relation::Ge]).all(fits);
+        all_fit.then_some(()).ok_or("these are not an equality and its two halves")
+    }
+
+    /// From now on, replaces `var` by what the `equality`, which must hold in every model, says that it is.
+    pub(crate) fn substitute(&mut self, equality: Lit, var: NumVar) -> Result<(), &'static str> {
+        let Constraint { expr, relation: Relation::Eq } = self.constraint(equality)? else {
+            return Err("the literal is no equality");
+        };
+        let zero: LinearExpr = self.reduce(&expr);
+        let (_, factor): Term =
+            zero.terms().iter().find(|term: &&Term| term.0 == var).ok_or("the equality lacks the variable")?.clone();
+        self.ranks.insert(var, self.zeros.len());
+        self.zeros.push((var, zero * &(Rational::ONE / factor)));
+        self.inequalities.clear();
+        Ok(())
+    }
+
+    /// An expression of the same value without the replaced variables.
+    fn reduce(&self, expr: &LinearExpr) -> LinearExpr {
+        let (mut kept, mut constant): (Vec<Term>, Rational) = (Vec::new(), Rational::ZERO);
+        // By rank, the factors of the replaced variables that are still there.
+        let mut pending: BTreeMap<usize, Rational> = BTreeMap::new();
+        let (mut addend, mut multiple, mut done): (&LinearExpr, Rational, Option<NumVar>) = (expr, Rational::ONE, None);
+        loop {
+            constant += addend.constant() * &multiple;
+            for (var, factor) in addend.terms().iter().filter(|term: &&Term| Some(term.0) != done) {
+                match self.ranks.get(var) {
+                    Some(rank) => *pending.entry(*rank).or_default() += factor * &multiple,
+                    None => kept.push((*var, factor * &multiple)),
+                }
+            }
+            let Some((rank, factor)) = pending.pop_first() else { return LinearExpr::new(kept, constant) };
+            (addend, multiple, done) = (&self.zeros[rank].1, -factor, Some(self.zeros[rank].0));
+        }
+    }
+
+    /// What a literal says, with whole coefficients that have no common factor. For integers it is rounded.
+    fn inequality(&self, lit: Lit) -> Result<Inequality, &'static str> {
+        let Constraint { expr, relation }: Constraint = self.constraint(lit)?;
+        let expr: LinearExpr = match relation {
+            Relation::Le | Relation::Lt => self.reduce(&expr),
+            Relation::Ge | Relation::Gt => -self.reduce(&expr),
+            Relation::Eq | Relation::Ne => return Err("a literal is no inequality"),
+        };
+        let measure: Rational = big::common_measure(expr.terms().iter().map(|term: &Term| &term.1));
+        let expr: LinearExpr = if measure.is_zero() { expr } else { expr * &(Rational::ONE / measure) };
+        let (terms, bound): (Vec<Term>, Rational) = (expr.terms().to_vec(), -expr.constant());
+        let is_strict: bool = matches!(relation, Relation::Lt | Relation::Gt);
+        Ok(if terms.iter().all(|term: &Term| self.problem.is_integer(term.0)) {
+            Inequality {
+                terms,
+                bound: if is_strict { bound.ceil() - Rational::ONE } else { bound.floor() },
+                is_strict: false,
+            }
+        } else {
+            Inequality { terms, bound, is_strict }
+        })
+    }
+
+    /// Checks that the literals, times their coefficients, add up to `0 <= negative` or `0 < 0` (Farkas's lemma).
+    pub(crate) fn check_farkas(&mut self, set: &[(Lit, Rational)]) -> Result<(), &'static str> {
+        for (lit, coefficient) in set {
+            if !coefficient.is_positive() {
+                return Err("a coefficient is not above zero");
+            }
+            if !self.inequalities.contains_key(lit) {
+                self.inequalities.insert(*lit, self.inequality(*lit)?);
+            }
+        }
+        let (mut bound, mut is_strict): (Rational, bool) = (Rational::ZERO, false);
+        for (lit, coefficient) in set {
+            let inequality: &Inequality = &self.inequalities[lit];
+            inequality.terms.iter().for_each(|(var, factor)| self.sums[var.index()] += factor * coefficient);
+            bound += &inequality.bound * coefficient;
+            is_strict |= inequality.is_strict;
+        }
+        let mut cancels: bool = true;
+        for (var, _) in set.iter().flat_map(|(lit, _)| &self.inequalities[lit].terms) {
+            cancels &= std::mem::take(&mut self.sums[var.index()]).is_zero();
+        }
+        let is_absurd: bool = cancels && (bound.is_negative() || (bound.is_zero() && is_strict));
+        is_absurd.then_some(()).ok_or("the constraints do not add up to a contradiction")
+    }
+}

@@ -1,0 +1,168 @@
+//! Reads a proof and checks it step by step. `docs/proofs.md` has the format.
+
+use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Term};
+use lpsat_rational::Rational;
+
+use crate::arithmetic::Arithmetic;
+use crate::clauses::Clauses;
+
+/// The first word of a proof. Its version follows.
+pub const PROOF_HEADER: &str = "lpsat-proof";
+
+/// Why a proof is not accepted.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}")]
+pub struct Refusal {
+    /// The line of the proof, from 1.
+    pub line: usize,
+    /// What is wrong there.
+    pub reason: &'static str,
+}
+
+/// Checks that a proof in lpsat's format shows that `problem` has no model.
+pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
+    let mut lines = steps(text);
+    let sizes: String = format!("p {} {} {}", problem.bool_count() - 1, problem.num_count(), problem.clause_count());
+    for (expected, reason) in [
+        (format!("{PROOF_HEADER} 1"), "expected `lpsat-proof 1`; a later version needs a later lpsat"),
+        (sizes, "the proof is of another problem"),
+    ] {
+        let (text, line): (&str, usize) = lines.next().unwrap_or(("", 1));
+        if !text.split_whitespace().eq(expected.split(' ')) {
+            return Err(Refusal { line, reason });
+        }
+    }
+    Checker::new(problem).run(lines)
+}
+
+/// Checks a DRAT proof in text whose clauses all follow by unit propagation, as lpsat's do.
+pub fn check_drat(problem: &Problem, text: &str) -> Result<(), Refusal> {
+    Checker::new(problem).run(steps(text).filter(|(line, _)| !line.starts_with('c')))
+}
+
+fn steps(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty())
+}
+
+struct Checker<'a> {
+    problem: &'a Problem,
+    clauses: Clauses,
+    arithmetic: Arithmetic<'a>,
+    /// The newest literals that were shown not to hold together.
+    conflict_set: Option<Vec<Lit>>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(problem: &'a Problem) -> Checker<'a> {
+        let mut clauses: Clauses = Clauses::default();
+        (0..problem.bool_count()).for_each(|_| clauses.add_var());
+        problem.clauses().for_each(|clause| clauses.add(clause.lits, false));
+        Checker { problem, clauses, arithmetic: Arithmetic::new(problem), conflict_set: None }
+    }
+
+    fn run<'t>(mut self, lines: impl Iterator<Item = (&'t str, usize)>) -> Result<(), Refusal> {
+        let mut words: Vec<&str> = Vec::new();
+        let mut last: usize = 1;
+        for (text, line) in lines {
+            words.clear();
+            words.extend(text.split_ascii_whitespace());
+            last = line;
+            let [step @ .., "0"] = &words[..] else {
+                return Err(Refusal { line, reason: "the step does not end in 0" });
+            };
+            self.step(step).map_err(|reason: &'static str| Refusal { line, reason })?;
+            if step.is_empty() {
+                return Ok(());
+            }
+        }
+        Err(Refusal { line: last, reason: "the proof ends before the empty clause" })
+    }
+
+    fn step(&mut self, words: &[&str]) -> Result<(), &'static str> {
+        match *words {
+            ["d", ref lits @ ..] => self.clauses.delete(&self.lits(lits)?),
+            ["c", ref set @ ..] => self.conflict_set = Some(self.farkas(set)?),
+            ["f", ref set @ ..] => {
+                let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit: Lit| !lit).collect();
+                self.clauses.add(&clause, false);
+            }
+            ["a", var, relation, bound, ref terms @ ..] => self.atom(var, relation, bound, terms)?,
+            ["e", equal, at_most, at_least] => {
+                let vars: [BoolVar; 3] = [self.lit(equal)?.var(), self.lit(at_most)?.var(), self.lit(at_least)?.var()];
+                self.arithmetic.check_equality(vars)?;
+                let [equal, at_most, at_least]: [Lit; 3] = vars.map(BoolVar::positive);
+                for clause in [&[!equal, at_most][..], &[!equal, at_least], &[equal, !at_most, !at_least]] {
+                    self.clauses.add(clause, false);
+                }
+            }
+            ["s", equality, var] => {
+                if !self.clauses.are_refuted && !self.clauses.holds(self.lit(equality)?) {
+                    return Err("the equality is not known to hold");
+                }
+                self.arithmetic.substitute(self.lit(equality)?, self.num(var)?)?;
+            }
+            _ => {
+                let clause: Vec<Lit> = self.lits(words)?;
+                if !self.clauses.are_refuted && !self.clauses.imply(&clause, self.conflict_set.as_deref()) {
+                    return Err("the clause does not follow by unit propagation");
+                }
+                self.clauses.add(&clause, true);
+            }
+        }
+        Ok(())
+    }
+
+    fn farkas(&mut self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
+        let set: Vec<(Lit, Rational)> = pairs(words, |word: &str| self.lit(word))?;
+        self.arithmetic.check_farkas(&set)?;
+        Ok(set.into_iter().map(|(lit, _)| lit).collect())
+    }
+
+    fn atom(&mut self, var: &str, symbol: &str, bound: &str, terms: &[&str]) -> Result<(), &'static str> {
+        if var.parse() != Ok(self.clauses.var_count()) {
+            return Err("a new atom must take the next variable");
+        }
+        let relation: Option<Relation> =
+            [Relation::Le, Relation::Ge, Relation::Eq].into_iter().find(|own| own.symbol() == symbol);
+        let terms: Vec<Term> = pairs(terms, |word: &str| self.num(word))?;
+        let expr: LinearExpr = LinearExpr::new(terms, -number(bound)?);
+        self.arithmetic.add_atom(Constraint { expr, relation: relation.ok_or("expected `<=`, `>=` or `=`")? });
+        self.clauses.add_var();
+        Ok(())
+    }
+
+    fn lit(&self, word: &str) -> Result<Lit, &'static str> {
+        let value: Option<isize> =
+            word.parse().ok().filter(|value: &isize| (1..self.clauses.var_count()).contains(&value.unsigned_abs()));
+        value
+            .map(|value: isize| BoolVar::from_index(value.unsigned_abs()).lit(value > 0))
+            .ok_or("expected a literal of a known variable")
+    }
+
+    fn lits(&self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
+        words.iter().map(|word: &&str| self.lit(word)).collect()
+    }
+
+    fn num(&self, word: &str) -> Result<NumVar, &'static str> {
+        let position: Option<usize> =
+            word.parse().ok().filter(|position: &usize| (1..=self.problem.num_count()).contains(position));
+        position
+            .map(|position: usize| NumVar::from_index(position - 1))
+            .ok_or("expected a numeric variable of the problem")
+    }
+}
+
+fn number(word: &str) -> Result<Rational, &'static str> {
+    word.parse::<i64>().map(Rational::from).or_else(|_| word.parse()).map_err(|_| "expected a number")
+}
+
+/// Things, each followed by its coefficient.
+fn pairs<T>(
+    words: &[&str],
+    read: impl Fn(&str) -> Result<T, &'static str>,
+) -> Result<Vec<(T, Rational)>, &'static str> {
+    words
+        .chunks(2)
+        .map(|pair: &[&str]| Ok((read(pair[0])?, number(pair.get(1).ok_or("a coefficient is missing")?)?)))
+        .collect()
+}

@@ -1,0 +1,72 @@
+//! Chooses how to split a point at which an integer is not whole.
+//!
+//! A split is `form <= k` or `form >= k + 1`, for a form of integers with whole coefficients. Any such split loses
+//! no solution, so nothing here can make an answer wrong, and a proof needs no rule for it but rounding.
+
+use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Term};
+use lpsat_rational::{DeltaRational, Rational};
+use lpsat_simplex::{Side, Simplex, Tag, Var};
+use rustc_hash::FxHashSet;
+
+use crate::lattice::{Aim, Lattice};
+
+/// A variable with at most this many values left is simply branched on.
+pub(crate) const NARROW: i64 = 16;
+/// So is one that has been chosen fewer times than this.
+const PLAIN_BRANCHES: u32 = 2;
+/// The operations on lattices that each branch earns, and that the first has in hand.
+const WORK_PER_BRANCH: i64 = 2000;
+const INITIAL_WORK: i64 = 200_000;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Brancher {
+    /// For each integer in the tableau, how often it has been chosen.
+    counts: Vec<u32>,
+    /// The literals that were made for branches.
+    pub(crate) branches: FxHashSet<Tag>,
+    /// The work on lattices beyond what was earned.
+    debt: i64,
+}
+
+impl Brancher {
+    /// The side to try first of a split that excludes the current point, unless every integer is whole there.
+    pub(crate) fn split(&mut self, simplex: &Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
+        self.counts.resize(integers.len(), 0);
+        let width = |var: Var| {
+            let bounds = simplex.bound(var, Side::Lower).zip(simplex.bound(var, Side::Upper));
+            bounds.and_then(|((low, _), (high, _))| (&high.real - &low.real).to_i64()).unwrap_or(NARROW).min(NARROW)
+        };
+        let fractional =
+            (0..integers.len()).filter(|position: &usize| !simplex.value(integers[*position].0).is_integer());
+        // Among wide variables each gets its turn, so that none runs away while another is the obstacle.
+        let position: usize =
+            fractional.min_by_key(|position: &usize| (width(integers[*position].0), self.counts[*position]))?;
+        let var: Var = integers[position].0;
+        self.counts[position] += 1;
+        self.debt = (self.debt - WORK_PER_BRANCH).max(0);
+        let aim: Aim = match self.counts[position] {
+            count if count <= PLAIN_BRANCHES || width(var) < NARROW => Aim::Refute,
+            count => [Aim::Reformulate, Aim::Cut, Aim::Refute][count as usize % 3],
+        };
+        let find = |unknown: Var| {
+            integers.binary_search_by_key(&unknown, |(own, _)| *own).ok().map(|at: usize| integers[at].1)
+        };
+        let form: Option<Vec<(Var, Rational)>> = (self.debt < INITIAL_WORK)
+            .then(|| {
+                let mut lattice: Lattice<'_> =
+                    Lattice::around(var, aim, simplex, &|unknown: Var| find(unknown).is_some(), &self.branches);
+                let form: Option<Vec<(Var, Rational)>> = lattice.fractional_form();
+                self.debt += lattice.work as i64;
+                form
+            })
+            .flatten();
+        let form: Vec<(Var, Rational)> = form.unwrap_or_else(|| vec![(var, Rational::ONE)]);
+        let mut value: DeltaRational = DeltaRational::ZERO;
+        form.iter().for_each(|(unknown, coefficient)| value.add_product(coefficient, &simplex.value(*unknown)));
+        let terms: Vec<Term> =
+            form.into_iter().filter_map(|(unknown, coefficient)| Some((find(unknown)?, coefficient))).collect();
+        // Towards zero, where the solutions of an unbounded problem are most likely.
+        let relation: Relation = if value > DeltaRational::ZERO { Relation::Le } else { Relation::Gt };
+        Some(Constraint { expr: LinearExpr::new(terms, -value.floor()), relation })
+    }
+}

@@ -1,0 +1,248 @@
+//! The best model, by ranked costs.
+//!
+//! The primal simplex finds the least cost under the constraints that a model switches on. The search is then told to
+//! beat that, and so on until it cannot. Each bound is an assumption, so the solver can be used on afterwards.
+
+use lpsat_lcnf::{
+    Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation, Strength, Term, Wish,
+};
+use lpsat_rational::{DeltaRational, Rational};
+use lpsat_simplex::{Extreme, Side, Simplex, Var};
+
+use crate::soft::SoftLits;
+use crate::{Limits, Outcome, Solver, Stop};
+
+/// Where a least cost can only be approached, the model comes within one part in this many of it.
+const NEARNESS: i64 = 1000;
+
+/// Something to minimise: `expr`, and the weight of each literal that is false.
+#[derive(Clone, Debug, Default)]
+pub struct Cost {
+    /// The arithmetic part.
+    pub expr: LinearExpr,
+    /// With weights that are not negative.
+    pub softs: Vec<(Lit, Rational)>,
+}
+
+impl Cost {
+    /// A sum that is at least the cost, and equal to it at best. Each literal gets a variable for its price.
+    pub fn into_sum(self, problem: &mut Problem) -> LinearExpr {
+        let price = |(lit, weight): (Lit, Rational)| {
+            let share: NumVar = problem.new_real();
+            for (trigger, least) in [(Lit::TRUE, Rational::ZERO), (!lit, Rational::ONE)] {
+                problem.add_trigger(trigger, Constraint::new(share.into(), Relation::Ge, least.into()));
+            }
+            (share, weight)
+        };
+        LinearExpr::new(self.softs.into_iter().map(price).collect(), Rational::ZERO) + self.expr
+    }
+}
+
+/// The best value that something can have.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Optimum {
+    /// A solution has this value, and none has a better one.
+    Attained(Rational),
+    /// Solutions come as close to this value as one likes, but none reaches it.
+    Approached(Rational),
+    /// Every value can be beaten.
+    Unbounded,
+}
+
+impl std::ops::Neg for Optimum {
+    type Output = Optimum;
+    fn neg(self) -> Optimum {
+        match self {
+            Optimum::Attained(value) => Optimum::Attained(-value),
+            Optimum::Approached(value) => Optimum::Approached(-value),
+            Optimum::Unbounded => Optimum::Unbounded,
+        }
+    }
+}
+
+/// The result of [`minimize`].
+#[derive(Clone, Debug)]
+pub struct Best {
+    /// The best model that was found.
+    pub model: Model,
+    /// For each cost in turn, as far as they were proved before a limit.
+    pub optima: Vec<Optimum>,
+}
+
+/// A cost as `scale · marker + offset`.
+pub(crate) struct Goal {
+    pub(crate) marker: Option<Var>,
+    pub(crate) scale: Rational,
+    pub(crate) offset: Rational,
+}
+
+impl Goal {
+    /// Moves a feasible tableau to the least cost, unless a limit comes first.
+    pub(crate) fn minimize(&self, simplex: &mut Simplex, limits: &Limits) -> Option<Optimum> {
+        let Some(marker) = self.marker else { return Some(Optimum::Attained(self.offset.clone())) };
+        match simplex.push_to_extreme(marker, Side::Lower.flipped_if(self.scale.is_negative()), &mut || {
+            limits.reached().is_some()
+        }) {
+            Extreme::Reached(DeltaRational { real, delta }) => {
+                let value: Rational = real * &self.scale + &self.offset;
+                Some(if delta.is_zero() { Optimum::Attained(value) } else { Optimum::Approached(value) })
+            }
+            Extreme::Unbounded => Some(Optimum::Unbounded),
+            Extreme::Interrupted => None,
+        }
+    }
+}
+
+/// The costs that a problem's wishes come to: one for each strength, and then one for each objective.
+pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
+    let mut distances: [Vec<Term>; 3] = Default::default();
+    let mut costs: Vec<Cost> = vec![Cost::default(); Strength::ALL.len()];
+    for Preference { strength, weight, wish, .. } in problem.preferences.clone() {
+        match wish {
+            Wish::Clause(lits) => {
+                let holds: Lit = problem.new_bool().positive();
+                problem.add_clause(lits.into_iter().chain([!holds]));
+                costs[strength as usize].softs.push((holds, weight));
+            }
+            Wish::Near(Constraint { expr, relation }) => {
+                let distance: NumVar = problem.new_real();
+                for least in
+                    relation.barred_signs().map(|sign: Rational| expr.clone() * &sign).chain([LinearExpr::default()])
+                {
+                    problem.add_trigger(Lit::TRUE, Constraint::new(distance.into(), Relation::Ge, least));
+                }
+                distances[strength as usize].push((distance, weight));
+            }
+        }
+    }
+    costs.iter_mut().zip(distances).for_each(|(cost, terms)| cost.expr = LinearExpr::new(terms, Rational::ZERO));
+    let cost = |Objective { expr, maximize }: &Objective| Cost {
+        expr: if *maximize { -expr.clone() } else { expr.clone() },
+        softs: Vec::new(),
+    };
+    costs.into_iter().chain(problem.objectives.iter().map(cost)).collect()
+}
+
+/// Improves on `model`, which meets the `assumptions`, for each cost in turn. `on_better` sees each new model.
+///
+/// A cost without an attained optimum leaves no best solution. Later costs are then minimised with it held to no more
+/// than its value in some good model.
+pub fn minimize(
+    solver: &mut Solver,
+    costs: &[Cost],
+    assumptions: &[Lit],
+    model: Model,
+    limits: &Limits,
+    on_better: &mut dyn FnMut(&Model),
+) -> Best {
+    let last_conflict: Option<u64> = limits.conflicts.map(|most: u64| solver.stats().conflicts.saturating_add(most));
+    let mut search: Search<'_> =
+        Search { solver, held: assumptions.to_vec(), model, value: None, limits, last_conflict, on_better };
+    let optima: Vec<Optimum> = costs.iter().map_while(|cost: &Cost| search.minimize(cost).ok()).collect();
+    Best { model: search.model, optima }
+}
+
+struct Search<'a> {
+    solver: &'a mut Solver,
+    /// The assumptions, and what keeps the earlier costs at their optima.
+    held: Vec<Lit>,
+    model: Model,
+    /// The current cost in the model, if the model was found for it.
+    value: Option<Rational>,
+    limits: &'a Limits,
+    last_conflict: Option<u64>,
+    on_better: &'a mut dyn FnMut(&Model),
+}
+
+impl Search<'_> {
+    fn limits(&self) -> Result<Limits, Stop> {
+        let conflicts: Option<u64> =
+            self.last_conflict.map(|last: u64| last.saturating_sub(self.solver.stats().conflicts));
+        match self.limits.reached() {
+            Some(stop) => Err(stop),
+            None if conflicts == Some(0) => Err(Stop::Conflicts),
+            None => Ok(Limits { conflicts, ..self.limits.clone() }),
+        }
+    }
+
+    /// Looks for a model with some `extra` assumptions, and keeps it unless it is worse by `cost`. Gives the least
+    /// `goal` near it.
+    fn probe(
+        &mut self,
+        goal: &LinearExpr,
+        extra: impl IntoIterator<Item = Lit>,
+        cost: &Cost,
+    ) -> Result<Option<Optimum>, Stop> {
+        let assumptions: Vec<Lit> = self.held.iter().copied().chain(extra).collect();
+        let limits: Limits = self.limits()?;
+        let (model, optimum): (Model, Optimum) = match self.solver.solve_minimizing(goal, &assumptions, &limits) {
+            (Outcome::Sat(model), optimum) => (model, optimum),
+            (Outcome::Unsat, _) => return Ok(None),
+            (Outcome::Unknown(stop), _) => return Err(stop),
+        };
+        let missed = cost.softs.iter().filter(|(lit, _)| !model.holds(self.solver.problem(), *lit));
+        let value: Rational = missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
+        if self.value.as_ref().is_none_or(|best: &Rational| value <= *best) {
+            (self.on_better)(&model);
+            (self.model, self.value) = (model, Some(value));
+        }
+        Ok(Some(optimum))
+    }
+
+    fn bound(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) -> Lit {
+        self.solver.problem_mut().constraint(Constraint::new(expr.clone(), relation, value.into()))
+    }
+
+    fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
+        self.value = None;
+        let SoftLits { paid, lits }: SoftLits = self.pay_for_cores(cost)?;
+        if let Some(constant) = cost.expr.as_constant() {
+            self.held.extend(lits.into_iter().map(|(lit, _)| lit));
+            return Ok(Optimum::Attained(paid + constant));
+        }
+        // The rest may still be traded against the arithmetic part.
+        let total: LinearExpr =
+            Cost { expr: cost.expr.clone() + paid.into(), softs: lits }.into_sum(self.solver.problem_mut());
+        let optimum: Optimum = self.descend(&total, cost)?;
+        let kept: Rational = match &optimum {
+            Optimum::Attained(value) => value.clone(),
+            Optimum::Approached(value) => value + Rational::new(1, NEARNESS),
+            Optimum::Unbounded => self.value.clone().unwrap_or_default(),
+        };
+        let bound: Lit = self.bound(&total, Relation::Le, kept.clone());
+        self.held.push(bound);
+        if self.value.as_ref().is_none_or(|value: &Rational| *value > kept) {
+            self.probe(&total, [], cost)?;
+        }
+        Ok(optimum)
+    }
+
+    /// Goes on until the soft literals that are left can all hold.
+    fn pay_for_cores(&mut self, cost: &Cost) -> Result<SoftLits, Stop> {
+        let mut softs: SoftLits = SoftLits::new(&cost.softs);
+        let mut threshold: Option<Rational> = softs.next_threshold(None);
+        while let Some(least) = &threshold {
+            if self.probe(&cost.expr, softs.heavy(least), cost)?.is_some() {
+                threshold = softs.next_threshold(Some(least));
+            } else {
+                softs.pay_for_failure(self.solver, &self.held, self.limits);
+            }
+        }
+        Ok(softs)
+    }
+
+    fn descend(&mut self, total: &LinearExpr, cost: &Cost) -> Result<Optimum, Stop> {
+        let mut best: Optimum = self.probe(total, [], cost)?.expect("what is held has a model");
+        loop {
+            let better: Lit = match best.clone() {
+                Optimum::Attained(value) => self.bound(total, Relation::Lt, value),
+                Optimum::Approached(value) => self.bound(total, Relation::Le, value),
+                Optimum::Unbounded => return Ok(best),
+            };
+            match self.probe(total, [better], cost)? {
+                Some(optimum) => best = optimum,
+                None => return Ok(best),
+            }
+        }
+    }
+}

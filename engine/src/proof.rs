@@ -1,0 +1,134 @@
+//! Writes a refutation as the search goes. `docs/proofs.md` has the format.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use lpsat_lcnf::{Constraint, NumVar, Problem};
+use lpsat_rational::Rational;
+use lpsat_sat::{Lit, Var};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// The language of a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProofFormat {
+    /// lpsat's own, which covers arithmetic.
+    Lpsat,
+    /// For problems without constraints.
+    Drat,
+}
+
+/// Where a solver logs its steps.
+pub struct ProofWriter {
+    format: ProofFormat,
+    out: Box<dyn Write + Send>,
+    buffer: Vec<u8>,
+    /// The first failure to write. The search goes on, and its caller hears of it at the end.
+    result: io::Result<()>,
+}
+
+impl fmt::Debug for ProofWriter {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("ProofWriter").field("format", &self.format).finish_non_exhaustive()
+    }
+}
+
+impl ProofWriter {
+    /// A proof that goes to `out`, which needs no buffer.
+    pub fn new(format: ProofFormat, out: Box<dyn Write + Send>) -> ProofWriter {
+        ProofWriter { format, out, buffer: Vec::new(), result: Ok(()) }
+    }
+
+    pub(crate) fn start(&mut self, problem: &Problem) {
+        if self.format == ProofFormat::Lpsat {
+            let (bools, nums): (usize, usize) = (problem.bool_count() - 1, problem.num_count());
+            self.text(format_args!("lpsat-proof 1\np {bools} {nums} {}\n", problem.clause_count()));
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.result.and_then(|()| self.out.write_all(&self.buffer)).and_then(|()| self.out.flush())
+    }
+
+    fn text(&mut self, text: fmt::Arguments<'_>) {
+        self.buffer.write_fmt(text).expect("a vector takes any bytes");
+    }
+
+    fn integer(&mut self, value: i64) {
+        self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        self.buffer.push(b' ');
+    }
+
+    fn number(&mut self, value: &Rational) {
+        match value.to_i64() {
+            Some(small) => self.integer(small),
+            None => self.text(format_args!("{value} ")),
+        }
+    }
+
+    fn lit(&mut self, lit: Lit) {
+        self.integer(if lit.is_positive() { 1 } else { -1 } * lit.var().index() as i64);
+    }
+
+    /// A line of the `kind`, what `write` writes, and 0.
+    fn step(&mut self, kind: &[u8], write: impl FnOnce(&mut ProofWriter)) {
+        self.buffer.extend_from_slice(kind);
+        write(self);
+        self.buffer.extend_from_slice(b"0\n");
+        if self.buffer.len() >= BUFFER_BYTES {
+            if self.result.is_ok() {
+                self.result = self.out.write_all(&self.buffer);
+            }
+            self.buffer.clear();
+        }
+    }
+
+    pub(crate) fn derived(&mut self, clause: &[Lit]) {
+        self.step(b"", |this: &mut ProofWriter| clause.iter().for_each(|lit: &Lit| this.lit(*lit)));
+    }
+
+    pub(crate) fn forgot(&mut self, clause: &[Lit]) {
+        self.step(b"d ", |this: &mut ProofWriter| clause.iter().for_each(|lit: &Lit| this.lit(*lit)));
+    }
+
+    fn farkas(&mut self, kind: &[u8], set: impl Iterator<Item = (Lit, Rational)>) {
+        self.step(kind, |this: &mut ProofWriter| {
+            for (lit, coefficient) in set {
+                this.lit(lit);
+                this.number(&coefficient);
+            }
+        });
+    }
+
+    /// A conflict set with its Farkas coefficients, for the next derived clause.
+    pub(crate) fn conflict(&mut self, set: impl Iterator<Item = (Lit, Rational)>) {
+        self.farkas(b"c ", set);
+    }
+
+    /// A clause that is kept, about one marker or none.
+    pub(crate) fn lemma(&mut self, clause: &[Lit]) {
+        self.farkas(b"f ", clause.iter().map(|lit: &Lit| (!*lit, Rational::ONE)));
+    }
+
+    pub(crate) fn atom(&mut self, var: Var, Constraint { expr, relation }: &Constraint) {
+        self.step(b"a ", |this: &mut ProofWriter| {
+            this.text(format_args!("{} {} {} ", var.index(), relation.symbol(), -expr.constant()));
+            for (unknown, coefficient) in expr.terms() {
+                this.integer(1 + unknown.index() as i64);
+                this.number(coefficient);
+            }
+        });
+    }
+
+    /// The variables of an equality, of its "at most" and of its "at least".
+    pub(crate) fn equality(&mut self, vars: [Var; 3]) {
+        self.step(b"e ", |this: &mut ProofWriter| vars.iter().for_each(|var: &Var| this.lit(var.lit(true))));
+    }
+
+    pub(crate) fn substitution(&mut self, equality: Lit, var: NumVar) {
+        self.step(b"s ", |this: &mut ProofWriter| {
+            this.lit(equality);
+            this.integer(1 + var.index() as i64);
+        });
+    }
+}

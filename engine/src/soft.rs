@@ -1,0 +1,74 @@
+//! Literals that should hold, by core-guided search (PMRES: Narodytska and Bacchus, 2014).
+//!
+//! A set of them that cannot all hold costs at least its least weight. That much is paid at once, and new literals
+//! stand for missing more than one of the set. A bound on their sum would have to try every combination of such sets.
+
+use lpsat_lcnf::{Lit, Problem};
+use lpsat_rational::Rational;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Limits, Solver, minimal_core};
+
+/// Smaller cores make for fewer new literals, but are not worth much search.
+const CONFLICTS_TO_SHRINK: u64 = 100;
+const MAX_SHRUNK: usize = 200;
+
+/// The cost of a model is `paid` and the weights of the `lits` that are false in it, at best.
+#[derive(Debug)]
+pub(crate) struct SoftLits {
+    pub(crate) paid: Rational,
+    pub(crate) lits: Vec<(Lit, Rational)>,
+}
+
+impl SoftLits {
+    pub(crate) fn new(weighted: &[(Lit, Rational)]) -> SoftLits {
+        let mut lits: Vec<(Lit, Rational)> = Vec::new();
+        let mut positions: FxHashMap<Lit, usize> = FxHashMap::default();
+        for (lit, weight) in weighted.iter().filter(|(_, weight)| weight.is_positive()) {
+            let position: usize = *positions.entry(*lit).or_insert(lits.len());
+            if position == lits.len() { lits.push((*lit, weight.clone())) } else { lits[position].1 += weight }
+        }
+        SoftLits { paid: Rational::ZERO, lits }
+    }
+
+    /// Those that weigh at least `threshold`.
+    pub(crate) fn heavy(&self, threshold: &Rational) -> impl Iterator<Item = Lit> {
+        self.lits.iter().filter(move |(_, weight)| weight >= threshold).map(|(lit, _)| *lit)
+    }
+
+    /// A threshold that takes in more, or the first one. Heavy literals go first, which gives good models early.
+    pub(crate) fn next_threshold(&self, last: Option<&Rational>) -> Option<Rational> {
+        let lighter =
+            self.lits.iter().map(|(_, weight)| weight).filter(|weight| last.is_none_or(|last| *weight < last));
+        lighter.max().map(|heaviest: &Rational| heaviest / Rational::from(2))
+    }
+
+    /// Pays for the literals that the solver's last search, under `given`, showed cannot all hold.
+    pub(crate) fn pay_for_failure(&mut self, solver: &mut Solver, given: &[Lit], limits: &Limits) {
+        let (failed, held): (FxHashSet<Lit>, FxHashSet<&Lit>) =
+            (solver.failed_assumptions().into_iter().collect(), given.iter().collect());
+        let mut core: Vec<Lit> =
+            self.lits.iter().map(|(lit, _)| *lit).filter(|lit| failed.contains(lit) && !held.contains(lit)).collect();
+        if (2..=MAX_SHRUNK).contains(&core.len()) {
+            core =
+                minimal_core(solver, given, &core, &Limits { conflicts: Some(CONFLICTS_TO_SHRINK), ..limits.clone() })
+                    .members;
+        }
+        let members: FxHashSet<&Lit> = core.iter().collect();
+        let weights = self.lits.iter().filter(|(lit, _)| members.contains(lit)).map(|(_, weight)| weight);
+        let price: Rational = weights.min().expect("what is given has a model").clone();
+        self.lits.iter_mut().filter(|(lit, _)| members.contains(lit)).for_each(|(_, weight)| *weight -= &price);
+        self.lits.retain(|(_, weight)| weight.is_positive());
+        let problem: &mut Problem = solver.problem_mut();
+        let mut all_before: Lit = core[0];
+        for lit in &core[1..] {
+            // The first member that is missed is paid for. Each later one costs again.
+            let [no_second_miss, all]: [Lit; 2] = [(); 2].map(|()| problem.new_bool().positive());
+            problem.add_clause([!no_second_miss, all_before, *lit]);
+            [all_before, *lit].into_iter().for_each(|part: Lit| problem.add_clause([!all, part]));
+            self.lits.push((no_second_miss, price.clone()));
+            all_before = all;
+        }
+        self.paid += price;
+    }
+}

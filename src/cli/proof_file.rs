@@ -1,0 +1,48 @@
+//! The file that `--proof` names. It is replaced only by a whole proof.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use lpsat_engine::{ProofFormat, ProofWriter};
+
+use crate::exit::Failure;
+use crate::output;
+
+pub struct ProofFile {
+    path: PathBuf,
+    /// Where the proof is until it is whole. A pipe or a device is written to directly.
+    draft: Option<PathBuf>,
+}
+
+impl ProofFile {
+    pub fn create(path: &Path, format: ProofFormat) -> Result<(ProofFile, ProofWriter), Failure> {
+        let is_special: bool = fs::metadata(path).is_ok_and(|found: fs::Metadata| !found.is_file());
+        let path: PathBuf = path.canonicalize().ok().filter(|_| !is_special).unwrap_or_else(|| path.to_owned());
+        let mut draft: PathBuf = path.clone();
+        draft.as_mut_os_string().push(format!(".{}.part", std::process::id()));
+        let this: ProofFile = ProofFile { path, draft: (!is_special).then_some(draft) };
+        let file: File =
+            File::create(this.draft.as_ref().unwrap_or(&this.path)).map_err(|error| this.failure(&error))?;
+        Ok((this, ProofWriter::new(format, Box::new(file))))
+    }
+
+    fn failure(&self, error: &io::Error) -> Failure {
+        Failure::Message(format!("cannot write the proof to {}: {error}", self.path.display()))
+    }
+
+    pub fn finish(self, written: io::Result<()>, is_refuted: bool) -> Result<(), Failure> {
+        if !is_refuted {
+            output::note("note: no proof was written, since a proof shows only that there is no solution");
+            return Ok(());
+        }
+        let moved = |()| self.draft.as_ref().map_or(Ok(()), |draft: &PathBuf| fs::rename(draft, &self.path));
+        written.and_then(moved).map_err(|error: io::Error| self.failure(&error))
+    }
+}
+
+impl Drop for ProofFile {
+    fn drop(&mut self) {
+        _ = self.draft.as_ref().map(fs::remove_file);
+    }
+}

@@ -1,0 +1,125 @@
+//! Runs SMT-LIB commands, from a file or as a dialogue.
+
+use std::io::{BufRead, Write};
+use std::mem::ManuallyDrop;
+use std::ops::ControlFlow;
+
+use lpsat_engine::{Core, Optimum, ProofFormat, Stats};
+use lpsat_lcnf::Source;
+use lpsat_smtlib::{Answer, CommandStream, Lexer, Reply, Session};
+
+use crate::exit::{Exit, Failure};
+use crate::proof_file::ProofFile;
+use crate::report::{Exact, Report, Status, Style};
+use crate::solve::Args;
+use crate::watchdog::Watchdog;
+use crate::{input, output};
+
+/// A run of SMT-LIB commands.
+pub struct Script<'a> {
+    session: ManuallyDrop<Session>,
+    watchdog: &'a Watchdog,
+    args: &'a Args,
+    proof: Option<ProofFile>,
+    has_checked: bool,
+    exit: Exit,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(args: &'a Args, watchdog: &'a Watchdog) -> Result<Script<'a>, Failure> {
+        let mut session: ManuallyDrop<Session> =
+            ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
+        let proof: Option<ProofFile> = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
+        Ok(Script { session, watchdog, args, proof, has_checked: false, exit: Exit::Answered })
+    }
+
+    /// A faulty command ends a file, since later answers would be about another problem than was meant.
+    pub fn run_file(mut self, source: &Source) -> Result<Exit, Failure> {
+        _ = self.run_commands(source)?;
+        if !self.has_checked && self.exit == Exit::Answered {
+            output::note(format_args!("warning: {} has no (check-sat), so nothing was solved", source.name()));
+        }
+        Ok(self.finish())
+    }
+
+    pub fn run_dialogue(mut self, input: Box<dyn BufRead>) -> Result<Exit, Failure> {
+        let mut stream: CommandStream<Box<dyn BufRead>> = CommandStream::new(input::STDIN_NAME, input);
+        while let Some(command) = stream.next_command().map_err(|error| input::unreadable(input::STDIN_NAME, &error))? {
+            if self.run_commands(command?)?.is_break() {
+                break;
+            }
+        }
+        Ok(self.finish())
+    }
+
+    /// Runs up to the end or a faulty command. Breaks if no more commands are to be run.
+    fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
+        let mut lexer: Lexer<'_> = Lexer::new(source);
+        while let Some(reply) = self.session.step(&mut lexer) {
+            let is_unknown: bool = reply == Reply::Checked && matches!(self.session.answer(), Some(Answer::Unknown(_)));
+            let is_last: bool = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
+            // After a limit, the commands that ask for the best model so far are still answered.
+            if is_last || (reply == Reply::Checked && self.watchdog.reason().is_some()) {
+                self.watchdog.stand_down();
+            }
+            if let Some(proof) = self.proof.take_if(|_| reply == Reply::Checked) {
+                proof.finish(self.session.proof_result(), self.session.answer() == Some(&Answer::Unsat))?;
+            }
+            if is_unknown && self.exit == Exit::Answered {
+                self.exit = Exit::Stopped;
+            }
+            self.has_checked |= reply == Reply::Checked;
+            self.respond(&reply)?;
+            if let Reply::Faulty(diagnostic) = reply {
+                self.exit = Failure::from(diagnostic).report();
+                break;
+            }
+            if is_last {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn respond(&self, reply: &Reply) -> Result<(), Failure> {
+        if !self.args.search.json {
+            self.session.response(reply).map_or(Ok(()), output::print_line)?;
+        }
+        let Some(answer) = self.session.answer().filter(|_| *reply == Reply::Checked) else { return Ok(()) };
+        let core: Option<Core<u32>> = (self.args.core && *answer == Answer::Unsat).then(|| self.session.core_lines());
+        if !self.args.search.json {
+            // Standard output has only what SMT-LIB prescribes.
+            for Core { members, is_minimal } in core.iter() {
+                let lines: Vec<String> = members.iter().map(u32::to_string).collect();
+                output::note(format_args!(
+                    "core: the assertions at lines {}{}",
+                    lines.join(", "),
+                    if *is_minimal { "" } else { "; it may not be minimal" }
+                ));
+            }
+            return Ok(());
+        }
+        let stats: Stats = self.session.context().stats();
+        let report: Report<'_> = match answer {
+            Answer::Sat(values, _) => {
+                let names = self.session.context().terms().variables().iter().map(|variable| &*variable.name);
+                let (best, proved): (Vec<Optimum>, Vec<bool>) = self.session.objectives().into_iter().unzip();
+                let mut report: Report<'_> = Report::new(Status::Sat, &stats);
+                report.model = Some(names.zip(values.iter().cloned().map(Exact)).collect());
+                if !best.is_empty() {
+                    report.set_objectives(&best, !proved.contains(&false));
+                }
+                report
+            }
+            Answer::Unsat => Report::new(Status::Unsat, &stats).with_core(core, None),
+            Answer::Unknown(_) => Report::new(Status::Unknown, &stats),
+        };
+        output::print(|out: &mut dyn Write| report.write(Style::Json, out))
+    }
+
+    fn finish(self) -> Exit {
+        self.watchdog.stand_down();
+        self.watchdog.sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
+        self.exit
+    }
+}
