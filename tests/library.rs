@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use lpsat::{Expr, Formula, Outcome, Rational, Solver, Stop};
+use lpsat::{Expr, Formula, Num, Optimum, Outcome, Rational, Solver, Stop};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 #[test]
 fn operators_build_what_they_say() {
@@ -44,4 +46,74 @@ fn a_time_limit_stops_a_hard_search() {
 fn a_variable_of_another_solver_is_noticed() {
     let foreign = Solver::new().bool();
     Solver::new().require(foreign);
+}
+
+#[test]
+fn an_interrupted_or_limited_search_can_go_on() {
+    let mut solver = Solver::new();
+    let (crowded, starts) = (solver.bool(), [(); 30].map(|()| solver.real()));
+    for (index, &a) in starts.iter().enumerate() {
+        let apart = Formula::all(starts[..index].iter().map(|&b| a.ge(b + 1) | b.ge(a + 1)));
+        solver.require(a.ge(0) & crowded.implies(a.le(28)) & apart);
+    }
+    let interrupter = solver.interrupter();
+    let thread = std::thread::spawn(move || interrupter.interrupt());
+    assert_eq!(solver.solve_assuming([crowded]), Outcome::Unknown(Stop::Interrupt));
+    thread.join().unwrap();
+    solver.set_conflict_limit(Some(50));
+    assert_eq!(solver.solve_assuming([crowded]), Outcome::Unknown(Stop::Conflicts));
+    solver.set_conflict_limit(None);
+    assert!(matches!(solver.solve_assuming([!crowded]), Outcome::Sat(_)));
+}
+
+/// A clause of two constraints `a·v[i] + b·v[j] <= c`, over two reals and two integers.
+type Clause = [(i64, usize, i64, usize, i64); 2];
+
+fn boxed_solver() -> (Solver, [Num; 4]) {
+    let mut solver = Solver::new();
+    let vars = [solver.real(), solver.real(), solver.int(), solver.int()];
+    solver.require(Formula::all(vars.map(|var| var.ge(-5) & var.le(5))));
+    solver.minimize(vars.iter().sum::<Expr>());
+    (solver, vars)
+}
+
+fn formula(clause: &Clause, vars: &[Num; 4]) -> Formula {
+    Formula::any(clause.map(|(a, i, b, j, c)| (a * vars[i] + b * vars[j]).le(c)))
+}
+
+fn best(outcome: Outcome) -> Option<Vec<Optimum>> {
+    if let Outcome::Sat(model) = outcome { Some(model.objectives().to_vec()) } else { None }
+}
+
+#[test]
+fn pushing_and_popping_agrees_with_fresh_solves() {
+    let mut refutations = 0;
+    for seed in 0..12 {
+        let random = &mut Random::seed_from_u64(seed);
+        let (mut solver, vars) = boxed_solver();
+        let mut scopes: Vec<Vec<Clause>> = vec![vec![]];
+        for _ in 0..150 {
+            let clause: Clause = [(); 2].map(|()| {
+                let [a, b] = [(); 2].map(|()| random.random_range(-3..=3));
+                (a, random.random_range(0..4), b, random.random_range(0..4), random.random_range(-14..3))
+            });
+            match random.random_range(0..7) {
+                0 | 1 if scopes.len() > 1 => assert!(solver.pop() && scopes.pop().is_some()),
+                step if step <= 2 || scopes.len() == 1 => {
+                    solver.push();
+                    scopes.push(vec![]);
+                }
+                _ => {
+                    solver.require(formula(&clause, &vars));
+                    scopes.last_mut().unwrap().push(clause);
+                }
+            }
+            let (mut fresh, own) = boxed_solver();
+            scopes.iter().flatten().for_each(|clause| fresh.require(formula(clause, &own)));
+            let expected = best(fresh.solve());
+            refutations += usize::from(expected.is_none());
+            assert_eq!(best(solver.solve()), expected, "seed {seed}");
+        }
+    }
+    assert!((200..1600).contains(&refutations), "{refutations}");
 }

@@ -193,3 +193,14 @@ fn dimacs_mistakes_are_named_with_their_place() {
         assert!(message.starts_with(expected), "{message}");
     }
 }
+
+#[test]
+fn integers_objectives_and_preferences_survive_writing() {
+    let text = "INT n\nMaximize 2n - x / 2 + 1\nminimize x\nstrong: 2x <= 6\nmedium 2.5: A | x < n\nweak: x != 1";
+    let problem = text::read(&Source::new("test", text)).unwrap();
+    assert_eq!((problem.integers().count(), problem.objectives.len(), problem.preferences.len()), (1, 2, 3));
+    let once = written(&problem);
+    // The distance by which a preference is missed depends on its scale.
+    assert!(once.contains("strong: 2 * x <= 6") && once.contains("medium 5/2: ") && once.contains("int n"), "{once}");
+    assert_eq!(normalized(&once), once);
+}

@@ -245,3 +245,29 @@ fn mutated_scripts_get_answers_or_errors() {
     }
     assert!((5000..10_000).contains(&errors), "{errors}");
 }
+
+#[test]
+fn integer_operators_round_as_the_standard_says() {
+    let values = run("(declare-const n Int)(assert (= n (- 7)))(assert (= x (- 2.5)))(check-sat)
+        (get-value ((div n 2) (mod n 2) (div n (- 2)) (mod n (- 2)) (abs n) (to_int x) (is_int x)))");
+    let expected = "(((div n 2) (- 4)) ((mod n 2) 1) ((div n (- 2)) 4) ((mod n (- 2)) 1) ((abs n) 7) \
+        ((to_int x) (- 3)) ((is_int x) false))";
+    assert_eq!(values, format!("sat\n{expected}"));
+    for valid in ["(= n (+ (* 3 (div n 3)) (mod n 3)))", "(< (- x 1) (to_real (to_int x)))", "(distinct (* 2 n) 1)"] {
+        assert_eq!(run(&format!("(declare-const n Int)(assert (not {valid}))(check-sat)")), "unsat", "{valid}");
+    }
+}
+
+#[test]
+fn cores_name_only_what_is_needed() {
+    let named = "(assert (! (> x 2) :named big))(assert (! (> y 0) :named other))(assert (! (=> p (< x 1)) :named rule))";
+    let script = format!("{named}(check-sat-assuming (q p))(get-unsat-core)(get-unsat-assumptions)(check-sat)");
+    assert_eq!(run(&script), "unsat\n(big rule)\n(p)\nsat");
+}
+
+#[test]
+fn objectives_are_ranked_and_end_with_their_scope() {
+    let script = "(assert (and (< 0 x) (<= (+ x y) 4)))(push 2)(assert-soft (> x 9) :weight 2)(assert-soft (< x 1) :weight 3)
+        (maximize (+ x y))(check-sat)(get-objectives)(pop 2)(minimize x)(check-sat)(get-objectives)";
+    assert_eq!(run(script), "sat\n(objectives\n ( 2)\n ((+ x y) 4)\n)\nsat\n(objectives\n (x epsilon)\n)");
+}

@@ -17,13 +17,16 @@ pub struct ProofFile {
 
 impl ProofFile {
     pub fn create(path: &Path, format: ProofFormat) -> Result<(ProofFile, ProofWriter), Failure> {
-        let is_special: bool = fs::metadata(path).is_ok_and(|found: fs::Metadata| !found.is_file());
+        // `/dev/stdout` may lead to an ordinary file, which has other output too.
+        let is_special: bool = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
+            || fs::metadata(path).is_ok_and(|found: fs::Metadata| !found.is_file());
         let path: PathBuf = path.canonicalize().ok().filter(|_| !is_special).unwrap_or_else(|| path.to_owned());
         let mut draft: PathBuf = path.clone();
         draft.as_mut_os_string().push(format!(".{}.part", std::process::id()));
         let this: ProofFile = ProofFile { path, draft: (!is_special).then_some(draft) };
-        let file: File =
-            File::create(this.draft.as_ref().unwrap_or(&this.path)).map_err(|error| this.failure(&error))?;
+        let file: io::Result<File> =
+            this.draft.as_ref().map_or_else(|| File::options().append(true).open(&this.path), File::create);
+        let file: File = file.map_err(|error: io::Error| this.failure(&error))?;
         Ok((this, ProofWriter::new(format, Box::new(file))))
     }
 
