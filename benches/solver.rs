@@ -32,7 +32,7 @@ fn violated_rows(unknowns: usize, rows: u32) -> Simplex {
 
 fn pivoting(criterion: &mut Criterion) {
     criterion.bench_function("pivoting/100 unknowns, 150 rows", |bencher| {
-        let check = |simplex: &mut Simplex| simplex.check(Rigor::Exact, &mut || false);
+        let check = |simplex: &mut Simplex| simplex.check(Rigor::Exact, &mut |_| false);
         bencher.iter_batched_ref(|| violated_rows(100, 150), check, BatchSize::LargeInput);
     });
 }

@@ -19,6 +19,8 @@ pub struct Options {
     pub seed: u64,
     /// What is learnt from conflicts.
     pub learning: Learning,
+    /// How many threads a long search may use; 0 means 1. With more than one, a seed no longer fixes the answers.
+    pub threads: usize,
 }
 
 /// The result of [`Solver::solve`].
@@ -93,11 +95,11 @@ impl Solver {
     /// A solver with no variable.
     pub fn with_options(options: Options) -> Solver {
         static SOLVERS: AtomicU64 = AtomicU64::new(0);
-        let Options { seed, learning } = options;
+        let Options { seed, learning, threads } = options;
         Solver {
             identity: SOLVERS.fetch_add(1, Ordering::Relaxed),
             variable_count: 0,
-            context: Context::new(lpsat_engine::Options { seed, learning, ..Default::default() }),
+            context: Context::new(lpsat_engine::Options { seed, learning, threads, ..Default::default() }),
             declared: Vec::new(),
             terms: HashMap::new(),
             objectives: Vec::new(),
@@ -228,8 +230,10 @@ impl Solver {
     fn within_limits<T>(&mut self, search: impl FnOnce(&mut Context, &Limits) -> T) -> T {
         let deadline: Option<Instant> = self.time_limit.and_then(|limit: Duration| Instant::now().checked_add(limit));
         let interrupt: Option<Arc<AtomicBool>> = Some(Arc::clone(&self.interrupt));
-        let result: T =
-            search(&mut self.context, &Limits { deadline, conflicts: self.conflict_limit, interrupt, progress: None });
+        let result: T = search(
+            &mut self.context,
+            &Limits { deadline, conflicts: self.conflict_limit, interrupt, ..Limits::default() },
+        );
         self.interrupt.store(false, Ordering::Relaxed);
         result
     }

@@ -1,12 +1,11 @@
 //! The theory: a true trigger activates its bound in the tableau, and the tableau is checked at every step.
-//!
-//! A literal is a trigger only if a clause needs it. So an atom that clauses use one way asserts nothing when
-//! it has the other value.
 
 use lpsat_rational::DeltaRational;
 use lpsat_sat::{Assignment, Check, Listener, Lit, Theory, Var};
 use lpsat_simplex::{Rigor, Side, Simplex, Tag, Verdict};
 
+use crate::portfolio::Outbox;
+use crate::proof::ProofSlot;
 use crate::{Learning, Limits, Options, ProofWriter};
 
 /// The limits are looked at after this many steps of the simplex.
@@ -22,11 +21,14 @@ pub(crate) struct Cut {
     pub(crate) bounds: [DeltaRational; 2],
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Arithmetic {
     pub(crate) simplex: Simplex,
     pub(crate) limits: Limits,
-    pub(crate) proof: Option<ProofWriter>,
+    /// The work, of the search and the tableau together, at which to stop.
+    pub(crate) last_work: u64,
+    pub(crate) proof: ProofSlot,
+    pub(crate) outbox: Outbox,
     /// The side of the newest integer branch to try first.
     pub(crate) preferred: Option<Lit>,
     learning: Learning,
@@ -46,7 +48,9 @@ impl Arithmetic {
         Arithmetic {
             simplex: Simplex::new(options.seed),
             limits: Limits::default(),
-            proof: None,
+            last_work: u64::MAX,
+            proof: ProofSlot::default(),
+            outbox: Outbox::default(),
             preferred: None,
             learning: options.learning,
             cuts: Vec::new(),
@@ -104,11 +108,14 @@ impl Arithmetic {
         }
         let rigor: Rigor = if assignment.complete { Rigor::Exact } else { Rigor::Estimated };
         let pivots: u64 = self.simplex.pivots();
-        self.simplex.check(rigor, &mut || {
+        if assignment.work + self.simplex.work() > self.last_work {
+            return Verdict::Interrupted;
+        }
+        self.simplex.check(rigor, &mut |work: u64| {
             self.steps = self.steps.wrapping_add(1);
             self.steps.is_multiple_of(STEPS_BETWEEN_POLLS) && {
                 self.limits.update_progress(|stats| stats.pivots = pivots);
-                self.limits.reached().is_some()
+                assignment.work + work > self.last_work || self.limits.reached().is_some()
             }
         })
     }
@@ -118,12 +125,17 @@ impl Listener for Arithmetic {
     #[inline]
     fn derived(&mut self, clause: &[Lit]) {
         self.preferred = None;
-        self.proof.iter_mut().for_each(|proof: &mut ProofWriter| proof.derived(clause));
+        self.proof.0.iter_mut().for_each(|proof: &mut ProofWriter| proof.derived(clause));
+    }
+
+    #[inline]
+    fn learnt(&mut self, clause: &[Lit], glue: u32) {
+        self.outbox.offer(clause, glue);
     }
 
     #[inline]
     fn forgot(&mut self, clause: &[Lit]) {
-        self.proof.iter_mut().for_each(|proof: &mut ProofWriter| proof.forgot(clause));
+        self.proof.0.iter_mut().for_each(|proof: &mut ProofWriter| proof.forgot(clause));
     }
 }
 
@@ -132,7 +144,7 @@ impl Theory for Arithmetic {
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
         self.retract_from(assignment.unchanged);
         let verdict: Verdict = self.activate_and_check(assignment);
-        if let Some(proof) = self.proof.as_mut().filter(|_| verdict == Verdict::Infeasible) {
+        if let Some(proof) = self.proof.0.as_mut().filter(|_| verdict == Verdict::Infeasible) {
             let lits = self.simplex.conflict_set().iter().map(|tag: &Tag| Lit::from_index(*tag as usize));
             proof.conflict(lits.zip(self.simplex.farkas_coefficients()));
         }

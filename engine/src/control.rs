@@ -30,6 +30,11 @@ pub struct Options {
     pub strategy: Strategy,
     /// When the periodic techniques of the search run.
     pub intervals: Intervals,
+    /// How many threads a long search may use; 0 means 1. With more than one, runs cannot be repeated.
+    pub threads: usize,
+    /// Whether a constraint asserts nothing in the polarity that no clause needs. That keeps the tableau small for
+    /// encodings that choose their triggers, but loses conflicts elsewhere.
+    pub one_way: bool,
 }
 
 /// When a search gives up. The default is never.
@@ -39,6 +44,8 @@ pub struct Limits {
     pub deadline: Option<Instant>,
     /// The conflicts that one search may take.
     pub conflicts: Option<u64>,
+    /// The [work](Stats::work) that one search may take.
+    pub work: Option<u64>,
     /// Another thread sets this to stop the search.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The search keeps its counts here, for another thread to show.
@@ -46,7 +53,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// The reason to stop now, conflicts aside.
+    /// The reason to stop now, conflicts and work aside.
     #[inline]
     pub fn reached(&self) -> Option<Stop> {
         if self.interrupt.as_ref().is_some_and(|flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed)) {
@@ -69,7 +76,7 @@ impl Limits {
 pub enum Stop {
     /// The time ran out.
     Time,
-    /// The conflicts ran out.
+    /// The conflicts ran out, or the work.
     Conflicts,
     /// Another thread asked to stop.
     Interrupt,
@@ -91,6 +98,9 @@ pub struct Stats {
     pub pivots: u64,
     /// Restarts.
     pub restarts: u64,
+    /// A clock that runs the same in every run. A tick is some ten nanoseconds.
+    #[doc(hidden)]
+    pub work: u64,
     conflict_set_lits: u64,
 }
 
@@ -103,11 +113,26 @@ impl Stats {
             propagations: search.propagations,
             pivots,
             restarts: search.restarts,
+            work: search.work,
             conflict_set_lits: search.conflict_set_lits,
         }
     }
 
+    pub(crate) fn combine(&self, other: &Stats, operation: fn(u64, u64) -> u64) -> Stats {
+        Stats {
+            conflicts: operation(self.conflicts, other.conflicts),
+            theory_conflicts: operation(self.theory_conflicts, other.theory_conflicts),
+            decisions: operation(self.decisions, other.decisions),
+            propagations: operation(self.propagations, other.propagations),
+            pivots: operation(self.pivots, other.pivots),
+            restarts: operation(self.restarts, other.restarts),
+            work: operation(self.work, other.work),
+            conflict_set_lits: operation(self.conflict_set_lits, other.conflict_set_lits),
+        }
+    }
+
     /// Counts a conflict in the tableau, for a search that is not the engine's.
+    #[doc(hidden)]
     pub fn count_conflict_set(&mut self, size: usize) {
         self.conflicts += 1;
         self.theory_conflicts += 1;
@@ -123,14 +148,6 @@ impl Stats {
 impl std::ops::Add for Stats {
     type Output = Stats;
     fn add(self, other: Stats) -> Stats {
-        Stats {
-            conflicts: self.conflicts + other.conflicts,
-            theory_conflicts: self.theory_conflicts + other.theory_conflicts,
-            decisions: self.decisions + other.decisions,
-            propagations: self.propagations + other.propagations,
-            pivots: self.pivots + other.pivots,
-            restarts: self.restarts + other.restarts,
-            conflict_set_lits: self.conflict_set_lits + other.conflict_set_lits,
-        }
+        self.combine(&other, u64::wrapping_add)
     }
 }

@@ -6,7 +6,7 @@ use lpsat_lcnf::{LinearExpr, NumVar, Problem, Term};
 use lpsat_rational::{Rational, big};
 
 /// An elimination may add this many terms to the forms and the other definitions.
-const MAX_GROWTH: usize = 16;
+const MAX_GROWTH: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 struct Entry {
@@ -18,7 +18,7 @@ struct Entry {
     uses: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Equalities {
     entries: Vec<Entry>,
 }

@@ -30,7 +30,14 @@ pub(crate) struct Brancher {
 
 impl Brancher {
     /// The side to try first of a split that excludes the current point, unless every integer is whole there.
-    pub(crate) fn split(&mut self, simplex: &Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
+    pub(crate) fn split(&mut self, simplex: &mut Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
+        let debt: i64 = self.debt;
+        let split: Option<Constraint> = self.choose(simplex, integers);
+        simplex.count_work(200 + integers.len() as u64 + 2 * (self.debt - debt).max(0) as u64);
+        split
+    }
+
+    fn choose(&mut self, simplex: &Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
         self.counts.resize(integers.len(), 0);
         let width = |var: Var| {
             let bounds = simplex.bound(var, Side::Lower).zip(simplex.bound(var, Side::Upper));

@@ -14,7 +14,7 @@ use crate::arithmetic::Cut;
 
 type Rung = (Var, DeltaRational);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Ladders {
     /// The literal that puts each upper bound on each marker, and whether its neighbours have their clauses.
     rungs: BTreeMap<Rung, (Lit, bool)>,

@@ -19,6 +19,7 @@ mod ladder;
 mod lattice;
 mod markers;
 mod optimize;
+mod portfolio;
 mod proof;
 mod soft;
 mod solver;
@@ -27,6 +28,7 @@ pub use control::{Learning, Limits, Options, Stats, Stop};
 pub use cores::{Core, core_lines, minimal_core};
 pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
 pub use optimize::{Best, Cost, Optimum, costs_of, minimize};
+pub use portfolio::race;
 pub use proof::{ProofFormat, ProofWriter};
 pub use solver::{Outcome, Solver};
 

@@ -21,7 +21,7 @@ pub(crate) struct Placement {
     is_integral: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Markers {
     equalities: Equalities,
     /// For each numeric variable that has reached the tableau.

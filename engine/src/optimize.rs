@@ -78,10 +78,10 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// Moves a feasible tableau to the least cost, unless a limit comes first.
-    pub(crate) fn minimize(&self, simplex: &mut Simplex, limits: &Limits) -> Option<Optimum> {
+    pub(crate) fn minimize(&self, simplex: &mut Simplex, limits: &Limits, last_work: u64) -> Option<Optimum> {
         let Some(marker) = self.marker else { return Some(Optimum::Attained(self.offset.clone())) };
-        match simplex.push_to_extreme(marker, Side::Lower.flipped_if(self.scale.is_negative()), &mut || {
-            limits.reached().is_some()
+        match simplex.push_to_extreme(marker, Side::Lower.flipped_if(self.scale.is_negative()), &mut |work: u64| {
+            work > last_work || limits.reached().is_some()
         }) {
             Extreme::Reached(DeltaRational { real, delta }) => {
                 let value: Rational = real * &self.scale + &self.offset;

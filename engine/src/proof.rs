@@ -27,6 +27,16 @@ pub struct ProofWriter {
     result: io::Result<()>,
 }
 
+/// A solver's proof, if it logs one. A copy of the solver logs none.
+#[derive(Debug, Default)]
+pub(crate) struct ProofSlot(pub(crate) Option<ProofWriter>);
+
+impl Clone for ProofSlot {
+    fn clone(&self) -> ProofSlot {
+        ProofSlot(None)
+    }
+}
+
 impl fmt::Debug for ProofWriter {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("ProofWriter").field("format", &self.format).finish_non_exhaustive()

@@ -11,7 +11,7 @@ use crate::integers::Brancher;
 use crate::ladder::Ladders;
 use crate::markers::{Markers, Placement};
 use crate::optimize::Goal;
-use crate::{Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, to_sat};
+use crate::{Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, portfolio, to_sat};
 
 /// How a search ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,11 +25,11 @@ pub enum Outcome {
 }
 
 /// An incremental solver, which owns its problem.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Solver {
     problem: Problem,
-    search: sat::Solver,
-    arithmetic: Arithmetic,
+    pub(crate) search: sat::Solver,
+    pub(crate) arithmetic: Arithmetic,
     markers: Markers,
     ladders: Ladders,
     brancher: Brancher,
@@ -37,6 +37,9 @@ pub struct Solver {
     clauses_taken: usize,
     /// For each literal of an atom, whether a clause or an assumption has needed it.
     is_needed: Vec<bool>,
+    pub(crate) options: Options,
+    /// The work of the copies that other threads ran.
+    pub(crate) helpers_stats: Stats,
 }
 
 impl Solver {
@@ -57,6 +60,8 @@ impl Solver {
             brancher: Brancher::default(),
             clauses_taken: 0,
             is_needed: Vec::new(),
+            options: options.clone(),
+            helpers_stats: Stats::default(),
         };
         solver.take_in_variables();
         solver.search.add_clause(&[to_sat(Lit::TRUE)]);
@@ -78,27 +83,22 @@ impl Solver {
         assert!(self.clauses_taken == 0, "a proof must cover the whole search");
         self.take_in_variables();
         proof.start(&self.problem);
-        self.arithmetic.proof = Some(proof);
+        self.arithmetic.proof.0 = Some(proof);
     }
 
     /// Stops logging, and writes what is left. The proof is whole if the search ended in [`Outcome::Unsat`].
     pub fn finish_proof(&mut self) -> io::Result<()> {
-        self.arithmetic.proof.take().map_or(Ok(()), ProofWriter::finish)
+        self.arithmetic.proof.0.take().map_or(Ok(()), ProofWriter::finish)
     }
 
     /// Looks for a model of the problem in which the `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Outcome {
         self.take_in(assumptions);
-        self.search(assumptions, None, limits).0
+        portfolio::search(self, assumptions, None, limits).0
     }
 
     /// Like [`Solver::solve`], but `cost` is as small in the model as the constraints that it switches on allow.
-    pub(crate) fn solve_minimizing(
-        &mut self,
-        cost: &LinearExpr,
-        assumptions: &[Lit],
-        limits: &Limits,
-    ) -> (Outcome, Optimum) {
+    pub fn solve_minimizing(&mut self, cost: &LinearExpr, assumptions: &[Lit], limits: &Limits) -> (Outcome, Optimum) {
         let zero: Lit = self.problem.constraint(Constraint { expr: cost.clone(), relation: Relation::Le });
         self.take_in(assumptions);
         let goal: Goal = match self.problem.atom(zero.var()) {
@@ -110,13 +110,15 @@ impl Solver {
                 Goal { marker: *marker, scale: scale * &factor, offset: offset * &factor + cost.constant() }
             }
         };
-        self.search(assumptions, Some(&goal), limits)
+        portfolio::search(self, assumptions, Some(&goal), limits)
     }
 
     /// Branch and bound: each model in which an integer is not whole is split by a new atom, and the search goes on.
     /// The optimum means something only with a goal and a model.
-    fn search(&mut self, assumptions: &[Lit], goal: Option<&Goal>, limits: &Limits) -> (Outcome, Optimum) {
+    pub(crate) fn search(&mut self, assumptions: &[Lit], goal: Option<&Goal>, limits: &Limits) -> (Outcome, Optimum) {
         self.arithmetic.limits.clone_from(limits);
+        let work: u64 = self.search.stats().work + self.arithmetic.simplex.work();
+        self.arithmetic.last_work = work.saturating_add(limits.work.unwrap_or(u64::MAX));
         let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
         // A branch counts as a conflict here, since branching may go on for ever without one.
         let mut last_conflict: u64 = self.search.stats().conflicts.saturating_add(limits.conflicts.unwrap_or(u64::MAX));
@@ -127,10 +129,12 @@ impl Solver {
         let mut outcome: sat::Outcome =
             self.search.solve(&mut self.arithmetic, &assumptions, &mut |now| should_stop(now, last_conflict));
         while outcome == sat::Outcome::Sat {
-            let optimum: Option<Optimum> = goal
-                .map_or(Some(Optimum::Unbounded), |goal: &Goal| goal.minimize(&mut self.arithmetic.simplex, limits));
+            let last_work: u64 = self.arithmetic.last_work.saturating_sub(self.search.stats().work);
+            let optimum: Option<Optimum> = goal.map_or(Some(Optimum::Unbounded), |goal: &Goal| {
+                goal.minimize(&mut self.arithmetic.simplex, limits, last_work)
+            });
             let Some(optimum) = optimum else { break };
-            let Some(split) = self.brancher.split(&self.arithmetic.simplex, &self.markers.integers) else {
+            let Some(split) = self.brancher.split(&mut self.arithmetic.simplex, &self.markers.integers) else {
                 let model: Model =
                     Model::new(self.search.model(), self.markers.values(&self.arithmetic.simplex.solution()));
                 return (Outcome::Sat(model), optimum);
@@ -167,6 +171,18 @@ impl Solver {
         self.arithmetic.preferred = Some(to_sat(lit));
     }
 
+    /// Has the search work back from its assumptions: `lit` is true through one of its `causes`, or since `earlier` is.
+    pub fn guide_by_causes(&mut self, lit: Lit, earlier: Lit, causes: &[Lit]) {
+        self.take_in_variables();
+        let causes: Vec<sat::Lit> = causes.iter().copied().map(to_sat).collect();
+        self.search.guide_by_causes(to_sat(lit), to_sat(earlier), &causes);
+    }
+
+    /// Where `lit` is such a cause, the search goes on from its `needs`.
+    pub fn guide_by_needs(&mut self, lit: Lit, needs: &[Lit]) {
+        self.search.guide_by_needs(to_sat(lit), &needs.iter().copied().map(to_sat).collect::<Vec<sat::Lit>>());
+    }
+
     /// After [`Outcome::Unsat`]: assumptions that cannot hold together.
     pub fn failed_assumptions(&self) -> Vec<Lit> {
         self.search.failed_assumptions().iter().copied().map(from_sat).collect()
@@ -174,13 +190,15 @@ impl Solver {
 
     /// The work done in all searches so far.
     pub fn stats(&self) -> Stats {
-        Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots())
+        let mut stats: Stats = Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots());
+        stats.work += self.arithmetic.simplex.work();
+        stats + self.helpers_stats
     }
 
     fn take_in_variables(&mut self) {
         while self.search.var_count() < self.problem.bool_count() {
             let var: sat::Var = self.search.new_var();
-            if let Some(proof) = &mut self.arithmetic.proof {
+            if let Some(proof) = &mut self.arithmetic.proof.0 {
                 proof.atom(
                     var,
                     &self.problem.constraint_of(from_sat(var.lit(true))).expect("the solver adds only atoms"),
@@ -225,7 +243,7 @@ impl Solver {
     }
 
     fn log(&mut self, step: impl FnOnce(&mut ProofWriter)) {
-        self.arithmetic.proof.as_mut().map(step);
+        self.arithmetic.proof.0.as_mut().map(step);
     }
 
     fn atom(&self, lit: Lit) -> &Atom {
@@ -271,7 +289,10 @@ impl Solver {
             }
         }
         self.arithmetic.make_trigger(to_sat(lit));
-        if self.search.fixed_value(to_sat(lit)) == Some(true) {
+        if !self.options.one_way {
+            self.arithmetic.make_trigger(to_sat(!lit));
+        }
+        if self.search.fixed_value(to_sat(lit)).is_some() {
             // The theory may have passed over it while it was no trigger.
             self.arithmetic.retract_from(0);
         }

@@ -15,8 +15,9 @@ fn compare(learning: Learning) {
     for seed in 0..700 {
         let mut random = Random::seed_from_u64(seed);
         let strategy = Strategy { trigger_bias: [1.0, 0.01, 100.0][seed as usize % 3], ..Strategy::default() };
-        let mut solver =
-            Solver::new(common::empty_problem(), &Options { seed, learning, strategy, intervals: Intervals::SHORT });
+        let (threads, one_way) = (if seed % 5 == 0 { 3 } else { 1 }, seed % 2 == 0);
+        let options = Options { seed, learning, strategy, intervals: Intervals::SHORT, threads, one_way };
+        let mut solver = Solver::new(common::empty_problem(), &options);
         let mut clauses = Vec::new();
         for _ in 0..4 {
             for _ in 0..random.random_range(1..7) {

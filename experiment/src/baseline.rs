@@ -76,7 +76,7 @@ fn check(triggers: &[Trigger], values: &[bool], simplex: &mut Simplex, limits: &
     let mut active =
         triggers.iter().zip(0..).filter(|(trigger, _)| values[trigger.lit.index()] == trigger.lit.is_positive());
     match active.try_for_each(|(trigger, tag)| simplex.restrict(trigger.marker, trigger.side, &trigger.bound, tag)) {
-        Ok(()) => simplex.check(Rigor::Exact, &mut || limits.reached().is_some()),
+        Ok(()) => simplex.check(Rigor::Exact, &mut |_| limits.reached().is_some()),
         Err(_) => Verdict::Infeasible,
     }
 }

@@ -18,7 +18,7 @@ enum Mark {
     NotImplied,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Analyzer {
     marks: Vec<Mark>,
     marked: Vec<Var>,

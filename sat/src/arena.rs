@@ -29,7 +29,7 @@ impl Meta {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Arena {
     words: Vec<Lit>,
 }

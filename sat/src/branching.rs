@@ -19,7 +19,7 @@ const TIE_BREAK: f64 = 1e-6;
 const RANDOM_TRIES: usize = 20;
 
 /// The values of the longest assignment that has been offered since it was last reset.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Record {
     values: Vec<Option<bool>>,
     len: usize,
@@ -39,7 +39,7 @@ impl Record {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Branching {
     heap: Heap,
     increment: f64,
@@ -112,6 +112,16 @@ impl Branching {
         self.saved.clone_from(&self.initial);
         self.target.reset();
         self.best.reset();
+    }
+
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        self.random = Xoshiro256PlusPlus::seed_from_u64(seed ^ self.random.random::<u64>());
+        self.start_afresh();
+    }
+
+    #[inline]
+    pub(crate) fn activity(&self, var: Var) -> f64 {
+        self.heap.activity(var)
     }
 
     /// Now and then, a random literal without a value.

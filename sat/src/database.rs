@@ -30,7 +30,7 @@ pub(crate) enum Conflict {
     Long(ClauseRef),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Database {
     pub(crate) arena: Arena,
     /// For each literal, the clauses to visit when it becomes false.

@@ -3,7 +3,7 @@
 
 use crate::{Lit, Var};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Entry {
     var: Var,
     /// Every clause that had `var`. Their other variables were not eliminated before it.
@@ -18,7 +18,7 @@ enum Status {
     Eliminated(u32),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Eliminated {
     /// In the order of elimination. A restored variable leaves an entry without clauses.
     entries: Vec<Entry>,

@@ -4,7 +4,7 @@ use crate::Var;
 
 const ABSENT: u32 = u32::MAX;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Heap {
     activities: Vec<f64>,
     /// Each variable with a copy of its activity, so that sifting reads this vector alone.

@@ -16,6 +16,7 @@ mod branching;
 mod database;
 mod eliminate;
 mod eliminated;
+mod guide;
 mod heap;
 mod literal;
 mod options;

@@ -79,7 +79,7 @@ impl Default for Intervals {
 }
 
 /// Says when a periodic technique is due. The gaps grow, so that its share of the time falls.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     interval: u64,
     growth: f64,

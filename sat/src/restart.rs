@@ -20,7 +20,7 @@ pub(crate) enum Mode {
 }
 
 /// An exponential moving average that is the plain mean until its window has filled.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Average {
     value: f64,
     samples: f64,
@@ -47,7 +47,7 @@ fn luby(index: u64) -> u64 {
     position.div_ceil(2)
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Restarter {
     policy: Restarts,
     mode: Mode,
@@ -85,6 +85,13 @@ impl Restarter {
         self.mode
     }
 
+    pub(crate) fn switch_mode(&mut self) {
+        if self.policy == Restarts::Adaptive {
+            self.mode = if self.mode == Mode::Focused { Mode::Stable } else { Mode::Focused };
+            self.runs = 0;
+        }
+    }
+
     pub(crate) fn on_learn(&mut self, glue: u32) {
         self.recent_glue.add(glue.into());
         self.long_run_glue.add(glue.into());
@@ -117,8 +124,7 @@ impl Restarter {
             (Restarts::Luby(cutoff), _) => self.has_lasted(conflicts, cutoff, luby(self.runs) as f64),
         };
         if self.policy == Restarts::Adaptive && self.switch.take_turn(all_conflicts) {
-            self.mode = if self.mode == Mode::Focused { Mode::Stable } else { Mode::Focused };
-            self.runs = 0;
+            self.switch_mode();
         } else if is_over {
             self.runs += 1;
         } else {

@@ -8,6 +8,7 @@ use crate::branching::Branching;
 use crate::database::{Conflict, Database};
 use crate::eliminate::eliminate;
 use crate::eliminated::Eliminated;
+use crate::guide::Guide;
 use crate::options::Schedule;
 use crate::restart::{Mode, Restarter};
 use crate::trail::{Reason, Trail};
@@ -45,9 +46,11 @@ pub struct Stats {
     pub propagations: u64,
     /// Restarts.
     pub restarts: u64,
+    /// A clock that runs the same in every run. A tick is roughly a cache miss.
+    pub work: u64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Schedules {
     reduce: Schedule,
     rephase: Schedule,
@@ -57,12 +60,13 @@ struct Schedules {
 }
 
 /// An incremental CDCL solver.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Solver {
     options: Options,
     trail: Trail,
     database: Database,
     branching: Branching,
+    guide: Guide,
     analyzer: Analyzer,
     restarter: Restarter,
     eliminated: Eliminated,
@@ -86,6 +90,7 @@ impl Solver {
             trail: Trail::default(),
             database: Database::default(),
             branching: Branching::new(&options),
+            guide: Guide::default(),
             analyzer: Analyzer::default(),
             restarter: Restarter::new(&options),
             eliminated: Eliminated::default(),
@@ -136,6 +141,34 @@ impl Solver {
     /// Makes `lit` the value that is tried first for its variable.
     pub fn set_phase(&mut self, lit: Lit) {
         self.branching.set_phase(lit);
+    }
+
+    /// Tells the search that `lit` is true for a reason: one of its `causes`, or else that `earlier` is.
+    pub fn guide_by_causes(&mut self, lit: Lit, earlier: Lit, causes: &[Lit]) {
+        causes.iter().chain([&lit]).for_each(|lit: &Lit| self.freeze(lit.var()));
+        self.guide.set(lit, Some(earlier), causes);
+    }
+
+    /// Tells the search that where `lit` is a cause, each of its `needs` must have a reason too.
+    pub fn guide_by_needs(&mut self, lit: Lit, needs: &[Lit]) {
+        self.guide.set(lit, None, needs);
+    }
+
+    /// Makes a copy of a solver search elsewhere than the original.
+    pub fn diversify(&mut self, seed: u64) {
+        self.backtrack(0);
+        self.branching.reseed(seed);
+        if seed % 2 == 1 {
+            self.restarter.switch_mode();
+        }
+    }
+
+    /// Takes over what a copy of this solver has learnt, unless it has a variable that is eliminated here.
+    pub fn add_learnt(&mut self, mut lits: Vec<Lit>, glue: u32) {
+        self.backtrack(0);
+        if !lits.iter().any(|lit: &Lit| self.eliminated.contains(lit.var())) {
+            self.refuted |= !self.database.add_at_root(&mut lits, reduce::fresh(glue), &mut self.trail);
+        }
     }
 
     /// Requires that one of `lits` holds.
@@ -198,6 +231,7 @@ impl Solver {
         should_stop: &mut dyn FnMut(&Stats) -> bool,
     ) -> Outcome {
         self.backtrack(0);
+        self.guide.start_over();
         self.failed_assumptions.clear();
         assumptions.iter().for_each(|lit: &Lit| self.freeze(lit.var()));
         self.resume(theory, assumptions, should_stop)
@@ -247,7 +281,7 @@ impl Solver {
             }
             self.conflict.extend_from_slice(self.database.conflicting(&conflict));
         } else {
-            match theory.check(self.trail.show(complete), &mut self.conflict) {
+            match theory.check(self.trail.show(complete, self.stats().work), &mut self.conflict) {
                 Check::Consistent => return if complete { Deduction::Model } else { Deduction::Open },
                 Check::Interrupted => return Deduction::Interrupted,
                 Check::Conflict => self.conflict.iter_mut().for_each(|lit: &mut Lit| *lit = !*lit),
@@ -280,6 +314,7 @@ impl Solver {
         self.backtrack(self.analyzer.learnt.get(1).map_or(0, |lit: &Lit| self.trail.level_of(lit.var())));
         let learnt: &[Lit] = &self.analyzer.learnt;
         listener.derived(learnt);
+        listener.learnt(learnt, glue);
         let reason: Reason =
             if learnt.len() == 1 { Reason::None } else { self.database.attach(learnt, reduce::fresh(glue)) };
         self.trail.assign(learnt[0], reason);
@@ -350,6 +385,11 @@ impl Solver {
         }
         let var: Var = self.branching.next_var(&self.trail, &self.eliminated)?;
         self.stats.decisions += 1;
+        if self.restarter.mode() == Mode::Focused
+            && let Some(cause) = self.guide.open_cause(assumptions, &self.trail, &self.branching)
+        {
+            return Some(cause);
+        }
         if let Some(lit) = self.branching.noisy_decision(&self.trail, &self.eliminated) {
             return Some(lit);
         }
@@ -365,6 +405,7 @@ impl Solver {
     #[inline]
     fn backtrack(&mut self, level: u32) {
         if level < self.trail.level() {
+            self.guide.start_over();
             self.trail.backtrack(level, |lit: Lit| self.branching.on_unassign(lit));
             while self.flipped_levels.pop_if(|flipped: &mut u32| *flipped > level).is_some() {}
         }
@@ -385,7 +426,9 @@ impl Solver {
 
     /// The counts so far.
     pub fn stats(&self) -> Stats {
-        Stats { propagations: self.database.propagations, ..self.stats }
+        let Database { propagations, ticks, .. }: Database = self.database;
+        let work: u64 = ticks + 2 * propagations + 10 * self.stats.decisions + 200 * self.stats.conflicts;
+        Stats { propagations, work: work + self.guide.work, ..self.stats }
     }
 }
 

@@ -11,6 +11,8 @@ pub struct Assignment<'a> {
     pub unchanged: usize,
     /// Whether every variable has a value, so that consistency is the answer.
     pub complete: bool,
+    /// The search's [work](crate::Stats::work) so far.
+    pub work: u64,
 }
 
 /// What a theory says of an assignment.
@@ -28,6 +30,9 @@ pub enum Check {
 pub trait Listener {
     /// The clause follows by unit propagation from the others and the theory's last conflict set.
     fn derived(&mut self, _clause: &[Lit]) {}
+
+    /// A conflict has taught this clause, whose literals are of `glue` levels. It is also [derived](Listener::derived).
+    fn learnt(&mut self, _clause: &[Lit], _glue: u32) {}
 
     /// A clause that was derived is no longer needed.
     fn forgot(&mut self, _clause: &[Lit]) {}

@@ -20,7 +20,7 @@ struct Origin {
     reason: Reason,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Trail {
     /// By literal, so that a look-up needs no sign.
     values: Vec<Option<bool>>,
@@ -131,8 +131,8 @@ impl Trail {
 
     /// The assignment for the theory, which is taken to have seen it from then on.
     #[inline]
-    pub(crate) fn show(&mut self, complete: bool) -> Assignment<'_> {
+    pub(crate) fn show(&mut self, complete: bool, work: u64) -> Assignment<'_> {
         let unchanged: usize = std::mem::replace(&mut self.unchanged, self.lits.len());
-        Assignment { trail: &self.lits, unchanged, complete }
+        Assignment { trail: &self.lits, unchanged, complete, work }
     }
 }

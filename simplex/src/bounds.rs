@@ -41,7 +41,7 @@ impl Side {
 
 const NONE: u32 = u32::MAX;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Bound {
     pub(crate) var: Var,
     pub(crate) side: Side,
@@ -51,7 +51,7 @@ pub(crate) struct Bound {
     hidden: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Bounds {
     stack: Vec<Bound>,
     /// For each variable and side, the position of the tightest bound.

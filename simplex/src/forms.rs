@@ -5,7 +5,7 @@ use lpsat_rational::Rational;
 use crate::Var;
 use crate::row::Row;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Forms {
     forms: Vec<Option<Row>>,
     /// For each unknown, the markers whose form has it, with roughly its coefficient there.

@@ -15,7 +15,7 @@
 //! for (var, side, value, tag) in [(x, Side::Upper, 1, 10), (y, Side::Upper, 2, 11), (sum, Side::Lower, 4, 12)] {
 //!     simplex.restrict(var, side, &Rational::from(value).into(), tag).unwrap();
 //! }
-//! assert_eq!(simplex.check(Rigor::Exact, &mut || false), Verdict::Infeasible);
+//! assert_eq!(simplex.check(Rigor::Exact, &mut |_| false), Verdict::Infeasible);
 //! assert_eq!(simplex.conflict_set(), [10, 11, 12]);
 //! ```
 

@@ -3,14 +3,15 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::estimate::Estimate;
 use crate::forms::Forms;
 use crate::row::Row;
 use crate::tableau::Tableau;
 use crate::values::{Values, Violation};
 use crate::{Side, Var};
 
-#[derive(Debug)]
+const GREEDY_STEPS: usize = 40;
+
+#[derive(Clone, Debug)]
 pub(crate) struct PivotRule {
     random: Xoshiro256PlusPlus,
 }
@@ -27,9 +28,16 @@ impl PivotRule {
         PivotRule { random: Xoshiro256PlusPlus::seed_from_u64(seed) }
     }
 
-    /// The oldest of the violated variables.
-    pub(crate) fn leaving(values: &mut Values) -> Option<Violation> {
-        values.estimated_violation(|var: Var, _: Estimate| var.index() as f64)
+    /// The violated variable with the shortest row, which makes the least fill-in and the smallest conflict set. That
+    /// can wander, so a check that has taken many `steps` goes for the oldest one.
+    pub(crate) fn leaving(values: &mut Values, tableau: &Tableau, forms: &Forms, steps: usize) -> Option<Violation> {
+        if steps > GREEDY_STEPS {
+            return values.estimated_violation(|var: Var| var);
+        }
+        let stored_len = |var: &Var| tableau.stored_row(*var).vars().len().max(1);
+        values.estimated_violation(|var: Var| {
+            (forms.of(var).map_or_else(|| stored_len(&var), |form: &Row| form.vars().iter().map(stored_len).sum()), var)
+        })
     }
 
     /// The candidate with the shortest column, which makes the cheapest pivot and disturbs the least.

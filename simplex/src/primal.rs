@@ -11,7 +11,7 @@ use crate::values::Values;
 use crate::{Side, Var};
 
 /// The variable that reaches a bound first.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Blocker {
     pub(crate) var: Var,
     pub(crate) side: Side,

@@ -38,12 +38,12 @@ pub(crate) struct Row {
 
 /// Hears which variables a row gains and loses.
 pub(crate) trait RowObserver {
-    fn gained(&mut self, var: Var);
+    fn gained(&mut self, var: Var, position: usize);
     fn lost(&mut self, var: Var);
 }
 
 /// Scratch space that finds a variable's entry in one row in constant time.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scatter {
     positions: Vec<u32>,
     /// For each entry of that row, whether the current substitution has met it.
@@ -88,9 +88,19 @@ impl Row {
         &self.vars
     }
 
+    /// Roughly what it costs to go over the entries.
+    #[inline]
+    pub(crate) fn weight(&self) -> u64 {
+        (4 + self.vars.len() as u64) * if self.as_small().is_some() { 1 } else { 25 }
+    }
+
     #[inline]
     pub(crate) fn position(&self, var: Var) -> Option<usize> {
-        self.vars.iter().position(|other: &Var| *other == var)
+        // Whole blocks are compared without a branch, which the compiler turns into vector instructions.
+        let lacks_it =
+            |block: &&[Var; 16]| !block.iter().fold(false, |found: bool, other: &Var| found | (*other == var));
+        let start: usize = 16 * self.vars.as_chunks().0.iter().take_while(lacks_it).count();
+        self.vars[start..].iter().position(|other: &Var| *other == var).map(|offset: usize| start + offset)
     }
 
     #[inline]
@@ -305,9 +315,9 @@ impl<C: Integer> Fractions<C> {
         }
         for ((var, numerator), met) in source_vars.iter().zip(&source.numerators).zip(&mut scatter.met) {
             if !std::mem::take(met) {
+                observer.gained(*var, vars.len());
                 vars.push(*var);
                 self.numerators.push(numerator.times(&factor));
-                observer.gained(*var);
             }
         }
         self.reduce();

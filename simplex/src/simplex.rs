@@ -55,7 +55,7 @@ pub enum Extreme {
 pub struct Conflict;
 
 /// Linear forms, a stack of bounds on them, and a point that is moved to meet the bounds.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Simplex {
     forms: Forms,
     tableau: Tableau,
@@ -151,24 +151,25 @@ impl Simplex {
         }
     }
 
-    /// Decides whether the active bounds can hold together. `should_stop` is asked before each pivot.
-    pub fn check(&mut self, rigor: Rigor, should_stop: &mut dyn FnMut() -> bool) -> Verdict {
-        let mut patience: usize = self.patience * self.forms.len();
+    /// Decides whether the active bounds can hold together. Before each pivot, `should_stop` is given the
+    /// [work](Simplex::work) so far.
+    pub fn check(&mut self, rigor: Rigor, should_stop: &mut dyn FnMut(u64) -> bool) -> Verdict {
+        let mut steps: usize = 0;
         let mut trust_estimates: bool = true;
         loop {
-            trust_estimates &= patience > 0;
-            let estimated: Option<Violation> = if trust_estimates { self.estimated_violation() } else { None };
+            let follow_bland: bool = steps >= self.patience * self.forms.len();
+            trust_estimates &= !follow_bland;
+            let estimated: Option<Violation> = if trust_estimates { self.estimated_violation(steps) } else { None };
             let violation: Option<Violation> = match estimated {
                 None if rigor == Rigor::Exact || !trust_estimates => self.exact_violation(),
                 _ => estimated,
             };
             let Some(violation) = violation else { return Verdict::Feasible };
-            if should_stop() {
+            if should_stop(self.work()) {
                 return Verdict::Interrupted;
             }
             self.tableau.load_row(violation.var, &self.forms, &mut self.objective_row);
-            let follow_bland: bool = patience == 0;
-            patience = patience.saturating_sub(1);
+            steps += 1;
             if estimated.is_some() && !self.values.confirm(violation, &self.objective_row) {
                 continue;
             }
@@ -185,18 +186,19 @@ impl Simplex {
 
     /// Right after a feasible [exact](Rigor::Exact) check: moves `goal` as far `towards` a side as the bounds let
     /// it, by the primal simplex. However that ends, the state is again as after such a check.
-    pub fn push_to_extreme(&mut self, goal: Var, towards: Side, should_stop: &mut dyn FnMut() -> bool) -> Extreme {
+    pub fn push_to_extreme(&mut self, goal: Var, towards: Side, should_stop: &mut dyn FnMut(u64) -> bool) -> Extreme {
         let mut stalls: usize = 0;
         loop {
             let Some((entering, direction)) = self.improving_move(goal, towards, stalls >= 2 * self.patience) else {
                 return Extreme::Reached(self.value(goal));
             };
-            if should_stop() {
+            if should_stop(self.work()) {
                 return Extreme::Interrupted;
             }
             self.tableau.load_column(entering, &mut self.column);
             let rates: Vec<(Var, Rational)> =
                 primal::rates(entering, &self.column, &self.tableau, &self.forms, &self.values, &self.bounds);
+            self.values.work += 100 * rates.len() as u64;
             let blocker: Option<Blocker> =
                 primal::first_blocker(&rates, direction, &self.bounds, |var: Var| self.value(var));
             let Some(Blocker { var, side, is_degenerate }) = blocker else { return Extreme::Unbounded };
@@ -225,12 +227,12 @@ impl Simplex {
         Some((self.objective_row.vars()[position], towards.flipped_if(self.objective_row.is_negative(position))))
     }
 
-    fn estimated_violation(&mut self) -> Option<Violation> {
+    fn estimated_violation(&mut self, steps: usize) -> Option<Violation> {
         if self.moves_since_refresh > MOVES_BETWEEN_REFRESHES + self.forms.len() {
             self.moves_since_refresh = 0;
             self.values.refresh_estimates(&self.tableau, &self.forms);
         }
-        PivotRule::leaving(&mut self.values)
+        PivotRule::leaving(&mut self.values, &self.tableau, &self.forms, steps)
     }
 
     fn exact_violation(&mut self) -> Option<Violation> {
@@ -341,6 +343,17 @@ impl Simplex {
         // A unit fraction keeps the numbers in the model short.
         let delta: Rational = Rational::ONE / (Rational::ONE / limits.fold(Rational::ONE, Rational::min)).ceil();
         point.iter().map(|value: &DeltaRational| value.at(&delta)).collect()
+    }
+
+    /// A clock that runs the same in every run. It counts the entries of rows that were visited, a tick for every four.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        (self.tableau.work + self.values.work) / 4
+    }
+
+    /// Adds work that a caller has done on the tableau.
+    pub fn count_work(&mut self, ticks: u64) {
+        self.values.work += 4 * ticks;
     }
 
     /// The number of pivots so far.

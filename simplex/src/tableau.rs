@@ -9,10 +9,10 @@ use crate::forms::Forms;
 use crate::row::{Row, RowObserver, Scatter};
 
 /// The stored rows that have a parametric variable.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Column {
-    /// The basic unknowns of all such rows. Removal is lazy, so there may be others, and repeats.
-    owners: Vec<Var>,
+    /// One for each such row. Updates are lazy, so there may be others and repeats, and a position is only a hint.
+    cells: Vec<Cell>,
     len: u32,
 }
 
@@ -24,9 +24,9 @@ struct ColumnUpdate<'a> {
 
 impl RowObserver for ColumnUpdate<'_> {
     #[inline]
-    fn gained(&mut self, var: Var) {
+    fn gained(&mut self, var: Var, position: usize) {
         let column: &mut Column = &mut self.columns[var.index()];
-        column.owners.push(self.owner);
+        column.cells.push(Cell { owner: self.owner, position: position as u32 });
         column.len += 1;
     }
 
@@ -43,13 +43,15 @@ pub(crate) struct Cell {
     pub(crate) position: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Tableau {
     /// Empty except for basic unknowns. Their rows never are, since forms have no constant.
     rows: Vec<Row>,
     columns: Vec<Column>,
     scatter: Scatter,
     listed: Vec<bool>,
+    /// See [`Simplex::work`](crate::Simplex::work).
+    pub(crate) work: u64,
 }
 
 impl Tableau {
@@ -71,6 +73,7 @@ impl Tableau {
         let Some(form) = forms.of(basic) else { return row.clone_from(&self.rows[basic.index()]) };
         let row_of = |var: Var| Some(&self.rows[var.index()]).filter(|row: &&Row| !row.vars().is_empty());
         row.expand(form, row_of, &mut self.scatter);
+        self.work += 4 * (form.weight() + row.weight());
     }
 
     /// The number of stored rows that have `var`.
@@ -82,15 +85,23 @@ impl Tableau {
     /// Lists the stored rows that have `var`, and drops what was stale from its column.
     pub(crate) fn load_column(&mut self, var: Var, cells: &mut Vec<Cell>) {
         cells.clear();
-        self.columns[var.index()].owners.retain(|owner: &Var| {
-            if self.listed[owner.index()] {
-                return false;
+        let column: &mut Column = &mut self.columns[var.index()];
+        // The newest cells are the most likely to be right, so the rest are often not searched for at all.
+        for hint in column.cells.iter().rev() {
+            if cells.len() == column.len as usize {
+                break;
             }
-            let Some(position) = self.rows[owner.index()].position(var) else { return false };
-            self.listed[owner.index()] = true;
-            cells.push(Cell { owner: *owner, position: position as u32 });
-            true
-        });
+            if self.listed[hint.owner.index()] {
+                continue;
+            }
+            let row: &Row = &self.rows[hint.owner.index()];
+            let is_right: bool = row.vars().get(hint.position as usize) == Some(&var);
+            if let Some(position) = if is_right { Some(hint.position as usize) } else { row.position(var) } {
+                self.listed[hint.owner.index()] = true;
+                cells.push(Cell { owner: hint.owner, position: position as u32 });
+            }
+        }
+        column.cells.clone_from(cells);
         cells.iter().for_each(|cell: &Cell| self.listed[cell.owner.index()] = false);
     }
 
@@ -106,19 +117,20 @@ impl Tableau {
         for cell in cells.iter().filter(|cell: &&Cell| cell.owner != leaving) {
             let mut update: ColumnUpdate<'_> = ColumnUpdate { columns: &mut self.columns, owner: cell.owner };
             self.rows[cell.owner.index()].substitute(cell.position as usize, row, &mut self.scatter, &mut update);
+            self.work += self.rows[cell.owner.index()].weight() + row.weight();
         }
         self.scatter.unload(row.vars());
-        self.columns[entering.index()].owners.clear();
+        self.columns[entering.index()].cells.clear();
         self.columns[entering.index()].len = 0;
         if forms.is_unknown(entering) {
             let mut update: ColumnUpdate<'_> = ColumnUpdate { columns: &mut self.columns, owner: entering };
-            row.vars().iter().for_each(|var: &Var| update.gained(*var));
+            row.vars().iter().enumerate().for_each(|(position, var)| update.gained(*var, position));
             self.rows[entering.index()] = row.clone();
         }
         // Only these columns have grown. Sweeping them keeps stale entries in proportion to live ones.
         for var in row.vars() {
             let column: &Column = &self.columns[var.index()];
-            if column.owners.len() > 4 * column.len as usize + 16 {
+            if column.cells.len() > 4 * column.len as usize + 16 {
                 self.load_column(*var, cells);
             }
         }

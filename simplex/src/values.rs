@@ -13,6 +13,9 @@ use crate::row::Row;
 use crate::tableau::{Cell, Tableau};
 use crate::{Side, Var};
 
+/// An exact product costs about as much as this many estimated ones.
+const EXACT_WORK: u64 = 6;
+
 /// What the inner loops need of a variable, in one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -44,7 +47,7 @@ pub(crate) struct Violation {
     pub(crate) side: Side,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Values {
     states: Vec<State>,
     /// Right for parametric variables, and for unknowns that are not in `moved`.
@@ -55,6 +58,8 @@ pub(crate) struct Values {
     moved: Vec<Var>,
     /// With `moved` and its users, has every variable whose exact value is out of bounds.
     unverified: Vec<Var>,
+    /// See [`Simplex::work`](crate::Simplex::work).
+    pub(crate) work: u64,
 }
 
 impl Values {
@@ -163,6 +168,7 @@ impl Values {
             state.moved = true;
             self.moved.push(var);
         }
+        self.work += 2 + forms.users(var).len() as u64;
         for (marker, coefficient) in forms.users(var) {
             let state: &mut State = &mut self.states[marker.index()];
             if state.basic {
@@ -206,18 +212,18 @@ impl Values {
         }
     }
 
-    /// Of the violations that the estimates show, the one with the least `cost`, which is given the variable
-    /// and its distance from the bound.
+    /// Of the violations that the estimates show, the one with the least `cost`.
     #[inline]
-    pub(crate) fn estimated_violation(&mut self, mut cost: impl FnMut(Var, Estimate) -> f64) -> Option<Violation> {
-        let mut best: Option<(f64, Violation)> = None;
+    pub(crate) fn estimated_violation<C: Copy + Ord>(&mut self, cost: impl Fn(Var) -> C) -> Option<Violation> {
+        let mut best: Option<(C, Violation)> = None;
+        self.work += 4 * self.suspects.len() as u64;
         self.suspects.retain(|var: &Var| {
             let state: &mut State = &mut self.states[var.index()];
             let Some(side) = state.violated_side().filter(|_| state.basic) else {
                 state.suspect = false;
                 return false;
             };
-            let cost: f64 = cost(*var, state.limits[side as usize] - state.estimate);
+            let cost: C = cost(*var);
             if best.is_none_or(|(least, _)| cost < least) {
                 best = Some((cost, Violation { var: *var, side }));
             }
@@ -231,6 +237,7 @@ impl Values {
         while let Some(unknown) = self.moved.pop() {
             self.states[unknown.index()].moved = false;
             if self.is_basic(unknown) {
+                self.work += EXACT_WORK * tableau.stored_row(unknown).weight();
                 self.exact[unknown.index()] = self.evaluate(tableau.stored_row(unknown));
             }
             self.mark_unverified(unknown);
@@ -254,6 +261,7 @@ impl Values {
         }
         if let Some(form) = forms.of(var) {
             bounds.get(var, Side::Lower).or(bounds.get(var, Side::Upper))?;
+            self.work += EXACT_WORK * form.weight();
             self.exact[var.index()] = self.evaluate(form);
         }
         self.states[var.index()].estimate = self.exact(var).into();

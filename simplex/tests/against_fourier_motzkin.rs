@@ -88,7 +88,7 @@ fn drive(seed: u64, number: fn(&mut Random) -> Rational, answers: &mut [u32; 2])
         });
         let rigor = if random.random() { Rigor::Exact } else { Rigor::Estimated };
         let feasible = simplex.restrict(*var, side, &bound, active.len() as u32 - 1).is_ok()
-            && simplex.check(rigor, &mut || false) == Verdict::Feasible;
+            && simplex.check(rigor, &mut |_| false) == Verdict::Feasible;
         answers[usize::from(feasible)] += 1;
         if !feasible {
             check_conflict(&simplex, &active, unknowns);
@@ -143,7 +143,7 @@ fn an_interrupted_check_can_go_on() {
     let (x, y) = (simplex.new_unknown(), simplex.new_unknown());
     let sum = simplex.new_marker(&[(x, Rational::ONE), (y, Rational::ONE)]);
     simplex.restrict(sum, Side::Lower, &Rational::from(4).into(), 0).unwrap();
-    assert_eq!(simplex.check(Rigor::Exact, &mut || true), Verdict::Interrupted);
-    assert_eq!(simplex.check(Rigor::Exact, &mut || false), Verdict::Feasible);
+    assert_eq!(simplex.check(Rigor::Exact, &mut |_| true), Verdict::Interrupted);
+    assert_eq!(simplex.check(Rigor::Exact, &mut |_| false), Verdict::Feasible);
     assert_eq!(simplex.solution()[sum.index()], Rational::from(4));
 }

@@ -260,14 +260,16 @@ fn integer_operators_round_as_the_standard_says() {
 
 #[test]
 fn cores_name_only_what_is_needed() {
-    let named = "(assert (! (> x 2) :named big))(assert (! (> y 0) :named other))(assert (! (=> p (< x 1)) :named rule))";
+    let named =
+        "(assert (! (> x 2) :named big))(assert (! (> y 0) :named other))(assert (! (=> p (< x 1)) :named rule))";
     let script = format!("{named}(check-sat-assuming (q p))(get-unsat-core)(get-unsat-assumptions)(check-sat)");
     assert_eq!(run(&script), "unsat\n(big rule)\n(p)\nsat");
 }
 
 #[test]
 fn objectives_are_ranked_and_end_with_their_scope() {
-    let script = "(assert (and (< 0 x) (<= (+ x y) 4)))(push 2)(assert-soft (> x 9) :weight 2)(assert-soft (< x 1) :weight 3)
+    let script =
+        "(assert (and (< 0 x) (<= (+ x y) 4)))(push 2)(assert-soft (> x 9) :weight 2)(assert-soft (< x 1) :weight 3)
         (maximize (+ x y))(check-sat)(get-objectives)(pop 2)(minimize x)(check-sat)(get-objectives)";
     assert_eq!(run(script), "sat\n(objectives\n ( 2)\n ((+ x y) 4)\n)\nsat\n(objectives\n (x epsilon)\n)");
 }

@@ -34,6 +34,9 @@ pub struct SearchArgs {
     /// Vary the search; the same seed gives the same output
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// Search on this many threads; with more than one, runs cannot be repeated exactly
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: u16,
     /// What to learn from a conflict among constraints
     #[arg(long, value_enum, value_name = "MODE", default_value_t = LearningArg::Minimal)]
     learning: LearningArg,
@@ -72,6 +75,6 @@ impl SearchArgs {
         };
         let SearchArgs { restarts, forget, noise, trigger_bias, .. }: SearchArgs = *self;
         let strategy: Strategy = Strategy { restarts, forget, noise, trigger_bias };
-        Options { seed: self.seed, learning, strategy, ..Options::default() }
+        Options { seed: self.seed, learning, strategy, threads: self.threads.into(), ..Options::default() }
     }
 }

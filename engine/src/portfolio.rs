@@ -1,0 +1,156 @@
+//! Threads: copies of the solver search in different places, and tell each other their best clauses.
+//!
+//! Each copy has the same problem, so a clause that one learns holds for all. The first to finish takes the place of the
+//! original.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use lpsat_lcnf::Lit;
+use lpsat_sat as sat;
+
+use crate::optimize::Goal;
+use crate::{Learning, Limits, Optimum, Outcome, Solver, Stats, Stop};
+
+/// A search is left to one thread for this many ticks for each conflict before its first reduction, so that short
+/// searches pay nothing for copies.
+const SOLO_WORK_PER_CONFLICT: u64 = 2000;
+/// Clauses are exchanged this many times between two early reductions.
+const EXCHANGES_PER_REDUCTION: u64 = 5;
+const MAX_SHARED_GLUE: u32 = 6;
+const MAX_SHARED_LEN: usize = 30;
+/// How often the caller's interrupt flag is looked at.
+const POLL: Duration = Duration::from_millis(5);
+
+/// Literals, and their glue.
+type Learnt = (Vec<sat::Lit>, u32);
+
+/// The clauses that a copy has yet to tell the others.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outbox {
+    /// The variables that all copies have. Later ones are integer branches, which each numbers for itself.
+    common_vars: usize,
+    clauses: Vec<Learnt>,
+}
+
+impl Outbox {
+    #[inline]
+    pub(crate) fn offer(&mut self, clause: &[sat::Lit], glue: u32) {
+        let is_short: bool = glue <= lpsat_rational::knob(4).max(MAX_SHARED_GLUE as i64) as u32
+            && clause.len() <= MAX_SHARED_LEN + lpsat_rational::knob(5) as usize;
+        if is_short && clause.iter().all(|lit: &sat::Lit| lit.var().index() < self.common_vars) {
+            self.clauses.push((clause.to_vec(), glue));
+        }
+    }
+}
+
+/// Runs each job on a thread of its own, and interrupts the rest once a result `is_final`. Gives the results in the order
+/// in which they came. Only the first job shows its progress.
+pub fn race<J: Send, T: Send>(
+    jobs: impl IntoIterator<Item = J>,
+    limits: &Limits,
+    run: impl Fn(J, &Limits) -> T + Sync,
+    is_final: impl Fn(&T) -> bool,
+) -> Vec<T> {
+    let halt: Arc<AtomicBool> = Arc::default();
+    let (sender, receiver): (Sender<T>, Receiver<T>) = mpsc::channel();
+    thread::scope(|scope| {
+        for (number, job) in jobs.into_iter().enumerate() {
+            let progress: Option<Arc<Mutex<Stats>>> = limits.progress.clone().filter(|_| number == 0);
+            let own: Limits = Limits { interrupt: Some(Arc::clone(&halt)), progress, ..limits.clone() };
+            let (sender, run) = (sender.clone(), &run);
+            scope.spawn(move || _ = sender.send(run(job, &own)));
+        }
+        drop(sender);
+        let mut results: Vec<T> = Vec::new();
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(result) => results.push(result),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return results,
+            }
+            if results.last().is_some_and(&is_final) || limits.reached() == Some(Stop::Interrupt) {
+                halt.store(true, Ordering::Relaxed);
+            }
+        }
+    })
+}
+
+/// A search on as many threads as the solver's options allow. A proof needs a single one.
+pub(crate) fn search(
+    solver: &mut Solver,
+    assumptions: &[Lit],
+    goal: Option<&Goal>,
+    limits: &Limits,
+) -> (Outcome, Optimum) {
+    let threads: usize = solver.options.threads;
+    if threads < 2 || solver.arithmetic.proof.0.is_some() || limits.work.is_some() {
+        return solver.search(assumptions, goal, limits);
+    }
+    let work: Option<u64> = Some(SOLO_WORK_PER_CONFLICT * solver.options.intervals.reduce);
+    let before: u64 = solver.stats().conflicts;
+    let solo: (Outcome, Optimum) = solver.search(assumptions, goal, &Limits { work, ..limits.clone() });
+    let at_fork: Stats = solver.stats();
+    let conflicts: Option<u64> = limits.conflicts.map(|most: u64| most.saturating_sub(at_fork.conflicts - before));
+    if solo.0 != Outcome::Unknown(Stop::Conflicts) || conflicts == Some(0) {
+        return solo;
+    }
+    solver.arithmetic.outbox.common_vars = solver.search.var_count();
+    let mut copies: Vec<Solver> = vec![solver.clone(); threads - 1];
+    copies.iter_mut().zip(1..).for_each(|(copy, seed)| copy.search.diversify(seed));
+    let inboxes: Vec<Mutex<Vec<Learnt>>> = (0..threads).map(|_| Mutex::default()).collect();
+    let run = |(own, member): (usize, &mut Solver), limits: &Limits| {
+        (own, search_and_share(member, own, &inboxes, assumptions, goal, limits))
+    };
+    let is_final = |(_, (outcome, _)): &(usize, (Outcome, Optimum))| !matches!(outcome, Outcome::Unknown(_));
+    let members = std::iter::once(&mut *solver).chain(&mut copies).enumerate();
+    let mut results: Vec<(usize, (Outcome, Optimum))> =
+        race(members, &Limits { conflicts, ..limits.clone() }, run, is_final);
+    let (winner, result): (usize, (Outcome, Optimum)) =
+        results.swap_remove(results.iter().position(is_final).unwrap_or(0));
+    if let Some(position) = winner.checked_sub(1) {
+        std::mem::swap(solver, &mut copies[position]);
+    }
+    solver.arithmetic.outbox = Outbox::default();
+    for copy in &copies {
+        solver.helpers_stats = solver.helpers_stats + copy.stats().combine(&at_fork, u64::saturating_sub);
+    }
+    result
+}
+
+fn search_and_share(
+    solver: &mut Solver,
+    own: usize,
+    inboxes: &[Mutex<Vec<Learnt>>],
+    assumptions: &[Lit],
+    goal: Option<&Goal>,
+    limits: &Limits,
+) -> (Outcome, Optimum) {
+    let inbox = |number: usize| -> MutexGuard<'_, Vec<Learnt>> {
+        inboxes[number].lock().unwrap_or_else(PoisonError::into_inner)
+    };
+    // An exchange is a restart. Without learning, that would lose all that was done.
+    let slice: u64 = match solver.options.learning {
+        Learning::None => u64::MAX,
+        _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION),
+    };
+    let mut left: u64 = limits.conflicts.unwrap_or(u64::MAX);
+    loop {
+        let conflicts: u64 = left.min(slice);
+        let result: (Outcome, Optimum) =
+            solver.search(assumptions, goal, &Limits { conflicts: Some(conflicts), ..limits.clone() });
+        left -= conflicts;
+        if result.0 != Outcome::Unknown(Stop::Conflicts) || left == 0 {
+            return result;
+        }
+        let sent: Vec<Learnt> = std::mem::take(&mut solver.arithmetic.outbox.clauses);
+        (0..inboxes.len())
+            .filter(|other: &usize| *other != own)
+            .for_each(|other: usize| inbox(other).extend_from_slice(&sent));
+        let received: Vec<Learnt> = std::mem::take(&mut inbox(own));
+        received.into_iter().for_each(|(lits, glue)| solver.search.add_learnt(lits, glue));
+    }
+}
