@@ -17,7 +17,7 @@ fn compilation(criterion: &mut Criterion) {
         let pddl: Pddl = Pddl::read(Source::new("domain", logistics::DOMAIN), problem).unwrap();
         let ground = || Compiler::new(&pddl, Semantics::Sequential).unwrap();
         let compiler: Compiler<'_> = ground();
-        let encode = || compiler.compile(STEPS).unwrap().problem.literal_count();
+        let encode = || compiler.compile(lpsat_planner::Encoding::Steps, STEPS).unwrap().problem.literal_count();
         criterion
             .benchmark_group(format!("{packages} packages"))
             .sample_size(20)

@@ -60,6 +60,7 @@
 
 mod expr;
 mod formula;
+pub mod hierarchy;
 mod model;
 mod solver;
 

@@ -2,19 +2,14 @@
 
 #![cfg(unix)]
 
+mod common;
+
 use std::path::Path;
-use std::process::Command;
+
+use common::shell as run;
 
 /// Blocks that build the project, need other programs or take minutes.
 const SKIPPED: [&str; 5] = ["cargo ", "sbatch", "parallel ", "figure-", "benches/"];
-
-fn run(script: &str, folder: &Path) -> String {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_lpsat")).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let output = Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(folder).output().unwrap();
-    assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
-}
 
 #[test]
 fn every_example_runs() {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use lpsat_engine::{Cost, Learning, Limits, Options, Restarts, Stats, Stop, Strategy};
 use lpsat_lcnf::{Model, Problem, Source, dimacs, text};
-use lpsat_planner::{Answer, Compiled, Compiler, Pddl, Progress, Semantics, Settings};
+use lpsat_planner::{Answer, Compiled, Compiler, Encoding, Pddl, Progress, Semantics, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, baseline, read_source};
@@ -221,7 +221,9 @@ impl Job {
             Format::Pddl { domain, steps, shortest } => {
                 let pddl: Pddl = Pddl::read(read_source(domain)?, source)?;
                 match (steps, self.search.solver) {
-                    (Some(steps), _) => Compiler::new(&pddl, Semantics::Sequential)?.compile(*steps)?.problem,
+                    (Some(steps), _) => {
+                        Compiler::new(&pddl, Semantics::Sequential)?.compile(Encoding::Steps, *steps)?.problem
+                    }
                     (None, Solver::Lpsat) => return self.plan(&pddl, *shortest, start()),
                     (None, Solver::Varisat) => return self.plan_offline(&pddl, start()),
                 }
@@ -251,7 +253,7 @@ impl Job {
     fn plan(&self, pddl: &Pddl, shortest: bool, (started, limits): (Instant, Limits)) -> Result<Measurement, Error> {
         let settings: Settings = Settings { options: self.options()?, shortest, ..Settings::default() };
         let mut stats: Stats = Stats::default();
-        let answer: Answer = lpsat_planner::plan(pddl, &settings, &limits, &mut |now: Progress| stats = now.stats)?;
+        let answer: Answer = lpsat_planner::plan(pddl, &settings, &limits, &mut |now: Progress, _| stats = now.stats)?;
         let (outcome, detail): (Outcome, String) = match answer {
             Answer::Plan(solution) => (Outcome::Sat, format!("{} steps", solution.plan.steps.len())),
             Answer::Impossible(reason) => (Outcome::Unsat, reason),
@@ -267,7 +269,7 @@ impl Job {
         let mut stats: Stats = Stats::default();
         let mut steps: usize = 0;
         loop {
-            let compiled: Compiled<'_> = compiler.compile(steps)?;
+            let compiled: Compiled<'_> = compiler.compile(Encoding::Steps, steps)?;
             match baseline::solve(&compiled.problem, self.seed, &limits, &mut stats)? {
                 lpsat_engine::Outcome::Unsat => steps += 1,
                 outcome => return Ok(conclude(&compiled.problem, &outcome, started, &stats)),

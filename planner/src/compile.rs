@@ -3,15 +3,20 @@
 use lpsat_lcnf::{Diagnostic, Lit, Mistake, Model, Problem};
 
 use crate::analysis::Analysis;
-use crate::encode::steps::StepEncoder;
+use crate::encode::Encoder;
 use crate::ground::ground;
+use crate::search::tidy;
 use crate::solution::Solution;
-use crate::task::ActionId;
-use crate::{Flaw, MAX_LITERALS, Pddl, Semantics};
+use crate::task::Steps;
+use crate::{Encoding, Flaw, MAX_LITERALS, Pddl, Semantics};
 
-const LEGEND: &str = "\
+const STEPS_LEGEND: &str = "parallel steps.
 do:ACTION@t is true when step t has the action. FACT@t and FLUENT@t are the values after step t.
 What cannot have changed by step t has no variable there. Names that start with _ are helpers.";
+
+const PATTERNS_LEGEND: &str = "passes through the actions, in the order in which they appear here.
+times:ACTION@t is how often pass t takes the action, do:ACTION@t takes it once, and do4:ACTION@t four times.
+FACT@t and FLUENT@t, with or without a further number, are values within pass t. Names that start with _ are helpers.";
 
 /// A task that is ready to be encoded.
 #[derive(Debug)]
@@ -21,10 +26,9 @@ pub struct Compiler<'a> {
 }
 
 /// The LCNF whose models are the plans of at most some number of steps.
-#[derive(Debug)]
 pub struct Compiled<'a> {
     compiler: &'a Compiler<'a>,
-    encoder: StepEncoder<'a>,
+    encoder: Box<dyn Encoder<'a> + 'a>,
     /// Its variables have readable names, and its axioms have comments.
     pub problem: Problem,
 }
@@ -32,16 +36,18 @@ pub struct Compiled<'a> {
 impl<'a> Compiler<'a> {
     /// Grounds and analyses the task.
     pub fn new(pddl: &'a Pddl, semantics: Semantics) -> Result<Compiler<'a>, Diagnostic> {
-        Ok(Compiler { pddl, analysis: Analysis::new(ground(pddl)?, semantics) })
+        Ok(Compiler { pddl, analysis: Analysis::new(ground(pddl, false)?, semantics) })
     }
 
-    /// Encodes the plans of at most `steps` parallel steps.
-    pub fn compile(&self, steps: usize) -> Result<Compiled<'_>, Diagnostic> {
+    /// Encodes the plans of at most `steps` steps.
+    pub fn compile(&self, encoding: Encoding, steps: usize) -> Result<Compiled<'_>, Diagnostic> {
         let mut problem: Problem = Problem::new();
-        let mut encoder: StepEncoder<'_> = StepEncoder::new(&self.analysis, Some(self.pddl));
-        problem.add_comment(format!("The plans of at most {steps} parallel steps.\n{LEGEND}"));
+        let mut encoder: Box<dyn Encoder<'_>> = encoding.encoder(&self.analysis, Some(self.pddl));
+        let legend: &str = if encoding == Encoding::Steps { STEPS_LEGEND } else { PATTERNS_LEGEND };
+        problem.add_comment(format!("The plans of at most {steps} {legend}"));
         while encoder.horizon() < steps && !self.analysis.task.actions.is_empty() {
             encoder.add_step(&mut problem);
+            encoder.builder().hints.clear();
             if problem.literal_count() + problem.comments().len() > MAX_LITERALS {
                 let message: String =
                     format!("the encoding passes {MAX_LITERALS} literals at step {}", encoder.horizon());
@@ -49,7 +55,8 @@ impl<'a> Compiler<'a> {
             }
         }
         problem.add_comment("The goal holds after the last step");
-        encoder.goal(&mut problem).into_iter().for_each(|lit: Lit| problem.add_clause([lit]));
+        let goal: Vec<Lit> = encoder.goal(&mut self.analysis.task.goal_parts(), &mut problem);
+        goal.into_iter().for_each(|lit: Lit| problem.add_clause([lit]));
         Ok(Compiled { compiler: self, encoder, problem })
     }
 }
@@ -57,7 +64,10 @@ impl<'a> Compiler<'a> {
 impl Compiled<'_> {
     /// The plan in a model, less its needless actions. It is replayed, so any model is safe to pass.
     pub fn decode(&self, model: &Model) -> Result<Solution, Flaw> {
-        let steps: Vec<Vec<ActionId>> = self.encoder.decode(model);
-        Solution::new(steps, self.compiler.pddl, &self.compiler.analysis)
+        let Compiler { pddl, analysis }: &Compiler<'_> = self.compiler;
+        let steps: Steps = self.encoder.decode(model);
+        // Tidying would hide an action that does not apply.
+        Solution::new(&steps, pddl, analysis)?;
+        Solution::new(&tidy::without_detours(steps, &analysis.task), pddl, analysis)
     }
 }

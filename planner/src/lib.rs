@@ -16,10 +16,11 @@ mod task;
 mod validate;
 
 pub use compile::{Compiled, Compiler};
+pub use encode::Encoding;
 pub use pddl::Pddl;
 pub use plan::{Plan, PlannedAction, Semantics};
-pub use search::{Answer, Progress, Settings, plan};
-pub use solution::Solution;
+pub use search::{Answer, Progress, Report, Settings, Strategies, plan};
+pub use solution::{Optimality, Solution};
 pub use validate::{Flaw, validate};
 
 /// The deepest that parentheses may nest.
@@ -34,5 +35,7 @@ const MAX_ACTIONS: usize = 1_000_000;
 const MAX_PARTS: u64 = 10_000_000;
 /// The most bindings and atoms that grounding may try.
 const MAX_GROUNDING_STEPS: u64 = 100_000_000;
+/// The most repetitions in one solve, and the most actions in a plan that is made of several.
+const MAX_PLAN_LENGTH: usize = 1_000_000;
 /// The most literals in the clauses of an encoding.
 const MAX_LITERALS: usize = 20_000_000;

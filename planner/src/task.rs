@@ -10,6 +10,8 @@ pub(crate) type Fact = usize;
 pub(crate) type Fluent = NumVar;
 /// The position of an action.
 pub(crate) type ActionId = usize;
+/// A plan, step by step.
+pub(crate) type Steps = Vec<Vec<ActionId>>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FactName {
@@ -103,6 +105,13 @@ pub(crate) fn fluents_of(expr: &LinearExpr) -> impl Iterator<Item = Fluent> {
     expr.terms().iter().map(|term: &Term| term.0)
 }
 
+pub(crate) fn factor_of(fluent: Fluent, expr: &LinearExpr) -> Option<&Rational> {
+    expr.terms()
+        .binary_search_by_key(&fluent, |term: &Term| term.0)
+        .ok()
+        .map(|position: usize| &expr.terms()[position].1)
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Change {
     Set(Fact, bool),
@@ -116,6 +125,21 @@ pub(crate) enum Change {
 pub(crate) struct Effect {
     pub(crate) condition: Condition,
     pub(crate) change: Change,
+}
+
+impl Change {
+    /// For a change of a number, the fluent and what is added to it.
+    pub(crate) fn increment(&self) -> Option<(Fluent, LinearExpr)> {
+        match self {
+            Change::Set(..) => None,
+            Change::Increase(fluent, amount) => Some((*fluent, amount.clone())),
+            Change::Assign(fluent, value) => Some((*fluent, value.clone() - (*fluent).into())),
+        }
+    }
+
+    pub(crate) fn fluent(&self) -> Option<Fluent> {
+        if let Change::Increase(fluent, _) | Change::Assign(fluent, _) = self { Some(*fluent) } else { None }
+    }
 }
 
 impl Effect {
@@ -132,6 +156,15 @@ impl Effect {
     }
 }
 
+/// What `effects` add to `expr` if they all fire.
+pub(crate) fn increment_by<'a>(effects: impl IntoIterator<Item = &'a Effect>, expr: &LinearExpr) -> LinearExpr {
+    let parts = effects.into_iter().filter_map(|effect: &Effect| {
+        let factor: &Rational = factor_of(effect.change.fluent()?, expr)?;
+        Some(effect.change.increment()?.1 * factor)
+    });
+    parts.fold(LinearExpr::default(), |sum: LinearExpr, part: LinearExpr| sum + part)
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Action {
     pub(crate) key: Key,
@@ -142,8 +175,7 @@ pub(crate) struct Action {
 impl Action {
     /// Whether exactly one effect is on `fluent`.
     pub(crate) fn changes_once(&self, fluent: Fluent) -> bool {
-        let is_on_it = |effect: &&Effect| matches!(effect.change, Change::Increase(own, _) | Change::Assign(own, _) if own == fluent);
-        self.effects.iter().filter(is_on_it).count() == 1
+        self.effects.iter().filter(|effect: &&Effect| effect.change.fluent() == Some(fluent)).count() == 1
     }
 
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
@@ -213,6 +245,8 @@ pub(crate) struct Task {
     pub(crate) initial: State,
     pub(crate) actions: Vec<Action>,
     pub(crate) goals: Vec<Goal>,
+    /// What to minimise in the last state, if better plans are wanted.
+    pub(crate) cost: Option<LinearExpr>,
 }
 
 impl Task {
@@ -222,6 +256,18 @@ impl Task {
             Change::Set(fact, _) => *fact,
             Change::Increase(fluent, _) | Change::Assign(fluent, _) => self.facts.len() + fluent.index(),
         }
+    }
+
+    /// The conjuncts of all goals.
+    pub(crate) fn goal_parts(&self) -> impl Iterator<Item = &Condition> {
+        self.goals.iter().flat_map(|goal: &Goal| goal.condition.conjuncts())
+    }
+
+    /// The state that `plan`, which must apply, leads to from `start`.
+    pub(crate) fn run<'a>(&self, start: &State, plan: impl IntoIterator<Item = &'a ActionId>) -> State {
+        let mut state: State = start.clone();
+        plan.into_iter().for_each(|id: &ActionId| state.apply([&self.actions[*id]]));
+        state
     }
 
     pub(crate) fn is_goal(&self, state: &State) -> bool {

@@ -5,7 +5,7 @@ mod common;
 use std::collections::HashSet;
 
 use lpsat_engine::{Intervals, Limits, Options, Outcome, Solver};
-use lpsat_planner::{Answer, Compiler, Plan, Semantics, Settings};
+use lpsat_planner::{Answer, Compiler, Encoding, Optimality, Plan, Semantics, Settings, Strategies};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -323,7 +323,7 @@ fn compiled_tasks_have_models_exactly_where_plans_exist() {
         let pddl = common::task(&domain, &problem);
         let [sequential, simultaneous] = [Semantics::Sequential, Semantics::Simultaneous].map(|semantics| {
             let compiler = Compiler::new(&pddl, semantics).unwrap();
-            let compiled = compiler.compile(2).unwrap();
+            let compiled = compiler.compile(Encoding::Steps, 2).unwrap();
             match Solver::new(compiled.problem.clone(), &Options::default()).solve(&[], &Limits::default()) {
                 Outcome::Sat(model) => {
                     compiled
@@ -343,6 +343,129 @@ fn compiled_tasks_have_models_exactly_where_plans_exist() {
         gains += usize::from(simultaneous && !sequential);
     }
     assert!(gains > 0);
+}
+
+/// The plan of a task's pattern encoding.
+fn pattern_plan(task: &Task, passes: usize) -> Option<Plan> {
+    let (domain, problem) = task.texts();
+    let pddl = common::task(&domain, &problem);
+    let compiler = Compiler::new(&pddl, Semantics::Sequential).unwrap();
+    let compiled = compiler.compile(Encoding::Patterns, passes).unwrap();
+    let limits = Limits { conflicts: Some(20_000), ..Limits::default() };
+    match Solver::new(compiled.problem.clone(), &Options::default()).solve(&[], &limits) {
+        Outcome::Sat(model) => {
+            Some(compiled.decode(&model).unwrap_or_else(|flaw| panic!("{flaw}\n{domain}\n{problem}")).plan)
+        }
+        Outcome::Unsat => None,
+        Outcome::Unknown(_) => panic!("the solver is stuck on\n{domain}\n{problem}"),
+    }
+}
+
+#[test]
+fn passes_cover_as_many_steps_and_repeat_only_what_is_sound() {
+    let mut gains = 0;
+    for seed in 0..3000 {
+        let mut random = Random::seed_from_u64(seed);
+        let task = Task::random(&mut random, seed % 2 == 0);
+        let passes = 1 + seed as usize / 2 % 2;
+        let plan = pattern_plan(&task, passes);
+        let is_near = task.search().is_ok_and(|steps| steps <= passes);
+        assert!(plan.as_ref().map_or(!is_near, |plan| task.accepts(plan, &mut random)), "seed {seed}");
+        gains += usize::from(plan.is_some() && !is_near);
+    }
+    assert!(gains > 200, "{gains}");
+}
+
+#[test]
+fn a_gap_in_the_middle_of_a_repetition_is_not_jumped() {
+    let compare = |fluent, relation, value| Condition::Compare(fluent, relation, Amount(value, None));
+    let step = |amount| (None, Change::Increase(0, amount));
+    let one = Amount(1, None);
+    for (precondition, effects) in [
+        (compare(0, "!=", 3), vec![step(one)]),
+        (Condition::Any(vec![compare(0, "<", 3), compare(0, ">", 3)]), vec![step(one)]),
+        (compare(0, "=", 0), vec![step(one)]),
+        (compare(0, "<=", 7), vec![step(one)]),
+        (Condition::Fact(0, true), vec![step(one), (None, Change::Set(0, false))]),
+        (Condition::Fact(0, true), vec![(Some(compare(0, "<", 3)), Change::Increase(0, one))]),
+        // This one goes 0, 1, 3, 6, 10.
+        (Condition::Fact(0, true), vec![step(Amount(0, Some((1, 1)))), (None, Change::Increase(1, one))]),
+    ] {
+        let actions = vec![Action { precondition, effects }];
+        let task = Task { initial: ([true; FACTS], [Some(0), Some(1)]), actions, goal: compare(0, "=", 9) };
+        assert_eq!(pattern_plan(&task, 3), None, "{}", task.texts().0);
+    }
+}
+
+#[test]
+fn each_strategy_gives_only_valid_plans_and_true_refutations() {
+    let all = [Strategies::All, Strategies::Goals, Strategies::Whole(Encoding::Patterns)];
+    let (mut solvable, mut solved) = (0, 0);
+    for seed in 0..1500 {
+        let mut random = Random::seed_from_u64(seed);
+        let task = Task::random(&mut random, seed % 2 == 0);
+        let (domain, problem) = task.texts();
+        let options = Options { seed, threads: if seed % 30 == 0 { 4 } else { 1 }, ..Options::default() };
+        let settings = Settings { options, strategies: all[seed as usize % 3], ..Settings::default() };
+        let expected = task.search();
+        let limits = Limits { work: Some(if expected.is_ok() { 30_000_000 } else { 200_000 }), ..Limits::default() };
+        match lpsat_planner::plan(&common::task(&domain, &problem), &settings, &limits, &mut |_, _| {}).unwrap() {
+            Answer::Plan(solution) => {
+                assert!(task.accepts(&solution.plan, &mut random), "seed {seed}");
+                solved += usize::from(expected.is_ok());
+            }
+            Answer::Impossible(_) => assert!(expected.is_err(), "seed {seed}"),
+            _ => assert!(expected.is_err() || settings.strategies == Strategies::Goals, "seed {seed}"),
+        }
+        solvable += usize::from(expected.is_ok());
+    }
+    assert!(solved * 100 >= solvable * 98, "{solved} of {solvable}");
+}
+
+/// The least sum of the `prices` of a plan's actions, among the plans of at most [`DEPTH`] actions.
+fn least_cost(task: &Task, prices: &[i64]) -> Option<i64> {
+    let mut costs = std::collections::HashMap::from([(task.initial, 0)]);
+    for _ in 0..DEPTH {
+        for (state, cost) in costs.clone() {
+            for (next, price) in
+                task.actions.iter().zip(prices).filter_map(|(action, price)| Some((action.apply(&state)?, price)))
+            {
+                costs.entry(next).and_modify(|old| *old = (cost + price).min(*old)).or_insert(cost + price);
+            }
+        }
+    }
+    costs.into_iter().filter(|(state, _)| task.goal.holds(state)).map(|(_, cost)| cost).min()
+}
+
+#[test]
+fn what_is_called_optimal_is() {
+    let mut proofs = 0;
+    for seed in 0..400 {
+        let mut random = Random::seed_from_u64(seed);
+        let task = Task::random(&mut random, seed % 2 == 0);
+        let prices: Vec<i64> =
+            task.actions.iter().map(|_| if seed % 3 == 0 { 1 } else { random.random_range(2..5) }).collect();
+        let Some(least) = least_cost(&task, &prices) else { continue };
+        let (mut domain, mut problem) = task.texts();
+        if seed % 3 != 0 {
+            let priced = |(part, price): (&str, &i64)| format!(":effect (and (increase (total-cost) {price}){part}");
+            let mut parts = domain.split(":effect (and");
+            domain = parts.next().unwrap().to_owned() + &parts.zip(&prices).map(priced).collect::<String>();
+            problem += "(:metric maximize (- 5 (total-cost)))";
+        }
+        let limits = Limits { work: Some(20_000_000), ..Limits::default() };
+        let settings = Settings { optimize: true, ..Settings::default() };
+        let answer = lpsat_planner::plan(&common::task(&domain, &problem), &settings, &limits, &mut |_, _| {}).unwrap();
+        let Answer::Plan(solution) = answer else { panic!("seed {seed}") };
+        let cost =
+            solution.metric.map_or(solution.plan.actions().count() as i64, |metric| 5 - metric.to_i64().unwrap());
+        assert!(task.accepts(&solution.plan, &mut random), "seed {seed}");
+        if solution.optimality == Some(Optimality::Overall) {
+            assert!(cost <= least, "seed {seed}");
+            proofs += 1;
+        }
+    }
+    assert!(proofs > 180, "{proofs}");
 }
 
 #[test]

@@ -255,7 +255,7 @@ fn mutated_files_never_panic() {
         }
         if let Ok(pddl) = try_read(&files[0].join(" "), &files[1].join(" ")) {
             let settings = Settings { max_steps: Some(12), ..Settings::default() };
-            accepted += usize::from(lpsat_planner::plan(&pddl, &settings, &Default::default(), &mut |_| {}).is_ok());
+            accepted += usize::from(lpsat_planner::plan(&pddl, &settings, &Default::default(), &mut |_, _| {}).is_ok());
         }
     }
     assert!(accepted > 100);

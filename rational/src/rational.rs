@@ -185,6 +185,26 @@ impl Rational {
         RBig::try_from(value).ok().map(Rational::from_big)
     }
 
+    /// The number that a float was most likely meant to be: the first convergent of its continued fraction that rounds to
+    /// it. So `0.1` is 1/10 and `1.0 / 3.0` is 1/3. Gives `None` for NaN and the infinities.
+    pub fn meant_by(value: f64) -> Option<Rational> {
+        // Up to here integers are floats, so the quotient of two is rounded correctly.
+        const LIMIT: f64 = (1u64 << 53) as f64;
+        let (mut top, mut bottom): ([f64; 2], [f64; 2]) = ([0.0, 1.0], [1.0, 0.0]);
+        let mut rest: f64 = value.abs();
+        loop {
+            let whole: f64 = rest.floor();
+            (top, bottom) = ([top[1], whole * top[1] + top[0]], [bottom[1], whole * bottom[1] + bottom[0]]);
+            if !(top[1] < LIMIT && bottom[1] < LIMIT) {
+                return Rational::from_f64(value);
+            }
+            if top[1] / bottom[1] == value.abs() {
+                return Some(Rational::new(top[1].copysign(value) as i64, bottom[1] as i64));
+            }
+            rest = (rest - whole).recip();
+        }
+    }
+
     /// The length in bits of the longer of numerator and denominator.
     pub(crate) fn bits(&self) -> usize {
         let value: Cow<'_, RBig> = self.to_big();

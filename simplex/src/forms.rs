@@ -1,4 +1,4 @@
-//! What each marker stands for. Forms are over unknowns only and never change.
+//! What each marker stands for. Forms are over unknowns only.
 
 use lpsat_rational::Rational;
 
@@ -21,12 +21,24 @@ impl Forms {
 
     pub(crate) fn add_marker(&mut self, terms: &[(Var, Rational)]) -> Var {
         let marker: Var = self.add_unknown();
+        self.define(marker, terms);
+        marker
+    }
+
+    /// Gives a form to a marker that has none, or was [detached](Forms::detach).
+    pub(crate) fn define(&mut self, marker: Var, terms: &[(Var, Rational)]) {
         self.forms[marker.index()] = Some(Row::new(terms));
         for (unknown, coefficient) in terms {
             assert!(self.is_unknown(*unknown), "a form is made of unknowns");
             self.users[unknown.index()].push((marker, coefficient.to_f64()));
         }
-        marker
+    }
+
+    /// Leaves a marker with an empty form.
+    pub(crate) fn detach(&mut self, marker: Var) {
+        for unknown in self.forms[marker.index()].replace(Row::default()).unwrap_or_default().vars() {
+            self.users[unknown.index()].retain(|(user, _)| *user != marker);
+        }
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -3,7 +3,7 @@
 //! Each linear form gets one *marker* variable, once. A constraint is a bound on a marker or on an
 //! *unknown* (a variable of the problem), so activating and retracting one changes no row.
 //! [`Simplex::check`] pivots until every bound holds, or until a row shows a minimal set of bounds that
-//! cannot hold together.
+//! cannot hold together. [`Optimizer`] uses the same tableau for constraints that may be missed at a price.
 //!
 //! ```
 //! use lpsat_rational::Rational;
@@ -23,7 +23,10 @@ mod bounds;
 mod estimate;
 mod forms;
 mod integer;
+mod optimizer;
 mod pivot_rule;
+mod point;
+mod prices;
 mod primal;
 mod row;
 mod simplex;
@@ -31,6 +34,9 @@ mod tableau;
 mod values;
 
 pub use bounds::{Side, Tag};
+pub use optimizer::Optimizer;
+pub use point::Level;
+pub use prices::Price;
 pub use simplex::{Conflict, Extreme, Rigor, Simplex, Verdict};
 
 /// A variable of the tableau: an unknown or a marker.

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use lpsat_lcnf::text;
-use lpsat_planner::{Compiled, Compiler, Pddl};
+use lpsat_planner::{Compiled, Compiler, Encoding, Pddl};
 
 use crate::exit::{Exit, Failure};
 use crate::output;
@@ -19,15 +19,36 @@ Example:
 pub struct Args {
     #[command(flatten)]
     pub task: TaskArgs,
-    /// The most parallel steps that a plan may have
+    /// The most steps that a plan may have
     #[arg(long, value_name = "N")]
-    pub steps: usize,
+    steps: usize,
+    /// What a step is
+    #[arg(long, value_enum, default_value_t = EncodingArg::Steps)]
+    encoding: EncodingArg,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum EncodingArg {
+    /// A set of actions that do not interfere
+    Steps,
+    /// A pass through all actions in a fixed order, each of which may be repeated
+    Patterns,
+}
+
+impl Args {
+    pub fn compile<'a>(&self, compiler: &'a Compiler<'a>) -> Result<Compiled<'a>, Failure> {
+        let encoding: Encoding = match self.encoding {
+            EncodingArg::Steps => Encoding::Steps,
+            EncodingArg::Patterns => Encoding::Patterns,
+        };
+        Ok(compiler.compile(encoding, self.steps)?)
+    }
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let pddl: Pddl = args.task.read(None)?;
     let compiler: Compiler<'_> = Compiler::new(&pddl, args.task.semantics())?;
-    let compiled: Compiled<'_> = compiler.compile(args.steps)?;
+    let compiled: Compiled<'_> = args.compile(&compiler)?;
     output::print(|out: &mut dyn Write| text::write(&compiled.problem, out))?;
     Ok(Exit::Answered)
 }

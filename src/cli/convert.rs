@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use lpsat_lcnf::{Problem, Source, text};
 
 use crate::exit::{Exit, Failure};
-use crate::input::{Format, Input};
+use crate::input::Input;
 use crate::output;
 
 const EXAMPLES: &str = "\
@@ -32,11 +32,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let (source, format): (Source, Format) = args.input.read()?;
-    let problem: Problem = match format {
-        Format::Smt2 => lpsat_smtlib::load(&source)?.to_problem(),
-        _ => format.read_clauses(&source)?,
-    };
+    let (_, problem): (Source, Problem) = args.input.read_problem()?;
     output::print(|out: &mut dyn Write| match args.to {
         Target::Lcnf => text::write(&problem, out),
         Target::Smt2 => lpsat_smtlib::write(&problem, out),

@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let source: Source = input::read(&args.model)?;
     let saved: SavedModel = SavedModel::read(&source)?;
     let compiler: Compiler<'_> = Compiler::new(&pddl, semantics)?;
-    let compiled: Compiled<'_> = compiler.compile(args.compilation.steps)?;
+    let compiled: Compiled<'_> = args.compilation.compile(&compiler)?;
     let misfit = |reason: String| {
         let help: &str = "give `decode` the same files and options as `compile`";
         Failure::Message(format!("{} is no model of this task: {reason}\n  help: {help}", source.name()))

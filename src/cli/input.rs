@@ -103,6 +103,16 @@ impl Input {
         Ok(self.with_format(read(&self.file)?))
     }
 
+    /// Reads a problem of any format as LCNF.
+    pub fn read_problem(&self) -> Result<(Source, Problem), Failure> {
+        let (source, format): (Source, Format) = self.read()?;
+        let problem: Problem = match format {
+            Format::Smt2 => lpsat_smtlib::load(&source)?.to_problem(),
+            _ => format.read_clauses(&source)?,
+        };
+        Ok((source, problem))
+    }
+
     /// Like [`Input::read`], but takes no more of standard input than has been written if it is SMT-LIB.
     pub fn open(&self) -> Result<Opened, Failure> {
         const LONGEST_PREAMBLE: usize = 1 << 20;

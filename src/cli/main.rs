@@ -1,7 +1,9 @@
 //! The `lpsat` binary. Each subcommand has a file of its own.
 
 mod check;
+mod codegen;
 mod compile;
+mod conjunction;
 mod convert;
 mod decode;
 mod exit;
@@ -10,6 +12,7 @@ mod generate;
 mod input;
 mod output;
 mod plan;
+mod project;
 mod proof_file;
 mod report;
 mod saved_model;
@@ -60,6 +63,8 @@ enum Command {
     Validate(validate::Args),
     Generate(generate::Args),
     Experiment(experiment::Args),
+    Project(project::Args),
+    Codegen(codegen::Args),
     /// Do one run of an experiment. This is how `experiment` starts its processes
     #[command(hide = true)]
     Worker,
@@ -89,6 +94,8 @@ fn main() -> ExitCode {
         Command::Validate(args) => validate::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Experiment(args) => experiment::run(&args),
+        Command::Project(args) => project::run(&args),
+        Command::Codegen(args) => codegen::run(&args),
         Command::Worker => worker::run(),
         Command::Completions { shell } => completions(shell),
     };

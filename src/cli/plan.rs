@@ -3,19 +3,20 @@
 use std::io::Write;
 
 use lpsat_engine::Stats;
-use lpsat_planner::{Answer, Pddl, Progress, Semantics, Settings};
+use lpsat_planner::{Answer, Encoding, Pddl, Progress, Semantics, Settings, Solution, Strategies};
 
 use crate::exit::{Exit, Failure};
 use crate::output;
 use crate::report::Status;
-use crate::search::SearchArgs;
+use crate::search::{EXPERIMENTS, SearchArgs};
 use crate::task::{PlanReport, TaskArgs};
 use crate::watchdog::Watchdog;
 
 const EXAMPLES: &str = "\
 Examples:
   lpsat plan problems/logistics/domain.pddl problems/logistics/easy-1.pddl
-  lpsat plan problems/logistics/domain.pddl problems/logistics/log-a.pddl --shortest --timeout 10";
+  lpsat plan problems/logistics/domain.pddl problems/logistics/log-a.pddl --shortest --timeout 10
+  lpsat plan problems/logistics/domain.pddl problems/logistics/log-a.pddl --optimize --timeout 10";
 
 /// Find a plan for a PDDL task
 #[derive(Debug, clap::Args)]
@@ -29,32 +30,75 @@ pub struct Args {
     /// Give up if no plan has this many parallel steps or fewer
     #[arg(long, visible_alias = "steps", value_name = "N")]
     max_steps: Option<usize>,
+    /// Improve the metric, or the length where there is none, until the time limit, Ctrl-C or a proof
+    #[arg(long, visible_alias = "optimise")]
+    optimize: bool,
+    /// How to look for a plan, for studying one way by itself
+    #[arg(long, value_enum, default_value_t = StrategyArg::All, conflicts_with_all = ["shortest", "max_steps"])]
+    #[arg(help_heading = EXPERIMENTS)]
+    strategy: StrategyArg,
     #[command(flatten)]
     search: SearchArgs,
 }
 
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum StrategyArg {
+    /// All three by turns
+    All,
+    /// One formula of parallel steps
+    Steps,
+    /// One formula of passes through the actions
+    Patterns,
+    /// A small formula for each goal
+    Goals,
+}
+
+impl Args {
+    fn settings(&self) -> Result<Settings, Failure> {
+        let semantics: Semantics = self.task.semantics();
+        if self.optimize && semantics != Semantics::Sequential {
+            return Err(Failure::Message("--optimize needs the sequential semantics".to_owned()));
+        }
+        let strategies: Strategies = match self.strategy {
+            StrategyArg::All => Strategies::All,
+            StrategyArg::Steps => Strategies::Whole(Encoding::Steps),
+            StrategyArg::Patterns => Strategies::Whole(Encoding::Patterns),
+            StrategyArg::Goals => Strategies::Goals,
+        };
+        let Args { shortest, max_steps, optimize, .. }: Args = *self;
+        Ok(Settings { options: self.search.options(), semantics, shortest, max_steps, optimize, strategies })
+    }
+}
+
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let settings: Settings = Settings {
-        options: args.search.options(),
-        semantics: args.task.semantics(),
-        shortest: args.shortest,
-        max_steps: args.max_steps,
-    };
+    let settings: Settings = args.settings()?;
     let (json, semantics): (bool, Semantics) = (args.search.json, settings.semantics);
-    let last_words = |progress: Progress| {
+    let last_words = |progress: Progress, best: Option<Solution>| {
         move |stats: &Stats| {
-            let report: PlanReport = PlanReport::unknown(&Progress { stats: *stats, ..progress });
-            (output::to_text(|out: &mut dyn Write| report.write(json, semantics, out)), Exit::Stopped)
+            let progress: Progress = Progress { stats: *stats, ..progress };
+            let (report, exit): (PlanReport, Exit) = match &best {
+                Some(solution) => (PlanReport::found(solution, &progress), Exit::Answered),
+                None => (PlanReport::unknown(&progress), Exit::Stopped),
+            };
+            (output::to_text(|out: &mut dyn Write| report.write(json, semantics, out)), exit)
         }
     };
-    let mut progress: Progress = Progress::default();
-    let watchdog: Watchdog = Watchdog::start(&args.search, last_words(progress));
+    let (mut progress, mut has_plan): (Progress, bool) = Default::default();
+    let watchdog: Watchdog = Watchdog::start(&args.search, last_words(progress, None));
     let pddl: Pddl = args.task.read(None)?;
-    let answer: Answer = lpsat_planner::plan(&pddl, &settings, &watchdog.limits(), &mut |latest: Progress| {
+    let mut hear = |latest: Progress, best: Option<&Solution>| {
         progress = latest;
-        watchdog.set_last_words(last_words(latest));
-        watchdog.set_stage(format!("at least {} steps, ", latest.least_steps));
-    })?;
+        if best.is_some() || !has_plan {
+            has_plan = best.is_some();
+            watchdog.set_last_words(last_words(latest, best.cloned()));
+            watchdog.set_stage(match best {
+                Some(Solution { metric: Some(metric), .. }) => format!("best metric {metric}, "),
+                Some(Solution { plan, .. }) => format!("best length {}, ", plan.actions().count()),
+                None => format!("at least {} steps, ", latest.least_steps),
+            });
+        }
+    };
+    let answer: Answer = lpsat_planner::plan(&pddl, &settings, &watchdog.limits(), &mut hear)?;
     watchdog.stand_down();
     let report: PlanReport = match &answer {
         Answer::Plan(solution) => PlanReport::found(solution, &progress),
@@ -70,6 +114,6 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             "stopped: the encoding grew too large"
         });
     }
-    watchdog.sign_off(matches!(answer, Answer::Stopped(_)), &progress.stats);
+    watchdog.sign_off(args.optimize || matches!(answer, Answer::Stopped(_)), &progress.stats);
     Ok(if report.status == Status::Unknown { Exit::Stopped } else { Exit::Answered })
 }

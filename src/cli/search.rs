@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use lpsat_engine::{Learning, Options, Restarts, Strategy};
 
-const EXPERIMENTS: &str = "Search strategy";
+pub const EXPERIMENTS: &str = "Search strategy";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum LearningArg {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use lpsat_lcnf::Diagnostic;
-use lpsat_planner::{Pddl, PlannedAction, Progress, Semantics, Solution};
+use lpsat_planner::{Optimality, Pddl, PlannedAction, Progress, Semantics, Solution};
 use serde::Serialize;
 
 use crate::exit::Failure;
@@ -63,6 +63,9 @@ pub struct PlanReport {
     metric: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    /// No plan of this many steps or fewer is better.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    optimal_within: Option<usize>,
     /// No plan has this many steps or fewer.
     #[serde(skip_serializing_if = "Option::is_none")]
     ruled_out: Option<usize>,
@@ -78,6 +81,7 @@ impl PlanReport {
             step_sizes: None,
             metric: None,
             reason: None,
+            optimal_within: None,
             ruled_out: progress.least_steps.checked_sub(1),
             stats: (&progress.stats).into(),
         }
@@ -87,9 +91,10 @@ impl PlanReport {
         PlanReport { status: Status::Unsat, reason: Some(reason), ruled_out: None, ..PlanReport::unknown(progress) }
     }
 
-    pub fn found(Solution { plan, metric }: &Solution, progress: &Progress) -> PlanReport {
+    pub fn found(Solution { plan, metric, optimality }: &Solution, progress: &Progress) -> PlanReport {
         PlanReport {
-            status: Status::Sat,
+            status: if *optimality == Some(Optimality::Overall) { Status::Optimal } else { Status::Sat },
+            optimal_within: if let Some(Optimality::Within(steps)) = *optimality { Some(steps) } else { None },
             plan: Some(plan.actions().map(PlannedAction::to_string).collect()),
             steps: Some(plan.steps.len()),
             step_sizes: Some(plan.steps.iter().map(Vec::len).collect()),
@@ -117,6 +122,11 @@ impl PlanReport {
             actions.by_ref().take(*size).try_for_each(|action: &String| writeln!(out, "{action}"))?;
         }
         writeln!(out, "; steps: {}", sizes.len())?;
-        self.metric.iter().try_for_each(|metric: &String| writeln!(out, "; metric: {metric}"))
+        self.metric.iter().try_for_each(|metric: &String| writeln!(out, "; metric: {metric}"))?;
+        match (self.status, self.optimal_within) {
+            (Status::Optimal, _) => writeln!(out, "; optimal"),
+            (_, Some(steps @ 1..)) => writeln!(out, "; no plan of {steps} steps or fewer is better"),
+            _ => Ok(()),
+        }
     }
 }

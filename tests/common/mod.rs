@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test file uses a part")]
 
 use std::io::Write;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 pub struct Run {
@@ -46,6 +47,15 @@ pub fn lpsat_with(args: &[&str], input: impl AsRef<[u8]>) -> Run {
 
 pub fn lpsat(args: &[&str]) -> Run {
     lpsat_with(args, "")
+}
+
+/// The output of a shell script that has `lpsat` on its path, and must succeed.
+pub fn shell(script: &str, folder: &Path) -> String {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_lpsat")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let output = Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
 }
 
 /// A folder of files that goes when the test ends.

@@ -46,6 +46,11 @@ impl Ranges {
         self.extreme(expr, end).is_none_or(|extreme: Rational| end.is_beyond(&extreme, &Rational::ZERO))
     }
 
+    /// Whether all values in the ranges meet `constraint`.
+    pub(crate) fn ensure(&self, Constraint { expr, relation }: &Constraint) -> bool {
+        !self.allow(&Constraint { expr: expr.clone(), relation: relation.negated() })
+    }
+
     /// Whether some values in the ranges meet `constraint`.
     pub(crate) fn allow(&self, constraint: &Constraint) -> bool {
         let sign =

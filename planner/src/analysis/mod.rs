@@ -5,6 +5,7 @@ pub(crate) mod interval;
 mod mutex;
 pub(crate) mod relaxed;
 pub(crate) mod relevance;
+mod rounding;
 
 use crate::Semantics;
 use crate::task::{Action, Fact, Goal, Task};
@@ -34,6 +35,7 @@ fn keep_actions(task: &mut Task, keep: impl IntoIterator<Item = bool>) {
 
 impl Analysis {
     pub(crate) fn new(mut task: Task, semantics: Semantics) -> Analysis {
+        rounding::round_conditions(&mut task);
         let explore = |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
         let layers: Vec<Option<usize>> = explore(&task).action_layers;
         keep_actions(&mut task, layers.iter().map(Option::is_some));

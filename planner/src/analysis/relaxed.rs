@@ -10,7 +10,7 @@ use lpsat_rational::Rational;
 use super::interval::{End, Ranges};
 use crate::Semantics;
 use crate::pddl::Junction;
-use crate::task::{Action, ActionId, Change, Condition, Effect, Fluent, Read, State, Task};
+use crate::task::{Action, ActionId, Change, Condition, Effect, Fluent, Read, State, Task, factor_of};
 
 /// An end of a range that other fluents have pushed out this often is taken to be infinite.
 const PATIENCE: u8 = 8;
@@ -123,8 +123,8 @@ impl RelaxedGraph {
 
     /// How far `fluent + amount` can go towards `end` where `guard` holds, and whether that depends on fluents.
     fn limit(&self, fluent: Fluent, amount: &LinearExpr, end: End, guard: &Constraint) -> Option<(Rational, bool)> {
-        let factor: &Rational = &guard.expr.terms().iter().find(|term| term.0 == fluent)?.1;
-        if !end.times(factor).is_barred_by(guard.relation) || amount.terms().iter().any(|term| term.0 == fluent) {
+        let factor: &Rational = factor_of(fluent, &guard.expr)?;
+        if !end.times(factor).is_barred_by(guard.relation) || factor_of(fluent, amount).is_some() {
             return None;
         }
         let rest: LinearExpr =

@@ -1,6 +1,8 @@
 //! What the goal depends on, found by working back from it. No plan needs anything else.
 
-use crate::task::{ActionId, Change, Effect, Read, Task};
+use lpsat_lcnf::LinearExpr;
+
+use crate::task::{ActionId, Change, Effect, Read, Task, fluents_of};
 
 #[derive(Debug)]
 pub(crate) struct Relevance {
@@ -24,6 +26,9 @@ impl Relevance {
         };
         let mut pending: Vec<Read> = Vec::new();
         task.goals.iter().for_each(|goal| goal.condition.for_each_read(&mut |read: Read| pending.push(read)));
+        if let Some(cost) = &task.cost {
+            this.take_in_cost(cost, task, &effects, &mut pending);
+        }
         while let Some(read) = pending.pop() {
             let (is_known, slot): (&mut bool, usize) = match read {
                 Read::Fact(fact, value) => (&mut this.facts[fact][usize::from(value)], fact),
@@ -42,7 +47,28 @@ impl Relevance {
                 }
             }
         }
+        task.cost.iter().flat_map(fluents_of).for_each(|fluent| this.fluents[fluent.index()] = true);
         this
+    }
+
+    /// Every effect on the cost counts, but an action is wanted for its sake only if it may lower the cost.
+    fn take_in_cost(
+        &mut self,
+        cost: &LinearExpr,
+        task: &Task,
+        effects: &[Vec<(ActionId, &Effect)>],
+        pending: &mut Vec<Read>,
+    ) {
+        for (fluent, factor) in cost.terms() {
+            for (id, effect) in &effects[task.facts.len() + fluent.index()] {
+                effect.for_each_read(&mut |read: Read| pending.push(read));
+                let only_adds: bool = matches!(&effect.change, Change::Increase(_, amount)
+                    if amount.as_constant().is_some_and(|amount| !(amount * factor).is_negative()));
+                if !only_adds && !std::mem::replace(&mut self.actions[*id], true) {
+                    task.actions[*id].precondition.for_each_read(&mut |read: Read| pending.push(read));
+                }
+            }
+        }
     }
 
     pub(crate) fn has_fact(&self, fact: usize) -> bool {

@@ -11,7 +11,7 @@ use lpsat_rational::{Rational, big};
 use rustc_hash::FxBuildHasher;
 
 use super::reach::{Reach, too_large};
-use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Object, Operator, Schema};
+use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Schema, Vocabulary};
 use crate::task::{Action, Change, Condition, Effect, FactName, Fluent, Goal, State, Task};
 use crate::{MAX_PARTS, Pddl};
 
@@ -34,7 +34,7 @@ fn result(flow: ControlFlow<Mistake>) -> Result<(), Mistake> {
     flow.break_value().map_or(Ok(()), Err)
 }
 
-pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach) -> Result<Task, Diagnostic> {
+pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Result<Task, Diagnostic> {
     let mut keys: Vec<Key> = std::mem::take(&mut reach.actions).into_iter().collect();
     keys.sort_unstable();
     let mut this: Instantiator<'_> = Instantiator {
@@ -46,8 +46,10 @@ pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach) -> Result<Task, Diagnos
         place: Span::at(0),
     };
     let actions = keys.into_iter().filter_map(|key: Key| this.action(key).transpose());
-    let actions: Vec<Action> = actions.collect::<Result<_, _>>().map_err(|mistake| pddl.domain.locate(mistake))?;
+    let mut actions: Vec<Action> = actions.collect::<Result<_, _>>().map_err(|mistake| pddl.domain.locate(mistake))?;
     let goals: Vec<Goal> = this.goals().map_err(|mistake: Mistake| pddl.problem.locate(mistake))?;
+    let cost: Option<LinearExpr> =
+        with_cost.then(|| this.cost(&mut actions)).transpose().map_err(|mistake| pddl.problem.locate(mistake))?;
     let is_initial = |name: &FactName| matches!(name, FactName::Atom(key) if pddl.initial_facts.contains(key));
     let initial: State = State {
         facts: this.facts.iter().map(is_initial).collect(),
@@ -59,6 +61,7 @@ pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach) -> Result<Task, Diagnos
         initial,
         actions,
         goals,
+        cost,
     })
 }
 
@@ -73,6 +76,31 @@ impl Instantiator<'_> {
             flow(self.count_part())
         }))?;
         Ok(goals)
+    }
+
+    /// What a better plan has less of. If that involves the length, each action counts itself in `total-time`.
+    fn cost(&mut self, actions: &mut [Action]) -> Result<LinearExpr, Mistake> {
+        let length: Key = [Vocabulary::TOTAL_TIME].into();
+        let cost: LinearExpr = match &{ self.pddl }.metric {
+            None => self.fluent(length.clone()).into(),
+            Some(Metric { expr, maximize, span }) => {
+                let mut needs: Vec<Condition> = Vec::new();
+                let value: LinearExpr =
+                    self.expr(expr, &[], &mut needs)?.filter(|_| needs.is_empty()).ok_or_else(|| {
+                        Mistake::new(
+                            *span,
+                            "the metric cannot be optimised, because it is undefined in the initial state",
+                        )
+                    })?;
+                if *maximize { -value } else { value }
+            }
+        };
+        if let Some(position) = self.fluents.get_index_of(&length) {
+            let change: Change = Change::Increase(Fluent::from_index(position), Rational::ONE.into());
+            let count: Effect = Effect { condition: Condition::TRUE, change };
+            actions.iter_mut().for_each(|action: &mut Action| action.effects.push(count.clone()));
+        }
+        Ok(cost)
     }
 
     fn action(&mut self, key: Key) -> Result<Option<Action>, Mistake> {
@@ -181,6 +209,7 @@ impl Instantiator<'_> {
         match (self.pddl.initial_values.get(&key), self.reach.changed.get(&key)) {
             (Some(value), None) => return Some(value.clone().into()),
             (Some(_), Some(_)) => {}
+            _ if call.symbol == Vocabulary::TOTAL_TIME => {}
             (None, Some(true)) => {
                 needs.push(Condition::Fact(self.facts.insert_full(FactName::Defined(key.clone())).0, true))
             }

@@ -9,6 +9,7 @@ use lpsat_lcnf::Diagnostic;
 use crate::Pddl;
 use crate::task::Task;
 
-pub(crate) fn ground(pddl: &Pddl) -> Result<Task, Diagnostic> {
-    instantiate::instantiate(pddl, reach::explore(pddl)?)
+/// The task has a cost only if one is wanted, since a metric need not be linear.
+pub(crate) fn ground(pddl: &Pddl, with_cost: bool) -> Result<Task, Diagnostic> {
+    instantiate::instantiate(pddl, reach::explore(pddl)?, with_cost)
 }

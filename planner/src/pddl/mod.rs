@@ -178,6 +178,8 @@ impl Schema {
 #[derive(Debug)]
 pub(crate) struct Metric {
     pub(crate) expr: Expr,
+    pub(crate) maximize: bool,
+    pub(crate) span: Span,
 }
 
 /// A planning task in PDDL: a domain and a problem.

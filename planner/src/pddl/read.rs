@@ -234,8 +234,10 @@ fn read_initial_state(problem: &Definition<'_>, scope: &Scope<'_>) -> Result<(Ke
 
 fn read_metric(node: &Node, scope: &Scope<'_>) -> Result<Metric, Mistake> {
     let [direction, expr]: &[Node; 2] = node.arguments()?;
-    match direction.as_word() {
-        Some("minimize" | "minimise" | "maximize" | "maximise") => Ok(Metric { expr: scope.expr(expr)? }),
-        _ => Err(direction.unexpected("`minimize` or `maximize`")),
-    }
+    let maximize: bool = match direction.as_word() {
+        Some("minimize" | "minimise") => false,
+        Some("maximize" | "maximise") => true,
+        _ => return Err(direction.unexpected("`minimize` or `maximize`")),
+    };
+    Ok(Metric { expr: scope.expr(expr)?, maximize, span: expr.span })
 }

@@ -1,75 +1,92 @@
-//! Looks for a plan of parallel steps. One solver serves every horizon, so what it learns carries over.
+//! Looks for a plan for the whole task in one formula, with ever more steps.
 
-use lpsat_engine::{Limits, Outcome, Solver, Stats, Stop};
-use lpsat_lcnf::{Lit, Problem};
+use lpsat_engine::{Limits, Options, Outcome, Stats, Stop};
+use lpsat_lcnf::{LinearExpr, Lit, Model};
 
-use super::{Settings, Turn};
-use crate::MAX_LITERALS;
+use super::unrolling::Unrolling;
+use super::{Settings, Strategy, Turn};
 use crate::analysis::Analysis;
-use crate::encode::steps::StepEncoder;
+use crate::{Encoding, MAX_LITERALS};
 
-/// When any plan will do, a horizon is given up for a longer one after this many conflicts, and a few more each
-/// time. Horizons just below the shortest plan are by far the hardest (Rintanen, 2004).
-const CONFLICTS_PER_HORIZON: u64 = 1000;
+/// When any plan will do, a horizon is given up for a longer one after this much work, and as much again as all
+/// earlier ones had. Horizons just below the shortest plan are by far the hardest (Rintanen, 2004).
+const WORK_PER_HORIZON: u64 = 3_000_000;
+/// A guess at the work of encoding an action, before there is a step to go by.
+const WORK_PER_ACTION: u64 = 500;
 
-#[derive(Debug)]
 pub(super) struct HorizonSearch<'a> {
+    analysis: &'a Analysis,
     settings: &'a Settings,
-    encoder: StepEncoder<'a>,
-    solver: Solver,
-    /// No plan has fewer steps.
-    pub(super) least_steps: usize,
+    encoding: Encoding,
+    unrolling: Unrolling<'a>,
+    /// No model has fewer steps.
+    least_steps: usize,
     /// The horizon to try next.
     wanted: usize,
-    turns: u64,
+    /// The work of adding the last step.
+    step_work: u64,
 }
 
 impl<'a> HorizonSearch<'a> {
-    pub(super) fn new(analysis: &'a Analysis, settings: &'a Settings) -> HorizonSearch<'a> {
+    pub(super) fn new(analysis: &'a Analysis, settings: &'a Settings, encoding: Encoding, options: &Options) -> Self {
+        let least_steps: usize = if encoding == Encoding::Steps { analysis.least_steps() } else { 0 };
         HorizonSearch {
+            analysis,
             settings,
-            encoder: StepEncoder::new(analysis, None),
-            solver: Solver::new(Problem::new(), &settings.options),
-            least_steps: analysis.least_steps(),
-            wanted: analysis.least_steps(),
-            turns: 0,
+            encoding,
+            unrolling: Unrolling::new(encoding.encoder(analysis, None), options, !settings.shortest),
+            least_steps,
+            wanted: least_steps,
+            step_work: WORK_PER_ACTION * analysis.task.actions.len() as u64,
         }
-    }
-
-    pub(super) fn stats(&self) -> Stats {
-        self.solver.stats()
     }
 
     fn can_grow(&self) -> bool {
-        self.settings.max_steps.is_none_or(|most: usize| self.encoder.horizon() < most)
-            && self.solver.problem().literal_count() < MAX_LITERALS
+        // Beside other strategies, it leaves them memory.
+        let most: usize = if self.settings.is_bounded() { MAX_LITERALS } else { MAX_LITERALS / 4 };
+        let horizon: usize = self.unrolling.encoder.horizon();
+        self.settings.max_steps.is_none_or(|most: usize| horizon < most) && self.unrolling.size() + horizon < most
+    }
+}
+
+impl Strategy for HorizonSearch<'_> {
+    fn stats(&self) -> Stats {
+        self.unrolling.stats()
     }
 
-    /// Tries one horizon.
-    pub(super) fn take_turn(&mut self, limits: &Limits) -> Turn {
-        while self.encoder.horizon() < self.wanted && self.can_grow() {
-            if let Some(stop) = limits.reached() {
-                return Turn::Stopped(stop);
-            }
-            self.encoder.add_step(self.solver.problem_mut());
+    fn least_steps(&self) -> usize {
+        if self.encoding == Encoding::Steps { self.least_steps } else { 0 }
+    }
+
+    fn upcoming_work(&self) -> u64 {
+        self.step_work * self.wanted.saturating_sub(self.unrolling.encoder.horizon()) as u64
+    }
+
+    /// Adds a step, or tries a horizon.
+    fn take_turn(&mut self, limits: &Limits) -> Turn {
+        let (horizon, before): (usize, u64) = (self.unrolling.encoder.horizon(), self.stats().work);
+        if horizon < self.wanted && self.can_grow() {
+            self.unrolling.add_step();
+            self.step_work = self.stats().work - before;
+            return Turn::Open;
         }
-        let horizon: usize = self.encoder.horizon();
         if horizon < self.least_steps {
             return Turn::Spent;
         }
-        self.turns += 1;
         self.wanted = horizon + 1 + if self.settings.shortest { 0 } else { horizon / 4 };
-        let share: Option<u64> = (!self.settings.shortest).then_some(CONFLICTS_PER_HORIZON * self.turns);
-        let conflicts: Option<u64> = share.into_iter().chain(limits.conflicts).min();
-        let goal: Vec<Lit> = self.encoder.goal(self.solver.problem_mut());
-        match self.solver.solve(&goal, &Limits { conflicts, ..limits.clone() }) {
-            Outcome::Sat(model) => Turn::Found(self.encoder.decode(&model)),
-            Outcome::Unsat => {
-                self.least_steps = horizon + 1;
-                Turn::Open
+        let is_last: bool = self.settings.shortest || (self.settings.is_bounded() && !self.can_grow());
+        let work: Option<u64> = (!is_last).then_some(WORK_PER_HORIZON + before / 2);
+        let goal: Vec<Lit> = self.unrolling.goal(self.analysis.task.goal_parts());
+        let length: LinearExpr = self.unrolling.encoder.length();
+        match self.unrolling.solve(&goal, &length, &Limits { work, ..limits.clone() }) {
+            Outcome::Sat(model) => {
+                let best: Model = self.unrolling.shorten(model, &goal, &length, WORK_PER_HORIZON, limits);
+                return Turn::Found(self.unrolling.encoder.decode(&best));
             }
-            Outcome::Unknown(Stop::Conflicts) => Turn::Open,
-            Outcome::Unknown(stop) => Turn::Stopped(stop),
+            Outcome::Unsat => self.least_steps = horizon + 1,
+            Outcome::Unknown(Stop::Conflicts) => {}
+            Outcome::Unknown(stop) => return Turn::Stopped(stop),
         }
+        Turn::Open
     }
 }

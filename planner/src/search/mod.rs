@@ -1,20 +1,26 @@
 //! Finds a plan, or shows that there is none.
+//!
+//! No one strategy suits every task, so they take turns. Their shares are counted in work and not in time, which makes a
+//! run on one thread repeatable.
 
+mod distances;
 mod exhaust;
+mod goals;
 mod horizons;
+mod improve;
+mod lanes;
+mod selection;
+pub(crate) mod tidy;
+mod unrolling;
 
 use lpsat_engine::{Limits, Options, Stats, Stop};
 use lpsat_lcnf::Diagnostic;
 
 use crate::analysis::Analysis;
 use crate::ground::ground;
-use crate::task::ActionId;
-use crate::{Pddl, Semantics, Solution};
-use exhaust::Enumeration;
-use horizons::HorizonSearch;
-
-/// After turn `n`, the enumeration of states gets `n` times this much work.
-const ENUMERATION_WORK: usize = 10_000;
+use crate::task::Steps;
+use crate::{Encoding, Pddl, Semantics, Solution};
+use improve::Improver;
 
 /// What kind of plan is wanted.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +33,29 @@ pub struct Settings {
     pub shortest: bool,
     /// The most parallel steps to try.
     pub max_steps: Option<usize>,
+    /// Whether to go on to better plans. It needs the sequential semantics.
+    pub optimize: bool,
+    /// How to look for a plan where its steps do not matter.
+    pub strategies: Strategies,
+}
+
+/// The ways to look for a plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategies {
+    /// All of them by turns.
+    #[default]
+    All,
+    /// One formula for the whole task.
+    Whole(Encoding),
+    /// A piece for each goal.
+    Goals,
+}
+
+impl Settings {
+    /// Whether the number of parallel steps matters, so that only their encoding will do.
+    fn is_bounded(&self) -> bool {
+        self.shortest || self.max_steps.is_some()
+    }
 }
 
 /// How a search ended.
@@ -51,50 +80,85 @@ pub struct Progress {
     pub stats: Stats,
 }
 
-/// What came of a strategy's share of the time.
+/// A way to settle the task, which does a little at a time.
+trait Strategy {
+    fn take_turn(&mut self, limits: &Limits) -> Turn;
+
+    fn stats(&self) -> Stats;
+
+    /// The work that it must do before it can have any result.
+    fn upcoming_work(&self) -> u64 {
+        0
+    }
+
+    /// It has shown that no plan has fewer parallel steps.
+    fn least_steps(&self) -> usize {
+        0
+    }
+}
+
+/// What came of a strategy's turn.
 enum Turn {
-    Found(Vec<Vec<ActionId>>),
+    Found(Steps),
+    Impossible(String),
     Open,
     /// It has nothing left to try.
     Spent,
     Stopped(Stop),
 }
 
-/// Searches within `limits`, and tells `report` of its progress after each horizon and at the end.
-pub fn plan(
-    pddl: &Pddl,
-    settings: &Settings,
-    limits: &Limits,
-    report: &mut dyn FnMut(Progress),
-) -> Result<Answer, Diagnostic> {
-    let analysis: Analysis = Analysis::new(ground(pddl)?, settings.semantics);
+/// Hears how far a search has come, and of each plan that it may go on to improve.
+pub type Report<'a> = dyn FnMut(Progress, Option<&Solution>) + Send + 'a;
+
+/// Searches within `limits`.
+pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Report<'_>) -> Result<Answer, Diagnostic> {
+    let analysis: Analysis = Analysis::new(ground(pddl, settings.optimize)?, settings.semantics);
     if let Some(reason) = &analysis.obstacle {
         return Ok(Answer::Impossible(reason.clone()));
     }
-    let mut horizons: HorizonSearch<'_> = HorizonSearch::new(&analysis, settings);
-    // Simultaneous steps reach states that no sequence of actions does.
-    let is_sequential: bool = settings.semantics == Semantics::Sequential || analysis.task.fluents.is_empty();
-    let mut enumeration: Option<Enumeration<'_>> = is_sequential.then(|| Enumeration::new(&analysis.task));
-    let mut work: usize = 0;
-    report(Progress { least_steps: horizons.least_steps, stats: Stats::default() });
+    let checked = |steps: &Steps| Solution::new(steps, pddl, &analysis).expect("a bug in lpsat: its plan is invalid");
+    let (turn, mut progress): (Turn, Progress) = lanes::search(&analysis, settings, limits, report);
+    let mut steps: Steps = match turn {
+        Turn::Found(steps) => steps,
+        Turn::Impossible(reason) => return Ok(Answer::Impossible(reason)),
+        Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
+        Turn::Open | Turn::Spent => return Ok(Answer::OutOfSteps),
+    };
+    report(progress, Some(&checked(&steps)));
+    if !settings.is_bounded() && settings.semantics == Semantics::Sequential {
+        let (shorter, stats): (Steps, Stats) =
+            tidy::with_fewer_repetitions(steps, &analysis, &settings.options, limits);
+        (steps, progress.stats) = (shorter, progress.stats + stats);
+    }
+    let steps: Steps = tidy::without_detours(steps, &analysis.task);
+    let Some(cost) = &analysis.task.cost else {
+        report(progress, None);
+        return Ok(Answer::Plan(checked(&steps)));
+    };
+    let mut improver: Improver<'_> = Improver::new(&analysis, settings, cost, steps);
     loop {
-        let conflicts: Option<u64> = limits.conflicts.map(|most: u64| most.saturating_sub(horizons.stats().conflicts));
-        if conflicts == Some(0) {
-            return Ok(Answer::Stopped(Stop::Conflicts));
-        }
-        let turn: Turn = horizons.take_turn(&Limits { conflicts, ..limits.clone() });
-        report(Progress { least_steps: horizons.least_steps, stats: horizons.stats() });
-        match turn {
-            Turn::Found(steps) => {
-                let solution: Result<Solution, _> = Solution::new(steps, pddl, &analysis);
-                return Ok(Answer::Plan(solution.expect("a bug in lpsat: the plan that it found is invalid")));
+        let best: Solution = Solution { optimality: improver.optimality(), ..checked(&improver.best) };
+        let mut has_news: bool = false;
+        report(Progress { stats: progress.stats + improver.stats(), ..progress }, Some(&best));
+        while !has_news {
+            let stats: Stats = progress.stats + improver.stats();
+            report(Progress { stats, ..progress }, None);
+            let Ok(limits) = remaining(limits, &stats) else { return Ok(Answer::Plan(best)) };
+            if !improver.is_open() {
+                return Ok(Answer::Plan(best));
             }
-            Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
-            Turn::Spent => return Ok(Answer::OutOfSteps),
-            Turn::Open => work += ENUMERATION_WORK,
+            has_news = improver.take_turn(&limits);
         }
-        if let Some(reason) = enumeration.as_mut().and_then(|states: &mut Enumeration<'_>| states.advance(work)) {
-            return Ok(Answer::Impossible(reason));
-        }
+    }
+}
+
+/// What is left of `limits` after the work in `stats`.
+fn remaining(limits: &Limits, stats: &Stats) -> Result<Limits, Stop> {
+    let conflicts: Option<u64> = limits.conflicts.map(|most: u64| most.saturating_sub(stats.conflicts));
+    limits.update_progress(|shown: &mut Stats| *shown = *stats);
+    match limits.reached() {
+        Some(stop) => Err(stop),
+        None if conflicts == Some(0) || limits.work.is_some_and(|most: u64| stats.work > most) => Err(Stop::Conflicts),
+        None => Ok(Limits { conflicts, work: None, ..limits.clone() }),
     }
 }

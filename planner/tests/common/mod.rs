@@ -18,7 +18,7 @@ pub fn task(domain: &str, problem: &str) -> Pddl {
 }
 
 pub fn search(pddl: &Pddl, settings: &Settings) -> Answer {
-    lpsat_planner::plan(pddl, settings, &Limits::default(), &mut |_| {}).unwrap_or_else(|error| panic!("{error}"))
+    lpsat_planner::plan(pddl, settings, &Limits::default(), &mut |_, _| {}).unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn shortest() -> Settings {

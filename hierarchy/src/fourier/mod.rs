@@ -1,0 +1,28 @@
+//! Fourier elimination, and compiling a hierarchy by it (Harvey, Stuckey and Borning, 1997).
+
+mod compile;
+mod emit;
+mod system;
+
+use lpsat_lcnf::{self as lcnf, NumVar};
+
+use crate::{Constraint, Error, Variable};
+pub use compile::{Compiled, Hierarchy};
+pub use emit::Language;
+use system::System;
+
+/// Eliminates every variable but those to `keep`.
+///
+/// Values of the kept variables meet the result exactly if the other variables can then meet all `constraints`. None of
+/// the results follows from the others. If the constraints cannot hold, the result is one that never does.
+pub fn project(constraints: &[Constraint], keep: &[Variable]) -> Result<Vec<Constraint>, Error> {
+    let stated = constraints.iter().map(|constraint: &Constraint| constraint.checked(usize::MAX).cloned());
+    let Some(mut system) = System::new(stated.collect::<Result<Vec<lcnf::Constraint>, Error>>()?) else {
+        return Ok(vec![crate::Expr::from(0.0).equals(1.0)]);
+    };
+    let mut others: Vec<NumVar> = system.variables().filter(|var: &NumVar| !keep.contains(&Variable(*var))).collect();
+    while let Some(var) = system.take_easiest(&mut others) {
+        system.eliminate(var)?;
+    }
+    Ok(system.into_irredundant().into_iter().map(Constraint::from_lcnf).collect())
+}

@@ -1,0 +1,194 @@
+//! Variables, and linear constraints on them. Callers write `f64`, and the numbers are exact from then on.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use lpsat_lcnf::{self as lcnf, LinearExpr, NumVar, Relation, Term};
+use lpsat_rational::Rational;
+
+use crate::Error;
+
+/// A variable of one solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(pub(crate) NumVar);
+
+impl Variable {
+    /// The variable that a solver makes as its number `index`, counted from 0.
+    pub fn from_index(index: usize) -> Variable {
+        Variable(NumVar::from_index(index))
+    }
+
+    /// Its number, so that a program can keep its own data about variables in a vector.
+    pub fn index(self) -> usize {
+        self.0.index()
+    }
+}
+
+/// A linear expression, made of variables and `f64`s with `+`, `-`, `*` and `/`.
+///
+/// A float stands for the simple fraction that rounds to it, so `0.1` is 1/10 and `1.0 / 3.0` is 1/3. NaN, an infinity or a
+/// division by zero makes an expression that solvers refuse.
+#[derive(Clone, Debug, Default)]
+pub struct Expr {
+    /// A variable may repeat, so that adding is cheap.
+    terms: Vec<Term>,
+    constant: Rational,
+    is_broken: bool,
+}
+
+/// A comparison of two linear expressions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Constraint(Option<lcnf::Constraint>);
+
+impl Constraint {
+    /// What it says, if it is fit for a solver with `count` variables.
+    pub(crate) fn checked(&self, count: usize) -> Result<&lcnf::Constraint, Error> {
+        let inner: &lcnf::Constraint = self.0.as_ref().ok_or(Error::NotFinite)?;
+        match inner.expr.terms().last() {
+            Some((last, _)) if last.index() >= count => Err(Error::UnknownVariable),
+            _ => Ok(inner),
+        }
+    }
+
+    /// Like [`Constraint::checked`], for a solver that computes with floats and looks for a best solution.
+    pub(crate) fn checked_closed(&self, count: usize) -> Result<&lcnf::Constraint, Error> {
+        let inner: &lcnf::Constraint = self.checked(count)?;
+        let mut numbers = inner.expr.terms().iter().map(|term: &Term| &term.1).chain([inner.expr.constant()]);
+        if !numbers.all(|number: &Rational| number.to_f64().is_finite()) {
+            return Err(Error::NotFinite);
+        }
+        if inner.relation.has_distance() { Ok(inner) } else { Err(Error::Strict) }
+    }
+
+    /// Whether it holds, exactly, when each variable has the value at its [index](Variable::index). Values are read as
+    /// in an [`Expr`]; one that is missing or not finite makes it false.
+    pub fn holds(&self, values: &[f64]) -> bool {
+        self.0.as_ref().is_some_and(|lcnf::Constraint { expr, relation }| {
+            let product = |(var, factor): &Term| Some(Rational::meant_by(*values.get(var.index())?)? * factor);
+            let sum: Option<Rational> = expr.terms().iter().map(product).sum();
+            sum.is_some_and(|sum: Rational| relation.holds((sum + expr.constant()).sign()))
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn from_lcnf(constraint: lcnf::Constraint) -> Constraint {
+        assert!(constraint.relation != Relation::Ne, "`!=` is a disjunction");
+        Constraint(Some(constraint))
+    }
+
+    #[doc(hidden)]
+    pub fn into_lcnf(self) -> Option<lcnf::Constraint> {
+        self.0
+    }
+}
+
+impl From<Variable> for Expr {
+    fn from(var: Variable) -> Expr {
+        Expr { terms: vec![(var.0, Rational::ONE)], ..Expr::default() }
+    }
+}
+
+impl From<f64> for Expr {
+    fn from(value: f64) -> Expr {
+        let constant: Option<Rational> = Rational::meant_by(value);
+        Expr { terms: Vec::new(), is_broken: constant.is_none(), constant: constant.unwrap_or_default() }
+    }
+}
+
+impl<T: Into<Expr>> std::iter::Sum<T> for Expr {
+    fn sum<I: Iterator<Item = T>>(parts: I) -> Expr {
+        parts.fold(Expr::default(), Expr::add)
+    }
+}
+
+impl Expr {
+    fn scaled(mut self, factor: Option<Rational>) -> Expr {
+        self.is_broken |= factor.is_none();
+        let factor: Rational = factor.unwrap_or_default();
+        self.terms
+            .iter_mut()
+            .map(|term: &mut Term| &mut term.1)
+            .chain([&mut self.constant])
+            .for_each(|own| *own *= &factor);
+        self
+    }
+
+    fn compared(self, relation: Relation) -> Constraint {
+        Constraint(
+            (!self.is_broken).then(|| lcnf::Constraint { expr: LinearExpr::new(self.terms, self.constant), relation }),
+        )
+    }
+}
+
+macro_rules! operators {
+    ($left:ty: $($name:ident $relation:ident $symbol:literal),*) => {
+        impl $left {$(
+            #[doc = concat!("The constraint `self ", $symbol, " other`.")]
+            pub fn $name(self, other: impl Into<Expr>) -> Constraint {
+                (self - other).compared(Relation::$relation)
+            }
+        )*}
+
+        impl<T: Into<Expr>> Add<T> for $left {
+            type Output = Expr;
+            fn add(self, other: T) -> Expr {
+                let (mut sum, other): (Expr, Expr) = (self.into(), other.into());
+                sum.terms.extend(other.terms);
+                sum.constant += other.constant;
+                sum.is_broken |= other.is_broken;
+                sum
+            }
+        }
+
+        impl<T: Into<Expr>> Sub<T> for $left {
+            type Output = Expr;
+            fn sub(self, other: T) -> Expr {
+                self.add(other.into().neg())
+            }
+        }
+
+        impl Neg for $left {
+            type Output = Expr;
+            fn neg(self) -> Expr {
+                Expr::from(self).scaled(Some(-Rational::ONE))
+            }
+        }
+
+        impl Mul<f64> for $left {
+            type Output = Expr;
+            fn mul(self, factor: f64) -> Expr {
+                Expr::from(self).scaled(Rational::meant_by(factor))
+            }
+        }
+
+        impl Div<f64> for $left {
+            type Output = Expr;
+            fn div(self, divisor: f64) -> Expr {
+                let divisor: Option<Rational> = Rational::meant_by(divisor).filter(|divisor| !divisor.is_zero());
+                Expr::from(self).scaled(divisor.map(|divisor: Rational| Rational::ONE / divisor))
+            }
+        }
+
+        impl Add<$left> for f64 {
+            type Output = Expr;
+            fn add(self, other: $left) -> Expr {
+                Expr::from(self).add(other)
+            }
+        }
+
+        impl Sub<$left> for f64 {
+            type Output = Expr;
+            fn sub(self, other: $left) -> Expr {
+                Expr::from(self).sub(other)
+            }
+        }
+
+        impl Mul<$left> for f64 {
+            type Output = Expr;
+            fn mul(self, other: $left) -> Expr {
+                other.mul(self)
+            }
+        }
+    };
+    ($($left:ty),*) => {$(operators!($left: le Le "<=", lt Lt "<", ge Ge ">=", gt Gt ">", equals Eq "=");)*};
+}
+operators!(Variable, Expr);

@@ -1,0 +1,71 @@
+//! Storage whose places are reused, and whose old handles are noticed.
+
+use crate::Error;
+
+/// A constraint or a rule that was added to a solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConstraintId {
+    /// First, so that handles sort in the order of adding.
+    serial: u64,
+    pub(crate) slot: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slots<T> {
+    slots: Vec<Option<(ConstraintId, T)>>,
+    free: Vec<usize>,
+    added: u64,
+}
+
+impl<T> Default for Slots<T> {
+    fn default() -> Slots<T> {
+        Slots { slots: Vec::new(), free: Vec::new(), added: 0 }
+    }
+}
+
+impl<T> Slots<T> {
+    /// The handle that the next item gets.
+    pub(crate) fn next_id(&self) -> ConstraintId {
+        ConstraintId { serial: self.added, slot: self.free.last().copied().unwrap_or(self.slots.len()) }
+    }
+
+    pub(crate) fn insert(&mut self, item: T) -> ConstraintId {
+        let id: ConstraintId = self.next_id();
+        if self.free.pop().is_none() {
+            self.slots.push(None);
+        }
+        self.added += 1;
+        self.slots[id.slot] = Some((id, item));
+        id
+    }
+
+    pub(crate) fn get(&self, id: ConstraintId) -> Result<&T, Error> {
+        match self.slots.get(id.slot) {
+            Some(Some((own, item))) if *own == id => Ok(item),
+            _ => Err(Error::UnknownConstraint),
+        }
+    }
+
+    pub(crate) fn remove(&mut self, id: ConstraintId) -> Result<T, Error> {
+        self.get(id)?;
+        self.free.push(id.slot);
+        self.slots[id.slot].take().map(|(_, item)| item).ok_or(Error::UnknownConstraint)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (ConstraintId, &T)> {
+        self.slots.iter().flatten().map(|(id, item)| (*id, item))
+    }
+}
+
+impl<T> std::ops::Index<usize> for Slots<T> {
+    type Output = T;
+    fn index(&self, slot: usize) -> &T {
+        &self.slots[slot].as_ref().expect("only slots in use are referred to").1
+    }
+}
+
+impl<T> std::ops::IndexMut<usize> for Slots<T> {
+    fn index_mut(&mut self, slot: usize) -> &mut T {
+        &mut self.slots[slot].as_mut().expect("only slots in use are referred to").1
+    }
+}

@@ -1,0 +1,85 @@
+//! `lpsat codegen`
+
+use std::io::Write;
+
+use lpsat::hierarchy::{Compiled, Constraint, Error, Hierarchy, Language, Strength};
+use lpsat_lcnf::{NumVar, Preference, Wish};
+
+use crate::conjunction::{self, Conjunction};
+use crate::exit::{Exit, Failure};
+use crate::input::Input;
+use crate::output;
+
+const EXAMPLES: &str = "\
+Example:
+  lpsat codegen problems/midpoint.lcnf --inputs mouse,old_left,old_right --lang c";
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum LanguageArg {
+    Rust,
+    C,
+    #[value(alias = "javascript")]
+    Js,
+}
+
+/// Compile a constraint hierarchy to a function that needs no solver
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The language to write
+    #[arg(long, value_enum, ignore_case = true)]
+    lang: LanguageArg,
+    /// The variables that the caller gives, with commas between them and in the order of the function's input
+    #[arg(long, value_name = "NAMES", visible_alias = "input")]
+    inputs: Vec<String>,
+    /// Call the function solve_NAME
+    #[arg(long, value_parser = word)]
+    name: Option<String>,
+}
+
+fn word(text: &str) -> Result<String, &'static str> {
+    let is_word: bool = text.chars().all(|c: char| c.is_ascii_alphanumeric() || c == '_');
+    is_word.then(|| text.to_owned()).ok_or("expected only letters, digits and `_`")
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let stated: Conjunction = Conjunction::read(&args.input)?;
+    let inputs: Vec<NumVar> = stated.variables("--inputs", &args.inputs)?;
+    let mut order: Vec<NumVar> = Vec::new();
+    for var in inputs.iter().copied().chain((0..stated.problem.num_count()).map(NumVar::from_index)) {
+        order.extend((!order.contains(&var)).then_some(var));
+    }
+    let mut hierarchy: Hierarchy = Hierarchy::new();
+    let mut positions: Vec<NumVar> = order.clone();
+    for var in order {
+        let declare = if inputs.contains(&var) { Hierarchy::input } else { Hierarchy::output };
+        positions[var.index()] = NumVar::from_index(declare(&mut hierarchy, stated.name(var)).index());
+    }
+    let mut add = |constraint: &lpsat_lcnf::Constraint, strength: Strength, weight: f64, line: u32| {
+        let own: Constraint = Constraint::from_lcnf(conjunction::renamed(constraint, |var| positions[var.index()]));
+        let added: Result<(), Error> = hierarchy.add_weighted(own, strength, weight);
+        added.map_err(|error: Error| stated.refuse(line, error.to_string()))
+    };
+    for (constraint, clause) in stated.required.iter().zip(stated.problem.clauses()) {
+        add(constraint, Strength::Required, 1.0, clause.line)?;
+    }
+    for Preference { strength, weight, wish, line } in &stated.problem.preferences {
+        let Wish::Near(constraint) = wish else {
+            return Err(stated.refuse(*line, "a preference must be for one `<=`, `=` or `>=` constraint"));
+        };
+        let strength: Strength = [Strength::Strong, Strength::Medium, Strength::Weak][*strength as usize];
+        add(constraint, strength, weight.to_f64(), *line)?;
+    }
+    let compiled: Compiled =
+        hierarchy.compile().map_err(|error: Error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
+    let language: Language = match args.lang {
+        LanguageArg::Rust => Language::Rust,
+        LanguageArg::C => Language::C,
+        LanguageArg::Js => Language::JavaScript,
+    };
+    let code: String = compiled.to_source(language, args.name.as_deref().unwrap_or(""));
+    output::print(|out: &mut dyn Write| out.write_all(code.as_bytes()))?;
+    Ok(Exit::Answered)
+}

@@ -1,0 +1,48 @@
+//! `lpsat project`
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use lpsat::hierarchy::{self, Constraint, Variable};
+use lpsat_lcnf::{Lit, NumVar, Problem, text};
+
+use crate::conjunction::{self, Conjunction};
+use crate::exit::{Exit, Failure};
+use crate::input::Input;
+use crate::output;
+
+const EXAMPLES: &str = "\
+Example:
+  lpsat project problems/midpoint.lcnf --keep middle";
+
+/// Eliminate variables from a conjunction of constraints
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The variables that stay, with commas between them
+    #[arg(long, value_name = "NAMES", required = true)]
+    keep: Vec<String>,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let stated: Conjunction = Conjunction::read(&args.input)?;
+    if !stated.problem.preferences.is_empty() {
+        output::note("note: preferences restrict nothing, so they are left out");
+    }
+    let mut result: Problem = Problem::new();
+    let mut renamed: BTreeMap<NumVar, NumVar> = BTreeMap::new();
+    for var in stated.variables("--keep", &args.keep)? {
+        renamed.extend(result.named_real(stated.name(var)).ok().map(|new: NumVar| (var, new)));
+    }
+    let keep: Vec<Variable> = renamed.keys().map(|var: &NumVar| Variable::from_index(var.index())).collect();
+    let required: Vec<Constraint> = stated.required.iter().cloned().map(Constraint::from_lcnf).collect();
+    let projection: Vec<Constraint> = hierarchy::project(&required, &keep)
+        .map_err(|error: hierarchy::Error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
+    for constraint in projection.into_iter().filter_map(Constraint::into_lcnf) {
+        result.add_trigger(Lit::TRUE, conjunction::renamed(&constraint, |var: NumVar| renamed[&var]));
+    }
+    output::print(|out: &mut dyn Write| text::write(&result, out))?;
+    Ok(Exit::Answered)
+}
