@@ -36,7 +36,7 @@ impl Scene {
 }
 
 /// The first three are from section 3.3 of the Cassowary paper. kasuari has no stays, so those are fixed preferences.
-fn scenes() -> [(&'static str, Scene); 5] {
+fn scenes() -> [(&'static str, Scene); 6] {
     let [mut chain, mut star, mut tree]: [Scene; 3] = Default::default();
     (0..999).for_each(|at: usize| chain.add(&[(at, 1.0), (at + 1, -1.0)], "=", 0.0, Strength::Required));
     chain.add(&[(999, 1.0)], "=", 0.0, Strength::Weak);
@@ -47,7 +47,14 @@ fn scenes() -> [(&'static str, Scene); 5] {
     }
     (511..1023).for_each(|leaf: usize| tree.add(&[(leaf, 1.0)], "=", 1.0, Strength::Weak));
     (0..511).for_each(|at| tree.add(&[(at, -1.0), (2 * at + 1, 1.0), (2 * at + 2, 1.0)], "=", 0.0, Strength::Required));
-    [("chain", chain), ("star", star), ("tree", tree), ("terminal-50", terminal(10)), ("terminal-1000", terminal(200))]
+    [
+        ("chain", chain),
+        ("star", star),
+        ("tree", tree),
+        ("terminal-50", terminal(10)),
+        ("terminal-250", terminal(50)),
+        ("terminal-1000", terminal(200)),
+    ]
 }
 
 /// Columns that fill a terminal of the width of variable 0, each with a least, a most and a preferred width.
@@ -139,19 +146,19 @@ impl Contender for Theirs {
     }
 }
 
-/// To and fro between 0 and 2000, three units at a time.
-fn mouse() -> impl FnMut() -> f64 {
+/// To and fro between 0 and `reach`, three units at a time.
+fn mouse(reach: i64) -> impl FnMut() -> f64 {
     let mut time: i64 = 0;
     move || {
         time += 3;
-        (time % 4000 - 2000).abs() as f64
+        (time % (2 * reach) - reach).abs() as f64
     }
 }
 
 fn contend<C: Contender>(criterion: &mut Criterion, name: &str, scene: &Scene) {
     criterion.bench_function(&format!("{name}/build/{}", C::NAME), |bench| bench.iter(|| C::build(scene)));
     criterion.bench_function(&format!("{name}/drag/{}", C::NAME), |bench| {
-        let (mut solver, mut mouse) = (C::build(scene), mouse());
+        let (mut solver, mut mouse) = (C::build(scene), mouse(2000));
         solver.drag(mouse());
         bench.iter(|| solver.drag(mouse()));
     });
@@ -167,27 +174,39 @@ fn beside_kasuari(criterion: &mut Criterion) {
     }
 }
 
-/// The mouse pushes a row of cars that stay where they are left. Soon they all stand at the wall, so this is a drag with few
-/// pivots, which flatters the simplex.
+/// The mouse pushes a row of cars. If they stay where they are left, they are soon out of its way and nothing collides
+/// any more. If they spring back, they collide all the time.
 fn compiled_beside_dragging(criterion: &mut Criterion) {
-    criterion.bench_function("boxcars/compiled", |bench| {
-        let (mut input, mut mouse): ([f64; 51], _) = (std::array::from_fn(|at: usize| 30.0 * at as f64), mouse());
-        bench.iter(|| {
-            input[0] = mouse();
-            let cars: [f64; 50] = boxcars::solve(black_box(&input)).unwrap();
-            input[1..].copy_from_slice(&cars);
+    for (name, spring_back) in [("boxcars-resting", false), ("boxcars-colliding", true)] {
+        let homes: [f64; 51] = std::array::from_fn(|at: usize| 12.0 * at as f64);
+        criterion.bench_function(&format!("{name}/compiled"), |bench| {
+            let (mut input, mut mouse) = (homes, mouse(150));
+            bench.iter(|| {
+                input[0] = mouse();
+                let cars: [f64; 50] = black_box(boxcars::solve(black_box(&input)).unwrap());
+                if !spring_back {
+                    input[1..].copy_from_slice(&cars);
+                }
+            });
         });
-    });
-    criterion.bench_function("boxcars/dragged", |bench| {
-        let (mut solver, mut mouse) = (Cassowary::new(), mouse());
-        let cars: Vec<Variable> = (1..=50).map(|at: i32| solver.variable_at(30.0 * f64::from(at)).unwrap()).collect();
-        let gaps = cars.windows(2).map(|pair: &[Variable]| (pair[0] + 10.0).le(pair[1]));
-        gaps.chain([cars[0].ge(0.0), cars[49].le(2000.0)])
-            .for_each(|rule| _ = solver.add(rule, Strength::Required).unwrap());
-        cars.iter().for_each(|car: &Variable| _ = solver.add_stay(*car, Strength::Weak, 1.0).unwrap());
-        solver.add_edit(cars[0], Strength::Strong, 1.0).unwrap();
-        bench.iter(|| solver.suggest_value(cars[0], mouse()));
-    });
+        criterion.bench_function(&format!("{name}/dragged"), |bench| {
+            let (mut solver, mut mouse) = (Cassowary::new(), mouse(150));
+            let cars: Vec<Variable> = homes[1..].iter().map(|home: &f64| solver.variable_at(*home).unwrap()).collect();
+            let gaps = cars.windows(2).map(|pair: &[Variable]| (pair[0] + 10.0).le(pair[1]));
+            gaps.chain([cars[0].ge(0.0), cars[49].le(2000.0)])
+                .for_each(|rule| _ = solver.add(rule, Strength::Required).unwrap());
+            for (car, home) in cars.iter().zip(&homes[1..]) {
+                if spring_back {
+                    solver.add(car.equals(*home), Strength::Weak)
+                } else {
+                    solver.add_stay(*car, Strength::Weak, 1.0)
+                }
+                .unwrap();
+            }
+            solver.add_edit(cars[0], Strength::Strong, 1.0).unwrap();
+            bench.iter(|| solver.suggest_value(cars[0], mouse()));
+        });
+    }
 }
 
 /// A chain of equalities with a stay at its start. An edit at its end turns every method round.

@@ -135,7 +135,7 @@ fn search_and_share(
     // An exchange is a restart. Without learning, that would lose all that was done.
     let slice: u64 = match solver.options.learning {
         Learning::None => u64::MAX,
-        _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION),
+        _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION) * (1 + lpsat_rational::knob(11) as u64),
     };
     let mut left: u64 = limits.conflicts.unwrap_or(u64::MAX);
     loop {

@@ -50,11 +50,7 @@ impl<'a> Encoder<'a> for PatternEncoder<'a> {
     fn add_step(&mut self, problem: &mut Problem) {
         self.builder.step += 1;
         self.builder.heading("each action in turn, with its preconditions and effects", problem);
-        let len: usize = self.pattern.len();
-        let back = lpsat_rational::knob(6) == 1 && self.builder.step % 2 == 0;
-        (0..len).for_each(|position: usize| {
-            self.add_action(self.pattern[if back { len - 1 - position } else { position }], problem)
-        });
+        (0..self.pattern.len()).for_each(|position: usize| self.add_action(self.pattern[position], problem));
         (0..self.unsettled.len()).for_each(|fact: Fact| self.settle(fact, problem));
         self.builder.add_mutex_invariants(problem);
     }
@@ -203,8 +199,7 @@ impl<'a> PatternEncoder<'a> {
 
     fn increase(&mut self, fluent: Fluent, amount: LinearExpr, problem: &mut Problem) {
         let mut value: LinearExpr = std::mem::take(&mut self.builder.state.values[fluent.index()]) + amount;
-        if value.terms().len() > if lpsat_rational::knob(7) > 0 { lpsat_rational::knob(7) as usize } else { MAX_TERMS }
-        {
+        if value.terms().len() > MAX_TERMS {
             let sum: LinearExpr = std::mem::replace(&mut value, self.builder.next_value(fluent, problem));
             relate_unless([], &value, Relation::Eq, &sum, problem);
         }

@@ -44,8 +44,11 @@ pub(super) struct Operator {
     pub(super) action: Option<ActionId>,
     pub(super) needs: Box<[Node]>,
     pub(super) gives: Vec<Node>,
-    pub(super) raises: Vec<(Form, LinearExpr)>,
+    pub(super) raises: Vec<(Form, Amount)>,
 }
+
+/// The position of an expression in [`Graph::amounts`].
+type Amount = usize;
 
 #[derive(Debug, Default)]
 pub(super) struct Graph {
@@ -54,6 +57,8 @@ pub(super) struct Graph {
     pub(super) operators: Vec<Operator>,
     /// For each conjunct of the goal.
     pub(super) goals: Vec<Vec<Node>>,
+    /// The distinct expressions by which forms are raised.
+    amounts: IndexSet<LinearExpr, FxBuildHasher>,
     /// For each node, the operators that need it, and those that give it.
     users: Vec<Vec<OperatorId>>,
     givers: Vec<Vec<OperatorId>>,
@@ -177,7 +182,7 @@ impl Graph {
                 let Operator { action, needs, .. }: &Operator = &self.operators[operator];
                 operator = self.add_operator(*action, [needs, &[is_positive][..]].concat());
             }
-            self.operators[operator].raises.push((form, amount));
+            self.operators[operator].raises.push((form, self.amounts.insert_full(amount).0));
         }
     }
 
@@ -203,6 +208,9 @@ impl Graph {
     /// Dijkstra's algorithm from `state`, where each action has a `price`.
     pub(super) fn distances(&self, state: &State, price: impl Fn(ActionId) -> f64) -> Distances {
         let values: Vec<Rational> = self.forms.iter().map(|form: &LinearExpr| state.evaluate(form)).collect();
+        let step_of =
+            |amount: &LinearExpr| Some(state.evaluate(amount).to_f64()).filter(|step: &f64| *step > 0.0).unwrap_or(1.0);
+        let steps: Vec<f64> = self.amounts.iter().map(step_of).collect();
         // For each form, the thresholds that it is below, with their gaps.
         let mut gaps: Vec<Vec<(Node, f64)>> = vec![Vec::new(); self.forms.len()];
         let mut found: Distances = Distances {
@@ -243,9 +251,7 @@ impl Graph {
                 };
                 gives.iter().for_each(|node: &Node| offer(*node, 1.0));
                 for (form, amount) in raises.iter().filter(|(form, _)| !gaps[*form].is_empty()) {
-                    let step: f64 =
-                        Some(state.evaluate(amount).to_f64()).filter(|step: &f64| *step > 0.0).unwrap_or(1.0);
-                    gaps[*form].iter().for_each(|(node, gap)| offer(*node, (gap / step).max(1.0)));
+                    gaps[*form].iter().for_each(|(node, gap)| offer(*node, (gap / steps[*amount]).max(1.0)));
                 }
             }
             let Some(Reverse((cost, node))) = queue.pop() else { return found };

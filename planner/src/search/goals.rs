@@ -13,6 +13,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxBuildHasher;
 
+use super::agenda::Agenda;
 use super::distances::{Distances, Graph, Meaning, Node, Threshold};
 use super::selection::Selection;
 use super::unrolling::Unrolling;
@@ -27,6 +28,7 @@ const WORK: u64 = 400_000;
 /// The first width that counts as a dead end, and the last that it can grow to.
 const PATIENCE: u32 = 4;
 const MAX_PATIENCE: u32 = 12;
+const MAX_ENDANGERED: usize = 3;
 /// The shares of a gap that a piece may settle for, as denominators.
 const SHARES: [i64; 4] = [2, 4, 16, 256];
 /// The most states that are kept to back up to, in bytes.
@@ -36,6 +38,9 @@ const MAX_PATH_BYTES: usize = 200 << 20;
 struct Stage {
     state: State,
     piece: Steps,
+    /// The end of the piece as it was found, which only restores earlier goals. It is put off, since the next piece may
+    /// disturb them again, and is the way on if there is no next piece.
+    rest: Steps,
 }
 
 pub(super) struct GoalSearch<'a> {
@@ -46,8 +51,9 @@ pub(super) struct GoalSearch<'a> {
     path: Vec<Stage>,
     /// From the last state of the path.
     distances: Distances,
-    /// For each goal, how often it was to blame for a dead end.
-    blame: Vec<u32>,
+    agenda: Agenda,
+    /// Open goals that earlier tries at the next piece put out of reach. The piece must go on to meet them too.
+    endangered: Vec<usize>,
     width: u32,
     patience: u32,
     /// How many pieces the next dead end takes back.
@@ -66,20 +72,25 @@ impl Strategy for GoalSearch<'_> {
 
     /// Tries for one piece.
     fn take_turn(&mut self, limits: &Limits) -> Turn {
-        let open: Vec<usize> = (0..self.goals.len()).filter(|goal| !self.state().holds(self.goals[*goal])).collect();
-        let distance = |goal: usize| self.distances.sum(&self.graph.goals[goal]);
-        let rank =
-            |a: &usize, b: &usize| self.blame[*b].cmp(&self.blame[*a]).then(distance(*a).total_cmp(&distance(*b)));
-        let Some(target) = open.iter().copied().min_by(rank) else {
-            return Turn::Found(self.path.iter().flat_map(|stage: &Stage| stage.piece.clone()).collect());
+        let rest: &Steps = &self.last().rest;
+        let restored: State = self.analysis.task.run(self.state(), rest.iter().flatten());
+        let (kept, open): (Vec<usize>, Vec<usize>) =
+            (0..self.goals.len()).partition(|goal| restored.holds(self.goals[*goal]));
+        let Some(target) = self.agenda.choose(&open, &self.graph, &self.distances) else {
+            return Turn::Found(self.path.iter().flat_map(|stage: &Stage| &stage.piece).chain(rest).cloned().collect());
         };
-        if self.lost_goal(&self.distances).is_some() || self.patience > MAX_PATIENCE || self.is_too_long() {
+        let lost: Option<usize> = self.lost_goal(&self.distances);
+        if (lost.is_some() && self.path.len() == 1) || self.patience > MAX_PATIENCE || self.is_too_long() {
             return Turn::Spent;
+        }
+        if let Some(goal) = lost {
+            self.fail(goal);
+            return Turn::Open;
         }
         if open.len() < self.fewest_open {
             (self.fewest_open, self.retreat) = (open.len(), 1);
         }
-        let piece = self.find_piece(target, limits);
+        let piece: Option<Steps> = self.find_piece(target, &[kept, self.endangered.clone()].concat(), limits);
         if lpsat_rational::knob(0) > 0 {
             eprintln!(
                 "depth {} open {} target {target} w {} -> {:?} work {}",
@@ -92,6 +103,7 @@ impl Strategy for GoalSearch<'_> {
         }
         match piece.map(|piece: Steps| self.advance(piece, target)) {
             Some(Ok(())) => {}
+            Some(Err(goal)) if goal != target && self.endangered.len() < MAX_ENDANGERED => self.endangered.push(goal),
             Some(Err(goal)) => self.fail(goal),
             None => self.fail(target),
         }
@@ -102,12 +114,14 @@ impl Strategy for GoalSearch<'_> {
 impl<'a> GoalSearch<'a> {
     pub(super) fn new(analysis: &'a Analysis, options: Options) -> GoalSearch<'a> {
         let goals: Vec<&Condition> = analysis.task.goal_parts().collect();
+        let graph: Graph = Graph::new(&analysis.task);
         let mut search: GoalSearch<'a> = GoalSearch {
             analysis,
-            graph: Graph::new(&analysis.task),
-            path: vec![Stage { state: analysis.task.initial.clone(), piece: Vec::new() }],
+            agenda: Agenda::new(analysis, &graph),
+            graph,
+            path: vec![Stage { state: analysis.task.initial.clone(), piece: Vec::new(), rest: Vec::new() }],
             distances: Distances::default(),
-            blame: vec![0; goals.len()],
+            endangered: Vec::new(),
             width: 0,
             patience: PATIENCE,
             retreat: 1,
@@ -122,8 +136,12 @@ impl<'a> GoalSearch<'a> {
         search
     }
 
+    fn last(&self) -> &Stage {
+        self.path.last().expect("the initial state stays")
+    }
+
     fn state(&self) -> &State {
-        &self.path.last().expect("the initial state stays").state
+        &self.last().state
     }
 
     fn is_too_long(&self) -> bool {
@@ -146,27 +164,55 @@ impl<'a> GoalSearch<'a> {
     }
 
     /// Goes on by `piece` if that is progress. Otherwise gives the goal that is to blame.
-    fn advance(&mut self, piece: Steps, target: usize) -> Result<(), usize> {
-        let state: State = self.analysis.task.run(self.state(), piece.iter().flatten());
+    fn advance(&mut self, mut piece: Steps, target: usize) -> Result<(), usize> {
+        let mut state: State = self.state().clone();
+        let meets_target = |step: &Vec<ActionId>| {
+            state.apply(step.iter().map(|id: &ActionId| &self.analysis.task.actions[*id]));
+            state.holds(self.goals[target])
+        };
+        let len: usize = piece.iter().position(meets_target).map_or(piece.len(), |last: usize| last + 1);
+        let rest: Steps = piece.split_off(len);
         let distances: Distances = self.measure(&state);
         self.lost_goal(&distances).map_or(Ok(()), Err)?;
         let nodes: &[Node] = &self.graph.goals[target];
-        if distances.sum(nodes) >= self.distances.sum(nodes) || state.has_long_number() {
+        let is_nearer: bool = state.holds(self.goals[target])
+            || distances.sum(nodes) < self.distances.sum(nodes)
+            || self.narrows_the_gap(nodes, &state);
+        if !is_nearer || state.has_long_number() {
             return Err(target);
         }
         self.width = self.width.saturating_sub(1);
+        self.endangered.clear();
         self.distances = distances;
-        self.path.push(Stage { state, piece });
+        self.path.push(Stage { state, piece, rest });
         Ok(())
+    }
+
+    /// Whether the goal is one threshold, and `state` is nearer to it. Such a gain stays, whatever it takes to make the next.
+    fn narrows_the_gap(&self, goal: &[Node], state: &State) -> bool {
+        let [node] = goal else { return false };
+        let Meaning::Threshold(Threshold { form, .. }) = self.graph.nodes[*node] else { return false };
+        state.evaluate(&self.graph.forms[form]) > self.state().evaluate(&self.graph.forms[form])
     }
 
     /// Widens the pattern, or else backs up: twice as far each time, until more goals hold than ever before.
     fn fail(&mut self, goal: usize) {
         self.width += 1;
+        if self.width > 1 && !self.last().rest.is_empty() {
+            let piece: Steps = self.last().rest.clone();
+            let state: State = self.analysis.task.run(self.state(), piece.iter().flatten());
+            let last: usize = self.path.len() - 1;
+            self.distances = self.measure(&state);
+            self.path[last].piece.extend(piece);
+            (self.path[last].state, self.path[last].rest) = (state, Vec::new());
+            self.width = 0;
+            return;
+        }
         if self.width < self.patience {
             return;
         }
-        self.blame[goal] += 1;
+        self.agenda.blame(goal);
+        self.endangered.clear();
         self.patience += u32::from(self.path.len() == 1);
         if self.retreat >= self.path.len() {
             (self.retreat, self.fewest_open) = (self.path.len(), usize::MAX);
@@ -176,9 +222,8 @@ impl<'a> GoalSearch<'a> {
         self.distances = self.measure(&self.state().clone());
     }
 
-    fn find_piece(&mut self, target: usize, limits: &Limits) -> Option<Steps> {
+    fn find_piece(&mut self, target: usize, kept: &[usize], limits: &Limits) -> Option<Steps> {
         let task: &Task = &self.analysis.task;
-        let kept: Vec<usize> = (0..self.goals.len()).filter(|goal| self.state().holds(self.goals[*goal])).collect();
         let mut selection: Selection<'_> = Selection::new(task, &self.graph, &self.distances);
         selection.support(&self.graph.goals[target]);
         let stones: Vec<Condition> =

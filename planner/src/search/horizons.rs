@@ -80,7 +80,13 @@ impl Strategy for HorizonSearch<'_> {
         let length: LinearExpr = self.unrolling.encoder.length();
         match self.unrolling.solve(&goal, &length, &Limits { work, ..limits.clone() }) {
             Outcome::Sat(model) => {
-                let best: Model = self.unrolling.shorten(model, &goal, &length, WORK_PER_HORIZON, limits);
+                let best: Model = self.unrolling.shorten(
+                    model,
+                    &goal,
+                    &length,
+                    self.stats().work.clamp(WORK_PER_HORIZON / 10, WORK_PER_HORIZON),
+                    limits,
+                );
                 return Turn::Found(self.unrolling.encoder.decode(&best));
             }
             Outcome::Unsat => self.least_steps = horizon + 1,

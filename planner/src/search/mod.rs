@@ -3,6 +3,7 @@
 //! No one strategy suits every task, so they take turns. Their shares are counted in work and not in time, which makes a
 //! run on one thread repeatable.
 
+mod agenda;
 mod distances;
 mod exhaust;
 mod goals;

@@ -1,5 +1,7 @@
 //! A short pattern for one goal: its relaxed plan, and the actions that can make good what that plan ignores.
 
+use std::hash::BuildHasher;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -7,9 +9,9 @@ use super::distances::{Distances, Form, Graph, Meaning, Node, Operator, Operator
 use crate::encode::order;
 use crate::task::{ActionId, Change, Fact, Fluent, Task, fluents_of};
 
-/// At width 0: the most actions beyond the relaxed plan, and the most of them for one condition.
+/// At width 0: the most actions beyond the relaxed plan, and how many each condition gets in each turn.
 const MAX_REPAIRS: usize = 48;
-const MAX_REPAIRS_EACH: usize = 8;
+const REPAIRS_EACH: [usize; 4] = [2, 2, 4, 8];
 
 pub(super) struct Selection<'a> {
     task: &'a Task,
@@ -95,8 +97,8 @@ impl<'a> Selection<'a> {
             if round > 0 {
                 self.add_achievers(1 << (round - 1), most, true);
             }
-            for _ in 0..3 {
-                self.add_achievers(MAX_REPAIRS_EACH << round, most >> (width - round), false);
+            for each in REPAIRS_EACH {
+                self.add_achievers(each << round, most >> (width - round), false);
             }
         }
     }
@@ -121,7 +123,8 @@ impl<'a> Selection<'a> {
             };
             let mut candidates: Vec<(u64, u64, OperatorId)> =
                 self.graph.achievers(node).iter().filter_map(with_costs).collect();
-            candidates.sort_unstable();
+            // Ties are scattered, or else every condition would draw on the same first few objects.
+            candidates.sort_by_cached_key(|(extra, cost, id)| (*extra, *cost, FxBuildHasher.hash_one((id, node))));
             for (_, _, id) in candidates.into_iter().take(each) {
                 let needs: &[Node] = self.choose(id);
                 if may_need_more { self.support(needs) } else { self.wanted.extend(needs) }

@@ -22,9 +22,8 @@ pub(super) struct Unrolling<'a> {
 
 impl<'a> Unrolling<'a> {
     pub(super) fn new(encoder: Box<dyn Encoder<'a> + 'a>, options: &Options, is_guided: bool) -> Unrolling<'a> {
-        let solver: Solver =
-            Solver::new(Problem::new(), &Options { one_way: lpsat_rational::knob(8) == 0, ..options.clone() });
-        Unrolling { encoder, solver, is_guided: is_guided && lpsat_rational::knob(9) == 0 }
+        let solver: Solver = Solver::new(Problem::new(), &Options { one_way: true, ..options.clone() });
+        Unrolling { encoder, solver, is_guided }
     }
 
     pub(super) fn size(&self) -> usize {
