@@ -15,6 +15,10 @@ function solve_window(input) {
     const v7 = min(min(max(0.0, -0.25 * v5), -100.0 - v2 + 0.75 * v5), -160.0 - v2 + 0.75 * v5 + v6);
     const v3 = -v2 + 0.75 * v5 - v7;
     const v4 = 0.25 * v5 + v7;
+    if (!(v2 * 0.0 == 0.0)) return null;
+    if (!(v3 * 0.0 == 0.0)) return null;
+    if (!(v4 * 0.0 == 0.0)) return null;
+    if (!(v5 * 0.0 == 0.0)) return null;
     return [v2, v3, v4, v5];
 }
 
@@ -61,6 +65,22 @@ function solve_n(input) {
     const v16 = 0.5 * v12 + 0.5 * v17;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -107,6 +127,22 @@ function solve_e(input) {
     const v16 = 0.5 * v12 + 0.5 * v17;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -153,6 +189,22 @@ function solve_s(input) {
     const v16 = 0.5 * v12 + 0.5 * v17;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -199,6 +251,22 @@ function solve_w(input) {
     const v16 = 0.5 * v12 + 0.5 * v17;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -245,6 +313,22 @@ function solve_ne(input) {
     const v20 = 0.5 * v17 + 0.5 * v21;
     const v18 = 0.5 * v15 + 0.5 * v19;
     const v16 = 0.5 * v12 + 0.5 * v17;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -291,6 +375,22 @@ function solve_se(input) {
     const v20 = 0.5 * v17 + 0.5 * v21;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -337,6 +437,22 @@ function solve_sw(input) {
     const v16 = 0.5 * v12 + 0.5 * v17;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }
 
@@ -383,5 +499,21 @@ function solve_nw(input) {
     const v16 = 0.5 * v12 + 0.5 * v17;
     const v13 = 0.5 * v14 + 0.5 * v15;
     const v10 = 0.5 * v11 + 0.5 * v12;
+    if (!(v10 * 0.0 == 0.0)) return null;
+    if (!(v11 * 0.0 == 0.0)) return null;
+    if (!(v12 * 0.0 == 0.0)) return null;
+    if (!(v13 * 0.0 == 0.0)) return null;
+    if (!(v14 * 0.0 == 0.0)) return null;
+    if (!(v15 * 0.0 == 0.0)) return null;
+    if (!(v16 * 0.0 == 0.0)) return null;
+    if (!(v17 * 0.0 == 0.0)) return null;
+    if (!(v18 * 0.0 == 0.0)) return null;
+    if (!(v19 * 0.0 == 0.0)) return null;
+    if (!(v20 * 0.0 == 0.0)) return null;
+    if (!(v21 * 0.0 == 0.0)) return null;
+    if (!(v22 * 0.0 == 0.0)) return null;
+    if (!(v23 * 0.0 == 0.0)) return null;
+    if (!(v24 * 0.0 == 0.0)) return null;
+    if (!(v25 * 0.0 == 0.0)) return null;
     return [v10, v11, v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23, v24, v25];
 }

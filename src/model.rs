@@ -51,8 +51,8 @@ impl Model {
 
     /// The best value of each objective, in order. If the search was stopped, it may be only this model's value.
     ///
-    /// Where an optimum is not attained, no model is best. Later objectives are then optimised with that one held to
-    /// a good value.
+    /// After an optimum that is only approached, a later one is the limit as solutions approach it. After an unbounded
+    /// objective, later ones are optimised with it held to a good value.
     pub fn objectives(&self) -> &[Optimum] {
         &self.best[Strength::ALL.len()..]
     }

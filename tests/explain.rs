@@ -21,6 +21,18 @@ fn optima_are_exact_and_say_whether_they_are_reached() {
 }
 
 #[test]
+fn an_optimum_that_is_only_approached_leaves_later_ranks_no_slack() {
+    let second = |text: &str| answer(text)["objectives"][1].clone();
+    let jump = "x > 0\ny >= 0\nx >= 5 | y >= 100\nminimize 1e-9 x\nminimize y";
+    assert_eq!(second(jump), json!({"value": "100", "attained": true}));
+    assert_eq!(second(&jump.replace("y >= 0\n", "")), json!({"value": "100", "attained": true}));
+    assert_eq!(second("x >= 0\nx < 1\nmaximize 1e-6 x\nminimize x"), json!({"value": "1", "attained": false}));
+    assert_eq!(second("x > 0\nminimize x\nminimize y"), json!({"value": null, "attained": false}));
+    let leak = answer("x > 0\nstrong: x <= 0\nstrong 0.0005: A\nweak: !A");
+    assert_eq!((&leak["model"]["A"], &leak["penalties"]["weak"]), (&json!(true), &json!("1")));
+}
+
+#[test]
 fn no_weight_outweighs_a_stronger_preference() {
     let layout = answer("medium 0.001: x = 10\nweak 1e30: x = 0\nweak 2: A\n!A | x < 3");
     assert_eq!(layout["model"]["x"], "10");

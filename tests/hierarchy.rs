@@ -31,6 +31,7 @@ fn what_cannot_be_eliminated_is_refused_with_its_line() {
         let run = lpsat_with(&[&[command, "-", "--format", "lcnf"], options].concat(), text);
         assert!(run.code == 2 && run.err.contains(expected), "{text}\n{}", run.err);
     }
+    assert_eq!(lpsat(&["codegen", "problems/midpoint.lcnf", "--lang", "js", "--inputs", "mouse,mouse"]).code, 2);
     assert_eq!(lpsat(&["codegen", "problems/midpoint.lcnf", "--lang", "js", "--name", "a(){}"]).code, 2);
 }
 

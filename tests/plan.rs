@@ -71,3 +71,32 @@ fn files_in_the_wrong_order_or_another_encoding() {
     let utf16: Vec<u8> = shouted.encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(lpsat_with(&["plan", DOMAIN, "-"], utf16).ok(), lpsat(&["plan", DOMAIN, EASY]).ok());
 }
+
+#[test]
+fn repetitions_are_one_pass_and_optimising_says_what_it_proved() {
+    let files = Files::new();
+    let domain = files.write(
+        "domain.pddl",
+        "(define (domain d) (:functions (x) (cost))
+           (:action walk :effect (and (increase (x) 1) (increase (cost) 1)))
+           (:action fly :effect (and (increase (x) 100) (increase (cost) 150))))",
+    );
+    let problem = |metric: &str| {
+        files.write(
+            "p.pddl",
+            format!("(define (problem p) (:domain d) (:init (= (x) 0) (= (cost) 0)) (:goal (= (x) 203)) {metric})"),
+        )
+    };
+    let task = [&*domain, &problem(""), "--encoding", "patterns", "--steps", "1"];
+    let lcnf = lpsat(&[&["compile"], &task[..]].concat()).ok();
+    let model = lpsat_with(&["solve", "-", "--json"], lcnf).ok();
+    let plan = lpsat_with(&[&["decode"], &task[..], &["-"]].concat(), model).ok();
+    assert!(lpsat_with(&["validate", &domain, task[1], "-"], plan).ok().starts_with("valid"));
+    assert!(lpsat(&["plan", &domain, &problem(""), "--optimize"]).ok().ends_with("; steps: 5\n; optimal\n"));
+
+    let cheapest =
+        lpsat(&["plan", &domain, &problem("(:metric minimize (cost))"), "--optimize", "--timeout", "1", "--json"]);
+    assert_eq!((cheapest.code, cheapest.json()["metric"].as_str()), (0, Some("203")));
+    let bounded = lpsat(&["plan", &domain, task[1], "--optimize", "--shortest"]).ok();
+    assert!(bounded.ends_with("; metric: 303\n; no plan of 3 steps or fewer is better\n"), "{bounded}");
+}

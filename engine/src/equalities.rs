@@ -71,7 +71,9 @@ impl Equalities {
             zero.terms().iter().filter(|(var, coefficient)| eligible(*var) && stays_integral(*var, coefficient));
         let (var, coefficient): Term =
             candidates.min_by_key(|(var, coefficient)| (weight(*var), !coefficient.abs().is_one()))?.clone();
-        let growth: usize = weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2);
+        // Even where nothing grows, each dependent is rewritten.
+        let growth: usize = (weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2))
+            .max(self.entries[var.index()].dependents.len());
         let is_long = |term: &Term| big::is_longer_than(&term.1, 64);
         if growth > MAX_GROWTH + zero.terms().len() || zero.terms().iter().any(is_long) {
             return None;

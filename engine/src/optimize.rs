@@ -14,6 +14,8 @@ use crate::{Limits, Outcome, Solver, Stop};
 
 /// Where a least cost can only be approached, the model comes within one part in this many of it.
 const NEARNESS: i64 = 1000;
+/// How often that nearness is squared, at most, for the sake of a later cost.
+const MAX_SQUARINGS: usize = 6;
 
 /// Something to minimise: `expr`, and the weight of each literal that is false.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +49,12 @@ pub enum Optimum {
     Approached(Rational),
     /// Every value can be beaten.
     Unbounded,
+}
+
+impl Optimum {
+    fn value(self) -> Option<Rational> {
+        if let Optimum::Attained(value) | Optimum::Approached(value) = self { Some(value) } else { None }
+    }
 }
 
 impl std::ops::Neg for Optimum {
@@ -125,8 +133,8 @@ pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
 
 /// Improves on `model`, which meets the `assumptions`, for each cost in turn. `on_better` sees each new model.
 ///
-/// A cost without an attained optimum leaves no best solution. Later costs are then minimised with it held to no more
-/// than its value in some good model.
+/// After an optimum that is only approached, a later one is the limit as the solutions approach it. After an unbounded
+/// cost, later ones are minimised with it held to no more than its value in some good model.
 pub fn minimize(
     solver: &mut Solver,
     costs: &[Cost],
@@ -136,8 +144,16 @@ pub fn minimize(
     on_better: &mut dyn FnMut(&Model),
 ) -> Best {
     let last_conflict: Option<u64> = limits.conflicts.map(|most: u64| solver.stats().conflicts.saturating_add(most));
-    let mut search: Search<'_> =
-        Search { solver, held: assumptions.to_vec(), model, value: None, limits, last_conflict, on_better };
+    let mut search: Search<'_> = Search {
+        solver,
+        held: assumptions.to_vec(),
+        model,
+        value: None,
+        excess: None,
+        limits,
+        last_conflict,
+        on_better,
+    };
     let optima: Vec<Optimum> = costs.iter().map_while(|cost: &Cost| search.minimize(cost).ok()).collect();
     Best { model: search.model, optima }
 }
@@ -149,6 +165,8 @@ struct Search<'a> {
     model: Model,
     /// The current cost in the model, if the model was found for it.
     value: Option<Rational>,
+    /// Once an optimum is only approached: a sum that is above zero, and nears it as the costs so far near their optima.
+    excess: Option<LinearExpr>,
     limits: &'a Limits,
     last_conflict: Option<u64>,
     on_better: &'a mut dyn FnMut(&Model),
@@ -195,6 +213,9 @@ impl Search<'_> {
 
     fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
         self.value = None;
+        if let Some(excess) = self.excess.clone().filter(|_| !cost.softs.is_empty() || !cost.expr.terms().is_empty()) {
+            return self.minimize_in_the_limit(cost, &excess);
+        }
         let SoftLits { paid, lits }: SoftLits = self.pay_for_cores(cost)?;
         if let Some(constant) = cost.expr.as_constant() {
             self.held.extend(lits.into_iter().map(|(lit, _)| lit));
@@ -206,15 +227,67 @@ impl Search<'_> {
         let optimum: Optimum = self.descend(&total, cost)?;
         let kept: Rational = match &optimum {
             Optimum::Attained(value) => value.clone(),
-            Optimum::Approached(value) => value + Rational::new(1, NEARNESS),
+            Optimum::Approached(value) => {
+                self.excess = Some(total.clone() - value.clone().into());
+                value + Rational::new(1, NEARNESS)
+            }
             Optimum::Unbounded => self.value.clone().unwrap_or_default(),
         };
-        let bound: Lit = self.bound(&total, Relation::Le, kept.clone());
-        self.held.push(bound);
+        self.hold(&total, Relation::Le, kept.clone());
         if self.value.as_ref().is_none_or(|value: &Rational| *value > kept) {
             self.probe(&total, [], cost)?;
         }
         Ok(optimum)
+    }
+
+    /// Any fixed tolerance on the `excess` could be spent on this cost. So the excess is given a price instead: once
+    /// doubling the price changes nothing, the least total has none of it.
+    fn minimize_in_the_limit(&mut self, cost: &Cost, excess: &LinearExpr) -> Result<Optimum, Stop> {
+        let total: LinearExpr = cost.clone().into_sum(self.solver.problem_mut());
+        let mut price: Rational = NEARNESS.into();
+        let mut is_unbounded: bool = false;
+        for _ in 0..MAX_SQUARINGS {
+            self.hold(excess, Relation::Le, Rational::ONE / &price);
+            let [once, twice]: [LinearExpr; 2] =
+                [&price, &(&price + &price)].map(|own| excess.clone() * own + total.clone());
+            match (self.descend(&once, cost)?.value(), self.descend(&twice, cost)?.value()) {
+                (Some(least), Some(again)) if least == again => return self.settle(&total, least, twice, excess, cost),
+                (least, _) => is_unbounded = least.is_none(),
+            }
+            price = &price * &price;
+        }
+        self.value = None;
+        self.probe(&total, [], cost)?;
+        self.hold(&total, Relation::Le, self.model.evaluate(&total));
+        if is_unbounded { Ok(Optimum::Unbounded) } else { Err(Stop::Conflicts) }
+    }
+
+    /// Holds `total` at or near its `limit`, which is also the least of `priced`, and finds a model there.
+    fn settle(
+        &mut self,
+        total: &LinearExpr,
+        limit: Rational,
+        priced: LinearExpr,
+        excess: &LinearExpr,
+        cost: &Cost,
+    ) -> Result<Optimum, Stop> {
+        self.hold(total, Relation::Eq, limit.clone());
+        let is_attained: bool =
+            self.probe(excess, [], cost)?.is_some() && self.descend(excess, cost)?.value() == Some(Rational::ZERO);
+        if !is_attained {
+            self.held.pop();
+        }
+        let excess: LinearExpr = priced - limit.clone().into();
+        self.hold(&excess, Relation::Le, Rational::new(1, NEARNESS));
+        self.value = None;
+        self.probe(&excess, [], cost)?;
+        self.excess = Some(excess);
+        Ok(if is_attained { Optimum::Attained(limit) } else { Optimum::Approached(limit) })
+    }
+
+    fn hold(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) {
+        let bound: Lit = self.bound(expr, relation, value);
+        self.held.push(bound);
     }
 
     /// Goes on until the soft literals that are left can all hold.

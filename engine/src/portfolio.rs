@@ -19,9 +19,9 @@ use crate::{Learning, Limits, Optimum, Outcome, Solver, Stats, Stop};
 /// searches pay nothing for copies.
 const SOLO_WORK_PER_CONFLICT: u64 = 2000;
 /// Clauses are exchanged this many times between two early reductions.
-const EXCHANGES_PER_REDUCTION: u64 = 5;
-const MAX_SHARED_GLUE: u32 = 6;
-const MAX_SHARED_LEN: usize = 30;
+const EXCHANGES_PER_REDUCTION: u64 = 3;
+const MAX_SHARED_GLUE: u32 = 15;
+const MAX_SHARED_LEN: usize = 80;
 /// How often the caller's interrupt flag is looked at.
 const POLL: Duration = Duration::from_millis(5);
 
@@ -39,8 +39,7 @@ pub(crate) struct Outbox {
 impl Outbox {
     #[inline]
     pub(crate) fn offer(&mut self, clause: &[sat::Lit], glue: u32) {
-        let is_short: bool = glue <= lpsat_rational::knob(4).max(MAX_SHARED_GLUE as i64) as u32
-            && clause.len() <= MAX_SHARED_LEN + lpsat_rational::knob(5) as usize;
+        let is_short: bool = glue <= MAX_SHARED_GLUE && clause.len() <= MAX_SHARED_LEN;
         if is_short && clause.iter().all(|lit: &sat::Lit| lit.var().index() < self.common_vars) {
             self.clauses.push((clause.to_vec(), glue));
         }
@@ -135,7 +134,7 @@ fn search_and_share(
     // An exchange is a restart. Without learning, that would lose all that was done.
     let slice: u64 = match solver.options.learning {
         Learning::None => u64::MAX,
-        _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION) * (1 + lpsat_rational::knob(11) as u64),
+        _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION),
     };
     let mut left: u64 = limits.conflicts.unwrap_or(u64::MAX);
     loop {

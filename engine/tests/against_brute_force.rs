@@ -144,3 +144,38 @@ fn bounds_of_one_variable_propagate_without_the_tableau() {
     assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
     assert_eq!((solver.stats().decisions, solver.stats().theory_conflicts), (0, 0));
 }
+
+#[test]
+fn threads_agree_with_one_thread_as_the_problem_grows() {
+    let mut answers = [0; 2];
+    for seed in 0..30 {
+        let mut random = Random::seed_from_u64(seed);
+        let mut lines = vec![format!("{} t0, t1, t2", ["int", "real"][seed as usize % 2])];
+        for a in 0..7 {
+            lines.push(format!("t{a} >= 0"));
+            let mut gap = || random.random_range(1..6);
+            lines.extend((0..a).map(|b| format!("A{a} | 2t{a} + {} <= 2t{b} | 2t{b} + {} <= 2t{a}", gap(), gap())));
+        }
+        lines.extend((0..7).map(|a| format!("!A{a} | !A{}", (a + 1) % 7)));
+        let problem: Problem = text::read(&Source::new("schedule", lines.join("\n"))).unwrap();
+        let [mut alone, mut team] = [1, 3].map(|threads| {
+            Solver::new(problem.clone(), &Options { seed, threads, intervals: Intervals::SHORT, ..Options::default() })
+        });
+        for end in (1..6).rev() {
+            let [one, several] = [&mut alone, &mut team].map(|solver| {
+                let by_end = |task| {
+                    let start = lpsat_lcnf::NumVar::from_index(task).into();
+                    let end = lpsat_rational::Rational::from(end).into();
+                    solver.problem_mut().constraint(lpsat_lcnf::Constraint::new(start, lpsat_lcnf::Relation::Le, end))
+                };
+                let assumptions: Vec<_> = (0..7).map(by_end).collect();
+                let Outcome::Sat(model) = solver.solve(&assumptions, &Limits::default()) else { return false };
+                lpsat_checker::check_model(solver.problem(), &model).unwrap();
+                assumptions.iter().all(|lit| model.holds(solver.problem(), *lit))
+            });
+            assert_eq!(one, several, "seed {seed}");
+            answers[usize::from(one)] += 1;
+        }
+    }
+    assert!(answers.iter().all(|count| *count > 15), "{answers:?}");
+}

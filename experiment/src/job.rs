@@ -208,6 +208,8 @@ impl Job {
             seed: self.seed,
             learning,
             strategy: Strategy { restarts, forget, noise, trigger_bias },
+            // As in the planner.
+            one_way: matches!(self.problem.format, Format::Pddl { .. }),
             ..Options::default()
         })
     }

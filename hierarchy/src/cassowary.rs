@@ -1,6 +1,6 @@
 //! Cassowary's interface: constraints, edits and stays, as markers of the simplex crate's optimiser.
 
-use lpsat_lcnf::{self as lcnf, Relation};
+use lpsat_lcnf::{self as lcnf, LinearExpr, Relation};
 use lpsat_rational::Rational;
 use lpsat_simplex::{Level, Optimizer, Price, Var};
 
@@ -106,17 +106,18 @@ impl Cassowary {
         strength: Strength,
         weight: f64,
     ) -> Result<ConstraintId, Error> {
-        let price: Price = price(strength, weight)?;
         let stated: &lcnf::Constraint = constraint.checked_closed(self.variables.len())?;
+        let scale: Rational = scale_of(&stated.expr);
+        let price: Price = price(strength, checked_weight(weight)? * &scale);
         if strength == Strength::Required {
             self.required.add(self.entries.next_id(), stated).map_err(Error::Conflict)?;
         }
         let terms =
-            stated.expr.terms().iter().map(|(var, factor)| (self.variables[var.index()].unknown, factor.clone()));
+            stated.expr.terms().iter().map(|(var, factor)| (self.variables[var.index()].unknown, factor / &scale));
         let terms: Vec<(Var, Rational)> = terms.collect();
         self.move_stays();
-        let marker: Option<Var> = (!terms.is_empty())
-            .then(|| self.add_marker(&terms, stated.relation, (-stated.expr.constant()).into(), price));
+        let level: Level = (-stated.expr.constant() / &scale).into();
+        let marker: Option<Var> = (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
         Ok(self.entries.insert(Entry { kind: Kind::Stated(stated.clone()), strength, weight, marker }))
     }
 
@@ -142,8 +143,9 @@ impl Cassowary {
 
     /// A marker that prefers the current value of `var`.
     fn hold(&mut self, var: Variable, strength: Strength, weight: f64) -> Result<Var, Error> {
-        let price: Price =
-            Some(price(strength, weight)?).filter(|price| *price != Price::Barred).ok_or(Error::RequiredEdit)?;
+        let price: Price = Some(price(strength, checked_weight(weight)?))
+            .filter(|price| *price != Price::Barred)
+            .ok_or(Error::RequiredEdit)?;
         let unknown: Var = self.slot(var)?.unknown;
         self.move_stays();
         Ok(self.add_marker(&[(unknown, Rational::ONE)], Relation::Eq, self.value(var).into(), price))
@@ -239,7 +241,8 @@ impl Cassowary {
             Kind::Stay(var) => (vec![self.value(*var), -self.variables[var.index()].anchor], Relation::Eq),
         };
         let (sum, size): (f64, f64) = (terms.iter().sum(), terms.iter().map(|term: &f64| term.abs()).sum());
-        (sum.abs() > TOLERANCE * (1.0 + size) && !relation.holds(sum.total_cmp(&0.0))).then_some(sum.abs())
+        let unit: f64 = if let Kind::Stated(stated) = &entry.kind { scale_of(&stated.expr).to_f64() } else { 1.0 };
+        (sum.abs() > TOLERANCE * (unit + size) && !relation.holds(sum.total_cmp(&0.0))).then_some(sum.abs())
     }
 
     fn slot(&self, var: Variable) -> Result<&Slot, Error> {
@@ -284,7 +287,15 @@ pub(crate) fn checked_weight(weight: f64) -> Result<Rational, Error> {
     Some(Rational::meant_by(weight).ok_or(Error::NotFinite)?).filter(Rational::is_positive).ok_or(Error::Weight)
 }
 
-fn price(strength: Strength, weight: f64) -> Result<Price, Error> {
-    let weight: Rational = checked_weight(weight)?;
-    Ok((strength as usize).checked_sub(1).map_or(Price::Barred, |rank: usize| Price::Ranked(rank, weight)))
+fn price(strength: Strength, weight: Rational) -> Price {
+    (strength as usize).checked_sub(1).map_or(Price::Barred, |rank: usize| Price::Ranked(rank, weight))
+}
+
+/// What to divide by so that some coefficient is at least 1. Otherwise a tolerance would hide large errors in the values.
+fn scale_of(expr: &LinearExpr) -> Rational {
+    expr.terms()
+        .iter()
+        .map(|(_, factor)| factor.abs())
+        .max()
+        .map_or(Rational::ONE, |largest| largest.min(Rational::ONE))
 }

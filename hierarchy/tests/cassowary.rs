@@ -58,6 +58,15 @@ fn strengths_do_not_leak_and_decimals_add_up() {
 }
 
 #[test]
+fn small_coefficients_do_not_widen_the_tolerance() {
+    let mut solver = Cassowary::new();
+    let x = solver.variable();
+    solver.add((x * 1e-15).ge(5e-15), Required).unwrap();
+    let missed = solver.add((x * 1e-15).le(0.0), Weak).unwrap();
+    assert!(common::is_near(solver.value(x), 5.0) && solver.missed()[0].0 == missed);
+}
+
+#[test]
 fn bad_calls_are_refused() {
     let (mut solver, [x, y, _]) = line();
     let edit = solver.add_edit(x, Strong, 1.0).unwrap();

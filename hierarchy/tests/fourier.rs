@@ -29,6 +29,29 @@ fn the_midpoint_moves_as_in_section_4() {
 }
 
 #[test]
+fn inputs_on_a_boundary_are_taken_and_overflow_is_not() {
+    let mut hierarchy = Hierarchy::new();
+    let (left, right, far) = (hierarchy.input("left"), hierarchy.input("right"), hierarchy.output("far"));
+    hierarchy.add((left + 10.0).le(right), Required).unwrap();
+    hierarchy.add(far.equals(1e300 * left), Required).unwrap();
+    let compiled = hierarchy.compile().unwrap();
+    assert!((0..1000).all(|at| compiled.run(&[f64::from(at) / 100.0, f64::from(at + 1000) / 100.0]).is_ok()));
+    assert_eq!(compiled.run(&[0.0, 9.999_999]), Err(Error::InputsOutOfRange));
+    assert_eq!(compiled.run(&[1e10, 2e10]), Err(Error::NotFinite));
+}
+
+#[test]
+fn many_bounds_do_not_nest_deeply() {
+    let mut hierarchy = Hierarchy::new();
+    let most = hierarchy.output("most");
+    for at in 0..300 {
+        let input = hierarchy.input(at.to_string());
+        hierarchy.add(most.ge(input), Required).unwrap();
+    }
+    assert!(!hierarchy.compile().unwrap().to_source(Language::Rust, "").contains(&"max(".repeat(12)));
+}
+
+#[test]
 fn a_projection_admits_exactly_the_feasible_points_and_has_nothing_to_spare() {
     let vars = [0, 1, 2, 3, 4].map(Variable::from_index);
     let mut admitted = 0;
@@ -89,8 +112,7 @@ fn compiled_hierarchies_have_the_least_errors() {
     for seed in 0..1000 {
         let random = &mut Random::seed_from_u64(seed);
         let (mut all, compiled) = random_hierarchy(random);
-        // Off the grid of the bounds, where rounding could decide a guard.
-        let inputs = [0.37, 0.19].map(|offset| offset + f64::from(random.random_range(-4..4)));
+        let inputs = [(); 2].map(|()| f64::from(random.random_range(-40..40)) / 10.0);
         all.extend([0, 1].map(|at| (Variable::from_index(at).equals(inputs[at]), Required, 1.0)));
         let is_feasible = common::is_feasible(all.iter().filter(|own| own.1 == Required).map(|own| &own.0));
         let outputs = compiled.and_then(|compiled| compiled.run(&inputs));

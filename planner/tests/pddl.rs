@@ -260,3 +260,12 @@ fn mutated_files_never_panic() {
     }
     assert!(accepted > 100);
 }
+
+#[test]
+fn clashing_assignments_count_towards_the_size_limit() {
+    let domain = "(:predicates (p ?o)) (:functions (x)) (:action mark :parameters (?o) :effect (p ?o))
+        (:action all :effect (forall (?o) (when (p ?o) (assign (x) 1))))";
+    let objects: String = (0..4000).map(|at| format!(" o{at}")).collect();
+    let pddl = common::task(domain, &format!("(:objects{objects}) (:init (= (x) 0)) (:goal (= (x) 1))"));
+    assert!(Compiler::new(&pddl, Semantics::Sequential).unwrap_err().to_string().contains("conditions and effects"));
+}

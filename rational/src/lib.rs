@@ -15,12 +15,3 @@ pub use delta::DeltaRational;
 pub use gcd::gcd;
 pub use rational::Rational;
 pub use text::{MAX_DIGITS, MAX_EXPONENT, ParseNumberError};
-
-/// KNOB
-#[inline]
-pub fn knob(index: usize) -> i64 {
-    static KNOBS: std::sync::LazyLock<Vec<i64>> = std::sync::LazyLock::new(|| {
-        (0..32).map(|i| std::env::var(format!("K{i}")).map_or(0, |v| v.parse().unwrap())).collect()
-    });
-    KNOBS[index]
-}

@@ -10,6 +10,8 @@ use crate::{Cutoff, Options, Restarts};
 
 /// The unit of the stable mode's Luby sequence, in conflicts.
 const STABLE_UNIT: u64 = 512;
+/// In conflicts. Shorter runs spend most of their time on getting back to where they were.
+const SHORTEST_RUN: u64 = 12;
 /// The focused mode restarts when recent glue is above the long-run glue by this factor.
 const GLUE_MARGIN: f64 = 1.1;
 
@@ -114,7 +116,7 @@ impl Restarter {
         let conflicts: u64 = all_conflicts - self.earlier_conflicts;
         let is_over: bool = match (self.policy, self.mode) {
             (Restarts::Adaptive, Mode::Focused) => {
-                conflicts >= 2 && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
+                conflicts >= SHORTEST_RUN && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
             }
             (Restarts::Adaptive, Mode::Stable) => conflicts >= STABLE_UNIT * luby(self.runs),
             (Restarts::Never, _) => false,

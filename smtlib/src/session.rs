@@ -237,9 +237,12 @@ impl Session {
     }
 
     fn objectives_text(&self) -> String {
-        let goals = self.script.goals.iter().zip(self.objectives());
-        let lines =
-            goals.map(|(goal, (optimum, is_proved))| format!(" ({} {})\n", goal.name, goal.text(&optimum, is_proved)));
+        let best: Vec<(Optimum, bool)> = self.objectives();
+        let proved: usize = best.iter().filter(|(_, is_proved)| *is_proved).count();
+        let goals = self.script.goals.iter().zip(&best).enumerate();
+        let lines = goals.map(|(rank, (goal, (optimum, _)))| {
+            format!(" ({} {})\n", goal.name, goal.text(optimum, rank.cmp(&proved)))
+        });
         format!("(objectives\n{})", lines.collect::<String>())
     }
 

@@ -1,5 +1,7 @@
 //! Objectives and soft assertions. Those of one rank add up to one cost.
 
+use std::cmp::Ordering;
+
 use lpsat_engine::{Cost, Optimum};
 use lpsat_lcnf::{Formula, LinearExpr, Objective, Problem, Term as Summand};
 use lpsat_rational::Rational;
@@ -85,15 +87,17 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
-    /// As Z3 writes an optimum. One that is not proved is the interval that it is known to lie in.
-    pub(crate) fn text(&self, optimum: &Optimum, is_proved: bool) -> String {
+    /// As Z3 writes an optimum. One that is not proved is the interval that it is known to lie in. `rank` is
+    /// how it stands to the first of those, whose improvement could make any later one worse.
+    pub(crate) fn text(&self, optimum: &Optimum, rank: Ordering) -> String {
         let plain = |value: &Rational| {
             if value.is_integer() { number(value) } else { Value::Number(value.clone()).to_string() }
         };
         let (infinity, epsilon): (&str, &str) =
             if self.maximize { ("oo", "(* (- 1.0) epsilon)") } else { ("(* (- 1) oo)", "epsilon") };
         match optimum {
-            Optimum::Attained(value) if is_proved => plain(value),
+            _ if rank.is_gt() => format!("(interval {} oo)", if self.is_soft { "0" } else { "(* (- 1) oo)" }),
+            Optimum::Attained(value) if rank.is_lt() => plain(value),
             Optimum::Attained(value) if self.maximize => format!("(interval {} {infinity})", plain(value)),
             Optimum::Attained(value) => {
                 format!("(interval {} {})", if self.is_soft { "0" } else { infinity }, plain(value))

@@ -273,3 +273,18 @@ fn objectives_are_ranked_and_end_with_their_scope() {
         (maximize (+ x y))(check-sat)(get-objectives)(pop 2)(minimize x)(check-sat)(get-objectives)";
     assert_eq!(run(script), "sat\n(objectives\n ( 2)\n ((+ x y) 4)\n)\nsat\n(objectives\n (x epsilon)\n)");
 }
+
+#[test]
+fn a_stopped_optimisation_bounds_only_its_first_open_objective() {
+    let times: String = (0..20).map(|at| format!("(declare-const t{at} Real)(assert (<= 0 t{at} x))")).collect();
+    let pairs =
+        (0..20).flat_map(|a| (0..a).map(move |b| format!("(assert (or (>= (- t{a} t{b}) 1) (>= (- t{b} t{a}) 1)))")));
+    let script =
+        format!("{PRELUDE}{times}{}(minimize x)(minimize y)(check-sat)(get-objectives)", pairs.collect::<String>());
+    let mut session = Session::new(Options::default(), Limits { conflicts: Some(500), ..Limits::default() });
+    let source = Source::new("f", script);
+    let mut lexer = Lexer::new(&source);
+    let last = std::iter::from_fn(|| session.step(&mut lexer)).last().unwrap();
+    let expected = "(objectives\n (x (interval (* (- 1) oo) 19))\n (y (interval (* (- 1) oo) oo))\n)";
+    assert_eq!(last, Reply::Text(expected.to_owned()));
+}

@@ -47,10 +47,8 @@ fn word(text: &str) -> Result<String, &'static str> {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let stated: Conjunction = Conjunction::read(&args.input)?;
     let inputs: Vec<NumVar> = stated.variables("--inputs", &args.inputs)?;
-    let mut order: Vec<NumVar> = Vec::new();
-    for var in inputs.iter().copied().chain((0..stated.problem.num_count()).map(NumVar::from_index)) {
-        order.extend((!order.contains(&var)).then_some(var));
-    }
+    let outputs = (0..stated.problem.num_count()).map(NumVar::from_index).filter(|var: &NumVar| !inputs.contains(var));
+    let order: Vec<NumVar> = inputs.iter().copied().chain(outputs).collect();
     let mut hierarchy: Hierarchy = Hierarchy::new();
     let mut positions: Vec<NumVar> = order.clone();
     for var in order {

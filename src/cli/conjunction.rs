@@ -64,7 +64,12 @@ impl Conjunction {
                 Err(Failure::Message(format!("{option}: {} has no number called `{name}`{hint}", self.source.name())))
             }
         };
-        names.map(find).collect()
+        let variables: Vec<NumVar> = names.map(find).collect::<Result<_, _>>()?;
+        let mut seen: std::collections::BTreeSet<NumVar> = Default::default();
+        match variables.iter().find(|var: &&NumVar| !seen.insert(**var)) {
+            Some(var) => Err(Failure::Message(format!("{option}: `{}` is listed twice", self.name(*var)))),
+            None => Ok(variables),
+        }
     }
 
     pub fn name(&self, var: NumVar) -> &str {

@@ -110,6 +110,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         let was_asked: bool = args.max_steps.is_some_and(|most: usize| progress.least_steps > most);
         output::note(if was_asked {
             "stopped: the step limit was reached"
+        } else if settings.strategies == Strategies::Goals {
+            "stopped: the search by goals has given up"
         } else {
             "stopped: the encoding grew too large"
         });

@@ -13,6 +13,9 @@ use super::system::{Range, System};
 use crate::cassowary::checked_weight;
 use crate::{Constraint, Error, Strength, Variable};
 
+/// Inputs may miss a required constraint by this share of the numbers in it, since their sums are rounded.
+pub(super) const TOLERANCE: f64 = 1e-12;
+
 /// Preferences are met in this order.
 type Rank = (Strength, Reverse<Rational>);
 
@@ -200,6 +203,12 @@ impl Sum {
     fn value(&self, registers: &[f64]) -> f64 {
         self.terms.iter().fold(self.constant, |sum: f64, (register, factor)| sum + factor * registers[*register])
     }
+
+    fn size(&self, registers: &[f64]) -> f64 {
+        self.terms
+            .iter()
+            .fold(self.constant.abs(), |sum: f64, (register, factor)| sum + (factor * registers[*register]).abs())
+    }
 }
 
 impl Compiled {
@@ -213,7 +222,7 @@ impl Compiled {
         }
         let mut registers: Vec<f64> = vec![0.0; self.registers];
         self.inputs.iter().zip(inputs).for_each(|((_, register), value)| registers[*register] = *value);
-        if !self.guards.iter().all(|guard: &Sum| guard.value(&registers) <= 0.0) {
+        if !self.guards.iter().all(|guard: &Sum| guard.value(&registers) <= TOLERANCE * guard.size(&registers)) {
             return Err(Error::InputsOutOfRange);
         }
         for Assignment { register, wanted, bounds: [lower, upper] } in &self.assignments {
@@ -222,6 +231,8 @@ impl Compiled {
             registers[*register] =
                 upper.iter().fold(raised, |value: f64, bound: &Sum| value.min(bound.value(&registers)));
         }
-        Ok(self.outputs.iter().map(|(_, register)| registers[*register]).collect())
+        let finite =
+            |(_, register): &(String, usize)| Some(registers[*register]).filter(|value: &f64| value.is_finite());
+        self.outputs.iter().map(finite).collect::<Option<Vec<f64>>>().ok_or(Error::NotFinite)
     }
 }

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use indexmap::IndexSet;
 use lpsat_lcnf::{Constraint, Diagnostic, LinearExpr, Mistake, Span};
 use lpsat_rational::{Rational, big};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::reach::{Reach, too_large};
 use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Schema, Vocabulary};
@@ -126,6 +126,12 @@ impl Instantiator<'_> {
                 })
             }))?;
         }
+        // Each assignment gets a condition that names the other changes of its fluent.
+        let assignments = effects.iter().filter(|effect: &&Effect| matches!(effect.change, Change::Assign(..)));
+        let mut assigned: FxHashMap<Option<Fluent>, u64> = FxHashMap::default();
+        assignments.for_each(|effect: &Effect| *assigned.entry(effect.change.fluent()).or_default() += 1);
+        self.parts += effects.iter().filter_map(|effect: &Effect| assigned.get(&effect.change.fluent())).sum::<u64>();
+        self.count_part()?;
         let effects: Vec<Effect> = reconcile(effects, &mut needs);
         let precondition: Condition = Condition::join(Junction::All, needs);
         Ok((!precondition.is(false)).then_some(Action { key, precondition, effects }))

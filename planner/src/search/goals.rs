@@ -91,16 +91,6 @@ impl Strategy for GoalSearch<'_> {
             (self.fewest_open, self.retreat) = (open.len(), 1);
         }
         let piece: Option<Steps> = self.find_piece(target, &[kept, self.endangered.clone()].concat(), limits);
-        if lpsat_rational::knob(0) > 0 {
-            eprintln!(
-                "depth {} open {} target {target} w {} -> {:?} work {}",
-                self.path.len(),
-                open.len(),
-                self.width,
-                piece.as_ref().map(Vec::len),
-                self.stats.work
-            );
-        }
         match piece.map(|piece: Steps| self.advance(piece, target)) {
             Some(Ok(())) => {}
             Some(Err(goal)) if goal != target && self.endangered.len() < MAX_ENDANGERED => self.endangered.push(goal),
@@ -230,9 +220,6 @@ impl<'a> GoalSearch<'a> {
             if self.width == 0 { Vec::new() } else { self.stepping_stones(&selection, target) };
         kept.iter().for_each(|goal: &usize| selection.support(&self.graph.goals[*goal]));
         selection.widen(self.width);
-        if lpsat_rational::knob(0) > 0 {
-            eprintln!("  pattern {}", selection.len());
-        }
         let encoder: PatternEncoder<'_> = PatternEncoder::new(self.analysis, self.state(), selection.pattern());
         let mut attempt: Attempt<'_> = Attempt {
             unrolling: Unrolling::new(Box::new(encoder), &self.options, true),

@@ -169,7 +169,8 @@ impl<'a> Improver<'a> {
     }
 
     fn accept(&mut self, steps: Steps) -> bool {
-        if steps.len() > crate::MAX_PLAN_LENGTH {
+        // One solve may reach the limit by itself, but a series of them must not go on growing.
+        if steps.len() > 2 * crate::MAX_PLAN_LENGTH {
             return false;
         }
         self.best = tidy::without_detours(steps, &self.analysis.task);

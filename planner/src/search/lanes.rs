@@ -22,7 +22,7 @@ impl Kind {
     /// Its share of a thread.
     fn weight(self) -> u64 {
         match self {
-            Kind::Goals => 16,
+            Kind::Goals => 32,
             Kind::Whole(_) => 8,
             Kind::Enumeration => 1,
         }
@@ -110,19 +110,8 @@ fn take_turns<'a>(
             (strategy.stats().work + strategy.upcoming_work()) / kind.weight()
         };
         let Some(next) = (0..running.len()).min_by_key(debt) else { return Turn::Spent };
-        let t0 = std::time::Instant::now();
-        let w0 = running[next].1.stats().work;
         let turn: Turn =
             remaining(limits, &progress.stats).map_or_else(Turn::Stopped, |limits| running[next].1.take_turn(&limits));
-        if lpsat_rational::knob(10) > 0 {
-            eprintln!(
-                "TURN {:?} {} {} {}",
-                running[next].0,
-                t0.elapsed().as_micros(),
-                running[next].1.stats().work - w0,
-                matches!(turn, Turn::Found(_))
-            );
-        }
         progress = total(running.iter().map(|(_, strategy)| progress_of(&**strategy)).chain([spent]));
         report(progress);
         match turn {

@@ -1,0 +1,35 @@
+//! What users have stored with earlier versions still opens. The files in `stored/` are never written again: if one of
+//! these tests fails, the code must change, or gain a migration.
+
+mod common;
+
+use common::{Files, lpsat};
+
+#[test]
+fn models_and_proofs_still_check() {
+    let pairs =
+        [("all.lcnf", "all.json"), ("refuted.lcnf", "refuted.lcnf.proof"), ("refuted.smt2", "refuted.smt2.proof")];
+    for (problem, certificate) in pairs {
+        let [problem, certificate] = [problem, certificate].map(|name| format!("tests/stored/{name}"));
+        assert_eq!(lpsat(&["check", &problem, &certificate]).ok(), "valid\n", "{certificate}");
+    }
+}
+
+#[test]
+fn every_statement_keeps_its_meaning() {
+    let stored: serde_json::Value = serde_json::from_str(include_str!("stored/all.json")).unwrap();
+    let now = lpsat(&["solve", "tests/stored/all.lcnf", "--json"]).json();
+    for field in ["status", "objectives", "penalties", "violated"] {
+        assert_eq!(now[field], stored[field], "{field}");
+    }
+}
+
+#[test]
+fn results_of_an_experiment_are_kept_and_not_run_again() {
+    let files = Files::new();
+    let runs = include_str!("stored/results/runs.csv");
+    files.write("runs.csv", runs);
+    files.write("experiment.json", include_str!("stored/results/experiment.json"));
+    assert!(lpsat(&["experiment", "tests/stored/spec.toml", "--out", &files.path("")]).ok().contains("8 of 8 runs"));
+    assert_eq!(std::fs::read_to_string(files.path("runs.csv")).unwrap(), runs);
+}
