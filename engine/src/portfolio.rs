@@ -132,7 +132,7 @@ fn search_and_share(
         inboxes[number].lock().unwrap_or_else(PoisonError::into_inner)
     };
     // An exchange is a restart. Without learning, that would lose all that was done.
-    let slice: u64 = match solver.options.learning {
+    let mut slice: u64 = match solver.options.learning {
         Learning::None => u64::MAX,
         _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION),
     };
@@ -141,7 +141,8 @@ fn search_and_share(
         let conflicts: u64 = left.min(slice);
         let result: (Outcome, Optimum) =
             solver.search(assumptions, goal, &Limits { conflicts: Some(conflicts), ..limits.clone() });
-        left -= conflicts;
+        // Runs that grow make sure that the search ends.
+        (left, slice) = (left - conflicts, slice.saturating_add(1));
         if result.0 != Outcome::Unknown(Stop::Conflicts) || left == 0 {
             return result;
         }

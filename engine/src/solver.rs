@@ -139,11 +139,12 @@ impl Solver {
                     Model::new(self.search.model(), self.markers.values(&self.arithmetic.simplex.solution()));
                 return (Outcome::Sat(model), optimum);
             };
+            // Before any stop, so that even the shortest searches add up.
+            self.branch_on(split);
             last_conflict = last_conflict.saturating_sub(1);
             if should_stop(&self.search.stats(), last_conflict) {
                 break;
             }
-            self.branch_on(split);
             outcome =
                 self.search.resume(&mut self.arithmetic, &assumptions, &mut |now| should_stop(now, last_conflict));
         }
