@@ -107,10 +107,11 @@ impl PlanReport {
         if json {
             return output::write_json(self, out);
         }
+        let plural = |count: usize| if count == 1 { "" } else { "s" };
         let (Some(plan), Some(sizes)) = (&self.plan, &self.step_sizes) else {
             return match (&self.reason, self.ruled_out) {
                 (Some(reason), _) => writeln!(out, "; no plan exists: {reason}"),
-                (None, Some(steps)) => writeln!(out, "; unknown: no plan has {steps} steps or fewer"),
+                (None, Some(steps)) => writeln!(out, "; unknown: no plan has {steps} step{} or fewer", plural(steps)),
                 (None, None) => writeln!(out, "; unknown"),
             };
         };
@@ -125,7 +126,7 @@ impl PlanReport {
         self.metric.iter().try_for_each(|metric: &String| writeln!(out, "; metric: {metric}"))?;
         match (self.status, self.optimal_within) {
             (Status::Optimal, _) => writeln!(out, "; optimal"),
-            (_, Some(steps @ 1..)) => writeln!(out, "; no plan of {steps} steps or fewer is better"),
+            (_, Some(steps @ 1..)) => writeln!(out, "; no plan of {steps} step{} or fewer is better", plural(steps)),
             _ => Ok(()),
         }
     }

@@ -10,9 +10,9 @@ use crate::{Encoding, MAX_LITERALS};
 
 /// When any plan will do, a horizon is given up for a longer one after this much work, and as much again as all
 /// earlier ones had. Horizons just below the shortest plan are by far the hardest (Rintanen, 2004).
-const WORK_PER_HORIZON: u64 = 3_000_000;
+const WORK_PER_HORIZON: u64 = 2_000_000;
 /// A guess at the work of encoding an action, before there is a step to go by.
-const WORK_PER_ACTION: u64 = 500;
+const WORK_PER_ACTION: u64 = 200;
 
 pub(super) struct HorizonSearch<'a> {
     analysis: &'a Analysis,
@@ -59,7 +59,7 @@ impl Strategy for HorizonSearch<'_> {
     }
 
     fn upcoming_work(&self) -> u64 {
-        self.step_work * self.wanted.saturating_sub(self.unrolling.encoder.horizon()) as u64
+        if self.wanted > self.unrolling.encoder.horizon() { self.step_work } else { 0 }
     }
 
     /// Adds a step, or tries a horizon.

@@ -27,6 +27,11 @@ impl Kind {
             Kind::Enumeration => 1,
         }
     }
+
+    /// The work that it gets before the others start. A small task is done within it, with a plan of few steps.
+    fn head_start(self) -> u64 {
+        if self == Kind::Whole(Encoding::Steps) { 2_000_000 } else { 0 }
+    }
 }
 
 /// The strategies of each thread.
@@ -35,7 +40,7 @@ fn lanes(analysis: &Analysis, settings: &Settings) -> Vec<Vec<Kind>> {
     let is_sequential: bool = settings.semantics == Semantics::Sequential || analysis.task.fluents.is_empty();
     let kinds: Vec<Kind> = match settings.strategies {
         _ if settings.is_bounded() || !is_sequential => vec![Kind::Whole(Encoding::Steps)],
-        Strategies::All => vec![Kind::Whole(Encoding::Patterns), Kind::Goals, Kind::Whole(Encoding::Steps)],
+        Strategies::All => vec![Kind::Whole(Encoding::Steps), Kind::Goals, Kind::Whole(Encoding::Patterns)],
         Strategies::Whole(encoding) => vec![Kind::Whole(encoding)],
         Strategies::Goals => vec![Kind::Goals],
     };
@@ -107,7 +112,7 @@ fn take_turns<'a>(
     loop {
         let debt = |position: &usize| {
             let (kind, strategy) = &running[*position];
-            (strategy.stats().work + strategy.upcoming_work()) / kind.weight()
+            (strategy.stats().work + strategy.upcoming_work()).saturating_sub(kind.head_start()) / kind.weight()
         };
         let Some(next) = (0..running.len()).min_by_key(debt) else { return Turn::Spent };
         let turn: Turn =
