@@ -92,7 +92,8 @@ fn repetitions_are_one_pass_and_optimising_says_what_it_proved() {
     let model = lpsat_with(&["solve", "-", "--json"], lcnf).ok();
     let plan = lpsat_with(&[&["decode"], &task[..], &["-"]].concat(), model).ok();
     assert!(lpsat_with(&["validate", &domain, task[1], "-"], plan).ok().starts_with("valid"));
-    assert!(lpsat(&["plan", &domain, &problem(""), "--optimize"]).ok().ends_with("; steps: 5\n; optimal\n"));
+    let fewest = lpsat(&["plan", &domain, &problem(""), "--optimize"]).ok();
+    assert!(fewest.matches('(').count() == 5 && fewest.ends_with("; optimal\n"), "{fewest}");
 
     let cheapest =
         lpsat(&["plan", &domain, &problem("(:metric minimize (cost))"), "--optimize", "--timeout", "1", "--json"]);
