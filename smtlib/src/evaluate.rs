@@ -94,7 +94,15 @@ impl<'a> Evaluator<'a> {
             Op::Add => Value::Number(arguments.iter().map(number).cloned().sum()),
             Op::Multiply => Value::Number(number(&arguments[0]) * number(&arguments[1])),
             Op::Floor => Value::Number(number(&arguments[0]).floor()),
-            Op::Divide | Op::Quotient | Op::Remainder => unreachable!("these occur only in the bodies of functions"),
+            Op::Divide | Op::Quotient | Op::Remainder if number(&arguments[1]).is_zero() => {
+                Value::Number(Rational::ZERO)
+            }
+            Op::Divide => Value::Number(number(&arguments[0]) / number(&arguments[1])),
+            Op::Quotient => {
+                let exact = number(&arguments[0]) / number(&arguments[1]);
+                Value::Number(if number(&arguments[1]).is_positive() { exact.floor() } else { exact.ceil() })
+            }
+            Op::Remainder | Op::Power => unreachable!("these are reduced outside the bodies of functions"),
         }
     }
 }

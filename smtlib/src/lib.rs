@@ -3,10 +3,14 @@
 //! A [`Session`] runs commands. They build [`Terms`] and assert them in a [`Context`], which translates them to
 //! LCNF, solves that, and checks the model against the terms. Nothing here recurses on the input.
 
+mod choices;
 mod context;
 mod evaluate;
+mod indexed;
+mod lacking;
 mod lexer;
 mod operators;
+mod powers;
 mod script;
 mod session;
 mod stream;
@@ -15,6 +19,7 @@ mod terms;
 mod translate;
 mod wishes;
 mod writer;
+mod zero_division;
 
 pub use context::{Answer, Context};
 pub use evaluate::{Evaluator, Value};

@@ -1,4 +1,4 @@
-//! The operators of the Core, Reals and Ints theories: their sorts, and how they reduce to [`Op`].
+//! The operators of the Core, Reals and Ints theories, and those that solvers add: their sorts, and how they reduce to [`Op`].
 
 use lpsat_lcnf::Relation;
 use lpsat_rational::Rational;
@@ -26,10 +26,26 @@ pub(crate) enum Operator {
     Abs,
     Div,
     Mod,
+    Rem,
+    Power,
+    Iff,
 }
 
 impl Operator {
     pub(crate) fn named(name: &str) -> Option<Operator> {
+        Some(match name {
+            "implies" => Operator::Implies,
+            "iff" | "equiv" => Operator::Iff,
+            "equals" => Operator::Chain(Relation::Eq),
+            "if" | "if_then_else" => Operator::Ite,
+            "rem" => Operator::Rem,
+            "^" | "**" | "pow" => Operator::Power,
+            _ => return Operator::standard(name),
+        })
+    }
+
+    /// The operator that has this name in SMT-LIB 2.6.
+    pub(crate) fn standard(name: &str) -> Option<Operator> {
         Some(match name {
             "not" => Operator::Not,
             "and" => Operator::And,
@@ -57,38 +73,53 @@ impl Operator {
         })
     }
 
-    /// Whether the name is free in the logics without integers, where a script may give it a meaning of its own.
-    pub(crate) fn needs_integers(self) -> bool {
-        matches!(
-            self,
-            Operator::ToReal | Operator::ToInt | Operator::IsInt | Operator::Abs | Operator::Div | Operator::Mod
-        )
+    /// Whether a script cannot give the name a meaning of its own. Those of the integers are free in other logics.
+    pub(crate) fn is_reserved(name: &str) -> bool {
+        use Operator::{Abs, Div, IsInt, Mod, ToInt, ToReal};
+        !matches!(Operator::standard(name), None | Some(ToReal | ToInt | IsInt | Abs | Div | Mod))
     }
 
     /// The least and the most arguments. Generators write `(and)` and `(+ x)`, which have a clear meaning.
     pub(crate) fn arity(self) -> (usize, usize) {
         match self {
             Operator::Not | Operator::ToReal | Operator::ToInt | Operator::IsInt | Operator::Abs => (1, 1),
-            Operator::Mod => (2, 2),
+            Operator::Mod | Operator::Rem | Operator::Power => (2, 2),
             Operator::Ite => (3, 3),
             Operator::And | Operator::Or => (0, usize::MAX),
             Operator::Xor | Operator::Distinct | Operator::Plus | Operator::Minus | Operator::Times => (1, usize::MAX),
-            Operator::Implies | Operator::Chain(_) | Operator::Over | Operator::Div => (2, usize::MAX),
+            Operator::Implies | Operator::Iff | Operator::Chain(_) | Operator::Over | Operator::Div => (2, usize::MAX),
         }
     }
 
-    /// The sort that the next argument must have after `earlier` ones, if they settle it.
-    pub(crate) fn next_sort(self, earlier: &[Term], terms: &Terms) -> Option<Sort> {
+    /// Whether the argument at `position` must be a formula. Any other may be of any sort.
+    pub(crate) fn needs_formula(self, position: usize) -> bool {
         match self {
-            Operator::Not | Operator::And | Operator::Or | Operator::Implies | Operator::Xor => Some(Sort::Bool),
-            Operator::Ite if earlier.is_empty() => Some(Sort::Bool),
-            Operator::Ite => earlier.get(1).map(|then: &Term| terms.sort(*then).widened()),
-            Operator::Chain(Relation::Eq) | Operator::Distinct => {
-                earlier.first().map(|first: &Term| terms.sort(*first).widened())
-            }
-            Operator::Div | Operator::Mod => Some(Sort::Int),
-            _ => Some(Sort::Real),
+            Operator::Not | Operator::And | Operator::Or | Operator::Implies | Operator::Xor | Operator::Iff => true,
+            Operator::Ite => position == 0,
+            _ => false,
         }
+    }
+
+    /// Converts arguments as Z3 does: a formula among numbers is 0 or 1, and a real among integers is rounded down.
+    pub(crate) fn coerce(self, arguments: &mut [Term], terms: &mut Terms) -> Result<(), TermError> {
+        if self.needs_formula(1) {
+            return Ok(());
+        }
+        let values = &mut arguments[usize::from(self == Operator::Ite)..];
+        let takes_formulas = matches!(self, Operator::Ite | Operator::Chain(Relation::Eq) | Operator::Distinct);
+        if takes_formulas && values.iter().all(|value| terms.sort(*value) == Sort::Bool) {
+            return Ok(());
+        }
+        let takes_integers = matches!(self, Operator::Div | Operator::Mod | Operator::Rem);
+        for value in values {
+            if terms.sort(*value) == Sort::Bool {
+                let branches = vec![*value, terms.number(Rational::ONE), terms.number(Rational::ZERO)];
+                *value = terms.apply(Op::Ite, branches)?;
+            } else if takes_integers && !terms.as_number(*value).is_some_and(Rational::is_integer) {
+                *value = terms.apply(Op::Floor, vec![*value])?;
+            }
+        }
+        Ok(())
     }
 
     /// Builds the term, from arguments of the right number and sorts.
@@ -96,16 +127,19 @@ impl Operator {
         match (self, arguments) {
             (Operator::Not, _) => terms.apply(Op::Not, arguments.to_vec()),
             (Operator::Ite, _) => terms.apply(Op::Ite, arguments.to_vec()),
-            (Operator::Minus, [only]) => negate(*only, terms),
+            (Operator::Minus, [only]) => terms.negate(*only),
             (Operator::Distinct, _) => distinct(arguments, terms, budget),
             (Operator::ToReal, _) => Ok(terms.widen(arguments[0])),
             (Operator::ToInt, _) => terms.apply(Op::Floor, arguments.to_vec()),
             (Operator::IsInt, _) => {
                 let floor: Term = terms.apply(Op::Floor, arguments.to_vec())?;
-                Ok(compare(arguments[0], Relation::Le, floor, terms))
+                Ok(terms.compare(arguments[0], Relation::Le, floor))
             }
-            (Operator::Abs, _) => absolute(arguments[0], terms),
+            (Operator::Abs, _) => terms.absolute(arguments[0]),
             (Operator::Mod, _) => terms.apply(Op::Remainder, arguments.to_vec()),
+            (Operator::Rem, _) => signed_remainder(arguments[0], arguments[1], terms),
+            (Operator::Power, _) => terms.apply(Op::Power, arguments.to_vec()),
+            (Operator::Iff, _) => Operator::Chain(Relation::Eq).apply(arguments, terms, budget),
             (Operator::Div, _) => {
                 fold(arguments, |left: Term, right: Term| terms.apply(Op::Quotient, vec![left, right]))
             }
@@ -123,18 +157,18 @@ impl Operator {
             (Operator::Minus, _) => {
                 let mut summands: Vec<Term> = arguments.to_vec();
                 for subtrahend in &mut summands[1..] {
-                    *subtrahend = negate(*subtrahend, terms)?;
+                    *subtrahend = terms.negate(*subtrahend)?;
                 }
                 terms.apply(Op::Add, summands)
             }
-            (Operator::Chain(relation), [left, right]) => Ok(compare(*left, relation, *right, terms)),
+            (Operator::Chain(relation), [left, right]) => Ok(terms.compare(*left, relation, *right)),
             (Operator::Chain(relation), _) => {
                 let links: Vec<Term> =
-                    arguments.windows(2).map(|pair: &[Term]| compare(pair[0], relation, pair[1], terms)).collect();
+                    arguments.windows(2).map(|pair: &[Term]| terms.compare(pair[0], relation, pair[1])).collect();
                 terms.apply(Op::And, links)
             }
             (Operator::Xor, _) => {
-                fold(arguments, |left: Term, right: Term| Ok(compare(left, Relation::Ne, right, terms)))
+                fold(arguments, |left: Term, right: Term| Ok(terms.compare(left, Relation::Ne, right)))
             }
             (Operator::Times, _) => {
                 fold(arguments, |left: Term, right: Term| terms.apply(Op::Multiply, vec![left, right]))
@@ -150,33 +184,47 @@ fn fold(arguments: &[Term], combine: impl FnMut(Term, Term) -> Result<Term, Term
     arguments[1..].iter().copied().try_fold(arguments[0], combine)
 }
 
-fn negate(term: Term, terms: &mut Terms) -> Result<Term, TermError> {
-    let minus_one: Term = terms.number(-Rational::ONE);
-    terms.apply(Op::Multiply, vec![minus_one, term])
+impl Terms {
+    pub(crate) fn negate(&mut self, term: Term) -> Result<Term, TermError> {
+        let minus_one = self.number(-Rational::ONE);
+        self.apply(Op::Multiply, vec![minus_one, term])
+    }
+
+    pub(crate) fn absolute(&mut self, term: Term) -> Result<Term, TermError> {
+        self.with_sign_of(term, term)
+    }
+
+    /// `term`, negated if `model` is negative.
+    fn with_sign_of(&mut self, model: Term, term: Term) -> Result<Term, TermError> {
+        let (negation, zero) = (self.negate(term)?, self.number(Rational::ZERO));
+        if let Some(value) = self.as_number(model) {
+            return Ok(if value.is_negative() { negation } else { term });
+        }
+        let is_negative = self.compare(model, Relation::Lt, zero);
+        self.apply(Op::Ite, vec![is_negative, negation, term])
+    }
+
+    /// Formulas can only be equal or not.
+    pub(crate) fn compare(&mut self, left: Term, relation: Relation, right: Term) -> Term {
+        if self.sort(left) != Sort::Bool {
+            return self.connect(Op::Compare(relation), vec![left, right]);
+        }
+        let same = self.connect(Op::Iff, vec![left, right]);
+        if relation == Relation::Eq { same } else { self.connect(Op::Not, vec![same]) }
+    }
 }
 
-fn absolute(term: Term, terms: &mut Terms) -> Result<Term, TermError> {
-    let (negation, zero): (Term, Term) = (negate(term, terms)?, terms.number(Rational::ZERO));
-    if let Some(value) = terms.as_number(term) {
-        return Ok(if value.is_negative() { negation } else { term });
-    }
-    let is_negative: Term = compare(term, Relation::Lt, zero, terms);
-    terms.apply(Op::Ite, vec![is_negative, negation, term])
-}
-
-fn compare(left: Term, relation: Relation, right: Term, terms: &mut Terms) -> Term {
-    if terms.sort(left) != Sort::Bool {
-        return terms.connect(Op::Compare(relation), vec![left, right]);
-    }
-    let same: Term = terms.connect(Op::Iff, vec![left, right]);
-    if relation == Relation::Eq { same } else { terms.connect(Op::Not, vec![same]) }
+/// Z3's `rem` is `mod` with the sign of the divisor, unlike the remainder of C.
+fn signed_remainder(dividend: Term, divisor: Term, terms: &mut Terms) -> Result<Term, TermError> {
+    let remainder = terms.apply(Op::Remainder, vec![dividend, divisor])?;
+    terms.with_sign_of(divisor, remainder)
 }
 
 fn distinct(arguments: &[Term], terms: &mut Terms, budget: &mut usize) -> Result<Term, TermError> {
     *budget = budget.checked_sub(arguments.len() * (arguments.len() - 1) / 2).ok_or(TermError::Expansion)?;
     let mut pairs: Vec<Term> = Vec::new();
     for (position, right) in arguments.iter().enumerate() {
-        pairs.extend(arguments[..position].iter().map(|left: &Term| compare(*left, Relation::Ne, *right, terms)));
+        pairs.extend(arguments[..position].iter().map(|left: &Term| terms.compare(*left, Relation::Ne, *right)));
     }
     terms.apply(Op::And, pairs)
 }

@@ -1,5 +1,7 @@
 //! Terms, as a graph in which equal terms are one node. A node comes after its arguments.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexSet;
 use lpsat_lcnf::Relation;
 use lpsat_rational::{MAX_DIGITS, Rational, big};
@@ -61,14 +63,16 @@ pub enum Op {
     Add,
     /// Of two numbers. Outside the body of a function, a stored product has its constant first.
     Multiply,
-    /// Of two numbers. It is stored only in the body of a function.
+    /// Of two numbers. Outside the body of a function, it is stored only if the divisor is zero or has many values.
     Divide,
     /// Of one number: the greatest integer that is not above it.
     Floor,
-    /// `div`, of two integers. It is stored only in the body of a function.
+    /// `div`, of two integers. It is stored where `Divide` is.
     Quotient,
-    /// `mod`, likewise.
+    /// `mod`. Outside the body of a function, it is stored only if the divisor is zero.
     Remainder,
+    /// Of a base and an exponent. It is stored only in the body of a function.
+    Power,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -102,6 +106,12 @@ pub enum TermError {
     VariableDivisor,
     #[error("division by zero")]
     ZeroDivisor,
+    #[error("a power with a variable in it is not linear")]
+    Power,
+    #[error("a root must be a rational number, and of a number that is not negative")]
+    Root,
+    #[error("this needs a case for each value of a term that has more than {}", crate::choices::MAX_VALUES)]
+    ManyValues,
     #[error("this works out to a number of more than {MAX_DIGITS} digits")]
     Oversized,
     #[error("this command expands to more than {} terms", crate::MAX_EXPANSION)]
@@ -112,6 +122,10 @@ pub enum TermError {
 struct Facts {
     sort: Sort,
     has_parameter: bool,
+    /// Whether a divisor in it may be zero.
+    is_partial: bool,
+    /// If it is a choice among constants, its size as a tree, as far as that fits. Otherwise 0.
+    choice_size: u16,
     /// How often other nodes use it, up to 2.
     uses: u8,
 }
@@ -122,6 +136,10 @@ pub struct Terms {
     nodes: IndexSet<Node, FxBuildHasher>,
     facts: Vec<Facts>,
     variables: Vec<Variable>,
+    /// For each stored quotient whose divisor is not a number, the formula that fixes its value.
+    quotients: BTreeMap<Term, Term>,
+    /// The work that has gone into choices since [`Terms::renew_budget`].
+    spent: usize,
 }
 
 impl Terms {
@@ -143,7 +161,7 @@ impl Terms {
     }
 
     /// A constant of the sort that arithmetic on `operands` has.
-    fn number_like(&mut self, value: Rational, operands: &[Term]) -> Term {
+    pub(crate) fn number_like(&mut self, value: Rational, operands: &[Term]) -> Term {
         let sort: Sort = if value.is_integer() { self.joint_sort(operands) } else { Sort::Real };
         self.intern(Node::Number(value, sort), sort)
     }
@@ -201,6 +219,8 @@ impl Terms {
                 Some(value) => return Ok(self.number(value.floor())),
                 None => Sort::Int,
             },
+            Op::Power if arguments.iter().any(|term| self.has_parameter(*term)) => self.joint_sort(&arguments),
+            Op::Power => return self.power(arguments[0], arguments[1]),
             Op::Quotient | Op::Remainder if self.has_parameter(arguments[1]) => Sort::Int,
             Op::Quotient | Op::Remainder => return self.divide_whole(op, arguments[0], arguments[1]),
             Op::Multiply => return self.multiply(arguments[0], arguments[1]),
@@ -224,14 +244,20 @@ impl Terms {
             (Some(a), Some(b)) => Ok(self.number_like(within_limit(a * b)?, &[left, right])),
             (Some(factor), None) if factor.is_one() && self.joint_sort(&[left, right]) == self.sort(right) => Ok(right),
             (None, Some(_)) => self.multiply(right, left),
-            (None, None) if !self.has_parameter(left) && !self.has_parameter(right) => Err(TermError::Product),
+            (None, None) if !self.has_parameter(left) && !self.has_parameter(right) => {
+                // The result is a copy of the factor that is taken apart, so that is the smaller one.
+                let choices = [right, left].into_iter().filter(|factor| self.is_choice(*factor));
+                let choice = choices.min_by_key(|factor| self.facts[factor.index()].choice_size);
+                let choice = choice.ok_or(TermError::Product)?;
+                self.multiply_by_choice(choice, if choice == left { right } else { left })
+            }
             _ => Ok(self.intern(Node::Apply(Op::Multiply, [left, right].into()), self.joint_sort(&[left, right]))),
         }
     }
 
     fn divide(&mut self, dividend: Term, divisor: Term) -> Result<Term, TermError> {
         match self.as_number(divisor) {
-            Some(value) if value.is_zero() => Err(TermError::ZeroDivisor),
+            Some(value) if value.is_zero() => Ok(self.store_division(Op::Divide, dividend, divisor, true)),
             Some(value) => {
                 let inverse: Term = self.real(Rational::ONE / value);
                 self.multiply(inverse, dividend)
@@ -239,19 +265,52 @@ impl Terms {
             None if self.has_parameter(divisor) => {
                 Ok(self.intern(Node::Apply(Op::Divide, [dividend, divisor].into()), Sort::Real))
             }
+            None if self.is_choice(divisor) => self.divide_by_choice(Op::Divide, dividend, divisor),
             None => Err(TermError::VariableDivisor),
         }
     }
 
     /// The remainder is never negative, whatever the signs.
     fn divide_whole(&mut self, op: Op, dividend: Term, divisor: Term) -> Result<Term, TermError> {
-        let divisor: Rational = self.as_number(divisor).ok_or(TermError::VariableDivisor)?.clone();
+        let divisor = match self.as_number(divisor) {
+            Some(value) if value.is_zero() => return Ok(self.store_division(op, dividend, divisor, true)),
+            Some(value) => value.clone(),
+            None if self.is_choice(divisor) => return self.divide_by_choice(op, dividend, divisor),
+            None => return Err(TermError::VariableDivisor),
+        };
         let size: Term = self.number(divisor.abs());
         let exact: Term = self.divide(dividend, size)?;
         let times: Term = self.apply(Op::Floor, vec![exact])?;
         let factor: Term = self.number(if op == Op::Quotient { divisor.abs() / divisor } else { -divisor.abs() });
         let product: Term = self.multiply(factor, times)?;
         if op == Op::Quotient { Ok(product) } else { self.apply(Op::Add, vec![dividend, product]) }
+    }
+
+    /// A division that is not reduced. Its value is 0 where the divisor is, which a reader must show not to matter.
+    pub(crate) fn store_division(&mut self, op: Op, dividend: Term, divisor: Term, may_be_zero: bool) -> Term {
+        let sort = if op == Op::Divide { Sort::Real } else { Sort::Int };
+        let division = self.intern(Node::Apply(op, [dividend, divisor].into()), sort);
+        self.facts[division.index()].is_partial |= may_be_zero;
+        division
+    }
+
+    pub(crate) fn define_quotient(&mut self, quotient: Term, definition: Term) {
+        self.quotients.insert(quotient, definition);
+    }
+
+    /// The formula that fixes the value of a stored division, unless its divisor is the number 0.
+    pub(crate) fn quotient_definition(&self, quotient: Term) -> Option<Term> {
+        self.quotients.get(&quotient).copied()
+    }
+
+    /// Allows choices to expand to [`crate::MAX_EXPANSION`] more terms.
+    pub(crate) fn renew_budget(&mut self) {
+        self.spent = 0;
+    }
+
+    pub(crate) fn spend(&mut self, terms: usize) -> Result<(), TermError> {
+        self.spent += terms;
+        if self.spent > crate::MAX_EXPANSION { Err(TermError::Expansion) } else { Ok(()) }
     }
 
     /// The body of a function with `arguments` for its parameters. Each term that it visits costs one of `budget`.
@@ -278,20 +337,38 @@ impl Terms {
         Ok(*images.get(&body).unwrap_or(&body))
     }
 
-    fn intern(&mut self, node: Node, sort: Sort) -> Term {
+    pub(crate) fn intern(&mut self, node: Node, sort: Sort) -> Term {
         let mut has_parameter: bool = matches!(node, Node::Parameter(..));
         let (index, is_new): (usize, bool) = self.nodes.insert_full(node);
         if is_new {
+            let mut is_partial = false;
             if let Node::Apply(_, arguments) = &self.nodes[index] {
                 for argument in arguments {
                     let facts: &mut Facts = &mut self.facts[argument.index()];
                     facts.uses = 2.min(facts.uses + 1);
                     has_parameter |= facts.has_parameter;
+                    is_partial |= facts.is_partial;
                 }
             }
-            self.facts.push(Facts { sort, has_parameter, uses: 0 });
+            let choice_size = if sort == Sort::Bool { 0 } else { self.choice_size(&self.nodes[index]) };
+            self.facts.push(Facts { sort, has_parameter, is_partial, choice_size, uses: 0 });
         }
         Term(index as u32)
+    }
+
+    fn choice_size(&self, node: &Node) -> u16 {
+        let parts = match node {
+            Node::Number(..) => return 1,
+            Node::Apply(Op::Ite, arguments) => &arguments[1..],
+            Node::Apply(Op::Add | Op::Floor, arguments) => arguments,
+            Node::Apply(Op::Multiply, arguments) if self.as_number(arguments[0]).is_some() => arguments,
+            Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, arguments) => {
+                return self.as_number(arguments[1]).is_some_and(Rational::is_zero).into();
+            }
+            _ => return 0,
+        };
+        let mut sizes = parts.iter().map(|part| self.facts[part.index()].choice_size);
+        sizes.try_fold(1u16, |total, size| (size > 0).then(|| total.saturating_add(size))).unwrap_or(0)
     }
 
     pub(crate) fn node(&self, term: Term) -> &Node {
@@ -315,6 +392,16 @@ impl Terms {
         self.facts[term.index()].has_parameter
     }
 
+    /// Whether a divisor in it may be zero.
+    pub(crate) fn is_partial(&self, term: Term) -> bool {
+        self.facts[term.index()].is_partial
+    }
+
+    /// Whether it is a choice among constants, which a single number is too.
+    pub(crate) fn is_choice(&self, term: Term) -> bool {
+        self.facts[term.index()].choice_size > 0
+    }
+
     pub(crate) fn is_shared(&self, term: Term) -> bool {
         self.facts[term.index()].uses > 1
     }
@@ -329,11 +416,12 @@ impl Terms {
             self.nodes.pop();
         }
         self.facts.truncate(len);
+        self.quotients.split_off(&Term(len as u32));
         while self.variables.pop_if(|variable: &mut Variable| variable.term.index() >= len).is_some() {}
     }
 }
 
-fn within_limit(value: Rational) -> Result<Rational, TermError> {
+pub(crate) fn within_limit(value: Rational) -> Result<Rational, TermError> {
     if big::is_oversized(&value) { Err(TermError::Oversized) } else { Ok(value) }
 }
 

@@ -65,6 +65,7 @@ impl Translation {
 
     fn translate(&mut self, root: Term, terms: &Terms, problem: &mut Problem) {
         self.images.resize(terms.len(), Image::Untranslated);
+        let mut quotient_definitions = Vec::new();
         let mut walk: Walk = Walk::from(root);
         while let Some(term) = walk.next(terms, |term: Term| !matches!(self.images[term.index()], Image::Untranslated))
         {
@@ -79,11 +80,23 @@ impl Translation {
                     Image::Formula(self.connective(*op, arguments, terms, problem))
                 }
                 Node::Apply(Op::Ite, _) => Image::Choice,
+                Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => match terms.quotient_definition(term) {
+                    Some(definition) => {
+                        quotient_definitions.push(definition);
+                        Image::Sum(of_sort(problem.new_real(), terms.sort(term), problem))
+                    }
+                    None => Image::Sum(Rational::ZERO.into()),
+                },
                 Node::Apply(op, arguments) => Image::Sum(self.arithmetic(*op, arguments, terms, problem)),
             };
             if terms.is_shared(term) && terms.sort(term) != Sort::Bool {
                 self.make_short(term, terms, problem);
             }
+        }
+        // A definition holds no quotient that is still untranslated, so this goes one level deep.
+        for definition in quotient_definitions {
+            let formula = self.formula(definition, terms, problem);
+            self.definitions.push(formula);
         }
     }
 

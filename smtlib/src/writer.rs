@@ -42,7 +42,7 @@ pub(crate) fn symbol(name: &str) -> Cow<'_, str> {
 
 /// Whether a script may declare the name. Bars do not make a built-in name a new one.
 fn is_declarable(name: &str) -> bool {
-    let is_built_in: bool = Operator::named(name).is_some() || matches!(name, "true" | "false");
+    let is_built_in: bool = Operator::standard(name).is_some() || matches!(name, "true" | "false");
     !is_built_in && !name.contains(['|', '\\']) && !name.starts_with(['@', '.'])
 }
 

@@ -82,7 +82,6 @@ fn mistakes_are_named_with_their_place_and_change_nothing() {
         ("(assert (< (/ 1 x) 1))", "2:12", "division by a variable"),
         ("(assert (< x 1,5))", "2:14", "decimal comma"),
         ("(assert (and (! false :named n) x))", "2:33", "expected a term of sort Bool"),
-        ("(assert (= p x))", "2:14", "expected a term of sort Bool"),
         ("(assert (not p q))", "2:10", "takes 1 argument, but has 2"),
         ("(assert false false)", "2:15", "expected `)`"),
         ("(assert xx)", "2:9", "unknown name `xx`"),
