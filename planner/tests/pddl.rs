@@ -185,7 +185,7 @@ fn mistakes_and_refusals_name_the_place_and_the_cause() {
         ("(:objects paris - place) (:goal (at pariss paris))", "did you mean `paris`?"),
         ("(:objects t) (:init (= (fuel t) 1) (= (fuel t) 2)) (:goal ())", "contradicts"),
         ("(:objects t) (:init (at 10 (at t t))) (:goal ())", "timed initial literals"),
-        ("(:objects t) (:init (= (feul t) 1)) (:goal ())", "did you mean `fuel`?"),
+        ("(:objects t) (:goal (= (feul t) 1))", "did you mean `fuel`?"),
         ("(:init)", "no `:goal`"),
         ("(:goal ()) (:goal ())", "second `:goal`"),
         ("(:goal (and", "the file ends before"),

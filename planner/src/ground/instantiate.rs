@@ -6,11 +6,12 @@
 use std::ops::ControlFlow;
 
 use indexmap::IndexSet;
-use lpsat_lcnf::{Constraint, Diagnostic, LinearExpr, Mistake, Span};
+use lpsat_lcnf::{Constraint, Diagnostic, LinearExpr, Mistake, Relation, Span};
 use lpsat_rational::{Rational, big};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::reach::{Reach, too_large};
+use super::tallies::tallies;
 use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Schema, Vocabulary};
 use crate::task::{Action, Change, Condition, Effect, FactName, Fluent, Goal, State, Task};
 use crate::{MAX_PARTS, Pddl};
@@ -20,6 +21,8 @@ struct Instantiator<'a> {
     reach: Reach,
     facts: IndexSet<FactName, FxBuildHasher>,
     fluents: KeySet,
+    /// For each function, whether nothing depends on its values.
+    is_tally: Vec<bool>,
     /// The leaves and effects that were kept so far, and the place to blame if they get too many.
     parts: u64,
     place: Span,
@@ -42,6 +45,7 @@ pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Res
         reach,
         facts: IndexSet::default(),
         fluents: KeySet::default(),
+        is_tally: tallies(pddl, with_cost),
         parts: 0,
         place: Span::at(0),
     };
@@ -85,13 +89,11 @@ impl Instantiator<'_> {
             None => self.fluent(length.clone()).into(),
             Some(Metric { expr, maximize, span }) => {
                 let mut needs: Vec<Condition> = Vec::new();
-                let value: LinearExpr =
-                    self.expr(expr, &[], &mut needs)?.filter(|_| needs.is_empty()).ok_or_else(|| {
-                        Mistake::new(
-                            *span,
-                            "the metric cannot be optimised, because it is undefined in the initial state",
-                        )
-                    })?;
+                let advice = "only a linear metric can be optimised; without optimising, any metric is taken";
+                let value = self.expr(expr, &[], &mut needs).map_err(|mistake| mistake.help(advice))?;
+                let value: LinearExpr = value.filter(|_| needs.is_empty()).ok_or_else(|| {
+                    Mistake::new(*span, "the metric cannot be optimised, because it is undefined in the initial state")
+                })?;
                 if *maximize { -value } else { value }
             }
         };
@@ -257,12 +259,53 @@ impl Instantiator<'_> {
                 (Operator::Over, ..) => {
                     return Err(Mistake::new(span, "a division by a changing fluent is not linear"));
                 }
+                (_, Some(left), Some(right)) => (operator.apply(left.clone(), right.clone()))
+                    .ok_or_else(|| Mistake::new(span, "this has no exact value"))?
+                    .into(),
+                _ => return Err(Mistake::new(span, "this function of a changing fluent is not linear")),
             };
             if value.terms().iter().map(|(_, factor)| factor).chain([value.constant()]).any(big::is_oversized) {
                 return Err(Mistake::new(span, "this works out to a number with too many digits"));
             }
         }
         Ok(Some(value))
+    }
+
+    /// The amount of a change to `target`, if it can have a value.
+    fn amount(
+        &mut self,
+        target: &Call,
+        amount: &Expr,
+        binding: &[Object],
+        needs: &mut Vec<Condition>,
+    ) -> Result<Option<LinearExpr>, Mistake> {
+        match self.expr(amount, binding, needs) {
+            // Nothing reads a tally, so all that matters is whether the amount is defined.
+            Err(_) if self.is_tally[target.symbol as usize] && !self.is_constant(amount, binding) => {
+                Ok(self.can_be_defined(amount, binding, needs)?.then(LinearExpr::default))
+            }
+            linear => linear,
+        }
+    }
+
+    fn is_constant(&self, expr: &Expr, binding: &[Object]) -> bool {
+        let mut is_constant = true;
+        expr.for_each_fluent(&mut |call| is_constant &= !self.reach.changed.contains_key(&call.key(binding)));
+        is_constant
+    }
+
+    /// Adds to `needs` what it takes for `expr` to have a value. Only its divisors must be linear.
+    fn can_be_defined(&mut self, expr: &Expr, binding: &[Object], needs: &mut Vec<Condition>) -> Result<bool, Mistake> {
+        let Expr::Apply(operator, operands, _) = expr else { return Ok(self.expr(expr, binding, needs)?.is_some()) };
+        let (others, divisors) = operands.split_at(if *operator == Operator::Over { 1 } else { operands.len() });
+        for divisor in divisors {
+            let Some(divisor) = self.expr(divisor, binding, needs)? else { return Ok(false) };
+            needs.push(match divisor.as_constant() {
+                Some(value) => Condition::constant(!value.is_zero()),
+                None => Condition::Compare(Box::new(Constraint::new(divisor, Relation::Ne, LinearExpr::default()))),
+            });
+        }
+        others.iter().try_fold(true, |so_far, operand| Ok(so_far && self.can_be_defined(operand, binding, needs)?))
     }
 
     /// What a change does, and the condition under which all that it reads is defined.
@@ -273,18 +316,20 @@ impl Instantiator<'_> {
                 Some(self.atom(call.key(binding)).map(|fact: usize| Change::Set(fact, *value)).into_iter().collect())
             }
             pddl::Change::Increase(call, amount) => {
-                let amount: Option<LinearExpr> = self.expr(amount, binding, &mut needs)?;
+                let amount: Option<LinearExpr> = self.amount(call, amount, binding, &mut needs)?;
                 let amount: Option<LinearExpr> = self.read(call, binding, &mut needs).and(amount);
                 amount.map(|amount: LinearExpr| vec![Change::Increase(self.fluent(call.key(binding)), amount)])
             }
-            pddl::Change::Assign(call, amount) => self.expr(amount, binding, &mut needs)?.map(|amount: LinearExpr| {
-                let key: Key = call.key(binding);
-                let mut changes: Vec<Change> = vec![Change::Assign(self.fluent(key.clone()), amount)];
-                if !self.pddl.initial_values.contains_key(&key) {
-                    changes.push(Change::Set(self.facts.insert_full(FactName::Defined(key)).0, true));
-                }
-                changes
-            }),
+            pddl::Change::Assign(call, amount) => {
+                self.amount(call, amount, binding, &mut needs)?.map(|amount: LinearExpr| {
+                    let key: Key = call.key(binding);
+                    let mut changes: Vec<Change> = vec![Change::Assign(self.fluent(key.clone()), amount)];
+                    if !self.pddl.initial_values.contains_key(&key) {
+                        changes.push(Change::Set(self.facts.insert_full(FactName::Defined(key)).0, true));
+                    }
+                    changes
+                })
+            }
         };
         Ok(changes.map_or((Vec::new(), Condition::FALSE), |changes| (changes, Condition::join(Junction::All, needs))))
     }

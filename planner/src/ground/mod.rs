@@ -3,6 +3,7 @@
 mod instantiate;
 mod join;
 mod reach;
+mod tallies;
 
 use lpsat_lcnf::Diagnostic;
 

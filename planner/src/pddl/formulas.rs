@@ -5,8 +5,9 @@
 use lpsat_lcnf::{Mistake, Relation, nearest_name};
 use lpsat_rational::Rational;
 
-use super::names::{Signature, Table, look_up};
+use super::names::{Parameter, Signature, Table, look_up};
 use super::tree::{Node, wrong_count};
+use super::warnings::{Oddity, Warnings};
 use super::{Argument, Call, Change, Condition, Effect, Expr, Junction, Operator, Variable, Vocabulary};
 use crate::{MAX_BINDINGS, MAX_VARIABLES};
 
@@ -17,23 +18,48 @@ fn relation_named(name: &str) -> Option<Relation> {
 
 /// Reads the formulas of one action, or of the problem.
 pub(super) struct Scope<'a> {
-    vocabulary: &'a mut Vocabulary,
+    pub(super) vocabulary: &'a mut Vocabulary,
+    pub(super) warnings: &'a mut Warnings,
     /// Every variable so far, by slot.
     pub(super) variables: Vec<Variable>,
     /// The slots that can be named, innermost last.
     visible: Vec<usize>,
     /// The number of ways to bind the quantifiers around the current place.
     bindings: u64,
-    pub(super) is_metric: bool,
+    pub(super) part: Part,
+}
+
+/// The part of the files that is being read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    Action,
+    /// The initial state or the goal.
+    Problem,
+    Metric,
+}
+
+#[derive(Clone, Copy)]
+enum Symbol {
+    Predicate,
+    Function,
+}
+
+impl Symbol {
+    fn word_and_table(self, vocabulary: &Vocabulary) -> (&'static str, &Table<Signature>) {
+        match self {
+            Symbol::Predicate => ("predicate", &vocabulary.predicates),
+            Symbol::Function => ("function", &vocabulary.functions),
+        }
+    }
 }
 
 impl<'a> Scope<'a> {
-    pub(super) fn new(vocabulary: &'a mut Vocabulary) -> Scope<'a> {
-        Scope { vocabulary, variables: Vec::new(), visible: Vec::new(), bindings: 1, is_metric: false }
+    pub(super) fn new(vocabulary: &'a mut Vocabulary, warnings: &'a mut Warnings, part: Part) -> Scope<'a> {
+        Scope { vocabulary, warnings, variables: Vec::new(), visible: Vec::new(), bindings: 1, part }
     }
 
     pub(super) fn bind(&mut self, list: &Node) -> Result<Vec<Variable>, Mistake> {
-        let variables: Vec<Variable> = self.vocabulary.variables(list, self.variables.len())?;
+        let variables: Vec<Variable> = self.vocabulary.variables(list, self.variables.len(), self.warnings)?;
         self.visible.extend(variables.iter().map(|variable: &Variable| variable.slot));
         self.variables.extend_from_slice(&variables);
         if self.visible.len() > MAX_VARIABLES {
@@ -62,10 +88,10 @@ impl<'a> Scope<'a> {
         Ok(result)
     }
 
-    fn argument(&self, node: &Node) -> Result<Argument, Mistake> {
+    fn argument(&mut self, node: &Node) -> Result<Argument, Mistake> {
         let name: &str = node.word("an object or a variable")?;
         if !name.starts_with('?') {
-            return look_up(&self.vocabulary.objects, "object", name, node).map(|index| Argument::Object(index as u32));
+            return self.object(name, node);
         }
         let name_of = |slot: &usize| &*self.variables[*slot].name;
         self.visible.iter().rfind(|slot: &&usize| name_of(slot) == name).copied().map(Argument::Slot).ok_or_else(|| {
@@ -74,21 +100,65 @@ impl<'a> Scope<'a> {
         })
     }
 
-    fn call(&self, node: &Node, kind: &str, table: &Table<Signature>) -> Result<Call, Mistake> {
-        let (name, arguments): (&str, &[Node]) = match node.as_word() {
-            Some(name) => (name, &[]),
-            None => node.form(&format!("a {kind} and its arguments"))?,
-        };
-        let symbol: usize = look_up(table, kind, name, node.head())?;
-        if arguments.len() != table[symbol].arity {
-            return Err(node.mistake(wrong_count(name, table[symbol].arity, arguments.len())));
+    fn object(&mut self, name: &str, node: &Node) -> Result<Argument, Mistake> {
+        let object = look_up(&self.vocabulary.objects, "object", name, node).map_err(|mistake| {
+            let variable = format!("?{name}");
+            let lacks_mark = self.visible.iter().any(|slot| *self.variables[*slot].name == variable);
+            mistake.suggest(lacks_mark.then_some(&variable))
+        })?;
+        if self.part == Part::Action && object >= self.vocabulary.constant_count {
+            self.warnings.add(Oddity::UndeclaredConstant, name, node, |node| {
+                node.mistake(format!(
+                    "the domain does not declare the constant `{name}`, so the problem's object is used"
+                ))
+            });
         }
-        let arguments = arguments.iter().map(|argument: &Node| self.argument(argument));
-        Ok(Call { symbol: symbol as u32, arguments: arguments.collect::<Result<_, _>>()? })
+        Ok(Argument::Object(object as u32))
     }
 
-    pub(super) fn atom(&self, node: &Node) -> Result<Call, Mistake> {
-        self.call(node, "predicate", &self.vocabulary.predicates)
+    fn call(&mut self, node: &Node, kind: Symbol) -> Result<Call, Mistake> {
+        let (word, table) = kind.word_and_table(self.vocabulary);
+        let (name, nodes): (&str, &[Node]) = match node.as_word() {
+            Some(name) => (name, &[]),
+            None => node.as_form().ok_or_else(|| node.unexpected(&format!("a {word} and its arguments")))?,
+        };
+        let symbol = look_up(table, word, name, node.head())?;
+        if nodes.len() != table[symbol].arity {
+            return Err(node.mistake(wrong_count(name, table[symbol].arity, nodes.len())));
+        }
+        let arguments = nodes.iter().map(|node| self.argument(node)).collect::<Result<Vec<_>, _>>()?;
+
+        // Published files rely on arguments of other types being taken, so these are no errors.
+        let parameters = &kind.word_and_table(self.vocabulary).1[symbol].parameters;
+        for (position, (parameter, node)) in parameters.iter().zip(nodes).enumerate() {
+            let Some(own) = self.misfit(arguments[position], parameter) else { continue };
+            let (given, number) = (node.as_word().unwrap_or_default(), position + 1);
+            let wanted = self.vocabulary.show_types(&parameter.types);
+            self.warnings.add(Oddity::ArgumentType, &format!("{name} {number} {own}"), node, |node| {
+                node.mistake(format!(
+                    "`{given}` is no {wanted}, as argument {number} of `{name}` should be: its type is {own}"
+                ))
+            });
+        }
+        Ok(Call { symbol: symbol as u32, arguments })
+    }
+
+    /// The type of an argument, if `parameter` does not take it.
+    fn misfit(&self, argument: Argument, parameter: &Parameter) -> Option<String> {
+        match argument {
+            Argument::Object(object) => {
+                let types = &self.vocabulary.objects[object as usize];
+                (!parameter.takes(types)).then(|| self.vocabulary.show_types(types))
+            }
+            Argument::Slot(slot) => {
+                let variable = &self.variables[slot];
+                (!self.vocabulary.may_fit(variable, parameter)).then(|| self.vocabulary.type_name(variable))
+            }
+        }
+    }
+
+    pub(super) fn atom(&mut self, node: &Node) -> Result<Call, Mistake> {
+        self.call(node, Symbol::Predicate)
     }
 
     /// The first word of a form, unless it is a predicate that hides a keyword.
@@ -100,13 +170,13 @@ impl<'a> Scope<'a> {
     }
 
     /// A number that has a name, and whether it is a `float`.
-    pub(super) fn fluent(&self, node: &Node) -> Result<(Call, bool), Mistake> {
+    pub(super) fn fluent(&mut self, node: &Node) -> Result<(Call, bool), Mistake> {
         let name: &str = node.head().as_word().unwrap_or_default();
         let is_bare: bool = node.as_list().is_none_or(|items: &[Node]| items.len() == 1);
         let is_object: bool = name.starts_with('?') || self.vocabulary.objects.contains_key(name);
         if !(is_bare && is_object) || self.vocabulary.functions.contains_key(name) {
-            let call: Call = self.call(node, "function", &self.vocabulary.functions)?;
-            if call.symbol == Vocabulary::TOTAL_TIME && !self.is_metric {
+            let call: Call = self.call(node, Symbol::Function)?;
+            if call.symbol == Vocabulary::TOTAL_TIME && self.part != Part::Metric {
                 return Err(node.mistake("`total-time` can only be used in the metric"));
             }
             let is_float: bool = self.vocabulary.functions[call.symbol as usize].is_float;
@@ -121,7 +191,7 @@ impl<'a> Scope<'a> {
         Ok((Call { symbol: Vocabulary::VALUE_OF, arguments: vec![argument] }, is_float))
     }
 
-    pub(super) fn expr(&self, node: &Node) -> Result<Expr, Mistake> {
+    pub(super) fn expr(&mut self, node: &Node) -> Result<Expr, Mistake> {
         if let Some(value) = node.number()? {
             return Ok(Expr::Number(value));
         }
@@ -130,6 +200,11 @@ impl<'a> Scope<'a> {
             return Err(node.head().mistake("preferences are not supported"));
         }
         let Some((_, operator)) = Operator::ALL.into_iter().find(|(name, _)| *name == head) else {
+            if self.part == Part::Metric && !self.vocabulary.functions.contains_key(head) {
+                if let Some(expr) = self.metric_function(node)? {
+                    return Ok(expr);
+                }
+            }
             return self.fluent(node).map(|(call, _)| Expr::Fluent(call));
         };
         let mut operands: Vec<Expr> = operands.iter().map(|node: &Node| self.expr(node)).collect::<Result<_, _>>()?;
@@ -139,6 +214,37 @@ impl<'a> Scope<'a> {
             _ => {}
         }
         Ok(Expr::Apply(operator, operands, node.span))
+    }
+
+    /// Reads one of the mathematical functions that only a metric may have, if `node` is one.
+    fn metric_function(&mut self, node: &Node) -> Result<Option<Expr>, Mistake> {
+        let (head, operands) = node.as_form().unwrap_or_default();
+        let (operator, operands) = match head {
+            "min" if !operands.is_empty() => (Operator::Min, operands),
+            "max" if !operands.is_empty() => (Operator::Max, operands),
+            "^" | "pow" => (Operator::Power, &node.arguments::<2>()?[..]),
+            "abs" => (Operator::Distance, &node.arguments::<1>()?[..]),
+            "sqrt" | "exp" | "log" | "ln" | "sin" | "cos" | "tan" => (Operator::Inexact, &node.arguments::<1>()?[..]),
+            _ => return Ok(None),
+        };
+        let mut operands = operands.iter().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
+        // An operator goes between two operands, so a function of one number gets a zero for the other.
+        if matches!(operator, Operator::Distance | Operator::Inexact) {
+            operands.push(Expr::Number(Rational::ZERO));
+        }
+        Ok(Some(Expr::Apply(operator, operands, node.span)))
+    }
+
+    /// Such a quantifier decides its condition whatever the state is, which is seldom what was meant.
+    fn warn_if_empty(&mut self, quantifier: &Node, word: &str, variables: &[Variable]) {
+        let Some(variable) = variables.iter().find(|variable| self.vocabulary.range(variable).is_empty()) else {
+            return;
+        };
+        let kind = self.vocabulary.type_name(variable);
+        let outcome = if word == "forall" { "always" } else { "never" };
+        self.warnings.add(Oddity::EmptyQuantifier, &kind, quantifier.head(), |head| {
+            head.mistake(format!("there are no objects of type {kind}, so this `{word}` {outcome} holds"))
+        });
     }
 
     /// Reads a condition, or its negation if `value` is false.
@@ -158,6 +264,7 @@ impl<'a> Scope<'a> {
                 Ok(Condition::Join(junction(false), Vec::new(), parts))
             }
             word @ ("forall" | "exists") => self.quantify(node, |scope: &mut Self, variables, body: &Node| {
+                scope.warn_if_empty(node, word, &variables);
                 Ok(Condition::Join(junction(word == "forall"), variables, vec![scope.condition(body, value)?]))
             }),
             "test" if items.len() == 2 => self.comparison(&items[1], items[1].list("a comparison")?, value),
@@ -180,7 +287,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The relation may come first, or between the sides as in the paper.
-    fn comparison(&self, node: &Node, items: &[Node], value: bool) -> Result<Condition, Mistake> {
+    fn comparison(&mut self, node: &Node, items: &[Node], value: bool) -> Result<Condition, Mistake> {
         let relation = |node: &Node| node.as_word().and_then(relation_named);
         let read: Option<(&Node, Relation, &Node)> = match items {
             [first, second, right] => (relation(first).map(|relation: Relation| (second, relation, right)))
@@ -237,7 +344,7 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
-    fn update(&self, word: &str, node: &Node) -> Result<Change, Mistake> {
+    fn update(&mut self, word: &str, node: &Node) -> Result<Change, Mistake> {
         let [target, amount]: [&Node; 2] = target_and_amount(node)?;
         let (call, is_float): (Call, bool) = self.fluent(target)?;
         if is_float {

@@ -1,10 +1,15 @@
 //! A domain and a problem as they were written, with names resolved and nothing grounded.
 
 mod formulas;
+mod initial;
 mod names;
+mod objects;
 mod read;
 mod show;
 pub(crate) mod tree;
+mod typed_list;
+mod undeclared;
+mod warnings;
 
 use std::ops::ControlFlow;
 
@@ -66,9 +71,18 @@ pub(crate) enum Operator {
     Minus,
     Times,
     Over,
+    // Only a metric has the operators from here on.
+    Min,
+    Max,
+    Power,
+    /// The absolute value of the difference.
+    Distance,
+    /// A function such as a root or a logarithm, whose value is not worked out because it need not be rational.
+    Inexact,
 }
 
 impl Operator {
+    /// Those that any expression may have.
     pub(crate) const ALL: [(&str, Operator); 4] =
         [("+", Operator::Plus), ("-", Operator::Minus), ("*", Operator::Times), ("/", Operator::Over)];
 
@@ -79,8 +93,23 @@ impl Operator {
             Operator::Minus => Some(left - right),
             Operator::Times => Some(left * right),
             Operator::Over => (!right.is_zero()).then(|| left / right),
+            Operator::Min => Some(left.min(right)),
+            Operator::Max => Some(left.max(right)),
+            Operator::Power => power(left, &right),
+            Operator::Distance => Some((left - right).abs()),
+            Operator::Inexact => None,
         }
     }
+}
+
+/// Has a value only for a whole exponent of moderate size.
+fn power(base: Rational, exponent: &Rational) -> Option<Rational> {
+    const MAX_EXPONENT: i64 = 1000;
+    let times = (0..=MAX_EXPONENT).find(|times| Rational::from(*times) == exponent.abs())?;
+    let product = (0..times).try_fold(Rational::ONE, |product, _| {
+        Some(product * &base).filter(|product| !lpsat_rational::big::is_oversized(product))
+    })?;
+    if *exponent < Rational::ZERO { Operator::Over.apply(Rational::ONE, product) } else { Some(product) }
 }
 
 #[derive(Clone, Debug)]

@@ -1,4 +1,4 @@
-//! Types, objects, predicates and functions: how they are declared and looked up.
+//! The vocabulary of a task: how types, predicates, functions and variables are declared and looked up.
 
 use indexmap::map::Entry;
 use indexmap::{IndexMap, IndexSet};
@@ -6,68 +6,56 @@ use lpsat_lcnf::{Mistake, nearest_name};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::tree::Node;
+use super::typed_list::{TypeNode, typed_list};
+use super::warnings::{Oddity, Warnings};
 use super::{Object, Variable};
 
 pub(crate) type Table<V> = IndexMap<Box<str>, V, FxBuildHasher>;
 /// The alternatives of an `either`, or one type.
-type Types = Vec<usize>;
+pub(super) type Types = Vec<usize>;
 
 /// `fluent` and `float` are the LPSAT paper's types of numbers that may and may not change.
-const BUILT_IN_TYPES: [&str; 3] = ["object", "fluent", "float"];
-const OBJECT: usize = 0;
+pub(super) const BUILT_IN_TYPES: [&str; 3] = ["object", "fluent", "float"];
+pub(super) const OBJECT: usize = 0;
 const FLUENT: usize = 1;
 const FLOAT: usize = 2;
+/// A variable with such a type, if it is not declared, was meant to range over numbers.
+const NUMBER_TYPES: [&str; 4] = ["number", "int", "integer", "real"];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Signature {
     pub(crate) arity: usize,
     pub(crate) is_float: bool,
+    /// Empty if the domain does not declare it.
+    pub(super) parameters: Vec<Parameter>,
+}
+
+/// What a predicate or a function takes in one place.
+#[derive(Clone, Debug)]
+pub(super) struct Parameter {
+    pub(super) types: Types,
+    with_subtypes: IndexSet<usize, FxBuildHasher>,
+}
+
+impl Parameter {
+    /// Whether an object that has these types may stand here.
+    pub(super) fn takes(&self, types: &[usize]) -> bool {
+        self.with_subtypes.contains(&OBJECT) || types.iter().any(|kind| self.with_subtypes.contains(kind))
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Vocabulary {
     /// With the direct subtypes of each.
-    types: Table<Vec<usize>>,
+    pub(super) types: Table<Vec<usize>>,
     /// With the types that each was declared to have.
     pub(crate) objects: Table<Types>,
+    /// The objects from this position on are not among the domain's constants.
+    pub(super) constant_count: usize,
     pub(crate) predicates: Table<Signature>,
     pub(crate) functions: Table<Signature>,
     /// The objects, in order, of each type that a variable has.
     ranges: IndexMap<Types, Vec<Object>, FxBuildHasher>,
-}
-
-/// The type that follows a `-`, which may be attached to it.
-#[derive(Clone, Copy)]
-pub(super) struct TypeNode<'a>(&'a Node);
-
-impl<'a> TypeNode<'a> {
-    fn names(self) -> Result<Vec<(&'a str, &'a Node)>, Mistake> {
-        let nodes: &[Node] = match self.0.as_form() {
-            Some(("either", alternatives)) => alternatives,
-            _ => std::slice::from_ref(self.0),
-        };
-        nodes.iter().map(|node: &Node| Ok((node.word("a type")?.trim_start_matches('-'), node))).collect()
-    }
-}
-
-/// The items of a list such as `a b - t c`, each with its type.
-pub(super) fn typed_list(nodes: &[Node]) -> Result<Vec<(&Node, Option<TypeNode<'_>>)>, Mistake> {
-    let mut items: Vec<(&Node, Option<TypeNode<'_>>)> = Vec::new();
-    let mut untyped_from: usize = 0;
-    let mut nodes = nodes.iter();
-    while let Some(node) = nodes.next() {
-        let kind: &Node = match node.as_word() {
-            Some("-") => nodes.next().ok_or_else(|| node.mistake("expected a type after `-`"))?,
-            Some(word) if word.starts_with('-') => node,
-            _ => {
-                items.push((node, None));
-                continue;
-            }
-        };
-        items[untyped_from..].iter_mut().for_each(|item| item.1 = Some(TypeNode(kind)));
-        untyped_from = items.len();
-    }
-    Ok(items)
 }
 
 /// The position of `name` in `table`, or a mistake at `node` that suggests the nearest name.
@@ -77,10 +65,6 @@ pub(super) fn look_up<V>(table: &Table<V>, kind: &str, name: &str, node: &Node) 
     })
 }
 
-fn declared_name<'a>(node: &'a Node, kind: &str) -> Result<&'a str, Mistake> {
-    node.as_word().filter(|name: &&str| !name.starts_with(['?', ':'])).ok_or_else(|| node.unexpected(kind))
-}
-
 impl Vocabulary {
     /// The function that gives the number which an object of type `fluent` or `float` stands for.
     pub(crate) const VALUE_OF: u32 = 0;
@@ -88,10 +72,11 @@ impl Vocabulary {
     pub(crate) const TOTAL_TIME: u32 = 2;
 
     pub(super) fn new() -> Vocabulary {
-        let function = |(name, arity): (&str, usize)| (name.into(), Signature { arity, is_float: false });
+        let function = |(name, arity): (&str, usize)| (name.into(), Signature { arity, ..Signature::default() });
         Vocabulary {
             types: BUILT_IN_TYPES.into_iter().map(|name: &str| (name.into(), Vec::new())).collect(),
             objects: Table::default(),
+            constant_count: 0,
             predicates: Table::default(),
             functions: [("", 1), ("total-cost", 0), ("total-time", 0)].into_iter().map(function).collect(),
             ranges: IndexMap::default(),
@@ -100,43 +85,64 @@ impl Vocabulary {
 
     /// Naming a type as a parent declares it too.
     pub(super) fn declare_types(&mut self, nodes: &[Node]) -> Result<(), Mistake> {
-        for (node, parents) in typed_list(nodes)? {
-            let entry: Entry<'_, Box<str>, Vec<usize>> = self.types.entry(declared_name(node, "a type")?.into());
+        for item in typed_list(nodes, |_| true)? {
+            let entry: Entry<'_, Box<str>, Vec<usize>> = self.types.entry(item.declared_name("a type")?.into());
             let child: usize = entry.index();
             entry.or_default();
-            for (parent, _) in parents.map_or(Ok(Vec::new()), TypeNode::names)? {
+            for (parent, _) in item.kind.map_or(Ok(Vec::new()), TypeNode::names)? {
                 self.types.entry(parent.into()).or_default().push(child);
             }
         }
         Ok(())
     }
 
-    fn types_of(&self, kind: Option<TypeNode<'_>>) -> Result<Types, Mistake> {
-        let Some(kind) = kind else { return Ok(vec![OBJECT]) };
-        kind.names()?.into_iter().map(|(name, node)| look_up(&self.types, "type", name, node)).collect()
+    pub(super) fn type_names(&self) -> impl Iterator<Item = &str> {
+        self.types.keys().map(|name| &**name)
     }
 
-    /// An object that is declared twice has both types.
-    pub(super) fn declare_objects(&mut self, nodes: &[Node]) -> Result<(), Mistake> {
-        for (node, kind) in typed_list(nodes)? {
-            let types: Types = self.types_of(kind)?;
-            self.objects.entry(declared_name(node, "an object")?.into()).or_default().extend(types);
+    /// The types that follow a dash. One that is not declared is declared by this, with a warning.
+    ///
+    /// A name that is close to a declared one is refused as a misspelling, unless `is_meant` vouches for it.
+    pub(super) fn types_of(
+        &mut self,
+        kind: Option<TypeNode<'_>>,
+        is_meant: impl Fn(&str) -> bool,
+        warnings: &mut Warnings,
+    ) -> Result<Types, Mistake> {
+        let Some(kind) = kind else { return Ok(vec![OBJECT]) };
+        let mut types = Types::new();
+        for (name, node) in kind.names()? {
+            if !self.types.contains_key(name) {
+                let is_plausible = name.starts_with(char::is_alphabetic)
+                    && !NUMBER_TYPES.contains(&name)
+                    && nearest_name(name, self.type_names()).is_none();
+                if is_plausible || is_meant(name) {
+                    self.types.insert(name.into(), Vec::new());
+                    warnings.add(Oddity::UndeclaredType, name, node, |node| {
+                        node.mistake(format!("the domain does not declare the type `{name}`"))
+                            .help("it is taken as a type of its own, with no parent and no subtypes")
+                    });
+                }
+            }
+            types.push(look_up(&self.types, "type", name, node)?);
+        }
+        Ok(types)
+    }
+
+    pub(super) fn declare_predicates(&mut self, nodes: &[Node], warnings: &mut Warnings) -> Result<(), Mistake> {
+        for node in nodes {
+            let (name, signature) = self.signature(node, "a predicate such as `(at ?x ?y)`", warnings)?;
+            declare(&mut self.predicates, name, signature, node)?;
         }
         Ok(())
     }
 
-    pub(super) fn declare_predicates(&mut self, nodes: &[Node]) -> Result<(), Mistake> {
-        nodes.iter().try_for_each(|node: &Node| {
-            let (name, signature): (&str, Signature) = self.signature(node, "a predicate such as `(at ?x ?y)`")?;
-            declare(&mut self.predicates, name, signature, node)
-        })
-    }
-
-    pub(super) fn declare_functions(&mut self, nodes: &[Node]) -> Result<(), Mistake> {
-        for (node, kind) in typed_list(nodes)? {
-            let (name, mut signature): (&str, Signature) = match node.as_word() {
+    pub(super) fn declare_functions(&mut self, nodes: &[Node], warnings: &mut Warnings) -> Result<(), Mistake> {
+        for item in typed_list(nodes, |_| true)? {
+            let (node, kind) = (item.node, item.kind);
+            let (name, mut signature) = match item.name {
                 Some(name) => (name, Signature::default()),
-                None => self.signature(node, "a function such as `(fuel ?x)`")?,
+                None => self.signature(node, "a function such as `(fuel ?x)`", warnings)?,
             };
             for (result, node) in kind.map_or(Ok(Vec::new()), TypeNode::names)? {
                 signature.is_float = result == "float";
@@ -149,38 +155,46 @@ impl Vocabulary {
         Ok(())
     }
 
-    /// If a part of the initial state sets a function that the domain has nothing like, declares it and warns.
-    /// Published problems do that. A name that is close to a declared one is more likely a mistake.
-    pub(super) fn declare_stray_function(&mut self, item: &Node) -> Option<Mistake> {
-        let ("=", [target, _]) = item.as_form()? else { return None };
-        let (name, arguments): (&str, &[Node]) = target.as_form()?;
-        let is_known: bool = self.functions.contains_key(name) || self.objects.contains_key(name);
-        if is_known || nearest_name(name, self.functions.keys().map(|key| &**key)).is_some() {
-            return None;
+    fn signature<'a>(
+        &mut self,
+        node: &'a Node,
+        expected: &str,
+        warnings: &mut Warnings,
+    ) -> Result<(&'a str, Signature), Mistake> {
+        let (name, list) = node.form(expected)?;
+        let variables = self.variable_list(list, warnings)?.into_iter();
+        let parameters: Vec<_> =
+            variables.map(|(_, _, types)| Parameter { with_subtypes: self.with_subtypes(&types), types }).collect();
+        Ok((name, Signature { arity: parameters.len(), is_float: false, parameters }))
+    }
+
+    fn variable_list<'a>(
+        &mut self,
+        nodes: &'a [Node],
+        warnings: &mut Warnings,
+    ) -> Result<Vec<(&'a str, &'a Node, Types)>, Mistake> {
+        let mut variables = Vec::new();
+        for item in typed_list(nodes, |_| true)? {
+            let Some(name) = item.name.filter(|name| name.starts_with('?')) else {
+                let mistake = item.node.unexpected("a variable such as `?x`");
+                let is_type = item.name.is_some_and(|name| self.types.contains_key(name));
+                return Err(if is_type { mistake.help("a type follows a dash, as in `?x - type`") } else { mistake });
+            };
+            variables.push((name, item.node, self.types_of(item.kind, |_| false, warnings)?));
         }
-        self.functions.insert(name.into(), Signature { arity: arguments.len(), is_float: false });
-        Some(target.head().mistake(format!("the domain has no function `{name}`, so no action uses this value")))
-    }
-
-    fn signature<'a>(&self, node: &'a Node, expected: &str) -> Result<(&'a str, Signature), Mistake> {
-        let (name, parameters): (&str, &[Node]) = node.form(expected)?;
-        let arity: usize = self.variable_list(parameters)?.len();
-        Ok((name, Signature { arity, is_float: false }))
-    }
-
-    fn variable_list<'a>(&self, nodes: &'a [Node]) -> Result<Vec<(&'a str, &'a Node, Types)>, Mistake> {
-        let variable = |(node, kind): (&'a Node, Option<TypeNode<'_>>)| match node.as_word() {
-            Some(name) if name.starts_with('?') => Ok((name, node, self.types_of(kind)?)),
-            _ => Err(node.unexpected("a variable such as `?x`")),
-        };
-        typed_list(nodes)?.into_iter().map(variable).collect()
+        Ok(variables)
     }
 
     /// Reads variables and gives them slots from `first_slot` on. All objects must have been declared.
-    pub(super) fn variables(&mut self, list: &Node, first_slot: usize) -> Result<Vec<Variable>, Mistake> {
+    pub(super) fn variables(
+        &mut self,
+        list: &Node,
+        first_slot: usize,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<Variable>, Mistake> {
         let mut variables: Vec<Variable> = Vec::new();
         let mut seen: FxHashSet<&str> = FxHashSet::default();
-        for (name, node, types) in self.variable_list(list.list("a list of variables")?)? {
+        for (name, node, types) in self.variable_list(list.list("a list of variables")?, warnings)? {
             if !seen.insert(name) {
                 return Err(node.mistake(format!("`{name}` is in this list twice")));
             }
@@ -193,7 +207,7 @@ impl Vocabulary {
         Ok(variables)
     }
 
-    fn with_subtypes(&self, types: &[usize]) -> IndexSet<usize, FxBuildHasher> {
+    pub(super) fn with_subtypes(&self, types: &[usize]) -> IndexSet<usize, FxBuildHasher> {
         let mut all: IndexSet<usize, FxBuildHasher> = types.iter().copied().collect();
         let mut done: usize = 0;
         while let Some(kind) = all.get_index(done).copied() {
@@ -201,6 +215,20 @@ impl Vocabulary {
             done += 1;
         }
         all
+    }
+
+    /// Whether the hierarchy of types lets one object be of both.
+    pub(super) fn are_related(&self, left: &[usize], right: &[usize]) -> bool {
+        !self.with_subtypes(left).is_disjoint(&self.with_subtypes(right))
+    }
+
+    /// Whether a variable can ever stand for something that `parameter` takes.
+    pub(super) fn may_fit(&self, variable: &Variable, parameter: &Parameter) -> bool {
+        let types = self.types_of_variable(variable);
+        types.contains(&OBJECT)
+            || parameter.takes(types)
+            || self.are_related(types, &parameter.types)
+            || self.range(variable).iter().any(|object| parameter.takes(&self.objects[*object as usize]))
     }
 
     fn objects_of(&self, types: &[usize]) -> Vec<Object> {
@@ -223,8 +251,12 @@ impl Vocabulary {
     }
 
     pub(crate) fn type_name(&self, variable: &Variable) -> String {
+        self.show_types(self.types_of_variable(variable))
+    }
+
+    pub(super) fn show_types(&self, types: &[usize]) -> String {
         let name = |kind: &usize| self.types.get_index(*kind).map_or("", |(name, _)| name);
-        match self.types_of_variable(variable) {
+        match types {
             [only] => name(only).to_owned(),
             several => format!("(either {})", several.iter().map(name).collect::<Vec<&str>>().join(" ")),
         }

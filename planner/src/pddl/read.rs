@@ -1,12 +1,14 @@
 //! Reads the sections of a domain and a problem. They may come in any order, and `:requirements` is not needed.
 
 use lpsat_lcnf::{Diagnostic, Mistake, Source, Span, nearest_name};
-use lpsat_rational::Rational;
 
-use super::formulas::{Scope, target_and_amount};
+use super::formulas::{Part, Scope};
+use super::initial::InitialState;
 use super::names::Table;
 use super::tree::{self, Node};
-use super::{Condition, Effect, Key, KeyMap, KeySet, Metric, Pddl, Schema, Vocabulary};
+use super::undeclared::types_of_variables;
+use super::warnings::{Oddity, Warnings};
+use super::{Condition, Effect, Metric, Pddl, Schema, Vocabulary};
 
 const DOMAIN_SECTIONS: [&str; 6] = [":requirements", ":types", ":constants", ":predicates", ":functions", ":action"];
 const PROBLEM_SECTIONS: [&str; 7] = [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"];
@@ -19,8 +21,6 @@ const REFUSED_SECTIONS: [(&str, &str); 6] = [
     (":axiom", "derived predicates"),
     (":constraints", "trajectory constraints"),
 ];
-/// Past this many, an initial value for a function that is not declared is an error and no warning.
-const MAX_STRAY_FUNCTIONS: usize = 20;
 
 /// A `(define ...)`.
 struct Definition<'a> {
@@ -60,6 +60,12 @@ impl<'a> Definition<'a> {
                         "this is a {other}, but the {kind} was expected: the files are in the wrong order"
                     ))
                     .help("give the domain first, and then the problem")
+            }
+            None if source.text().trim().is_empty() => {
+                Mistake::new(Span::at(0), format!("the {kind} file is empty: expected {expected}"))
+            }
+            None if nodes.is_empty() => {
+                Mistake::new(Span::at(0), format!("the {kind} file has only comments: expected {expected}"))
             }
             None => Mistake::new(Span::at(0), format!("expected {expected}")),
         })?;
@@ -118,39 +124,39 @@ impl Pddl {
         let problem: Definition<'_> =
             Definition::find(&problem_source, &problem_nodes, "problem", &PROBLEM_SECTIONS).map_err(in_problem)?;
 
-        let mut vocabulary: Vocabulary = read_vocabulary(&domain, &problem)?;
+        let (mut domain_warnings, mut problem_warnings) = (Warnings::default(), Warnings::default());
+        let mut vocabulary = read_vocabulary(&domain, &problem, &mut domain_warnings, &mut problem_warnings)?;
         let mut schemas: Table<Schema> = Table::default();
         domain.read_all(":action", |node: &Node, items: &[Node]| {
             let (name, parts): (&Node, &[Node]) = items.split_first().ok_or_else(|| node.unexpected("a name"))?;
             let word: &str =
                 name.as_word().filter(|word| !word.starts_with(':')).ok_or_else(|| name.unexpected("a name"))?;
-            let earlier: Option<Schema> = schemas.insert(word.into(), read_schema(name, parts, &mut vocabulary)?);
+            let scope = Scope::new(&mut vocabulary, &mut domain_warnings, Part::Action);
+            let earlier = schemas.insert(word.into(), read_schema(name, parts, scope)?);
             earlier.map_or(Ok(()), |_| Err(name.mistake(format!("there is a second action `{word}`"))))
         })?;
 
-        let mut warnings: Vec<Diagnostic> = Vec::new();
-        problem.read_all(":init", |_, items: &[Node]| {
-            let strays = items.iter().filter_map(|item: &Node| vocabulary.declare_stray_function(item));
-            warnings.extend(strays.take(MAX_STRAY_FUNCTIONS).map(in_problem));
-            Ok(())
-        })?;
-        let mut scope: Scope<'_> = Scope::new(&mut vocabulary);
-        let (initial_facts, initial_values): (KeySet, KeyMap<Rational>) = read_initial_state(&problem, &scope)?;
+        let mut scope = Scope::new(&mut vocabulary, &mut problem_warnings, Part::Problem);
+        let mut initial = InitialState::default();
+        problem.read_all(":init", |_, items| items.iter().try_for_each(|item| initial.read(item, &mut scope)))?;
+        let (initial_facts, initial_values) = initial.finish();
         let (goal, goal_span): (Condition, Span) = problem
             .read_one(":goal", |node: &Node| {
                 Ok((scope.condition(&node.arguments::<1>()?[0], true)?, node.head().span))
             })?
             .ok_or_else(|| in_problem(problem.name.mistake("the problem has no `:goal`")))?;
-        scope.is_metric = true;
-        let metric: Option<Metric> = problem.read_one(":metric", |node: &Node| read_metric(node, &scope))?;
+        scope.part = Part::Metric;
+        let metric: Option<Metric> = problem.read_one(":metric", |node: &Node| read_metric(node, &mut scope))?;
         let goal_slots: usize = scope.variables.len();
 
         let named: Option<&Node> = problem.read_one(":domain", |node: &Node| Ok(&node.arguments::<1>()?[0]))?;
-        let other_domain = named.filter(|name: &&Node| name.as_word() != domain.name.as_word()).map(|name: &Node| {
-            let given: &str = domain.name.as_word().unwrap_or_default();
-            in_problem(name.mistake(format!("the problem is for another domain than `{given}`")))
-        });
-        warnings.extend(other_domain);
+        if let Some(name) = named.filter(|name| name.as_word() != domain.name.as_word()) {
+            let given = domain.name.as_word().unwrap_or_default();
+            problem_warnings.add(Oddity::OtherDomain, given, name, |name| {
+                name.mistake(format!("the problem is for another domain than `{given}`"))
+            });
+        }
+        let warnings = [domain_warnings.locate(&domain_source), problem_warnings.locate(&problem_source)].concat();
         Ok(Pddl {
             domain: domain_source,
             problem: problem_source,
@@ -167,18 +173,26 @@ impl Pddl {
     }
 }
 
-/// The problem's objects are read before the actions, since some domains name them without declaring them.
-fn read_vocabulary(domain: &Definition<'_>, problem: &Definition<'_>) -> Result<Vocabulary, Diagnostic> {
-    let mut vocabulary: Vocabulary = Vocabulary::new();
-    domain.read_all(":types", |_, items: &[Node]| vocabulary.declare_types(items))?;
-    domain.read_all(":constants", |_, items: &[Node]| vocabulary.declare_objects(items))?;
-    domain.read_all(":predicates", |_, items: &[Node]| vocabulary.declare_predicates(items))?;
-    domain.read_all(":functions", |_, items: &[Node]| vocabulary.declare_functions(items))?;
-    problem.read_all(":objects", |_, items: &[Node]| vocabulary.declare_objects(items))?;
+/// The problem's objects come early, since they show which undeclared types and constants the domain means.
+fn read_vocabulary(
+    domain: &Definition<'_>,
+    problem: &Definition<'_>,
+    domain_warnings: &mut Warnings,
+    problem_warnings: &mut Warnings,
+) -> Result<Vocabulary, Diagnostic> {
+    let mut vocabulary = Vocabulary::new();
+    let used_types = types_of_variables(domain.sections);
+    domain.read_all(":types", |_, items| vocabulary.declare_types(items))?;
+    domain.read_all(":constants", |_, items| vocabulary.declare_objects(items, &used_types, domain_warnings))?;
+    vocabulary.constant_count = vocabulary.objects.len();
+    problem.read_all(":objects", |_, items| vocabulary.declare_objects(items, &used_types, problem_warnings))?;
+    domain.read_all(":predicates", |_, items| vocabulary.declare_predicates(items, domain_warnings))?;
+    domain.read_all(":functions", |_, items| vocabulary.declare_functions(items, domain_warnings))?;
+    vocabulary.infer_constants(domain.named(":action"), problem.sections, domain_warnings);
     Ok(vocabulary)
 }
 
-fn read_schema(name: &Node, items: &[Node], vocabulary: &mut Vocabulary) -> Result<Schema, Mistake> {
+fn read_schema(name: &Node, items: &[Node], mut scope: Scope<'_>) -> Result<Schema, Mistake> {
     let mut parts: [Option<&Node>; 3] = [None; 3];
     for pair in items.chunks(2) {
         let keyword: &str = pair[0].as_word().unwrap_or_default();
@@ -193,7 +207,6 @@ fn read_schema(name: &Node, items: &[Node], vocabulary: &mut Vocabulary) -> Resu
         }
     }
     let [parameters, precondition, effect]: [Option<&Node>; 3] = parts;
-    let mut scope: Scope<'_> = Scope::new(vocabulary);
     let arity: usize = parameters.map_or(Ok(Vec::new()), |list: &Node| scope.bind(list))?.len();
     let precondition: Condition =
         precondition.map_or(Ok(Condition::TRUE), |node: &Node| scope.condition(node, true))?;
@@ -202,37 +215,7 @@ fn read_schema(name: &Node, items: &[Node], vocabulary: &mut Vocabulary) -> Resu
     Ok(Schema { span: name.span, variables: scope.variables, arity, precondition, effects })
 }
 
-fn read_initial_state(problem: &Definition<'_>, scope: &Scope<'_>) -> Result<(KeySet, KeyMap<Rational>), Diagnostic> {
-    let mut truths: KeyMap<bool> = KeyMap::default();
-    let mut values: KeyMap<Rational> = KeyMap::default();
-    let mut state = |node: &Node| {
-        let agrees: bool = match scope.keyword(node) {
-            "=" | "set" | "assign" => {
-                let [target, amount]: [&Node; 2] = target_and_amount(node)?;
-                let key: Key = scope.fluent(target)?.0.key(&[]);
-                let value: Option<Rational> = scope.expr(amount)?.evaluate(&[], &KeyMap::default());
-                let value: Rational = value.ok_or_else(|| amount.unexpected("a number"))?;
-                *values.entry(key).or_insert_with(|| value.clone()) == value
-            }
-            "not" => !*truths.entry(scope.atom(&node.arguments::<1>()?[0])?.key(&[])).or_insert(false),
-            _ if matches!(node.as_form(), Some(("at", [_, later])) if later.as_list().is_some()) => {
-                return Err(node.mistake("timed initial literals are not supported"));
-            }
-            _ => *truths
-                .entry(node.list("a fact in parentheses").and_then(|_| scope.atom(node))?.key(&[]))
-                .or_insert(true),
-        };
-        if agrees { Ok(()) } else { Err(node.mistake("this contradicts an earlier part of the initial state")) }
-    };
-    problem.read_all(":init", |_, items: &[Node]| match items {
-        [only] if scope.keyword(only) == "and" => only.form("facts")?.1.iter().try_for_each(&mut state),
-        _ => items.iter().try_for_each(&mut state),
-    })?;
-    values.entry([Vocabulary::TOTAL_COST].into()).or_default();
-    Ok((truths.into_iter().filter(|(_, holds)| *holds).map(|(key, _)| key).collect(), values))
-}
-
-fn read_metric(node: &Node, scope: &Scope<'_>) -> Result<Metric, Mistake> {
+fn read_metric(node: &Node, scope: &mut Scope<'_>) -> Result<Metric, Mistake> {
     let [direction, expr]: &[Node; 2] = node.arguments()?;
     let maximize: bool = match direction.as_word() {
         Some("minimize" | "minimise") => false,

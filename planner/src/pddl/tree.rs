@@ -1,7 +1,7 @@
-//! PDDL's parentheses as a tree, with every word in lower case.
+//! PDDL's parentheses as a tree, with every word in lower case and in plain characters.
 
 use lpsat_lcnf::{Mistake, Span};
-use lpsat_rational::{ParseNumberError, Rational};
+use lpsat_rational::Rational;
 
 use crate::MAX_NESTING;
 
@@ -41,7 +41,10 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
             _ if first.is_whitespace() => {}
             _ => {
                 span.end = end_at(|next: char| next.is_whitespace() || matches!(next, '(' | ')' | ';' | '?'));
-                nodes.push(Node { span, content: Content::Word(text[start..span.end].to_lowercase().into()) });
+                let word = plain_word(&text[start..span.end]);
+                if !word.is_empty() {
+                    nodes.push(Node { span, content: Content::Word(word.into()) });
+                }
             }
         }
         start = span.end;
@@ -50,6 +53,30 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
         Some((start, _)) => Err(Mistake::new(Span::at(start), "the file ends before this `(` is closed")),
         None => Ok(nodes),
     }
+}
+
+/// A word as it looks. Text from a paper or a word processor has other dashes, and characters that do not show.
+fn plain_word(written: &str) -> String {
+    if written.is_ascii() {
+        return written.to_ascii_lowercase();
+    }
+    let visible = written.chars().filter(|character| !is_invisible(*character));
+    visible.map(|character| if is_dash(character) { '-' } else { character }).collect::<String>().to_lowercase()
+}
+
+/// Unicode's dashes, and the minus signs and rules that look like them.
+fn is_dash(character: char) -> bool {
+    const OTHERS: &str = "\u{2d7}\u{58a}\u{5be}\u{1400}\u{1806}\u{2043}\u{2053}\u{207b}\u{208b}\u{2212}\u{2500}\u{2501}\
+        \u{2796}\u{2e17}\u{2e1a}\u{2e3a}\u{2e3b}\u{2e40}\u{2e5d}\u{301c}\u{3030}\u{30a0}\u{fe31}\u{fe32}\u{fe58}\u{fe63}\
+        \u{ff0d}\u{10d6e}\u{10ead}";
+    ('\u{2010}'..='\u{2015}').contains(&character) || OTHERS.contains(character)
+}
+
+/// The soft hyphen, spaces and joiners of no width, marks of direction, and variation selectors.
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{feff}')
+        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
+        || matches!(character, '\u{fe00}'..='\u{fe0f}')
 }
 
 impl Node {
@@ -110,7 +137,13 @@ impl Node {
         if word.contains(',') {
             return Err(self.mistake("a number has a decimal comma").help("write a decimal point, as in 1.5"));
         }
-        Rational::from_decimal(word).map(Some).map_err(|error: ParseNumberError| self.mistake(error.to_string()))
+        let decimal = |text| Rational::from_decimal(text).map_err(|error| self.mistake(error.to_string()));
+        let Some((top, bottom)) = word.split_once('/') else { return decimal(word).map(Some) };
+        let (top, bottom) = (decimal(top)?, decimal(bottom)?);
+        if bottom.is_zero() {
+            return Err(self.mistake(format!("`{word}` is a division by zero")));
+        }
+        Ok(Some(top / bottom))
     }
 }
 
