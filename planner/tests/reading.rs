@@ -46,7 +46,18 @@ fn dashes_and_spaces_are_read_as_they_look() {
     for dash in dashes.chain(['-']) {
         for spelling in spellings {
             let retyped = |text: &str| text.replace(" - ", spelling).replace('-', &dash.to_string());
-            let pddl = task(&retyped(VANS), &retyped(DELIVERY));
+            if spelling == "- " {
+                let error = try_task(VANS, &retyped(DELIVERY)).unwrap_err().summary();
+                assert!(error.starts_with("problem:3:11: `v1-` is either one name, or `v1` and the dash"), "{error}");
+            }
+            // Only in a list of objects is a dash at the end of a word refused.
+            let spaced = |text: String| match spelling {
+                "- " => ["v1", "shop", "box", "depot"]
+                    .iter()
+                    .fold(text, |text, name| text.replace(&format!("{name}{dash}"), &format!("{name} {dash}"))),
+                _ => text,
+            };
+            let pddl = task(&spaced(retyped(VANS)), &spaced(retyped(DELIVERY)));
             let found = solution(&pddl, &shortest());
             assert_eq!((text(&found.plan).as_str(), found.metric), (PLAN, number("3/2")), "{dash:?} {spelling:?}");
             assert_eq!(warnings(&pddl), "");
@@ -67,7 +78,8 @@ fn slips_in_the_problem_are_refused_at_the_place() {
     let cases = [
         ("box - parcel", "box parcel", "3:37: `parcel` is a type, but stands here as an object"),
         ("box - parcel", "box \u{ad} parcel", "3:39: `parcel` is a type"),
-        ("box - parcel", "box- parcle", "3:38: there is no type `parcle`"),
+        ("box - parcel", "box- parcle", "3:33: `box-` is either one name"),
+        ("box - parcel", "box bag\0 - parcel", "3:37: there is a control character, U+0000"),
         ("box - parcel", "box, bag - parcel", "3:33: names are not separated by commas"),
         ("box - parcel", "box - - parcel", "3:39: expected a type"),
         ("box - parcel", "box -1", "3:37: there is no type `1`"),

@@ -200,10 +200,11 @@ impl<'a> Scope<'a> {
             return Err(node.head().mistake("preferences are not supported"));
         }
         let Some((_, operator)) = Operator::ALL.into_iter().find(|(name, _)| *name == head) else {
-            if self.part == Part::Metric && !self.vocabulary.functions.contains_key(head) {
-                if let Some(expr) = self.metric_function(node)? {
-                    return Ok(expr);
-                }
+            if self.part == Part::Metric
+                && !self.vocabulary.functions.contains_key(head)
+                && let Some(expr) = self.metric_function(node)?
+            {
+                return Ok(expr);
             }
             return self.fluent(node).map(|(call, _)| Expr::Fluent(call));
         };
@@ -242,7 +243,9 @@ impl<'a> Scope<'a> {
         };
         let kind = self.vocabulary.type_name(variable);
         let outcome = if word == "forall" { "always" } else { "never" };
-        self.warnings.add(Oddity::EmptyQuantifier, &kind, quantifier.head(), |head| {
+        let oddity =
+            if self.part == Part::Action { Oddity::EmptyQuantifierInAction } else { Oddity::EmptyQuantifierInGoal };
+        self.warnings.add(oddity, &kind, quantifier.head(), |head| {
             head.mistake(format!("there are no objects of type {kind}, so this `{word}` {outcome} holds"))
         });
     }

@@ -24,6 +24,11 @@ impl Vocabulary {
         let mut listed = FxHashSet::default();
         for item in typed_list(nodes, could_be_type)? {
             let name = item.declared_name("an object")?;
+            if let Some(written) = item.node.as_word().filter(|written| *written != name) {
+                // Unlike a variable, an object may well be called `a-`, so this is not guessed.
+                let message = format!("`{written}` is either one name, or `{name}` and the dash before a type");
+                return Err(item.node.mistake(message).help(format!("put a space before the dash: `{name} - type`")));
+            }
             let types = self.types_of(item.kind, |name| used_types.contains(name), warnings)?;
             self.check_for_slips(name, &item, &types, warnings)?;
             let is_repeated = !listed.insert(name);

@@ -102,6 +102,18 @@ impl<'a> Definition<'a> {
     }
 }
 
+/// Parses a file. A control character does not show in an editor, so it would make a name that no one can type.
+fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
+    let nodes = tree::parse(text)?;
+    for node in tree::descendants(&nodes) {
+        if let Some(control) = node.as_word().and_then(|word| word.chars().find(|character| character.is_control())) {
+            let mistake = node.mistake(format!("there is a control character, U+{:04X}, here", u32::from(control)));
+            return Err(if control == '\u{1b}' { mistake.help("remove the terminal's colour codes") } else { mistake });
+        }
+    }
+    Ok(nodes)
+}
+
 fn check_section(section: &Node, kind: &str, known: &[&str]) -> Result<(), Mistake> {
     let (keyword, _): (&str, &[Node]) = section.form("a section such as `(:action ...)` or `(:init ...)`")?;
     match REFUSED_SECTIONS.iter().find(|(refused, _)| *refused == keyword) {
@@ -117,10 +129,10 @@ impl Pddl {
     pub fn read(domain_source: Source, problem_source: Source) -> Result<Pddl, Diagnostic> {
         let in_domain = |mistake: Mistake| domain_source.locate(mistake);
         let in_problem = |mistake: Mistake| problem_source.locate(mistake);
-        let domain_nodes: Vec<Node> = tree::parse(domain_source.text()).map_err(in_domain)?;
+        let domain_nodes: Vec<Node> = parse(domain_source.text()).map_err(in_domain)?;
         let domain: Definition<'_> =
             Definition::find(&domain_source, &domain_nodes, "domain", &DOMAIN_SECTIONS).map_err(in_domain)?;
-        let problem_nodes: Vec<Node> = tree::parse(problem_source.text()).map_err(in_problem)?;
+        let problem_nodes: Vec<Node> = parse(problem_source.text()).map_err(in_problem)?;
         let problem: Definition<'_> =
             Definition::find(&problem_source, &problem_nodes, "problem", &PROBLEM_SECTIONS).map_err(in_problem)?;
 

@@ -55,6 +55,16 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
     }
 }
 
+/// The nodes, and all that are inside them, in the order of the text.
+pub(super) fn descendants(nodes: &[Node]) -> impl Iterator<Item = &Node> {
+    let mut pending: Vec<&Node> = nodes.iter().rev().collect();
+    std::iter::from_fn(move || {
+        let node = pending.pop()?;
+        pending.extend(node.as_list().unwrap_or_default().iter().rev());
+        Some(node)
+    })
+}
+
 /// A word as it looks. Text from a paper or a word processor has other dashes, and characters that do not show.
 fn plain_word(written: &str) -> String {
     if written.is_ascii() {

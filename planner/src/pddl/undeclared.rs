@@ -5,19 +5,9 @@ use rustc_hash::FxHashSet;
 
 use super::Vocabulary;
 use super::names::{OBJECT, Table, Types};
-use super::tree::Node;
+use super::tree::{Node, descendants};
 use super::typed_list::typed_list;
 use super::warnings::{Oddity, Warnings};
-
-/// The nodes, and all that are inside them, in the order of the text.
-fn descendants(nodes: &[Node]) -> impl Iterator<Item = &Node> {
-    let mut pending: Vec<&Node> = nodes.iter().rev().collect();
-    std::iter::from_fn(move || {
-        let node = pending.pop()?;
-        pending.extend(node.as_list().unwrap_or_default().iter().rev());
-        Some(node)
-    })
-}
 
 fn words(nodes: &[Node]) -> FxHashSet<&str> {
     descendants(nodes).filter_map(Node::as_word).collect()

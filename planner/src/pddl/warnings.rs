@@ -6,15 +6,13 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::tree::Node;
 
-/// So many warnings of one kind are shown in full. The rest are counted.
-const SHOWN_PER_KIND: usize = 3;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Oddity {
     ArgumentType,
     DeclaredTwice,
     DoubtfulName,
-    EmptyQuantifier,
+    EmptyQuantifierInAction,
+    EmptyQuantifierInGoal,
     OtherDomain,
     UndeclaredConstant,
     UndeclaredInInit,
@@ -23,12 +21,18 @@ pub(super) enum Oddity {
 }
 
 impl Oddity {
+    /// How many warnings of this kind are shown in full. The rest are counted.
+    fn shown(self) -> usize {
+        // A small problem of a rich domain often leaves many of its types empty.
+        if self == Oddity::EmptyQuantifierInAction { 1 } else { 3 }
+    }
+
     fn plural(self) -> &'static str {
         match self {
             Oddity::ArgumentType => "arguments of the wrong type",
             Oddity::DeclaredTwice => "objects that are declared twice",
             Oddity::DoubtfulName => "names that may be mistyped",
-            Oddity::EmptyQuantifier => "quantifiers over no objects",
+            Oddity::EmptyQuantifierInAction | Oddity::EmptyQuantifierInGoal => "quantifiers over no objects",
             Oddity::OtherDomain => "other domains",
             Oddity::UndeclaredConstant => "undeclared constants",
             Oddity::UndeclaredInInit => "undeclared predicates and functions",
@@ -56,8 +60,8 @@ impl Warnings {
         let mut located = Vec::new();
         for (kind, mut warnings) in self.by_kind {
             // A count in place of a single warning would save nothing.
-            if warnings.len() > SHOWN_PER_KIND + 1 {
-                let hidden = warnings.split_off(SHOWN_PER_KIND);
+            if warnings.len() > kind.shown() + 1 {
+                let hidden = warnings.split_off(kind.shown());
                 let message = format!("there are {} more {}, of which this is the first", hidden.len(), kind.plural());
                 warnings.push((Mistake::new(hidden[0].1, message), hidden[0].1));
             }
