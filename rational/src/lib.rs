@@ -7,11 +7,13 @@
 pub mod big;
 mod delta;
 mod gcd;
+mod notation;
 mod ops;
 mod rational;
 mod text;
 
 pub use delta::DeltaRational;
 pub use gcd::gcd;
+pub use notation::Notation;
 pub use rational::Rational;
 pub use text::{MAX_DIGITS, MAX_EXPONENT, ParseNumberError};

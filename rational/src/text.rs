@@ -65,7 +65,7 @@ fn parse_exponent(text: &str) -> Result<i64, ParseNumberError> {
     }
 }
 
-fn power_of_ten(exponent: usize) -> Rational {
+pub(crate) fn power_of_ten(exponent: usize) -> Rational {
     match exponent {
         0..=18 => Rational::from(10_i64.pow(exponent as u32)),
         _ => Rational::from_big(UBig::from(10_u8).pow(exponent).into()),

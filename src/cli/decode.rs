@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use lpsat_lcnf::{Model, Source};
 use lpsat_planner::{Compiled, Compiler, Pddl, Progress, Semantics, Solution};
+use lpsat_rational::Notation;
 
 use crate::exit::{Exit, Failure};
 use crate::saved_model::SavedModel;
@@ -44,7 +45,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let model: Model = saved.for_problem(&compiled.problem).map_err(misfit)?;
     let solution: Solution = compiled.decode(&model).map_err(|flaw| misfit(flaw.to_string()))?;
     output::print(|out: &mut dyn Write| {
-        PlanReport::found(&solution, &Progress::default()).write(args.json, semantics, out)
+        PlanReport::found(&solution, &Progress::default()).write(args.json, semantics, Notation::Exact, out)
     })?;
     Ok(Exit::Answered)
 }

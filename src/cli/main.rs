@@ -5,6 +5,7 @@ mod codegen;
 mod compile;
 mod conjunction;
 mod convert;
+mod decimals;
 mod decode;
 mod exit;
 mod experiment;

@@ -73,6 +73,7 @@ impl Args {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let settings: Settings = args.settings()?;
     let (json, semantics): (bool, Semantics) = (args.search.json, settings.semantics);
+    let notation = args.search.decimals.notation();
     let last_words = |progress: Progress, best: Option<Solution>| {
         move |stats: &Stats| {
             let progress: Progress = Progress { stats: *stats, ..progress };
@@ -80,7 +81,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
                 Some(solution) => (PlanReport::found(solution, &progress), Exit::Answered),
                 None => (PlanReport::unknown(&progress), Exit::Stopped),
             };
-            (output::to_text(|out: &mut dyn Write| report.write(json, semantics, out)), exit)
+            (output::to_text(|out: &mut dyn Write| report.write(json, semantics, notation, out)), exit)
         }
     };
     let (mut progress, mut has_plan): (Progress, bool) = Default::default();
@@ -92,7 +93,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             has_plan = best.is_some();
             watchdog.set_last_words(last_words(latest, best.cloned()));
             watchdog.set_stage(match best {
-                Some(Solution { metric: Some(metric), .. }) => format!("best metric {metric}, "),
+                Some(Solution { metric: Some(metric), .. }) => format!("best metric {}, ", notation.show(metric)),
                 Some(Solution { plan, .. }) => format!("best length {}, ", plan.actions().count()),
                 None => format!("at least {} steps, ", latest.least_steps),
             });
@@ -105,7 +106,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Answer::Impossible(reason) => PlanReport::impossible(reason.clone(), &progress),
         Answer::Stopped(_) | Answer::OutOfSteps => PlanReport::unknown(&progress),
     };
-    output::print(|out: &mut dyn Write| report.write(json, semantics, out))?;
+    output::print(|out: &mut dyn Write| report.write(json, semantics, notation, out))?;
     if answer == Answer::OutOfSteps {
         let was_asked: bool = args.max_steps.is_some_and(|most: usize| progress.least_steps > most);
         output::note(if was_asked {

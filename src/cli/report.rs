@@ -6,7 +6,7 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use lpsat_engine::{Core, Optimum, Stats};
 use lpsat_lcnf::{Model, Problem, Source, Strength, Variable, text};
-use lpsat_rational::Rational;
+use lpsat_rational::{Notation, Rational};
 use lpsat_smtlib::Value;
 use serde::{Serialize, Serializer};
 
@@ -39,7 +39,7 @@ impl Status {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
-    Plain,
+    Plain(Notation),
     Json,
     Dimacs,
 }
@@ -54,6 +54,16 @@ impl Serialize for Exact {
             Value::Bool(value) => serializer.serialize_bool(*value),
             Value::Number(value) => serializer.collect_str(value),
         }
+    }
+}
+
+/// A number that is exact in JSON, and that text output may round.
+#[derive(Debug)]
+pub struct Number(pub Rational);
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
     }
 }
 
@@ -100,15 +110,15 @@ pub struct Report<'a> {
 /// The best value of an objective. An unbounded one has none.
 #[derive(Debug, Serialize)]
 struct Extent {
-    value: Option<String>,
+    value: Option<Number>,
     attained: bool,
 }
 
 impl From<&Optimum> for Extent {
     fn from(optimum: &Optimum) -> Extent {
         match optimum {
-            Optimum::Attained(value) => Extent { value: Some(value.to_string()), attained: true },
-            Optimum::Approached(value) => Extent { value: Some(value.to_string()), attained: false },
+            Optimum::Attained(value) => Extent { value: Some(Number(value.clone())), attained: true },
+            Optimum::Approached(value) => Extent { value: Some(Number(value.clone())), attained: false },
             Optimum::Unbounded => Extent { value: None, attained: false },
         }
     }
@@ -116,7 +126,7 @@ impl From<&Optimum> for Extent {
 
 #[derive(Debug, Serialize)]
 struct Preferences {
-    penalties: IndexMap<&'static str, Option<String>>,
+    penalties: IndexMap<&'static str, Option<Number>>,
     penalties_attained: bool,
     violated: Vec<u32>,
     #[serde(skip)]
@@ -226,18 +236,22 @@ impl<'a> Report<'a> {
         core.iter().zip(texts).try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))
     }
 
-    fn write_costs(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_costs(&self, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
         let caveat = |attained: bool| if attained { "" } else { ", approached but not attained" };
         if let Some(Preferences { penalties, penalties_attained, violated, are_stated: true }) = &self.preferences {
-            let sums: Vec<String> =
-                penalties.iter().flat_map(|(name, sum)| Some(format!("{name} {}", sum.as_ref()?))).collect();
+            let sums: Vec<String> = penalties
+                .iter()
+                .flat_map(|(name, sum)| Some(format!("{name} {}", notation.show(&sum.as_ref()?.0))))
+                .collect();
             writeln!(out, "# penalties: {}{}", sums.join(", "), caveat(*penalties_attained))?;
             let lines: Vec<String> = violated.iter().map(u32::to_string).collect();
             writeln!(out, "# missed lines: {}", if lines.is_empty() { "none".to_owned() } else { lines.join(", ") })?;
         }
         self.objectives.iter().flatten().zip(1..).try_for_each(|(Extent { value, attained }, number): (_, u32)| {
             match value {
-                Some(value) => writeln!(out, "# objective {number}: {value}{}", caveat(*attained)),
+                Some(Number(value)) => {
+                    writeln!(out, "# objective {number}: {}{}", notation.show(value), caveat(*attained))
+                }
                 None => writeln!(out, "# objective {number}: unbounded"),
             }
         })
@@ -245,21 +259,21 @@ impl<'a> Report<'a> {
 
     pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
         match style {
-            Style::Plain => self.write_plain(out),
+            Style::Plain(notation) => self.write_plain(notation, out),
             Style::Json => output::write_json(self, out),
             Style::Dimacs => self.write_dimacs(out),
         }
     }
 
-    fn write_plain(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_plain(&self, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", self.status.word())?;
         for (name, Exact(value)) in self.model.iter().flatten() {
             match value {
                 Value::Bool(value) => writeln!(out, "{} = {value}", text::quoted(name))?,
-                Value::Number(value) => writeln!(out, "{} = {value}", text::quoted(name))?,
+                Value::Number(value) => writeln!(out, "{} = {}", text::quoted(name), notation.show(value))?,
             }
         }
-        self.write_costs(out)?;
+        self.write_costs(notation, out)?;
         self.write_core("#", "", out)
     }
 

@@ -5,6 +5,8 @@ use std::time::Duration;
 use clap::ValueEnum;
 use lpsat_engine::{Learning, Options, Restarts, Strategy};
 
+use crate::decimals::DecimalsArg;
+
 pub const EXPERIMENTS: &str = "Search strategy";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -22,6 +24,8 @@ pub struct SearchArgs {
     /// Print the answer as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub decimals: DecimalsArg,
     /// Print counts and the time to standard error
     #[arg(long)]
     pub stats: bool,

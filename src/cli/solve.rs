@@ -45,7 +45,7 @@ impl Args {
         match format {
             _ if self.search.json => Style::Json,
             Some(Format::Cnf) => Style::Dimacs,
-            _ => Style::Plain,
+            _ => Style::Plain(self.search.decimals.notation()),
         }
     }
 

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use lpsat_lcnf::Diagnostic;
 use lpsat_planner::{Optimality, Pddl, PlannedAction, Progress, Semantics, Solution};
+use lpsat_rational::Notation;
 use serde::Serialize;
 
 use crate::exit::Failure;
-use crate::report::{JsonStats, Status};
+use crate::report::{JsonStats, Number, Status};
 use crate::{input, output};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -60,7 +61,7 @@ pub struct PlanReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     step_sizes: Option<Vec<usize>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    metric: Option<String>,
+    metric: Option<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     /// No plan of this many steps or fewer is better.
@@ -98,12 +99,12 @@ impl PlanReport {
             plan: Some(plan.actions().map(PlannedAction::to_string).collect()),
             steps: Some(plan.steps.len()),
             step_sizes: Some(plan.steps.iter().map(Vec::len).collect()),
-            metric: metric.as_ref().map(ToString::to_string),
+            metric: metric.clone().map(Number),
             ..PlanReport::unknown(progress)
         }
     }
 
-    pub fn write(&self, json: bool, semantics: Semantics, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, json: bool, semantics: Semantics, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
         if json {
             return output::write_json(self, out);
         }
@@ -123,7 +124,7 @@ impl PlanReport {
             actions.by_ref().take(*size).try_for_each(|action: &String| writeln!(out, "{action}"))?;
         }
         writeln!(out, "; steps: {}", sizes.len())?;
-        self.metric.iter().try_for_each(|metric: &String| writeln!(out, "; metric: {metric}"))?;
+        self.metric.iter().try_for_each(|Number(metric)| writeln!(out, "; metric: {}", notation.show(metric)))?;
         match (self.status, self.optimal_within) {
             (Status::Optimal, _) => writeln!(out, "; optimal"),
             (_, Some(steps @ 1..)) => writeln!(out, "; no plan of {steps} step{} or fewer is better", plural(steps)),

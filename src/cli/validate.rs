@@ -7,6 +7,7 @@ use lpsat_planner::{Flaw, Pddl, Plan};
 use lpsat_rational::Rational;
 use serde_json::{Value, json};
 
+use crate::decimals::DecimalsArg;
 use crate::exit::{Exit, Failure};
 use crate::task::TaskArgs;
 use crate::{input, output};
@@ -27,6 +28,8 @@ pub struct Args {
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    decimals: DecimalsArg,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -38,7 +41,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Ok(metric) => (
             format!(
                 "valid\nlength: {length}{}",
-                metric.as_ref().map_or(String::new(), |value| format!("\nmetric: {value}"))
+                metric
+                    .as_ref()
+                    .map_or(String::new(), |value| format!("\nmetric: {}", args.decimals.notation().show(value)))
             ),
             json!({"status": "valid", "length": length, "metric": metric.as_ref().map(Rational::to_string)}),
         ),
