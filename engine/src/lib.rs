@@ -23,6 +23,7 @@ mod portfolio;
 mod proof;
 mod soft;
 mod solver;
+mod tradeoffs;
 
 pub use control::{Learning, Limits, Options, Stats, Stop};
 pub use cores::{Core, core_lines, minimal_core};
@@ -31,6 +32,7 @@ pub use optimize::{Best, Cost, Optimum, costs_of, minimize};
 pub use portfolio::race;
 pub use proof::{ProofFormat, ProofWriter};
 pub use solver::{Outcome, Solver};
+pub use tradeoffs::{ParetoFront, minimize_each};
 
 use lpsat_lcnf::{BoolVar, Lit};
 

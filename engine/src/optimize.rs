@@ -14,8 +14,6 @@ use crate::{Limits, Outcome, Solver, Stop};
 
 /// Where a least cost can only be approached, the model comes within one part in this many of it.
 const NEARNESS: i64 = 1000;
-/// How often that nearness is squared, at most, for the sake of a later cost.
-const MAX_SQUARINGS: usize = 6;
 
 /// Something to minimise: `expr`, and the weight of each literal that is false.
 #[derive(Clone, Debug, Default)]
@@ -240,26 +238,42 @@ impl Search<'_> {
         Ok(optimum)
     }
 
-    /// Any fixed tolerance on the `excess` could be spent on this cost. So the excess is given a price instead: once
-    /// doubling the price changes nothing, the least total has none of it.
+    /// The limit of the least `cost` as the `excess` goes to zero.
+    ///
+    /// Any fixed tolerance on the excess could be spent on this cost, so the excess is given a price instead. The least
+    /// priced total is concave in the price and rises to the limit. So once doubling the price changes nothing, it is
+    /// the limit. The solutions are finitely many polyhedra, so the price gets there, or a ray shows that there is none.
     fn minimize_in_the_limit(&mut self, cost: &Cost, excess: &LinearExpr) -> Result<Optimum, Stop> {
-        let total: LinearExpr = cost.clone().into_sum(self.solver.problem_mut());
-        let mut price: Rational = NEARNESS.into();
-        let mut is_unbounded: bool = false;
-        for _ in 0..MAX_SQUARINGS {
+        let total = cost.clone().into_sum(self.solver.problem_mut());
+        let mut price = Rational::from(NEARNESS);
+        loop {
             self.hold(excess, Relation::Le, Rational::ONE / &price);
-            let [once, twice]: [LinearExpr; 2] =
-                [&price, &(&price + &price)].map(|own| excess.clone() * own + total.clone());
-            match (self.descend(&once, cost)?.value(), self.descend(&twice, cost)?.value()) {
-                (Some(least), Some(again)) if least == again => return self.settle(&total, least, twice, excess, cost),
-                (least, _) => is_unbounded = least.is_none(),
+            let [once, twice] = [&price, &(&price + &price)].map(|own| excess.clone() * own + total.clone());
+            match self.descend(&once, cost)?.value() {
+                Some(least) if self.descend(&twice, cost)?.value().as_ref() == Some(&least) => {
+                    return self.settle(&total, least, twice, excess, cost);
+                }
+                None if self.last_region_reaches_zero(excess, cost)? => break,
+                _ => price = &price * &price,
             }
-            price = &price * &price;
         }
         self.value = None;
         self.probe(&total, [], cost)?;
         self.hold(&total, Relation::Le, self.model.evaluate(&total));
-        if is_unbounded { Ok(Optimum::Unbounded) } else { Err(Stop::Conflicts) }
+        Ok(Optimum::Unbounded)
+    }
+
+    /// Whether the `excess` comes as near to zero as one likes in the polyhedron of the last probe.
+    ///
+    /// The excess is held between two bounds, so no ray changes it. A ray of that polyhedron can then be followed from
+    /// points of ever smaller excess.
+    fn last_region_reaches_zero(&mut self, excess: &LinearExpr, cost: &Cost) -> Result<bool, Stop> {
+        let held = self.held.len();
+        let region = self.solver.last_region();
+        self.held.extend(region);
+        let least = self.descend(excess, cost);
+        self.held.truncate(held);
+        Ok(least?.value() == Some(Rational::ZERO))
     }
 
     /// Holds `total` at or near its `limit`, which is also the least of `priced`, and finds a model there.

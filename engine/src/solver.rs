@@ -184,6 +184,24 @@ impl Solver {
         self.search.guide_by_needs(to_sat(lit), &needs.iter().copied().map(to_sat).collect::<Vec<sat::Lit>>());
     }
 
+    /// After [`Outcome::Sat`]: literals that make every clause true, and whose constraints were all switched on.
+    /// They describe one polyhedron of solutions.
+    pub(crate) fn last_region(&self) -> Vec<Lit> {
+        let assignment = self.search.model();
+        let is_true = |lit: &Lit| assignment.get(lit.var().index()) == Some(&lit.is_positive());
+        let mut region: Vec<Lit> = self.problem.clauses().flat_map(|clause| clause.lits).copied().collect();
+        // A disequality is two polyhedra, of which its halves say which was chosen.
+        for lit in region.clone().into_iter().filter(|lit| !lit.is_positive() && is_true(lit)) {
+            let Some(atom) = self.problem.atom(lit.var()).filter(|atom| atom.kind == AtomKind::Equal) else { continue };
+            let halves = [AtomKind::AtMost, AtomKind::AtLeast].map(|kind| Atom { kind, ..atom.clone() });
+            region.extend(halves.iter().filter_map(|half| self.problem.find_atom(half)).map(|var| var.lit(false)));
+        }
+        region.retain(is_true);
+        region.sort_unstable();
+        region.dedup();
+        region
+    }
+
     /// After [`Outcome::Unsat`]: assumptions that cannot hold together.
     pub fn failed_assumptions(&self) -> Vec<Lit> {
         self.search.failed_assumptions().iter().copied().map(from_sat).collect()

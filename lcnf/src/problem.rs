@@ -177,6 +177,11 @@ impl Problem {
         })
     }
 
+    /// The variable that stands for an atom, if there is one yet.
+    pub fn find_atom(&self, atom: &Atom) -> Option<BoolVar> {
+        self.atoms.get(atom).copied()
+    }
+
     /// Requires that one of `lits` holds. Constants are folded: a clause with [`Lit::TRUE`] is not kept.
     pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
         let start: usize = self.lits.len();
