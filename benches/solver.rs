@@ -89,7 +89,7 @@ fn parsing(criterion: &mut Criterion) {
         .throughput(size(&lcnf))
         .bench_function("lcnf", |bencher| bencher.iter(|| text::read(&lcnf).unwrap()))
         .throughput(size(&smtlib))
-        .bench_function("smtlib", |bencher| bencher.iter(|| lpsat_smtlib::load(&smtlib).unwrap().to_problem()));
+        .bench_function("smtlib", |bencher| bencher.iter(|| lpsat_smtlib::load_problem(&smtlib).unwrap()));
 }
 
 fn whole_solves(criterion: &mut Criterion) {

@@ -215,7 +215,7 @@ impl Solver {
         self.is_refuted = answer == Answer::Unsat;
         match answer {
             Answer::Sat(values, optima) => Outcome::Sat(self.model(values, optima)),
-            Answer::Unsat => Outcome::Unsat,
+            Answer::Unsat | Answer::FrontUsedUp => Outcome::Unsat,
             Answer::Unknown(stop) => Outcome::Unknown(stop),
         }
     }

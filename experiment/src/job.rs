@@ -219,7 +219,7 @@ impl Job {
         let problem: Problem = match &self.problem.format {
             Format::Lcnf => text::read(&source)?,
             Format::Cnf => dimacs::read(&source)?,
-            Format::Smt2 => lpsat_smtlib::load(&source)?.to_problem(),
+            Format::Smt2 => lpsat_smtlib::load_problem(&source)?,
             Format::Pddl { domain, steps, shortest } => {
                 let pddl: Pddl = Pddl::read(read_source(domain)?, source)?;
                 match (steps, self.search.solver) {

@@ -7,13 +7,15 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use lpsat_engine::{Best, Core, Cost, Limits, Optimum, Options, Outcome, ProofWriter, Solver, Stats, Stop};
+use lpsat_engine::{
+    Best, Core, Cost, Limits, Optimum, Options, Outcome, ParetoFront, ProofWriter, Solver, Stats, Stop,
+};
 use lpsat_lcnf::{Formula, Lit, Model, Problem};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashSet;
 
 use crate::translate::Translation;
-use crate::{Evaluator, Sort, Term, Terms, Value, Variable, Wish, wishes};
+use crate::{Evaluator, Priority, Sort, Term, Terms, Value, Variable, Wish, wishes};
 
 /// The solver is not rebuilt for less garbage than this, in clauses and variables.
 const TOLERATED_GARBAGE: usize = 200;
@@ -25,8 +27,18 @@ pub enum Answer {
     Sat(Vec<Value>, Vec<Optimum>),
     /// The assertions and the assumptions cannot hold together.
     Unsat,
+    /// They can, but every point of the Pareto front has been given. The next check starts it again.
+    FrontUsedUp,
     /// A limit came first.
     Unknown(Stop),
+}
+
+/// What the checks of one problem have given so far. Under `box` and `pareto`, each gives another model.
+#[derive(Debug, Default)]
+struct Series {
+    assumptions: Vec<Term>,
+    models: usize,
+    front: ParetoFront,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,10 +67,10 @@ pub struct Context {
     /// Each with its rank.
     wishes: Vec<(usize, Wish)>,
     scopes: Vec<Scope>,
-    /// Of the last check: the terms that it assumed, and their literals.
-    assumed: (Vec<Term>, Vec<Lit>),
-    /// The literals among those that could not hold together.
-    failed: Vec<Lit>,
+    priority: Priority,
+    series: Series,
+    /// The positions of assumptions of the last check that could not hold together.
+    failed: Core<usize>,
     options: Options,
     solver: Solver,
     translation: Translation,
@@ -77,8 +89,9 @@ impl Context {
             assertions: Vec::new(),
             wishes: Vec::new(),
             scopes: Vec::new(),
-            assumed: Default::default(),
-            failed: Vec::new(),
+            priority: Priority::default(),
+            series: Series::default(),
+            failed: Core { members: Vec::new(), is_minimal: true },
             solver: Solver::new(Problem::new(), &options),
             options,
             translation: Translation::default(),
@@ -101,6 +114,7 @@ impl Context {
     /// Requires `formula` until the current scope is closed. `line` is its place in a file, or 0.
     pub fn assert(&mut self, formula: Term, line: u32) {
         self.assertions.push(Assertion { formula, line, depth: self.scopes.len() });
+        self.restart_series();
     }
 
     /// The number of assertions.
@@ -111,6 +125,44 @@ impl Context {
     /// Adds to the cost of a rank until the current scope is closed. Lower ranks are minimised first.
     pub fn wish(&mut self, rank: usize, wish: Wish) {
         self.wishes.push((rank, wish));
+        self.restart_series();
+    }
+
+    /// How several costs go together.
+    pub fn priority(&self) -> Priority {
+        self.priority
+    }
+
+    /// Sets how several costs go together.
+    pub fn set_priority(&mut self, priority: Priority) {
+        self.priority = priority;
+        self.restart_series();
+    }
+
+    /// Whether there are several costs that are not ranked, which LCNF cannot say.
+    pub fn has_unranked_costs(&self) -> bool {
+        self.priority != Priority::Lex && wishes::rank_count(&self.wishes) > 1
+    }
+
+    /// The least that the soft assertions of a rank can cost.
+    pub(crate) fn sum_of_gains(&self, rank: usize) -> Rational {
+        wishes::sum_of_gains(&self.wishes, rank)
+    }
+
+    fn restart_series(&mut self) {
+        (self.series.models, self.series.front) = Default::default();
+    }
+
+    /// Searches with another seed from now on.
+    pub(crate) fn set_seed(&mut self, seed: u64) {
+        if std::mem::replace(&mut self.options.seed, seed) != seed {
+            self.renew_solver();
+        }
+    }
+
+    /// The seed of the search.
+    pub(crate) fn seed(&self) -> u64 {
+        self.options.seed
     }
 
     /// The cost of each rank when the variables have `values`.
@@ -131,8 +183,15 @@ impl Context {
 
     /// Closes the newest scope. Returns false if none is open.
     pub fn pop(&mut self) -> bool {
-        let Some(scope) = self.scopes.pop() else { return false };
+        let Some(scope) = self.scopes.last() else { return false };
         self.forget_terms_from(scope.terms);
+        self.pop_keeping_terms()
+    }
+
+    /// Like [`Context::pop`], but the scope's terms and variables stay.
+    pub(crate) fn pop_keeping_terms(&mut self) -> bool {
+        let Some(scope) = self.scopes.pop() else { return false };
+        self.series = Series::default();
         self.assertions.truncate(scope.assertions);
         self.wishes.truncate(scope.wishes);
         self.translated = self.translated.min(scope.assertions);
@@ -143,9 +202,14 @@ impl Context {
         true
     }
 
-    /// Forgets every term, assertion and scope.
-    pub fn clear(&mut self) {
-        *self = Context { earlier_stats: self.stats(), ..Context::new(self.options.clone()) };
+    /// Forgets every assertion, wish and scope. The terms and the options stay.
+    pub(crate) fn clear_assertions(&mut self) {
+        *self = Context {
+            terms: std::mem::take(&mut self.terms),
+            priority: self.priority,
+            earlier_stats: self.stats(),
+            ..Context::new(self.options.clone())
+        };
     }
 
     /// Forgets the newest terms, which must not be asserted.
@@ -163,11 +227,17 @@ impl Context {
     fn collect_garbage(&mut self) {
         let learnt_worth: usize = self.solver.stats().conflicts.min(100 * TOLERATED_GARBAGE as u64) as usize;
         if self.garbage > TOLERATED_GARBAGE + self.live_size() + learnt_worth {
-            self.earlier_stats = self.stats();
-            self.solver = Solver::new(Problem::new(), &self.options);
-            self.translation = Translation::default();
-            (self.translated, self.garbage) = (0, 0);
-            self.scopes.iter_mut().for_each(|scope: &mut Scope| (scope.guard, scope.live_size) = (None, usize::MAX));
+            self.renew_solver();
+        }
+    }
+
+    fn renew_solver(&mut self) {
+        self.earlier_stats = self.stats();
+        self.solver = Solver::new(Problem::new(), &self.options);
+        self.translation = Translation::default();
+        (self.translated, self.garbage) = (0, 0);
+        for scope in &mut self.scopes {
+            (scope.guard, scope.live_size) = (None, usize::MAX);
         }
     }
 
@@ -193,31 +263,57 @@ impl Context {
 
     /// Looks for the best model of the assertions and the `assumptions`. A model is checked against their terms.
     pub fn check(&mut self, assumptions: &[Term], limits: &Limits) -> Answer {
+        if self.series.assumptions != assumptions {
+            self.series = Series { assumptions: assumptions.to_vec(), ..Series::default() };
+        }
         self.collect_garbage();
         self.translate_assertions();
-        let size_before: usize = self.live_size();
-        let problem: &mut Problem = self.solver.problem_mut();
-        let implicant = |assumption: &Term| {
-            let formula: Formula = self.translation.formula(*assumption, &self.terms, problem);
-            self.translation.implicant(formula, problem)
-        };
-        self.assumed = (assumptions.to_vec(), assumptions.iter().map(implicant).collect());
-        let costs: Vec<Cost> = wishes::translate(&self.wishes, &self.terms, &mut self.translation, problem);
+        let size_before = self.live_size();
+        let assumed = self.translate_assumptions();
+        let costs = wishes::translate(&self.wishes, &self.terms, &mut self.translation, self.solver.problem_mut());
+        let lits = [self.guards(), assumed.clone()].concat();
+        let best = self.best_model(&costs, &lits, limits);
         self.garbage += self.live_size() - size_before;
-        let lits: Vec<Lit> = [self.guards(), self.assumed.1.clone()].concat();
-        match self.solver.solve(&lits, limits) {
-            Outcome::Sat(model) => {
-                let size_before: usize = self.live_size();
-                let Best { model, optima }: Best =
-                    lpsat_engine::minimize(&mut self.solver, &costs, &lits, model, limits, &mut |_| {});
-                self.garbage += self.live_size() - size_before;
+        match best {
+            Ok(Best { model, optima }) => {
+                self.series.models += 1;
                 Answer::Sat(self.checked_values(&model, assumptions), optima)
             }
-            Outcome::Unsat => {
-                self.failed = self.solver.failed_assumptions();
+            Err(Outcome::Unknown(stop)) => Answer::Unknown(stop),
+            Err(_) if !self.series.front.is_empty() => {
+                self.restart_series();
+                Answer::FrontUsedUp
+            }
+            Err(_) => {
+                let members = positions_of(self.solver.failed_assumptions(), &assumed);
+                self.failed = Core { is_minimal: members.is_empty(), members };
                 Answer::Unsat
             }
-            Outcome::Unknown(stop) => Answer::Unknown(stop),
+        }
+    }
+
+    /// A literal for each assumption of the last check.
+    fn translate_assumptions(&mut self) -> Vec<Lit> {
+        let problem = self.solver.problem_mut();
+        let implicant = |assumption: &Term| {
+            let formula = self.translation.formula(*assumption, &self.terms, problem);
+            self.translation.implicant(formula, problem)
+        };
+        self.series.assumptions.iter().map(implicant).collect()
+    }
+
+    /// The model that the priority asks for, or else the outcome of the search that found none.
+    fn best_model(&mut self, costs: &[Cost], lits: &[Lit], limits: &Limits) -> Result<Best, Outcome> {
+        let solver = &mut self.solver;
+        if self.priority == Priority::Pareto && !costs.is_empty() {
+            return self.series.front.next_point(solver, costs, lits, limits);
+        }
+        match solver.solve(lits, limits) {
+            Outcome::Sat(model) if self.priority == Priority::Box && !costs.is_empty() => {
+                Ok(lpsat_engine::minimize_each(solver, costs, lits, model, self.series.models % costs.len(), limits))
+            }
+            Outcome::Sat(model) => Ok(lpsat_engine::minimize(solver, costs, lits, model, limits, &mut |_| {})),
+            other => Err(other),
         }
     }
 
@@ -232,7 +328,8 @@ impl Context {
         solver.start_proof(proof);
         let outcome: Outcome = solver.solve(&[], limits);
         self.earlier_stats = self.earlier_stats + solver.stats();
-        self.assumed = (assumptions.to_vec(), Vec::new());
+        self.series = Series { assumptions: assumptions.to_vec(), ..Series::default() };
+        self.failed = Core { members: (0..assumptions.len()).collect(), is_minimal: assumptions.is_empty() };
         let answer: Answer = match outcome {
             Outcome::Sat(_) => self.check(assumptions, limits),
             Outcome::Unsat => Answer::Unsat,
@@ -243,29 +340,31 @@ impl Context {
 
     /// Right after [`Answer::Unsat`]: the positions of assumptions that cannot hold with the assertions.
     pub fn failed_assumptions(&mut self, limits: &Limits) -> Core<usize> {
-        let (terms, lits): &(Vec<Term>, Vec<Lit>) = &self.assumed;
-        if lits.len() < terms.len() {
-            // The check was one with a proof, on a solver of its own.
-            return Core { members: (0..terms.len()).collect(), is_minimal: false };
+        if !self.failed.is_minimal {
+            self.translate_assertions();
+            let (guards, assumed) = (self.guards(), self.translate_assumptions());
+            let suspects: Vec<Lit> = self.failed.members.iter().map(|position| assumed[*position]).collect();
+            let Core { members, is_minimal } = lpsat_engine::minimal_core(&mut self.solver, &guards, &suspects, limits);
+            self.failed = Core { members: positions_of(members, &assumed), is_minimal };
         }
-        let guards: Vec<Lit> = self.guards();
-        let Core { members, is_minimal }: Core<Lit> =
-            lpsat_engine::minimal_core(&mut self.solver, &guards, &self.failed, limits);
-        let mut members: FxHashSet<Lit> = members.into_iter().collect();
-        Core {
-            members: (0..lits.len()).filter(|position: &usize| members.remove(&lits[*position])).collect(),
-            is_minimal,
-        }
+        self.failed.clone()
     }
 
-    /// Right after [`Answer::Unsat`]: groups of assertions that cannot hold with the assumptions and the assertions
-    /// of no group. `group_of` is given the position and the line of each.
-    pub fn core<G: Copy + Ord>(&self, group_of: impl Fn(usize, u32) -> Option<G>, limits: &Limits) -> Core<G> {
+    /// Right after [`Answer::Unsat`]: groups of assertions that cannot hold with the assertions of no group and the
+    /// given `assumptions`, which are [`Context::failed_assumptions`]. `group_of` is given the position and the line of
+    /// each assertion.
+    pub fn core<G: Copy + Ord>(
+        &self,
+        assumptions: &[usize],
+        group_of: impl Fn(usize, u32) -> Option<G>,
+        limits: &Limits,
+    ) -> Core<G> {
         let (mut translation, mut problem): (Translation, Problem) = Default::default();
         let mut selectors: BTreeMap<G, Lit> = BTreeMap::new();
         let asserted =
             self.assertions.iter().enumerate().map(|(position, own)| (own.formula, group_of(position, own.line)));
-        for (term, group) in asserted.chain(self.assumed.0.iter().map(|term: &Term| (*term, None))) {
+        let assumed = assumptions.iter().map(|position| (self.series.assumptions[*position], None));
+        for (term, group) in asserted.chain(assumed) {
             let guard: Lit = group
                 .map_or(Lit::TRUE, |group: G| *selectors.entry(group).or_insert_with(|| problem.new_bool().positive()));
             let formula: Formula = translation.formula(term, &self.terms, &mut problem);
@@ -340,6 +439,12 @@ impl Context {
     pub fn stats(&self) -> Stats {
         self.earlier_stats + self.solver.stats()
     }
+}
+
+/// Where each of `chosen` first occurs in `lits`, in order.
+fn positions_of(chosen: Vec<Lit>, lits: &[Lit]) -> Vec<usize> {
+    let mut chosen: FxHashSet<Lit> = chosen.into_iter().collect();
+    (0..lits.len()).filter(|position| chosen.remove(&lits[*position])).collect()
 }
 
 fn translate(

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lpsat_rational::Rational;
+use lpsat_rational::{Notation, Rational};
 use rustc_hash::FxHashMap;
 
 use crate::terms::{Node, Walk};
@@ -19,8 +19,16 @@ pub enum Value {
 
 impl Value {
     /// As SMT-LIB writes a value of `sort`.
-    pub(crate) fn text(&self, sort: Sort) -> String {
+    pub(crate) fn shown(&self, sort: Sort, notation: Notation) -> String {
         match self {
+            Value::Number(value) if sort == Sort::Real && notation != Notation::Exact => {
+                let decimal = notation.show(value);
+                let point = if decimal.contains('.') { "" } else { ".0" };
+                match decimal.strip_prefix('-') {
+                    Some(size) => format!("(- {size}{point})"),
+                    None => format!("{decimal}{point}"),
+                }
+            }
             Value::Number(value) if sort == Sort::Int => crate::writer::number(value),
             _ => self.to_string(),
         }

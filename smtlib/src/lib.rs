@@ -9,7 +9,9 @@ mod evaluate;
 mod indexed;
 mod lacking;
 mod lexer;
+mod load;
 mod operators;
+mod options;
 mod powers;
 mod script;
 mod session;
@@ -24,11 +26,12 @@ mod zero_division;
 pub use context::{Answer, Context};
 pub use evaluate::{Evaluator, Value};
 pub use lexer::Lexer;
+pub use load::{load, load_problem};
 pub use script::is_command;
-pub use session::{Reply, Session, load};
+pub use session::{Reply, Session};
 pub use stream::CommandStream;
 pub use terms::{Op, Sort, Term, TermError, Terms, Variable};
-pub use wishes::Wish;
+pub use wishes::{Priority, Wish};
 pub use writer::write;
 
 /// The deepest that terms may nest.

@@ -8,13 +8,16 @@ use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
 use crate::lexer::{Lexer, Token};
+use crate::options::{Effect, Settings};
 use crate::term_reader::{Symbol, Symbols, TermReader, define};
 use crate::wishes::Goal;
-use crate::{Context, Sort, Term, Wish};
+use crate::writer::symbol;
+use crate::{Context, Priority, Sort, Term, Wish};
 
-const LOGICS: [&str; 6] = ["QF_LRA", "QF_RDL", "QF_LIA", "QF_IDL", "QF_LIRA", "ALL"];
-
-const COMMANDS: [&str; 26] = [
+const COMMANDS: [&str; 29] = [
+    "check-sat-using",
+    "eval",
+    "get-assertions",
     "assert-soft",
     "get-objectives",
     "get-unsat-assumptions",
@@ -56,18 +59,23 @@ pub(crate) enum Request<'a> {
     Nothing,
     /// Nothing, but the assertions or the variables have changed.
     Changed,
-    SetOption(&'a str, Span),
+    /// It set an option that we do not have, and that would not change the answers.
+    Unsupported,
     CheckSat(Vec<(Term, Span)>),
     GetUnsatCore,
     GetUnsatAssumptions,
     GetObjectives,
     GetModel,
     GetValue(Vec<(Term, Span)>),
+    Eval(Term),
+    GetAssertions,
+    GetProof,
     GetAssignment,
     GetInfo(&'a str),
     GetOption(&'a str),
     Echo(&'a str),
-    Reset,
+    /// With whether `success` was printed until now.
+    Reset(bool),
     Exit,
 }
 
@@ -77,6 +85,7 @@ struct Level {
     symbols: usize,
     sorts: usize,
     goals: usize,
+    assertions: usize,
     count: u64,
 }
 
@@ -90,6 +99,13 @@ pub(crate) struct Script {
     pub(crate) goals: Vec<Goal>,
     /// For each assertion that has a name, its position and that of the name among the symbols.
     pub(crate) labels: Vec<(usize, usize)>,
+    pub(crate) settings: Settings,
+    /// Each assertion as it was written, if it was made while the settings asked for that.
+    pub(crate) texts: Vec<Option<Box<str>>>,
+    /// Where the priority of the objectives was last set.
+    pub(crate) priority_span: Span,
+    /// The seed that `reset` goes back to.
+    first_seed: u64,
     numerals: Sort,
     /// An offset that has been passed and its line, so that lines are counted once.
     counted: (usize, u32),
@@ -98,7 +114,11 @@ pub(crate) struct Script {
 impl Script {
     pub(crate) fn new(options: Options) -> Script {
         Script {
+            first_seed: options.seed,
             context: Context::new(options),
+            settings: Settings::default(),
+            texts: Vec::new(),
+            priority_span: Span::default(),
             symbols: Symbols::default(),
             sorts: Vec::new(),
             levels: Vec::new(),
@@ -147,12 +167,13 @@ impl Script {
             "declare-const" | "declare-fun" => self.declare(name == "declare-fun", lexer)?,
             "define-const" | "define-fun" => self.define(name == "define-fun", lexer)?,
             "set-info" => lexer.keyword().and_then(|_| lexer.skip_value()).map(|()| Request::Nothing)?,
-            "set-option" => {
-                let option: &str = lexer.keyword()?;
-                lexer.skip_value()?;
-                Request::SetOption(option, lexer.span)
-            }
-            "check-sat" => Request::CheckSat(Vec::new()),
+            "set-option" => return self.set_option(lexer),
+            "check-sat" => return Ok(Request::CheckSat(self.terms_until_close(Some(Sort::Bool), lexer)?)),
+            // A tactic says how to search, and cannot change the verdict.
+            "check-sat-using" => lexer.skip_value().map(|()| Request::CheckSat(Vec::new()))?,
+            "eval" => return self.eval(lexer),
+            "get-assertions" => Request::GetAssertions,
+            "get-proof" => Request::GetProof,
             "check-sat-assuming" => Request::CheckSat(self.term_list(Some(Sort::Bool), lexer)?),
             "get-unsat-core" => Request::GetUnsatCore,
             "get-unsat-assumptions" => Request::GetUnsatAssumptions,
@@ -167,6 +188,9 @@ impl Script {
                 _ => return Err(lexer.unexpected("a string")),
             },
             "exit" => Request::Exit,
+            "declare-sort" | "declare-datatype" | "declare-datatypes" => {
+                return Err(Mistake::new(lexer.span, "sorts other than `Bool`, `Int` and `Real` are not supported"));
+            }
             _ => {
                 let known = COMMANDS.into_iter().chain(["set-logic", "set-option"]);
                 return Err(Mistake::new(lexer.span, format!("the command `{name}` is not supported"))
@@ -183,11 +207,44 @@ impl Script {
 
     fn term_list(&mut self, sort: Option<Sort>, lexer: &mut Lexer<'_>) -> Result<Vec<(Term, Span)>, Mistake> {
         lexer.open()?;
-        let mut terms: Vec<(Term, Span)> = Vec::new();
+        self.terms_until_close(sort, lexer)
+    }
+
+    fn terms_until_close(&mut self, sort: Option<Sort>, lexer: &mut Lexer<'_>) -> Result<Vec<(Term, Span)>, Mistake> {
+        let mut terms = Vec::new();
         while !lexer.accept_close() {
             terms.push(self.reader(lexer).read(sort)?);
         }
         Ok(terms)
+    }
+
+    /// Models give every variable a value, so Z3's attribute `:completion` changes nothing.
+    fn eval<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+        let (term, _) = self.reader(lexer).read(None)?;
+        while !lexer.accept_close() {
+            if lexer.keyword()? != ":completion" {
+                return Err(lexer.unexpected("`:completion` or `)`"));
+            }
+            lexer.skip_value()?;
+        }
+        Ok(Request::Eval(term))
+    }
+
+    fn set_option<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+        let option = lexer.keyword()?;
+        lexer.skip_value()?;
+        let span = lexer.span;
+        lexer.close()?;
+        match self.settings.set(option, lexer.slice(span)).map_err(|message| Mistake::new(span, message))? {
+            Effect::Stored => {}
+            Effect::Seed(seed) => self.context.set_seed(seed),
+            Effect::Priority(priority) => {
+                self.priority_span = span;
+                self.context.set_priority(priority);
+            }
+            Effect::Unsupported => return Ok(Request::Unsupported),
+        }
+        Ok(Request::Nothing)
     }
 
     /// The line of the token that was read last.
@@ -200,8 +257,9 @@ impl Script {
 
     fn assert<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         let (line, known): (u32, usize) = (self.line(lexer), self.symbols.len());
-        let (formula, _): (Term, Span) = self.reader(lexer).read(Some(Sort::Bool))?;
+        let (formula, span) = self.reader(lexer).read(Some(Sort::Bool))?;
         lexer.close()?;
+        self.texts.push(self.settings.keeps_assertions.then(|| lexer.slice(span).into()));
         let label: Option<usize> =
             (known..self.symbols.len()).rfind(|position: &usize| self.symbols[*position].body == formula);
         self.labels.extend(label.map(|label: usize| (self.context.assertion_count(), label)));
@@ -220,17 +278,14 @@ impl Script {
     /// The soft assertions of one `:id` share the rank of the first.
     fn assert_soft<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         let (formula, _): (Term, Span) = self.reader(lexer).read(Some(Sort::Bool))?;
-        let (mut weight, mut name): (Rational, &str) = (Rational::ONE, "");
+        let (mut weight, mut name): (Rational, String) = (Rational::ONE, String::new());
         while !lexer.accept_close() {
             match lexer.keyword()? {
-                ":id" => name = lexer.symbol().map(|_| lexer.slice(lexer.span))?,
+                ":id" => name = symbol(lexer.symbol()?).into_owned(),
                 ":weight" | ":dweight" => {
                     let (term, span): (Term, Span) = self.reader(lexer).read(Some(Sort::Real))?;
-                    let value: Option<&Rational> =
-                        self.context.terms().as_number(term).filter(|value| !value.is_negative());
-                    weight = value
-                        .ok_or_else(|| Mistake::new(span, "a weight must be a number that is not negative"))?
-                        .clone();
+                    let value = self.context.terms().as_number(term);
+                    weight = value.ok_or_else(|| Mistake::new(span, "a weight must be a number"))?.clone();
                 }
                 _ => return Err(lexer.unexpected("`:weight` or `:id`")),
             }
@@ -238,27 +293,33 @@ impl Script {
         let rank: usize =
             self.goals.iter().position(|goal: &Goal| goal.is_soft && goal.name == name).unwrap_or(self.goals.len());
         if rank == self.goals.len() {
-            self.goals.push(Goal { name: name.to_owned(), is_soft: true, maximize: false });
+            self.goals.push(Goal { name, is_soft: true, maximize: false });
         }
         self.context.wish(rank, Wish::Soft(formula, weight));
         Ok(Request::Changed)
     }
 
+    /// Any logic is taken, since a script often names a wider one than it needs. It settles only the sort of numerals.
     fn set_logic<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let logic: &str = lexer.symbol()?;
-        if !LOGICS.contains(&logic) {
-            let supported: String = format!("the supported logics are {}", LOGICS.join(", "));
-            return Err(Mistake::new(lexer.span, format!("the logic `{logic}` is not supported")).help(supported));
-        }
+        let logic = lexer.symbol()?;
         lexer.close()?;
-        self.numerals = if matches!(logic, "QF_LRA" | "QF_RDL") { Sort::Real } else { Sort::Int };
+        let has_only_reals = ["LRA", "NRA", "RDL"].iter().any(|arithmetic| logic.ends_with(arithmetic));
+        self.numerals = if has_only_reals { Sort::Real } else { Sort::Int };
         Ok(Request::Nothing)
     }
 
     fn sort(&self, lexer: &mut Lexer<'_>) -> Result<Sort, Mistake> {
-        lexer.next()?;
-        self.sort_named(lexer.slice(lexer.span).trim_matches('|'))
-            .ok_or_else(|| lexer.unexpected("the sort `Bool`, `Int` or `Real`"))
+        let token = lexer.next()?;
+        if let Token::Symbol(name) = token
+            && let Some(sort) = self.sort_named(name)
+        {
+            return Ok(sort);
+        }
+        if token == Token::Open {
+            // In `(Array Int Int)` or `(_ BitVec 8)`, the name is what the reader needs to see.
+            while matches!(lexer.next()?, Token::Symbol("_")) {}
+        }
+        Err(lexer.unexpected("the sort `Bool`, `Int` or `Real`"))
     }
 
     fn sort_named(&self, name: &str) -> Option<Sort> {
@@ -328,11 +389,16 @@ impl Script {
             return Err(Mistake::new(span, format!("cannot pop {count} with {} pushed", self.depth())));
         }
         while let Some(level) = self.levels.pop_if(|_| count > 0) {
-            self.context.pop();
-            self.symbols.truncate(level.symbols);
-            self.sorts.truncate(level.sorts);
+            if self.settings.global_declarations {
+                self.context.pop_keeping_terms();
+            } else {
+                self.context.pop();
+                self.symbols.truncate(level.symbols);
+                self.sorts.truncate(level.sorts);
+            }
             self.goals.truncate(level.goals);
-            while self.labels.pop_if(|(_, label)| *label >= level.symbols).is_some() {}
+            self.texts.truncate(level.assertions);
+            while self.labels.pop_if(|(position, _)| *position >= level.assertions).is_some() {}
             self.open_levels(level.count.saturating_sub(count));
             count = count.saturating_sub(level.count);
         }
@@ -346,6 +412,7 @@ impl Script {
                 symbols: self.symbols.len(),
                 sorts: self.sorts.len(),
                 goals: self.goals.len(),
+                assertions: self.context.assertion_count(),
                 count,
             });
         }
@@ -353,14 +420,23 @@ impl Script {
 
     fn reset<'a>(&mut self, name: &str, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         lexer.close()?;
-        self.context.clear();
-        self.symbols.clear();
-        self.sorts.clear();
+        self.context.clear_assertions();
         self.levels.clear();
         self.goals.clear();
         self.labels.clear();
-        self.numerals = if name == "reset" { Sort::Int } else { self.numerals };
-        Ok(if name == "reset" { Request::Reset } else { Request::Changed })
+        self.texts.clear();
+        if name == "reset" || !self.settings.global_declarations {
+            self.context.forget_terms_from(0);
+            self.symbols.clear();
+            self.sorts.clear();
+        }
+        if name != "reset" {
+            return Ok(Request::Changed);
+        }
+        self.numerals = Sort::Int;
+        self.context.set_priority(Priority::default());
+        self.context.set_seed(self.first_seed);
+        Ok(Request::Reset(std::mem::take(&mut self.settings).print_success))
     }
 }
 

@@ -1,25 +1,16 @@
 //! Runs commands and words the responses.
 
 use std::io;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use lpsat_engine::{Core, Limits, Optimum, Options, ProofWriter, Stats, Stop};
-use lpsat_lcnf::{Diagnostic, Mistake, Source, Span};
+use lpsat_lcnf::{Diagnostic, Mistake, Span};
+use lpsat_rational::Notation;
 
-use crate::lexer::{Lexer, Token};
+use crate::lexer::Lexer;
 use crate::script::{Request, Script};
 use crate::writer::symbol;
 use crate::{Answer, Context, Evaluator, Sort, Term, Value, Variable};
-
-/// Options that ask for something which is always on.
-const ALWAYS_ON: [&str; 6] = [
-    ":produce-unsat-cores",
-    ":produce-unsat-assumptions",
-    ":produce-models",
-    ":produce-assignments",
-    ":incremental",
-    ":interactive-mode",
-];
 
 /// What a command gives back.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,8 +46,9 @@ pub struct Session {
     /// The text of each assumption of the last check.
     assumptions: Vec<String>,
     proof: Proof,
-    print_success: bool,
-    time_per_check: Option<Duration>,
+    /// Of the last `unsat`, once asked for. Cores are built on these, so that the two are one explanation.
+    failed: Option<Core<usize>>,
+    notation: Notation,
 }
 
 impl Session {
@@ -68,9 +60,14 @@ impl Session {
             answer: None,
             assumptions: Vec::new(),
             proof: Proof::Unwanted,
-            print_success: false,
-            time_per_check: None,
+            failed: None,
+            notation: Notation::Exact,
         }
+    }
+
+    /// Sets how the numbers in models and optima are written.
+    pub fn set_notation(&mut self, notation: Notation) {
+        self.notation = notation;
     }
 
     /// Logs a proof of the first check. A second one is then refused, since a proof is about one problem.
@@ -94,9 +91,27 @@ impl Session {
         best.collect()
     }
 
-    /// Right after an `unsat`: the lines of assertions that cannot hold together.
-    pub fn core_lines(&self) -> Core<u32> {
-        self.context().core(|_, line: u32| Some(line), &self.limits())
+    /// Right after an `unsat`: the lines of assertions that cannot hold with [`Session::failed_assumptions`].
+    pub fn core_lines(&mut self) -> Core<u32> {
+        self.core(|_, _, line| Some(line))
+    }
+
+    /// Right after an `unsat`: the assumptions that are to blame, as they were written.
+    pub fn failed_assumptions(&mut self) -> Vec<String> {
+        self.failed().members.iter().map(|position| self.assumptions[*position].clone()).collect()
+    }
+
+    fn failed(&mut self) -> Core<usize> {
+        let limits = self.limits();
+        self.failed.get_or_insert_with(|| self.script.context.failed_assumptions(&limits)).clone()
+    }
+
+    /// `group_of` is given the position and the line of each assertion.
+    fn core<G: Copy + Ord>(&mut self, group_of: impl Fn(&Script, usize, u32) -> Option<G>) -> Core<G> {
+        let failed = self.failed();
+        let group_of = |position, line| group_of(&self.script, position, line);
+        let core = self.context().core(&failed.members, group_of, &self.limits());
+        Core { is_minimal: core.is_minimal && failed.is_minimal, ..core }
     }
 
     /// Runs the next command, if there is one. After a faulty one, the lexer is of no more use.
@@ -111,9 +126,9 @@ impl Session {
     /// What SMT-LIB prescribes as the output for the reply that was just given.
     pub fn response(&self, reply: &Reply) -> Option<String> {
         Some(match (reply, &self.answer) {
-            (Reply::Success | Reply::Exit, _) => self.print_success.then_some("success")?.to_owned(),
+            (Reply::Success | Reply::Exit, _) => self.script.settings.print_success.then_some("success")?.to_owned(),
             (Reply::Checked, Some(Answer::Sat(..))) => "sat".to_owned(),
-            (Reply::Checked, Some(Answer::Unsat)) => "unsat".to_owned(),
+            (Reply::Checked, Some(Answer::Unsat | Answer::FrontUsedUp)) => "unsat".to_owned(),
             (Reply::Checked, _) => "unknown".to_owned(),
             (Reply::Text(text), _) => text.clone(),
             (Reply::Unavailable(error) | Reply::Faulty(error), _) => {
@@ -139,31 +154,28 @@ impl Session {
                 self.answer = None;
                 return Reply::Success;
             }
-            Request::Reset => {
-                let was_printing: bool = std::mem::take(&mut self.print_success);
-                (self.answer, self.time_per_check) = (None, None);
+            Request::Reset(was_printing) => {
+                self.answer = None;
                 return if was_printing { Reply::Text("success".to_owned()) } else { Reply::Success };
             }
             Request::Exit => return Reply::Exit,
-            Request::SetOption(option, value) => {
-                return self
-                    .set_option(option, value, lexer)
-                    .unwrap_or_else(|mistake: Mistake| Reply::Faulty(lexer.source.locate(mistake)));
-            }
+            Request::Unsupported => Ok("unsupported".to_owned()),
             Request::CheckSat(_) if matches!(self.proof, Proof::Logged(_)) => {
                 return Reply::Faulty(lexer.source.locate(Mistake::new(span, "a proof can cover only one check")));
             }
             Request::CheckSat(assumptions) => return self.check_sat(&assumptions, lexer),
+            Request::GetUnsatCore | Request::GetUnsatAssumptions if self.answer == Some(Answer::FrontUsedUp) => {
+                Err("there is no core, because `unsat` only said that the Pareto front has no more points")
+            }
             Request::GetUnsatCore | Request::GetUnsatAssumptions if self.answer != Some(Answer::Unsat) => {
                 Err("there is no core, because the last answer was not `unsat`")
             }
             Request::GetUnsatCore => Ok(self.core_text()),
-            Request::GetUnsatAssumptions => {
-                let failed: Vec<usize> = self.script.context.failed_assumptions(&self.limits()).members;
-                Ok(format!(
-                    "({})",
-                    failed.iter().map(|position| &*self.assumptions[*position]).collect::<Vec<&str>>().join(" ")
-                ))
+            Request::GetUnsatAssumptions => Ok(format!("({})", self.failed_assumptions().join(" "))),
+            Request::GetAssertions => self.assertions_text(),
+            Request::GetProof => Err("proofs go to a file: run `lpsat solve --proof FILE`"),
+            Request::Eval(term) => {
+                self.model().map(|values| self.value_text(term, &mut Evaluator::new(self.context().terms(), values)))
             }
             Request::GetObjectives => self.model().map(|_| self.objectives_text()),
             Request::GetModel => self.model().map(|values: &[Value]| self.model_text(values)),
@@ -172,9 +184,8 @@ impl Session {
             }
             Request::GetAssignment => self.values_text(self.labelled_formulas()),
             Request::GetInfo(keyword) => self.info(keyword),
-            Request::GetOption(":print-success") => Ok(self.print_success.to_string()),
             Request::GetOption(option) => {
-                Ok(if ALWAYS_ON.contains(&option) { "true" } else { "unsupported" }.to_owned())
+                Ok(self.script.settings.get(option, self.context()).unwrap_or_else(|| "unsupported".to_owned()))
             }
             Request::Echo(text) => Ok(text.to_owned()),
         };
@@ -184,35 +195,17 @@ impl Session {
         )
     }
 
-    fn set_option(&mut self, option: &str, value: Span, lexer: &Lexer<'_>) -> Result<Reply, Mistake> {
-        let text: &str = lexer.slice(value);
-        let expected = |what: &str| Mistake::new(value, format!("expected {what} as the value of `{option}`"));
-        match option {
-            ":print-success" => self.print_success = text.parse().map_err(|_| expected("`true` or `false`"))?,
-            ":timeout" => {
-                let milliseconds: u64 = text.parse().map_err(|_| expected("a number of milliseconds"))?;
-                self.time_per_check = (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
-            }
-            ":diagnostic-output-channel" | ":verbosity" => {}
-            ":opt.priority" if text == "lex" => {}
-            ":regular-output-channel" if text == "\"stdout\"" => {}
-            // `false` asks for nothing, whatever the option.
-            _ if ALWAYS_ON.contains(&option) || text == "false" => {}
-            _ => return Ok(Reply::Text("unsupported".to_owned())),
-        }
-        Ok(Reply::Success)
-    }
-
     /// For work that starts now.
     fn limits(&self) -> Limits {
         let own_deadline: Option<Instant> =
-            self.time_per_check.and_then(|time: Duration| Instant::now().checked_add(time));
+            self.script.settings.time_per_check.and_then(|time| Instant::now().checked_add(time));
         Limits { deadline: own_deadline.into_iter().chain(self.limits.deadline).min(), ..self.limits.clone() }
     }
 
     fn check_sat(&mut self, assumptions: &[(Term, Span)], lexer: &Lexer<'_>) -> Reply {
         let terms: Vec<Term> = assumptions.iter().map(|(term, _)| *term).collect();
         self.assumptions = assumptions.iter().map(|(_, span)| lexer.slice(*span).to_owned()).collect();
+        self.failed = None;
         let limits: Limits = self.limits();
         self.answer = Some(match std::mem::replace(&mut self.proof, Proof::Unwanted) {
             Proof::Wanted(proof) => {
@@ -226,12 +219,17 @@ impl Session {
         Reply::Checked
     }
 
-    fn core_text(&self) -> String {
-        let labels: &[(usize, usize)] = &self.script.labels;
-        let label_of = |position: usize, _| {
-            labels.binary_search_by_key(&position, |(own, _)| *own).ok().map(|at: usize| labels[at].1)
+    fn assertions_text(&self) -> Result<String, &'static str> {
+        let texts: Option<Vec<&str>> = self.script.texts.iter().map(Option::as_deref).collect();
+        let texts = texts.ok_or("assertions are kept only after (set-option :produce-assertions true)")?;
+        Ok(format!("({})", texts.join("\n ")))
+    }
+
+    fn core_text(&mut self) -> String {
+        let label_of = |script: &Script, position, _| {
+            script.labels.binary_search_by_key(&position, |(own, _)| *own).ok().map(|at| script.labels[at].1)
         };
-        let members: Vec<usize> = self.context().core(label_of, &self.limits()).members;
+        let members = self.core(label_of).members;
         let names = members.into_iter().filter_map(|label: usize| self.script.symbols.get_index(label));
         format!("({})", names.map(|(name, _)| symbol(name)).collect::<Vec<_>>().join(" "))
     }
@@ -241,7 +239,8 @@ impl Session {
         let proved: usize = best.iter().filter(|(_, is_proved)| *is_proved).count();
         let goals = self.script.goals.iter().zip(&best).enumerate();
         let lines = goals.map(|(rank, (goal, (optimum, _)))| {
-            format!(" ({} {})\n", goal.name, goal.text(optimum, rank.cmp(&proved)))
+            let gains = self.context().sum_of_gains(rank);
+            format!(" ({} {})\n", goal.name, goal.text(optimum, rank.cmp(&proved), &gains, self.notation))
         });
         format!("(objectives\n{})", lines.collect::<String>())
     }
@@ -260,7 +259,7 @@ impl Session {
                 "  (define-fun {} () {} {})\n",
                 symbol(&variable.name),
                 variable.sort.name(),
-                value.text(variable.sort)
+                value.shown(variable.sort, self.notation)
             )
         };
         format!("(\n{})", self.context().terms().variables().iter().zip(values).map(definition).collect::<String>())
@@ -268,10 +267,13 @@ impl Session {
 
     fn values_text(&self, terms: impl Iterator<Item = (String, Term)>) -> Result<String, &'static str> {
         let mut evaluator: Evaluator<'_> = Evaluator::new(self.context().terms(), self.model()?);
-        let pairs: Vec<String> = terms
-            .map(|(text, term)| format!("({text} {})", evaluator.value(term).text(self.context().terms().sort(term))))
-            .collect();
+        let pairs: Vec<String> =
+            terms.map(|(text, term)| format!("({text} {})", self.value_text(term, &mut evaluator))).collect();
         Ok(format!("({})", pairs.join(" ")))
+    }
+
+    fn value_text(&self, term: Term, evaluator: &mut Evaluator<'_>) -> String {
+        evaluator.value(term).shown(self.context().terms().sort(term), self.notation)
     }
 
     fn labelled_formulas(&self) -> impl Iterator<Item = (String, Term)> {
@@ -300,43 +302,4 @@ impl Session {
         };
         Ok(format!("({keyword} {value})"))
     }
-}
-
-/// Reads a script that poses one problem, and solves nothing. The context is as at `check-sat`, or at the end.
-pub fn load(source: &Source) -> Result<Context, Diagnostic> {
-    let mut lexer: Lexer<'_> = Lexer::new(source);
-    let mut script: Script = Script::new(Options::default());
-    while let Some((request, span)) = script.next(&mut lexer).map_err(|mistake: Mistake| source.locate(mistake))? {
-        match request {
-            Request::Exit => break,
-            Request::CheckSat(assumptions) => {
-                let line: u32 = source.position(span.start).0 as u32;
-                assumptions.into_iter().for_each(|(formula, _)| script.context.assert(formula, line));
-                refuse_further_checks(&mut lexer).map_err(|mistake: Mistake| source.locate(mistake))?;
-                break;
-            }
-            _ => {}
-        }
-    }
-    Ok(script.context)
-}
-
-fn refuse_further_checks(lexer: &mut Lexer<'_>) -> Result<(), Mistake> {
-    while lexer.peek()? != Token::End {
-        lexer.open()?;
-        match lexer.symbol()? {
-            "exit" => break,
-            "check-sat" | "check-sat-assuming" => {
-                return Err(Mistake::new(
-                    lexer.span,
-                    "the script poses a second problem here, but only one can be taken",
-                ));
-            }
-            _ => {}
-        }
-        while !lexer.accept_close() {
-            if matches!(lexer.peek()?, Token::Keyword(_)) { lexer.keyword().map(drop)? } else { lexer.skip_value()? }
-        }
-    }
-    Ok(())
 }

@@ -4,11 +4,10 @@ use std::cmp::Ordering;
 
 use lpsat_engine::{Cost, Optimum};
 use lpsat_lcnf::{Formula, LinearExpr, Objective, Problem, Term as Summand};
-use lpsat_rational::Rational;
+use lpsat_rational::{Notation, Rational};
 
 use crate::translate::Translation;
-use crate::writer::number;
-use crate::{Evaluator, Term, Terms, Value};
+use crate::{Evaluator, Sort, Term, Terms, Value};
 
 /// A part of a cost.
 #[derive(Clone, Debug)]
@@ -17,11 +16,45 @@ pub enum Wish {
     Small(Term),
     /// Its negation.
     Large(Term),
-    /// The weight, if the formula is false.
+    /// The weight, if the formula is false. A negative weight is a gain.
     Soft(Term, Rational),
 }
 
-fn rank_count(wishes: &[(usize, Wish)]) -> usize {
+/// How several costs go together. The names are those of Z3's option `:opt.priority`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Priority {
+    /// In rank order: a later cost only breaks the ties of the earlier ones.
+    #[default]
+    Lex,
+    /// Each on its own.
+    Box,
+    /// Each check gives another solution in which no cost can be lowered without raising another.
+    Pareto,
+}
+
+impl Priority {
+    pub(crate) const ALL: [Priority; 3] = [Priority::Lex, Priority::Box, Priority::Pareto];
+
+    /// As a script writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Priority::Lex => "lex",
+            Priority::Box => "box",
+            Priority::Pareto => "pareto",
+        }
+    }
+}
+
+/// The least that the soft assertions of a rank can cost, whatever holds.
+pub(crate) fn sum_of_gains(wishes: &[(usize, Wish)], rank: usize) -> Rational {
+    let gains = wishes.iter().filter_map(|(own, wish)| match wish {
+        Wish::Soft(_, weight) if *own == rank && weight.is_negative() => Some(weight.clone()),
+        _ => None,
+    });
+    gains.sum()
+}
+
+pub(crate) fn rank_count(wishes: &[(usize, Wish)]) -> usize {
     wishes.iter().map(|(rank, _)| rank + 1).max().unwrap_or(0)
 }
 
@@ -39,7 +72,10 @@ pub(crate) fn translate(
             Wish::Large(term) => -translation.number(*term, terms, problem),
             Wish::Soft(term, weight) => {
                 let formula: Formula = translation.formula(*term, terms, problem);
-                costs[*rank].softs.push((translation.implicant(formula, problem), weight.clone()));
+                // A gain for missing a formula is that gain outright, less a cost for meeting it.
+                let wanted = translation.implicant(formula.negated_if(weight.is_negative()), problem);
+                costs[*rank].softs.push((wanted, weight.abs()));
+                sums[*rank].1 += weight.clone().min(Rational::ZERO);
                 continue;
             }
         };
@@ -88,22 +124,25 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// As Z3 writes an optimum. One that is not proved is the interval that it is known to lie in. `rank` is
-    /// how it stands to the first of those, whose improvement could make any later one worse.
-    pub(crate) fn text(&self, optimum: &Optimum, rank: Ordering) -> String {
+    /// how it stands to the first of those, whose improvement could make any later one worse. No group of soft
+    /// assertions costs less than its `gains`.
+    pub(crate) fn text(&self, optimum: &Optimum, rank: Ordering, gains: &Rational, notation: Notation) -> String {
         let plain = |value: &Rational| {
-            if value.is_integer() { number(value) } else { Value::Number(value.clone()).to_string() }
+            let sort = if value.is_integer() { Sort::Int } else { Sort::Real };
+            Value::Number(value.clone()).shown(sort, notation)
         };
-        let (infinity, epsilon): (&str, &str) =
+        let (infinity, epsilon) =
             if self.maximize { ("oo", "(* (- 1.0) epsilon)") } else { ("(* (- 1) oo)", "epsilon") };
+        let least = if self.is_soft { plain(gains) } else { "(* (- 1) oo)".to_owned() };
         match optimum {
-            _ if rank.is_gt() => format!("(interval {} oo)", if self.is_soft { "0" } else { "(* (- 1) oo)" }),
+            _ if rank.is_gt() => format!("(interval {least} oo)"),
             Optimum::Attained(value) if rank.is_lt() => plain(value),
-            Optimum::Attained(value) if self.maximize => format!("(interval {} {infinity})", plain(value)),
-            Optimum::Attained(value) => {
-                format!("(interval {} {})", if self.is_soft { "0" } else { infinity }, plain(value))
-            }
+            Optimum::Attained(value) if self.maximize => format!("(interval {} oo)", plain(value)),
+            Optimum::Attained(value) => format!("(interval {least} {})", plain(value)),
             Optimum::Approached(value) if value.is_zero() => epsilon.to_owned(),
-            Optimum::Approached(value) => format!("(+ {} {epsilon})", Value::Number(value.clone())),
+            Optimum::Approached(value) => {
+                format!("(+ {} {epsilon})", Value::Number(value.clone()).shown(Sort::Real, notation))
+            }
             Optimum::Unbounded => infinity.to_owned(),
         }
     }

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use lpsat_lcnf::{Problem, Source, dimacs, text};
 
 use crate::exit::Failure;
+use crate::output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -37,7 +38,8 @@ impl Format {
 
     /// Reads a format whose problems are LCNF as they stand.
     pub fn read_clauses(self, source: &Source) -> Result<Problem, Failure> {
-        Ok(if self == Format::Cnf { dimacs::read(source)? } else { text::read(source)? })
+        let problem = if self == Format::Cnf { dimacs::read(source)? } else { text::read(source)? };
+        Ok(with_warning_if_empty(problem, source))
     }
 }
 
@@ -67,6 +69,19 @@ pub fn at_most_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Resul
         Some(_) => Err(Failure::Message("two files cannot both be standard input".to_owned())),
         None => Ok(()),
     }
+}
+
+/// An empty problem is satisfiable, but is more likely the work of a step that failed before this one.
+pub fn warn_of_emptiness(name: &str) {
+    output::note(format_args!("warning: {name} is empty: it has no variable and no statement"));
+}
+
+fn with_warning_if_empty(problem: Problem, source: &Source) -> Problem {
+    let has_variables = problem.bool_count() > 1 || problem.num_count() > 0;
+    if !has_variables && problem.clause_count() == 0 && !problem.has_wishes() {
+        warn_of_emptiness(source.name());
+    }
+    problem
 }
 
 pub fn unreadable(name: &str, error: &io::Error) -> Failure {
@@ -107,7 +122,7 @@ impl Input {
     pub fn read_problem(&self) -> Result<(Source, Problem), Failure> {
         let (source, format): (Source, Format) = self.read()?;
         let problem: Problem = match format {
-            Format::Smt2 => lpsat_smtlib::load(&source)?.to_problem(),
+            Format::Smt2 => with_warning_if_empty(lpsat_smtlib::load_problem(&source)?, &source),
             _ => format.read_clauses(&source)?,
         };
         Ok((source, problem))

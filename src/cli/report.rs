@@ -137,6 +137,9 @@ struct Preferences {
 struct CoreLines {
     core: Vec<u32>,
     core_is_minimal: bool,
+    /// The assumptions of an SMT-LIB check that belong to the core, as they were written.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    core_assumptions: Vec<String>,
     #[serde(skip)]
     texts: Vec<String>,
 }
@@ -216,9 +219,19 @@ impl<'a> Report<'a> {
             let texts = lines
                 .filter(|(_, number)| members.binary_search(number).is_ok())
                 .map(|(text, _)| text.trim().to_owned());
-            CoreLines { texts: texts.collect(), core: members, core_is_minimal: is_minimal }
+            CoreLines {
+                texts: texts.collect(),
+                core: members,
+                core_is_minimal: is_minimal,
+                core_assumptions: Vec::new(),
+            }
         };
         Report { core: core.map(with_texts), ..self }
+    }
+
+    /// Adds to the core the assumptions that it needs.
+    pub fn with_assumptions(self, core_assumptions: Vec<String>) -> Report<'a> {
+        Report { core: self.core.map(|core| CoreLines { core_assumptions, ..core }), ..self }
     }
 
     /// Whether a limit kept this from being all that was asked for.
@@ -230,7 +243,7 @@ impl<'a> Report<'a> {
 
     /// `mark` starts a comment, and `prefix` every other line.
     fn write_core(&self, mark: &str, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
-        let Some(CoreLines { core, core_is_minimal, texts }) = &self.core else { return Ok(()) };
+        let Some(CoreLines { core, core_is_minimal, texts, .. }) = &self.core else { return Ok(()) };
         let doubt: &str = if *core_is_minimal { "none can be left out" } else { "the set may not be minimal" };
         writeln!(out, "{mark} These lines cannot hold together, and {doubt}:")?;
         core.iter().zip(texts).try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))

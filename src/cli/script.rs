@@ -21,6 +21,7 @@ pub struct Script<'a> {
     watchdog: &'a Watchdog,
     args: &'a Args,
     proof: Option<ProofFile>,
+    has_commands: bool,
     has_checked: bool,
     exit: Exit,
 }
@@ -29,8 +30,9 @@ impl<'a> Script<'a> {
     pub fn new(args: &'a Args, watchdog: &'a Watchdog) -> Result<Script<'a>, Failure> {
         let mut session: ManuallyDrop<Session> =
             ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
+        session.set_notation(args.search.decimals.notation());
         let proof: Option<ProofFile> = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
-        Ok(Script { session, watchdog, args, proof, has_checked: false, exit: Exit::Answered })
+        Ok(Script { session, watchdog, args, proof, has_commands: false, has_checked: false, exit: Exit::Answered })
     }
 
     /// A faulty command ends a file, since later answers would be about another problem than was meant.
@@ -48,6 +50,9 @@ impl<'a> Script<'a> {
             if self.run_commands(command?)?.is_break() {
                 break;
             }
+        }
+        if !self.has_commands {
+            input::warn_of_emptiness(input::STDIN_NAME);
         }
         Ok(self.finish())
     }
@@ -68,6 +73,7 @@ impl<'a> Script<'a> {
             if is_unknown && self.exit == Exit::Answered {
                 self.exit = Exit::Stopped;
             }
+            self.has_commands = true;
             self.has_checked |= reply == Reply::Checked;
             self.respond(&reply)?;
             if let Reply::Faulty(diagnostic) = reply {
@@ -81,24 +87,24 @@ impl<'a> Script<'a> {
         Ok(ControlFlow::Continue(()))
     }
 
-    fn respond(&self, reply: &Reply) -> Result<(), Failure> {
+    fn respond(&mut self, reply: &Reply) -> Result<(), Failure> {
         if !self.args.search.json {
             self.session.response(reply).map_or(Ok(()), output::print_line)?;
         }
-        let Some(answer) = self.session.answer().filter(|_| *reply == Reply::Checked) else { return Ok(()) };
-        let core: Option<Core<u32>> = (self.args.core && *answer == Answer::Unsat).then(|| self.session.core_lines());
+        if *reply != Reply::Checked {
+            return Ok(());
+        }
+        let wants_core = self.args.core && self.session.answer() == Some(&Answer::Unsat);
+        let core = wants_core.then(|| self.session.core_lines());
+        let assumptions = if wants_core { self.session.failed_assumptions() } else { Vec::new() };
         if !self.args.search.json {
             // Standard output has only what SMT-LIB prescribes.
-            for Core { members, is_minimal } in core.iter() {
-                let lines: Vec<String> = members.iter().map(u32::to_string).collect();
-                output::note(format_args!(
-                    "core: the assertions at lines {}{}",
-                    lines.join(", "),
-                    if *is_minimal { "" } else { "; it may not be minimal" }
-                ));
+            if let Some(core) = core {
+                output::note(core_note(&core, &assumptions));
             }
             return Ok(());
         }
+        let Some(answer) = self.session.answer() else { return Ok(()) };
         let stats: Stats = self.session.context().stats();
         let report: Report<'_> = match answer {
             Answer::Sat(values, _) => {
@@ -111,7 +117,8 @@ impl<'a> Script<'a> {
                 }
                 report
             }
-            Answer::Unsat => Report::new(Status::Unsat, &stats).with_core(core, None),
+            Answer::Unsat => Report::new(Status::Unsat, &stats).with_core(core, None).with_assumptions(assumptions),
+            Answer::FrontUsedUp => Report::new(Status::Unsat, &stats),
             Answer::Unknown(_) => Report::new(Status::Unknown, &stats),
         };
         output::print(|out: &mut dyn Write| report.write(Style::Json, out))
@@ -122,4 +129,17 @@ impl<'a> Script<'a> {
         self.watchdog.sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
         self.exit
     }
+}
+
+fn core_note(core: &Core<u32>, assumptions: &[String]) -> String {
+    let lines: Vec<String> = core.members.iter().map(u32::to_string).collect();
+    let mut parts = Vec::new();
+    if !lines.is_empty() {
+        parts.push(format!("the assertions at lines {}", lines.join(", ")));
+    }
+    if !assumptions.is_empty() {
+        parts.push(format!("the assumptions {}", assumptions.join(", ")));
+    }
+    let doubt = if core.is_minimal { "" } else { "; it may not be minimal" };
+    format!("core: {}{doubt}", parts.join(", with "))
 }
