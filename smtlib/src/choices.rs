@@ -32,7 +32,9 @@ impl Terms {
     /// `op` is one of the three divisions.
     pub(crate) fn divide_by_choice(&mut self, op: Op, dividend: Term, choice: Term) -> Result<Term, TermError> {
         let divide = |terms: &mut Terms, divisor: Term| terms.apply(op, vec![dividend, divisor]);
-        self.move_inside(choice, &[Op::Ite], &|terms, part| match terms.values(part, FEW_VALUES) {
+        // Cases keep the quotient of two choices a choice, which may then be a factor in its turn.
+        let limit = if self.is_choice(dividend) { MAX_VALUES } else { FEW_VALUES };
+        self.move_inside(choice, &[Op::Ite], &|terms, part| match terms.values(part, limit) {
             Some(values) => terms.split(part, values, &divide),
             None => terms.divide_implicitly(op, dividend, part),
         })

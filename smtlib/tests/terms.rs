@@ -90,6 +90,7 @@ fn an_operation_with_a_choice_is_the_operation_with_its_value() {
         "(to_int (/ (to_real (ite p 7 (- 9))) (ite q 2 3)))",
         "(abs (- (mod (ite p 7 9) 4) (ite r 2 8)))",
         &format!("(+ (- 101) {many})"),
+        &format!("(+ 2 (div 1 (+ (- 101) {many})))"),
     ] {
         for point in 0..8 {
             let [p, q, r] = [1, 2, 4].map(|bit| point & bit != 0);
