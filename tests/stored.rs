@@ -15,6 +15,18 @@ fn models_and_proofs_still_check() {
     }
 }
 
+/// A proof of a script is about the clauses that its terms were lowered to, so these cover each kind of term.
+#[test]
+fn proofs_of_format_1_still_check() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/proofs-1");
+    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().display().to_string());
+    let proofs: Vec<String> = files.filter(|path| path.ends_with(".proof")).collect();
+    assert_eq!(proofs.len(), 10);
+    for proof in &proofs {
+        assert_eq!(lpsat(&["check", proof.trim_end_matches(".proof"), proof]).ok(), "valid\n", "{proof}");
+    }
+}
+
 #[test]
 fn every_statement_keeps_its_meaning() {
     let stored: serde_json::Value = serde_json::from_str(include_str!("stored/all.json")).unwrap();
