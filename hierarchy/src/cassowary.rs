@@ -6,6 +6,7 @@ use lpsat_simplex::{Level, Optimizer, Price, Var};
 
 use crate::required::Required;
 use crate::slots::Slots;
+use crate::variable::Roster;
 use crate::{Constraint, ConstraintId, Error, Strength, Variable};
 
 /// A preference counts as missed if it is off by this share of the numbers in it.
@@ -52,6 +53,7 @@ pub struct Cassowary {
     optimizer: Optimizer,
     required: Required,
     entries: Slots<Entry>,
+    roster: Roster,
     variables: Vec<Slot>,
     /// By the optimiser's numbering.
     owners: Vec<Option<Variable>>,
@@ -79,8 +81,7 @@ impl Cassowary {
     }
 
     fn new_variable(&mut self, value: f64) -> Variable {
-        let (unknown, var): (Var, Variable) =
-            (self.optimizer.new_unknown(value), Variable::from_index(self.variables.len()));
+        let (unknown, var): (Var, Variable) = (self.optimizer.new_unknown(value), self.roster.issue());
         self.variables.push(Slot {
             unknown,
             edit: None,
@@ -106,11 +107,12 @@ impl Cassowary {
         strength: Strength,
         weight: f64,
     ) -> Result<ConstraintId, Error> {
-        let stated: &lcnf::Constraint = constraint.checked_closed(self.variables.len())?;
+        let stated: &lcnf::Constraint = constraint.checked(&self.roster)?;
         let scale: Rational = scale_of(&stated.expr);
         let price: Price = price(strength, checked_weight(weight)? * &scale);
+        let id = self.entries.next_id();
         if strength == Strength::Required {
-            self.required.add(self.entries.next_id(), stated).map_err(Error::Conflict)?;
+            self.required.add(id, stated).map_err(Error::Conflict)?;
         }
         let terms =
             stated.expr.terms().iter().map(|(var, factor)| (self.variables[var.index()].unknown, factor / &scale));
@@ -118,7 +120,7 @@ impl Cassowary {
         self.move_stays();
         let level: Level = (-stated.expr.constant() / &scale).into();
         let marker: Option<Var> = (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
-        Ok(self.entries.insert(Entry { kind: Kind::Stated(stated.clone()), strength, weight, marker }))
+        Ok(self.entries.insert_as(id, Entry { kind: Kind::Stated(stated.clone()), strength, weight, marker }))
     }
 
     /// Asks that a variable moves as little as it can: in each call, it prefers the value that it had before.
@@ -197,9 +199,9 @@ impl Cassowary {
     ///
     /// # Panics
     ///
-    /// If the solver has no such variable.
+    /// If the variable is not one of this solver's.
     pub fn value(&self, var: Variable) -> f64 {
-        self.optimizer.value(self.variables[var.index()].unknown)
+        self.optimizer.value(self.variables[self.roster.expect_index_of(var)].unknown)
     }
 
     /// The variables whose values differ from when this was last called, each with its new value.
@@ -234,7 +236,10 @@ impl Cassowary {
     fn error(&self, entry: &Entry) -> Option<f64> {
         let (terms, relation): (Vec<f64>, Relation) = match &entry.kind {
             Kind::Stated(lcnf::Constraint { expr, relation }) => {
-                let products = expr.terms().iter().map(|(var, factor)| factor.to_f64() * self.value(Variable(*var)));
+                let products = expr
+                    .terms()
+                    .iter()
+                    .map(|(var, factor)| factor.to_f64() * self.value(Variable::from_index(var.index())));
                 (products.chain([expr.constant().to_f64()]).collect(), *relation)
             }
             Kind::Edit(var, wanted) => (vec![self.value(*var), -wanted], Relation::Eq),
@@ -246,7 +251,7 @@ impl Cassowary {
     }
 
     fn slot(&self, var: Variable) -> Result<&Slot, Error> {
-        self.variables.get(var.index()).ok_or(Error::UnknownVariable)
+        Ok(&self.variables[self.roster.index_of(var)?])
     }
 
     /// Lets the stays ask for the current values. That moves nothing, as in section 2.4 of the paper.

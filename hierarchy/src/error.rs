@@ -48,7 +48,7 @@ pub enum Error {
     /// The rule is not well formed, for this reason.
     #[error("the rule is faulty: {0}")]
     FaultyRule(&'static str),
-    /// Rules were added or removed after the plan was made.
-    #[error("the plan is older than the last change to the rules")]
+    /// Rules were added or removed after the plan was made, or another network made it.
+    #[error("the plan is older than the last change to the rules, or belongs to another network")]
     StalePlan,
 }

@@ -7,13 +7,16 @@ mod linear;
 mod network;
 mod required;
 mod slots;
+mod stamp;
+mod variable;
 
 pub use cassowary::Cassowary;
 pub use error::Error;
 pub use fourier::{Compiled, Hierarchy, Language, project};
-pub use linear::{Constraint, Expr, Variable};
+pub use linear::{Constraint, Expr};
 pub use network::{Network, Plan, Rule, Status};
 pub use slots::ConstraintId;
+pub use variable::Variable;
 
 /// How much a constraint matters. No weight or number of weaker constraints outweighs a stronger one.
 ///

@@ -1,27 +1,12 @@
-//! Variables, and linear constraints on them. Callers write `f64`, and the numbers are exact from then on.
+//! Linear expressions and constraints. Callers write `f64`, and the numbers are exact from then on.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use lpsat_lcnf::{self as lcnf, LinearExpr, NumVar, Relation, Term};
+use lpsat_lcnf::{self as lcnf, LinearExpr, Relation, Term};
 use lpsat_rational::Rational;
 
-use crate::Error;
-
-/// A variable of one solver.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Variable(pub(crate) NumVar);
-
-impl Variable {
-    /// The variable that a solver makes as its number `index`, counted from 0.
-    pub fn from_index(index: usize) -> Variable {
-        Variable(NumVar::from_index(index))
-    }
-
-    /// Its number, so that a program can keep its own data about variables in a vector.
-    pub fn index(self) -> usize {
-        self.0.index()
-    }
-}
+use crate::variable::{Mentions, Roster};
+use crate::{Error, Variable};
 
 /// A linear expression, made of variables and `f64`s with `+`, `-`, `*` and `/`.
 ///
@@ -30,28 +15,46 @@ impl Variable {
 #[derive(Clone, Debug, Default)]
 pub struct Expr {
     /// A variable may repeat, so that adding is cheap.
-    terms: Vec<Term>,
+    terms: Vec<(Variable, Rational)>,
     constant: Rational,
     is_broken: bool,
 }
 
 /// A comparison of two linear expressions.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Constraint(Option<lcnf::Constraint>);
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    /// There is none if a number was not finite.
+    stated: Option<lcnf::Constraint>,
+    pub(crate) mentions: Mentions,
+}
+
+impl PartialEq for Constraint {
+    fn eq(&self, other: &Constraint) -> bool {
+        self.stated == other.stated
+    }
+}
+
+impl Eq for Constraint {}
 
 impl Constraint {
-    /// What it says, if it is fit for a solver with `count` variables.
-    pub(crate) fn checked(&self, count: usize) -> Result<&lcnf::Constraint, Error> {
-        let inner: &lcnf::Constraint = self.0.as_ref().ok_or(Error::NotFinite)?;
-        match inner.expr.terms().last() {
-            Some((last, _)) if last.index() >= count => Err(Error::UnknownVariable),
-            _ => Ok(inner),
-        }
+    /// What it says.
+    pub(crate) fn stated(&self) -> Result<&lcnf::Constraint, Error> {
+        self.stated.as_ref().ok_or(Error::NotFinite)
     }
 
-    /// Like [`Constraint::checked`], for a solver that computes with floats and looks for a best solution.
-    pub(crate) fn checked_closed(&self, count: usize) -> Result<&lcnf::Constraint, Error> {
-        let inner: &lcnf::Constraint = self.checked(count)?;
+    /// What it says, if it is fit for the solver that made the variables of `roster`.
+    pub(crate) fn checked(&self, roster: &Roster) -> Result<&lcnf::Constraint, Error> {
+        roster.check(self.mentions.variables())?;
+        // Variables that were made from numbers are not among the mentions.
+        if let Some((last, _)) = self.stated()?.expr.terms().last() {
+            roster.index_of(Variable::from_index(last.index()))?;
+        }
+        self.closed()
+    }
+
+    /// What it says, if it is fit for a solver that computes with floats and looks for a best solution.
+    pub(crate) fn closed(&self) -> Result<&lcnf::Constraint, Error> {
+        let inner = self.stated()?;
         let mut numbers = inner.expr.terms().iter().map(|term: &Term| &term.1).chain([inner.expr.constant()]);
         if !numbers.all(|number: &Rational| number.to_f64().is_finite()) {
             return Err(Error::NotFinite);
@@ -60,30 +63,32 @@ impl Constraint {
     }
 
     /// Whether it holds, exactly, when each variable has the value at its [index](Variable::index). Values are read as
-    /// in an [`Expr`]; one that is missing or not finite makes it false.
+    /// in an [`Expr`]; one that is missing or not finite makes it false, and so do variables of two solvers that
+    /// have one index.
     pub fn holds(&self, values: &[f64]) -> bool {
-        self.0.as_ref().is_some_and(|lcnf::Constraint { expr, relation }| {
-            let product = |(var, factor): &Term| Some(Rational::meant_by(*values.get(var.index())?)? * factor);
-            let sum: Option<Rational> = expr.terms().iter().map(product).sum();
-            sum.is_some_and(|sum: Rational| relation.holds((sum + expr.constant()).sign()))
-        })
+        !self.mentions.is_ambiguous()
+            && self.stated.as_ref().is_some_and(|lcnf::Constraint { expr, relation }| {
+                let product = |(var, factor): &Term| Some(Rational::meant_by(*values.get(var.index())?)? * factor);
+                let sum: Option<Rational> = expr.terms().iter().map(product).sum();
+                sum.is_some_and(|sum: Rational| relation.holds((sum + expr.constant()).sign()))
+            })
     }
 
     #[doc(hidden)]
     pub fn from_lcnf(constraint: lcnf::Constraint) -> Constraint {
         assert!(constraint.relation != Relation::Ne, "`!=` is a disjunction");
-        Constraint(Some(constraint))
+        Constraint { stated: Some(constraint), mentions: Mentions::default() }
     }
 
     #[doc(hidden)]
     pub fn into_lcnf(self) -> Option<lcnf::Constraint> {
-        self.0
+        self.stated
     }
 }
 
 impl From<Variable> for Expr {
     fn from(var: Variable) -> Expr {
-        Expr { terms: vec![(var.0, Rational::ONE)], ..Expr::default() }
+        Expr { terms: vec![(var, Rational::ONE)], ..Expr::default() }
     }
 }
 
@@ -104,18 +109,16 @@ impl Expr {
     fn scaled(mut self, factor: Option<Rational>) -> Expr {
         self.is_broken |= factor.is_none();
         let factor: Rational = factor.unwrap_or_default();
-        self.terms
-            .iter_mut()
-            .map(|term: &mut Term| &mut term.1)
-            .chain([&mut self.constant])
-            .for_each(|own| *own *= &factor);
+        self.terms.iter_mut().map(|term| &mut term.1).chain([&mut self.constant]).for_each(|own| *own *= &factor);
         self
     }
 
     fn compared(self, relation: Relation) -> Constraint {
-        Constraint(
-            (!self.is_broken).then(|| lcnf::Constraint { expr: LinearExpr::new(self.terms, self.constant), relation }),
-        )
+        let mentions = Mentions::new(self.terms.iter().map(|(var, _)| *var));
+        let terms: Vec<Term> = self.terms.into_iter().map(|(var, factor)| (var.0, factor)).collect();
+        let stated =
+            (!self.is_broken).then(|| lcnf::Constraint { expr: LinearExpr::new(terms, self.constant), relation });
+        Constraint { stated, mentions }
     }
 }
 

@@ -1,13 +1,17 @@
 //! Storage whose places are reused, and whose old handles are noticed.
 
 use crate::Error;
+use crate::stamp::Stamp;
 
-/// A constraint or a rule that was added to a solver.
+/// A constraint or a rule that was added to a solver. Every other solver refuses it, except a clone that was made after it.
+///
+/// Handles compare and hash by their places in their solvers, so keep those of two solvers in separate maps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ConstraintId {
     /// First, so that handles sort in the order of adding.
     serial: u64,
     pub(crate) slot: usize,
+    stamp: Stamp,
 }
 
 #[derive(Clone, Debug)]
@@ -24,13 +28,18 @@ impl<T> Default for Slots<T> {
 }
 
 impl<T> Slots<T> {
-    /// The handle that the next item gets.
+    /// A handle for the next item, for callers that need it before [`Slots::insert_as`].
     pub(crate) fn next_id(&self) -> ConstraintId {
-        ConstraintId { serial: self.added, slot: self.free.last().copied().unwrap_or(self.slots.len()) }
+        let slot = self.free.last().copied().unwrap_or(self.slots.len());
+        ConstraintId { serial: self.added, slot, stamp: Stamp::fresh() }
     }
 
     pub(crate) fn insert(&mut self, item: T) -> ConstraintId {
-        let id: ConstraintId = self.next_id();
+        self.insert_as(self.next_id(), item)
+    }
+
+    pub(crate) fn insert_as(&mut self, id: ConstraintId, item: T) -> ConstraintId {
+        debug_assert_eq!(id, self.next_id());
         if self.free.pop().is_none() {
             self.slots.push(None);
         }
@@ -41,7 +50,7 @@ impl<T> Slots<T> {
 
     pub(crate) fn get(&self, id: ConstraintId) -> Result<&T, Error> {
         match self.slots.get(id.slot) {
-            Some(Some((own, item))) if *own == id => Ok(item),
+            Some(Some((own, item))) if *own == id && !own.stamp.clashes_with(id.stamp) => Ok(item),
             _ => Err(Error::UnknownConstraint),
         }
     }

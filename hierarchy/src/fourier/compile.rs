@@ -11,6 +11,7 @@ use lpsat_rational::Rational;
 
 use super::system::{Range, System};
 use crate::cassowary::checked_weight;
+use crate::variable::Roster;
 use crate::{Constraint, Error, Strength, Variable};
 
 /// Inputs may miss a required constraint by this share of the numbers in it, since their sums are rounded.
@@ -24,6 +25,7 @@ type Rank = (Strength, Reverse<Rational>);
 pub struct Hierarchy {
     /// Of each variable, with whether it is an input.
     names: Vec<(String, bool)>,
+    roster: Roster,
     constraints: Vec<(lcnf::Constraint, Rank)>,
 }
 
@@ -66,13 +68,13 @@ impl Hierarchy {
     /// A new variable whose value the caller gives.
     pub fn input(&mut self, name: impl Into<String>) -> Variable {
         self.names.push((name.into(), true));
-        Variable::from_index(self.names.len() - 1)
+        self.roster.issue()
     }
 
     /// A new variable whose value is computed. One that no preference decides is as near to zero as it can be.
     pub fn output(&mut self, name: impl Into<String>) -> Variable {
         self.names.push((name.into(), false));
-        Variable::from_index(self.names.len() - 1)
+        self.roster.issue()
     }
 
     /// Adds a constraint. An edit is a preference for an input, and so is a stay, with the old value as the input.
@@ -83,7 +85,7 @@ impl Hierarchy {
     /// Adds a constraint that goes before the lighter ones of its strength.
     pub fn add_weighted(&mut self, constraint: Constraint, strength: Strength, weight: f64) -> Result<(), Error> {
         let rank: Rank = (strength, Reverse(checked_weight(weight)?));
-        self.constraints.push((constraint.checked_closed(self.names.len())?.clone(), rank));
+        self.constraints.push((constraint.checked(&self.roster)?.clone(), rank));
         Ok(())
     }
 

@@ -6,6 +6,7 @@ mod system;
 
 use lpsat_lcnf::{self as lcnf, NumVar};
 
+use crate::variable::Mentions;
 use crate::{Constraint, Error, Variable};
 pub use compile::{Compiled, Hierarchy};
 pub use emit::Language;
@@ -15,14 +16,29 @@ use system::System;
 ///
 /// Values of the kept variables meet the result exactly if the other variables can then meet all `constraints`. None of
 /// the results follows from the others. If the constraints cannot hold, the result is one that never does.
+///
+/// The results are about the same variables, so only their solver takes them. Two solvers' variables that have one
+/// [index](Variable::index) are refused.
 pub fn project(constraints: &[Constraint], keep: &[Variable]) -> Result<Vec<Constraint>, Error> {
-    let stated = constraints.iter().map(|constraint: &Constraint| constraint.checked(usize::MAX).cloned());
+    let mentioned = constraints.iter().flat_map(|constraint| constraint.mentions.variables());
+    let mentions = Mentions::new(mentioned.chain(keep).copied());
+    if mentions.is_ambiguous() {
+        return Err(Error::UnknownVariable);
+    }
+    let stated = constraints.iter().map(|constraint: &Constraint| constraint.stated().cloned());
     let Some(mut system) = System::new(stated.collect::<Result<Vec<lcnf::Constraint>, Error>>()?) else {
         return Ok(vec![crate::Expr::from(0.0).equals(1.0)]);
     };
-    let mut others: Vec<NumVar> = system.variables().filter(|var: &NumVar| !keep.contains(&Variable(*var))).collect();
+    let mut others: Vec<NumVar> =
+        system.variables().filter(|var: &NumVar| !keep.contains(&mentions.variable(*var))).collect();
     while let Some(var) = system.take_easiest(&mut others) {
         system.eliminate(var)?;
     }
-    Ok(system.into_irredundant().into_iter().map(Constraint::from_lcnf).collect())
+    let with_owners = |stated: lcnf::Constraint| {
+        let own = Mentions::new(stated.expr.terms().iter().map(|(var, _)| mentions.variable(*var)));
+        let mut constraint = Constraint::from_lcnf(stated);
+        constraint.mentions = own;
+        constraint
+    };
+    Ok(system.into_irredundant().into_iter().map(with_owners).collect())
 }

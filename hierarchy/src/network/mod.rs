@@ -11,6 +11,8 @@ use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
 use crate::slots::Slots;
+use crate::stamp::Stamp;
+use crate::variable::Roster;
 use crate::{Cassowary, Constraint, ConstraintId, Error, Strength, Variable};
 use graph::{Graph, Node, RuleId};
 use rule::Linear;
@@ -46,19 +48,21 @@ struct Cell<T> {
 /// required rules too, so look at [`Network::status`] after adding one.
 pub struct Network<T> {
     graph: Graph,
+    roster: Roster,
     cells: Vec<Cell<T>>,
     rules: Slots<(Rule<T>, Status)>,
-    /// Counts the changes to the rules.
-    version: u64,
+    /// Renewed at each change to the rules.
+    version: Stamp,
 }
 
-/// The methods to run when some variables change, in order. It lasts until a rule is added or removed.
+/// The methods to run when some variables change, in order. It lasts until a rule is added or removed,
+/// and fits only the network that made it.
 #[derive(Clone, Debug)]
 pub struct Plan {
     inputs: Vec<Variable>,
     /// Each is one rule, or a cycle.
     steps: Vec<Vec<RuleId>>,
-    version: u64,
+    version: Stamp,
 }
 
 impl<T> fmt::Debug for Network<T> {
@@ -71,7 +75,13 @@ impl<T> Network<T> {
     /// SkyBlue (Sannella, 1993). Methods may have several outputs, and may form cycles. A cycle of
     /// [linear](Rule::linear) rules is solved; after any other, the variables are not valid.
     pub fn skyblue() -> Network<T> {
-        Network { graph: Graph::default(), cells: Vec::new(), rules: Slots::default(), version: 0 }
+        Network {
+            graph: Graph::default(),
+            roster: Roster::default(),
+            cells: Vec::new(),
+            rules: Slots::default(),
+            version: Stamp::fresh(),
+        }
     }
 
     /// UltraBlue (McCartney, 1995). Methods have one output and never form a cycle: its weakest rule gives way.
@@ -83,22 +93,22 @@ impl<T> Network<T> {
     pub fn variable(&mut self, value: T) -> Variable {
         self.graph.add_variable();
         self.cells.push(Cell { value, is_valid: true, assertions: Vec::new() });
-        Variable::from_index(self.cells.len() - 1)
+        self.roster.issue()
     }
 
-    /// The current value. This and the other queries panic if the network has no such variable.
+    /// The current value. This and the other queries panic if the variable is not one of this network's.
     pub fn value(&self, var: Variable) -> &T {
-        &self.cells[var.index()].value
+        &self.cells[self.roster.expect_index_of(var)].value
     }
 
     /// Whether the value is what the rules say. After a failed method or an unsolved cycle it is an old one.
     pub fn is_valid(&self, var: Variable) -> bool {
-        self.cells[var.index()].is_valid
+        self.cells[self.roster.expect_index_of(var)].is_valid
     }
 
     /// Adds a rule, and runs the methods that it affects.
     pub fn add(&mut self, rule: Rule<T>, strength: Strength) -> Result<ConstraintId, Error> {
-        rule.check(self.cells.len(), !self.graph.avoids_cycles)?;
+        rule.check(&self.roster, !self.graph.avoids_cycles)?;
         let changed: Vec<Variable> =
             self.graph.add(self.rules.next_id().slot, strength, rule.variables.clone(), rule.outputs.clone());
         let id: ConstraintId = self.rules.insert((rule, Status::Blocked));
@@ -128,7 +138,7 @@ impl<T> Network<T> {
     /// Asks that a variable's value always passes a test, such as an inequality. A change of inputs that would break it
     /// is taken back; see [`Network::replay`].
     pub fn assert(&mut self, var: Variable, test: impl Fn(&T) -> bool + Send + Sync + 'static) -> Result<(), Error> {
-        self.cells.get_mut(var.index()).ok_or(Error::UnknownVariable)?.assertions.push(Box::new(test));
+        self.cells[self.roster.index_of(var)?].assertions.push(Box::new(test));
         Ok(())
     }
 
@@ -140,8 +150,7 @@ impl<T> Network<T> {
     /// The plan for changing `inputs`, each of which must be computed by no rule but a [stay](Rule::stay).
     pub fn plan(&self, inputs: &[Variable]) -> Result<Plan, Error> {
         for (position, var) in inputs.iter().enumerate() {
-            let determiner: Option<RuleId> =
-                self.graph.vertices.get(var.index()).ok_or(Error::UnknownVariable)?.determiner;
+            let determiner: Option<RuleId> = self.graph.vertices[self.roster.index_of(*var)?].determiner;
             if determiner.is_some_and(|id: RuleId| !self.rules[id].0.is_stay()) {
                 return Err(Error::NotEditable);
             }
@@ -159,7 +168,7 @@ impl<T> Network<T> {
     pub fn replay(&mut self, plan: &Plan, values: impl IntoIterator<Item = T>) -> Result<Vec<Variable>, Error> {
         // For each input, the value that is not in use.
         let mut others: Vec<T> = values.into_iter().take(plan.inputs.len() + 1).collect();
-        if plan.version != self.version {
+        if plan.version.clashes_with(self.version) {
             return Err(Error::StalePlan);
         } else if others.len() != plan.inputs.len() {
             return Err(Error::InputCount);
@@ -204,7 +213,7 @@ impl<T> Network<T> {
     }
 
     fn update(&mut self, changed: &[Variable]) {
-        self.version += 1;
+        self.version = Stamp::fresh();
         changed.iter().for_each(|var: &Variable| self.cells[var.index()].is_valid = true);
         self.graph.downstream(changed).iter().for_each(|step: &Vec<RuleId>| self.run(step));
     }
@@ -257,7 +266,9 @@ impl<T> Network<T> {
             for (var, factor) in expr.terms() {
                 match unknowns.get(var) {
                     Some(unknown) => terms.push((unknown.0, factor.clone())),
-                    None => constant += Rational::meant_by(read(self.value(Variable(*var)))?)? * factor,
+                    None => {
+                        constant += Rational::meant_by(read(self.value(Variable::from_index(var.index())))?)? * factor
+                    }
                 }
             }
             let equation: lcnf::Constraint =

@@ -4,6 +4,7 @@ use std::fmt;
 
 use lpsat_lcnf::{self as lcnf, Relation};
 
+use crate::variable::{Mentions, Roster};
 use crate::{Constraint, Error, Variable};
 
 type Function<T> = Box<dyn Fn(&[&T]) -> Result<Vec<T>, String> + Send + Sync>;
@@ -11,6 +12,7 @@ type Function<T> = Box<dyn Fn(&[&T]) -> Result<Vec<T>, String> + Send + Sync>;
 /// A linear equation, and the ways from a value to a number and back.
 pub(super) struct Linear<T> {
     pub(super) equation: lcnf::Constraint,
+    mentions: Mentions,
     pub(super) read: fn(&T) -> Option<f64>,
     pub(super) write: fn(f64) -> T,
 }
@@ -79,7 +81,8 @@ impl<T> Rule<T> {
     where
         T: Clone + From<f64> + TryInto<f64> + 'static,
     {
-        let equation: &lcnf::Constraint = match equation.checked_closed(usize::MAX) {
+        let mentions = equation.mentions.clone();
+        let equation: &lcnf::Constraint = match equation.closed() {
             Ok(inner) if inner.relation == Relation::Eq => inner,
             other => {
                 let fault: Error =
@@ -89,12 +92,12 @@ impl<T> Rule<T> {
         };
         let read: fn(&T) -> Option<f64> =
             |value: &T| value.clone().try_into().ok().filter(|number: &f64| number.is_finite());
-        let mut rule: Rule<T> = Rule::on(equation.expr.terms().iter().map(|(var, _)| Variable(*var)));
+        let mut rule: Rule<T> = Rule::on(equation.expr.terms().iter().map(|(var, _)| mentions.variable(*var)));
         for (output, own) in equation.expr.terms() {
             let others = equation.expr.terms().iter().filter(|(var, _)| var != output);
             let factors: Vec<f64> = others.map(|(_, factor)| factor.to_f64()).collect();
             let (constant, own): (f64, f64) = (equation.expr.constant().to_f64(), own.to_f64());
-            rule = rule.method([Variable(*output)], move |inputs: &[&T]| {
+            rule = rule.method([mentions.variable(*output)], move |inputs: &[&T]| {
                 let rest: Option<f64> =
                     inputs.iter().zip(&factors).map(|(value, factor)| Some(read(value)? * factor)).sum();
                 let result: Option<f64> =
@@ -102,11 +105,17 @@ impl<T> Rule<T> {
                 Ok(vec![result.ok_or("a value is not a finite number")?.into()])
             });
         }
-        Rule { linear: Some(Linear { equation: equation.clone(), read, write: T::from }), ..rule }
+        Rule { linear: Some(Linear { equation: equation.clone(), mentions, read, write: T::from }), ..rule }
     }
 
-    /// Whether a network with `count` variables can take it.
-    pub(super) fn check(&self, count: usize, allows_several_outputs: bool) -> Result<(), Error> {
+    /// Whether the network that made the variables of `roster` can take it.
+    pub(super) fn check(&self, roster: &Roster, allows_several_outputs: bool) -> Result<(), Error> {
+        if !allows_several_outputs && self.outputs.iter().any(|own| own.len() > 1) {
+            return Err(Error::FaultyRule("UltraBlue's methods have one output"));
+        }
+        // From here on, variables are told apart by their numbers alone.
+        roster.check(self.variables.iter().chain(self.outputs.iter().flatten()))?;
+        roster.check(self.linear.iter().flat_map(|linear| linear.mentions.variables()))?;
         let has_repeats =
             |vars: &[Variable]| vars.iter().collect::<std::collections::BTreeSet<&Variable>>().len() < vars.len();
         let is_faulty = |outputs: &Vec<Variable>| {
@@ -116,16 +125,10 @@ impl<T> Rule<T> {
         };
         let fault: &'static str = match &self.fault {
             Some(fault) => return Err(fault.clone()),
-            None if self.variables.iter().any(|var: &Variable| var.index() >= count) => {
-                return Err(Error::UnknownVariable);
-            }
             None if has_repeats(&self.variables) => "it names a variable twice",
             None if self.outputs.is_empty() => "it has no method",
             None if !self.is_stay() && self.functions.len() < self.outputs.len() => "a stay takes no method",
             None if self.outputs.iter().any(is_faulty) => "a method's outputs must be distinct variables of the rule",
-            None if !allows_several_outputs && self.outputs.iter().any(|own| own.len() > 1) => {
-                "UltraBlue's methods have one output"
-            }
             None => return Ok(()),
         };
         Err(Error::FaultyRule(fault))
