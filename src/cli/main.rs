@@ -12,6 +12,7 @@ mod experiment;
 mod generate;
 mod input;
 mod output;
+mod output_file;
 mod plan;
 mod project;
 mod proof_file;

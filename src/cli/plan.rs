@@ -1,12 +1,14 @@
 //! `lpsat plan`
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use lpsat_engine::Stats;
 use lpsat_planner::{Answer, Encoding, Pddl, Progress, Semantics, Settings, Solution, Strategies};
 
 use crate::exit::{Exit, Failure};
 use crate::output;
+use crate::output_file::OutputFile;
 use crate::report::Status;
 use crate::search::{EXPERIMENTS, SearchArgs};
 use crate::task::{PlanReport, TaskArgs};
@@ -33,6 +35,9 @@ pub struct Args {
     /// Improve the metric, or the length where there is none, until the time limit, Ctrl-C or a proof
     #[arg(long, visible_alias = "optimise")]
     optimize: bool,
+    /// Also write the plan to this file; with --optimize, each better plan replaces it
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// How to look for a plan, for studying one way by itself
     #[arg(long, value_enum, default_value_t = StrategyArg::All, conflicts_with_all = ["shortest", "max_steps"])]
     #[arg(help_heading = EXPERIMENTS)]
@@ -74,6 +79,13 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let settings: Settings = args.settings()?;
     let (json, semantics): (bool, Semantics) = (args.search.json, settings.semantics);
     let notation = args.search.decimals.notation();
+    // `-` is standard output, which gets the plan anyway.
+    let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
+    let file = path.map(|path| OutputFile::reserve(path, [&args.task.domain, &args.task.problem])).transpose()?;
+    // The file is for `validate` and other tools, so it is never JSON.
+    let save = |file: &OutputFile, report: &PlanReport| {
+        file.write(&output::to_text(|out| report.write(false, semantics, notation, out)))
+    };
     let last_words = |progress: Progress, best: Option<Solution>| {
         move |stats: &Stats| {
             let progress: Progress = Progress { stats: *stats, ..progress };
@@ -89,6 +101,11 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let pddl: Pddl = args.task.read(None)?;
     let mut hear = |latest: Progress, best: Option<&Solution>| {
         progress = latest;
+        if let Some((file, best)) = file.as_ref().filter(|file| file.is_replaceable()).zip(best)
+            && let Err(Failure::Message(message)) = save(file, &PlanReport::found(best, &latest))
+        {
+            output::note(format_args!("warning: {message}"));
+        }
         if best.is_some() || !has_plan {
             has_plan = best.is_some();
             watchdog.set_last_words(last_words(latest, best.cloned()));
@@ -106,7 +123,13 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Answer::Impossible(reason) => PlanReport::impossible(reason.clone(), &progress),
         Answer::Stopped(_) | Answer::OutOfSteps => PlanReport::unknown(&progress),
     };
-    output::print(|out: &mut dyn Write| report.write(json, semantics, notation, out))?;
+    // The plan goes to each place even if the other fails.
+    let has_plan = matches!(answer, Answer::Plan(_));
+    let saved = file.as_ref().filter(|_| has_plan).map_or(Ok(()), |file| save(file, &report));
+    saved.and(output::print(|out: &mut dyn Write| report.write(json, semantics, notation, out)))?;
+    if let Some(path) = path.filter(|_| !has_plan) {
+        output::note(format_args!("note: no plan was written to {}", path.display()));
+    }
     if answer == Answer::OutOfSteps {
         let was_asked: bool = args.max_steps.is_some_and(|most: usize| progress.least_steps > most);
         output::note(if was_asked {

@@ -24,9 +24,9 @@ enum SemanticsArg {
 #[derive(Debug, clap::Args)]
 pub struct TaskArgs {
     /// The PDDL domain
-    domain: PathBuf,
+    pub domain: PathBuf,
     /// The PDDL problem
-    problem: PathBuf,
+    pub problem: PathBuf,
     /// How the actions of one step go together
     #[arg(long, value_enum, default_value_t = SemanticsArg::Sequential)]
     semantics: SemanticsArg,

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lpsat_planner::{Flaw, Pddl, Plan};
-use lpsat_rational::Rational;
-use serde_json::{Value, json};
+use lpsat_planner::{Pddl, PlanFile};
+use lpsat_rational::Notation;
+use serde_json::json;
 
 use crate::decimals::DecimalsArg;
 use crate::exit::{Exit, Failure};
@@ -23,7 +23,7 @@ Example:
 pub struct Args {
     #[command(flatten)]
     task: TaskArgs,
-    /// The plan, one action in parentheses a line, or - for standard input
+    /// The plan, one action in parentheses a line, or the log of Metric-FF, LPG, ENHSP or Fast Downward; - for standard input
     plan: PathBuf,
     /// Print the verdict as JSON
     #[arg(long)]
@@ -34,25 +34,32 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let pddl: Pddl = args.task.read(Some(&args.plan))?;
-    let plan: Plan = Plan::read(&input::read(&args.plan)?)?;
-    let verdict: Result<Option<Rational>, Flaw> = lpsat_planner::validate(&pddl, &plan, args.task.semantics());
-    let length: usize = plan.actions().count();
-    let (text, fields): (String, Value) = match &verdict {
-        Ok(metric) => (
-            format!(
-                "valid\nlength: {length}{}",
-                metric
-                    .as_ref()
-                    .map_or(String::new(), |value| format!("\nmetric: {}", args.decimals.notation().show(value)))
-            ),
-            json!({"status": "valid", "length": length, "metric": metric.as_ref().map(Rational::to_string)}),
-        ),
-        Err(flaw) => {
-            let (step, action): (Option<usize>, Option<String>) = flaw.step.clone().unzip();
+    let file = PlanFile::read(&input::read(&args.plan)?, &pddl)?;
+    for warning in &file.warnings {
+        output::note(format_args!("warning: {warning}"));
+    }
+    let notation = if args.json { Notation::Exact } else { args.decimals.notation() };
+    let verdict = file.validate(&pddl, args.task.semantics(), notation);
+    let length = file.plan.actions().count();
+    let (text, fields) = match &verdict {
+        Ok(metric) => {
+            let metric = metric.as_ref().map(|value| notation.show(value));
+            let last_line = metric.as_ref().map_or(String::new(), |value| format!("\nmetric: {value}"));
             (
-                format!("invalid\n{flaw}"),
-                json!({"status": "invalid", "step": step, "action": action, "reason": flaw.reason}),
+                format!("valid\nlength: {length}{last_line}"),
+                json!({"status": "valid", "length": length, "metric": metric}),
             )
+        }
+        Err(flaw) => {
+            let (step, action) = flaw.step.clone().unzip();
+            let mut text = format!("invalid\n{flaw}");
+            let mut fields = json!({"status": "invalid", "step": step, "action": action, "reason": flaw.reason});
+            // Steps are counted in the order of their times, which need not be that of the lines.
+            if let Some(time) = step.and_then(|step| file.times.get(step - 1)) {
+                text += &format!("\ntime: {time}");
+                fields["time"] = json!(time);
+            }
+            (text, fields)
         }
     };
     let printed: Result<(), Failure> =

@@ -1,14 +1,16 @@
 //! Replays a plan on the task as it was written, in exact arithmetic. It uses neither grounding nor the solver.
 
+mod order;
+
 use std::ops::ControlFlow;
 
 use lpsat_lcnf::nearest_name;
-use lpsat_rational::Rational;
+use lpsat_rational::{Notation, Rational};
 use rustc_hash::FxHashMap;
 
 use crate::pddl::tree::wrong_count;
 use crate::pddl::{Call, Change, Condition, Expr, Key, KeyMap, KeySet, Object, Schema, Vocabulary};
-use crate::{Pddl, Plan, PlannedAction, Semantics};
+use crate::{Pddl, Plan, PlanFile, PlannedAction, Semantics};
 
 /// The first thing that goes wrong in a plan.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,7 +28,30 @@ pub fn validate(pddl: &Pddl, plan: &Plan, semantics: Semantics) -> Result<Option
         Semantics::Sequential => plan.actions().map(std::slice::from_ref).collect(),
         Semantics::Simultaneous => plan.steps.iter().map(Vec::as_slice).collect(),
     };
-    let mut world: World<'_> = World { pddl, facts: pddl.initial_facts.clone(), values: pddl.initial_values.clone() };
+    replay(pddl, &steps, semantics, Notation::Exact)
+}
+
+impl PlanFile {
+    /// Like [`validate`], but actions with one time stamp are one step under either semantics. A flaw shows its
+    /// numbers in `notation`.
+    pub fn validate(&self, pddl: &Pddl, semantics: Semantics, notation: Notation) -> Result<Option<Rational>, Flaw> {
+        let steps: Vec<&[PlannedAction]> = if semantics == Semantics::Sequential && self.times.is_empty() {
+            self.plan.actions().map(std::slice::from_ref).collect()
+        } else {
+            self.plan.steps.iter().map(Vec::as_slice).collect()
+        };
+        replay(pddl, &steps, semantics, notation)
+    }
+}
+
+fn replay(
+    pddl: &Pddl,
+    steps: &[&[PlannedAction]],
+    semantics: Semantics,
+    notation: Notation,
+) -> Result<Option<Rational>, Flaw> {
+    let (facts, values) = (pddl.initial_facts.clone(), pddl.initial_values.clone());
+    let mut world = World { pddl, semantics, notation, facts, values };
     for (step, number) in steps.iter().zip(1..) {
         let flaw =
             |(position, reason): (usize, String)| Flaw { step: Some((number, step[position].to_string())), reason };
@@ -34,12 +59,18 @@ pub fn validate(pddl: &Pddl, plan: &Plan, semantics: Semantics) -> Result<Option
     }
     let goal: Result<(), String> = world.require("goal", &pddl.goal, &mut vec![0; pddl.goal_slots]);
     goal.map_err(|reason: String| Flaw { step: None, reason })?;
-    world.values.insert([Vocabulary::TOTAL_TIME].into(), steps.len().into());
+    let total_time = match semantics {
+        Semantics::Sequential => steps.iter().map(|step| step.len()).sum(),
+        Semantics::Simultaneous => steps.len(),
+    };
+    world.values.insert([Vocabulary::TOTAL_TIME].into(), total_time.into());
     Ok(pddl.metric.as_ref().and_then(|metric| metric.expr.evaluate(&[], &world.values)))
 }
 
 struct World<'a> {
     pddl: &'a Pddl,
+    semantics: Semantics,
+    notation: Notation,
     facts: KeySet,
     values: KeyMap<Rational>,
 }
@@ -58,7 +89,7 @@ impl<'a> World<'a> {
         let mut actions: Vec<(&Schema, Vec<Object>, Changes)> = Vec::new();
         for (position, action) in step.iter().enumerate() {
             let fail = |reason: String| (position, reason);
-            if step[..position].contains(action) {
+            if self.semantics == Semantics::Simultaneous && step[..position].contains(action) {
                 return Err(fail("it is in this step twice".to_owned()));
             }
             let (schema, mut binding): (&Schema, Vec<Object>) = self.resolve(action).map_err(fail)?;
@@ -74,6 +105,19 @@ impl<'a> World<'a> {
             };
             if let Some(other) = (0..step.len()).find(is_undone_by) {
                 return Err((position, format!("{} in the same step undoes its precondition", step[other])));
+            }
+        }
+        if self.semantics == Semantics::Sequential && step.len() > 1 {
+            for (position, (schema, binding, _)) in actions.iter().enumerate() {
+                let reads = self.reads(schema, &mut binding.clone());
+                for other in (0..step.len()).filter(|other| *other != position) {
+                    if let Some(read) = self.disturbed(&reads, changes[other]) {
+                        return Err((
+                            position,
+                            format!("it reads {read}, which {} changes at the same time", step[other]),
+                        ));
+                    }
+                }
             }
         }
         actions.into_iter().for_each(|(_, _, changes)| self.apply(changes));
@@ -122,19 +166,45 @@ impl<'a> World<'a> {
             }
             let text: String = format!("the {role} {} does not hold", self.pddl.show(part, binding));
             ControlFlow::Break(match part {
-                Condition::Compare(left, _, right) => text + &self.values_in([left, right], binding),
+                Condition::Compare(left, _, right) => text + &self.numbers_behind(left, right, binding),
                 _ => text,
             })
         });
         search.break_value().map_or(Ok(()), Err)
     }
 
+    /// The numbers behind a comparison that fails, as the end of a sentence.
+    fn numbers_behind(&self, left: &Expr, right: &Expr, binding: &[Object]) -> String {
+        let values = |notation| self.values_in([left, right], binding, notation);
+        let Some((left, right)) = left.evaluate(binding, &self.values).zip(right.evaluate(binding, &self.values))
+        else {
+            return values(self.notation);
+        };
+        if differ_by_a_hair(&left, &right) {
+            format!(
+                "{}; it fails by a hair, as the sides differ by only {}. Numbers are exact, so 0.333 is not (/ 1 3)",
+                values(Notation::Exact),
+                (left - right).abs()
+            )
+        } else if left != right && self.notation.show(&left) == self.notation.show(&right) {
+            // Rounding would hide the difference.
+            values(Notation::Exact)
+        } else {
+            values(self.notation)
+        }
+    }
+
     /// The values of the fluents of some expressions, as the end of a sentence.
-    fn values_in<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>, binding: &[Object]) -> String {
+    fn values_in<'e>(
+        &self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+        binding: &[Object],
+        notation: Notation,
+    ) -> String {
         let mut keys: KeySet = KeySet::default();
         exprs.into_iter().for_each(|expr| expr.for_each_fluent(&mut |call: &Call| _ = keys.insert(call.key(binding))));
         let describe = |(key, position): (&Key, usize)| {
-            let value: String = self.values.get(key).map_or("undefined".to_owned(), Rational::to_string);
+            let value: String = self.values.get(key).map_or("undefined".to_owned(), |value| notation.show(value));
             format!("{} {} is {value}", if position == 0 { ":" } else { "," }, self.pddl.show_fluent(key))
         };
         keys.iter().zip(0..).map(describe).collect()
@@ -167,7 +237,7 @@ impl<'a> World<'a> {
         let key: Key = target.key(binding);
         let Some(value) = amount.evaluate(binding, &self.values).filter(|_| assigns || self.values.contains_key(&key))
         else {
-            let values: String = self.values_in([&Expr::Fluent(target.clone()), amount], binding);
+            let values: String = self.values_in([&Expr::Fluent(target.clone()), amount], binding, self.notation);
             return ControlFlow::Break(format!("its effect on {} is undefined{values}", self.pddl.show_fluent(&key)));
         };
         changes.numbers.push((key, value, assigns));
@@ -203,6 +273,14 @@ impl<'a> World<'a> {
             *value = if assigns { amount } else { amount + &*value };
         }
     }
+}
+
+/// Whether two numbers differ as little as a rounded decimal would explain. That words a message, and decides nothing.
+fn differ_by_a_hair(left: &Rational, right: &Rational) -> bool {
+    let gap = (left - right).abs();
+    let size = if left.is_zero() || right.is_zero() { Rational::ONE } else { left.abs().max(right.abs()) };
+    let hair = (&size * Rational::new(1, 1000)).max(size.min(Rational::ONE) * Rational::new(1, 100));
+    !gap.is_integer() && gap <= hair
 }
 
 fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a Box<str>>) -> String {

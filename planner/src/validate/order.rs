@@ -1,0 +1,86 @@
+//! Whether actions that happen at one time could be run in any order.
+//!
+//! They can if none changes what another has read, as in PDDL 2.1 (Fox and Long, 2003). Changes that contradict each
+//! other are refused under either semantics, and are not looked for here.
+
+use std::ops::ControlFlow;
+
+use super::{Changes, World};
+use crate::pddl::{Change, Condition, Expr, KeySet, Object, Schema};
+
+/// What an action relies on in the state before it.
+#[derive(Default)]
+pub(super) struct Reads {
+    facts: KeySet,
+    fluents: KeySet,
+}
+
+/// Which changes to the facts of a condition matter.
+#[derive(Clone, Copy, PartialEq)]
+enum Watch {
+    /// A precondition holds, and goes on holding if more of its literals become true.
+    Losses,
+    /// The condition of an effect must neither start nor cease to hold.
+    All,
+}
+
+impl Reads {
+    fn note_fluents(&mut self, expr: &Expr, binding: &[Object]) {
+        expr.for_each_fluent(&mut |call| _ = self.fluents.insert(call.key(binding)));
+    }
+}
+
+impl World<'_> {
+    pub(super) fn reads(&self, schema: &Schema, binding: &mut [Object]) -> Reads {
+        let mut reads = Reads::default();
+        self.note_condition(&schema.precondition, Watch::Losses, binding, &mut reads);
+        for effect in &schema.effects {
+            _ = self.pddl.for_each_binding::<()>(&effect.variables, binding, &mut |binding| {
+                self.note_condition(&effect.condition, Watch::All, binding, &mut reads);
+                if self.holds(&effect.condition, binding, &Default::default()) {
+                    for change in &effect.changes {
+                        if let Change::Increase(_, amount) | Change::Assign(_, amount) = change {
+                            reads.note_fluents(amount, binding);
+                        }
+                    }
+                }
+                ControlFlow::Continue(())
+            });
+        }
+        reads
+    }
+
+    fn note_condition(&self, condition: &Condition, watch: Watch, binding: &mut [Object], reads: &mut Reads) {
+        match condition {
+            Condition::Atom(call, value) => {
+                let key = call.key(binding);
+                if watch == Watch::All || self.facts.contains(&key) == *value {
+                    reads.facts.insert(key);
+                }
+            }
+            Condition::Compare(left, _, right) => {
+                reads.note_fluents(left, binding);
+                reads.note_fluents(right, binding);
+            }
+            Condition::Same(..) => {}
+            Condition::Join(_, variables, parts) => {
+                _ = self.pddl.for_each_binding::<()>(variables, binding, &mut |binding| {
+                    for part in parts {
+                        self.note_condition(part, watch, binding, reads);
+                    }
+                    ControlFlow::Continue(())
+                });
+            }
+        }
+    }
+
+    /// A fact or a fluent that is among `reads` and that `changes` alters, as text.
+    pub(super) fn disturbed(&self, reads: &Reads, changes: &Changes) -> Option<String> {
+        let fact = changes
+            .facts
+            .iter()
+            .find(|(key, value)| reads.facts.contains(*key) && self.facts.contains(*key) != **value);
+        let fluent = changes.numbers.iter().find(|(key, ..)| reads.fluents.contains(key));
+        fact.map(|(key, _)| self.pddl.show_fact(key)).or_else(|| fluent.map(|(key, ..)| self.pddl.show_fluent(key)))
+    }
+}
