@@ -47,7 +47,7 @@ struct Slot {
 /// [`Strength`] in turn. The same calls always give the same values.
 ///
 /// Whether a required constraint is accepted is decided exactly. Values are floats, right to within 10⁻⁹ of the largest
-/// number involved, and their errors do not grow with use.
+/// number involved, or of 1 if all are smaller, and their errors do not grow with use.
 #[derive(Clone, Debug, Default)]
 pub struct Cassowary {
     optimizer: Optimizer,
