@@ -55,7 +55,8 @@ fn answers_without_a_plan_are_honest() {
         (run.code, run.out)
     };
     assert_eq!(plan("(= (x) 0)", &[]), (0, "; steps: 0\n".to_owned()));
-    assert_eq!(plan("(< (x) 0)", &[]), (0, "; no plan exists: the goal (< (x) 0) cannot be reached\n".to_owned()));
+    let why = "the goal (< (x) 0) cannot be reached\n;   (< (x) 0) never holds, as (x) is never less than 0\n";
+    assert_eq!(plan("(< (x) 0)", &[]), (0, format!("; no plan exists: {why}")));
     assert_eq!(plan("(= (x) 5)", &["--max-steps", "9"]), (3, "; unknown: no plan has 9 steps or fewer\n".to_owned()));
     let (code, out) = plan("(= (x) 5)", &["--shortest", "--timeout", "0.3", "--json"]);
     assert!(code == 3 && out.starts_with("{\"status\":\"unknown\""), "{out}");

@@ -258,7 +258,7 @@ impl Job {
         let answer: Answer = lpsat_planner::plan(pddl, &settings, &limits, &mut |now: Progress, _| stats = now.stats)?;
         let (outcome, detail): (Outcome, String) = match answer {
             Answer::Plan(solution) => (Outcome::Sat, format!("{} steps", solution.plan.steps.len())),
-            Answer::Impossible(reason) => (Outcome::Unsat, reason),
+            Answer::Impossible(reason) => (Outcome::Unsat, reason.to_string()),
             Answer::Stopped(stop) => (Outcome::of_stop(stop), String::new()),
             Answer::OutOfSteps => (Outcome::Memory, "the encoding grew too large".to_owned()),
         };

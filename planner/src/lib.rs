@@ -2,10 +2,12 @@
 //!
 //! The modules follow that path: `pddl` parses, `ground` writes out the reachable actions, `analysis` prunes them
 //! and finds invariants, `encode` emits LCNF, `search` solves it, `solution` decodes, and [`validate`] replays.
+//! Where there is no plan, `explain` says why.
 
 mod analysis;
 mod compile;
 mod encode;
+mod explain;
 mod ground;
 pub mod logistics;
 mod pddl;
@@ -18,6 +20,7 @@ mod validate;
 
 pub use compile::{Compiled, Compiler};
 pub use encode::Encoding;
+pub use explain::{Explanation, Link, LinkKind};
 pub use pddl::Pddl;
 pub use plan::{Plan, PlannedAction, Semantics};
 pub use plan_file::PlanFile;

@@ -29,7 +29,7 @@ fn a_partly_filled_table_and_exact_decimals() {
     let found = solution(&task(ROADS, &trip("0.3")), &shortest());
     assert_eq!((text(&found.plan).as_str(), found.metric), ("(drive t a b) (drive t b c)", Some(5.into())));
     let short = search(&task(ROADS, &trip("0.29999999999999999999")), &shortest());
-    assert_eq!(short, Answer::Impossible("the goal (at t c) cannot be reached".to_owned()));
+    assert!(matches!(short, Answer::Impossible(why) if why.summary == "the goal (at t c) cannot be reached"));
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn no_plan_is_claimed_only_with_a_reason() {
     ];
     for (actions, goal, reason) in cases {
         let pddl = task(&format!("{header} {actions}"), &format!("(:init (= (x) 0)) (:goal {goal})"));
-        assert_eq!(search(&pddl, &shortest()), Answer::Impossible(reason.to_owned()), "{actions}");
+        assert!(matches!(search(&pddl, &shortest()), Answer::Impossible(why) if why.summary == reason), "{actions}");
     }
     let endless = task("(:functions (x)) (:action a :effect (increase (x) 2))", "(:init (= (x) 0)) (:goal (= (x) 5))");
     assert_eq!(search(&endless, &shortest()), Answer::OutOfSteps);

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use lpsat_lcnf::Diagnostic;
-use lpsat_planner::{Optimality, Pddl, PlannedAction, Progress, Semantics, Solution};
 use lpsat_rational::Notation;
+use lpsat_planner::{Explanation, Link, Optimality, Pddl, PlannedAction, Progress, Semantics, Solution};
 use serde::Serialize;
 
 use crate::exit::Failure;
@@ -64,6 +64,11 @@ pub struct PlanReport {
     metric: Option<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    /// The first line of the text, where `reason` goes on to the root cause.
+    #[serde(skip)]
+    summary: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chain: Option<Vec<JsonLink>>,
     /// No plan of this many steps or fewer is better.
     #[serde(skip_serializing_if = "Option::is_none")]
     optimal_within: Option<usize>,
@@ -71,6 +76,40 @@ pub struct PlanReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     ruled_out: Option<usize>,
     stats: JsonStats,
+}
+
+/// A step from a goal towards the reason why it cannot be reached.
+#[derive(Debug, Serialize)]
+struct JsonLink {
+    kind: &'static str,
+    condition: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    action: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    needs: Option<String>,
+    text: String,
+}
+
+impl From<Link> for JsonLink {
+    fn from(Link { kind, condition, action, needs, text, .. }: Link) -> JsonLink {
+        JsonLink { kind: kind.name(), condition, action, needs, text }
+    }
+}
+
+/// The text of a long chain has this many steps from each end.
+const SHOWN_AT_EACH_END: usize = 4;
+
+fn write_no_plan(summary: &str, chain: &[JsonLink], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "; no plan exists: {summary}")?;
+    let middle = SHOWN_AT_EACH_END..chain.len().saturating_sub(SHOWN_AT_EACH_END);
+    for (position, link) in chain.iter().enumerate() {
+        if middle.len() < 2 || !middle.contains(&position) {
+            writeln!(out, ";   {}", link.text)?;
+        } else if position == middle.start {
+            writeln!(out, ";   ... {} more steps, which --json lists", middle.len())?;
+        }
+    }
+    Ok(())
 }
 
 impl PlanReport {
@@ -82,14 +121,23 @@ impl PlanReport {
             step_sizes: None,
             metric: None,
             reason: None,
+            summary: None,
+            chain: None,
             optimal_within: None,
             ruled_out: progress.least_steps.checked_sub(1),
             stats: (&progress.stats).into(),
         }
     }
 
-    pub fn impossible(reason: String, progress: &Progress) -> PlanReport {
-        PlanReport { status: Status::Unsat, reason: Some(reason), ruled_out: None, ..PlanReport::unknown(progress) }
+    pub fn impossible(explanation: Explanation, progress: &Progress) -> PlanReport {
+        PlanReport {
+            status: Status::Unsat,
+            reason: Some(explanation.to_string()),
+            summary: Some(explanation.summary),
+            chain: Some(explanation.chain.into_iter().map(JsonLink::from).collect()),
+            ruled_out: None,
+            ..PlanReport::unknown(progress)
+        }
     }
 
     pub fn found(Solution { plan, metric, optimality }: &Solution, progress: &Progress) -> PlanReport {
@@ -110,8 +158,8 @@ impl PlanReport {
         }
         let plural = |count: usize| if count == 1 { "" } else { "s" };
         let (Some(plan), Some(sizes)) = (&self.plan, &self.step_sizes) else {
-            return match (&self.reason, self.ruled_out) {
-                (Some(reason), _) => writeln!(out, "; no plan exists: {reason}"),
+            return match (&self.summary, self.ruled_out) {
+                (Some(summary), _) => write_no_plan(summary, self.chain.as_deref().unwrap_or_default(), out),
                 (None, Some(steps)) => writeln!(out, "; unknown: no plan has {steps} step{} or fewer", plural(steps)),
                 (None, None) => writeln!(out, "; unknown"),
             };

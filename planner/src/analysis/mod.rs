@@ -1,5 +1,6 @@
 //! What can be known of a ground task before any search. It makes the task smaller and its encodings tighter.
 
+mod grid;
 pub(crate) mod interference;
 pub(crate) mod interval;
 mod mutex;
@@ -8,7 +9,8 @@ pub(crate) mod relevance;
 mod rounding;
 
 use crate::Semantics;
-use crate::task::{Action, Fact, Goal, Task};
+use crate::task::{Action, Fact, Task};
+use grid::Grid;
 use interference::Exclusion;
 use mutex::Pairs;
 use relaxed::{Readers, RelaxedGraph};
@@ -25,7 +27,19 @@ pub(crate) struct Analysis {
     /// At most one fact of each group is true in any state.
     pub(crate) mutex_groups: Vec<Vec<Fact>>,
     /// Why no plan exists, if that is already clear.
-    pub(crate) obstacle: Option<String>,
+    pub(crate) dead_end: Option<DeadEnd>,
+    /// The graph from before any action was left out, which also bounds what is irrelevant.
+    pub(crate) unpruned: RelaxedGraph,
+    pub(crate) relevance: Relevance,
+    pub(crate) grid: Grid,
+}
+
+/// A proof that no plan exists, by the positions of the goals that it is about.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum DeadEnd {
+    Unreachable(usize),
+    /// The two never hold together.
+    Exclusive(usize, usize),
 }
 
 fn keep_actions(task: &mut Task, keep: impl IntoIterator<Item = bool>) {
@@ -35,10 +49,12 @@ fn keep_actions(task: &mut Task, keep: impl IntoIterator<Item = bool>) {
 
 impl Analysis {
     pub(crate) fn new(mut task: Task, semantics: Semantics) -> Analysis {
+        let grid = Grid::new(&task);
+        grid.rule_out_equalities(&mut task);
         rounding::round_conditions(&mut task);
         let explore = |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
-        let layers: Vec<Option<usize>> = explore(&task).action_layers;
-        keep_actions(&mut task, layers.iter().map(Option::is_some));
+        let unpruned = explore(&task);
+        keep_actions(&mut task, unpruned.action_layers.iter().map(Option::is_some));
         let relevance: Relevance = Relevance::new(&task);
         keep_actions(&mut task, relevance.actions.iter().copied());
         let pairs: Option<Pairs> = Pairs::new(&task);
@@ -51,14 +67,12 @@ impl Analysis {
             action.effects.retain(|effect| relevance.matters(&effect.change));
         }
         let graph: RelaxedGraph = explore(&task);
-        let unreachable: Option<&Goal> =
-            task.goals.iter().zip(&graph.goal_layers).find(|(_, layer)| layer.is_none()).map(|(goal, _)| goal);
-        let obstacle: Option<String> = match unreachable {
-            Some(goal) => Some(format!("the goal {} cannot be reached", goal.text)),
-            None => pairs.as_ref().and_then(|pairs: &Pairs| pairs.clash(&task.goals)),
-        };
+        // A goal that fails even before pruning has the plainest cause.
+        let unreachable =
+            [&unpruned, &graph].iter().find_map(|graph| graph.goal_layers.iter().position(Option::is_none));
+        let dead_end = unreachable.map(DeadEnd::Unreachable).or_else(|| pairs.as_ref()?.clash(&task.goals));
         let mutex_groups: Vec<Vec<Fact>> = pairs.map_or(Vec::new(), |pairs: Pairs| pairs.into_groups(&relevance));
-        Analysis { task, semantics, graph, exclusions, mutex_groups, obstacle }
+        Analysis { task, semantics, graph, exclusions, mutex_groups, dead_end, unpruned, relevance, grid }
     }
 
     /// No plan has fewer steps.

@@ -3,6 +3,7 @@
 //! They let a solver see at once that a package is in one place only, which it would otherwise learn anew at every
 //! step. Numbers and disjunctions are ignored, which only makes more pairs reachable.
 
+use super::DeadEnd;
 use super::relevance::Relevance;
 use crate::task::{Action, Change, Condition, Effect, Fact, Goal, Task};
 
@@ -136,17 +137,18 @@ impl Pairs {
     }
 
     /// Says which goals cannot hold together, if there are two.
-    pub(super) fn clash(&self, goals: &[Goal]) -> Option<String> {
-        let facts: Vec<(Fact, &Goal)> =
-            goals.iter().flat_map(|goal: &Goal| goal.condition.needed_facts().map(move |fact| (fact, goal))).collect();
+    pub(super) fn clash(&self, goals: &[Goal]) -> Option<DeadEnd> {
+        let facts: Vec<(Fact, usize)> = (0..goals.len())
+            .flat_map(|goal| goals[goal].condition.needed_facts().map(move |fact| (fact, goal)))
+            .collect();
         if let Some((_, goal)) = facts.iter().find(|(fact, _)| !self.reached.has(*fact)) {
-            return Some(format!("the goal {} cannot be reached", goal.text));
+            return Some(DeadEnd::Unreachable(*goal));
         }
-        let all: Bits = Bits::of(self.together.len(), facts.iter().map(|(fact, _)| *fact));
+        let all = Bits::of(self.together.len(), facts.iter().map(|(fact, _)| *fact));
         facts.iter().find_map(|(fact, goal)| {
-            let rival: Fact = all.without(&self.together[*fact]).next()?;
-            let (_, other): &(Fact, &Goal) = facts.iter().find(|(fact, _)| *fact == rival)?;
-            Some(format!("the goals {} and {} cannot hold together", goal.text, other.text))
+            let rival = all.without(&self.together[*fact]).next()?;
+            let (_, other) = facts.iter().find(|(fact, _)| *fact == rival)?;
+            Some(if goal == other { DeadEnd::Unreachable(*goal) } else { DeadEnd::Exclusive(*goal, *other) })
         })
     }
 

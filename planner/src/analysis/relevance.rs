@@ -2,13 +2,16 @@
 
 use lpsat_lcnf::LinearExpr;
 
-use crate::task::{ActionId, Change, Effect, Read, Task, fluents_of};
+use crate::task::{ActionId, Change, Effect, Fluent, Read, Task, fluents_of};
 
 #[derive(Debug)]
 pub(crate) struct Relevance {
     /// For each fact, whether something needs it to be false, and whether true.
     facts: Vec<[bool; 2]>,
+    /// For each fluent, whether a condition or an effect that matters reads it.
     fluents: Vec<bool>,
+    /// The fluents of the cost, in order.
+    priced: Vec<Fluent>,
     pub(crate) actions: Vec<bool>,
 }
 
@@ -22,6 +25,7 @@ impl Relevance {
         let mut this: Relevance = Relevance {
             facts: vec![[false; 2]; task.facts.len()],
             fluents: vec![false; task.fluents.len()],
+            priced: task.cost.iter().flat_map(fluents_of).collect(),
             actions: vec![false; task.actions.len()],
         };
         let mut pending: Vec<Read> = Vec::new();
@@ -47,7 +51,6 @@ impl Relevance {
                 }
             }
         }
-        task.cost.iter().flat_map(fluents_of).for_each(|fluent| this.fluents[fluent.index()] = true);
         this
     }
 
@@ -71,6 +74,16 @@ impl Relevance {
         }
     }
 
+    /// Whether something needs the fact to have this value. If so, every action that gives it is kept.
+    pub(crate) fn needs(&self, fact: usize, value: bool) -> bool {
+        self.facts[fact][usize::from(value)]
+    }
+
+    /// Whether something other than the cost reads the fluent. If so, every action that changes it is kept.
+    pub(crate) fn reads(&self, fluent: Fluent) -> bool {
+        self.fluents[fluent.index()]
+    }
+
     pub(crate) fn has_fact(&self, fact: usize) -> bool {
         self.facts[fact] != [false; 2]
     }
@@ -79,7 +92,9 @@ impl Relevance {
     pub(crate) fn matters(&self, change: &Change) -> bool {
         match change {
             Change::Set(fact, _) => self.has_fact(*fact),
-            Change::Increase(fluent, _) | Change::Assign(fluent, _) => self.fluents[fluent.index()],
+            Change::Increase(fluent, _) | Change::Assign(fluent, _) => {
+                self.reads(*fluent) || self.priced.binary_search(fluent).is_ok()
+            }
         }
     }
 }

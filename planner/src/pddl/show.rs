@@ -43,6 +43,11 @@ impl Pddl {
         Shower { pddl: self, binding, quantified: Vec::new() }.condition(condition)
     }
 
+    /// A side of a comparison, or the amount of an effect.
+    pub(crate) fn show_side(&self, expr: &Expr, binding: &[Object]) -> String {
+        Shower { pddl: self, binding, quantified: Vec::new() }.expr(expr)
+    }
+
     pub(crate) fn show_fluent(&self, key: &[u32]) -> String {
         list(self.fluent_words(key))
     }

@@ -28,7 +28,7 @@ impl Strategy for Enumeration<'_> {
     fn take_turn(&mut self, _: &Limits) -> Turn {
         self.stats.work += 4 * TRIES_PER_TURN as u64;
         self.advance(TRIES_PER_TURN)
-            .map_or(if self.seen.is_empty() { Turn::Spent } else { Turn::Open }, Turn::Impossible)
+            .map_or(if self.seen.is_empty() { Turn::Spent } else { Turn::Open }, Turn::Exhausted)
     }
 }
 
@@ -37,11 +37,13 @@ impl<'a> Enumeration<'a> {
         Enumeration { task, seen: IndexSet::from_iter([task.initial.clone()]), expanded: 0, stats: Stats::default() }
     }
 
-    /// Goes on for about as long as it takes to try `work` actions. Says why no plan exists, once that is shown.
-    fn advance(&mut self, mut work: usize) -> Option<String> {
+    /// Goes on for about as long as it takes to try `work` actions. Gives all states, once none is left to visit.
+    fn advance(&mut self, mut work: usize) -> Option<Vec<State>> {
         let bytes: usize = 100 + self.task.facts.len() + 16 * self.task.fluents.len();
         while work > 0 && !self.seen.is_empty() {
-            let Some(state) = self.seen.get_index(self.expanded).cloned() else { return Some(self.verdict()) };
+            let Some(state) = self.seen.get_index(self.expanded).cloned() else {
+                return Some(self.seen.drain(..).collect());
+            };
             if self.task.is_goal(&state) || self.seen.len() * bytes > MAX_BYTES || state.has_long_number() {
                 self.seen = IndexSet::default();
                 break;
@@ -56,12 +58,5 @@ impl<'a> Enumeration<'a> {
             work = work.saturating_sub(1 + self.task.actions.len());
         }
         None
-    }
-
-    fn verdict(&self) -> String {
-        match self.task.goals.iter().find(|goal| !self.seen.iter().any(|state: &State| state.holds(&goal.condition))) {
-            Some(goal) => format!("the goal {} cannot be reached", goal.text),
-            None => "no reachable state meets all the goals".to_owned(),
-        }
     }
 }

@@ -90,7 +90,8 @@ impl Strategy for HorizonSearch<'_> {
                 return Turn::Found(self.unrolling.encoder.decode(&best));
             }
             Outcome::Unsat => self.least_steps = horizon + 1,
-            Outcome::Unknown(Stop::Conflicts) => {}
+            // A plan has the fewest steps only if every shorter horizon was refuted, so then none may be passed over.
+            Outcome::Unknown(Stop::Conflicts) if !self.settings.shortest => {}
             Outcome::Unknown(stop) => return Turn::Stopped(stop),
         }
         Turn::Open

@@ -74,7 +74,7 @@ pub(super) fn search(
             report(total(all.iter().copied()), None);
         })
     };
-    let is_final = |turn: &Turn| matches!(turn, Turn::Found(_) | Turn::Impossible(_));
+    let is_final = |turn: &Turn| matches!(turn, Turn::Found(_) | Turn::Exhausted(_));
     let turns: Vec<Turn> =
         if lanes.len() == 1 { vec![run(0, limits)] } else { lpsat_engine::race(0..lanes.len(), limits, run, is_final) };
     let turn: Option<Turn> = turns.into_iter().min_by_key(|turn: &Turn| (!is_final(turn), matches!(turn, Turn::Spent)));

@@ -18,8 +18,9 @@ use lpsat_engine::{Limits, Options, Stats, Stop};
 use lpsat_lcnf::Diagnostic;
 
 use crate::analysis::Analysis;
+use crate::explain::{self, Explanation};
 use crate::ground::ground;
-use crate::task::Steps;
+use crate::task::{State, Steps};
 use crate::{Encoding, Pddl, Semantics, Solution};
 use improve::Improver;
 
@@ -65,7 +66,7 @@ pub enum Answer {
     /// There is this plan.
     Plan(Solution),
     /// It is proved that there is none, for this reason.
-    Impossible(String),
+    Impossible(Explanation),
     /// A limit came first.
     Stopped(Stop),
     /// Every horizon was ruled out, up to the most steps allowed or the largest encoding.
@@ -101,7 +102,8 @@ trait Strategy {
 /// What came of a strategy's turn.
 enum Turn {
     Found(Steps),
-    Impossible(String),
+    /// These are all the states that can be reached, and none meets the goal.
+    Exhausted(Vec<State>),
     Open,
     /// It has nothing left to try.
     Spent,
@@ -114,14 +116,14 @@ pub type Report<'a> = dyn FnMut(Progress, Option<&Solution>) + Send + 'a;
 /// Searches within `limits`.
 pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Report<'_>) -> Result<Answer, Diagnostic> {
     let analysis: Analysis = Analysis::new(ground(pddl, settings.optimize)?, settings.semantics);
-    if let Some(reason) = &analysis.obstacle {
-        return Ok(Answer::Impossible(reason.clone()));
+    if let Some(dead_end) = analysis.dead_end {
+        return Ok(Answer::Impossible(explain::dead_end(pddl, &analysis, dead_end, limits)));
     }
     let checked = |steps: &Steps| Solution::new(steps, pddl, &analysis).expect("a bug in lpsat: its plan is invalid");
     let (turn, mut progress): (Turn, Progress) = lanes::search(&analysis, settings, limits, report);
     let mut steps: Steps = match turn {
         Turn::Found(steps) => steps,
-        Turn::Impossible(reason) => return Ok(Answer::Impossible(reason)),
+        Turn::Exhausted(states) => return Ok(Answer::Impossible(explain::exhausted(pddl, &analysis, &states, limits))),
         Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
         Turn::Open | Turn::Spent => return Ok(Answer::OutOfSteps),
     };
