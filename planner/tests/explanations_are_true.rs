@@ -154,7 +154,8 @@ fn reachable(initial: State, actions: &[Action]) -> Vec<State> {
     let (mut seen, mut states, mut done) = (BTreeSet::from([initial.clone()]), vec![initial], 0);
     while done < states.len() && states.len() < MAX_STATES {
         let next: Vec<_> = actions.iter().filter_map(|action| action.apply(&states[done])).collect();
-        states.extend(next.into_iter().filter(|state| seen.insert(state.clone())));
+        let is_small = |state: &State| state.values.values().all(|value| value.abs() < 1 << 40);
+        states.extend(next.into_iter().filter(|state| is_small(state) && seen.insert(state.clone())));
         done += 1;
     }
     states

@@ -166,7 +166,7 @@ impl<'a> Explorer<'a> {
             let kind = pddl.vocabulary.type_name(variable);
             text += &format!("; for `{}`, {object} would have to be of type {kind}", achiever.name);
         }
-        node.offer(weight, kind, text);
+        node.offer(if misfit.is_some() { UNLIKELY } else { weight }, kind, text);
     }
 
     /// For an action that never has its effect, although each of its needs may be met.
@@ -261,7 +261,11 @@ impl<'a> Explorer<'a> {
     /// Whether a change may take its function further towards `end` than it is known to go.
     fn may_move(&self, change: &Change, binding: &[Object], end: End) -> bool {
         let (Change::Increase(target, amount) | Change::Assign(target, amount)) = change else { return false };
-        let Ok(amount) = numbers::linear(self.bounds, amount, binding) else { return true };
+        let Ok(amount) = numbers::linear(self.bounds, amount, binding) else {
+            // A function without a value is most likely meant to be positive.
+            let guess = amount.evaluate(binding, &numbers::typical_values(self.bounds, &[amount], binding));
+            return matches!(change, Change::Assign(..)) || guess.is_some_and(|guess| end.times(&guess) == End::High);
+        };
         let ranges = &self.bounds.ranges;
         if matches!(change, Change::Increase(..)) {
             return ranges.can_pass_zero(&amount, end);

@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
+
 use super::causes::{Node, Way};
 use super::obstacles::Weight;
 use super::{Link, LinkKind};
@@ -72,12 +74,15 @@ fn lightest_repairs(nodes: &[Node]) -> Vec<Option<Repair>> {
     // For each node, the ways that it blocks.
     let mut blocked = vec![Vec::new(); nodes.len()];
     let mut open = BinaryHeap::new();
+    // The facts of one circle have the same words, and are one cause.
+    let mut causes = FxHashMap::default();
     for (position, node) in nodes.iter().enumerate() {
         for (number, way) in node.ways.iter().enumerate() {
             way.needs.iter().for_each(|need| blocked[*need].push((position, number)));
         }
-        if let Some((weight, _)) = node.root {
-            open.push(Reverse((Repair { weight, depth: 0, way: None, roots: vec![(position, weight)] }, position)));
+        if let Some((weight, ref link)) = node.root {
+            let cause = *causes.entry(&link.text).or_insert(position);
+            open.push(Reverse((Repair { weight, depth: 0, way: None, roots: vec![(cause, weight)] }, position)));
         }
     }
     let mut repairs = vec![None; nodes.len()];

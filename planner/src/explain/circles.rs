@@ -113,7 +113,8 @@ fn describe(bounds: &Bounds<'_>, atom: &Key, circle: &[&Key]) -> Link {
         )
     };
     let widest = circle.iter().filter(|own| !circle.iter().any(|other| other != *own && matches(other, own)));
-    let texts: Vec<String> = widest.map(show).collect();
+    let mut texts: Vec<String> = widest.map(show).collect();
+    texts.sort_unstable();
     let condition = bounds.pddl.show_fact(atom);
     let text = if texts == [condition.as_str()] {
         format!("{condition} is not in :init, and each action that adds it needs it first")

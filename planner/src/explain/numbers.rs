@@ -135,17 +135,23 @@ pub(super) fn describe(
     Some(Link::new(LinkKind::NearMiss, &condition, text))
 }
 
-/// The functions in a comparison, each with the way that it should move for the difference to go towards `end`.
-pub(super) fn levers(bounds: &Bounds<'_>, comparison: &Condition, binding: &[Object], end: End) -> Vec<(Key, End)> {
-    let Condition::Compare(left, _, right) = comparison else { return Vec::new() };
+/// The initial value of each function in `exprs`, or else 1.
+pub(super) fn typical_values(bounds: &Bounds<'_>, exprs: &[&Expr], binding: &[Object]) -> KeyMap<Rational> {
     let mut values = KeyMap::default();
-    for side in [left, right] {
-        side.for_each_fluent(&mut |call| {
+    for expr in exprs {
+        expr.for_each_fluent(&mut |call| {
             let key = call.key(binding);
             let value = bounds.pddl.initial_values.get(&key).cloned().unwrap_or(Rational::ONE);
             values.insert(key, value);
         });
     }
+    values
+}
+
+/// The functions in a comparison, each with the way that it should move for the difference to go towards `end`.
+pub(super) fn levers(bounds: &Bounds<'_>, comparison: &Condition, binding: &[Object], end: End) -> Vec<(Key, End)> {
+    let Condition::Compare(left, _, right) = comparison else { return Vec::new() };
+    let values = typical_values(bounds, &[left, right], binding);
     let difference =
         |values: &KeyMap<Rational>| Some(left.evaluate(binding, values)? - right.evaluate(binding, values)?);
     let lever = |key: &Key| {
