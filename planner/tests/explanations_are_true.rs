@@ -181,7 +181,7 @@ fn is_true(link: &Link, actions: &[Action], states: &[State]) -> bool {
 }
 
 fn has_true_numbers(link: &Link, states: &[State]) -> bool {
-    let Some((_, clauses)) = link.text.split_once(" never holds, as ").filter(|_| !link.text.starts_with("where"))
+    let Some((_, clauses)) = link.text.split_once(" never holds, as ").filter(|_| !link.text.contains("where the"))
     else {
         return true;
     };

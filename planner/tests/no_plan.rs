@@ -59,7 +59,7 @@ fn each_slip_in_the_initial_state_is_the_root_cause() {
         ("(van-at v1 depot)", "", ":init has no fact (van-at v1 ?), and each action that adds one needs one first"),
         ("(parcel-at box depot)", "", ":init has no fact (in box ?) or (parcel-at box ?)"),
         ("(fuel v1) 10", "(fuel v1) 2", "(fuel v1) can only be 2 and (distance depot mill) can only be 2.5"),
-        ("(fuel v1) 10", "(fuel v1) 3", "(fuel v1)"),
+        ("(fuel v1) 10", "(fuel v1) 3", "(fuel v1) can only be 0.5 and (distance mill shop) can only be 1"),
     ] {
         let why = explain(VANS, &TRIP.replace(right, wrong));
         assert!(why.to_string().contains(root), "{why:#?}");

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::Pddl;
 use crate::analysis::Analysis;
 use crate::analysis::interval::Ranges;
+use crate::pddl::Key;
 use crate::task::{Condition, Fact, FactName, Fluent, State, fluents_of};
 
 /// The most atoms, comparisons and states that one explanation looks at.
@@ -104,6 +105,19 @@ impl<'a> Bounds<'a> {
         let groups = &self.analysis.mutex_groups;
         self.spend(groups.len());
         first != second && groups.iter().any(|group| group.contains(first) && group.contains(second))
+    }
+
+    /// The bounds of just the states in which `atoms` are true, if those are known and there are any.
+    pub(super) fn where_true(&self, atoms: &[Key]) -> Option<Bounds<'a>> {
+        if self.is_spent() {
+            return None;
+        }
+        let facts = atoms.iter().filter_map(|atom| self.atoms.get(&**atom).copied());
+        let facts: Vec<Fact> = facts.filter(|fact| self.analysis.relevance.needs(*fact, true)).collect();
+        let states: Vec<&State> =
+            self.states.iter().copied().filter(|state| facts.iter().all(|fact| state.facts[*fact])).collect();
+        self.spend(self.states.len() + states.len() * (self.possible.len() + self.fluents.len()));
+        (!states.is_empty()).then(|| Bounds::new(self.pddl, self.analysis, states, self.limits))
     }
 
     /// A function as a fluent, or as the one value that it can have. `None` if it never has any.

@@ -184,9 +184,21 @@ impl<'a> Explorer<'a> {
             let (first, second) = (pddl.show_fact(first), pddl.show_fact(second));
             let text = format!("{action} would {deed}, but it needs {first} and {second}, which never hold together");
             node.offer(UNLIKELY, LinkKind::Exclusion, text);
+        } else if let Some(link) = self.shortfall_where_true(&atoms, achiever, binding) {
+            let text = format!("{action} would {deed}, but where the facts that it needs hold, {}", link.text);
+            node.offer(PLAIN - 1, link.kind, text);
         } else {
             node.offer(UNHELPFUL, LinkKind::Unreachable, format!("{action} would {deed}, but it can never do so"));
         }
+    }
+
+    /// A comparison of the action that fails wherever its `atoms` hold, as when the fuel is used up on the way there.
+    fn shortfall_where_true(&self, atoms: &[Key], achiever: &Achiever<'a>, binding: &[Object]) -> Option<Link> {
+        let bounds = self.bounds.where_true(atoms)?;
+        achiever.needs().into_iter().find_map(|need| {
+            let Need::Holds(condition) = need else { return None };
+            numbers::describe(&bounds, condition, binding, &numbers::shortfall(&bounds, condition, binding)?)
+        })
     }
 
     fn follow_value(&mut self, function: &Key, node: &mut Node) {
