@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use lpsat_lcnf::Diagnostic;
-use lpsat_rational::Notation;
 use lpsat_planner::{Explanation, Link, Optimality, Pddl, PlannedAction, Progress, Semantics, Solution};
+use lpsat_rational::Notation;
 use serde::Serialize;
 
 use crate::exit::Failure;
