@@ -38,14 +38,14 @@ impl Scene {
 /// The first three are from section 3.3 of the Cassowary paper. kasuari has no stays, so those are fixed preferences.
 fn scenes() -> [(&'static str, Scene); 6] {
     let [mut chain, mut star, mut tree]: [Scene; 3] = Default::default();
-    (0..999).for_each(|at: usize| chain.add(&[(at, 1.0), (at + 1, -1.0)], "=", 0.0, Strength::Required));
+    (0..999).for_each(|at| chain.add(&[(at, 1.0), (at + 1, -1.0)], "=", 0.0, Strength::Required));
     chain.add(&[(999, 1.0)], "=", 0.0, Strength::Weak);
     for input in (1..666).step_by(2) {
         star.add(&[(input, 1.0)], "=", input as f64, Strength::Medium);
         star.add(&[(input + 1, 1.0)], "=", input as f64, Strength::Weak);
         star.add(&[(input, 1.0), (0, 1.0), (input + 1, -1.0)], "=", 0.0, Strength::Required);
     }
-    (511..1023).for_each(|leaf: usize| tree.add(&[(leaf, 1.0)], "=", 1.0, Strength::Weak));
+    (511..1023).for_each(|leaf| tree.add(&[(leaf, 1.0)], "=", 1.0, Strength::Weak));
     (0..511).for_each(|at| tree.add(&[(at, -1.0), (2 * at + 1, 1.0), (2 * at + 2, 1.0)], "=", 0.0, Strength::Required));
     [
         ("chain", chain),
@@ -59,11 +59,11 @@ fn scenes() -> [(&'static str, Scene); 6] {
 
 /// Columns that fill a terminal of the width of variable 0, each with a least, a most and a preferred width.
 fn terminal(columns: usize) -> Scene {
-    let mut scene: Scene = Scene::default();
+    let mut scene = Scene::default();
     scene.add(&[(1, 1.0)], "=", 0.0, Strength::Required);
     scene.add(&[(0, 1.0), (2 * columns, -1.0)], "=", 0.0, Strength::Required);
     for column in 0..columns {
-        let (start, end): (usize, usize) = (2 * column + 1, 2 * column + 2);
+        let (start, end) = (2 * column + 1, 2 * column + 2);
         if column > 0 {
             scene.add(&[(start, 1.0), (start - 1, -1.0)], "=", 1.0, Strength::Required);
         }
@@ -90,7 +90,7 @@ impl Contender for Ours {
     const NAME: &str = "lpsat";
 
     fn build(scene: &Scene) -> Ours {
-        let mut solver: Cassowary = Cassowary::new();
+        let mut solver = Cassowary::new();
         let vars: Vec<Variable> = (0..scene.variables).map(|_| solver.variable()).collect();
         let add = |line: &Line| {
             let sum: Expr = line.terms.iter().map(|(var, factor)| vars[*var] * *factor).sum();
@@ -109,7 +109,7 @@ impl Contender for Ours {
     }
 
     fn remove_all(&mut self) {
-        self.1.iter().for_each(|id: &ConstraintId| self.0.remove(*id).unwrap());
+        self.1.iter().for_each(|id| self.0.remove(*id).unwrap());
     }
 }
 
@@ -120,14 +120,14 @@ impl Contender for Theirs {
 
     fn build(scene: &Scene) -> Theirs {
         use kasuari::{Constraint, Expression, RelationalOperator, Strength as Rank, Term};
-        let mut solver: kasuari::Solver = kasuari::Solver::new();
+        let mut solver = kasuari::Solver::new();
         let vars: Vec<kasuari::Variable> = (0..scene.variables).map(|_| kasuari::Variable::new()).collect();
         let add = |line: &Line| {
             let terms: Vec<Term> = line.terms.iter().map(|(var, factor)| Term::new(vars[*var], *factor)).collect();
             let relation =
                 if line.is_equality { RelationalOperator::Equal } else { RelationalOperator::GreaterOrEqual };
-            let rank: Rank = [Rank::REQUIRED, Rank::STRONG, Rank::MEDIUM, Rank::WEAK][line.strength as usize];
-            let constraint: Constraint = Constraint::new(Expression::new(terms, -line.bound), relation, rank);
+            let rank = [Rank::REQUIRED, Rank::STRONG, Rank::MEDIUM, Rank::WEAK][line.strength as usize];
+            let constraint = Constraint::new(Expression::new(terms, -line.bound), relation, rank);
             solver.add_constraint(constraint.clone()).unwrap();
             constraint
         };
@@ -178,12 +178,12 @@ fn beside_kasuari(criterion: &mut Criterion) {
 /// any more. If they spring back, they collide all the time.
 fn compiled_beside_dragging(criterion: &mut Criterion) {
     for (name, spring_back) in [("boxcars-resting", false), ("boxcars-colliding", true)] {
-        let homes: [f64; 51] = std::array::from_fn(|at: usize| 12.0 * at as f64);
+        let homes = std::array::from_fn(|at| 12.0 * at as f64);
         criterion.bench_function(&format!("{name}/compiled"), |bench| {
             let (mut input, mut mouse) = (homes, mouse(150));
             bench.iter(|| {
                 input[0] = mouse();
-                let cars: [f64; 50] = black_box(boxcars::solve(black_box(&input)).unwrap());
+                let cars = black_box(boxcars::solve(black_box(&input)).unwrap());
                 if !spring_back {
                     input[1..].copy_from_slice(&cars);
                 }
@@ -191,8 +191,8 @@ fn compiled_beside_dragging(criterion: &mut Criterion) {
         });
         criterion.bench_function(&format!("{name}/dragged"), |bench| {
             let (mut solver, mut mouse) = (Cassowary::new(), mouse(150));
-            let cars: Vec<Variable> = homes[1..].iter().map(|home: &f64| solver.variable_at(*home).unwrap()).collect();
-            let gaps = cars.windows(2).map(|pair: &[Variable]| (pair[0] + 10.0).le(pair[1]));
+            let cars: Vec<Variable> = homes[1..].iter().map(|home| solver.variable_at(*home).unwrap()).collect();
+            let gaps = cars.windows(2).map(|pair| (pair[0] + 10.0).le(pair[1]));
             gaps.chain([cars[0].ge(0.0), cars[49].le(2000.0)])
                 .for_each(|rule| _ = solver.add(rule, Strength::Required).unwrap());
             for (car, home) in cars.iter().zip(&homes[1..]) {
@@ -214,7 +214,7 @@ fn local_propagation(criterion: &mut Criterion) {
     for (name, new) in [("skyblue", Network::<f64>::skyblue as fn() -> _), ("ultrablue", Network::ultrablue)] {
         for len in [1000, 10_000] {
             let build = || {
-                let mut network: Network<f64> = new();
+                let mut network = new();
                 let vars: Vec<Variable> = (0..=len).map(|_| network.variable(0.0)).collect();
                 network.add(Rule::stay(vars[0]), Strength::Weak).unwrap();
                 vars.windows(2)
@@ -222,12 +222,12 @@ fn local_propagation(criterion: &mut Criterion) {
                 network
             };
             criterion.bench_function(&format!("{name}/build/{len}"), |bench| bench.iter(build));
-            let (mut network, end): (Network<f64>, Variable) = (build(), Variable::from_index(len));
+            let (mut network, end) = (build(), Variable::from_index(len));
             criterion.bench_function(&format!("{name}/add-and-remove-edit/{len}"), |bench| {
                 bench.iter(|| network.add(Rule::stay(end), Strength::Strong).and_then(|edit| network.remove(edit)));
             });
             network.add(Rule::stay(end), Strength::Strong).unwrap();
-            let plan: Plan = network.plan(&[end]).unwrap();
+            let plan = network.plan(&[end]).unwrap();
             criterion
                 .bench_function(&format!("{name}/replay/{len}"), |bench| bench.iter(|| network.replay(&plan, [1.0])));
         }

@@ -18,13 +18,13 @@ fn random() -> Xoshiro256PlusPlus {
 
 /// Sparse rows whose lower bounds all exclude the starting point.
 fn violated_rows(unknowns: usize, rows: u32) -> Simplex {
-    let mut random: Xoshiro256PlusPlus = random();
-    let mut simplex: Simplex = Simplex::new(0);
+    let mut random = random();
+    let mut simplex = Simplex::new(0);
     let vars: Vec<Var> = (0..unknowns).map(|_| simplex.new_unknown()).collect();
     for tag in 0..rows {
         let chosen: Vec<Var> = vars.choose_multiple(&mut random, 3).copied().collect();
         let coefficient = |var: Var| (var, Rational::from(*[-2, -1, 1, 2, 3].choose(&mut random).unwrap()));
-        let marker: Var = simplex.new_marker(&chosen.into_iter().map(coefficient).collect::<Vec<_>>());
+        let marker = simplex.new_marker(&chosen.into_iter().map(coefficient).collect::<Vec<_>>());
         simplex.restrict(marker, Side::Lower, &Rational::from(random.random_range(1..20)).into(), tag).unwrap();
     }
     simplex
@@ -40,11 +40,11 @@ fn pivoting(criterion: &mut Criterion) {
 /// Each variable follows from three earlier ones, so assuming the first three sets all the others.
 fn propagation(criterion: &mut Criterion) {
     const VARIABLES: usize = 100_000;
-    let mut random: Xoshiro256PlusPlus = random();
-    let mut solver: lpsat_sat::Solver = lpsat_sat::Solver::new(lpsat_sat::Options::default());
+    let mut random = random();
+    let mut solver = lpsat_sat::Solver::new(lpsat_sat::Options::default());
     let lits: Vec<Lit> = (0..VARIABLES).map(|_| solver.new_var().lit(true)).collect();
     for index in 3..VARIABLES {
-        let premises = lits[..index].choose_multiple(&mut random, 3).map(|lit: &Lit| !*lit);
+        let premises = lits[..index].choose_multiple(&mut random, 3).map(|lit| !*lit);
         solver.add_clause(&premises.chain([lits[index]]).collect::<Vec<Lit>>());
     }
     criterion
@@ -57,19 +57,19 @@ fn propagation(criterion: &mut Criterion) {
 
 /// Each job visits every machine once, and all must be done by `deadline`.
 fn job_shop(jobs: usize, machines: usize, deadline: u32) -> Source {
-    let mut random: Xoshiro256PlusPlus = random();
-    let mut text: String = String::new();
+    let mut random = random();
+    let mut text = String::new();
     let mut lengths: Vec<Vec<u32>> = Vec::new();
     for job in 0..jobs {
         lengths.push((0..machines).map(|_| random.random_range(1..100)).collect());
         let mut route: Vec<usize> = (0..machines).collect();
         route.shuffle(&mut random);
-        let mut ready: String = "0".to_owned();
+        let mut ready = "0".to_owned();
         for machine in route {
             text += &format!("{ready} <= s{job}_{machine}\n");
             ready = format!("s{job}_{machine} + {}", lengths[job][machine]);
             for (other, theirs) in lengths[..job].iter().enumerate() {
-                let end: String = format!("s{other}_{machine} + {}", theirs[machine]);
+                let end = format!("s{other}_{machine} + {}", theirs[machine]);
                 text += &format!("{ready} <= s{other}_{machine} | {end} <= s{job}_{machine}\n");
             }
         }
@@ -79,10 +79,10 @@ fn job_shop(jobs: usize, machines: usize, deadline: u32) -> Source {
 }
 
 fn parsing(criterion: &mut Criterion) {
-    let lcnf: Source = job_shop(40, 20, 5000);
-    let mut script: Vec<u8> = Vec::new();
+    let lcnf = job_shop(40, 20, 5000);
+    let mut script = Vec::new();
     lpsat_smtlib::write(&text::read(&lcnf).unwrap(), &mut script).unwrap();
-    let smtlib: Source = Source::decode("job shop", script).unwrap();
+    let smtlib = Source::decode("job shop", script).unwrap();
     let size = |source: &Source| Throughput::Bytes(source.text().len() as u64);
     criterion
         .benchmark_group("parsing")
@@ -94,7 +94,7 @@ fn parsing(criterion: &mut Criterion) {
 
 fn whole_solves(criterion: &mut Criterion) {
     for (name, deadline) in [("loose", 1100), ("tight", 750)] {
-        let problem: Problem = text::read(&job_shop(10, 10, deadline)).unwrap();
+        let problem = text::read(&job_shop(10, 10, deadline)).unwrap();
         criterion.bench_function(&format!("solve/{name} job shop"), |bencher| {
             bencher.iter(|| Solver::new(problem.clone(), &Options::default()).solve(&[], &Limits::default()));
         });

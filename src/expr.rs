@@ -52,7 +52,7 @@ impl<T: Into<Expr>> SubAssign<T> for Expr {
 
 impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(parts: I) -> Expr {
-        parts.fold(Expr::default(), |sum: Expr, part: T| sum + part)
+        parts.fold(Expr::default(), |sum, part| sum + part)
     }
 }
 

@@ -65,10 +65,10 @@ impl Formula {
     }
 
     fn connect<T: Into<Formula>>(connective: Connective, parts: impl IntoIterator<Item = T>) -> Formula {
-        let mut steps: Vec<Step> = Vec::new();
-        let mut count: usize = 0;
+        let mut steps = Vec::new();
+        let mut count = 0;
         for part in parts {
-            let mut more: Vec<Step> = part.into().steps;
+            let mut more = part.into().steps;
             if more.len() > steps.len() {
                 std::mem::swap(&mut steps, &mut more);
             }
@@ -86,9 +86,9 @@ impl Formula {
         leaf: impl Fn(&mut C, &Leaf) -> T,
         connect: impl Fn(&mut C, Connective, Vec<T>) -> T,
     ) -> T {
-        let mut results: Vec<T> = Vec::new();
+        let mut results = Vec::new();
         for step in &self.steps {
-            let result: T = match step {
+            let result = match step {
                 Step::Leaf(inner) => leaf(context, inner),
                 Step::Connect(connective, count) => {
                     connect(context, *connective, results.split_off(results.len() - count))

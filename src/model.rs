@@ -36,7 +36,7 @@ impl Model {
             Leaf::Var(var) => self.lookup(var.0) == Some(&Value::Bool(true)),
             Leaf::Constraint(expr, relation) => relation.holds(self.value(expr).sign()),
         };
-        formula.into().fold(&mut (), leaf, |(): &mut (), connective: Connective, parts: Vec<bool>| match connective {
+        formula.into().fold(&mut (), leaf, |(), connective, parts| match connective {
             Connective::Not => !parts[0],
             Connective::And => !parts.contains(&false),
             Connective::Or => parts.contains(&true),

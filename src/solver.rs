@@ -128,7 +128,7 @@ impl Solver {
 
     /// Requires that `formula` holds.
     pub fn require(&mut self, formula: impl Into<Formula>) {
-        let term: Term = self.formula_term(&formula.into());
+        let term = self.formula_term(&formula.into());
         self.context.assert(term, 0);
     }
 
@@ -139,13 +139,13 @@ impl Solver {
     ///
     /// If `weight` is not above zero.
     pub fn prefer(&mut self, formula: impl Into<Formula>, strength: Strength, weight: impl Into<Rational>) {
-        let (formula, weight): (Formula, Rational) = (formula.into(), weight.into());
+        let (formula, weight) = (formula.into(), weight.into());
         assert!(weight.is_positive(), "the weight of a preference must be above zero");
-        let wish: Wish = match formula.as_constraint().filter(|(_, relation)| relation.has_distance()) {
+        let wish = match formula.as_constraint().filter(|(_, relation)| relation.has_distance()) {
             Some((expr, relation)) => {
-                let distance: Num = self.real();
+                let distance = self.real();
                 self.require(distance.ge(0));
-                relation.barred_signs().for_each(|sign: Rational| self.require(distance.ge(expr.clone() * sign)));
+                relation.barred_signs().for_each(|sign| self.require(distance.ge(expr.clone() * sign)));
                 Wish::Small(self.expr_term(&(distance * weight)))
             }
             None => Wish::Soft(self.formula_term(&formula), weight),
@@ -164,7 +164,7 @@ impl Solver {
     }
 
     fn add_objective(&mut self, expr: &Expr, maximize: bool) {
-        let term: Term = self.expr_term(expr);
+        let term = self.expr_term(expr);
         self.context.wish(
             Strength::ALL.len() + self.objectives.len(),
             if maximize { Wish::Large(term) } else { Wish::Small(term) },
@@ -181,7 +181,7 @@ impl Solver {
     /// Closes the newest scope. Returns false if none is open.
     pub fn pop(&mut self) -> bool {
         let Some((declared, objectives)) = self.scopes.pop() else { return false };
-        self.declared.drain(declared..).for_each(|id: Id| _ = self.terms.remove(&id));
+        self.declared.drain(declared..).for_each(|id| _ = self.terms.remove(&id));
         self.objectives.truncate(objectives);
         self.is_refuted = false;
         self.context.pop()
@@ -210,8 +210,8 @@ impl Solver {
 
     /// Like [`Solver::solve`], with the `assumptions` required for this call only.
     pub fn solve_assuming<T: Into<Formula>>(&mut self, assumptions: impl IntoIterator<Item = T>) -> Outcome {
-        let terms: Vec<Term> = assumptions.into_iter().map(|formula: T| self.formula_term(&formula.into())).collect();
-        let answer: Answer = self.within_limits(|context: &mut Context, limits: &Limits| context.check(&terms, limits));
+        let terms: Vec<Term> = assumptions.into_iter().map(|formula| self.formula_term(&formula.into())).collect();
+        let answer = self.within_limits(|context, limits| context.check(&terms, limits));
         self.is_refuted = answer == Answer::Unsat;
         match answer {
             Answer::Sat(values, optima) => Outcome::Sat(self.model(values, optima)),
@@ -222,15 +222,15 @@ impl Solver {
 
     /// After [`Outcome::Unsat`], and until the next search or `pop`: the assumptions that are to blame.
     pub fn core(&mut self) -> Option<Core> {
-        let core: lpsat_engine::Core<usize> =
+        let core =
             self.is_refuted.then(|| self.within_limits(Context::failed_assumptions))?;
         Some(Core { positions: core.members, is_minimal: core.is_minimal })
     }
 
     fn within_limits<T>(&mut self, search: impl FnOnce(&mut Context, &Limits) -> T) -> T {
-        let deadline: Option<Instant> = self.time_limit.and_then(|limit: Duration| Instant::now().checked_add(limit));
-        let interrupt: Option<Arc<AtomicBool>> = Some(Arc::clone(&self.interrupt));
-        let result: T = search(
+        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let interrupt = Some(Arc::clone(&self.interrupt));
+        let result = search(
             &mut self.context,
             &Limits { deadline, conflicts: self.conflict_limit, interrupt, ..Limits::default() },
         );
@@ -239,11 +239,11 @@ impl Solver {
     }
 
     fn model(&self, values: Vec<Value>, optima: Vec<Optimum>) -> Model {
-        let costs: Vec<Rational> = self.context.costs(&values);
+        let costs = self.context.costs(&values);
         let maximized = [false; Strength::ALL.len()].into_iter().chain(self.objectives.iter().copied());
         let best = maximized.enumerate().map(|(rank, maximize)| {
             let own = || Optimum::Attained(costs.get(rank).cloned().unwrap_or_default());
-            let least: Optimum = optima.get(rank).cloned().unwrap_or_else(own);
+            let least = optima.get(rank).cloned().unwrap_or_else(own);
             if maximize { -least } else { least }
         });
         Model {
@@ -284,14 +284,14 @@ impl Solver {
         let leaf = |solver: &mut Solver, leaf: &Leaf| match leaf {
             Leaf::Var(var) => solver.variable_term(var.0, Sort::Bool),
             Leaf::Constraint(expr, relation) => {
-                let left: Term = solver.expr_term(expr);
-                let terms: &mut Terms = solver.context.terms_mut();
-                let zero: Term = terms.number(Rational::ZERO);
+                let left = solver.expr_term(expr);
+                let terms = solver.context.terms_mut();
+                let zero = terms.number(Rational::ZERO);
                 terms.connect(Op::Compare(*relation), vec![left, zero])
             }
         };
-        formula.fold(self, leaf, |solver: &mut Solver, connective: Connective, parts: Vec<Term>| {
-            let op: Op = match connective {
+        formula.fold(self, leaf, |solver, connective, parts| {
+            let op = match connective {
                 Connective::Not => Op::Not,
                 Connective::And => Op::And,
                 Connective::Or => Op::Or,

@@ -91,9 +91,9 @@ fn pushing_and_popping_agrees_with_fresh_solves() {
     for seed in 0..12 {
         let random = &mut Random::seed_from_u64(seed);
         let (mut solver, vars) = boxed_solver();
-        let mut scopes: Vec<Vec<Clause>> = vec![vec![]];
+        let mut scopes = vec![vec![]];
         for _ in 0..150 {
-            let clause: Clause = [(); 2].map(|()| {
+            let clause = [(); 2].map(|()| {
                 let [a, b] = [(); 2].map(|()| random.random_range(-3..=3));
                 (a, random.random_range(0..4), b, random.random_range(0..4), random.random_range(-14..3))
             });

@@ -49,17 +49,17 @@ impl<'a> Arithmetic<'a> {
         let Some(position) = lit.var().index().checked_sub(self.problem.bool_count()) else {
             return self.problem.constraint_of(lit).ok_or("a literal is no constraint");
         };
-        let Constraint { expr, relation }: Constraint = self.new_atoms[position].clone();
+        let Constraint { expr, relation } = self.new_atoms[position].clone();
         Ok(Constraint { expr, relation: if lit.is_positive() { relation } else { relation.negated() } })
     }
 
     /// Checks that three variables compare the same two sides by `=`, `<=` and `>=`.
     pub(crate) fn check_equality(&self, vars: [BoolVar; 3]) -> Result<(), &'static str> {
-        let expr: LinearExpr = self.constraint(vars[0].positive())?.expr;
+        let expr = self.constraint(vars[0].positive())?.expr;
         let fits = |(var, relation): (BoolVar, Relation)| {
             self.constraint(var.positive()) == Ok(Constraint { expr: expr.clone(), relation })
         };
-        let all_fit: bool = vars.into_iter().zip([Relation::Eq, Relation::Le, Relation::Ge]).all(fits);
+        let all_fit = vars.into_iter().zip([Relation::Eq, Relation::Le, Relation::Ge]).all(fits);
         all_fit.then_some(()).ok_or("these are not an equality and its two halves")
     }
 
@@ -68,9 +68,9 @@ impl<'a> Arithmetic<'a> {
         let Constraint { expr, relation: Relation::Eq } = self.constraint(equality)? else {
             return Err("the literal is no equality");
         };
-        let zero: LinearExpr = self.reduce(&expr);
-        let (_, factor): Term =
-            zero.terms().iter().find(|term: &&Term| term.0 == var).ok_or("the equality lacks the variable")?.clone();
+        let zero = self.reduce(&expr);
+        let (_, factor) =
+            zero.terms().iter().find(|term| term.0 == var).ok_or("the equality lacks the variable")?.clone();
         self.ranks.insert(var, self.zeros.len());
         self.zeros.push((var, zero * &(Rational::ONE / factor)));
         self.inequalities.clear();
@@ -79,13 +79,13 @@ impl<'a> Arithmetic<'a> {
 
     /// An expression of the same value without the replaced variables.
     fn reduce(&self, expr: &LinearExpr) -> LinearExpr {
-        let (mut kept, mut constant): (Vec<Term>, Rational) = (Vec::new(), Rational::ZERO);
+        let (mut kept, mut constant) = (Vec::new(), Rational::ZERO);
         // By rank, the factors of the replaced variables that are still there.
         let mut pending: BTreeMap<usize, Rational> = BTreeMap::new();
-        let (mut addend, mut multiple, mut done): (&LinearExpr, Rational, Option<NumVar>) = (expr, Rational::ONE, None);
+        let (mut addend, mut multiple, mut done) = (expr, Rational::ONE, None);
         loop {
             constant += addend.constant() * &multiple;
-            for (var, factor) in addend.terms().iter().filter(|term: &&Term| Some(term.0) != done) {
+            for (var, factor) in addend.terms().iter().filter(|term| Some(term.0) != done) {
                 match self.ranks.get(var) {
                     Some(rank) => *pending.entry(*rank).or_default() += factor * &multiple,
                     None => kept.push((*var, factor * &multiple)),
@@ -98,17 +98,17 @@ impl<'a> Arithmetic<'a> {
 
     /// What a literal says, with whole coefficients that have no common factor. For integers it is rounded.
     fn inequality(&self, lit: Lit) -> Result<Inequality, &'static str> {
-        let Constraint { expr, relation }: Constraint = self.constraint(lit)?;
-        let expr: LinearExpr = match relation {
+        let Constraint { expr, relation } = self.constraint(lit)?;
+        let expr = match relation {
             Relation::Le | Relation::Lt => self.reduce(&expr),
             Relation::Ge | Relation::Gt => -self.reduce(&expr),
             Relation::Eq | Relation::Ne => return Err("a literal is no inequality"),
         };
-        let measure: Rational = big::common_measure(expr.terms().iter().map(|term: &Term| &term.1));
-        let expr: LinearExpr = if measure.is_zero() { expr } else { expr * &(Rational::ONE / measure) };
-        let (terms, bound): (Vec<Term>, Rational) = (expr.terms().to_vec(), -expr.constant());
-        let is_strict: bool = matches!(relation, Relation::Lt | Relation::Gt);
-        Ok(if terms.iter().all(|term: &Term| self.problem.is_integer(term.0)) {
+        let measure = big::common_measure(expr.terms().iter().map(|term| &term.1));
+        let expr = if measure.is_zero() { expr } else { expr * &(Rational::ONE / measure) };
+        let (terms, bound) = (expr.terms().to_vec(), -expr.constant());
+        let is_strict = matches!(relation, Relation::Lt | Relation::Gt);
+        Ok(if terms.iter().all(|term| self.problem.is_integer(term.0)) {
             Inequality {
                 terms,
                 bound: if is_strict { bound.ceil() - Rational::ONE } else { bound.floor() },
@@ -129,18 +129,18 @@ impl<'a> Arithmetic<'a> {
                 self.inequalities.insert(*lit, self.inequality(*lit)?);
             }
         }
-        let (mut bound, mut is_strict): (Rational, bool) = (Rational::ZERO, false);
+        let (mut bound, mut is_strict) = (Rational::ZERO, false);
         for (lit, coefficient) in set {
-            let inequality: &Inequality = &self.inequalities[lit];
+            let inequality = &self.inequalities[lit];
             inequality.terms.iter().for_each(|(var, factor)| self.sums[var.index()] += factor * coefficient);
             bound += &inequality.bound * coefficient;
             is_strict |= inequality.is_strict;
         }
-        let mut cancels: bool = true;
+        let mut cancels = true;
         for (var, _) in set.iter().flat_map(|(lit, _)| &self.inequalities[lit].terms) {
             cancels &= std::mem::take(&mut self.sums[var.index()]).is_zero();
         }
-        let is_absurd: bool = cancels && (bound.is_negative() || (bound.is_zero() && is_strict));
+        let is_absurd = cancels && (bound.is_negative() || (bound.is_zero() && is_strict));
         is_absurd.then_some(()).ok_or("the constraints do not add up to a contradiction")
     }
 }

@@ -19,7 +19,7 @@ pub(crate) struct Clauses {
 }
 
 fn sorted(lits: &[Lit]) -> Box<[Lit]> {
-    let mut lits: Vec<Lit> = lits.to_vec();
+    let mut lits = lits.to_vec();
     lits.sort_unstable();
     lits.dedup();
     lits.into()
@@ -45,11 +45,11 @@ impl Clauses {
     }
 
     pub(crate) fn add(&mut self, lits: &[Lit], may_be_deleted: bool) {
-        if lits.iter().any(|lit: &Lit| self.holds(*lit)) {
+        if lits.iter().any(|lit| self.holds(*lit)) {
             return;
         }
-        let lits: Box<[Lit]> = sorted(lits);
-        let open: Box<[Lit]> = lits.iter().copied().filter(|lit: &Lit| !self.holds(!*lit)).collect();
+        let lits = sorted(lits);
+        let open: Box<[Lit]> = lits.iter().copied().filter(|lit| !self.holds(!*lit)).collect();
         match *open {
             [] => self.are_refuted = true,
             [unit] => {
@@ -57,7 +57,7 @@ impl Clauses {
                 self.are_refuted |= self.propagate_to_conflict(self.trail.len() - 1);
             }
             [first, second, ..] => {
-                let position: u32 = u32::try_from(self.clauses.len()).expect("memory ends before 2^32 clauses");
+                let position = u32::try_from(self.clauses.len()).expect("memory ends before 2^32 clauses");
                 self.watches[first.index()].push((position, second));
                 self.watches[second.index()].push((position, first));
                 self.clauses.push(open);
@@ -70,34 +70,34 @@ impl Clauses {
 
     /// Deleting only saves time, so a clause that is not found is no error.
     pub(crate) fn delete(&mut self, lits: &[Lit]) {
-        let lits: Box<[Lit]> = sorted(lits);
+        let lits = sorted(lits);
         let Some(mut positions) = self.positions.remove(&lits) else { return };
-        positions.pop().into_iter().for_each(|position: u32| self.clauses[position as usize] = Box::default());
+        positions.pop().into_iter().for_each(|position| self.clauses[position as usize] = Box::default());
         self.positions.extend((!positions.is_empty()).then_some((lits, positions)));
     }
 
     /// Whether making all of `lits` false propagates to a conflict, or to all of a `conflict_set`.
     pub(crate) fn imply(&mut self, lits: &[Lit], conflict_set: Option<&[Lit]>) -> bool {
-        let start: usize = self.trail.len();
-        let is_trivial: bool = lits.iter().any(|lit: &Lit| {
+        let start = self.trail.len();
+        let is_trivial = lits.iter().any(|lit| {
             if !self.holds(*lit) && !self.holds(!*lit) {
                 self.assign(!*lit);
             }
             self.holds(*lit)
         });
-        let follows: bool = is_trivial
+        let follows = is_trivial
             || self.propagate_to_conflict(start)
-            || conflict_set.is_some_and(|set: &[Lit]| set.iter().all(|lit: &Lit| self.holds(*lit)));
-        self.trail.drain(start..).for_each(|lit: Lit| self.is_true[lit.index()] = false);
+            || conflict_set.is_some_and(|set| set.iter().all(|lit| self.holds(*lit)));
+        self.trail.drain(start..).for_each(|lit| self.is_true[lit.index()] = false);
         follows
     }
 
     /// Draws the consequences of the trail from `next` on. Says whether a clause became false.
     fn propagate_to_conflict(&mut self, mut next: usize) -> bool {
-        let mut has_conflict: bool = false;
-        while let Some(falsified) = self.trail.get(next).map(|lit: &Lit| !*lit).filter(|_| !has_conflict) {
+        let mut has_conflict = false;
+        while let Some(falsified) = self.trail.get(next).map(|lit| !*lit).filter(|_| !has_conflict) {
             next += 1;
-            let mut watches: Vec<(u32, Lit)> = std::mem::take(&mut self.watches[falsified.index()]);
+            let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
             watches.retain_mut(|(position, other)| {
                 if has_conflict || self.is_true[other.index()] {
                     return true;
@@ -110,7 +110,7 @@ impl Clauses {
                 if self.is_true[other.index()] {
                     return true;
                 }
-                if let Some(open) = rest.iter_mut().find(|lit: &&mut Lit| !self.is_true[(!**lit).index()]) {
+                if let Some(open) = rest.iter_mut().find(|lit| !self.is_true[(!**lit).index()]) {
                     std::mem::swap(second, open);
                     self.watches[second.index()].push((*position, *other));
                     return false;

@@ -22,12 +22,12 @@ pub struct Refusal {
 /// Checks that a proof in lpsat's format shows that `problem` has no model.
 pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
     let mut lines = steps(text);
-    let sizes: String = format!("p {} {} {}", problem.bool_count() - 1, problem.num_count(), problem.clause_count());
+    let sizes = format!("p {} {} {}", problem.bool_count() - 1, problem.num_count(), problem.clause_count());
     for (expected, reason) in [
         (format!("{PROOF_HEADER} 1"), "expected `lpsat-proof 1`; a later version needs a later lpsat"),
         (sizes, "the proof is of another problem"),
     ] {
-        let (text, line): (&str, usize) = lines.next().unwrap_or(("", 1));
+        let (text, line) = lines.next().unwrap_or(("", 1));
         if !text.split_whitespace().eq(expected.split(' ')) {
             return Err(Refusal { line, reason });
         }
@@ -54,15 +54,15 @@ struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     fn new(problem: &'a Problem) -> Checker<'a> {
-        let mut clauses: Clauses = Clauses::default();
+        let mut clauses = Clauses::default();
         (0..problem.bool_count()).for_each(|_| clauses.add_var());
         problem.clauses().for_each(|clause| clauses.add(clause.lits, false));
         Checker { problem, clauses, arithmetic: Arithmetic::new(problem), conflict_set: None }
     }
 
     fn run<'t>(mut self, lines: impl Iterator<Item = (&'t str, usize)>) -> Result<(), Refusal> {
-        let mut words: Vec<&str> = Vec::new();
-        let mut last: usize = 1;
+        let mut words = Vec::new();
+        let mut last = 1;
         for (text, line) in lines {
             words.clear();
             words.extend(text.split_ascii_whitespace());
@@ -70,7 +70,7 @@ impl<'a> Checker<'a> {
             let [step @ .., "0"] = &words[..] else {
                 return Err(Refusal { line, reason: "the step does not end in 0" });
             };
-            self.step(step).map_err(|reason: &'static str| Refusal { line, reason })?;
+            self.step(step).map_err(|reason| Refusal { line, reason })?;
             if step.is_empty() {
                 return Ok(());
             }
@@ -83,14 +83,14 @@ impl<'a> Checker<'a> {
             ["d", ref lits @ ..] => self.clauses.delete(&self.lits(lits)?),
             ["c", ref set @ ..] => self.conflict_set = Some(self.farkas(set)?),
             ["f", ref set @ ..] => {
-                let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit: Lit| !lit).collect();
+                let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
                 self.clauses.add(&clause, false);
             }
             ["a", var, relation, bound, ref terms @ ..] => self.atom(var, relation, bound, terms)?,
             ["e", equal, at_most, at_least] => {
-                let vars: [BoolVar; 3] = [self.lit(equal)?.var(), self.lit(at_most)?.var(), self.lit(at_least)?.var()];
+                let vars = [self.lit(equal)?.var(), self.lit(at_most)?.var(), self.lit(at_least)?.var()];
                 self.arithmetic.check_equality(vars)?;
-                let [equal, at_most, at_least]: [Lit; 3] = vars.map(BoolVar::positive);
+                let [equal, at_most, at_least] = vars.map(BoolVar::positive);
                 for clause in [&[!equal, at_most][..], &[!equal, at_least], &[equal, !at_most, !at_least]] {
                     self.clauses.add(clause, false);
                 }
@@ -102,7 +102,7 @@ impl<'a> Checker<'a> {
                 self.arithmetic.substitute(self.lit(equality)?, self.num(var)?)?;
             }
             _ => {
-                let clause: Vec<Lit> = self.lits(words)?;
+                let clause = self.lits(words)?;
                 if !self.clauses.are_refuted && !self.clauses.imply(&clause, self.conflict_set.as_deref()) {
                     return Err("the clause does not follow by unit propagation");
                 }
@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
     }
 
     fn farkas(&mut self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
-        let set: Vec<(Lit, Rational)> = pairs(words, |word: &str| self.lit(word))?;
+        let set = pairs(words, |word| self.lit(word))?;
         self.arithmetic.check_farkas(&set)?;
         Ok(set.into_iter().map(|(lit, _)| lit).collect())
     }
@@ -122,10 +122,10 @@ impl<'a> Checker<'a> {
         if var.parse() != Ok(self.clauses.var_count()) {
             return Err("a new atom must take the next variable");
         }
-        let relation: Option<Relation> =
+        let relation =
             [Relation::Le, Relation::Ge, Relation::Eq].into_iter().find(|own| own.symbol() == symbol);
-        let terms: Vec<Term> = pairs(terms, |word: &str| self.num(word))?;
-        let expr: LinearExpr = LinearExpr::new(terms, -number(bound)?);
+        let terms = pairs(terms, |word| self.num(word))?;
+        let expr = LinearExpr::new(terms, -number(bound)?);
         self.arithmetic.add_atom(Constraint { expr, relation: relation.ok_or("expected `<=`, `>=` or `=`")? });
         self.clauses.add_var();
         Ok(())
@@ -135,19 +135,19 @@ impl<'a> Checker<'a> {
         let value: Option<isize> =
             word.parse().ok().filter(|value: &isize| (1..self.clauses.var_count()).contains(&value.unsigned_abs()));
         value
-            .map(|value: isize| BoolVar::from_index(value.unsigned_abs()).lit(value > 0))
+            .map(|value| BoolVar::from_index(value.unsigned_abs()).lit(value > 0))
             .ok_or("expected a literal of a known variable")
     }
 
     fn lits(&self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
-        words.iter().map(|word: &&str| self.lit(word)).collect()
+        words.iter().map(|word| self.lit(word)).collect()
     }
 
     fn num(&self, word: &str) -> Result<NumVar, &'static str> {
         let position: Option<usize> =
-            word.parse().ok().filter(|position: &usize| (1..=self.problem.num_count()).contains(position));
+            word.parse().ok().filter(|position| (1..=self.problem.num_count()).contains(position));
         position
-            .map(|position: usize| NumVar::from_index(position - 1))
+            .map(|position| NumVar::from_index(position - 1))
             .ok_or("expected a numeric variable of the problem")
     }
 }
@@ -163,6 +163,6 @@ fn pairs<T>(
 ) -> Result<Vec<(T, Rational)>, &'static str> {
     words
         .chunks(2)
-        .map(|pair: &[&str]| Ok((read(pair[0])?, number(pair.get(1).ok_or("a coefficient is missing")?)?)))
+        .map(|pair| Ok((read(pair[0])?, number(pair.get(1).ok_or("a coefficient is missing")?)?)))
         .collect()
 }

@@ -71,7 +71,7 @@ impl Arithmetic {
     }
 
     pub(crate) fn set_cut(&mut self, cut: Cut) {
-        let var: Var = cut.upper_lit.var();
+        let var = cut.upper_lit.var();
         self.cuts[var.index()] = Some(Box::new(cut));
     }
 
@@ -85,7 +85,7 @@ impl Arithmetic {
     pub(crate) fn retract_from(&mut self, position: usize) {
         if position < self.activated {
             self.activated = position;
-            while self.trail_positions.pop_if(|at: &mut u32| *at as usize >= position).is_some() {}
+            while self.trail_positions.pop_if(|at| *at as usize >= position).is_some() {}
             self.simplex.retract_to(self.trail_positions.len());
         }
     }
@@ -95,8 +95,8 @@ impl Arithmetic {
     fn activate_and_check(&mut self, assignment: Assignment<'_>) -> Verdict {
         while let Some(&lit) = assignment.trail.get(self.activated) {
             if self.is_trigger[lit.index()] {
-                let cut: &Cut = self.cuts[lit.var().index()].as_ref().expect("a trigger has a cut");
-                let side: Side = Side::Lower.flipped_if(lit == cut.upper_lit);
+                let cut = self.cuts[lit.var().index()].as_ref().expect("a trigger has a cut");
+                let side = Side::Lower.flipped_if(lit == cut.upper_lit);
                 if self.simplex.restrict(cut.marker, side, &cut.bounds[side as usize], lit.index() as Tag).is_err() {
                     return Verdict::Infeasible;
                 }
@@ -106,12 +106,12 @@ impl Arithmetic {
             }
             self.activated += 1;
         }
-        let rigor: Rigor = if assignment.complete { Rigor::Exact } else { Rigor::Estimated };
-        let pivots: u64 = self.simplex.pivots();
+        let rigor = if assignment.complete { Rigor::Exact } else { Rigor::Estimated };
+        let pivots = self.simplex.pivots();
         if assignment.work + self.simplex.work() > self.last_work {
             return Verdict::Interrupted;
         }
-        self.simplex.check(rigor, &mut |work: u64| {
+        self.simplex.check(rigor, &mut |work| {
             self.steps = self.steps.wrapping_add(1);
             self.steps.is_multiple_of(STEPS_BETWEEN_POLLS) && {
                 self.limits.update_progress(|stats| stats.pivots = pivots);
@@ -125,7 +125,7 @@ impl Listener for Arithmetic {
     #[inline]
     fn derived(&mut self, clause: &[Lit]) {
         self.preferred = None;
-        self.proof.0.iter_mut().for_each(|proof: &mut ProofWriter| proof.derived(clause));
+        self.proof.0.iter_mut().for_each(|proof| proof.derived(clause));
     }
 
     #[inline]
@@ -135,7 +135,7 @@ impl Listener for Arithmetic {
 
     #[inline]
     fn forgot(&mut self, clause: &[Lit]) {
-        self.proof.0.iter_mut().for_each(|proof: &mut ProofWriter| proof.forgot(clause));
+        self.proof.0.iter_mut().for_each(|proof| proof.forgot(clause));
     }
 }
 
@@ -143,19 +143,19 @@ impl Theory for Arithmetic {
     #[inline]
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
         self.retract_from(assignment.unchanged);
-        let verdict: Verdict = self.activate_and_check(assignment);
+        let verdict = self.activate_and_check(assignment);
         if let Some(proof) = self.proof.0.as_mut().filter(|_| verdict == Verdict::Infeasible) {
-            let lits = self.simplex.conflict_set().iter().map(|tag: &Tag| Lit::from_index(*tag as usize));
+            let lits = self.simplex.conflict_set().iter().map(|tag| Lit::from_index(*tag as usize));
             proof.conflict(lits.zip(self.simplex.farkas_coefficients()));
         }
         match verdict {
             Verdict::Feasible => return Check::Consistent,
             Verdict::Interrupted => return Check::Interrupted,
             Verdict::Infeasible if self.learning == Learning::Minimal => {
-                conflict_set.extend(self.simplex.conflict_set().iter().map(|tag: &Tag| Lit::from_index(*tag as usize)));
+                conflict_set.extend(self.simplex.conflict_set().iter().map(|tag| Lit::from_index(*tag as usize)));
             }
             Verdict::Infeasible => {
-                conflict_set.extend(assignment.trail.iter().filter(|lit: &&Lit| self.is_trigger[lit.index()]))
+                conflict_set.extend(assignment.trail.iter().filter(|lit| self.is_trigger[lit.index()]))
             }
         }
         Check::Conflict
@@ -164,11 +164,11 @@ impl Theory for Arithmetic {
     /// The value that the atom has at the tableau's current point, which costs no pivot.
     #[inline]
     fn phase(&self, var: Var) -> Option<bool> {
-        let cut: &Cut = self.cuts[var.index()].as_ref()?;
-        if let Some(lit) = self.preferred.filter(|lit: &Lit| lit.var() == var) {
+        let cut = self.cuts[var.index()].as_ref()?;
+        if let Some(lit) = self.preferred.filter(|lit| lit.var() == var) {
             return Some(lit.is_positive());
         }
-        let is_at_most: bool = self.simplex.seems_to_meet(cut.marker, Side::Upper, &cut.bounds[Side::Upper as usize]);
+        let is_at_most = self.simplex.seems_to_meet(cut.marker, Side::Upper, &cut.bounds[Side::Upper as usize]);
         Some(is_at_most == cut.upper_lit.is_positive())
     }
 }

@@ -20,16 +20,16 @@ pub struct Core<T> {
 /// applies to each try.
 pub fn minimal_core(solver: &mut Solver, given: &[Lit], members: &[Lit], limits: &Limits) -> Core<Lit> {
     let mut seen: FxHashSet<Lit> = given.iter().copied().collect();
-    let mut core: Core<Lit> =
+    let mut core =
         Core { members: members.iter().copied().filter(|lit| seen.insert(*lit)).collect(), is_minimal: true };
     // The members before this one have been tried.
-    let mut next: usize = 0;
+    let mut next = 0;
     while next < core.members.len() {
         match solver.solve(&[given, &core.members[..next], &core.members[next + 1..]].concat(), limits) {
             Outcome::Unsat => {
                 let failed: FxHashSet<Lit> = solver.failed_assumptions().into_iter().collect();
-                next = core.members[..next].iter().filter(|lit: &&Lit| failed.contains(lit)).count();
-                core.members.retain(|lit: &Lit| failed.contains(lit));
+                next = core.members[..next].iter().filter(|lit| failed.contains(lit)).count();
+                core.members.retain(|lit| failed.contains(lit));
             }
             Outcome::Sat(_) => next += 1,
             Outcome::Unknown(stop) => {
@@ -43,25 +43,25 @@ pub fn minimal_core(solver: &mut Solver, given: &[Lit], members: &[Lit], limits:
 
 /// For a problem without a solution, the source lines to blame. An `int` declaration is one if it is needed.
 pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core<u32> {
-    let mut guarded: Problem = problem.vocabulary();
+    let mut guarded = problem.vocabulary();
     problem.integers().for_each(|(var, _)| guarded.make_integer(var));
-    let mut selectors: BTreeMap<u32, Lit> = BTreeMap::new();
+    let mut selectors = BTreeMap::new();
     for clause in problem.clauses() {
-        let selector: Lit = *selectors.entry(clause.line).or_insert_with(|| guarded.new_bool().positive());
+        let selector = *selectors.entry(clause.line).or_insert_with(|| guarded.new_bool().positive());
         guarded.add_clause(clause.lits.iter().copied().chain([!selector]));
     }
     let all: Vec<Lit> = selectors.values().copied().collect();
-    let core: Core<Lit> = minimal_core(&mut Solver::new(guarded, options), &[], &all, limits);
+    let core = minimal_core(&mut Solver::new(guarded, options), &[], &all, limits);
     let needed: FxHashSet<Lit> = core.members.into_iter().collect();
     let mut lines: BTreeSet<u32> =
         selectors.into_iter().filter(|(_, lit)| needed.contains(lit)).map(|(line, _)| line).collect();
 
     let declarations: BTreeSet<u32> = problem.integers().map(|(_, line)| line).collect();
     lines.extend(&declarations);
-    let mut is_minimal: bool = core.is_minimal;
+    let mut is_minimal = core.is_minimal;
     for declaration in declarations {
         lines.remove(&declaration);
-        let outcome: Outcome = match limits.reached() {
+        let outcome = match limits.reached() {
             Some(stop) => Outcome::Unknown(stop),
             None => Solver::new(only_lines(problem, &lines), options).solve(&[], limits),
         };
@@ -72,7 +72,7 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
 }
 
 fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
-    let mut part: Problem = problem.vocabulary();
+    let mut part = problem.vocabulary();
     problem.integers().filter(|(_, line)| lines.contains(line)).for_each(|(var, _)| part.make_integer(var));
     problem
         .clauses()

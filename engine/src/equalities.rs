@@ -38,7 +38,7 @@ impl Equalities {
 
     /// The sum of `terms` and `constant`, with no eliminated variable.
     pub(crate) fn reduce(&self, terms: &[Term], mut constant: Rational) -> LinearExpr {
-        let mut reduced: Vec<Term> = Vec::with_capacity(terms.len());
+        let mut reduced = Vec::with_capacity(terms.len());
         for (var, coefficient) in terms {
             let Some(definition) = self.definition(*var) else {
                 reduced.push((*var, coefficient.clone()));
@@ -58,37 +58,37 @@ impl Equalities {
         eligible: impl Fn(NumVar) -> bool,
         problem: &Problem,
     ) -> Option<NumVar> {
-        let zero: LinearExpr = self.reduce(form, -value);
+        let zero = self.reduce(form, -value);
         let weight = |var: NumVar| self.entries[var.index()].uses + self.entries[var.index()].dependents.len();
         // An integer may go only if its definition is a whole number whenever the other integers are.
-        let measure: Rational =
-            big::common_measure(zero.terms().iter().map(|term: &Term| &term.1).chain([zero.constant()]));
-        let is_integral: bool = zero.terms().iter().all(|(var, _)| problem.is_integer(*var));
+        let measure =
+            big::common_measure(zero.terms().iter().map(|term| &term.1).chain([zero.constant()]));
+        let is_integral = zero.terms().iter().all(|(var, _)| problem.is_integer(*var));
         let stays_integral = |var: NumVar, coefficient: &Rational| {
             !problem.is_integer(var) || (is_integral && coefficient.abs() == measure)
         };
         let candidates =
             zero.terms().iter().filter(|(var, coefficient)| eligible(*var) && stays_integral(*var, coefficient));
-        let (var, coefficient): Term =
+        let (var, coefficient) =
             candidates.min_by_key(|(var, coefficient)| (weight(*var), !coefficient.abs().is_one()))?.clone();
         // Even where nothing grows, each dependent is rewritten.
-        let growth: usize = (weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2))
+        let growth = (weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2))
             .max(self.entries[var.index()].dependents.len());
         let is_long = |term: &Term| big::is_longer_than(&term.1, 64);
         if growth > MAX_GROWTH + zero.terms().len() || zero.terms().iter().any(is_long) {
             return None;
         }
-        let definition: LinearExpr = zero * &(-Rational::ONE / coefficient) + LinearExpr::from(var);
-        let entry: Entry = std::mem::take(&mut self.entries[var.index()]);
+        let definition = zero * &(-Rational::ONE / coefficient) + LinearExpr::from(var);
+        let entry = std::mem::take(&mut self.entries[var.index()]);
         for (inner, _) in definition.terms() {
-            let inner: &mut Entry = &mut self.entries[inner.index()];
+            let inner = &mut self.entries[inner.index()];
             inner.uses = (inner.uses + entry.uses).saturating_sub(2);
             inner.dependents.push(var);
             inner.dependents.extend(&entry.dependents);
         }
         self.entries[var.index()].definition = Some(definition);
         for dependent in entry.dependents {
-            let old: &LinearExpr = self.definition(dependent).expect("a dependent has a definition");
+            let old = self.definition(dependent).expect("a dependent has a definition");
             self.entries[dependent.index()].definition = Some(self.reduce(old.terms(), old.constant().clone()));
         }
         Some(var)

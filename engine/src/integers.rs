@@ -31,8 +31,8 @@ pub(crate) struct Brancher {
 impl Brancher {
     /// The side to try first of a split that excludes the current point, unless every integer is whole there.
     pub(crate) fn split(&mut self, simplex: &mut Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
-        let debt: i64 = self.debt;
-        let split: Option<Constraint> = self.choose(simplex, integers);
+        let debt = self.debt;
+        let split = self.choose(simplex, integers);
         simplex.count_work(200 + integers.len() as u64 + 2 * (self.debt - debt).max(0) as u64);
         split
     }
@@ -44,36 +44,36 @@ impl Brancher {
             bounds.and_then(|((low, _), (high, _))| (&high.real - &low.real).to_i64()).unwrap_or(NARROW).min(NARROW)
         };
         let fractional =
-            (0..integers.len()).filter(|position: &usize| !simplex.value(integers[*position].0).is_integer());
+            (0..integers.len()).filter(|position| !simplex.value(integers[*position].0).is_integer());
         // Among wide variables each gets its turn, so that none runs away while another is the obstacle.
-        let position: usize =
-            fractional.min_by_key(|position: &usize| (width(integers[*position].0), self.counts[*position]))?;
-        let var: Var = integers[position].0;
+        let position =
+            fractional.min_by_key(|position| (width(integers[*position].0), self.counts[*position]))?;
+        let var = integers[position].0;
         self.counts[position] += 1;
         self.debt = (self.debt - WORK_PER_BRANCH).max(0);
-        let aim: Aim = match self.counts[position] {
+        let aim = match self.counts[position] {
             count if count <= PLAIN_BRANCHES || width(var) < NARROW => Aim::Refute,
             count => [Aim::Reformulate, Aim::Cut, Aim::Refute][count as usize % 3],
         };
         let find = |unknown: Var| {
-            integers.binary_search_by_key(&unknown, |(own, _)| *own).ok().map(|at: usize| integers[at].1)
+            integers.binary_search_by_key(&unknown, |(own, _)| *own).ok().map(|at| integers[at].1)
         };
-        let form: Option<Vec<(Var, Rational)>> = (self.debt < INITIAL_WORK)
+        let form = (self.debt < INITIAL_WORK)
             .then(|| {
-                let mut lattice: Lattice<'_> =
-                    Lattice::around(var, aim, simplex, &|unknown: Var| find(unknown).is_some(), &self.branches);
-                let form: Option<Vec<(Var, Rational)>> = lattice.fractional_form();
+                let mut lattice =
+                    Lattice::around(var, aim, simplex, &|unknown| find(unknown).is_some(), &self.branches);
+                let form = lattice.fractional_form();
                 self.debt += lattice.work as i64;
                 form
             })
             .flatten();
-        let form: Vec<(Var, Rational)> = form.unwrap_or_else(|| vec![(var, Rational::ONE)]);
-        let mut value: DeltaRational = DeltaRational::ZERO;
+        let form = form.unwrap_or_else(|| vec![(var, Rational::ONE)]);
+        let mut value = DeltaRational::ZERO;
         form.iter().for_each(|(unknown, coefficient)| value.add_product(coefficient, &simplex.value(*unknown)));
         let terms: Vec<Term> =
             form.into_iter().filter_map(|(unknown, coefficient)| Some((find(unknown)?, coefficient))).collect();
         // Towards zero, where the solutions of an unbounded problem are most likely.
-        let relation: Relation = if value > DeltaRational::ZERO { Relation::Le } else { Relation::Gt };
+        let relation = if value > DeltaRational::ZERO { Relation::Le } else { Relation::Gt };
         Some(Constraint { expr: LinearExpr::new(terms, -value.floor()), relation })
     }
 }

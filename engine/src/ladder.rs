@@ -25,7 +25,7 @@ pub(crate) struct Ladders {
 
 impl Ladders {
     pub(crate) fn insert(&mut self, cut: &Cut) {
-        let rung: Rung = (cut.marker, cut.bounds[Side::Upper as usize].clone());
+        let rung = (cut.marker, cut.bounds[Side::Upper as usize].clone());
         match self.rungs.get(&rung) {
             Some((twin, _)) => self.twins.push([*twin, cut.upper_lit]),
             None => {
@@ -39,7 +39,7 @@ impl Ladders {
     pub(crate) fn link(&mut self) -> Vec<[Lit; 2]> {
         let mut clauses: Vec<[Lit; 2]> = self.twins.drain(..).flat_map(|[a, b]| [[!a, b], [a, !b]]).collect();
         for rung in &self.unlinked {
-            let lit: Lit = self.rungs[rung].0;
+            let lit = self.rungs[rung].0;
             let on_same_marker = |(other, _): &(&Rung, &(Lit, bool))| other.0 == rung.0;
             if let Some((_, (above, _))) = self.rungs.range((Excluded(rung), Unbounded)).next().filter(on_same_marker) {
                 clauses.push([!lit, *above]);

@@ -39,16 +39,16 @@ enum Kind {
 
 /// What kind of row `var` gives, if it gives one.
 fn kind_of(var: Var, aim: Aim, simplex: &Simplex, branches: &FxHashSet<Tag>) -> Option<Kind> {
-    let bounds = [Side::Lower, Side::Upper].into_iter().filter_map(|side: Side| simplex.bound(var, side));
-    let width: Option<Rational> =
+    let bounds = [Side::Lower, Side::Upper].into_iter().filter_map(|side| simplex.bound(var, side));
+    let width =
         bounds.clone().zip(bounds.clone().skip(1)).next().map(|(low, high)| &high.0.real - &low.0.real);
-    let is_fixed: bool = width == Some(Rational::ZERO);
+    let is_fixed = width == Some(Rational::ZERO);
     match aim {
         Aim::Refute => return is_fixed.then_some(Kind::Equality),
         Aim::Reformulate if is_fixed => return Some(Kind::Equality),
         Aim::Reformulate => {
-            let is_own: bool = bounds.clone().all(|(_, tag)| !branches.contains(&tag));
-            return width.filter(|width: &Rational| is_own && *width < NARROW.into()).map(|_| Kind::Inequality);
+            let is_own = bounds.clone().all(|(_, tag)| !branches.contains(&tag));
+            return width.filter(|width| is_own && *width < NARROW.into()).map(|_| Kind::Inequality);
         }
         Aim::Cut => {}
     }
@@ -98,15 +98,15 @@ impl<'a> Lattice<'a> {
         is_integer: &dyn Fn(Var) -> bool,
         branches: &FxHashSet<Tag>,
     ) -> Lattice<'a> {
-        let mut unknowns: Vec<Var> = vec![start];
-        let mut tight: Vec<(Kind, Var)> = Vec::new();
-        let (mut next, mut work): (usize, usize) = (0, 0);
+        let mut unknowns = vec![start];
+        let mut tight = Vec::new();
+        let (mut next, mut work) = (0, 0);
         while let Some(&unknown) = unknowns.get(next).filter(|_| tight.len() < MAX_ROWS) {
             next += 1;
             for var in simplex.users(unknown).chain([unknown]) {
                 work += 1;
-                let kind: Option<Kind> = kind_of(var, aim, simplex, branches);
-                let Some(kind) = kind.filter(|kind: &Kind| tight.len() < MAX_ROWS && !tight.contains(&(*kind, var)))
+                let kind = kind_of(var, aim, simplex, branches);
+                let Some(kind) = kind.filter(|kind| tight.len() < MAX_ROWS && !tight.contains(&(*kind, var)))
                 else {
                     continue;
                 };
@@ -124,7 +124,7 @@ impl<'a> Lattice<'a> {
             form: unknowns
                 .iter()
                 .filter(|_| is_integer(*unknown))
-                .map(|other: &Var| u32::from(other == unknown).into())
+                .map(|other| u32::from(other == unknown).into())
                 .collect(),
             entries: forms
                 .iter()
@@ -133,7 +133,7 @@ impl<'a> Lattice<'a> {
         };
         let columns: Vec<Column> = unknowns.iter().map(column).collect();
         work += unknowns.len() * (unknowns.len() + tight.len());
-        let equalities: usize = tight.partition_point(|(kind, _)| *kind == Kind::Equality);
+        let equalities = tight.partition_point(|(kind, _)| *kind == Kind::Equality);
         Lattice { simplex, aim, unknowns, columns, equalities, rows: tight.len(), work }
     }
 
@@ -150,13 +150,13 @@ impl<'a> Lattice<'a> {
         self.columns
             .iter()
             .filter(|_| self.aim == Aim::Reformulate)
-            .find_map(|column: &Column| self.if_fractional(column))
+            .find_map(|column| self.if_fractional(column))
     }
 
     fn if_fractional(&self, column: &Column) -> Option<Vec<(Var, Rational)>> {
         let terms =
             self.unknowns.iter().copied().zip(column.form.iter().cloned()).filter(|(_, factor)| !factor.is_zero());
-        let mut value: DeltaRational = DeltaRational::ZERO;
+        let mut value = DeltaRational::ZERO;
         terms.clone().for_each(|(unknown, factor)| value.add_product(&factor, &self.simplex.value(unknown)));
         (!value.is_integer()).then(|| terms.collect())
     }
@@ -170,10 +170,10 @@ impl<'a> Lattice<'a> {
             else {
                 return Some(None);
             };
-            let mut pivot: Column = self.columns.swap_remove(least);
-            for column in self.columns.iter_mut().filter(|column: &&mut Column| !column.entries[row].is_zero()) {
-                let ratio: Rational = &column.entries[row] / &pivot.entries[row];
-                let multiple: Rational =
+            let mut pivot = self.columns.swap_remove(least);
+            for column in self.columns.iter_mut().filter(|column| !column.entries[row].is_zero()) {
+                let ratio = &column.entries[row] / &pivot.entries[row];
+                let multiple =
                     if pivot.form.is_empty() { ratio } else { (ratio + Rational::new(1, 2)).floor() };
                 if big::is_longer_than(&multiple, MAX_BITS) {
                     return None;
@@ -182,7 +182,7 @@ impl<'a> Lattice<'a> {
                 add_multiple(&mut pivot.form, &multiple, &column.form);
                 self.work += self.rows + self.unknowns.len();
             }
-            if self.columns.iter().all(|column: &Column| column.entries[row].is_zero()) {
+            if self.columns.iter().all(|column| column.entries[row].is_zero()) {
                 return Some(Some(pivot));
             }
             self.columns.push(pivot);

@@ -28,7 +28,7 @@ impl Cost {
     /// A sum that is at least the cost, and equal to it at best. Each literal gets a variable for its price.
     pub fn into_sum(self, problem: &mut Problem) -> LinearExpr {
         let price = |(lit, weight): (Lit, Rational)| {
-            let share: NumVar = problem.new_real();
+            let share = problem.new_real();
             for (trigger, least) in [(Lit::TRUE, Rational::ZERO), (!lit, Rational::ONE)] {
                 problem.add_trigger(trigger, Constraint::new(share.into(), Relation::Ge, least.into()));
             }
@@ -86,11 +86,11 @@ impl Goal {
     /// Moves a feasible tableau to the least cost, unless a limit comes first.
     pub(crate) fn minimize(&self, simplex: &mut Simplex, limits: &Limits, last_work: u64) -> Option<Optimum> {
         let Some(marker) = self.marker else { return Some(Optimum::Attained(self.offset.clone())) };
-        match simplex.push_to_extreme(marker, Side::Lower.flipped_if(self.scale.is_negative()), &mut |work: u64| {
+        match simplex.push_to_extreme(marker, Side::Lower.flipped_if(self.scale.is_negative()), &mut |work| {
             work > last_work || limits.reached().is_some()
         }) {
             Extreme::Reached(DeltaRational { real, delta }) => {
-                let value: Rational = real * &self.scale + &self.offset;
+                let value = real * &self.scale + &self.offset;
                 Some(if delta.is_zero() { Optimum::Attained(value) } else { Optimum::Approached(value) })
             }
             Extreme::Unbounded => Some(Optimum::Unbounded),
@@ -102,18 +102,18 @@ impl Goal {
 /// The costs that a problem's wishes come to: one for each strength, and then one for each objective.
 pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
     let mut distances: [Vec<Term>; 3] = Default::default();
-    let mut costs: Vec<Cost> = vec![Cost::default(); Strength::ALL.len()];
+    let mut costs = vec![Cost::default(); Strength::ALL.len()];
     for Preference { strength, weight, wish, .. } in problem.preferences.clone() {
         match wish {
             Wish::Clause(lits) => {
-                let holds: Lit = problem.new_bool().positive();
+                let holds = problem.new_bool().positive();
                 problem.add_clause(lits.into_iter().chain([!holds]));
                 costs[strength as usize].softs.push((holds, weight));
             }
             Wish::Near(Constraint { expr, relation }) => {
-                let distance: NumVar = problem.new_real();
+                let distance = problem.new_real();
                 for least in
-                    relation.barred_signs().map(|sign: Rational| expr.clone() * &sign).chain([LinearExpr::default()])
+                    relation.barred_signs().map(|sign| expr.clone() * &sign).chain([LinearExpr::default()])
                 {
                     problem.add_trigger(Lit::TRUE, Constraint::new(distance.into(), Relation::Ge, least));
                 }
@@ -141,8 +141,8 @@ pub fn minimize(
     limits: &Limits,
     on_better: &mut dyn FnMut(&Model),
 ) -> Best {
-    let last_conflict: Option<u64> = limits.conflicts.map(|most: u64| solver.stats().conflicts.saturating_add(most));
-    let mut search: Search<'_> = Search {
+    let last_conflict = limits.conflicts.map(|most| solver.stats().conflicts.saturating_add(most));
+    let mut search = Search {
         solver,
         held: assumptions.to_vec(),
         model,
@@ -152,7 +152,7 @@ pub fn minimize(
         last_conflict,
         on_better,
     };
-    let optima: Vec<Optimum> = costs.iter().map_while(|cost: &Cost| search.minimize(cost).ok()).collect();
+    let optima: Vec<Optimum> = costs.iter().map_while(|cost| search.minimize(cost).ok()).collect();
     Best { model: search.model, optima }
 }
 
@@ -172,8 +172,8 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn limits(&self) -> Result<Limits, Stop> {
-        let conflicts: Option<u64> =
-            self.last_conflict.map(|last: u64| last.saturating_sub(self.solver.stats().conflicts));
+        let conflicts =
+            self.last_conflict.map(|last| last.saturating_sub(self.solver.stats().conflicts));
         match self.limits.reached() {
             Some(stop) => Err(stop),
             None if conflicts == Some(0) => Err(Stop::Conflicts),
@@ -190,15 +190,15 @@ impl Search<'_> {
         cost: &Cost,
     ) -> Result<Option<Optimum>, Stop> {
         let assumptions: Vec<Lit> = self.held.iter().copied().chain(extra).collect();
-        let limits: Limits = self.limits()?;
-        let (model, optimum): (Model, Optimum) = match self.solver.solve_minimizing(goal, &assumptions, &limits) {
+        let limits = self.limits()?;
+        let (model, optimum) = match self.solver.solve_minimizing(goal, &assumptions, &limits) {
             (Outcome::Sat(model), optimum) => (model, optimum),
             (Outcome::Unsat, _) => return Ok(None),
             (Outcome::Unknown(stop), _) => return Err(stop),
         };
         let missed = cost.softs.iter().filter(|(lit, _)| !model.holds(self.solver.problem(), *lit));
-        let value: Rational = missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
-        if self.value.as_ref().is_none_or(|best: &Rational| value <= *best) {
+        let value = missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
+        if self.value.as_ref().is_none_or(|best| value <= *best) {
             (self.on_better)(&model);
             (self.model, self.value) = (model, Some(value));
         }
@@ -214,16 +214,16 @@ impl Search<'_> {
         if let Some(excess) = self.excess.clone().filter(|_| !cost.softs.is_empty() || !cost.expr.terms().is_empty()) {
             return self.minimize_in_the_limit(cost, &excess);
         }
-        let SoftLits { paid, lits }: SoftLits = self.pay_for_cores(cost)?;
+        let SoftLits { paid, lits } = self.pay_for_cores(cost)?;
         if let Some(constant) = cost.expr.as_constant() {
             self.held.extend(lits.into_iter().map(|(lit, _)| lit));
             return Ok(Optimum::Attained(paid + constant));
         }
         // The rest may still be traded against the arithmetic part.
-        let total: LinearExpr =
+        let total =
             Cost { expr: cost.expr.clone() + paid.into(), softs: lits }.into_sum(self.solver.problem_mut());
-        let optimum: Optimum = self.descend(&total, cost)?;
-        let kept: Rational = match &optimum {
+        let optimum = self.descend(&total, cost)?;
+        let kept = match &optimum {
             Optimum::Attained(value) => value.clone(),
             Optimum::Approached(value) => {
                 self.excess = Some(total.clone() - value.clone().into());
@@ -232,7 +232,7 @@ impl Search<'_> {
             Optimum::Unbounded => self.value.clone().unwrap_or_default(),
         };
         self.hold(&total, Relation::Le, kept.clone());
-        if self.value.as_ref().is_none_or(|value: &Rational| *value > kept) {
+        if self.value.as_ref().is_none_or(|value| *value > kept) {
             self.probe(&total, [], cost)?;
         }
         Ok(optimum)
@@ -286,7 +286,7 @@ impl Search<'_> {
         cost: &Cost,
     ) -> Result<Optimum, Stop> {
         self.hold(total, Relation::Eq, limit.clone());
-        let is_attained: bool =
+        let is_attained =
             self.probe(excess, [], cost)?.is_some() && self.descend(excess, cost)?.value() == Some(Rational::ZERO);
         if !is_attained {
             self.held.pop();
@@ -300,14 +300,14 @@ impl Search<'_> {
     }
 
     fn hold(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) {
-        let bound: Lit = self.bound(expr, relation, value);
+        let bound = self.bound(expr, relation, value);
         self.held.push(bound);
     }
 
     /// Goes on until the soft literals that are left can all hold.
     fn pay_for_cores(&mut self, cost: &Cost) -> Result<SoftLits, Stop> {
-        let mut softs: SoftLits = SoftLits::new(&cost.softs);
-        let mut threshold: Option<Rational> = softs.next_threshold(None);
+        let mut softs = SoftLits::new(&cost.softs);
+        let mut threshold = softs.next_threshold(None);
         while let Some(least) = &threshold {
             if self.probe(&cost.expr, softs.heavy(least), cost)?.is_some() {
                 threshold = softs.next_threshold(Some(least));
@@ -319,9 +319,9 @@ impl Search<'_> {
     }
 
     fn descend(&mut self, total: &LinearExpr, cost: &Cost) -> Result<Optimum, Stop> {
-        let mut best: Optimum = self.probe(total, [], cost)?.expect("what is held has a model");
+        let mut best = self.probe(total, [], cost)?.expect("what is held has a model");
         loop {
-            let better: Lit = match best.clone() {
+            let better = match best.clone() {
                 Optimum::Attained(value) => self.bound(total, Relation::Lt, value),
                 Optimum::Approached(value) => self.bound(total, Relation::Le, value),
                 Optimum::Unbounded => return Ok(best),

@@ -39,8 +39,8 @@ pub(crate) struct Outbox {
 impl Outbox {
     #[inline]
     pub(crate) fn offer(&mut self, clause: &[sat::Lit], glue: u32) {
-        let is_short: bool = glue <= MAX_SHARED_GLUE && clause.len() <= MAX_SHARED_LEN;
-        if is_short && clause.iter().all(|lit: &sat::Lit| lit.var().index() < self.common_vars) {
+        let is_short = glue <= MAX_SHARED_GLUE && clause.len() <= MAX_SHARED_LEN;
+        if is_short && clause.iter().all(|lit| lit.var().index() < self.common_vars) {
             self.clauses.push((clause.to_vec(), glue));
         }
     }
@@ -54,17 +54,17 @@ pub fn race<J: Send, T: Send>(
     run: impl Fn(J, &Limits) -> T + Sync,
     is_final: impl Fn(&T) -> bool,
 ) -> Vec<T> {
-    let halt: Arc<AtomicBool> = Arc::default();
-    let (sender, receiver): (Sender<T>, Receiver<T>) = mpsc::channel();
+    let halt = Arc::default();
+    let (sender, receiver) = mpsc::channel();
     thread::scope(|scope| {
         for (number, job) in jobs.into_iter().enumerate() {
-            let progress: Option<Arc<Mutex<Stats>>> = limits.progress.clone().filter(|_| number == 0);
-            let own: Limits = Limits { interrupt: Some(Arc::clone(&halt)), progress, ..limits.clone() };
+            let progress = limits.progress.clone().filter(|_| number == 0);
+            let own = Limits { interrupt: Some(Arc::clone(&halt)), progress, ..limits.clone() };
             let (sender, run) = (sender.clone(), &run);
             scope.spawn(move || _ = sender.send(run(job, &own)));
         }
         drop(sender);
-        let mut results: Vec<T> = Vec::new();
+        let mut results = Vec::new();
         loop {
             match receiver.recv_timeout(POLL) {
                 Ok(result) => results.push(result),
@@ -85,20 +85,20 @@ pub(crate) fn search(
     goal: Option<&Goal>,
     limits: &Limits,
 ) -> (Outcome, Optimum) {
-    let threads: usize = solver.options.threads;
+    let threads = solver.options.threads;
     if threads < 2 || solver.arithmetic.proof.0.is_some() || limits.work.is_some() {
         return solver.search(assumptions, goal, limits);
     }
-    let work: Option<u64> = Some(SOLO_WORK_PER_CONFLICT * solver.options.intervals.reduce);
-    let before: u64 = solver.stats().conflicts;
-    let solo: (Outcome, Optimum) = solver.search(assumptions, goal, &Limits { work, ..limits.clone() });
-    let at_fork: Stats = solver.stats();
-    let conflicts: Option<u64> = limits.conflicts.map(|most: u64| most.saturating_sub(at_fork.conflicts - before));
+    let work = Some(SOLO_WORK_PER_CONFLICT * solver.options.intervals.reduce);
+    let before = solver.stats().conflicts;
+    let solo = solver.search(assumptions, goal, &Limits { work, ..limits.clone() });
+    let at_fork = solver.stats();
+    let conflicts = limits.conflicts.map(|most| most.saturating_sub(at_fork.conflicts - before));
     if solo.0 != Outcome::Unknown(Stop::Conflicts) || conflicts == Some(0) {
         return solo;
     }
     solver.arithmetic.outbox.common_vars = solver.search.var_count();
-    let mut copies: Vec<Solver> = vec![solver.clone(); threads - 1];
+    let mut copies = vec![solver.clone(); threads - 1];
     copies.iter_mut().zip(1..).for_each(|(copy, seed)| copy.search.diversify(seed));
     let inboxes: Vec<Mutex<Vec<Learnt>>> = (0..threads).map(|_| Mutex::default()).collect();
     let run = |(own, member): (usize, &mut Solver), limits: &Limits| {
@@ -106,9 +106,9 @@ pub(crate) fn search(
     };
     let is_final = |(_, (outcome, _)): &(usize, (Outcome, Optimum))| !matches!(outcome, Outcome::Unknown(_));
     let members = std::iter::once(&mut *solver).chain(&mut copies).enumerate();
-    let mut results: Vec<(usize, (Outcome, Optimum))> =
+    let mut results =
         race(members, &Limits { conflicts, ..limits.clone() }, run, is_final);
-    let (winner, result): (usize, (Outcome, Optimum)) =
+    let (winner, result) =
         results.swap_remove(results.iter().position(is_final).unwrap_or(0));
     if let Some(position) = winner.checked_sub(1) {
         std::mem::swap(solver, &mut copies[position]);
@@ -132,24 +132,24 @@ fn search_and_share(
         inboxes[number].lock().unwrap_or_else(PoisonError::into_inner)
     };
     // An exchange is a restart. Without learning, that would lose all that was done.
-    let mut slice: u64 = match solver.options.learning {
+    let mut slice = match solver.options.learning {
         Learning::None => u64::MAX,
         _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION),
     };
-    let mut left: u64 = limits.conflicts.unwrap_or(u64::MAX);
+    let mut left = limits.conflicts.unwrap_or(u64::MAX);
     loop {
-        let conflicts: u64 = left.min(slice);
-        let result: (Outcome, Optimum) =
+        let conflicts = left.min(slice);
+        let result =
             solver.search(assumptions, goal, &Limits { conflicts: Some(conflicts), ..limits.clone() });
         // Runs that grow make sure that the search ends.
         (left, slice) = (left - conflicts, slice.saturating_add(1));
         if result.0 != Outcome::Unknown(Stop::Conflicts) || left == 0 {
             return result;
         }
-        let sent: Vec<Learnt> = std::mem::take(&mut solver.arithmetic.outbox.clauses);
+        let sent = std::mem::take(&mut solver.arithmetic.outbox.clauses);
         (0..inboxes.len())
-            .filter(|other: &usize| *other != own)
-            .for_each(|other: usize| inbox(other).extend_from_slice(&sent));
+            .filter(|other| *other != own)
+            .for_each(|other| inbox(other).extend_from_slice(&sent));
         let received: Vec<Learnt> = std::mem::take(&mut inbox(own));
         received.into_iter().for_each(|(lits, glue)| solver.search.add_learnt(lits, glue));
     }

@@ -51,7 +51,7 @@ impl ProofWriter {
 
     pub(crate) fn start(&mut self, problem: &Problem) {
         if self.format == ProofFormat::Lpsat {
-            let (bools, nums): (usize, usize) = (problem.bool_count() - 1, problem.num_count());
+            let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
             self.text(format_args!("lpsat-proof 1\np {bools} {nums} {}\n", problem.clause_count()));
         }
     }
@@ -94,15 +94,15 @@ impl ProofWriter {
     }
 
     pub(crate) fn derived(&mut self, clause: &[Lit]) {
-        self.step(b"", |this: &mut ProofWriter| clause.iter().for_each(|lit: &Lit| this.lit(*lit)));
+        self.step(b"", |this| clause.iter().for_each(|lit| this.lit(*lit)));
     }
 
     pub(crate) fn forgot(&mut self, clause: &[Lit]) {
-        self.step(b"d ", |this: &mut ProofWriter| clause.iter().for_each(|lit: &Lit| this.lit(*lit)));
+        self.step(b"d ", |this| clause.iter().for_each(|lit| this.lit(*lit)));
     }
 
     fn farkas(&mut self, kind: &[u8], set: impl Iterator<Item = (Lit, Rational)>) {
-        self.step(kind, |this: &mut ProofWriter| {
+        self.step(kind, |this| {
             for (lit, coefficient) in set {
                 this.lit(lit);
                 this.number(&coefficient);
@@ -117,11 +117,11 @@ impl ProofWriter {
 
     /// A clause that is kept, about one marker or none.
     pub(crate) fn lemma(&mut self, clause: &[Lit]) {
-        self.farkas(b"f ", clause.iter().map(|lit: &Lit| (!*lit, Rational::ONE)));
+        self.farkas(b"f ", clause.iter().map(|lit| (!*lit, Rational::ONE)));
     }
 
     pub(crate) fn atom(&mut self, var: Var, Constraint { expr, relation }: &Constraint) {
-        self.step(b"a ", |this: &mut ProofWriter| {
+        self.step(b"a ", |this| {
             this.text(format_args!("{} {} {} ", var.index(), relation.symbol(), -expr.constant()));
             for (unknown, coefficient) in expr.terms() {
                 this.integer(1 + unknown.index() as i64);
@@ -132,11 +132,11 @@ impl ProofWriter {
 
     /// The variables of an equality, of its "at most" and of its "at least".
     pub(crate) fn equality(&mut self, vars: [Var; 3]) {
-        self.step(b"e ", |this: &mut ProofWriter| vars.iter().for_each(|var: &Var| this.lit(var.lit(true))));
+        self.step(b"e ", |this| vars.iter().for_each(|var| this.lit(var.lit(true))));
     }
 
     pub(crate) fn substitution(&mut self, equality: Lit, var: NumVar) {
-        self.step(b"s ", |this: &mut ProofWriter| {
+        self.step(b"s ", |this| {
             this.lit(equality);
             this.integer(1 + var.index() as i64);
         });

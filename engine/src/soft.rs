@@ -22,10 +22,10 @@ pub(crate) struct SoftLits {
 
 impl SoftLits {
     pub(crate) fn new(weighted: &[(Lit, Rational)]) -> SoftLits {
-        let mut lits: Vec<(Lit, Rational)> = Vec::new();
-        let mut positions: FxHashMap<Lit, usize> = FxHashMap::default();
+        let mut lits = Vec::new();
+        let mut positions = FxHashMap::default();
         for (lit, weight) in weighted.iter().filter(|(_, weight)| weight.is_positive()) {
-            let position: usize = *positions.entry(*lit).or_insert(lits.len());
+            let position = *positions.entry(*lit).or_insert(lits.len());
             if position == lits.len() { lits.push((*lit, weight.clone())) } else { lits[position].1 += weight }
         }
         SoftLits { paid: Rational::ZERO, lits }
@@ -40,7 +40,7 @@ impl SoftLits {
     pub(crate) fn next_threshold(&self, last: Option<&Rational>) -> Option<Rational> {
         let lighter =
             self.lits.iter().map(|(_, weight)| weight).filter(|weight| last.is_none_or(|last| *weight < last));
-        lighter.max().map(|heaviest: &Rational| heaviest / Rational::from(2))
+        lighter.max().map(|heaviest| heaviest / Rational::from(2))
     }
 
     /// Pays for the literals that the solver's last search, under `given`, showed cannot all hold.
@@ -56,16 +56,16 @@ impl SoftLits {
         }
         let members: FxHashSet<&Lit> = core.iter().collect();
         let weights = self.lits.iter().filter(|(lit, _)| members.contains(lit)).map(|(_, weight)| weight);
-        let price: Rational = weights.min().expect("what is given has a model").clone();
+        let price = weights.min().expect("what is given has a model").clone();
         self.lits.iter_mut().filter(|(lit, _)| members.contains(lit)).for_each(|(_, weight)| *weight -= &price);
         self.lits.retain(|(_, weight)| weight.is_positive());
-        let problem: &mut Problem = solver.problem_mut();
-        let mut all_before: Lit = core[0];
+        let problem = solver.problem_mut();
+        let mut all_before = core[0];
         for lit in &core[1..] {
             // The first member that is missed is paid for. Each later one costs again.
-            let [no_second_miss, all]: [Lit; 2] = [(); 2].map(|()| problem.new_bool().positive());
+            let [no_second_miss, all] = [(); 2].map(|()| problem.new_bool().positive());
             problem.add_clause([!no_second_miss, all_before, *lit]);
-            [all_before, *lit].into_iter().for_each(|part: Lit| problem.add_clause([!all, part]));
+            [all_before, *lit].into_iter().for_each(|part| problem.add_clause([!all, part]));
             self.lits.push((no_second_miss, price.clone()));
             all_before = all;
         }

@@ -45,8 +45,8 @@ pub struct Solver {
 impl Solver {
     /// A solver that has not yet looked at `problem`.
     pub fn new(problem: Problem, options: &Options) -> Solver {
-        let learn: bool = options.learning != Learning::None;
-        let mut solver: Solver = Solver {
+        let learn = options.learning != Learning::None;
+        let mut solver = Solver {
             problem,
             search: sat::Solver::new(sat::Options {
                 seed: options.seed,
@@ -99,13 +99,13 @@ impl Solver {
 
     /// Like [`Solver::solve`], but `cost` is as small in the model as the constraints that it switches on allow.
     pub fn solve_minimizing(&mut self, cost: &LinearExpr, assumptions: &[Lit], limits: &Limits) -> (Outcome, Optimum) {
-        let zero: Lit = self.problem.constraint(Constraint { expr: cost.clone(), relation: Relation::Le });
+        let zero = self.problem.constraint(Constraint { expr: cost.clone(), relation: Relation::Le });
         self.take_in(assumptions);
-        let goal: Goal = match self.problem.atom(zero.var()) {
+        let goal = match self.problem.atom(zero.var()) {
             None => Goal { marker: None, scale: Rational::ZERO, offset: cost.constant().clone() },
             Some(atom) => {
-                let factor: Rational = &cost.terms()[0].1 / &self.problem.form(atom.form)[0].1;
-                let Placement { marker, scale, offset, .. }: &Placement =
+                let factor = &cost.terms()[0].1 / &self.problem.form(atom.form)[0].1;
+                let Placement { marker, scale, offset, .. } =
                     self.markers.placement(atom.form, &self.problem, &mut self.arithmetic.simplex);
                 Goal { marker: *marker, scale: scale * &factor, offset: offset * &factor + cost.constant() }
             }
@@ -117,25 +117,25 @@ impl Solver {
     /// The optimum means something only with a goal and a model.
     pub(crate) fn search(&mut self, assumptions: &[Lit], goal: Option<&Goal>, limits: &Limits) -> (Outcome, Optimum) {
         self.arithmetic.limits.clone_from(limits);
-        let work: u64 = self.search.stats().work + self.arithmetic.simplex.work();
+        let work = self.search.stats().work + self.arithmetic.simplex.work();
         self.arithmetic.last_work = work.saturating_add(limits.work.unwrap_or(u64::MAX));
         let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
         // A branch counts as a conflict here, since branching may go on for ever without one.
-        let mut last_conflict: u64 = self.search.stats().conflicts.saturating_add(limits.conflicts.unwrap_or(u64::MAX));
+        let mut last_conflict = self.search.stats().conflicts.saturating_add(limits.conflicts.unwrap_or(u64::MAX));
         let should_stop = |search: &sat::Stats, last_conflict: u64| {
-            limits.update_progress(|stats: &mut Stats| *stats = Stats::new(search, stats.pivots));
+            limits.update_progress(|stats| *stats = Stats::new(search, stats.pivots));
             search.conflicts >= last_conflict || limits.reached().is_some()
         };
-        let mut outcome: sat::Outcome =
+        let mut outcome =
             self.search.solve(&mut self.arithmetic, &assumptions, &mut |now| should_stop(now, last_conflict));
         while outcome == sat::Outcome::Sat {
-            let last_work: u64 = self.arithmetic.last_work.saturating_sub(self.search.stats().work);
-            let optimum: Option<Optimum> = goal.map_or(Some(Optimum::Unbounded), |goal: &Goal| {
+            let last_work = self.arithmetic.last_work.saturating_sub(self.search.stats().work);
+            let optimum = goal.map_or(Some(Optimum::Unbounded), |goal| {
                 goal.minimize(&mut self.arithmetic.simplex, limits, last_work)
             });
             let Some(optimum) = optimum else { break };
             let Some(split) = self.brancher.split(&mut self.arithmetic.simplex, &self.markers.integers) else {
-                let model: Model =
+                let model =
                     Model::new(self.search.model(), self.markers.values(&self.arithmetic.simplex.solution()));
                 return (Outcome::Sat(model), optimum);
             };
@@ -148,14 +148,14 @@ impl Solver {
             outcome =
                 self.search.resume(&mut self.arithmetic, &assumptions, &mut |now| should_stop(now, last_conflict));
         }
-        let stop: Stop = limits.reached().unwrap_or(Stop::Conflicts);
+        let stop = limits.reached().unwrap_or(Stop::Conflicts);
         (if outcome == sat::Outcome::Unsat { Outcome::Unsat } else { Outcome::Unknown(stop) }, Optimum::Unbounded)
     }
 
     /// Makes the search choose between a constraint and its negation, and try the constraint first.
     fn branch_on(&mut self, split: Constraint) {
-        let known: usize = self.problem.bool_count();
-        let lit: Lit = self.problem.constraint(split);
+        let known = self.problem.bool_count();
+        let lit = self.problem.constraint(split);
         self.take_in_variables();
         self.markers.grow_to(&self.problem);
         for side in [lit, !lit] {
@@ -166,7 +166,7 @@ impl Solver {
             // It may have its value already, from when it was no trigger.
             self.arithmetic.retract_from(0);
         } else {
-            self.brancher.branches.extend([lit, !lit].map(|side: Lit| side.index() as u32));
+            self.brancher.branches.extend([lit, !lit].map(|side| side.index() as u32));
         }
         self.link_ladders();
         self.arithmetic.preferred = Some(to_sat(lit));
@@ -209,14 +209,14 @@ impl Solver {
 
     /// The work done in all searches so far.
     pub fn stats(&self) -> Stats {
-        let mut stats: Stats = Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots());
+        let mut stats = Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots());
         stats.work += self.arithmetic.simplex.work();
         stats + self.helpers_stats
     }
 
     fn take_in_variables(&mut self) {
         while self.search.var_count() < self.problem.bool_count() {
-            let var: sat::Var = self.search.new_var();
+            let var = self.search.new_var();
             if let Some(proof) = &mut self.arithmetic.proof.0 {
                 proof.atom(
                     var,
@@ -232,31 +232,31 @@ impl Solver {
     fn take_in(&mut self, assumptions: &[Lit]) {
         self.take_in_variables();
         self.markers.grow_to(&self.problem);
-        let mut needed: Vec<Lit> = Vec::new();
+        let mut needed = Vec::new();
         let mut note = |lit: &Lit| {
             if !std::mem::replace(&mut self.is_needed[lit.index()], true) && self.problem.atom(lit.var()).is_some() {
                 needed.push(*lit);
             }
         };
-        let mut lits: Vec<sat::Lit> = Vec::new();
+        let mut lits = Vec::new();
         for index in self.clauses_taken..self.problem.clause_count() {
             lits.clear();
-            lits.extend(self.problem.clause(index).lits.iter().inspect(|lit: &&Lit| note(lit)).copied().map(to_sat));
+            lits.extend(self.problem.clause(index).lits.iter().inspect(|lit| note(lit)).copied().map(to_sat));
             self.search.add_clause(&lits);
         }
         self.clauses_taken = self.problem.clause_count();
         assumptions.iter().for_each(note);
         self.search.propagate_units();
         // A literal that can never be true needs no meaning.
-        needed.retain(|lit: &Lit| self.search.fixed_value(to_sat(*lit)) != Some(false));
+        needed.retain(|lit| self.search.fixed_value(to_sat(*lit)) != Some(false));
         self.eliminate_equalities(&mut needed);
-        needed.into_iter().for_each(|lit: Lit| self.give_meaning(lit));
+        needed.into_iter().for_each(|lit| self.give_meaning(lit));
         self.link_ladders();
     }
 
     fn link_ladders(&mut self) {
         for clause in self.ladders.link() {
-            self.log(|proof: &mut ProofWriter| proof.lemma(&clause));
+            self.log(|proof| proof.lemma(&clause));
             self.search.add_binary(clause);
         }
     }
@@ -277,11 +277,11 @@ impl Solver {
                 && self.search.fixed_value(to_sat(*lit)) == Some(true)
         };
         let mut equalities: Vec<Lit> = needed.extract_if(.., always_holds).collect();
-        equalities.sort_by_key(|lit: &Lit| self.problem.form(self.atom(*lit).form).len());
+        equalities.sort_by_key(|lit| self.problem.form(self.atom(*lit).form).len());
         for lit in equalities {
             let Atom { form, bound, .. } = self.atom(lit).clone();
             match self.markers.try_to_eliminate(self.problem.form(form), &bound, &self.problem) {
-                Some(var) => self.log(|proof: &mut ProofWriter| proof.substitution(to_sat(lit), var)),
+                Some(var) => self.log(|proof| proof.substitution(to_sat(lit), var)),
                 None => needed.push(lit),
             }
         }
@@ -289,11 +289,11 @@ impl Solver {
 
     /// Makes sure that the constraint of `lit` holds whenever `lit` is true.
     fn give_meaning(&mut self, lit: Lit) {
-        let atom: Atom = self.atom(lit).clone();
+        let atom = self.atom(lit).clone();
         if atom.kind == AtomKind::Equal {
             return self.split_equality(lit, &atom);
         }
-        let var: sat::Var = to_sat(lit).var();
+        let var = to_sat(lit).var();
         if !self.arithmetic.has_cut(var) {
             match self.markers.cut(lit.var().positive(), &atom, &self.problem, &mut self.arithmetic.simplex) {
                 Ok(cut) => {
@@ -302,7 +302,7 @@ impl Solver {
                     self.arithmetic.set_cut(cut);
                 }
                 Err(value) => {
-                    self.log(|proof: &mut ProofWriter| proof.lemma(&[var.lit(value)]));
+                    self.log(|proof| proof.lemma(&[var.lit(value)]));
                     return self.search.add_clause(&[var.lit(value)]);
                 }
             }
@@ -319,14 +319,14 @@ impl Solver {
 
     /// States an equality by two inequalities, so that a conflict set names only the side that matters.
     fn split_equality(&mut self, lit: Lit, atom: &Atom) {
-        let halves: [Lit; 2] = [AtomKind::AtMost, AtomKind::AtLeast]
-            .map(|kind: AtomKind| self.problem.atom_var(Atom { kind, ..atom.clone() }).lit(lit.is_positive()));
+        let halves = [AtomKind::AtMost, AtomKind::AtLeast]
+            .map(|kind| self.problem.atom_var(Atom { kind, ..atom.clone() }).lit(lit.is_positive()));
         self.take_in_variables();
-        self.log(|proof: &mut ProofWriter| {
-            proof.equality([lit, halves[0], halves[1]].map(|lit: Lit| to_sat(lit).var()))
+        self.log(|proof| {
+            proof.equality([lit, halves[0], halves[1]].map(|lit| to_sat(lit).var()))
         });
         if lit.is_positive() {
-            halves.iter().for_each(|half: &Lit| self.search.add_clause(&[!lit, *half].map(to_sat)));
+            halves.iter().for_each(|half| self.search.add_clause(&[!lit, *half].map(to_sat)));
         } else {
             self.search.add_clause(&[!lit, halves[0], halves[1]].map(to_sat));
         }

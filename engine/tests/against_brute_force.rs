@@ -157,7 +157,7 @@ fn threads_agree_with_one_thread_as_the_problem_grows() {
             lines.extend((0..a).map(|b| format!("A{a} | 2t{a} + {} <= 2t{b} | 2t{b} + {} <= 2t{a}", gap(), gap())));
         }
         lines.extend((0..7).map(|a| format!("!A{a} | !A{}", (a + 1) % 7)));
-        let problem: Problem = text::read(&Source::new("schedule", lines.join("\n"))).unwrap();
+        let problem = text::read(&Source::new("schedule", lines.join("\n"))).unwrap();
         let [mut alone, mut team] = [1, 3].map(|threads| {
             Solver::new(problem.clone(), &Options { seed, threads, intervals: Intervals::SHORT, ..Options::default() })
         });

@@ -25,16 +25,16 @@ pub(crate) fn solve(problem: &Problem, seed: u64, limits: &Limits, stats: &mut S
     if problem.integers().next().is_some() || problem.has_wishes() {
         return Err(Error::Other("the baseline takes no integers, objectives or preferences".to_owned()));
     }
-    let (problem, needed): (Problem, Vec<Lit>) = split_equalities(problem);
+    let (problem, needed) = split_equalities(problem);
     // varisat takes no seed, so the seed numbers its variables.
     let mut numbers: Vec<usize> = (0..problem.bool_count()).collect();
     numbers.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
     let translate = |lit: &Lit| varisat::Lit::from_index(numbers[lit.var().index()], lit.is_positive());
-    let mut solver: varisat::Solver<'_> = varisat::Solver::new();
+    let mut solver = varisat::Solver::new();
     solver.add_clause(&[translate(&Lit::TRUE)]);
     problem.clauses().for_each(|clause| solver.add_clause(&clause.lits.iter().map(translate).collect::<Vec<_>>()));
 
-    let mut simplex: Simplex = Simplex::new(seed);
+    let mut simplex = Simplex::new(seed);
     let unknowns: Vec<Var> = (0..problem.num_count()).map(|_| simplex.new_unknown()).collect();
     let in_tableau = |(var, factor): &Term| (unknowns[var.index()], factor.clone());
     let markers =
@@ -43,7 +43,7 @@ pub(crate) fn solve(problem: &Problem, seed: u64, limits: &Limits, stats: &mut S
     let triggers: Vec<Trigger> =
         needed.iter().filter_map(|lit| trigger(*lit, translate(lit), &problem, &markers)).collect();
 
-    let earlier_pivots: u64 = stats.pivots;
+    let earlier_pivots = stats.pivots;
     loop {
         if let Some(stop) =
             limits.reached().or(limits.conflicts.filter(|most| stats.conflicts >= *most).map(|_| Stop::Conflicts))
@@ -53,20 +53,20 @@ pub(crate) fn solve(problem: &Problem, seed: u64, limits: &Limits, stats: &mut S
         if !solver.solve().map_err(|error| Error::Other(error.to_string()))? {
             return Ok(Outcome::Unsat);
         }
-        let mut values: Vec<bool> = vec![false; numbers.len()];
-        solver.model().iter().flatten().for_each(|lit: &varisat::Lit| values[lit.index()] = lit.is_positive());
-        let verdict: Verdict = check(&triggers, &values, &mut simplex, limits);
+        let mut values = vec![false; numbers.len()];
+        solver.model().iter().flatten().for_each(|lit| values[lit.index()] = lit.is_positive());
+        let verdict = check(&triggers, &values, &mut simplex, limits);
         stats.pivots = earlier_pivots + simplex.pivots();
         if verdict == Verdict::Feasible {
-            let nums: Vec<Rational> = simplex.solution()[..unknowns.len()].to_vec();
-            return Ok(Outcome::Sat(Model::new(numbers.iter().map(|number: &usize| values[*number]).collect(), nums)));
+            let nums = simplex.solution()[..unknowns.len()].to_vec();
+            return Ok(Outcome::Sat(Model::new(numbers.iter().map(|number| values[*number]).collect(), nums)));
         }
         if verdict == Verdict::Infeasible {
             let clause: Vec<varisat::Lit> =
-                simplex.conflict_set().iter().map(|tag: &Tag| !triggers[*tag as usize].lit).collect();
+                simplex.conflict_set().iter().map(|tag| !triggers[*tag as usize].lit).collect();
             solver.add_clause(&clause);
             stats.count_conflict_set(clause.len());
-            limits.update_progress(|shown: &mut Stats| *shown = *stats);
+            limits.update_progress(|shown| *shown = *stats);
         }
     }
 }
@@ -90,24 +90,24 @@ fn literals(problem: &Problem) -> Vec<Lit> {
 
 /// The problem with clauses that state each equality by two inequalities, and the literals that it then has.
 fn split_equalities(original: &Problem) -> (Problem, Vec<Lit>) {
-    let mut problem: Problem = original.clone();
+    let mut problem = original.clone();
     for lit in literals(original) {
-        let Some(atom) = original.atom(lit.var()).filter(|atom: &&Atom| atom.kind == AtomKind::Equal) else { continue };
-        let halves: [BoolVar; 2] =
+        let Some(atom) = original.atom(lit.var()).filter(|atom| atom.kind == AtomKind::Equal) else { continue };
+        let halves =
             [AtomKind::AtMost, AtomKind::AtLeast].map(|kind| problem.atom_var(Atom { kind, ..atom.clone() }));
         if lit.is_positive() {
-            halves.iter().for_each(|half: &BoolVar| problem.add_clause([!lit, half.positive()]));
+            halves.iter().for_each(|half| problem.add_clause([!lit, half.positive()]));
         } else {
             problem.add_clause([!lit, halves[0].lit(false), halves[1].lit(false)]);
         }
     }
-    let lits: Vec<Lit> = literals(&problem);
+    let lits = literals(&problem);
     (problem, lits)
 }
 
 fn trigger(lit: Lit, translated: varisat::Lit, problem: &Problem, markers: &[Var]) -> Option<Trigger> {
-    let Atom { form, kind, bound }: Atom = problem.atom(lit.var())?.clone();
-    let (side, bound): (Side, DeltaRational) = match kind.relation(lit.is_positive()) {
+    let Atom { form, kind, bound } = problem.atom(lit.var())?.clone();
+    let (side, bound) = match kind.relation(lit.is_positive()) {
         Relation::Le => (Side::Upper, bound.into()),
         Relation::Lt => (Side::Upper, DeltaRational::below(bound)),
         Relation::Ge => (Side::Lower, bound.into()),

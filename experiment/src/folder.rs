@@ -51,13 +51,13 @@ pub(crate) struct Manifest {
 
 /// Of the decoded text, so that line ends and encodings do not count.
 fn digest(path: &Path) -> Result<String, Error> {
-    Ok(Sha256::digest(read_source(path)?.text()).iter().map(|byte: &u8| format!("{byte:02x}")).collect())
+    Ok(Sha256::digest(read_source(path)?.text()).iter().map(|byte| format!("{byte:02x}")).collect())
 }
 
 impl Manifest {
     fn of(spec: &Spec) -> Result<Manifest, Error> {
         let identity = |(name, ProblemFiles { file, format }): (&String, &ProblemFiles)| {
-            let (domain_sha256, steps, shortest): (Option<String>, Option<usize>, bool) = match format {
+            let (domain_sha256, steps, shortest) = match format {
                 Format::Pddl { domain, steps, shortest } => (Some(digest(domain)?), *steps, *shortest),
                 _ => (None, None, false),
             };
@@ -74,10 +74,10 @@ impl Manifest {
     }
 
     fn read(folder: &Path) -> Result<Manifest, Error> {
-        let path: PathBuf = folder.join(MANIFEST);
+        let path = folder.join(MANIFEST);
         let damaged = |error: serde_json::Error| Error::Other(format!("{} is damaged: {error}", path.display()));
         let value: serde_json::Value = serde_json::from_str(read_source(&path)?.text()).map_err(damaged)?;
-        if value["format"].as_u64().is_some_and(|format: u64| format > FORMAT.into()) {
+        if value["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
             return Err(Error::Other(format!("{} was written by a newer lpsat", path.display())));
         }
         serde_json::from_value(value).map_err(damaged)
@@ -105,7 +105,7 @@ impl Manifest {
         {
             return Err("the seeds that cutoffs are tuned on have changed".to_owned());
         }
-        other.origins.iter().for_each(|origin: &Origin| self.note_origin(origin));
+        other.origins.iter().for_each(|origin| self.note_origin(origin));
         join(&mut self.problems, &other.problems, "problem")?;
         join(&mut self.configurations, &other.configurations, "configuration")
     }
@@ -125,19 +125,19 @@ impl Manifest {
 
     /// The runs in a folder, and the bytes that they were read from.
     fn read_runs(&self, folder: &Path) -> Result<(Runs, Vec<u8>), Error> {
-        let path: PathBuf = folder.join(RUNS);
-        let bytes: Vec<u8> = match fs::read(&path) {
+        let path = folder.join(RUNS);
+        let bytes = match fs::read(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
             result => result.map_err(cannot("read", &path))?,
         };
         // A write that was cut off inside a character must not make the rest look like another encoding.
-        let cut: Option<std::str::Utf8Error> =
+        let cut =
             std::str::from_utf8(&bytes).err().filter(|error| error.error_len().is_none());
-        let source: Source = Source::decode(
+        let source = Source::decode(
             path.display().to_string(),
             bytes[..cut.map_or(bytes.len(), |cut| cut.valid_up_to())].to_vec(),
         )?;
-        Ok((rows::parse(source.text(), &self.names()).map_err(|mistake: Mistake| source.locate(mistake))?, bytes))
+        Ok((rows::parse(source.text(), &self.names()).map_err(|mistake| source.locate(mistake))?, bytes))
     }
 }
 
@@ -153,19 +153,19 @@ pub struct Folder {
 impl Folder {
     /// Opens or creates a folder for the results of `spec`, and tells `note` whatever its user should know.
     pub fn open(path: &Path, spec: &Spec, note: &dyn Fn(String)) -> Result<Folder, Error> {
-        let wanted: Manifest = Manifest::of(spec)?;
-        let lock: File = fs::create_dir_all(path).and_then(|()| lock(path, note)).map_err(cannot("use", path))?;
-        let is_used: bool = path.join(MANIFEST).exists() || path.join(RUNS).exists();
-        let mut manifest: Manifest = if is_used { Manifest::read(path)? } else { wanted.clone() };
-        let (runs, bytes): (Runs, Vec<u8>) = manifest.read_runs(path)?;
+        let wanted = Manifest::of(spec)?;
+        let lock = fs::create_dir_all(path).and_then(|()| lock(path, note)).map_err(cannot("use", path))?;
+        let is_used = path.join(MANIFEST).exists() || path.join(RUNS).exists();
+        let mut manifest = if is_used { Manifest::read(path)? } else { wanted.clone() };
+        let (runs, bytes) = manifest.read_runs(path)?;
         if runs.is_empty() {
             manifest = wanted.clone();
         }
-        manifest.absorb(&wanted).map_err(|reason: String| {
-            let help: &str = "give another --out, or a new name to a changed problem or configuration";
+        manifest.absorb(&wanted).map_err(|reason| {
+            let help = "give another --out, or a new name to a changed problem or configuration";
             Error::Other(format!("{reason} since the runs in {} were made\n  help: {help}", path.display()))
         })?;
-        let mut folder: Folder = Folder { path: path.to_owned(), manifest, runs: IndexMap::new(), _lock: lock };
+        let mut folder = Folder { path: path.to_owned(), manifest, runs: IndexMap::new(), _lock: lock };
         runs.into_iter().for_each(|(id, measurement)| _ = folder.runs.entry(id).or_insert(measurement));
         folder.save_manifest()?;
         if let Some(backup) = folder.update("spec.toml", spec.source.text(), false)? {
@@ -174,11 +174,11 @@ impl Folder {
             ));
         }
         // Appending needs the file in its own form.
-        let names: Names<'_> = folder.manifest.names();
+        let names = folder.manifest.names();
         let lines = folder.runs.iter().map(|(id, measurement)| rows::line(*id, measurement, &names));
         let text: String = std::iter::once(rows::header()).chain(lines).collect();
-        let is_cut_off: bool = text.as_bytes().starts_with(&bytes)
-            || bytes.strip_prefix(text.as_bytes()).is_some_and(|rest: &[u8]| !rest.contains(&b'\n'));
+        let is_cut_off = text.as_bytes().starts_with(&bytes)
+            || bytes.strip_prefix(text.as_bytes()).is_some_and(|rest| !rest.contains(&b'\n'));
         if let Some(backup) = folder.update(RUNS, &text, is_cut_off)? {
             note(format!(
                 "{RUNS} was saved by another program, and is back in its own form; that copy is now {backup}"
@@ -189,12 +189,12 @@ impl Folder {
 
     /// Gives a file this text. Another text that it had is kept under the name that is returned, unless `is_spare`.
     fn update(&self, name: &str, text: &str, is_spare: bool) -> Result<Option<String>, Error> {
-        let old: Option<Vec<u8>> = fs::read(self.path.join(name)).ok();
+        let old = fs::read(self.path.join(name)).ok();
         if old.as_deref() == Some(text.as_bytes()) {
             return Ok(None);
         }
-        let mut names = (1..).map(|number: u32| format!("old-{number}-{name}"));
-        let backup: Option<(String, Vec<u8>)> =
+        let mut names = (1..).map(|number| format!("old-{number}-{name}"));
+        let backup =
             names.find(|name| !self.path.join(name).exists()).zip(old.filter(|_| !is_spare));
         backup.iter().try_for_each(|(name, old)| self.replace(name, old))?;
         self.replace(name, text.as_bytes())?;
@@ -203,14 +203,14 @@ impl Folder {
 
     /// Writes a file so that it is never seen half-written.
     pub(crate) fn replace(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        let (draft, path): (PathBuf, PathBuf) = (self.path.join(".draft"), self.path.join(name));
-        let written: io::Result<()> =
+        let (draft, path) = (self.path.join(".draft"), self.path.join(name));
+        let written =
             File::create(&draft).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
         written.and_then(|()| fs::rename(&draft, &path)).map_err(cannot("write", &path))
     }
 
     fn save_manifest(&self) -> Result<(), Error> {
-        let json: String =
+        let json =
             serde_json::to_string_pretty(&self.manifest).map_err(|error| Error::Other(error.to_string()))?;
         self.update(MANIFEST, &(json + "\n"), true).map(drop)
     }
@@ -224,16 +224,16 @@ impl Folder {
     /// A warning if the runs come from different versions of lpsat or kinds of machine.
     pub(crate) fn mixed_origins(&self) -> Option<&'static str> {
         let differ = |pair: &[Origin]| pair[0].version != pair[1].version || pair[0].machine != pair[1].machine;
-        let warning: &str =
+        let warning =
             "The runs come from different versions of lpsat or kinds of machine, so times may not compare.";
         self.manifest.origins.windows(2).any(differ).then_some(warning)
     }
 
     /// The name of a run of the spec that the folder was opened with.
     pub(crate) fn id(&self, problem: &str, configuration: &str, seed: u32) -> RunId {
-        let problem: Option<usize> = self.manifest.problems.get_index_of(problem);
-        let positions: Option<(usize, usize)> = problem.zip(self.manifest.configurations.get_index_of(configuration));
-        let (problem, configuration): (usize, usize) = positions.expect("the manifest has all of the spec");
+        let problem = self.manifest.problems.get_index_of(problem);
+        let positions = problem.zip(self.manifest.configurations.get_index_of(configuration));
+        let (problem, configuration) = positions.expect("the manifest has all of the spec");
         RunId { problem, configuration, seed }
     }
 
@@ -243,37 +243,37 @@ impl Folder {
 
     /// The runs so far of one problem in one configuration.
     pub(crate) fn cell(&self, spec: &Spec, problem: &str, configuration: &str) -> Vec<&Measurement> {
-        let id: RunId = self.id(problem, configuration, 0);
-        spec.seeds.iter().filter_map(|seed: &u32| self.get(RunId { seed: *seed, ..id })).collect()
+        let id = self.id(problem, configuration, 0);
+        spec.seeds.iter().filter_map(|seed| self.get(RunId { seed: *seed, ..id })).collect()
     }
 
     /// Adds the runs that are new, in one write.
     pub(crate) fn append(&mut self, runs: Runs) -> Result<usize, Error> {
-        let (names, before): (Names<'_>, usize) = (self.manifest.names(), self.runs.len());
-        let mut text: String = String::new();
+        let (names, before) = (self.manifest.names(), self.runs.len());
+        let mut text = String::new();
         for (id, measurement) in runs {
             self.runs.entry(id).or_insert_with(|| {
                 text += &rows::line(id, &measurement, &names);
                 measurement
             });
         }
-        let path: PathBuf = self.path.join(RUNS);
-        let written: io::Result<()> =
+        let path = self.path.join(RUNS);
+        let written =
             OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(text.as_bytes()));
         written.map(|()| self.runs.len() - before).map_err(cannot("write", &path))
     }
 
     /// Adds the runs of another folder of the same experiment. Gives the number that were new.
     pub fn merge(&mut self, other: &Path) -> Result<usize, Error> {
-        let theirs: Manifest = Manifest::read(other)?;
-        let (runs, _): (Runs, Vec<u8>) = theirs.read_runs(other)?;
-        let mut joined: Manifest = self.manifest.clone();
+        let theirs = Manifest::read(other)?;
+        let (runs, _) = theirs.read_runs(other)?;
+        let mut joined = self.manifest.clone();
         joined
             .absorb(&theirs)
-            .map_err(|reason: String| Error::Other(format!("cannot merge {}: {reason}", other.display())))?;
+            .map_err(|reason| Error::Other(format!("cannot merge {}: {reason}", other.display())))?;
         self.manifest = joined;
         self.save_manifest()?;
-        let Names([problems, configurations]): Names<'_> = theirs.names();
+        let Names([problems, configurations]) = theirs.names();
         let renamed = |id: RunId| self.id(problems[id.problem], configurations[id.configuration], id.seed);
         self.append(runs.into_iter().map(|(id, measurement)| (renamed(id), measurement)).collect())
     }
@@ -281,7 +281,7 @@ impl Folder {
 
 /// The system frees the lock however the process ends.
 fn lock(folder: &Path, note: &dyn Fn(String)) -> io::Result<File> {
-    let file: File = OpenOptions::new().append(true).create(true).open(folder.join(".lock"))?;
+    let file = OpenOptions::new().append(true).create(true).open(folder.join(".lock"))?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => {
             note(format!("waiting for the other runner that has {}", folder.display()));

@@ -56,8 +56,8 @@ pub(crate) struct Search {
 
 impl Default for Search {
     fn default() -> Search {
-        let Strategy { restarts, forget, noise, trigger_bias }: Strategy = Strategy::default();
-        let restarts: String = restarts.to_string();
+        let Strategy { restarts, forget, noise, trigger_bias } = Strategy::default();
+        let restarts = restarts.to_string();
         Search { solver: Solver::default(), learning: LearningName::default(), restarts, forget, noise, trigger_bias }
     }
 }
@@ -188,16 +188,16 @@ impl Job {
     pub fn execute(&self, limits: &Limits, on_start: &mut dyn FnMut()) -> Measurement {
         let mut start = || {
             on_start();
-            let now: Instant = Instant::now();
+            let now = Instant::now();
             (now, Limits { deadline: Some(now + self.timeout()), conflicts: self.budget.conflicts, ..limits.clone() })
         };
-        let result: Result<Measurement, Error> = self.read_and_solve(&mut start);
-        result.unwrap_or_else(|error: Error| Measurement::failure(Outcome::Error, Duration::ZERO, &error.to_string()))
+        let result = self.read_and_solve(&mut start);
+        result.unwrap_or_else(|error| Measurement::failure(Outcome::Error, Duration::ZERO, &error.to_string()))
     }
 
     fn options(&self) -> Result<Options, Error> {
-        let Search { forget, noise, trigger_bias, .. }: Search = self.search;
-        let learning: Learning = match self.search.learning {
+        let Search { forget, noise, trigger_bias, .. } = self.search;
+        let learning = match self.search.learning {
             LearningName::None => Learning::None,
             LearningName::Global => Learning::Global,
             LearningName::Minimal => Learning::Minimal,
@@ -215,13 +215,13 @@ impl Job {
     }
 
     fn read_and_solve(&self, start: &mut dyn FnMut() -> (Instant, Limits)) -> Result<Measurement, Error> {
-        let source: Source = read_source(&self.problem.file)?;
-        let problem: Problem = match &self.problem.format {
+        let source = read_source(&self.problem.file)?;
+        let problem = match &self.problem.format {
             Format::Lcnf => text::read(&source)?,
             Format::Cnf => dimacs::read(&source)?,
             Format::Smt2 => lpsat_smtlib::load_problem(&source)?,
             Format::Pddl { domain, steps, shortest } => {
-                let pddl: Pddl = Pddl::read(read_source(domain)?, source)?;
+                let pddl = Pddl::read(read_source(domain)?, source)?;
                 match (steps, self.search.solver) {
                     (Some(steps), _) => {
                         Compiler::new(&pddl, Semantics::Sequential)?.compile(Encoding::Steps, *steps)?.problem
@@ -231,32 +231,32 @@ impl Job {
                 }
             }
         };
-        let (started, limits): (Instant, Limits) = start();
+        let (started, limits) = start();
         if self.search.solver == Solver::Varisat {
-            let mut stats: Stats = Stats::default();
-            let outcome: lpsat_engine::Outcome = baseline::solve(&problem, self.seed, &limits, &mut stats)?;
+            let mut stats = Stats::default();
+            let outcome = baseline::solve(&problem, self.seed, &limits, &mut stats)?;
             return Ok(conclude(&problem, &outcome, started, &stats));
         }
-        let mut solver: lpsat_engine::Solver = lpsat_engine::Solver::new(problem, &self.options()?);
-        let outcome: lpsat_engine::Outcome = solver.solve(&[], &limits);
-        let first: Measurement = conclude(solver.problem(), &outcome, started, &solver.stats());
+        let mut solver = lpsat_engine::Solver::new(problem, &self.options()?);
+        let outcome = solver.solve(&[], &limits);
+        let first = conclude(solver.problem(), &outcome, started, &solver.stats());
         let (lpsat_engine::Outcome::Sat(model), true) = (outcome, solver.problem().has_wishes()) else {
             return Ok(first);
         };
         // An optimisation is finished when its optimum is proved.
-        let costs: Vec<Cost> = lpsat_engine::costs_of(solver.problem_mut());
-        let is_proved: bool =
+        let costs = lpsat_engine::costs_of(solver.problem_mut());
+        let is_proved =
             lpsat_engine::minimize(&mut solver, &costs, &[], model, &limits, &mut |_| {}).optima.len() == costs.len();
-        let outcome: Outcome =
+        let outcome =
             if is_proved { Outcome::Sat } else { Outcome::of_stop(limits.reached().unwrap_or(Stop::Conflicts)) };
         Ok(Measurement::new(outcome, started.elapsed(), &solver.stats()))
     }
 
     fn plan(&self, pddl: &Pddl, shortest: bool, (started, limits): (Instant, Limits)) -> Result<Measurement, Error> {
-        let settings: Settings = Settings { options: self.options()?, shortest, ..Settings::default() };
-        let mut stats: Stats = Stats::default();
-        let answer: Answer = lpsat_planner::plan(pddl, &settings, &limits, &mut |now: Progress, _| stats = now.stats)?;
-        let (outcome, detail): (Outcome, String) = match answer {
+        let settings = Settings { options: self.options()?, shortest, ..Settings::default() };
+        let mut stats = Stats::default();
+        let answer = lpsat_planner::plan(pddl, &settings, &limits, &mut |now, _| stats = now.stats)?;
+        let (outcome, detail) = match answer {
             Answer::Plan(solution) => (Outcome::Sat, format!("{} steps", solution.plan.steps.len())),
             Answer::Impossible(reason) => (Outcome::Unsat, reason.to_string()),
             Answer::Stopped(stop) => (Outcome::of_stop(stop), String::new()),
@@ -267,11 +267,11 @@ impl Job {
 
     /// The baseline is not incremental, so it compiles each horizon anew.
     fn plan_offline(&self, pddl: &Pddl, (started, limits): (Instant, Limits)) -> Result<Measurement, Error> {
-        let compiler: Compiler<'_> = Compiler::new(pddl, Semantics::Sequential)?;
-        let mut stats: Stats = Stats::default();
-        let mut steps: usize = 0;
+        let compiler = Compiler::new(pddl, Semantics::Sequential)?;
+        let mut stats = Stats::default();
+        let mut steps = 0;
         loop {
-            let compiled: Compiled<'_> = compiler.compile(Encoding::Steps, steps)?;
+            let compiled = compiler.compile(Encoding::Steps, steps)?;
             match baseline::solve(&compiled.problem, self.seed, &limits, &mut stats)? {
                 lpsat_engine::Outcome::Unsat => steps += 1,
                 outcome => return Ok(conclude(&compiled.problem, &outcome, started, &stats)),
@@ -281,9 +281,9 @@ impl Job {
 }
 
 fn conclude(problem: &Problem, outcome: &lpsat_engine::Outcome, started: Instant, stats: &Stats) -> Measurement {
-    let time: Duration = started.elapsed();
+    let time = started.elapsed();
     let check = |model: &Model| lpsat_checker::check_model(problem, model).expect("a bug in lpsat: the model is wrong");
-    let outcome: Outcome = match outcome {
+    let outcome = match outcome {
         lpsat_engine::Outcome::Sat(model) => {
             check(model);
             Outcome::Sat

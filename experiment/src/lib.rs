@@ -35,10 +35,10 @@ pub enum Error {
 
 /// Says what could not be done to which file.
 fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Error + 'a {
-    move |error: io::Error| Error::Other(format!("cannot {verb} {}: {error}", path.display()))
+    move |error| Error::Other(format!("cannot {verb} {}: {error}", path.display()))
 }
 
 fn read_source(path: &Path) -> Result<lpsat_lcnf::Source, Error> {
-    let bytes: Vec<u8> = std::fs::read(path).map_err(cannot("read", path))?;
+    let bytes = std::fs::read(path).map_err(cannot("read", path))?;
     Ok(lpsat_lcnf::Source::decode(path.display().to_string(), bytes)?)
 }

@@ -39,8 +39,8 @@ fn cell(text: &str) -> String {
     const MONTHS_AND_TRUTHS: [&str; 14] =
         ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec", "tru", "fal"];
     let is_risky: bool = text.starts_with(|first: char| !first.is_alphabetic())
-        || text.get(..3).is_some_and(|start: &str| MONTHS_AND_TRUTHS.contains(&&*start.to_ascii_lowercase()));
-    let mut cell: String = String::from(if is_risky { "'" } else { "" });
+        || text.get(..3).is_some_and(|start| MONTHS_AND_TRUTHS.contains(&&*start.to_ascii_lowercase()));
+    let mut cell = String::from(if is_risky { "'" } else { "" });
     for character in text.chars() {
         if character.is_control() || character == '\\' {
             cell.extend(character.escape_default())
@@ -80,31 +80,31 @@ pub(crate) fn line(id: RunId, measurement: &Measurement, names: &Names<'_>) -> S
 /// Where each column is, if `line` is the header with this delimiter.
 fn layout(line: &str, delimiter: u8) -> Option<Vec<usize>> {
     let titles: Vec<&str> =
-        line.split(char::from(delimiter)).map(|title: &str| title.trim().trim_matches('"').trim()).collect();
+        line.split(char::from(delimiter)).map(|title| title.trim().trim_matches('"').trim()).collect();
     let is = |title: &str, column: &str| title.replace([' ', '-'], "_").eq_ignore_ascii_case(column);
-    COLUMNS.iter().map(|column: &&str| titles.iter().position(|title: &&str| is(title, column))).collect()
+    COLUMNS.iter().map(|column| titles.iter().position(|title| is(title, column))).collect()
 }
 
 /// The runs in a text. A last line that was cut off is left out.
 pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
-    let mut start: usize = 0;
-    let found: Option<(u8, Vec<usize>)> = text.split_inclusive('\n').find_map(|line: &str| {
+    let mut start = 0;
+    let found = text.split_inclusive('\n').find_map(|line| {
         start += line.len();
-        b",;\t|".iter().find_map(|delimiter: &u8| Some((*delimiter, layout(line, *delimiter)?)))
+        b",;\t|".iter().find_map(|delimiter| Some((*delimiter, layout(line, *delimiter)?)))
     });
     let Some((delimiter, layout)) = found else {
-        let mistake: Mistake =
+        let mistake =
             Mistake::new(Span::at(0), format!("expected a header with the columns {}", COLUMNS.join(", ")));
         return if header().starts_with(text.trim_end()) { Ok(Vec::new()) } else { Err(mistake) };
     };
-    let reader: RowReader = RowReader { layout, positions: names.0.each_ref().map(|names| spellings(names)) };
-    let mut builder: ReaderBuilder = ReaderBuilder::new();
+    let reader = RowReader { layout, positions: names.0.each_ref().map(|names| spellings(names)) };
+    let mut builder = ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
-    let mut runs: Runs = Vec::new();
+    let mut runs = Vec::new();
     for record in builder.from_reader(&text.as_bytes()[start..]).records() {
-        let record: StringRecord =
-            record.map_err(|error: csv::Error| Mistake::new(Span::at(start), error.to_string()))?;
-        let rest: &str = text[start + record.position().map_or(0, |at| at.byte() as usize)..].trim_start_matches('\n');
+        let record =
+            record.map_err(|error| Mistake::new(Span::at(start), error.to_string()))?;
+        let rest = text[start + record.position().map_or(0, |at| at.byte() as usize)..].trim_start_matches('\n');
         match reader.read(&record) {
             _ if record.iter().all(str::is_empty) => {}
             Ok(run) => runs.push(run),
@@ -133,8 +133,8 @@ impl RowReader {
     }
 
     fn outcome(&self, record: &StringRecord) -> Result<Outcome, String> {
-        let text: &str = self.field(record, 10);
-        let known: Option<&(&str, Outcome)> = Outcome::NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        let text = self.field(record, 10);
+        let known = Outcome::NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         known.map(|(_, outcome)| *outcome).ok_or_else(|| format!("`{text}` is not an outcome"))
     }
 
@@ -150,17 +150,17 @@ impl RowReader {
         };
         let number = |column: usize| {
             let value: Option<f64> = self.field(record, column).replacen(',', ".", 1).parse().ok();
-            value.filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or_else(|| bad(column, "a number"))
+            value.filter(|value| value.is_finite() && *value >= 0.0).ok_or_else(|| bad(column, "a number"))
         };
         // In `1,000` the comma may separate thousands, so only one or two zeros may follow it.
         let count = |column: usize| {
-            let text: &str = self.field(record, column);
-            let whole: Option<&str> =
-                [".0", ",0", ".00", ",00"].iter().find_map(|zeros: &&str| text.strip_suffix(zeros));
+            let text = self.field(record, column);
+            let whole =
+                [".0", ",0", ".00", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros));
             whole.unwrap_or(text).parse::<u64>().map_err(|_| bad(column, "a whole number without separators"))
         };
         let seed: u32 = count(2)?.try_into().map_err(|_| bad(2, "a seed"))?;
-        let measurement: Measurement = Measurement {
+        let measurement = Measurement {
             outcome: self.outcome(record)?,
             seconds: number(3)?,
             conflicts: count(4)?,

@@ -26,7 +26,7 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Shard, &'static str> {
-        let (number, count): (&str, &str) = text.split_once('/').unwrap_or_default();
+        let (number, count) = text.split_once('/').unwrap_or_default();
         match (number.parse(), count.parse()) {
             (Ok(number), Ok(count)) if (1..=count).contains(&number) => Ok(Shard { number, count }),
             _ => Err("expected K/N with K from 1 to N, such as 2/8"),
@@ -56,21 +56,21 @@ struct Run<'a> {
 
 impl Spec {
     pub(crate) fn has_tuning(&self) -> bool {
-        self.configurations.values().any(|method: &Method| matches!(method, Method::Tuned { .. }))
+        self.configurations.values().any(|method| matches!(method, Method::Tuned { .. }))
     }
 
     /// Seed by seed, so that an experiment that is cut short has about as many runs of everything.
     fn missing_runs(&self, folder: &Folder, shard: Shard) -> Vec<Run<'_>> {
-        let mut runs: Vec<Run<'_>> = Vec::new();
-        let has_tuning: bool = self.has_tuning();
+        let mut runs = Vec::new();
+        let has_tuning = self.has_tuning();
         for (round, seed) in self.seeds.iter().enumerate() {
             for (position, (name, problem)) in self.problems.iter().enumerate() {
                 for (offset, (configuration, method)) in self.configurations.iter().enumerate() {
                     // A tuned run needs the other runs of its problem. Otherwise each cell goes round the shards.
-                    let cell: usize = position * self.configurations.len() + offset;
-                    let slice: usize =
+                    let cell = position * self.configurations.len() + offset;
+                    let slice =
                         if has_tuning { position } else { cell * self.seeds.len() + round } % shard.count;
-                    let id: RunId = folder.id(name, configuration, *seed);
+                    let id = folder.id(name, configuration, *seed);
                     if slice + 1 == shard.number && folder.get(id).is_none() {
                         runs.push(Run { id, name, problem, method });
                     }
@@ -93,17 +93,17 @@ pub fn run_missing(
     interrupt: &AtomicBool,
     report: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<(), Error> {
-    let runs: Vec<Run<'_>> = spec.missing_runs(folder, schedule.shard);
-    let total: usize = runs.len();
+    let runs = spec.missing_runs(folder, schedule.shard);
+    let total = runs.len();
     if total > 0 {
         folder.sign_in(&schedule.origin)?;
     }
     report(0, total);
-    let shared: Mutex<(&mut Folder, usize)> = Mutex::new((folder, 0));
+    let shared = Mutex::new((folder, 0));
     let (tuned, plain): (Vec<Run<'_>>, Vec<Run<'_>>) =
         runs.into_iter().partition(|run| matches!(run.method, Method::Tuned { .. }));
     for phase in [plain, tuned] {
-        let queue: Mutex<std::slice::Iter<'_, Run<'_>>> = Mutex::new(phase.iter());
+        let queue = Mutex::new(phase.iter());
         let work = || -> Result<(), Error> {
             while let Some(run) = { lock(&queue).next() }.filter(|_| !interrupt.load(Ordering::Relaxed)) {
                 let Some(measurement) = execute(run, spec, &shared, schedule, interrupt)? else { break };
@@ -145,12 +145,12 @@ fn execute(
             process::run_command(words, run.problem, seed, Duration::from_secs_f64(spec.budget.timeout), interrupt)
         }
         Method::Tuned { from, search } => {
-            let best: Option<(f64, f64)> =
+            let best =
                 Survival::of_conflicts(&lock(shared).0.cell(spec, run.name, from)).best_cutoff();
-            let restarts: String = best.map_or("none".to_owned(), |(cutoff, _)| format!("fixed:{cutoff}"));
-            let measurement: Option<Measurement> =
+            let restarts = best.map_or("none".to_owned(), |(cutoff, _)| format!("fixed:{cutoff}"));
+            let measurement =
                 work(Search { restarts: restarts.clone(), ..search.clone() }, seed + FRESH_SEEDS)?;
-            Ok(measurement.map(|old: Measurement| Measurement { detail: format!("{restarts} {}", old.detail), ..old }))
+            Ok(measurement.map(|old| Measurement { detail: format!("{restarts} {}", old.detail), ..old }))
         }
     }
 }

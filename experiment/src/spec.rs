@@ -76,25 +76,25 @@ pub struct Spec {
 }
 
 fn at<T>(value: &Spanned<T>, message: impl Into<String>) -> Mistake {
-    let Range { start, end }: Range<usize> = value.span();
+    let Range { start, end } = value.span();
     Mistake::new(Span { start, end }, message)
 }
 
 impl Spec {
     /// Reads a spec. The paths in it start from its folder.
     pub fn read(path: &Path) -> Result<Spec, Error> {
-        let source: Source = read_source(path)?;
-        Ok(interpret(&source, path).map_err(|mistake: Mistake| source.locate(mistake))?)
+        let source = read_source(path)?;
+        Ok(interpret(&source, path).map_err(|mistake| source.locate(mistake))?)
     }
 }
 
 fn interpret(source: &Source, path: &Path) -> Result<Spec, Mistake> {
-    let raw: RawSpec = toml::from_str(source.text()).map_err(|error: toml::de::Error| {
-        let Range { start, end }: Range<usize> = error.span().unwrap_or_default();
-        let span: Option<Span> = source.text().get(start..end).map(|_| Span { start, end });
+    let raw: RawSpec = toml::from_str(source.text()).map_err(|error| {
+        let Range { start, end } = error.span().unwrap_or_default();
+        let span = source.text().get(start..end).map(|_| Span { start, end });
         Mistake::new(span.unwrap_or_default(), error.message().replace("unknown field", "unknown key"))
     })?;
-    if let Some(format) = raw.format.filter(|format: &Spanned<u32>| *format.get_ref() != FORMAT) {
+    if let Some(format) = raw.format.filter(|format| *format.get_ref() != FORMAT) {
         return Err(at(&format, format!("this version of lpsat reads specs of format {FORMAT}")));
     }
     if let Some(timeout) =
@@ -102,15 +102,15 @@ fn interpret(source: &Source, path: &Path) -> Result<Spec, Mistake> {
     {
         return Err(at(timeout, format!("expected a number of seconds above 0 and at most {MAX_TIMEOUT}")));
     }
-    let mut problems: IndexMap<String, ProblemFiles> = IndexMap::new();
-    let base: &Path = path.parent().unwrap_or(Path::new(""));
-    raw.problem.iter().try_for_each(|problem: &RawProblem| add_problems(problem, base, &mut problems))?;
+    let mut problems = IndexMap::new();
+    let base = path.parent().unwrap_or(Path::new(""));
+    raw.problem.iter().try_for_each(|problem| add_problems(problem, base, &mut problems))?;
     if problems.is_empty() {
         return Err(Mistake::new(Span::at(0), "the spec has no `[[problem]]`"));
     }
-    let mut configurations: IndexMap<String, Method> = IndexMap::new();
+    let mut configurations = IndexMap::new();
     for configuration in &raw.configuration {
-        let method: Method = method(configuration, &configurations)?;
+        let method = method(configuration, &configurations)?;
         insert_new(&mut configurations, configuration.name.get_ref(), method, &configuration.name, "configuration")?;
     }
     if configurations.is_empty() {
@@ -131,7 +131,7 @@ fn interpret(source: &Source, path: &Path) -> Result<Spec, Mistake> {
 }
 
 fn seeds(raw: &Spanned<RawSeeds>, runs_per_seed: usize) -> Result<IndexSet<u32>, Mistake> {
-    let count: usize = match raw.get_ref() {
+    let count = match raw.get_ref() {
         RawSeeds::Count(count) => *count as usize,
         RawSeeds::List(list) => list.len(),
     };
@@ -163,14 +163,14 @@ fn insert_new<T>(
 
 /// The file of this very name, or else the files that match it as a pattern.
 fn matching_files(pattern: &Spanned<String>, base: &Path) -> Result<Vec<PathBuf>, Mistake> {
-    let literal: PathBuf = base.join(pattern.get_ref());
+    let literal = base.join(pattern.get_ref());
     if literal.is_file() {
         return Ok(vec![literal]);
     }
-    let full: PathBuf = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(pattern.get_ref());
-    let matches: glob::Paths = glob::glob(&full.to_string_lossy()).map_err(|error| at(pattern, error.msg))?;
+    let full = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(pattern.get_ref());
+    let matches = glob::glob(&full.to_string_lossy()).map_err(|error| at(pattern, error.msg))?;
     let mut files: Vec<PathBuf> = matches.collect::<Result<_, _>>().map_err(|error| at(pattern, error.to_string()))?;
-    files.retain(|file: &PathBuf| file.is_file());
+    files.retain(|file| file.is_file());
     if files.is_empty() {
         return Err(
             at(pattern, format!("there is no file `{}`", literal.display())).help("paths start from the spec's folder")
@@ -180,7 +180,7 @@ fn matching_files(pattern: &Spanned<String>, base: &Path) -> Result<Vec<PathBuf>
 }
 
 fn add_problems(raw: &RawProblem, base: &Path, problems: &mut IndexMap<String, ProblemFiles>) -> Result<(), Mistake> {
-    let domain: Option<PathBuf> = match &raw.domain {
+    let domain = match &raw.domain {
         Some(pattern) => match &matching_files(pattern, base)?[..] {
             [only] => Some(only.clone()),
             _ => return Err(at(pattern, "this matches more than one domain")),
@@ -193,18 +193,18 @@ fn add_problems(raw: &RawProblem, base: &Path, problems: &mut IndexMap<String, P
     if raw.steps.is_some() && raw.shortest {
         return Err(at(&raw.file, "a problem cannot have both `steps` and `shortest`"));
     }
-    let mut files: Vec<PathBuf> = matching_files(&raw.file, base)?;
+    let mut files = matching_files(&raw.file, base)?;
     let is_domain =
         |file: &PathBuf| domain.as_ref().is_some_and(|domain| domain.canonicalize().ok() == file.canonicalize().ok());
-    files.retain(|file: &PathBuf| !is_domain(file));
+    files.retain(|file| !is_domain(file));
     // A name has the part of the path from the first folder with a wildcard on.
     let parts = Path::new(raw.file.get_ref()).iter().map(|part| part.to_string_lossy());
-    let fixed_depth: usize = parts.take_while(|part| !part.contains(['*', '?', '['])).count();
-    let fixed: PathBuf = base.join(Path::new(raw.file.get_ref()).iter().take(fixed_depth).collect::<PathBuf>());
-    let count: usize = files.len();
+    let fixed_depth = parts.take_while(|part| !part.contains(['*', '?', '['])).count();
+    let fixed = base.join(Path::new(raw.file.get_ref()).iter().take(fixed_depth).collect::<PathBuf>());
+    let count = files.len();
     for file in files {
-        let extension: String = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let format: Format = match (&*extension, &domain) {
+        let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let format = match (&*extension, &domain) {
             (_, Some(domain)) => Format::Pddl { domain: domain.clone(), steps: raw.steps, shortest: raw.shortest },
             ("lcnf", _) => Format::Lcnf,
             ("smt2", _) => Format::Smt2,
@@ -216,10 +216,10 @@ fn add_problems(raw: &RawProblem, base: &Path, problems: &mut IndexMap<String, P
                 ));
             }
         };
-        let relative: Option<&Path> =
+        let relative =
             plain(&file).strip_prefix(plain(&fixed)).ok().filter(|rest| rest.file_name().is_some());
-        let short: PathBuf = relative.unwrap_or(Path::new(file.file_name().unwrap_or_default())).with_extension("");
-        let name: String = match &raw.name {
+        let short = relative.unwrap_or(Path::new(file.file_name().unwrap_or_default())).with_extension("");
+        let name = match &raw.name {
             Some(name) if count == 1 => name.get_ref().clone(),
             Some(name) => format!("{}/{}", name.get_ref(), short.display()),
             None => short.display().to_string(),
@@ -235,7 +235,7 @@ fn plain(path: &Path) -> &Path {
 }
 
 fn method(raw: &RawConfiguration, earlier: &IndexMap<String, Method>) -> Result<Method, Mistake> {
-    let has_strategy: bool = raw.learning.is_some()
+    let has_strategy = raw.learning.is_some()
         || raw.restarts.is_some()
         || raw.tuned_from.is_some()
         || raw.forget.is_some()
@@ -245,18 +245,18 @@ fn method(raw: &RawConfiguration, earlier: &IndexMap<String, Method>) -> Result<
         return Err(at(&raw.name, "only lpsat's own solver takes options of the search"));
     }
     if let Some(command) = &raw.command {
-        if raw.solver.is_some() || !command.get_ref().iter().skip(1).any(|word: &String| word.contains("{}")) {
+        if raw.solver.is_some() || !command.get_ref().iter().skip(1).any(|word| word.contains("{}")) {
             return Err(at(command, "expected a program and its arguments, with `{}` for the file, and no `solver`"));
         }
         return Ok(Method::Command(command.get_ref().clone()));
     }
     let checked = |value: &Option<Spanned<f64>>, check: fn(f64) -> Result<f64, &'static str>| {
-        value.as_ref().map(|value| check(*value.get_ref()).map_err(|reason: &str| at(value, reason))).transpose()
+        value.as_ref().map(|value| check(*value.get_ref()).map_err(|reason| at(value, reason))).transpose()
     };
-    let default: Search = Search::default();
+    let default = Search::default();
     let restarts =
         raw.restarts.as_ref().map(|text| text.get_ref().parse::<Restarts>().map_err(|reason| at(text, reason)));
-    let search: Search = Search {
+    let search = Search {
         solver: raw.solver.unwrap_or_default(),
         learning: raw.learning.unwrap_or_default(),
         restarts: restarts.transpose()?.unwrap_or_default().to_string(),

@@ -23,23 +23,23 @@ pub(crate) enum Estimate {
 }
 
 pub(crate) fn times(runs: &[&Measurement]) -> Vec<Sample> {
-    runs.iter().map(|run: &&Measurement| (run.seconds, run.outcome.is_verdict())).collect()
+    runs.iter().map(|run| (run.seconds, run.outcome.is_verdict())).collect()
 }
 
 impl Survival {
     pub(crate) fn new(mut samples: Vec<Sample>) -> Survival {
-        samples.sort_by(|a: &Sample, b: &Sample| a.0.total_cmp(&b.0));
-        let (mut at_risk, mut share): (usize, f64) = (samples.len(), 1.0);
-        let mut steps: Vec<(f64, f64)> = Vec::new();
-        for tied in samples.chunk_by(|a: &Sample, b: &Sample| a.0 == b.0) {
-            let finished: usize = tied.iter().filter(|(_, has_finished)| *has_finished).count();
+        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut at_risk, mut share) = (samples.len(), 1.0);
+        let mut steps = Vec::new();
+        for tied in samples.chunk_by(|a, b| a.0 == b.0) {
+            let finished = tied.iter().filter(|(_, has_finished)| *has_finished).count();
             if finished > 0 {
                 share *= (at_risk - finished) as f64 / at_risk as f64;
                 steps.push((tied[0].0, share));
             }
             at_risk -= tied.len();
         }
-        Survival { steps, longest: samples.last().map_or(0.0, |last: &Sample| last.0) }
+        Survival { steps, longest: samples.last().map_or(0.0, |last| last.0) }
     }
 
     /// A run's cost is the least cutoff that lets it finish, which is one more than its conflicts.
@@ -52,7 +52,7 @@ impl Survival {
 
     pub(crate) fn median(&self) -> Estimate {
         const HALF: f64 = 0.5 + 1e-9;
-        let step: Option<&(f64, f64)> = self.steps.iter().find(|(_, share)| *share <= HALF);
+        let step = self.steps.iter().find(|(_, share)| *share <= HALF);
         step.map_or(Estimate::AtLeast(self.longest), |(cost, _)| Estimate::Value(*cost, None))
     }
 
@@ -61,7 +61,7 @@ impl Survival {
     pub(crate) fn restart_costs(&self) -> impl Iterator<Item = (f64, f64)> {
         self.steps.iter().scan(
             (0.0, 1.0, 0.0),
-            |(last_cost, last_share, attempt): &mut (f64, f64, f64), &(cost, share)| {
+            |(last_cost, last_share, attempt), &(cost, share)| {
                 *attempt += (cost - *last_cost) * *last_share;
                 (*last_cost, *last_share) = (cost, share);
                 Some((cost, *attempt / (1.0 - share)))
@@ -71,20 +71,20 @@ impl Survival {
 
     /// The cutoff with the least expected cost, and that cost.
     pub(crate) fn best_cutoff(&self) -> Option<(f64, f64)> {
-        self.restart_costs().min_by(|a: &(f64, f64), b: &(f64, f64)| a.1.total_cmp(&b.1))
+        self.restart_costs().min_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
 
 /// The mean with Student's interval. If any run is censored, all that is known is that the mean is more.
 pub(crate) fn mean(samples: &[Sample]) -> Option<Estimate> {
-    let count: f64 = Some(samples.len() as f64).filter(|count: &f64| *count > 0.0)?;
-    let mean: f64 = samples.iter().map(|(cost, _)| cost).sum::<f64>() / count;
+    let count = Some(samples.len() as f64).filter(|count| *count > 0.0)?;
+    let mean = samples.iter().map(|(cost, _)| cost).sum::<f64>() / count;
     if samples.iter().any(|(_, has_finished)| !has_finished) {
         return Some(Estimate::AtLeast(mean));
     }
-    let interval: Option<(f64, f64)> = (samples.len() > 1).then(|| {
-        let variance: f64 = samples.iter().map(|(cost, _)| (cost - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let margin: f64 = student_quantile(samples.len() - 1) * (variance / count).sqrt();
+    let interval = (samples.len() > 1).then(|| {
+        let variance = samples.iter().map(|(cost, _)| (cost - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let margin = student_quantile(samples.len() - 1) * (variance / count).sqrt();
         (mean - margin, mean + margin)
     });
     Some(Estimate::Value(mean, interval))
@@ -93,7 +93,7 @@ pub(crate) fn mean(samples: &[Sample]) -> Option<Estimate> {
 /// The 97.5% point of Student's t: from a table for few degrees of freedom, and else by its expansion in 1/degrees.
 fn student_quantile(degrees: usize) -> f64 {
     const TABLE: [f64; 6] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447];
-    let inverse: f64 = 1.0 / degrees as f64;
+    let inverse = 1.0 / degrees as f64;
     TABLE
         .get(degrees - 1)
         .copied()

@@ -81,7 +81,7 @@ impl Cassowary {
     }
 
     fn new_variable(&mut self, value: f64) -> Variable {
-        let (unknown, var): (Var, Variable) = (self.optimizer.new_unknown(value), self.roster.issue());
+        let (unknown, var) = (self.optimizer.new_unknown(value), self.roster.issue());
         self.variables.push(Slot {
             unknown,
             edit: None,
@@ -107,9 +107,9 @@ impl Cassowary {
         strength: Strength,
         weight: f64,
     ) -> Result<ConstraintId, Error> {
-        let stated: &lcnf::Constraint = constraint.checked(&self.roster)?;
-        let scale: Rational = scale_of(&stated.expr);
-        let price: Price = price(strength, checked_weight(weight)? * &scale);
+        let stated = constraint.checked(&self.roster)?;
+        let scale = scale_of(&stated.expr);
+        let price = price(strength, checked_weight(weight)? * &scale);
         let id = self.entries.next_id();
         if strength == Strength::Required {
             self.required.add(id, stated).map_err(Error::Conflict)?;
@@ -119,13 +119,13 @@ impl Cassowary {
         let terms: Vec<(Var, Rational)> = terms.collect();
         self.move_stays();
         let level: Level = (-stated.expr.constant() / &scale).into();
-        let marker: Option<Var> = (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
+        let marker = (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
         Ok(self.entries.insert_as(id, Entry { kind: Kind::Stated(stated.clone()), strength, weight, marker }))
     }
 
     /// Asks that a variable moves as little as it can: in each call, it prefers the value that it had before.
     pub fn add_stay(&mut self, var: Variable, strength: Strength, weight: f64) -> Result<ConstraintId, Error> {
-        let marker: Var = self.hold(var, strength, weight)?;
+        let marker = self.hold(var, strength, weight)?;
         self.variables[var.index()].anchor = self.value(var);
         self.variables[var.index()].stays.push(marker);
         Ok(self.entries.insert(Entry { kind: Kind::Stay(var), strength, weight, marker: Some(marker) }))
@@ -136,8 +136,8 @@ impl Cassowary {
         if self.slot(var)?.edit.is_some() {
             return Err(Error::DuplicateEdit);
         }
-        let marker: Option<Var> = Some(self.hold(var, strength, weight)?);
-        let id: ConstraintId =
+        let marker = Some(self.hold(var, strength, weight)?);
+        let id =
             self.entries.insert(Entry { kind: Kind::Edit(var, self.value(var)), strength, weight, marker });
         self.variables[var.index()].edit = Some(id);
         Ok(id)
@@ -145,32 +145,32 @@ impl Cassowary {
 
     /// A marker that prefers the current value of `var`.
     fn hold(&mut self, var: Variable, strength: Strength, weight: f64) -> Result<Var, Error> {
-        let price: Price = Some(price(strength, checked_weight(weight)?))
+        let price = Some(price(strength, checked_weight(weight)?))
             .filter(|price| *price != Price::Barred)
             .ok_or(Error::RequiredEdit)?;
-        let unknown: Var = self.slot(var)?.unknown;
+        let unknown = self.slot(var)?.unknown;
         self.move_stays();
         Ok(self.add_marker(&[(unknown, Rational::ONE)], Relation::Eq, self.value(var).into(), price))
     }
 
     fn add_marker(&mut self, terms: &[(Var, Rational)], relation: Relation, level: Level, price: Price) -> Var {
-        let prices: [Price; 2] = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater]
+        let prices = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater]
             .map(|side| if relation.holds(side) { Price::Free } else { price.clone() });
-        let marker: Var = self.optimizer.add_marker(terms, level, prices);
+        let marker = self.optimizer.add_marker(terms, level, prices);
         self.solve();
         marker
     }
 
     /// Removes a constraint, a stay or an edit.
     pub fn remove(&mut self, id: ConstraintId) -> Result<(), Error> {
-        let Entry { kind, marker, .. }: Entry = self.entries.remove(id)?;
+        let Entry { kind, marker, .. } = self.entries.remove(id)?;
         self.move_stays();
         match kind {
             Kind::Stated(_) => self.required.remove(id),
             Kind::Edit(var, _) => self.variables[var.index()].edit = None,
-            Kind::Stay(var) => self.variables[var.index()].stays.retain(|stay: &Var| Some(*stay) != marker),
+            Kind::Stay(var) => self.variables[var.index()].stays.retain(|stay| Some(*stay) != marker),
         }
-        marker.into_iter().for_each(|marker: Var| self.optimizer.remove_marker(marker));
+        marker.into_iter().for_each(|marker| self.optimizer.remove_marker(marker));
         self.solve();
         Ok(())
     }
@@ -187,9 +187,9 @@ impl Cassowary {
         }
         self.move_stays();
         for (var, value) in values {
-            let entry: &mut Entry = &mut self.entries[self.variables[var.index()].edit.ok_or(Error::NotEditable)?.slot];
+            let entry = &mut self.entries[self.variables[var.index()].edit.ok_or(Error::NotEditable)?.slot];
             entry.kind = Kind::Edit(*var, *value);
-            entry.marker.into_iter().for_each(|marker: Var| self.optimizer.set_level(marker, *value));
+            entry.marker.into_iter().for_each(|marker| self.optimizer.set_level(marker, *value));
         }
         self.solve();
         Ok(())
@@ -208,8 +208,8 @@ impl Cassowary {
     pub fn fetch_changes(&mut self) -> &[(Variable, f64)] {
         self.changes.clear();
         for var in self.moved.drain(..) {
-            let slot: &mut Slot = &mut self.variables[var.index()];
-            let value: f64 = self.optimizer.value(slot.unknown);
+            let slot = &mut self.variables[var.index()];
+            let value = self.optimizer.value(slot.unknown);
             slot.is_listed = false;
             if std::mem::replace(&mut slot.reported, value) != value {
                 self.changes.push((var, value));
@@ -230,11 +230,11 @@ impl Cassowary {
     /// The weighted sum of the distances by which the constraints of a strength are missed.
     pub fn penalty(&self, strength: Strength) -> f64 {
         let own = self.entries.iter().filter(|(_, entry)| entry.strength == strength);
-        own.filter_map(|(_, entry)| Some(self.error(entry)? * entry.weight)).fold(0.0, |sum: f64, part: f64| sum + part)
+        own.filter_map(|(_, entry)| Some(self.error(entry)? * entry.weight)).fold(0.0, |sum, part| sum + part)
     }
 
     fn error(&self, entry: &Entry) -> Option<f64> {
-        let (terms, relation): (Vec<f64>, Relation) = match &entry.kind {
+        let (terms, relation) = match &entry.kind {
             Kind::Stated(lcnf::Constraint { expr, relation }) => {
                 let products = expr
                     .terms()
@@ -245,8 +245,8 @@ impl Cassowary {
             Kind::Edit(var, wanted) => (vec![self.value(*var), -wanted], Relation::Eq),
             Kind::Stay(var) => (vec![self.value(*var), -self.variables[var.index()].anchor], Relation::Eq),
         };
-        let (sum, size): (f64, f64) = (terms.iter().sum(), terms.iter().map(|term: &f64| term.abs()).sum());
-        let unit: f64 = if let Kind::Stated(stated) = &entry.kind { scale_of(&stated.expr).to_f64() } else { 1.0 };
+        let (sum, size): (f64, f64) = (terms.iter().sum(), terms.iter().map(|term| term.abs()).sum());
+        let unit = if let Kind::Stated(stated) = &entry.kind { scale_of(&stated.expr).to_f64() } else { 1.0 };
         (sum.abs() > TOLERANCE * (unit + size) && !relation.holds(sum.total_cmp(&0.0))).then_some(sum.abs())
     }
 
@@ -257,16 +257,16 @@ impl Cassowary {
     /// Lets the stays ask for the current values. That moves nothing, as in section 2.4 of the paper.
     fn move_stays(&mut self) {
         for var in self.strayed.drain(..) {
-            let slot: &mut Slot = &mut self.variables[var.index()];
+            let slot = &mut self.variables[var.index()];
             slot.anchor = self.optimizer.value(slot.unknown);
-            slot.stays.iter().for_each(|stay: &Var| self.optimizer.set_level(*stay, self.optimizer.value(*stay)));
+            slot.stays.iter().for_each(|stay| self.optimizer.set_level(*stay, self.optimizer.value(*stay)));
         }
     }
 
     fn solve(&mut self) {
         self.optimizer.solve();
-        for var in self.optimizer.drain_moved().filter_map(|var: Var| *self.owners.get(var.index())?) {
-            let slot: &mut Slot = &mut self.variables[var.index()];
+        for var in self.optimizer.drain_moved().filter_map(|var| *self.owners.get(var.index())?) {
+            let slot = &mut self.variables[var.index()];
             if !std::mem::replace(&mut slot.is_listed, true) {
                 self.moved.push(var);
             }
@@ -279,7 +279,7 @@ impl Cassowary {
     /// For tests: makes the solver fall back on Bland's rule after so many steps, and gives the size of its tableau.
     #[doc(hidden)]
     pub fn probe(&mut self, patience: Option<usize>) -> usize {
-        patience.into_iter().for_each(|steps: usize| self.optimizer.set_patience(steps));
+        patience.into_iter().for_each(|steps| self.optimizer.set_patience(steps));
         self.optimizer.size()
     }
 }
@@ -293,7 +293,7 @@ pub(crate) fn checked_weight(weight: f64) -> Result<Rational, Error> {
 }
 
 fn price(strength: Strength, weight: Rational) -> Price {
-    (strength as usize).checked_sub(1).map_or(Price::Barred, |rank: usize| Price::Ranked(rank, weight))
+    (strength as usize).checked_sub(1).map_or(Price::Barred, |rank| Price::Ranked(rank, weight))
 }
 
 /// What to divide by so that some coefficient is at least 1. Otherwise a tolerance would hide large errors in the values.

@@ -55,8 +55,8 @@ impl Constraint {
     /// What it says, if it is fit for a solver that computes with floats and looks for a best solution.
     pub(crate) fn closed(&self) -> Result<&lcnf::Constraint, Error> {
         let inner = self.stated()?;
-        let mut numbers = inner.expr.terms().iter().map(|term: &Term| &term.1).chain([inner.expr.constant()]);
-        if !numbers.all(|number: &Rational| number.to_f64().is_finite()) {
+        let mut numbers = inner.expr.terms().iter().map(|term| &term.1).chain([inner.expr.constant()]);
+        if !numbers.all(|number| number.to_f64().is_finite()) {
             return Err(Error::NotFinite);
         }
         if inner.relation.has_distance() { Ok(inner) } else { Err(Error::Strict) }
@@ -70,7 +70,7 @@ impl Constraint {
             && self.stated.as_ref().is_some_and(|lcnf::Constraint { expr, relation }| {
                 let product = |(var, factor): &Term| Some(Rational::meant_by(*values.get(var.index())?)? * factor);
                 let sum: Option<Rational> = expr.terms().iter().map(product).sum();
-                sum.is_some_and(|sum: Rational| relation.holds((sum + expr.constant()).sign()))
+                sum.is_some_and(|sum| relation.holds((sum + expr.constant()).sign()))
             })
     }
 
@@ -94,7 +94,7 @@ impl From<Variable> for Expr {
 
 impl From<f64> for Expr {
     fn from(value: f64) -> Expr {
-        let constant: Option<Rational> = Rational::meant_by(value);
+        let constant = Rational::meant_by(value);
         Expr { terms: Vec::new(), is_broken: constant.is_none(), constant: constant.unwrap_or_default() }
     }
 }
@@ -108,7 +108,7 @@ impl<T: Into<Expr>> std::iter::Sum<T> for Expr {
 impl Expr {
     fn scaled(mut self, factor: Option<Rational>) -> Expr {
         self.is_broken |= factor.is_none();
-        let factor: Rational = factor.unwrap_or_default();
+        let factor = factor.unwrap_or_default();
         self.terms.iter_mut().map(|term| &mut term.1).chain([&mut self.constant]).for_each(|own| *own *= &factor);
         self
     }
@@ -166,8 +166,8 @@ macro_rules! operators {
         impl Div<f64> for $left {
             type Output = Expr;
             fn div(self, divisor: f64) -> Expr {
-                let divisor: Option<Rational> = Rational::meant_by(divisor).filter(|divisor| !divisor.is_zero());
-                Expr::from(self).scaled(divisor.map(|divisor: Rational| Rational::ONE / divisor))
+                let divisor = Rational::meant_by(divisor).filter(|divisor| !divisor.is_zero());
+                Expr::from(self).scaled(divisor.map(|divisor| Rational::ONE / divisor))
             }
         }
 

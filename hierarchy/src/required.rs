@@ -28,20 +28,20 @@ pub(crate) struct Required {
 impl Required {
     /// Adds a constraint that is newer than all others, or gives a minimal set of those that it conflicts with.
     pub(crate) fn add(&mut self, id: ConstraintId, constraint: &Constraint) -> Result<(), Vec<ConstraintId>> {
-        let terms: &[Term] = constraint.expr.terms();
+        let terms = constraint.expr.terms();
         let Some((last, _)) = terms.last() else {
             return if constraint.relation.holds(constraint.expr.constant().sign()) { Ok(()) } else { Err(Vec::new()) };
         };
         self.uses.resize(self.uses.len().max(last.index() + 1), 0);
         // A variable that nothing else requires anything of can always make up the difference.
-        let needs_check: bool = terms.iter().all(|(var, _)| self.uses[var.index()] > 0);
+        let needs_check = terms.iter().all(|(var, _)| self.uses[var.index()] > 0);
         terms.iter().for_each(|(var, _)| self.uses[var.index()] += 1);
         self.constraints.insert(id, (constraint.clone(), None));
         if !needs_check || self.is_feasible() {
             return Ok(());
         }
-        let members = self.exact.simplex.conflict_set().iter().map(|tag: &Tag| self.active[*tag as usize].0);
-        let mut conflict: Vec<ConstraintId> = members.filter(|member: &ConstraintId| *member != id).collect();
+        let members = self.exact.simplex.conflict_set().iter().map(|tag| self.active[*tag as usize].0);
+        let mut conflict: Vec<ConstraintId> = members.filter(|member| *member != id).collect();
         conflict.sort_unstable();
         self.remove(id);
         Err(conflict)
@@ -64,7 +64,7 @@ impl Required {
         }
         let after = self.active.last().map_or(std::ops::Bound::Unbounded, |(id, _)| std::ops::Bound::Excluded(*id));
         for (id, (constraint, marker)) in self.constraints.range_mut((after, std::ops::Bound::Unbounded)) {
-            let marker: Var = *marker.get_or_insert_with(|| self.exact.marker(constraint.expr.terms()));
+            let marker = *marker.get_or_insert_with(|| self.exact.marker(constraint.expr.terms()));
             self.active.push((*id, self.exact.simplex.bound_count()));
             self.exact.restrict(
                 marker,
@@ -103,9 +103,9 @@ impl Exact {
     /// Activates `marker RELATION bound`, for a marker that has no bound now.
     pub(crate) fn restrict(&mut self, marker: Var, relation: Relation, bound: &Rational, tag: Tag) {
         for sign in relation.barred_signs() {
-            let side: Side = Side::Lower.flipped_if(sign.is_positive());
-            let delta: Rational = if relation.has_distance() { Rational::ZERO } else { -sign };
-            let value: DeltaRational = DeltaRational { real: bound.clone(), delta };
+            let side = Side::Lower.flipped_if(sign.is_positive());
+            let delta = if relation.has_distance() { Rational::ZERO } else { -sign };
+            let value = DeltaRational { real: bound.clone(), delta };
             self.simplex.restrict(marker, side, &value, tag).expect("the marker has no other bound");
         }
     }

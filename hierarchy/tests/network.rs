@@ -71,7 +71,7 @@ fn a_linear_cycle_is_solved_and_another_is_reported() {
 
 #[test]
 fn a_method_that_fails_leaves_the_graph_sound() {
-    let mut network: Network<String> = Network::skyblue();
+    let mut network = Network::skyblue();
     let [text, twice, shown] = ["2", "", ""].map(|value| network.variable(value.to_owned()));
     let double = |given: &[&String]| Ok(vec![(2 * given[0].parse::<i32>().map_err(|_| "no number")?).to_string()]);
     let rule = network.add(Rule::on([text, twice]).method([twice], double), Required).unwrap();
@@ -140,7 +140,7 @@ fn can_all_be_enforced(rules: &[&Known], taken: &[Variable]) -> bool {
 /// Every rule says that its variables add up to zero. Gives how often a rule was unenforced, and how often on a cycle.
 fn explore(seed: u64, is_ultra: bool) -> [usize; 2] {
     let random = &mut Random::seed_from_u64(seed);
-    let mut network: Network<i64> = if is_ultra { Network::ultrablue() } else { Network::skyblue() };
+    let mut network = if is_ultra { Network::ultrablue() } else { Network::skyblue() };
     let vars: Vec<_> = (0..7).map(|value| network.variable(value)).collect();
     let mut known: Vec<Known> = Vec::new();
     let mut counts = [0; 2];

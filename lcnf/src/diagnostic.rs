@@ -67,16 +67,16 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(source: &Source, mistake: Mistake) -> Diagnostic {
-        let (span, message, advice): (Span, String, Option<String>) = *mistake.0;
-        let (before, after): (&str, &str) = source.text().split_at(span.start);
-        let mut left: Vec<char> = before.chars().rev().take_while(|c: &char| *c != '\n').take(CONTEXT + 1).collect();
-        let mut right: Vec<char> = after.chars().take_while(|c: &char| *c != '\n').take(CONTEXT + 1).collect();
+        let (span, message, advice) = *mistake.0;
+        let (before, after) = source.text().split_at(span.start);
+        let mut left: Vec<char> = before.chars().rev().take_while(|c| *c != '\n').take(CONTEXT + 1).collect();
+        let mut right: Vec<char> = after.chars().take_while(|c| *c != '\n').take(CONTEXT + 1).collect();
         for side in [&mut left, &mut right] {
-            side.iter_mut().skip(CONTEXT).for_each(|last: &mut char| *last = '…');
+            side.iter_mut().skip(CONTEXT).for_each(|last| *last = '…');
         }
         let line: String = left.iter().rev().chain(&right).copied().map(printable).collect();
-        let width: usize = source.text()[span.start..span.end].chars().take(right.len()).count().max(1);
-        let mut details: String = format!("  | {line}\n  | {}{}", " ".repeat(left.len()), "^".repeat(width));
+        let width = source.text()[span.start..span.end].chars().take(right.len()).count().max(1);
+        let mut details = format!("  | {line}\n  | {}{}", " ".repeat(left.len()), "^".repeat(width));
         if let Some(advice) = advice {
             details += &format!("\n  help: {}", tidy(&advice));
         }

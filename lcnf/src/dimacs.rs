@@ -7,7 +7,7 @@ pub const MAX_UNUSED_VARIABLES: usize = 1_000_000;
 
 /// Reads a formula. The header must come first, and its counts must hold, so that a cut-off file is noticed.
 pub fn read(source: &Source) -> Result<Problem, Diagnostic> {
-    read_text(source.text()).map_err(|mistake: Mistake| source.locate(mistake))
+    read_text(source.text()).map_err(|mistake| source.locate(mistake))
 }
 
 /// A run of characters between spaces, with its place and line.
@@ -22,38 +22,38 @@ fn words(text: &str) -> impl Iterator<Item = Word<'_>> {
     // SATLIB's files end in a line with `%`, followed by a stray 0.
     let lines = text.lines().map(str::trim_start).zip(1..).take_while(|(line, _)| !line.starts_with('%'));
     lines.filter(|(line, _)| !line.starts_with(['c', 'C'])).flat_map(move |(line, number)| {
-        line.split_whitespace().map(move |word: &str| {
-            let start: usize = word.as_ptr().addr() - text.as_ptr().addr();
+        line.split_whitespace().map(move |word| {
+            let start = word.as_ptr().addr() - text.as_ptr().addr();
             Word { text: word, span: Span { start, end: start + word.len() }, line: number }
         })
     })
 }
 
 fn read_text(text: &str) -> Result<Problem, Mistake> {
-    let end: Span = Span::at(text.trim_end().len());
+    let end = Span::at(text.trim_end().len());
     let mut words = words(text);
     let mut header = |accept: fn(&str) -> Option<usize>| {
-        let word: Option<Word<'_>> = words.next();
-        let span: Span = word.map_or(end, |word: Word<'_>| word.span);
-        let value: Option<usize> = word.and_then(|word: Word<'_>| accept(word.text));
+        let word = words.next();
+        let span = word.map_or(end, |word| word.span);
+        let value = word.and_then(|word| accept(word.text));
         value
-            .map(|value: usize| (value, span))
+            .map(|value| (value, span))
             .ok_or_else(|| Mistake::new(span, "expected the header `p cnf VARIABLES CLAUSES`"))
     };
-    header(|word: &str| word.eq_ignore_ascii_case("p").then_some(0))?;
-    header(|word: &str| word.eq_ignore_ascii_case("cnf").then_some(0))?;
-    let (variables, variables_span): (usize, Span) = header(|word: &str| word.parse().ok())?;
-    let (clauses, _): (usize, Span) = header(|word: &str| word.parse().ok())?;
+    header(|word| word.eq_ignore_ascii_case("p").then_some(0))?;
+    header(|word| word.eq_ignore_ascii_case("cnf").then_some(0))?;
+    let (variables, variables_span): (usize, Span) = header(|word| word.parse().ok())?;
+    let (clauses, _): (usize, Span) = header(|word| word.parse().ok())?;
     if variables > MAX_UNUSED_VARIABLES + text.len() {
-        let message: String =
+        let message =
             format!("the header declares over {MAX_UNUSED_VARIABLES} more variables than the file can use");
         return Err(Mistake::new(variables_span, message));
     }
-    let mut problem: Problem = Problem::new();
+    let mut problem = Problem::new();
     for number in 1..=variables {
         problem.named_bool(&format!("x{number}")).expect("the numbers are distinct");
     }
-    let mut clause: Vec<Lit> = Vec::new();
+    let mut clause = Vec::new();
     for word in words {
         let refuse = |message: String| Err(Mistake::new(word.span, message));
         if problem.clause_count() == clauses {

@@ -71,13 +71,13 @@ pub struct Formulas {
 impl Formulas {
     /// Holds when all `parts` do.
     pub fn and(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
-        let mut parts: Vec<Formula> = parts.into_iter().filter(|part: &Formula| *part != Formula::TRUE).collect();
+        let mut parts: Vec<Formula> = parts.into_iter().filter(|part| *part != Formula::TRUE).collect();
         parts.sort_unstable();
         parts.dedup();
         match parts[..] {
             [] => Formula::TRUE,
             [only] | [only @ Formula::FALSE, ..] => only,
-            _ if parts.windows(2).any(|pair: &[Formula]| pair[0] == !pair[1]) => Formula::FALSE,
+            _ if parts.windows(2).any(|pair| pair[0] == !pair[1]) => Formula::FALSE,
             _ => self.intern(Node::And(parts.into())),
         }
     }
@@ -89,7 +89,7 @@ impl Formulas {
 
     /// Holds when both sides have the same value.
     pub fn iff(&mut self, left: Formula, right: Formula) -> Formula {
-        let (first, second): (Formula, Formula) = (left.min(right), left.max(right));
+        let (first, second) = (left.min(right), left.max(right));
         self.ite(first, second, !second)
     }
 
@@ -115,7 +115,7 @@ impl Formulas {
     }
 
     fn intern(&mut self, node: Node) -> Formula {
-        let (index, is_new): (usize, bool) = self.nodes.insert_full(node);
+        let (index, is_new) = self.nodes.insert_full(node);
         if is_new {
             self.uses.push(0);
             // The condition of an `Ite` is in two of its clauses.
@@ -123,7 +123,7 @@ impl Formulas {
                 Node::And(parts) => (parts, &[]),
                 Node::Ite(parts) => (parts, &parts[..1]),
             };
-            for part in parts.iter().chain(again).filter_map(|part: &Formula| part.node_index()) {
+            for part in parts.iter().chain(again).filter_map(|part| part.node_index()) {
                 self.uses[part] = 2.min(self.uses[part] + 1);
             }
         }
@@ -135,10 +135,10 @@ impl Formulas {
     }
 
     pub(crate) fn node(&self, formula: Formula) -> Option<&Node> {
-        formula.node_index().map(|index: usize| &self.nodes[index])
+        formula.node_index().map(|index| &self.nodes[index])
     }
 
     pub(crate) fn is_shared(&self, formula: Formula) -> bool {
-        formula.node_index().is_some_and(|index: usize| self.uses[index] > 1)
+        formula.node_index().is_some_and(|index| self.uses[index] > 1)
     }
 }

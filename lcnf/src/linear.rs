@@ -36,15 +36,15 @@ pub struct LinearExpr {
 impl LinearExpr {
     /// The sum of `constant` and `terms`, which may come in any order and repeat a variable.
     pub fn new(mut terms: Vec<Term>, constant: Rational) -> LinearExpr {
-        terms.sort_by_key(|term: &Term| term.0);
-        terms.dedup_by(|later: &mut Term, kept: &mut Term| {
-            let repeated: bool = later.0 == kept.0;
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|later, kept| {
+            let repeated = later.0 == kept.0;
             if repeated {
                 kept.1 += &later.1;
             }
             repeated
         });
-        terms.retain(|term: &Term| !term.1.is_zero());
+        terms.retain(|term| !term.1.is_zero());
         LinearExpr { terms, constant }
     }
 
@@ -104,7 +104,7 @@ impl Mul<&Rational> for LinearExpr {
         if factor.is_zero() {
             return LinearExpr::default();
         }
-        self.terms.iter_mut().for_each(|term: &mut Term| term.1 *= factor);
+        self.terms.iter_mut().for_each(|term| term.1 *= factor);
         self.constant *= factor;
         self
     }
@@ -194,8 +194,8 @@ impl Constraint {
     /// Scales the constraint to `form RELATION bound`, where the form's coefficients are integers with no
     /// common factor and the first is positive. Multiples of one sum get the same form.
     pub fn normalize(self) -> (Vec<Term>, Relation, Rational) {
-        let measure: Rational = big::common_measure(self.expr.terms.iter().map(|term: &Term| &term.1));
-        let (expr, relation): (LinearExpr, Relation) = match self.expr.terms.first() {
+        let measure = big::common_measure(self.expr.terms.iter().map(|term| &term.1));
+        let (expr, relation) = match self.expr.terms.first() {
             Some((_, first)) if first.is_negative() => {
                 (self.expr * &(-Rational::ONE / measure), self.relation.mirrored())
             }
@@ -243,7 +243,7 @@ impl AtomKind {
 
     /// What an atom of this kind states when it has `value`.
     pub fn relation(self, value: bool) -> Relation {
-        let stated: Relation = match self {
+        let stated = match self {
             AtomKind::AtMost => Relation::Le,
             AtomKind::AtLeast => Relation::Ge,
             AtomKind::Equal => Relation::Eq,

@@ -42,16 +42,16 @@ impl Lowering {
     /// A literal that implies `formula`, and that can be true whenever the formula is.
     pub fn implicant(&mut self, formula: Formula, formulas: &Formulas, problem: &mut Problem) -> Lit {
         self.states.resize(formulas.len(), State::default());
-        let lit: Lit = self.helper(formula, problem);
+        let lit = self.helper(formula, problem);
         self.finish(formulas, problem);
         lit
     }
 
     fn helper(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
         let Some(index) = formula.node_index() else { return formula.as_lit().expect("it is no node") };
-        let state: &mut State = &mut self.states[index];
-        let positive: Lit = *state.helper.get_or_insert_with(|| problem.new_bool().positive());
-        let lit: Lit = if formula.is_positive() { positive } else { !positive };
+        let state = &mut self.states[index];
+        let positive = *state.helper.get_or_insert_with(|| problem.new_bool().positive());
+        let lit = if formula.is_positive() { positive } else { !positive };
         if !std::mem::replace(&mut state.defined[usize::from(formula.is_positive())], true) {
             self.pending.push((vec![!lit], formula));
         }
@@ -68,10 +68,10 @@ impl Lowering {
             match formulas.node(formula) {
                 None => problem.add_clause(prefix.into_iter().chain(formula.as_lit())),
                 Some(Node::And(parts)) if formula.is_positive() => {
-                    parts.iter().rev().for_each(|part: &Formula| self.clause(&prefix, &[*part], formulas, problem));
+                    parts.iter().rev().for_each(|part| self.clause(&prefix, &[*part], formulas, problem));
                 }
                 Some(Node::And(parts)) => {
-                    let alternatives: Vec<Formula> = parts.iter().map(|part: &Formula| !*part).collect();
+                    let alternatives: Vec<Formula> = parts.iter().map(|part| !*part).collect();
                     self.clause(&prefix, &alternatives, formulas, problem);
                 }
                 Some(&Node::Ite([condition, then, otherwise])) => {
@@ -88,14 +88,14 @@ impl Lowering {
         if let ([], [only]) = (prefix, alternatives) {
             return self.pending.push((Vec::new(), *only));
         }
-        let mut alternatives: Vec<Formula> = conjuncts(alternatives.iter().map(|part: &Formula| !*part), formulas);
-        alternatives.iter_mut().for_each(|part: &mut Formula| *part = !*part);
+        let mut alternatives = conjuncts(alternatives.iter().map(|part| !*part), formulas);
+        alternatives.iter_mut().for_each(|part| *part = !*part);
         if alternatives.len() > 1 && prefix.len() <= MAX_REPEATED {
             for common in common_conjuncts(&alternatives, formulas) {
                 match prefix {
                     [] => self.pending.push((Vec::new(), common)),
                     _ => {
-                        let lit: Lit = self.helper(common, problem);
+                        let lit = self.helper(common, problem);
                         problem.add_clause(prefix.iter().copied().chain([lit]));
                     }
                 }
@@ -103,13 +103,13 @@ impl Lowering {
         }
         let is_unshared_node = |part: &Formula| part.node_index().is_some() && !formulas.is_shared(*part);
         let unshared: Vec<usize> =
-            (0..alternatives.len()).filter(|index: &usize| is_unshared_node(&alternatives[*index])).collect();
-        let inlined: Option<Formula> = match unshared[..] {
+            (0..alternatives.len()).filter(|index| is_unshared_node(&alternatives[*index])).collect();
+        let inlined = match unshared[..] {
             [index] if prefix.len() + alternatives.len() - 1 <= MAX_REPEATED => Some(alternatives.remove(index)),
             _ => None,
         };
-        let mut lits: Vec<Lit> = prefix.to_vec();
-        lits.extend(alternatives.into_iter().map(|part: Formula| self.helper(part, problem)));
+        let mut lits = prefix.to_vec();
+        lits.extend(alternatives.into_iter().map(|part| self.helper(part, problem)));
         match inlined {
             Some(formula) => self.pending.push((lits, formula)),
             None => problem.add_clause(lits),
@@ -119,7 +119,7 @@ impl Lowering {
 
 /// The parts of a conjunction, with the conjunctions among them opened unless they are shared.
 fn conjuncts(parts: impl DoubleEndedIterator<Item = Formula>, formulas: &Formulas) -> Vec<Formula> {
-    let mut found: Vec<Formula> = Vec::new();
+    let mut found = Vec::new();
     let mut pending: Vec<Formula> = parts.rev().collect();
     while let Some(part) = pending.pop() {
         match formulas.node(part) {
@@ -136,20 +136,20 @@ fn conjuncts(parts: impl DoubleEndedIterator<Item = Formula>, formulas: &Formula
 /// would not see.
 fn common_conjuncts(alternatives: &[Formula], formulas: &Formulas) -> Vec<Formula> {
     // For each conjunct, how many alternatives in a row from the first have it.
-    let mut streaks: FxHashMap<Formula, usize> = FxHashMap::default();
-    let mut common: Vec<Formula> = Vec::new();
+    let mut streaks = FxHashMap::default();
+    let mut common = Vec::new();
     for (index, alternative) in alternatives.iter().enumerate() {
         let Some(Node::And(parts)) = formulas.node(*alternative).filter(|_| alternative.is_positive()) else {
             return Vec::new();
         };
-        let is_shared: bool = formulas.is_shared(*alternative);
+        let is_shared = formulas.is_shared(*alternative);
         if is_shared && parts.len() > MAX_SEARCHED {
             return Vec::new();
         }
         common = if is_shared { parts.to_vec() } else { conjuncts(parts.iter().copied(), formulas) };
-        common.retain(|part: &Formula| {
+        common.retain(|part| {
             let streak: &mut usize = streaks.entry(*part).or_default();
-            let goes_on: bool = *streak == index;
+            let goes_on = *streak == index;
             *streak += usize::from(goes_on);
             goes_on
         });

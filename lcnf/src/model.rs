@@ -32,7 +32,7 @@ impl Model {
 
     /// The value of a sum of terms.
     pub fn sum(&self, terms: &[Term]) -> Rational {
-        terms.iter().map(|(var, coefficient): &Term| coefficient * self.num(*var)).sum()
+        terms.iter().map(|(var, coefficient)| coefficient * self.num(*var)).sum()
     }
 
     /// The value of an expression.

@@ -19,10 +19,10 @@ impl<'a> Names<'a> {
 
     /// The name to write.
     pub fn of(&self, variable: Variable) -> Cow<'a, str> {
-        if let Some(name) = self.problem.name(variable).filter(|name: &&str| (self.is_writable)(name)) {
+        if let Some(name) = self.problem.name(variable).filter(|name| (self.is_writable)(name)) {
             return Cow::Borrowed(name);
         }
-        let mut name: String = match variable {
+        let mut name = match variable {
             Variable::Bool(var) => format!("_b{}", var.index()),
             Variable::Num(var) => format!("_n{}", var.index()),
         };
@@ -36,12 +36,12 @@ impl<'a> Names<'a> {
 /// The candidate that `name` is most likely a misspelling of, if any is close.
 pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 200;
-    let tolerance: usize = name.len().div_ceil(3);
+    let tolerance = name.len().div_ceil(3);
     let comparable = |candidate: &&str| name.len() <= LONGEST && candidate.len().abs_diff(name.len()) <= tolerance;
     let scored = candidates
         .into_iter()
         .filter(comparable)
-        .map(|candidate: &str| (strsim::osa_distance(name, candidate), candidate));
+        .map(|candidate| (strsim::osa_distance(name, candidate), candidate));
     scored
         .min()
         .filter(|(distance, _)| *distance <= tolerance && *distance < name.len())

@@ -103,16 +103,16 @@ impl Problem {
 
     /// Adds a Boolean variable with a name that no other variable has.
     pub fn named_bool(&mut self, name: &str) -> Result<BoolVar, NameTaken> {
-        let var: BoolVar = BoolVar::from_index(self.bools.len());
-        let position: u32 = self.claim_name(name, Variable::Bool(var))?;
+        let var = BoolVar::from_index(self.bools.len());
+        let position = self.claim_name(name, Variable::Bool(var))?;
         self.bools.push(Meaning::Named(position));
         Ok(var)
     }
 
     /// Adds a real variable with a name that no other variable has.
     pub fn named_real(&mut self, name: &str) -> Result<NumVar, NameTaken> {
-        let var: NumVar = NumVar::from_index(self.nums.len());
-        let position: u32 = self.claim_name(name, Variable::Num(var))?;
+        let var = NumVar::from_index(self.nums.len());
+        let position = self.claim_name(name, Variable::Num(var))?;
         self.nums.push(Some(position));
         Ok(var)
     }
@@ -151,26 +151,26 @@ impl Problem {
     }
 
     fn claim_name(&mut self, name: &str, variable: Variable) -> Result<u32, NameTaken> {
-        let position: u32 = self.names.len() as u32;
-        let owner: Variable = *self.names.entry(name.into()).or_insert(variable);
+        let position = self.names.len() as u32;
+        let owner = *self.names.entry(name.into()).or_insert(variable);
         if owner == variable { Ok(position) } else { Err(NameTaken(name.to_owned())) }
     }
 
     /// The literal that holds exactly when `constraint` does. Equivalent constraints share a variable, and
     /// one without variables gives [`Lit::TRUE`] or [`Lit::FALSE`].
     pub fn constraint(&mut self, constraint: Constraint) -> Lit {
-        let (terms, relation, bound): (Vec<Term>, Relation, Rational) = constraint.normalize();
+        let (terms, relation, bound) = constraint.normalize();
         if terms.is_empty() {
             return Lit::constant(relation.holds(Rational::ZERO.cmp(&bound)));
         }
-        let form: FormId = FormId(self.forms.insert_full(terms.into()).0 as u32);
-        let (kind, value): (AtomKind, bool) = AtomKind::of(relation);
+        let form = FormId(self.forms.insert_full(terms.into()).0 as u32);
+        let (kind, value) = AtomKind::of(relation);
         self.atom_var(Atom { form, kind, bound }).lit(value)
     }
 
     /// The variable that stands for an atom over a form of this problem.
     pub fn atom_var(&mut self, atom: Atom) -> BoolVar {
-        let position: u32 = self.atoms.len() as u32;
+        let position = self.atoms.len() as u32;
         *self.atoms.entry(atom).or_insert_with(|| {
             self.bools.push(Meaning::Atom(position));
             BoolVar::from_index(self.bools.len() - 1)
@@ -184,8 +184,8 @@ impl Problem {
 
     /// Requires that one of `lits` holds. Constants are folded: a clause with [`Lit::TRUE`] is not kept.
     pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
-        let start: usize = self.lits.len();
-        self.lits.extend(lits.into_iter().filter(|lit: &Lit| *lit != Lit::FALSE));
+        let start = self.lits.len();
+        self.lits.extend(lits.into_iter().filter(|lit| *lit != Lit::FALSE));
         if self.lits[start..].contains(&Lit::TRUE) {
             self.lits.truncate(start);
         } else {
@@ -195,7 +195,7 @@ impl Problem {
 
     /// Requires that `constraint` holds whenever `trigger` does.
     pub fn add_trigger(&mut self, trigger: Lit, constraint: Constraint) {
-        let holds: Lit = self.constraint(constraint);
+        let holds = self.constraint(constraint);
         self.add_clause([!trigger, holds]);
     }
 
@@ -251,14 +251,14 @@ impl Problem {
 
     /// The clause at a position below [`Problem::clause_count`].
     pub fn clause(&self, index: usize) -> Clause<'_> {
-        let start: usize = index.checked_sub(1).map_or(0, |previous: usize| self.clauses[previous].0);
-        let (end, line): (usize, u32) = self.clauses[index];
+        let start = index.checked_sub(1).map_or(0, |previous| self.clauses[previous].0);
+        let (end, line) = self.clauses[index];
         Clause { lits: &self.lits[start..end], line }
     }
 
     /// The clauses, in the order in which they were added.
     pub fn clauses(&self) -> impl ExactSizeIterator<Item = Clause<'_>> {
-        (0..self.clauses.len()).map(|index: usize| self.clause(index))
+        (0..self.clauses.len()).map(|index| self.clause(index))
     }
 
     /// The atom that `var` stands for, if any.
@@ -269,7 +269,7 @@ impl Problem {
 
     /// The constraint that `lit` states, if it stands for one.
     pub fn constraint_of(&self, lit: Lit) -> Option<Constraint> {
-        let Atom { form, kind, bound }: &Atom = self.atom(lit.var())?;
+        let Atom { form, kind, bound } = self.atom(lit.var())?;
         Some(Constraint {
             expr: LinearExpr::new(self.form(*form).to_vec(), -bound),
             relation: kind.relation(lit.is_positive()),
@@ -293,7 +293,7 @@ impl Problem {
 
     /// The name of a variable, if it has one.
     pub fn name(&self, variable: Variable) -> Option<&str> {
-        let position: u32 = match variable {
+        let position = match variable {
             Variable::Num(var) => self.nums[var.index()]?,
             Variable::Bool(var) => match self.bools[var.index()] {
                 Meaning::Named(position) => position,

@@ -29,12 +29,12 @@ impl Source {
     /// Decodes UTF-8, UTF-16 or, failing those, Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Result<Source, Diagnostic> {
         let Some(encoding) = Source::evident_encoding(&bytes) else {
-            let text: String = String::from_utf8(bytes)
+            let text = String::from_utf8(bytes)
                 .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned());
             return Ok(Source::new(name, text));
         };
         let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
-        let source: Source = Source::new(name, text);
+        let source = Source::new(name, text);
         match source.text.find(char::REPLACEMENT_CHARACTER).filter(|_| damaged) {
             Some(start) => Err(source.locate(Mistake::new(
                 Span::at(start),
@@ -55,7 +55,7 @@ impl Source {
 
     /// Whether bytes that start like this are UTF-16, which cannot be split at ASCII characters.
     pub fn is_utf16(bytes: &[u8]) -> bool {
-        Source::evident_encoding(bytes).is_some_and(|encoding: &Encoding| !encoding.is_ascii_compatible())
+        Source::evident_encoding(bytes).is_some_and(|encoding| !encoding.is_ascii_compatible())
     }
 
     /// Makes this the piece of a stream that comes right after `previous`, so that places are counted on.
@@ -75,7 +75,7 @@ impl Source {
 
     /// The line and column, from 1, of a byte offset. It takes time in proportion to the offset.
     pub fn position(&self, offset: usize) -> (usize, usize) {
-        let before: &str = &self.text[..offset];
+        let before = &self.text[..offset];
         match before.rsplit_once('\n') {
             Some((above, line)) => (self.origin.0 + above.matches('\n').count() + 1, line.chars().count() + 1),
             None => (self.origin.0, self.origin.1 + before.chars().count()),

@@ -90,7 +90,7 @@ fn encodings_and_line_ends_do_not_matter() {
     let clean = "größe >= 2 × y\n\n!A | B\n";
     let utf16 =
         |bom: &str, to_bytes: fn(u16) -> [u8; 2]| format!("{bom}{clean}").encode_utf16().flat_map(to_bytes).collect();
-    let variants: [Vec<u8>; 8] = [
+    let variants = [
         format!("\u{feff}{clean}").into(),
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),

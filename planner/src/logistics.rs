@@ -31,8 +31,8 @@ fn site(city: u32, number: u32) -> String {
 
 /// Writes a problem for [`DOMAIN`].
 pub fn write_problem(size: Size, seed: u64, out: &mut dyn Write) -> io::Result<()> {
-    let Size { cities, offices, airplanes, packages }: Size = size;
-    let mut random: Xoshiro256PlusPlus = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let Size { cities, offices, airplanes, packages } = size;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     writeln!(
         out,
         "; lpsat generate logistics --cities {cities} --offices {offices} --airplanes {airplanes} \
@@ -43,17 +43,17 @@ pub fn write_problem(size: Size, seed: u64, out: &mut dyn Write) -> io::Result<(
     for (kind, count) in
         [("city", cities), ("airport", cities), ("truck", cities), ("airplane", airplanes), ("package", packages)]
     {
-        writeln!(out, "    {}- {kind}", (1..=count).map(|number: u32| format!("{kind}{number} ")).collect::<String>())?;
+        writeln!(out, "    {}- {kind}", (1..=count).map(|number| format!("{kind}{number} ")).collect::<String>())?;
     }
-    let all_offices = (1..=cities).flat_map(|city: u32| (1..=offices).map(move |number: u32| site(city, number) + " "));
+    let all_offices = (1..=cities).flat_map(|city| (1..=offices).map(move |number| site(city, number) + " "));
     writeln!(out, "    {}- site)\n  (:init\n    (= (total-fuel) 0)", all_offices.collect::<String>())?;
-    (1..=cities).try_for_each(|city: u32| write_city(city, offices, &mut random, out))?;
+    (1..=cities).try_for_each(|city| write_city(city, offices, &mut random, out))?;
     write_airways(cities, airplanes, &mut random, out)?;
-    let mut goals: String = String::new();
+    let mut goals = String::new();
     for package in 1..=packages {
         // A package goes to another city if there is one.
-        let origin: u32 = random.random_range(1..=cities);
-        let destination: u32 = 1 + (origin + random.random_range(0..(cities - 1).max(1))) % cities;
+        let origin = random.random_range(1..=cities);
+        let destination = 1 + (origin + random.random_range(0..(cities - 1).max(1))) % cities;
         writeln!(out, "    (at package{package} {})", site(origin, random.random_range(1..=offices)))?;
         goals += &format!("\n    (at package{package} {})", site(destination, random.random_range(0..=offices)));
     }
@@ -62,12 +62,12 @@ pub fn write_problem(size: Size, seed: u64, out: &mut dyn Write) -> io::Result<(
 
 fn write_city(city: u32, offices: u32, random: &mut Xoshiro256PlusPlus, out: &mut dyn Write) -> io::Result<()> {
     let sites: String =
-        (0..=offices).map(|number: u32| format!(" (part-of {} city{city})", site(city, number))).collect();
+        (0..=offices).map(|number| format!(" (part-of {} city{city})", site(city, number))).collect();
     let depot: u32 = if city == 1 || random.random() { 0 } else { random.random_range(1..=offices) };
     writeln!(out, "   {sites} (has-depot {})", site(city, depot))?;
-    let burn: u32 = random.random_range(5..=10);
-    let tank: u32 = random.random_range(3 * burn..4 * burn);
-    let vehicle: Vehicle = Vehicle { burn, tank, fuel: random.random_range(burn..2 * burn) };
+    let burn = random.random_range(5..=10);
+    let tank = random.random_range(3 * burn..4 * burn);
+    let vehicle = Vehicle { burn, tank, fuel: random.random_range(burn..2 * burn) };
     vehicle.write(&format!("truck{city}"), &site(city, random.random_range(0..=offices)), out)
 }
 
@@ -75,22 +75,22 @@ fn write_airways(cities: u32, airplanes: u32, random: &mut Xoshiro256PlusPlus, o
     let places: Vec<[u32; 2]> =
         (0..cities).map(|_| [random.random_range(0..2500), random.random_range(0..1200)]).collect();
     let miles = |from: u32, to: u32| {
-        let ([x, y], [other_x, other_y]): ([u32; 2], [u32; 2]) = (places[from as usize - 1], places[to as usize - 1]);
+        let ([x, y], [other_x, other_y]) = (places[from as usize - 1], places[to as usize - 1]);
         1 + (x.abs_diff(other_x).pow(2) + y.abs_diff(other_y).pow(2)).isqrt()
     };
     for from in 1..=cities {
         for to in from + 1..=cities {
-            let miles: u32 = miles(from, to);
+            let miles = miles(from, to);
             writeln!(
                 out,
                 "    (= (miles airport{from} airport{to}) {miles}) (= (miles airport{to} airport{from}) {miles})"
             )?;
         }
     }
-    let round_trip: u32 = 2 * (1..=cities).map(|city: u32| miles(1, city)).max().unwrap_or(0);
-    (1..=airplanes).try_for_each(|airplane: u32| {
-        let (city, burn): (u32, u32) = (random.random_range(1..=cities), random.random_range(2..=4));
-        let fuel: u32 = burn * random.random_range(miles(1, city)..=round_trip / 2);
+    let round_trip = 2 * (1..=cities).map(|city| miles(1, city)).max().unwrap_or(0);
+    (1..=airplanes).try_for_each(|airplane| {
+        let (city, burn) = (random.random_range(1..=cities), random.random_range(2..=4));
+        let fuel = burn * random.random_range(miles(1, city)..=round_trip / 2);
         Vehicle { burn, tank: burn * round_trip, fuel }.write(&format!("airplane{airplane}"), &site(city, 0), out)
     })
 }
@@ -103,7 +103,7 @@ struct Vehicle {
 
 impl Vehicle {
     fn write(&self, name: &str, site: &str, out: &mut dyn Write) -> io::Result<()> {
-        let Vehicle { burn, tank, fuel }: &Vehicle = self;
+        let Vehicle { burn, tank, fuel } = self;
         writeln!(
             out,
             "    (at {name} {site}) (= (burn {name}) {burn}) (= (tank {name}) {tank}) (= (fuel {name}) {fuel})"

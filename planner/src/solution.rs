@@ -32,8 +32,8 @@ impl Solution {
             PlannedAction(pddl.action_words(&analysis.task.actions[*id].key).into_iter().map(str::to_owned).collect())
         };
         let steps = steps.iter().filter(|step| !step.is_empty()).map(|step| step.iter().map(named).collect());
-        let plan: Plan = Plan { steps: steps.collect() };
-        let metric: Option<Rational> = validate(pddl, &plan, analysis.semantics)?;
+        let plan = Plan { steps: steps.collect() };
+        let metric = validate(pddl, &plan, analysis.semantics)?;
         Ok(Solution { plan, metric, optimality: None })
     }
 }

@@ -41,7 +41,7 @@ impl Condition {
     }
 
     pub(crate) fn join(junction: Junction, parts: impl IntoIterator<Item = Condition>) -> Condition {
-        let mut kept: Vec<Condition> = Vec::new();
+        let mut kept = Vec::new();
         for part in parts {
             match part {
                 Condition::Join(inner, parts) if inner == junction => kept.extend(parts),
@@ -60,7 +60,7 @@ impl Condition {
                 ..*constraint.clone()
             })),
             Condition::Join(junction, parts) => {
-                let dual: Junction = if *junction == Junction::All { Junction::Any } else { Junction::All };
+                let dual = if *junction == Junction::All { Junction::Any } else { Junction::All };
                 Condition::Join(dual, parts.iter().map(Condition::negated).collect())
             }
         }
@@ -88,7 +88,7 @@ impl Condition {
         match self {
             Condition::Fact(fact, value) => visit(Read::Fact(*fact, *value)),
             Condition::Compare(constraint) => fluents_of(&constraint.expr).map(Read::Fluent).for_each(visit),
-            Condition::Join(_, parts) => parts.iter().for_each(|part: &Condition| part.for_each_read(visit)),
+            Condition::Join(_, parts) => parts.iter().for_each(|part| part.for_each_read(visit)),
         }
     }
 }
@@ -102,14 +102,14 @@ pub(crate) enum Read {
 }
 
 pub(crate) fn fluents_of(expr: &LinearExpr) -> impl Iterator<Item = Fluent> {
-    expr.terms().iter().map(|term: &Term| term.0)
+    expr.terms().iter().map(|term| term.0)
 }
 
 pub(crate) fn factor_of(fluent: Fluent, expr: &LinearExpr) -> Option<&Rational> {
     expr.terms()
-        .binary_search_by_key(&fluent, |term: &Term| term.0)
+        .binary_search_by_key(&fluent, |term| term.0)
         .ok()
-        .map(|position: usize| &expr.terms()[position].1)
+        .map(|position| &expr.terms()[position].1)
 }
 
 #[derive(Clone, Debug)]
@@ -144,7 +144,7 @@ impl Change {
 
 impl Effect {
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
-        self.condition.for_each_read(&mut |read: Read| {
+        self.condition.for_each_read(&mut |read| {
             visit(read);
             if let Read::Fact(fact, value) = read {
                 visit(Read::Fact(fact, !value));
@@ -158,11 +158,11 @@ impl Effect {
 
 /// What `effects` add to `expr` if they all fire.
 pub(crate) fn increment_by<'a>(effects: impl IntoIterator<Item = &'a Effect>, expr: &LinearExpr) -> LinearExpr {
-    let parts = effects.into_iter().filter_map(|effect: &Effect| {
-        let factor: &Rational = factor_of(effect.change.fluent()?, expr)?;
+    let parts = effects.into_iter().filter_map(|effect| {
+        let factor = factor_of(effect.change.fluent()?, expr)?;
         Some(effect.change.increment()?.1 * factor)
     });
-    parts.fold(LinearExpr::default(), |sum: LinearExpr, part: LinearExpr| sum + part)
+    parts.fold(LinearExpr::default(), |sum, part| sum + part)
 }
 
 #[derive(Clone, Debug)]
@@ -175,12 +175,12 @@ pub(crate) struct Action {
 impl Action {
     /// Whether exactly one effect is on `fluent`.
     pub(crate) fn changes_once(&self, fluent: Fluent) -> bool {
-        self.effects.iter().filter(|effect: &&Effect| effect.change.fluent() == Some(fluent)).count() == 1
+        self.effects.iter().filter(|effect| effect.change.fluent() == Some(fluent)).count() == 1
     }
 
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
         self.precondition.for_each_read(visit);
-        self.effects.iter().for_each(|effect: &Effect| effect.for_each_read(visit));
+        self.effects.iter().for_each(|effect| effect.for_each_read(visit));
     }
 }
 
@@ -209,19 +209,19 @@ impl State {
         match condition {
             Condition::Fact(fact, value) => self.facts[*fact] == *value,
             Condition::Compare(constraint) => constraint.relation.holds(self.evaluate(&constraint.expr).sign()),
-            Condition::Join(Junction::All, parts) => parts.iter().all(|part: &Condition| self.holds(part)),
-            Condition::Join(Junction::Any, parts) => parts.iter().any(|part: &Condition| self.holds(part)),
+            Condition::Join(Junction::All, parts) => parts.iter().all(|part| self.holds(part)),
+            Condition::Join(Junction::Any, parts) => parts.iter().any(|part| self.holds(part)),
         }
     }
 
     /// Whether a number has grown so long that work on the state is slow.
     pub(crate) fn has_long_number(&self) -> bool {
-        self.values.iter().any(|value: &Rational| lpsat_rational::big::is_longer_than(value, 256))
+        self.values.iter().any(|value| lpsat_rational::big::is_longer_than(value, 256))
     }
 
     /// Runs actions that apply and may share a step.
     pub(crate) fn apply<'a>(&mut self, step: impl IntoIterator<Item = &'a Action>) {
-        let effects = step.into_iter().flat_map(|action: &Action| &action.effects);
+        let effects = step.into_iter().flat_map(|action| &action.effects);
         let with_amount = |effect: &'a Effect| match &effect.change {
             Change::Set(..) => (&effect.change, Rational::ZERO),
             Change::Increase(_, amount) | Change::Assign(_, amount) => (&effect.change, self.evaluate(amount)),
@@ -260,17 +260,17 @@ impl Task {
 
     /// The conjuncts of all goals.
     pub(crate) fn goal_parts(&self) -> impl Iterator<Item = &Condition> {
-        self.goals.iter().flat_map(|goal: &Goal| goal.condition.conjuncts())
+        self.goals.iter().flat_map(|goal| goal.condition.conjuncts())
     }
 
     /// The state that `plan`, which must apply, leads to from `start`.
     pub(crate) fn run<'a>(&self, start: &State, plan: impl IntoIterator<Item = &'a ActionId>) -> State {
-        let mut state: State = start.clone();
-        plan.into_iter().for_each(|id: &ActionId| state.apply([&self.actions[*id]]));
+        let mut state = start.clone();
+        plan.into_iter().for_each(|id| state.apply([&self.actions[*id]]));
         state
     }
 
     pub(crate) fn is_goal(&self, state: &State) -> bool {
-        self.goals.iter().all(|goal: &Goal| state.holds(&goal.condition))
+        self.goals.iter().all(|goal| state.holds(&goal.condition))
     }
 }

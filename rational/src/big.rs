@@ -37,12 +37,12 @@ pub fn approximate_ratio(numerator: &BigInt, denominator: &BigInt) -> f64 {
     const WORD_RANGE: f64 = Word::MAX as f64 + 1.0;
     // The three leading words as a float, and the number of words after them.
     let split = |value: &BigInt| -> (f64, i32) {
-        let (sign, words): (Sign, &[Word]) = value.as_sign_words();
-        let rest: usize = words.len().saturating_sub(3);
-        let size: f64 = words[rest..].iter().rfold(0.0, |high: f64, word: &Word| high * WORD_RANGE + *word as f64);
+        let (sign, words) = value.as_sign_words();
+        let rest = words.len().saturating_sub(3);
+        let size = words[rest..].iter().rfold(0.0, |high, word| high * WORD_RANGE + *word as f64);
         (if sign == Sign::Negative { -size } else { size }, rest as i32)
     };
-    let ((top, top_rest), (bottom, bottom_rest)): ((f64, i32), (f64, i32)) = (split(numerator), split(denominator));
+    let ((top, top_rest), (bottom, bottom_rest)) = (split(numerator), split(denominator));
     top / bottom * WORD_RANGE.powi(top_rest - bottom_rest)
 }
 
@@ -50,7 +50,7 @@ pub fn approximate_ratio(numerator: &BigInt, denominator: &BigInt) -> f64 {
 ///
 /// Dividing the values by it leaves integers that have no common factor.
 pub fn common_measure<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
-    values.into_iter().fold(Rational::ZERO, |measure: Rational, value: &Rational| {
+    values.into_iter().fold(Rational::ZERO, |measure, value| {
         match (measure.to_i64(), value.to_i64()) {
             (Some(a), Some(b)) => Rational::from(crate::gcd(a.unsigned_abs(), b.unsigned_abs())),
             (Some(0), _) => value.abs(),

@@ -3,17 +3,17 @@
 /// The greatest common divisor; `gcd(0, n)` is `n`.
 #[inline]
 pub fn gcd(a: u64, b: u64) -> u64 {
-    let (small, large): (u64, u64) = (a.min(b), a.max(b));
+    let (small, large) = (a.min(b), a.max(b));
     if small <= 1 {
         return if small == 0 { large } else { 1 };
     }
     // One division first, because the binary method is slow on operands of very different size.
-    let mut b: u64 = large % small;
+    let mut b = large % small;
     if b == 0 {
         return small;
     }
-    let shared_twos: u32 = (small | b).trailing_zeros();
-    let mut a: u64 = small >> small.trailing_zeros();
+    let shared_twos = (small | b).trailing_zeros();
+    let mut a = small >> small.trailing_zeros();
     while b != 0 {
         b >>= b.trailing_zeros();
         (a, b) = (a.min(b), a.abs_diff(b));

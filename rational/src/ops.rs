@@ -12,12 +12,12 @@ fn add_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
     if b == 1 && d == 1 {
         return Rational::from_reduced(i128::from(a) + i128::from(c), 1);
     }
-    let shared: i64 = gcd(b as u64, d as u64) as i64;
-    let top: i128 = i128::from(a) * i128::from(d / shared) + i128::from(c) * i128::from(b / shared);
+    let shared = gcd(b as u64, d as u64) as i64;
+    let top = i128::from(a) * i128::from(d / shared) + i128::from(c) * i128::from(b / shared);
     if shared == 1 {
         return Rational::from_reduced(top, i128::from(b) * i128::from(d));
     }
-    let divisor: i64 = gcd((top.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
+    let divisor = gcd((top.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
     Rational::from_reduced(top / i128::from(divisor), i128::from(b / shared) * i128::from(d / divisor))
 }
 
@@ -27,8 +27,8 @@ fn multiply_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
     if b == 1 && d == 1 {
         return Rational::from_reduced(i128::from(a) * i128::from(c), 1);
     }
-    let left: i64 = gcd(a.unsigned_abs(), d as u64) as i64;
-    let right: i64 = gcd(c.unsigned_abs(), b as u64) as i64;
+    let left = gcd(a.unsigned_abs(), d as u64) as i64;
+    let right = gcd(c.unsigned_abs(), b as u64) as i64;
     Rational::from_reduced(i128::from(a / left) * i128::from(c / right), i128::from(b / right) * i128::from(d / left))
 }
 
@@ -118,6 +118,6 @@ impl Neg for Rational {
 
 impl Sum for Rational {
     fn sum<I: Iterator<Item = Rational>>(terms: I) -> Rational {
-        terms.fold(Rational::ZERO, |total: Rational, term: Rational| total + term)
+        terms.fold(Rational::ZERO, |total, term| total + term)
     }
 }

@@ -43,8 +43,8 @@ impl Rational {
     /// If the denominator is zero.
     pub fn new(numerator: i64, denominator: i64) -> Rational {
         assert!(denominator != 0, "division by zero");
-        let divisor: i128 = i128::from(gcd(numerator.unsigned_abs(), denominator.unsigned_abs()));
-        let divisor: i128 = divisor * i128::from(denominator.signum());
+        let divisor = i128::from(gcd(numerator.unsigned_abs(), denominator.unsigned_abs()));
+        let divisor = divisor * i128::from(denominator.signum());
         if divisor == 1 {
             return Rational::from_reduced(numerator.into(), denominator.into());
         }
@@ -62,7 +62,7 @@ impl Rational {
 
     #[cold]
     fn from_wide(numerator: i128, denominator: i128) -> Rational {
-        let value: RBig = RBig::from_parts(IBig::from(numerator), UBig::from(denominator.unsigned_abs()));
+        let value = RBig::from_parts(IBig::from(numerator), UBig::from(denominator.unsigned_abs()));
         Rational(Repr::Big(Box::new(value)))
     }
 
@@ -76,8 +76,8 @@ impl Rational {
     pub(crate) fn to_big(&self) -> Cow<'_, RBig> {
         match &self.0 {
             Repr::Small(top, bottom) => {
-                let sign: Sign = if *top < 0 { Sign::Negative } else { Sign::Positive };
-                let (top, bottom): (u64, u64) = (top.unsigned_abs(), bottom.get().unsigned_abs());
+                let sign = if *top < 0 { Sign::Negative } else { Sign::Positive };
+                let (top, bottom) = (top.unsigned_abs(), bottom.get().unsigned_abs());
                 Cow::Owned(RBig::from_parts_const(sign, top.into(), bottom.into()))
             }
             Repr::Big(value) => Cow::Borrowed(value),
@@ -190,10 +190,10 @@ impl Rational {
     pub fn meant_by(value: f64) -> Option<Rational> {
         // Up to here integers are floats, so the quotient of two is rounded correctly.
         const LIMIT: f64 = (1u64 << 53) as f64;
-        let (mut top, mut bottom): ([f64; 2], [f64; 2]) = ([0.0, 1.0], [1.0, 0.0]);
-        let mut rest: f64 = value.abs();
+        let (mut top, mut bottom) = ([0.0, 1.0], [1.0, 0.0]);
+        let mut rest = value.abs();
         loop {
-            let whole: f64 = rest.floor();
+            let whole = rest.floor();
             (top, bottom) = ([top[1], whole * top[1] + top[0]], [bottom[1], whole * bottom[1] + bottom[0]]);
             if !(top[1] < LIMIT && bottom[1] < LIMIT) {
                 return Rational::from_f64(value);
@@ -207,7 +207,7 @@ impl Rational {
 
     /// The length in bits of the longer of numerator and denominator.
     pub(crate) fn bits(&self) -> usize {
-        let value: Cow<'_, RBig> = self.to_big();
+        let value = self.to_big();
         value.numerator().bit_len().max(value.denominator().bit_len())
     }
 }

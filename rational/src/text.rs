@@ -51,11 +51,11 @@ fn split_sign(text: &str) -> (bool, &str) {
 }
 
 fn is_digits(text: &str) -> bool {
-    text.bytes().all(|byte: u8| byte.is_ascii_digit())
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn parse_exponent(text: &str) -> Result<i64, ParseNumberError> {
-    let (negative, digits): (bool, &str) = split_sign(text);
+    let (negative, digits) = split_sign(text);
     if digits.is_empty() || !is_digits(digits) {
         return Err(ParseNumberError::Malformed);
     }
@@ -73,25 +73,25 @@ pub(crate) fn power_of_ten(exponent: usize) -> Rational {
 }
 
 fn parse_decimal(text: &str) -> Result<Rational, ParseNumberError> {
-    let (negative, text): (bool, &str) = split_sign(text);
-    let (mantissa, exponent): (&str, Option<&str>) = match text.split_once(['e', 'E']) {
+    let (negative, text) = split_sign(text);
+    let (mantissa, exponent) = match text.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, Some(exponent)),
         None => (text, None),
     };
-    let (whole, fraction): (&str, &str) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     if whole.len() + fraction.len() == 0 || !is_digits(whole) || !is_digits(fraction) {
         return Err(ParseNumberError::Malformed);
     }
-    let exponent: i64 = exponent.map_or(Ok(0), parse_exponent)? - fraction.len() as i64;
-    let digits: Rational = if whole.len() + fraction.len() <= 18 {
+    let exponent = exponent.map_or(Ok(0), parse_exponent)? - fraction.len() as i64;
+    let digits = if whole.len() + fraction.len() <= 18 {
         let push = |value: i64, digit: u8| 10 * value + i64::from(digit - b'0');
         Rational::from(whole.bytes().chain(fraction.bytes()).fold(0, push))
     } else {
         let value: UBig = format!("{whole}{fraction}").parse().map_err(|_| ParseNumberError::Malformed)?;
         Rational::from_big(value.into())
     };
-    let scale: Rational = power_of_ten(exponent.unsigned_abs() as usize);
-    let size: Rational = if exponent < 0 { digits / scale } else { digits * scale };
+    let scale = power_of_ten(exponent.unsigned_abs() as usize);
+    let size = if exponent < 0 { digits / scale } else { digits * scale };
     Ok(if negative { -size } else { size })
 }
 
@@ -100,7 +100,7 @@ impl FromStr for Rational {
 
     fn from_str(text: &str) -> Result<Rational, ParseNumberError> {
         let Some((top, bottom)) = text.split_once('/') else { return parse_decimal(text) };
-        let (top, bottom): (Rational, Rational) = (parse_decimal(top)?, parse_decimal(bottom)?);
+        let (top, bottom) = (parse_decimal(top)?, parse_decimal(bottom)?);
         if bottom.is_zero() { Err(ParseNumberError::ZeroDenominator) } else { Ok(top / bottom) }
     }
 }

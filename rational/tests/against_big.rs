@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 fn near_a_boundary(random: &mut Random) -> IBig {
     let bits = [0, 1, 2, 31, 32, 33, 62, 63, 63, 63, 64, 126, 127, 128][random.random_range(0..14)];
-    let value: IBig = (IBig::ONE << bits) * random.random_range(1..3_i32) + random.random_range(-3..=3_i32);
+    let value = (IBig::ONE << bits) * random.random_range(1..3_i32) + random.random_range(-3..=3_i32);
     if random.random() { -value } else { value }
 }
 

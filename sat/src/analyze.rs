@@ -43,27 +43,27 @@ impl Analyzer {
         branching: &mut Branching,
     ) -> u32 {
         self.learnt.clear();
-        let mut open: usize = self.resolve(conflict, trail);
+        let mut open = self.resolve(conflict, trail);
         let mut earlier = trail.lits().iter().rev();
-        let implication_point: Lit = loop {
+        let implication_point = loop {
             let is_marked = |lit: &&Lit| self.marks[lit.var().index()] != Mark::Unseen;
-            let lit: Lit = *earlier.find(is_marked).expect("an open literal is on the trail");
+            let lit = *earlier.find(is_marked).expect("an open literal is on the trail");
             if open == 1 {
                 break lit;
             }
-            let reason: Reason = trail.reason(lit.var());
+            let reason = trail.reason(lit.var());
             if let Reason::Long(clause) = reason {
                 self.note_use(clause, trail, database);
             }
             open = open - 1 + self.resolve(database.antecedents(&reason), trail);
         };
-        self.marked.iter().for_each(|var: &Var| branching.bump(*var));
-        let mut learnt: Vec<Lit> = std::mem::take(&mut self.learnt);
-        let glue: u32 = 1 + self.count_levels(&learnt, trail);
-        learnt.retain(|lit: &Lit| !self.follows(lit.var(), 0, trail, database));
+        self.marked.iter().for_each(|var| branching.bump(*var));
+        let mut learnt = std::mem::take(&mut self.learnt);
+        let glue = 1 + self.count_levels(&learnt, trail);
+        learnt.retain(|lit| !self.follows(lit.var(), 0, trail, database));
         self.unmark();
         learnt.insert(0, !implication_point);
-        if let Some(deepest) = (1..learnt.len()).max_by_key(|index: &usize| trail.level_of(learnt[*index].var())) {
+        if let Some(deepest) = (1..learnt.len()).max_by_key(|index| trail.level_of(learnt[*index].var())) {
             learnt.swap(1, deepest);
         }
         self.learnt = learnt;
@@ -73,9 +73,9 @@ impl Analyzer {
     /// Takes in the literals that are new. Gives the number of those that are of the current level.
     #[inline]
     fn resolve(&mut self, lits: &[Lit], trail: &Trail) -> usize {
-        let mut opened: usize = 0;
+        let mut opened = 0;
         for lit in lits {
-            let level: u32 = trail.level_of(lit.var());
+            let level = trail.level_of(lit.var());
             if level > 0 && self.marks[lit.var().index()] == Mark::Unseen {
                 self.mark(lit.var(), Mark::Implied);
                 if level == trail.level() { opened += 1 } else { self.learnt.push(*lit) }
@@ -86,9 +86,9 @@ impl Analyzer {
 
     /// Keeps a learnt clause that took part in a conflict for longer.
     pub(crate) fn note_use(&mut self, clause: ClauseRef, trail: &Trail, database: &mut Database) {
-        let meta: Meta = database.arena.meta(clause);
+        let meta = database.arena.meta(clause);
         if meta.glue > reduce::CORE_GLUE {
-            let glue: u32 = self.count_levels(database.arena.lits(clause), trail).min(meta.glue.into());
+            let glue = self.count_levels(database.arena.lits(clause), trail).min(meta.glue.into());
             database
                 .arena
                 .set_meta(clause, Meta { vivified: meta.vivified, garbage: meta.garbage, ..reduce::fresh(glue) });
@@ -109,12 +109,12 @@ impl Analyzer {
 
     /// Whether the value of `var` follows from the other literals of the learnt clause.
     fn follows(&mut self, var: Var, depth: u32, trail: &Trail, database: &Database) -> bool {
-        let reason: Reason = trail.reason(var);
+        let reason = trail.reason(var);
         if reason == Reason::None || depth > MAX_DEPTH {
             return false;
         }
-        database.antecedents(&reason).iter().all(|lit: &Lit| {
-            let level: u32 = trail.level_of(lit.var());
+        database.antecedents(&reason).iter().all(|lit| {
+            let level = trail.level_of(lit.var());
             match self.marks[lit.var().index()] {
                 _ if level == 0 => true,
                 Mark::Implied => true,
@@ -122,7 +122,7 @@ impl Analyzer {
                 // A level that is not in the clause leads back to a decision that is not either.
                 Mark::Unseen if self.level_stamps[level as usize] != self.stamp => false,
                 Mark::Unseen => {
-                    let follows: bool = self.follows(lit.var(), depth + 1, trail, database);
+                    let follows = self.follows(lit.var(), depth + 1, trail, database);
                     self.mark(lit.var(), if follows { Mark::Implied } else { Mark::NotImplied });
                     follows
                 }
@@ -132,10 +132,10 @@ impl Analyzer {
 
     /// The decisions from which the values of `lits` follow.
     pub(crate) fn decisions_behind(&mut self, lits: &[Lit], trail: &Trail, database: &Database) -> Vec<Lit> {
-        let mut decisions: Vec<Lit> = Vec::new();
-        let mut pending: Vec<Lit> = lits.to_vec();
+        let mut decisions = Vec::new();
+        let mut pending = lits.to_vec();
         while let Some(lit) = pending.pop() {
-            let var: Var = lit.var();
+            let var = lit.var();
             if trail.level_of(var) > 0 && self.marks[var.index()] == Mark::Unseen {
                 self.mark(var, Mark::Implied);
                 match trail.reason(var) {
@@ -155,6 +155,6 @@ impl Analyzer {
     }
 
     fn unmark(&mut self) {
-        self.marked.drain(..).for_each(|var: Var| self.marks[var.index()] = Mark::Unseen);
+        self.marked.drain(..).for_each(|var| self.marks[var.index()] = Mark::Unseen);
     }
 }

@@ -38,7 +38,7 @@ impl Arena {
     pub(crate) fn push(&mut self, lits: &[Lit], meta: Meta) -> ClauseRef {
         // The top values stand for binary clauses in a watch.
         assert!(self.words.len() < u32::MAX as usize - 2, "the clauses take more than 16 GiB");
-        let clause: ClauseRef = ClauseRef(self.words.len() as u32);
+        let clause = ClauseRef(self.words.len() as u32);
         self.words.extend([Lit(lits.len() as u32), Lit(0), Lit(2)]);
         self.words.extend_from_slice(lits);
         self.set_meta(clause, meta);
@@ -47,26 +47,26 @@ impl Arena {
 
     #[inline]
     pub(crate) fn lits(&self, clause: ClauseRef) -> &[Lit] {
-        let start: usize = clause.0 as usize;
+        let start = clause.0 as usize;
         &self.words[start + HEADER..][..self.words[start].index()]
     }
 
     /// The literals, and the position at which to go on looking for a watch.
     #[inline]
     pub(crate) fn open(&mut self, clause: ClauseRef) -> (&mut [Lit], &mut u32) {
-        let (header, rest): (&mut [Lit], &mut [Lit]) = self.words[clause.0 as usize..].split_at_mut(HEADER);
+        let (header, rest) = self.words[clause.0 as usize..].split_at_mut(HEADER);
         (&mut rest[..header[0].index()], &mut header[2].0)
     }
 
     #[inline]
     pub(crate) fn meta(&self, clause: ClauseRef) -> Meta {
-        let [glue, lives, vivified, garbage]: [u8; 4] = self.words[clause.0 as usize + 1].0.to_le_bytes();
+        let [glue, lives, vivified, garbage] = self.words[clause.0 as usize + 1].0.to_le_bytes();
         Meta { glue, lives, vivified: vivified != 0, garbage: garbage != 0 }
     }
 
     #[inline]
     pub(crate) fn set_meta(&mut self, clause: ClauseRef, meta: Meta) {
-        let bytes: [u8; 4] = [meta.glue, meta.lives, meta.vivified.into(), meta.garbage.into()];
+        let bytes = [meta.glue, meta.lives, meta.vivified.into(), meta.garbage.into()];
         self.words[clause.0 as usize + 1] = Lit(u32::from_le_bytes(bytes));
     }
 
@@ -77,17 +77,17 @@ impl Arena {
     /// All clauses, oldest first.
     pub(crate) fn clauses(&self) -> impl Iterator<Item = ClauseRef> {
         let at = |start: usize| (start < self.words.len()).then_some(ClauseRef(start as u32));
-        std::iter::successors(at(0), move |clause: &ClauseRef| {
+        std::iter::successors(at(0), move |clause| {
             at(clause.0 as usize + HEADER + self.lits(*clause).len())
         })
     }
 
     /// Drops the garbage. `on_keep` hears the old and the new place of each other clause, and its literals.
     pub(crate) fn compact(&mut self, mut on_keep: impl FnMut(ClauseRef, ClauseRef, &[Lit])) {
-        let (mut from, mut to): (usize, usize) = (0, 0);
+        let (mut from, mut to) = (0, 0);
         while from < self.words.len() {
-            let (old, new): (ClauseRef, ClauseRef) = (ClauseRef(from as u32), ClauseRef(to as u32));
-            let size: usize = HEADER + self.lits(old).len();
+            let (old, new) = (ClauseRef(from as u32), ClauseRef(to as u32));
+            let size = HEADER + self.lits(old).len();
             if !self.meta(old).garbage {
                 self.words.copy_within(from..from + size, to);
                 on_keep(old, new, self.lits(new));

@@ -29,7 +29,7 @@ impl Record {
     fn offer(&mut self, lits: &[Lit]) {
         if lits.len() > self.len {
             self.len = lits.len();
-            lits.iter().for_each(|lit: &Lit| self.values[lit.var().index()] = Some(lit.is_positive()));
+            lits.iter().for_each(|lit| self.values[lit.var().index()] = Some(lit.is_positive()));
         }
     }
 
@@ -73,7 +73,7 @@ impl Branching {
     }
 
     pub(crate) fn add_var(&mut self) {
-        let rank: f64 = if self.shuffle { self.random.random() } else { 1.0 / (1.0 + self.saved.len() as f64) };
+        let rank = if self.shuffle { self.random.random() } else { 1.0 / (1.0 + self.saved.len() as f64) };
         self.heap.add_var(TIE_BREAK * rank);
         self.biased.push(false);
         self.initial.push(false);
@@ -131,7 +131,7 @@ impl Branching {
             return None;
         }
         let lits = std::iter::repeat_with(|| Lit(self.random.random_range(0..2 * trail.var_count() as u32)));
-        lits.take(RANDOM_TRIES).find(|lit: &Lit| trail.value(*lit).is_none() && !eliminated.contains(lit.var()))
+        lits.take(RANDOM_TRIES).find(|lit| trail.value(*lit).is_none() && !eliminated.contains(lit.var()))
     }
 
     /// Makes later bumps count for more than earlier ones.
@@ -181,7 +181,7 @@ impl Branching {
     #[inline]
     pub(crate) fn next_var(&mut self, trail: &Trail, eliminated: &Eliminated) -> Option<Var> {
         loop {
-            let var: Var = self.heap.top()?;
+            let var = self.heap.top()?;
             if trail.value(var.lit(true)).is_none() && !eliminated.contains(var) {
                 return Some(var);
             }
@@ -199,7 +199,7 @@ impl Branching {
     pub(crate) fn reusable_level(&mut self, floor: u32, trail: &Trail, eliminated: &Eliminated) -> u32 {
         let Some(next) = self.next_var(trail, eliminated) else { return trail.level() };
         let stays = |level: &u32| {
-            trail.decision(*level).is_some_and(|lit: Lit| self.heap.activity(lit.var()) > self.heap.activity(next))
+            trail.decision(*level).is_some_and(|lit| self.heap.activity(lit.var()) > self.heap.activity(next))
         };
         (floor + 1..=trail.level()).take_while(stays).last().unwrap_or(floor)
     }

@@ -47,10 +47,10 @@ impl Database {
 
     /// Stores a clause of two or more literals, watched by the first two. Gives the reason for the first.
     pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Reason {
-        let (clause, reason): (ClauseRef, Reason) = if lits.len() == 2 {
+        let (clause, reason) = if lits.len() == 2 {
             (if meta.is_learnt() { LEARNT_BINARY } else { GIVEN_BINARY }, Reason::Binary(lits[1]))
         } else {
-            let clause: ClauseRef = self.arena.push(lits, meta);
+            let clause = self.arena.push(lits, meta);
             (clause, Reason::Long(clause))
         };
         watch(&mut self.watches, lits, clause);
@@ -60,10 +60,10 @@ impl Database {
     /// At level 0, adds a clause of distinct literals, less what is fixed. Returns false if nothing is left.
     pub(crate) fn add_at_root(&mut self, lits: &mut Vec<Lit>, meta: Meta, trail: &mut Trail) -> bool {
         debug_assert_eq!(trail.level(), 0);
-        if lits.iter().any(|lit: &Lit| trail.value(*lit) == Some(true)) {
+        if lits.iter().any(|lit| trail.value(*lit) == Some(true)) {
             return true;
         }
-        lits.retain(|lit: &Lit| trail.value(*lit).is_none());
+        lits.retain(|lit| trail.value(*lit).is_none());
         match lits[..] {
             [] => return false,
             [unit] => trail.assign(unit, Reason::None),
@@ -76,8 +76,8 @@ impl Database {
     pub(crate) fn propagate(&mut self, trail: &mut Trail) -> Option<Conflict> {
         while let Some(lit) = trail.next_to_propagate() {
             self.propagations += 1;
-            let mut watches: Vec<Watch> = std::mem::take(&mut self.watches[(!lit).index()]);
-            let conflict: Option<Conflict> = self.visit(!lit, &mut watches, trail);
+            let mut watches = std::mem::take(&mut self.watches[(!lit).index()]);
+            let conflict = self.visit(!lit, &mut watches, trail);
             self.watches[(!lit).index()] = watches;
             if conflict.is_some() {
                 return conflict;
@@ -89,14 +89,14 @@ impl Database {
     #[inline]
     fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>, trail: &mut Trail) -> Option<Conflict> {
         let list: &mut [Watch] = watches;
-        let (mut read, mut kept): (usize, usize) = (0, 0);
-        let mut ticks: u64 = 1 + list.len() as u64 / 8;
-        let conflict: Option<Conflict> = loop {
+        let (mut read, mut kept) = (0, 0);
+        let mut ticks = 1 + list.len() as u64 / 8;
+        let conflict = loop {
             let Some(&watch) = list.get(read) else { break None };
             list[kept] = watch;
             read += 1;
             kept += 1;
-            let blocker_value: Option<bool> = trail.value(watch.blocker);
+            let blocker_value = trail.value(watch.blocker);
             if blocker_value == Some(true) {
                 continue;
             }
@@ -108,9 +108,9 @@ impl Database {
                 continue;
             }
             ticks += 1;
-            let (lits, resume): (&mut [Lit], &mut u32) = self.arena.open(watch.clause);
-            let other: Lit = Lit(lits[0].0 ^ lits[1].0 ^ falsified.0);
-            let other_value: Option<bool> = trail.value(other);
+            let (lits, resume) = self.arena.open(watch.clause);
+            let other = Lit(lits[0].0 ^ lits[1].0 ^ falsified.0);
+            let other_value = trail.value(other);
             if other_value == Some(true) {
                 list[kept - 1].blocker = other;
                 continue;
@@ -156,7 +156,7 @@ impl Database {
 
     /// Whether an assignment rests on the clause.
     pub(crate) fn is_reason(&self, clause: ClauseRef, trail: &Trail) -> bool {
-        let first: Lit = self.arena.lits(clause)[0];
+        let first = self.arena.lits(clause)[0];
         trail.value(first) == Some(true) && trail.reason(first.var()) == Reason::Long(clause)
     }
 
@@ -166,9 +166,9 @@ impl Database {
             if trail.fixed_value(Lit::from_index(index)) == Some(true) {
                 *watches = Vec::new();
             }
-            watches.retain(|watch: &Watch| watch.is_binary() && trail.fixed_value(watch.blocker) != Some(true));
+            watches.retain(|watch| watch.is_binary() && trail.fixed_value(watch.blocker) != Some(true));
         }
-        self.arena.compact(|old: ClauseRef, new: ClauseRef, lits: &[Lit]| {
+        self.arena.compact(|old, new, lits| {
             if trail.reason(lits[0].var()) == Reason::Long(old) {
                 trail.set_reason(lits[0].var(), Reason::Long(new));
             }
@@ -178,7 +178,7 @@ impl Database {
 
     /// At level 0, drops every learnt clause.
     pub(crate) fn forget_learnt(&mut self, trail: &mut Trail, listener: &mut impl Listener) {
-        self.watches.iter_mut().for_each(|watches| watches.retain(|watch: &Watch| watch.clause != LEARNT_BINARY));
+        self.watches.iter_mut().for_each(|watches| watches.retain(|watch| watch.clause != LEARNT_BINARY));
         let is_learnt = |clause: &ClauseRef| self.arena.meta(*clause).is_learnt();
         let learnt: Vec<ClauseRef> = self.arena.clauses().filter(is_learnt).collect();
         for clause in learnt {
@@ -191,16 +191,16 @@ impl Database {
     /// Takes out every clause and hands it to `receive`.
     pub(crate) fn drain(&mut self, mut receive: impl FnMut(&[Lit], Meta)) {
         for (index, watches) in self.watches.iter_mut().enumerate() {
-            let lit: Lit = Lit::from_index(index);
-            for watch in watches.drain(..).filter(|watch: &Watch| watch.is_binary() && lit < watch.blocker) {
+            let lit = Lit::from_index(index);
+            for watch in watches.drain(..).filter(|watch| watch.is_binary() && lit < watch.blocker) {
                 receive(
                     &[lit, watch.blocker],
                     Meta { glue: (watch.clause == LEARNT_BINARY).into(), ..Meta::default() },
                 );
             }
         }
-        let arena: Arena = std::mem::take(&mut self.arena);
-        for clause in arena.clauses().filter(|clause: &ClauseRef| !arena.meta(*clause).garbage) {
+        let arena = std::mem::take(&mut self.arena);
+        for clause in arena.clauses().filter(|clause| !arena.meta(*clause).garbage) {
             receive(arena.lits(clause), arena.meta(clause));
         }
     }
@@ -217,6 +217,6 @@ fn find_watch(lits: &[Lit], resume: usize, trail: &Trail) -> Option<usize> {
     let is_open = |lit: &Lit| trail.value(*lit) != Some(false);
     match lits[resume..].iter().position(is_open) {
         Some(offset) => Some(resume + offset),
-        None => lits[2..resume].iter().position(is_open).map(|offset: usize| 2 + offset),
+        None => lits[2..resume].iter().position(is_open).map(|offset| 2 + offset),
     }
 }

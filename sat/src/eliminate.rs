@@ -25,18 +25,18 @@ pub(crate) fn eliminate(
     eliminated: &mut Eliminated,
     listener: &mut dyn Listener,
 ) -> bool {
-    let mut round: Round<'_> = Round::new(trail.var_count(), listener);
-    let mut learnt: Vec<(Vec<Lit>, Meta)> = Vec::new();
-    database.drain(|lits: &[Lit], meta: Meta| {
-        if lits.iter().all(|lit: &Lit| trail.value(*lit) != Some(true)) {
-            let open: Vec<Lit> = lits.iter().copied().filter(|lit: &Lit| trail.value(*lit).is_none()).collect();
+    let mut round = Round::new(trail.var_count(), listener);
+    let mut learnt = Vec::new();
+    database.drain(|lits, meta| {
+        if lits.iter().all(|lit| trail.value(*lit) != Some(true)) {
+            let open: Vec<Lit> = lits.iter().copied().filter(|lit| trail.value(*lit).is_none()).collect();
             round.budget += EFFORT * open.len() as i64;
             if meta.is_learnt() { learnt.push((open, meta)) } else { round.add(open) }
         }
     });
     round.run(frozen, eliminated);
-    learnt.retain(|(lits, _)| lits.iter().all(|lit: &Lit| !eliminated.contains(lit.var())));
-    let given = round.clauses.into_iter().flatten().map(|lits: Vec<Lit>| (lits, Meta::default()));
+    learnt.retain(|(lits, _)| lits.iter().all(|lit| !eliminated.contains(lit.var())));
+    let given = round.clauses.into_iter().flatten().map(|lits| (lits, Meta::default()));
     given.chain(learnt).all(|(mut lits, meta)| database.add_at_root(&mut lits, meta, trail))
 }
 
@@ -77,7 +77,7 @@ impl Round<'_> {
                 return;
             }
             self.budget -= frozen.len() as i64;
-            vars.sort_by_cached_key(|var: &Var| self.live(var.lit(true)).len() * self.live(var.lit(false)).len());
+            vars.sort_by_cached_key(|var| self.live(var.lit(true)).len() * self.live(var.lit(false)).len());
             for var in vars {
                 if self.budget > 0 && !eliminated.contains(var) {
                     self.try_to_eliminate(var, eliminated);
@@ -94,12 +94,12 @@ impl Round<'_> {
     /// The clauses that have `lit`.
     fn live(&mut self, lit: Lit) -> &[u32] {
         self.budget -= self.occurrences[lit.index()].len() as i64;
-        self.occurrences[lit.index()].retain(|clause: &u32| self.clauses[*clause as usize].is_some());
+        self.occurrences[lit.index()].retain(|clause| self.clauses[*clause as usize].is_some());
         &self.occurrences[lit.index()]
     }
 
     fn add(&mut self, lits: Vec<Lit>) {
-        let clause: u32 = self.clauses.len() as u32;
+        let clause = self.clauses.len() as u32;
         for lit in &lits {
             self.occurrences[lit.index()].push(clause);
             self.touched[lit.var().index()] = true;
@@ -114,13 +114,13 @@ impl Round<'_> {
     }
 
     fn remove(&mut self, clause: u32) -> Vec<Lit> {
-        let lits: Vec<Lit> = self.clauses[clause as usize].take().unwrap_or_default();
-        lits.iter().for_each(|lit: &Lit| self.touched[lit.var().index()] = true);
+        let lits = self.clauses[clause as usize].take().unwrap_or_default();
+        lits.iter().for_each(|lit| self.touched[lit.var().index()] = true);
         lits
     }
 
     fn set_marks(&mut self, clause: u32, value: bool) {
-        self.clauses[clause as usize].iter().flatten().for_each(|lit: &Lit| self.marked[lit.index()] = value);
+        self.clauses[clause as usize].iter().flatten().for_each(|lit| self.marked[lit.index()] = value);
     }
 
     fn subsume_all(&mut self) {
@@ -132,24 +132,24 @@ impl Round<'_> {
     /// Removes the clauses that contain `clause`, and shortens those that do so but for one negated literal.
     fn subsume_with(&mut self, clause: u32) {
         let count = |lit: &Lit| self.occurrences[lit.index()].len() + self.occurrences[(!*lit).index()].len();
-        let rarest: Option<Lit> = self.lits(clause).iter().copied().min_by_key(count);
-        let Some(rarest) = rarest.filter(|lit: &Lit| count(lit) <= MAX_COMPARISONS) else { return };
-        let len: usize = self.lits(clause).len();
+        let rarest = self.lits(clause).iter().copied().min_by_key(count);
+        let Some(rarest) = rarest.filter(|lit| count(lit) <= MAX_COMPARISONS) else { return };
+        let len = self.lits(clause).len();
         self.set_marks(clause, true);
         for other in [&self.occurrences[rarest.index()][..], &self.occurrences[(!rarest).index()]].concat() {
-            let lits: &[Lit] = self.lits(other);
+            let lits = self.lits(other);
             if other == clause || lits.len() < len {
                 continue;
             }
-            let shared: usize = lits.iter().filter(|lit: &&Lit| self.marked[lit.index()]).count();
-            let negated: Option<Lit> =
-                lits.iter().copied().find(|lit: &Lit| shared + 1 == len && self.marked[(!*lit).index()]);
+            let shared = lits.iter().filter(|lit| self.marked[lit.index()]).count();
+            let negated =
+                lits.iter().copied().find(|lit| shared + 1 == len && self.marked[(!*lit).index()]);
             self.budget -= lits.len() as i64;
             if shared == len {
                 self.remove(other);
             } else if let Some(negated) = negated {
-                let mut shorter: Vec<Lit> = self.remove(other);
-                shorter.retain(|lit: &Lit| *lit != negated);
+                let mut shorter = self.remove(other);
+                shorter.retain(|lit| *lit != negated);
                 self.derive(shorter);
             }
         }
@@ -157,39 +157,39 @@ impl Round<'_> {
     }
 
     fn try_to_eliminate(&mut self, var: Var, eliminated: &mut Eliminated) {
-        let positive: Vec<u32> = self.live(var.lit(true)).to_vec();
-        let negative: Vec<u32> = self.live(var.lit(false)).to_vec();
+        let positive = self.live(var.lit(true)).to_vec();
+        let negative = self.live(var.lit(false)).to_vec();
         if positive.len() * negative.len() > MAX_PAIRS {
             return;
         }
         let Some(resolvents) = self.resolvents(var, &positive, &negative) else { return };
         let clauses: Vec<Vec<Lit>> =
-            positive.iter().chain(&negative).map(|clause: &u32| self.remove(*clause)).collect();
+            positive.iter().chain(&negative).map(|clause| self.remove(*clause)).collect();
         eliminated.insert(var, clauses);
-        resolvents.into_iter().for_each(|lits: Vec<Lit>| self.derive(lits));
+        resolvents.into_iter().for_each(|lits| self.derive(lits));
     }
 
     /// The resolvents on `var` that are needed, unless they are too many or too long.
     fn resolvents(&mut self, var: Var, positive: &[u32], negative: &[u32]) -> Option<Vec<Vec<Lit>>> {
-        let gate: Option<Vec<u32>> = self
+        let gate = self
             .and_gate(var.lit(true), positive, negative)
             .or_else(|| self.and_gate(var.lit(false), negative, positive));
         // Where some clauses define `var`, the resolvents among the others follow from the rest.
         let is_needed =
-            |a: &u32, b: &u32| gate.as_ref().is_none_or(|gate: &Vec<u32>| gate.contains(a) != gate.contains(b));
-        let mut resolvents: Vec<Vec<Lit>> = Vec::new();
+            |a: &u32, b: &u32| gate.as_ref().is_none_or(|gate| gate.contains(a) != gate.contains(b));
+        let mut resolvents = Vec::new();
         for left in positive {
             self.set_marks(*left, true);
-            let fits: bool = negative.iter().filter(|right: &&u32| is_needed(left, right)).all(|right: &u32| {
+            let fits = negative.iter().filter(|right| is_needed(left, right)).all(|right| {
                 self.budget -= self.lits(*right).len() as i64;
-                let others = self.lits(*right).iter().filter(|lit: &&Lit| lit.var() != var);
-                if others.clone().any(|lit: &Lit| self.marked[(!*lit).index()]) {
+                let others = self.lits(*right).iter().filter(|lit| lit.var() != var);
+                if others.clone().any(|lit| self.marked[(!*lit).index()]) {
                     return true;
                 }
-                let kept = self.lits(*left).iter().filter(|lit: &&Lit| lit.var() != var);
+                let kept = self.lits(*left).iter().filter(|lit| lit.var() != var);
                 let resolvent: Vec<Lit> =
-                    kept.chain(others.filter(|lit: &&Lit| !self.marked[lit.index()])).copied().collect();
-                let is_short: bool = resolvent.len() <= MAX_RESOLVENT_LEN;
+                    kept.chain(others.filter(|lit| !self.marked[lit.index()])).copied().collect();
+                let is_short = resolvent.len() <= MAX_RESOLVENT_LEN;
                 self.budget -= resolvent.len() as i64;
                 resolvents.push(resolvent);
                 is_short && resolvents.len() <= positive.len() + negative.len()
@@ -208,11 +208,11 @@ impl Round<'_> {
             with_negation
                 .iter()
                 .copied()
-                .find(|clause: &u32| matches!(self.lits(*clause), [a, b] if *a == input || *b == input))
+                .find(|clause| matches!(self.lits(*clause), [a, b] if *a == input || *b == input))
         };
-        with.iter().find_map(|long: &u32| {
-            let inputs = self.lits(*long).iter().filter(|lit: &&Lit| **lit != output);
-            inputs.map(|lit: &Lit| implying(!*lit)).chain([Some(*long)]).collect()
+        with.iter().find_map(|long| {
+            let inputs = self.lits(*long).iter().filter(|lit| **lit != output);
+            inputs.map(|lit| implying(!*lit)).chain([Some(*long)]).collect()
         })
     }
 }

@@ -53,7 +53,7 @@ impl Eliminated {
     pub(crate) fn extend_model(&self, model: &mut [bool]) {
         for Entry { var, clauses } in self.entries.iter().rev() {
             let fails =
-                |clause: &Vec<Lit>| clause.iter().all(|lit: &Lit| model[lit.var().index()] != lit.is_positive());
+                |clause: &Vec<Lit>| clause.iter().all(|lit| model[lit.var().index()] != lit.is_positive());
             if clauses.iter().any(fails) {
                 model[var.index()] = !model[var.index()];
             }

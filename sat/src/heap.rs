@@ -27,7 +27,7 @@ impl Heap {
     #[inline]
     pub(crate) fn raise(&mut self, var: Var, amount: f64) {
         self.activities[var.index()] += amount;
-        let position: u32 = self.positions[var.index()];
+        let position = self.positions[var.index()];
         if position != ABSENT {
             self.sift_up(position as usize, (self.activity(var), var));
         }
@@ -44,14 +44,14 @@ impl Heap {
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {
-        self.activities.iter_mut().for_each(|activity: &mut f64| *activity *= factor);
-        self.entries.iter_mut().for_each(|entry: &mut (f64, Var)| entry.0 *= factor);
+        self.activities.iter_mut().for_each(|activity| *activity *= factor);
+        self.entries.iter_mut().for_each(|entry| entry.0 *= factor);
     }
 
     #[inline]
     pub(crate) fn insert(&mut self, var: Var) {
         if self.positions[var.index()] == ABSENT {
-            let entry: (f64, Var) = (self.activity(var), var);
+            let entry = (self.activity(var), var);
             self.entries.push(entry);
             self.sift_up(self.entries.len() - 1, entry);
         }
@@ -59,16 +59,16 @@ impl Heap {
 
     #[inline]
     pub(crate) fn top(&self) -> Option<Var> {
-        self.entries.first().map(|entry: &(f64, Var)| entry.1)
+        self.entries.first().map(|entry| entry.1)
     }
 
     pub(crate) fn pop(&mut self) {
         self.positions[self.entries.swap_remove(0).1.index()] = ABSENT;
         let Some(&sinking) = self.entries.first() else { return };
-        let mut position: usize = 0;
+        let mut position = 0;
         while let Some(left) = self.entries.get(2 * position + 1) {
-            let right_wins: bool = self.entries.get(2 * position + 2).is_some_and(|right| right.0 > left.0);
-            let child: usize = 2 * position + 1 + usize::from(right_wins);
+            let right_wins = self.entries.get(2 * position + 2).is_some_and(|right| right.0 > left.0);
+            let child = 2 * position + 1 + usize::from(right_wins);
             if self.entries[child].0 <= sinking.0 {
                 break;
             }

@@ -31,7 +31,7 @@ impl FromStr for Cutoff {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Cutoff, &'static str> {
-        let cutoff: Option<Cutoff> = match text.strip_suffix('s') {
+        let cutoff = match text.strip_suffix('s') {
             Some(seconds) => {
                 seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).map(Cutoff::Time)
             }
@@ -46,9 +46,9 @@ impl FromStr for Restarts {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Restarts, &'static str> {
-        let lower: String = text.to_ascii_lowercase();
+        let lower = text.to_ascii_lowercase();
         let parts: Vec<&str> = lower.split(':').map(str::trim).collect();
-        let cutoff = || parts.get(1).map_or(Ok(Cutoff::Conflicts(100)), |text: &&str| text.parse());
+        let cutoff = || parts.get(1).map_or(Ok(Cutoff::Conflicts(100)), |text| text.parse());
         match parts[..] {
             ["adaptive"] => Ok(Restarts::Adaptive),
             ["none"] => Ok(Restarts::Never),

@@ -15,16 +15,16 @@ pub(crate) const MIDDLE_GLUE: u8 = 6;
 /// The record of a learnt clause that has just been made or used.
 #[inline]
 pub(crate) fn fresh(glue: u32) -> Meta {
-    let glue: u8 = glue.clamp(1, u8::MAX.into()) as u8;
+    let glue = glue.clamp(1, u8::MAX.into()) as u8;
     Meta { glue, lives: 1 + u8::from(glue <= MIDDLE_GLUE), ..Meta::default() }
 }
 
 /// Drops the clauses that are satisfied for good, and the worse part of the learnt ones that lay idle.
 pub(crate) fn reduce(database: &mut Database, trail: &mut Trail, listener: &mut impl Listener) {
-    let mut idle: Vec<ClauseRef> = Vec::new();
+    let mut idle = Vec::new();
     for clause in database.arena.clauses().collect::<Vec<ClauseRef>>() {
-        let meta: Meta = database.arena.meta(clause);
-        if database.arena.lits(clause).iter().any(|lit: &Lit| trail.fixed_value(*lit) == Some(true)) {
+        let meta = database.arena.meta(clause);
+        if database.arena.lits(clause).iter().any(|lit| trail.fixed_value(*lit) == Some(true)) {
             database.arena.discard(clause);
         } else if meta.lives > 0 {
             database.arena.set_meta(clause, Meta { lives: meta.lives - 1, ..meta });
@@ -32,7 +32,7 @@ pub(crate) fn reduce(database: &mut Database, trail: &mut Trail, listener: &mut 
             idle.push(clause);
         }
     }
-    idle.sort_by_key(|clause: &ClauseRef| {
+    idle.sort_by_key(|clause| {
         Reverse((database.arena.meta(*clause).glue, database.arena.lits(*clause).len()))
     });
     for clause in &idle[..idle.len() * 3 / 4] {

@@ -42,7 +42,7 @@ impl Average {
 
 /// Term `index`, counted from 0, of 1 1 2 1 1 2 4 … (Luby, Sinclair and Zuckerman, 1993).
 fn luby(index: u64) -> u64 {
-    let mut position: u64 = index + 1;
+    let mut position = index + 1;
     while !(position + 1).is_power_of_two() {
         position -= (1 << position.ilog2()) - 1;
     }
@@ -104,7 +104,7 @@ impl Restarter {
         match cutoff {
             Cutoff::Conflicts(most) => conflicts as f64 >= most as f64 * scale,
             Cutoff::Time(most) => {
-                let elapsed: f64 = self.started.get_or_insert_with(Instant::now).elapsed().as_secs_f64();
+                let elapsed = self.started.get_or_insert_with(Instant::now).elapsed().as_secs_f64();
                 conflicts > 0 && elapsed >= most.as_secs_f64() * scale
             }
         }
@@ -113,8 +113,8 @@ impl Restarter {
     /// If a restart is due, says so and starts the next run.
     #[inline]
     pub(crate) fn take_turn(&mut self, all_conflicts: u64) -> bool {
-        let conflicts: u64 = all_conflicts - self.earlier_conflicts;
-        let is_over: bool = match (self.policy, self.mode) {
+        let conflicts = all_conflicts - self.earlier_conflicts;
+        let is_over = match (self.policy, self.mode) {
             (Restarts::Adaptive, Mode::Focused) => {
                 conflicts >= SHORTEST_RUN && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
             }

@@ -145,7 +145,7 @@ impl Solver {
 
     /// Tells the search that `lit` is true for a reason: one of its `causes`, or else that `earlier` is.
     pub fn guide_by_causes(&mut self, lit: Lit, earlier: Lit, causes: &[Lit]) {
-        causes.iter().chain([&lit]).for_each(|lit: &Lit| self.freeze(lit.var()));
+        causes.iter().chain([&lit]).for_each(|lit| self.freeze(lit.var()));
         self.guide.set(lit, Some(earlier), causes);
     }
 
@@ -166,7 +166,7 @@ impl Solver {
     /// Takes over what a copy of this solver has learnt, unless it has a variable that is eliminated here.
     pub fn add_learnt(&mut self, mut lits: Vec<Lit>, glue: u32) {
         self.backtrack(0);
-        if !lits.iter().any(|lit: &Lit| self.eliminated.contains(lit.var())) {
+        if !lits.iter().any(|lit| self.eliminated.contains(lit.var())) {
             self.refuted |= !self.database.add_at_root(&mut lits, reduce::fresh(glue), &mut self.trail);
         }
     }
@@ -175,11 +175,11 @@ impl Solver {
     pub fn add_clause(&mut self, lits: &[Lit]) {
         self.backtrack(0);
         self.restore(lits);
-        let mut clause: Vec<Lit> = std::mem::take(&mut self.conflict);
+        let mut clause = std::mem::take(&mut self.conflict);
         lits.clone_into(&mut clause);
         clause.sort_unstable();
         clause.dedup();
-        if clause.windows(2).all(|pair: &[Lit]| pair[0] != !pair[1]) {
+        if clause.windows(2).all(|pair| pair[0] != !pair[1]) {
             self.refuted |= !self.database.add_at_root(&mut clause, Meta::default(), &mut self.trail);
         }
         self.conflict = clause;
@@ -188,7 +188,7 @@ impl Solver {
     /// Like [`Solver::add_clause`] for two literals, but keeps the current assignment if one of them has no value.
     pub fn add_binary(&mut self, lits: [Lit; 2]) {
         self.restore(&lits);
-        let is_open: bool = lits.iter().any(|lit: &Lit| self.trail.value(*lit).is_none());
+        let is_open = lits.iter().any(|lit| self.trail.value(*lit).is_none());
         if is_open && self.trail.level() > 0 && lits[0].var() != lits[1].var() {
             // If the other is false, an implication is missed for now. Its conflict is not.
             self.database.attach(&lits, Meta::default());
@@ -200,7 +200,7 @@ impl Solver {
     /// Brings back the eliminated variables of `lits`, and those that their clauses need.
     fn restore(&mut self, lits: &[Lit]) {
         let mut pending: Vec<Lit> =
-            lits.iter().copied().filter(|lit: &Lit| self.eliminated.contains(lit.var())).collect();
+            lits.iter().copied().filter(|lit| self.eliminated.contains(lit.var())).collect();
         while let Some(lit) = pending.pop() {
             let Some(clauses) = self.eliminated.remove(lit.var()) else { continue };
             self.branching.on_restore(lit.var());
@@ -233,7 +233,7 @@ impl Solver {
         self.backtrack(0);
         self.guide.start_over();
         self.failed_assumptions.clear();
-        assumptions.iter().for_each(|lit: &Lit| self.freeze(lit.var()));
+        assumptions.iter().for_each(|lit| self.freeze(lit.var()));
         self.resume(theory, assumptions, should_stop)
     }
 
@@ -244,9 +244,9 @@ impl Solver {
         assumptions: &[Lit],
         should_stop: &mut dyn FnMut(&Stats) -> bool,
     ) -> Outcome {
-        let mut complete: bool = false;
+        let mut complete = false;
         while !self.refuted {
-            let mut poll: bool = true;
+            let mut poll = true;
             match self.deduce(theory, std::mem::take(&mut complete)) {
                 Deduction::Model => return Outcome::Sat,
                 Deduction::Interrupted => return Outcome::Interrupted,
@@ -284,7 +284,7 @@ impl Solver {
             match theory.check(self.trail.show(complete, self.stats().work), &mut self.conflict) {
                 Check::Consistent => return if complete { Deduction::Model } else { Deduction::Open },
                 Check::Interrupted => return Deduction::Interrupted,
-                Check::Conflict => self.conflict.iter_mut().for_each(|lit: &mut Lit| *lit = !*lit),
+                Check::Conflict => self.conflict.iter_mut().for_each(|lit| *lit = !*lit),
             }
             self.stats.theory_conflicts += 1;
             self.stats.conflict_set_lits += self.conflict.len() as u64;
@@ -295,11 +295,11 @@ impl Solver {
 
     /// The level at which the current conflict arose. The theory may notice one late.
     fn conflict_level(&self) -> u32 {
-        self.conflict.iter().map(|lit: &Lit| self.trail.level_of(lit.var())).max().unwrap_or(0)
+        self.conflict.iter().map(|lit| self.trail.level_of(lit.var())).max().unwrap_or(0)
     }
 
     fn learn_and_backjump(&mut self, listener: &mut impl Listener) {
-        let level: u32 = self.conflict_level();
+        let level = self.conflict_level();
         if level == 0 {
             self.refuted = true;
             return;
@@ -308,35 +308,35 @@ impl Solver {
         if self.restarter.mode() == Mode::Stable {
             self.branching.offer_target(self.trail.up_to(level - 1));
         }
-        let glue: u32 = self.analyzer.analyze(&self.conflict, &self.trail, &mut self.database, &mut self.branching);
+        let glue = self.analyzer.analyze(&self.conflict, &self.trail, &mut self.database, &mut self.branching);
         self.branching.decay(self.restarter.mode());
         self.restarter.on_learn(glue);
-        self.backtrack(self.analyzer.learnt.get(1).map_or(0, |lit: &Lit| self.trail.level_of(lit.var())));
-        let learnt: &[Lit] = &self.analyzer.learnt;
+        self.backtrack(self.analyzer.learnt.get(1).map_or(0, |lit| self.trail.level_of(lit.var())));
+        let learnt = &self.analyzer.learnt;
         listener.derived(learnt);
         listener.learnt(learnt, glue);
-        let reason: Reason =
+        let reason =
             if learnt.len() == 1 { Reason::None } else { self.database.attach(learnt, reduce::fresh(glue)) };
         self.trail.assign(learnt[0], reason);
     }
 
     /// Chronological backtracking: tries the other value of the newest decision that has one left.
     fn flip_last_decision(&mut self, assumptions: &[Lit], listener: &mut impl Listener) -> bool {
-        self.conflict.iter().for_each(|lit: &Lit| self.branching.bump(lit.var()));
+        self.conflict.iter().for_each(|lit| self.branching.bump(lit.var()));
         self.branching.decay(Mode::Stable);
-        let mut level: u32 = self.trail.level();
-        while self.flipped_levels.pop_if(|flipped: &mut u32| *flipped == level).is_some() {
+        let mut level = self.trail.level();
+        while self.flipped_levels.pop_if(|flipped| *flipped == level).is_some() {
             level -= 1;
         }
         // The decisions that have a value left cannot hold together. Earlier such clauses imply the others.
-        let open = (1..=level).filter(|level: &u32| self.flipped_levels.binary_search(level).is_err());
-        listener.derived(&open.filter_map(|level: u32| self.trail.decision(level)).map(Lit::not).collect::<Vec<Lit>>());
+        let open = (1..=level).filter(|level| self.flipped_levels.binary_search(level).is_err());
+        listener.derived(&open.filter_map(|level| self.trail.decision(level)).map(Lit::not).collect::<Vec<Lit>>());
         if level as usize <= assumptions.len() {
             self.failed_assumptions.extend(&assumptions[..level as usize]);
             self.refuted = level == 0;
             return false;
         }
-        let decision: Lit = self.trail.decision(level).expect("a level above the assumptions has a decision");
+        let decision = self.trail.decision(level).expect("a level above the assumptions has a decision");
         self.backtrack(level - 1);
         self.trail.decide(!decision);
         self.flipped_levels.push(level);
@@ -346,7 +346,7 @@ impl Solver {
     /// Runs the periodic techniques that are due. Says whether the trail may have changed.
     #[inline]
     fn maintain(&mut self, assumption_levels: u32, listener: &mut impl Listener) -> bool {
-        let conflicts: u64 = self.stats.conflicts;
+        let conflicts = self.stats.conflicts;
         if self.options.learn && self.schedules.reduce.take_turn(conflicts) {
             reduce::reduce(&mut self.database, &mut self.trail, listener);
         }
@@ -364,14 +364,14 @@ impl Solver {
                 !eliminate(&mut self.database, &mut self.trail, &self.frozen, &mut self.eliminated, listener);
         } else if self.schedules.vivify.take_turn(conflicts) {
             self.backtrack(0);
-            let ticks: u64 = (self.database.ticks - self.schedules.ticks_at_last_vivify) / SEARCH_TICKS_PER_VIVIFY_TICK;
+            let ticks = (self.database.ticks - self.schedules.ticks_at_last_vivify) / SEARCH_TICKS_PER_VIVIFY_TICK;
             self.refuted = !vivify(&mut self.database, &mut self.trail, &mut self.analyzer, ticks, listener);
             self.schedules.ticks_at_last_vivify = self.database.ticks;
         } else if self.schedules.rephase.take_turn(conflicts) {
             self.backtrack(0);
             self.branching.rephase();
         } else {
-            let level: u32 = self.branching.reusable_level(assumption_levels, &self.trail, &self.eliminated);
+            let level = self.branching.reusable_level(assumption_levels, &self.trail, &self.eliminated);
             self.backtrack(level);
         }
         true
@@ -383,7 +383,7 @@ impl Solver {
         if let Some(assumption) = assumptions.get(self.trail.level() as usize) {
             return Some(*assumption);
         }
-        let var: Var = self.branching.next_var(&self.trail, &self.eliminated)?;
+        let var = self.branching.next_var(&self.trail, &self.eliminated)?;
         self.stats.decisions += 1;
         if self.restarter.mode() == Mode::Focused
             && let Some(cause) = self.guide.open_cause(assumptions, &self.trail, &self.branching)
@@ -406,8 +406,8 @@ impl Solver {
     fn backtrack(&mut self, level: u32) {
         if level < self.trail.level() {
             self.guide.start_over();
-            self.trail.backtrack(level, |lit: Lit| self.branching.on_unassign(lit));
-            while self.flipped_levels.pop_if(|flipped: &mut u32| *flipped > level).is_some() {}
+            self.trail.backtrack(level, |lit| self.branching.on_unassign(lit));
+            while self.flipped_levels.pop_if(|flipped| *flipped > level).is_some() {}
         }
     }
 
@@ -426,8 +426,8 @@ impl Solver {
 
     /// The counts so far.
     pub fn stats(&self) -> Stats {
-        let Database { propagations, ticks, .. }: Database = self.database;
-        let work: u64 = ticks + 2 * propagations + 10 * self.stats.decisions + 200 * self.stats.conflicts;
+        let Database { propagations, ticks, .. } = self.database;
+        let work = ticks + 2 * propagations + 10 * self.stats.decisions + 200 * self.stats.conflicts;
         Stats { propagations, work: work + self.guide.work, ..self.stats }
     }
 }

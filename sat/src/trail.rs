@@ -81,7 +81,7 @@ impl Trail {
 
     /// The literals of the levels up to and including `level`.
     pub(crate) fn up_to(&self, level: u32) -> &[Lit] {
-        self.level_starts.get(level as usize).map_or(&self.lits, |end: &u32| &self.lits[..*end as usize])
+        self.level_starts.get(level as usize).map_or(&self.lits, |end| &self.lits[..*end as usize])
     }
 
     /// The decision of a level above 0. The level of an assumption that was already true has none.
@@ -94,7 +94,7 @@ impl Trail {
         debug_assert_eq!(self.value(lit), None);
         self.values[lit.index()] = Some(true);
         self.values[(!lit).index()] = Some(false);
-        let level: u32 = self.level();
+        let level = self.level();
         self.origins[lit.var().index()] = Origin { level, reason: if level == 0 { Reason::None } else { reason } };
         self.lits.push(lit);
     }
@@ -110,7 +110,7 @@ impl Trail {
 
     #[inline]
     pub(crate) fn next_to_propagate(&mut self) -> Option<Lit> {
-        let lit: Lit = *self.lits.get(self.propagated)?;
+        let lit = *self.lits.get(self.propagated)?;
         self.propagated += 1;
         Some(lit)
     }
@@ -118,7 +118,7 @@ impl Trail {
     /// Undoes the levels above `level`, newest literal first.
     #[inline]
     pub(crate) fn backtrack(&mut self, level: u32, mut on_unassign: impl FnMut(Lit)) {
-        let len: usize = self.up_to(level).len();
+        let len = self.up_to(level).len();
         for lit in self.lits.drain(len..).rev() {
             self.values[lit.index()] = None;
             self.values[(!lit).index()] = None;
@@ -132,7 +132,7 @@ impl Trail {
     /// The assignment for the theory, which is taken to have seen it from then on.
     #[inline]
     pub(crate) fn show(&mut self, complete: bool, work: u64) -> Assignment<'_> {
-        let unchanged: usize = std::mem::replace(&mut self.unchanged, self.lits.len());
+        let unchanged = std::mem::replace(&mut self.unchanged, self.lits.len());
         Assignment { trail: &self.lits, unchanged, complete, work }
     }
 }

@@ -75,20 +75,20 @@ impl Bounds {
     /// The side on which `value` is out of the range of `var`.
     pub(crate) fn violated_side(&self, var: Var, value: &DeltaRational) -> Option<Side> {
         let violated =
-            |side: &Side| self.get(var, *side).is_some_and(|bound: &Bound| side.excludes(&bound.value, value));
+            |side: &Side| self.get(var, *side).is_some_and(|bound| side.excludes(&bound.value, value));
         [Side::Lower, Side::Upper].into_iter().find(violated)
     }
 
     #[inline]
     pub(crate) fn push(&mut self, var: Var, side: Side, value: DeltaRational, tag: Tag) {
-        let hidden: u32 = std::mem::replace(&mut self.tightest[var.index()][side as usize], self.stack.len() as u32);
+        let hidden = std::mem::replace(&mut self.tightest[var.index()][side as usize], self.stack.len() as u32);
         self.stack.push(Bound { var, side, value, tag, hidden });
     }
 
     /// Lifts the newest bound, and says what it restricted.
     #[inline]
     pub(crate) fn pop(&mut self) -> Option<(Var, Side)> {
-        let bound: Bound = self.stack.pop()?;
+        let bound = self.stack.pop()?;
         self.tightest[bound.var.index()][bound.side as usize] = bound.hidden;
         Some((bound.var, bound.side))
     }

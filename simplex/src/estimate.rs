@@ -26,8 +26,8 @@ impl Estimate {
     /// Whether this value is clearly on the wrong side of `bound`.
     #[inline]
     pub(crate) fn violates(self, side: Side, bound: Estimate) -> bool {
-        let excess: Estimate = if side == Side::Lower { bound - self } else { self - bound };
-        let tolerance: f64 = TOLERANCE * (1.0 + self.real.abs());
+        let excess = if side == Side::Lower { bound - self } else { self - bound };
+        let tolerance = TOLERANCE * (1.0 + self.real.abs());
         // Strictly, so that not even an infinite estimate violates a bound that is absent.
         excess.real > -tolerance && (excess.real > tolerance || excess.delta > DELTA_TOLERANCE)
     }

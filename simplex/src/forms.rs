@@ -20,7 +20,7 @@ impl Forms {
     }
 
     pub(crate) fn add_marker(&mut self, terms: &[(Var, Rational)]) -> Var {
-        let marker: Var = self.add_unknown();
+        let marker = self.add_unknown();
         self.define(marker, terms);
         marker
     }

@@ -53,7 +53,7 @@ impl Integer for i64 {
     }
 
     fn reduce(denominator: &mut i64, numerators: &mut [i64]) {
-        let mut divisor: i64 = *denominator;
+        let mut divisor = *denominator;
         for numerator in numerators.iter() {
             if divisor == 1 {
                 return;
@@ -61,7 +61,7 @@ impl Integer for i64 {
             divisor = divisor.gcd(numerator);
         }
         *denominator /= divisor;
-        numerators.iter_mut().for_each(|numerator: &mut i64| *numerator /= divisor);
+        numerators.iter_mut().for_each(|numerator| *numerator /= divisor);
     }
 
     fn ratio(&self, divisor: &i64) -> f64 {
@@ -104,20 +104,20 @@ impl Integer for BigInt {
 
     /// Divides as it goes, by the best divisor known so far: one division an entry, and rarely a gcd.
     fn reduce(denominator: &mut BigInt, numerators: &mut [BigInt]) {
-        let mut divisor: BigInt = std::mem::replace(denominator, BigInt::ONE);
+        let mut divisor = std::mem::replace(denominator, BigInt::ONE);
         for index in 0..numerators.len() {
             if divisor.is_one() {
                 return;
             }
-            let (quotient, remainder): (BigInt, BigInt) = big::div_rem(&numerators[index], &divisor);
+            let (quotient, remainder) = big::div_rem(&numerators[index], &divisor);
             if remainder.is_zero() {
                 numerators[index] = quotient;
                 continue;
             }
-            let smaller: BigInt = big::gcd(&divisor, &remainder);
-            let excess: BigInt = divisor / &smaller;
+            let smaller = big::gcd(&divisor, &remainder);
+            let excess = divisor / &smaller;
             *denominator *= &excess;
-            numerators[..index].iter_mut().for_each(|done: &mut BigInt| *done *= &excess);
+            numerators[..index].iter_mut().for_each(|done| *done *= &excess);
             numerators[index] /= &smaller;
             divisor = smaller;
         }

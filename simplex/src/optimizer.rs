@@ -84,7 +84,7 @@ impl Optimizer {
 
     /// Adds a variable, which stays at `value` until a marker moves it.
     pub fn new_unknown(&mut self, value: f64) -> Var {
-        let var: Var = self.forms.add_unknown();
+        let var = self.forms.add_unknown();
         self.tableau.add_var();
         self.point.add_var();
         self.watch.add_var();
@@ -97,11 +97,11 @@ impl Optimizer {
     /// Adds a marker for a sum of distinct unknowns, with the prices below and above its level. Call
     /// [`Optimizer::solve`] afterwards.
     pub fn add_marker(&mut self, terms: &[(Var, Rational)], level: Level, prices: [Price; 2]) -> Var {
-        let marker: Var = self.spare.pop().unwrap_or_else(|| self.new_unknown(0.0));
+        let marker = self.spare.pop().unwrap_or_else(|| self.new_unknown(0.0));
         self.forms.define(marker, terms);
         self.point.known_rates.clear();
         self.point.is_basic[marker.index()] = true;
-        self.point.values[marker.index()] = self.forms.of(marker).map_or(0.0, |form: &Row| self.point.evaluate(form).0);
+        self.point.values[marker.index()] = self.forms.of(marker).map_or(0.0, |form| self.point.evaluate(form).0);
         self.goals[marker.index()] = Goal { level, prices, zone: None };
         self.set_zone(marker, self.free_zone(marker));
         marker
@@ -109,8 +109,8 @@ impl Optimizer {
 
     /// Takes a marker's prices away. Call [`Optimizer::solve`] afterwards.
     pub fn remove_marker(&mut self, marker: Var) {
-        let mut loosened: Vec<Var> = vec![marker];
-        let slope: Cost = self.goals[marker.index()].slope();
+        let mut loosened = vec![marker];
+        let slope = self.goals[marker.index()].slope();
         if !slope.is_zero() {
             self.tableau.load_row(marker, &self.forms, &mut self.row);
             self.objective.add(&slope.times(&-Rational::ONE), &self.row);
@@ -134,8 +134,8 @@ impl Optimizer {
         if self.point.is_basic[marker.index()] {
             self.set_zone(marker, self.goals[marker.index()].zone);
         } else if level != self.value(marker) {
-            let rates: Rates = self.point.known_rates.remove(&marker).unwrap_or_else(|| self.rates(marker));
-            let is_stale: bool = self.shift(&rates, level - self.value(marker));
+            let rates = self.point.known_rates.remove(&marker).unwrap_or_else(|| self.rates(marker));
+            let is_stale = self.shift(&rates, level - self.value(marker));
             self.point.known_rates.insert(marker, rates);
             self.rest(marker, is_stale);
         }
@@ -156,17 +156,17 @@ impl Optimizer {
     /// The dual simplex: goes on until every marker is in its zone.
     #[inline]
     pub fn solve(&mut self) {
-        let mut steps: usize = 0;
+        let mut steps = 0;
         while let Some(marker) = self.watch.pop_worst(&self.point.values) {
             if steps >= self.patience() {
                 return self.solve_exactly();
             }
             self.tableau.load_row(marker, &self.forms, &mut self.row);
             // Without the error that the value has gathered, the marker may be in its zone after all.
-            let (value, size): (f64, f64) = self.point.evaluate(&self.row);
+            let (value, size) = self.point.evaluate(&self.row);
             self.point.values[marker.index()] = value;
-            let goal: &Goal = &self.goals[marker.index()];
-            let side: Side = Side::Lower.flipped_if(value > goal.level.value);
+            let goal = &self.goals[marker.index()];
+            let side = Side::Lower.flipped_if(value > goal.level.value);
             if goal.stops(side) && (value - goal.level.value).abs() > TOLERANCE * size / 4.0 {
                 self.restore(marker, side, false);
                 steps += 1;
@@ -177,14 +177,14 @@ impl Optimizer {
     /// With exact values the least marker can be chosen every time. That is Bland's rule, which cannot cycle.
     fn solve_exactly(&mut self) {
         loop {
-            let levels: Vec<Rational> = self.goals.iter().map(|goal: &Goal| goal.level.exact()).collect();
-            let stray = (0..self.goals.len() as u32).map(Var).find_map(|var: Var| {
+            let levels: Vec<Rational> = self.goals.iter().map(|goal| goal.level.exact()).collect();
+            let stray = (0..self.goals.len() as u32).map(Var).find_map(|var| {
                 self.forms.of(var).filter(|_| self.point.is_basic[var.index()])?;
                 self.tableau.load_row(var, &self.forms, &mut self.row);
                 let terms =
                     self.row.vars().iter().enumerate().map(|(at, own)| self.row.numerator(at) * &levels[own.index()]);
-                let gap: Rational = terms.sum::<Rational>() / self.row.denominator() - &levels[var.index()];
-                let side: Side = Side::Lower.flipped_if(gap.is_positive());
+                let gap = terms.sum::<Rational>() / self.row.denominator() - &levels[var.index()];
+                let side = Side::Lower.flipped_if(gap.is_positive());
                 (!gap.is_zero() && self.goals[var.index()].stops(side)).then_some((var, side))
             });
             if !stray.is_some_and(|(marker, side)| self.restore(marker, side, true)) {
@@ -196,8 +196,8 @@ impl Optimizer {
     /// One step of the dual simplex, for a marker that has left its zone on `side` and whose row is loaded. Whichever is
     /// cheaper: it pays for that side, or a variable of its row takes it back to its level. Says if either can.
     fn restore(&mut self, marker: Var, side: Side, follow_bland: bool) -> bool {
-        let goal: &Goal = &self.goals[marker.index()];
-        let jump: Option<Cost> = Cost::of(&goal.prices[side as usize]).map(|mut cost: Cost| {
+        let goal = &self.goals[marker.index()];
+        let jump = Cost::of(&goal.prices[side as usize]).map(|mut cost| {
             cost.add_product(&-sign(side), &goal.slope());
             cost
         });
@@ -207,9 +207,9 @@ impl Optimizer {
             _ if var == marker => (true, u32::MAX, var),
             _ => (!self.goals[var.index()].is_free(), self.tableau.column_len(var), Var(!var.0)),
         };
-        let mut best = jump.clone().map(|cost: Cost| ((cost, tie_break(marker)), None));
+        let mut best = jump.clone().map(|cost| ((cost, tie_break(marker)), None));
         for (position, var) in self.row.vars().iter().enumerate() {
-            let direction: Side = side.flipped_if(!self.row.is_negative(position));
+            let direction = side.flipped_if(!self.row.is_negative(position));
             let Some(mut cost) = self.cost_of_moving(*var, direction) else { continue };
             if !cost.is_zero() {
                 cost = cost.times(&(self.row.denominator() / self.row.numerator(position).abs()));
@@ -234,23 +234,23 @@ impl Optimizer {
     /// What it costs in all to move a parametric variable a unit towards a side, if it may go there.
     #[inline]
     fn cost_of_moving(&self, var: Var, towards: Side) -> Option<Cost> {
-        let price: &Price =
+        let price =
             Some(&self.goals[var.index()].prices[towards as usize]).filter(|price| **price != Price::Barred)?;
-        let mut cost: Cost = Cost::of(price)?;
+        let mut cost = Cost::of(price)?;
         cost.add_product(&sign(towards), &self.objective.slopes[var.index()]);
         Some(cost)
     }
 
     /// The primal simplex, after the costs of moving some variables have changed.
     fn run_primal(&mut self, mut candidates: Vec<Var>) {
-        let mut steps: usize = 0;
+        let mut steps = 0;
         while let Some(var) = candidates.pop() {
-            let pays = |side: &Side| self.cost_of_moving(var, *side).is_some_and(|cost: Cost| cost.is_negative());
+            let pays = |side: &Side| self.cost_of_moving(var, *side).is_some_and(|cost| cost.is_negative());
             let Some(direction) = SIDES.into_iter().filter(|_| !self.point.is_basic[var.index()]).find(pays) else {
                 continue;
             };
             steps += 1;
-            let blocker: Option<(Var, usize)> = self.first_blocker(var, direction);
+            let blocker = self.first_blocker(var, direction);
             let Some((leaving, position)) = blocker.filter(|_| steps <= self.patience()) else {
                 return self.forget_zones();
             };
@@ -265,20 +265,20 @@ impl Optimizer {
 
     /// The marker that first reaches its level as `var` moves, with its row loaded, and the position of `var` there.
     fn first_blocker(&mut self, var: Var, direction: Side) -> Option<(Var, usize)> {
-        let mut rates: Rates = self.rates(var);
+        let mut rates = self.rates(var);
         let way = |rate: f64| direction.flipped_if(rate < 0.0);
         rates.retain(|(own, rate)| *own != var && self.goals[own.index()].stops(way(*rate)));
         loop {
             let room = |index: &usize| {
-                let (own, rate): (Var, f64) = rates[*index];
+                let (own, rate) = rates[*index];
                 ((self.goals[own.index()].level.value - self.value(own)) / rate).abs()
             };
-            let (marker, rate): (Var, f64) =
+            let (marker, rate) =
                 rates.swap_remove((0..rates.len()).min_by(|a, b| room(a).total_cmp(&room(b)))?);
             self.tableau.load_row(marker, &self.forms, &mut self.row);
             // A rate may be nothing but rounding error.
             if let Some(position) =
-                self.row.position(var).filter(|at: &usize| self.row.is_negative(*at) == (rate < 0.0))
+                self.row.position(var).filter(|at| self.row.is_negative(*at) == (rate < 0.0))
             {
                 return Some((marker, position));
             }
@@ -296,17 +296,17 @@ impl Optimizer {
     }
 
     fn free_zone(&self, marker: Var) -> Option<Side> {
-        SIDES.into_iter().find(|side: &Side| self.goals[marker.index()].prices[*side as usize] == Price::Free)
+        SIDES.into_iter().find(|side| self.goals[marker.index()].prices[*side as usize] == Price::Free)
     }
 
     fn set_zone(&mut self, var: Var, zone: Option<Side>) {
-        let goal: &mut Goal = &mut self.goals[var.index()];
+        let goal = &mut self.goals[var.index()];
         goal.zone = zone;
-        let slack: f64 = TOLERANCE * (1.0 + goal.level.value.abs());
-        let ends: [f64; 2] = [goal.level.value - slack, goal.level.value + slack];
+        let slack = TOLERANCE * (1.0 + goal.level.value.abs());
+        let ends = [goal.level.value - slack, goal.level.value + slack];
         let is_bounded = |side: Side| self.point.is_basic[var.index()] && goal.stops(side);
-        let range: [f64; 2] =
-            SIDES.map(|side: Side| if is_bounded(side) { ends } else { Watch::ANYWHERE }[side as usize]);
+        let range =
+            SIDES.map(|side| if is_bounded(side) { ends } else { Watch::ANYWHERE }[side as usize]);
         self.watch.set_range(var, range, self.point.values[var.index()]);
     }
 
@@ -318,7 +318,7 @@ impl Optimizer {
 
     #[inline]
     fn shift(&mut self, rates: &Rates, step: f64) -> bool {
-        self.point.shift(rates, step, |var: Var, value: f64| self.watch.note(var, value))
+        self.point.shift(rates, step, |var, value| self.watch.note(var, value))
     }
 
     /// Puts a parametric marker right at its level.
@@ -326,24 +326,24 @@ impl Optimizer {
     fn rest(&mut self, marker: Var, is_stale: bool) {
         self.point.values[marker.index()] = self.goals[marker.index()].level.value;
         if is_stale {
-            self.point.refresh(&self.tableau, &self.forms, |var: Var, value: f64| self.watch.note(var, value));
+            self.point.refresh(&self.tableau, &self.forms, |var, value| self.watch.note(var, value));
         }
     }
 
     /// Takes `leaving`, whose row is loaded, to its level, by moving the variable at `position` in a `direction`.
     fn pivot(&mut self, leaving: Var, position: usize, direction: Side) {
-        let entering: Var = self.row.vars()[position];
-        let rates: Rates = self.rates(entering);
-        let step: f64 = (self.goals[leaving.index()].level.value - self.value(leaving)) / self.row.estimate(position);
-        let is_stale: bool = step != 0.0 && self.shift(&rates, step);
+        let entering = self.row.vars()[position];
+        let rates = self.rates(entering);
+        let step = (self.goals[leaving.index()].level.value - self.value(leaving)) / self.row.estimate(position);
+        let is_stale = step != 0.0 && self.shift(&rates, step);
         self.tableau.pivot(leaving, &mut self.row, position, &mut self.column, &self.forms);
         self.point.known_rates.clear();
 
-        let is_removed: bool = self.goals[entering.index()].is_free() && !self.forms.is_unknown(entering);
+        let is_removed = self.goals[entering.index()].is_free() && !self.forms.is_unknown(entering);
         self.spare.extend(is_removed.then_some(entering));
         self.point.is_basic[entering.index()] = !is_removed;
         self.set_zone(entering, Some(direction));
-        let mut slope: Cost = std::mem::take(&mut self.objective.slopes[entering.index()]);
+        let mut slope = std::mem::take(&mut self.objective.slopes[entering.index()]);
         slope.add_product(&Rational::ONE, &self.goals[entering.index()].slope());
         self.objective.add(&slope, &self.row);
 

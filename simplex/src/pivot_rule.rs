@@ -32,11 +32,11 @@ impl PivotRule {
     /// can wander, so a check that has taken many `steps` goes for the oldest one.
     pub(crate) fn leaving(values: &mut Values, tableau: &Tableau, forms: &Forms, steps: usize) -> Option<Violation> {
         if steps > GREEDY_STEPS {
-            return values.estimated_violation(|var: Var| var);
+            return values.estimated_violation(|var| var);
         }
         let stored_len = |var: &Var| tableau.stored_row(*var).vars().len().max(1);
-        values.estimated_violation(|var: Var| {
-            (forms.of(var).map_or_else(|| stored_len(&var), |form: &Row| form.vars().iter().map(stored_len).sum()), var)
+        values.estimated_violation(|var| {
+            (forms.of(var).map_or_else(|| stored_len(&var), |form| form.vars().iter().map(stored_len).sum()), var)
         })
     }
 
@@ -49,11 +49,11 @@ impl PivotRule {
         tableau: &Tableau,
         forms: &Forms,
     ) -> Option<usize> {
-        let mut best: Option<usize> = None;
-        let mut least: u32 = u32::MAX;
+        let mut best = None;
+        let mut least = u32::MAX;
         let mut ties: u32 = 0;
         for (position, var) in candidates(row, side, values) {
-            let cost: u32 = tableau.column_len(var) + u32::from(forms.is_unknown(var));
+            let cost = tableau.column_len(var) + u32::from(forms.is_unknown(var));
             if cost < least {
                 (best, least, ties) = (Some(position), cost, 1);
             } else if cost == least {
@@ -69,7 +69,7 @@ impl PivotRule {
     /// The candidate that changes the row's value fastest (Dantzig's rule).
     pub(crate) fn steepest_entering(row: &Row, side: Side, values: &Values) -> Option<usize> {
         let positions = candidates(row, side, values).map(|(position, _)| position);
-        positions.max_by(|a: &usize, b: &usize| row.estimate(*a).abs().total_cmp(&row.estimate(*b).abs()))
+        positions.max_by(|a, b| row.estimate(*a).abs().total_cmp(&row.estimate(*b).abs()))
     }
 
     /// The least candidate. With the least violated variable leaving, this is Bland's rule: it cannot cycle.

@@ -65,19 +65,19 @@ impl Point {
     pub(crate) fn evaluate(&self, row: &Row) -> (f64, f64) {
         let terms = row.vars().iter().enumerate().map(|(position, var)| (position, self.values[var.index()]));
         let terms = terms.filter(|(_, value)| *value != 0.0).map(|(position, value)| value * row.estimate(position));
-        terms.fold((0.0, 0.0), |(sum, size): (f64, f64), term: f64| (sum + term, size + term.abs()))
+        terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
     }
 
     /// The rates of `var`, whose column is `cells`.
     pub(crate) fn rates(&mut self, var: Var, cells: &[Cell], tableau: &Tableau, forms: &Forms) -> Rates {
         let of_cell = |cell: &Cell| (cell.owner, tableau.stored_row(cell.owner).estimate(cell.position as usize));
         let mut rates: Rates = std::iter::once((var, 1.0)).chain(cells.iter().map(of_cell)).collect();
-        let unknowns: usize = rates.len();
+        let unknowns = rates.len();
         for index in 0..unknowns {
-            let (unknown, rate): (Var, f64) = rates[index];
+            let (unknown, rate) = rates[index];
             for (marker, coefficient) in forms.users(unknown).iter().filter(|(marker, _)| self.is_basic[marker.index()])
             {
-                let position: u32 = *self.positions[marker.index()].get_or_insert_with(|| {
+                let position = *self.positions[marker.index()].get_or_insert_with(|| {
                     rates.push((*marker, 0.0));
                     rates.len() as u32 - 1
                 });
@@ -92,9 +92,9 @@ impl Point {
     /// Moves a parametric variable by `step`, and shows `on_move` each new value. Says whether a refresh is due.
     #[inline]
     pub(crate) fn shift(&mut self, rates: &Rates, step: f64, mut on_move: impl FnMut(Var, f64)) -> bool {
-        let (mut largest, mut longest): (f64, f64) = (0.0, 0.0);
+        let (mut largest, mut longest) = (0.0, 0.0);
         for (var, rate) in rates {
-            let value: &mut f64 = &mut self.values[var.index()];
+            let value = &mut self.values[var.index()];
             *value += step * rate;
             largest = if value.abs() <= largest { largest } else { value.abs() };
             longest = if rate.abs() <= longest { longest } else { rate.abs() };
@@ -148,7 +148,7 @@ impl Watch {
 
     #[inline]
     pub(crate) fn note(&mut self, var: Var, value: f64) {
-        let entry: &mut Entry = &mut self.entries[var.index()];
+        let entry = &mut self.entries[var.index()];
         if !std::mem::replace(&mut entry.has_moved, true) {
             self.moved.push(var);
         }
@@ -160,22 +160,22 @@ impl Watch {
     /// Takes out the marker that is furthest outside its range.
     pub(crate) fn pop_worst(&mut self, values: &[f64]) -> Option<Var> {
         let excess = |var: &Var, entries: &[Entry]| {
-            let ([low, high], value): ([f64; 2], f64) = (entries[var.index()].range, values[var.index()]);
+            let ([low, high], value) = (entries[var.index()].range, values[var.index()]);
             (low - value).max(value - high)
         };
-        self.suspects.retain(|var: &Var| {
+        self.suspects.retain(|var| {
             self.entries[var.index()].is_suspect = excess(var, &self.entries) > 0.0;
             self.entries[var.index()].is_suspect
         });
         let by_excess = |a: &usize, b: &usize| {
             excess(&self.suspects[*a], &self.entries).total_cmp(&excess(&self.suspects[*b], &self.entries))
         };
-        let worst: Var = self.suspects.swap_remove((0..self.suspects.len()).max_by(by_excess)?);
+        let worst = self.suspects.swap_remove((0..self.suspects.len()).max_by(by_excess)?);
         self.entries[worst.index()].is_suspect = false;
         Some(worst)
     }
 
     pub(crate) fn drain_moved(&mut self) -> impl Iterator<Item = Var> {
-        self.moved.drain(..).inspect(|var: &Var| self.entries[var.index()].has_moved = false)
+        self.moved.drain(..).inspect(|var| self.entries[var.index()].has_moved = false)
     }
 }

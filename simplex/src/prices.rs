@@ -24,7 +24,7 @@ pub(crate) struct Cost([Rational; 3]);
 impl Cost {
     /// `None` stands for an infinite cost.
     pub(crate) fn of(price: &Price) -> Option<Cost> {
-        let mut cost: Cost = Cost::default();
+        let mut cost = Cost::default();
         match price {
             Price::Free => {}
             Price::Ranked(rank, weight) => cost.0[*rank] = weight.clone(),
@@ -38,7 +38,7 @@ impl Cost {
     }
 
     pub(crate) fn is_negative(&self) -> bool {
-        self.0.iter().find(|part: &&Rational| !part.is_zero()).is_some_and(Rational::is_negative)
+        self.0.iter().find(|part| !part.is_zero()).is_some_and(Rational::is_negative)
     }
 
     pub(crate) fn add_product(&mut self, factor: &Rational, other: &Cost) {
@@ -48,7 +48,7 @@ impl Cost {
     }
 
     pub(crate) fn times(&self, factor: &Rational) -> Cost {
-        let mut product: Cost = Cost::default();
+        let mut product = Cost::default();
         product.add_product(factor, self);
         product
     }
@@ -64,7 +64,7 @@ impl Objective {
     /// Adds `cost` times a basic variable, given by its row.
     pub(crate) fn add(&mut self, cost: &Cost, row: &Row) {
         if !cost.is_zero() {
-            let cost: Cost = cost.times(&(Rational::ONE / row.denominator()));
+            let cost = cost.times(&(Rational::ONE / row.denominator()));
             let add =
                 |(position, var): (usize, &Var)| self.slopes[var.index()].add_product(&row.numerator(position), &cost);
             row.vars().iter().enumerate().for_each(add);

@@ -64,13 +64,13 @@ impl Scatter {
     }
 
     pub(crate) fn unload(&mut self, vars: &[Var]) {
-        vars.iter().for_each(|var: &Var| self.positions[var.index()] = ABSENT);
+        vars.iter().for_each(|var| self.positions[var.index()] = ABSENT);
     }
 }
 
 impl Default for Row {
     fn default() -> Row {
-        let empty: Fractions<i64> = Fractions { numerators: Vec::new(), denominator: 1 };
+        let empty = Fractions { numerators: Vec::new(), denominator: 1 };
         Row { vars: Vec::new(), coefficients: Coefficients::Small(empty, 1) }
     }
 }
@@ -78,9 +78,9 @@ impl Default for Row {
 impl Row {
     /// The variables must be distinct, and the coefficients other than zero.
     pub(crate) fn new(terms: &[(Var, Rational)]) -> Row {
-        let denominator: Rational = big::common_measure(terms.iter().map(|term| &term.1)).denominator();
+        let denominator = big::common_measure(terms.iter().map(|term| &term.1)).denominator();
         let numerators: Vec<BigInt> = terms.iter().map(|term| big::numerator(&(&term.1 * &denominator))).collect();
-        let fractions: Fractions<BigInt> = Fractions { numerators, denominator: big::numerator(&denominator) };
+        let fractions = Fractions { numerators, denominator: big::numerator(&denominator) };
         Row { vars: terms.iter().map(|term| term.0).collect(), coefficients: narrowest(Box::new(fractions)) }
     }
 
@@ -98,9 +98,9 @@ impl Row {
     pub(crate) fn position(&self, var: Var) -> Option<usize> {
         // Whole blocks are compared without a branch, which the compiler turns into vector instructions.
         let lacks_it =
-            |block: &&[Var; 16]| !block.iter().fold(false, |found: bool, other: &Var| found | (*other == var));
-        let start: usize = 16 * self.vars.as_chunks().0.iter().take_while(lacks_it).count();
-        self.vars[start..].iter().position(|other: &Var| *other == var).map(|offset: usize| start + offset)
+            |block: &&[Var; 16]| !block.iter().fold(false, |found, other| found | (*other == var));
+        let start = 16 * self.vars.as_chunks().0.iter().take_while(lacks_it).count();
+        self.vars[start..].iter().position(|other| *other == var).map(|offset| start + offset)
     }
 
     #[inline]
@@ -159,7 +159,7 @@ impl Row {
         if let (Coefficients::Small(target, size), Coefficients::Small(from, from_size)) =
             (&mut self.coefficients, &source.coefficients)
         {
-            let bound: u128 = u128::from(*size) * from.denominator as u128
+            let bound = u128::from(*size) * from.denominator as u128
                 + u128::from(*from_size) * u128::from(target.numerators[position].unsigned_abs());
             if bound < SMALL_LIMIT {
                 target.substitute(&mut self.vars, position, (&source.vars, from), scatter, observer);
@@ -168,7 +168,7 @@ impl Row {
                 return;
             }
         }
-        let mut target: Box<Fractions<BigInt>> = self.take_big();
+        let mut target = self.take_big();
         target.substitute(&mut self.vars, position, (&source.vars, &source.to_big()), scatter, observer);
         self.coefficients = narrowest(target);
     }
@@ -177,22 +177,22 @@ impl Row {
     pub(crate) fn expand<'a>(&mut self, form: &Row, row_of: impl Fn(Var) -> Option<&'a Row>, scatter: &mut Scatter) {
         self.vars.clear();
         if let Some((small_form, multiple)) = form.small_expansion(&row_of) {
-            let mut sum: Fractions<i64> = match &mut self.coefficients {
+            let mut sum = match &mut self.coefficients {
                 Coefficients::Small(reused, _) => std::mem::take(reused),
                 Coefficients::Big(_) => Fractions::default(),
             };
             let rows = form
                 .vars
                 .iter()
-                .map(|var: &Var| (*var, row_of(*var).and_then(|row: &Row| Some((&row.vars[..], row.as_small()?.0)))));
+                .map(|var| (*var, row_of(*var).and_then(|row| Some((&row.vars[..], row.as_small()?.0)))));
             sum.expand(&mut self.vars, small_form, multiple, rows, scatter);
-            let size: u64 = sum.size();
+            let size = sum.size();
             self.coefficients = Coefficients::Small(sum, size);
             return;
         }
         let widened: Vec<Option<Cow<'_, Fractions<BigInt>>>> =
-            form.vars.iter().map(|var: &Var| row_of(*var).map(Row::to_big)).collect();
-        let multiple: BigInt = widened.iter().flatten().fold(BigInt::ONE, |multiple: BigInt, row| {
+            form.vars.iter().map(|var| row_of(*var).map(Row::to_big)).collect();
+        let multiple = widened.iter().flatten().fold(BigInt::ONE, |multiple, row| {
             multiple.over(&multiple.gcd(&row.denominator)) * &row.denominator
         });
         let rows = form
@@ -207,18 +207,18 @@ impl Row {
 
     /// If this form can be expanded without overflow: its coefficients, and a common denominator of the rows.
     fn small_expansion<'a>(&self, row_of: &impl Fn(Var) -> Option<&'a Row>) -> Option<(&Fractions<i64>, i64)> {
-        let (form, form_size): (&Fractions<i64>, u64) = self.as_small()?;
+        let (form, form_size) = self.as_small()?;
         let mut multiple: i64 = 1;
         let mut sizes: u128 = 0;
         for var in &self.vars {
-            let (denominator, size): (i64, u64) = match row_of(*var) {
+            let (denominator, size) = match row_of(*var) {
                 Some(row) => row.as_small().map(|(small, size)| (small.denominator, size))?,
                 None => (1, 1),
             };
             multiple = multiple.checked_mul(denominator.over(&denominator.gcd(&multiple)))?;
             sizes += u128::from(size / denominator as u64 + 1);
         }
-        let bound: u128 = sizes.checked_mul(u128::from(form_size) * multiple as u128)?;
+        let bound = sizes.checked_mul(u128::from(form_size) * multiple as u128)?;
         (bound < SMALL_LIMIT).then_some((form, multiple))
     }
 
@@ -232,7 +232,7 @@ impl Row {
     fn to_big(&self) -> Cow<'_, Fractions<BigInt>> {
         match &self.coefficients {
             Coefficients::Small(small, _) => Cow::Owned(Fractions {
-                numerators: small.numerators.iter().map(|numerator: &i64| BigInt::from(*numerator)).collect(),
+                numerators: small.numerators.iter().map(|numerator| BigInt::from(*numerator)).collect(),
                 denominator: BigInt::from(small.denominator),
             }),
             Coefficients::Big(big) => Cow::Borrowed(big),
@@ -249,13 +249,13 @@ impl Row {
 
 fn narrowest(big: Box<Fractions<BigInt>>) -> Coefficients {
     let narrow =
-        |value: &BigInt| i64::try_from(value).ok().filter(|small: &i64| u128::from(small.unsigned_abs()) < SMALL_LIMIT);
-    let small: Option<Fractions<i64>> = narrow(&big.denominator).and_then(|denominator: i64| {
+        |value: &BigInt| i64::try_from(value).ok().filter(|small| u128::from(small.unsigned_abs()) < SMALL_LIMIT);
+    let small = narrow(&big.denominator).and_then(|denominator| {
         Some(Fractions { numerators: big.numerators.iter().map(narrow).collect::<Option<_>>()?, denominator })
     });
     match small {
         Some(small) => {
-            let size: u64 = small.size();
+            let size = small.size();
             Coefficients::Small(small, size)
         }
         None => Coefficients::Big(big),
@@ -265,7 +265,7 @@ fn narrowest(big: Box<Fractions<BigInt>>) -> Coefficients {
 impl Fractions<i64> {
     /// At least the greatest magnitude, and less than twice it.
     fn size(&self) -> u64 {
-        self.numerators.iter().fold(self.denominator as u64, |size: u64, value: &i64| size | value.unsigned_abs())
+        self.numerators.iter().fold(self.denominator as u64, |size, value| size | value.unsigned_abs())
     }
 }
 
@@ -294,15 +294,15 @@ impl<C: Integer> Fractions<C> {
         scatter: &mut Scatter,
         observer: &mut impl RowObserver,
     ) {
-        let mut factor: C = self.numerators.swap_remove(position);
+        let mut factor = self.numerators.swap_remove(position);
         if !source.denominator.is_one() {
-            let shared: C = factor.gcd(&source.denominator);
+            let shared = factor.gcd(&source.denominator);
             factor = factor.over(&shared);
             self.scale(&source.denominator.over(&shared));
         }
         // Backwards, so that an entry which fills the place of a cancelled one has been dealt with.
         for index in (0..vars.len()).rev() {
-            let from: u32 = scatter.positions[vars[index].index()];
+            let from = scatter.positions[vars[index].index()];
             if from == ABSENT {
                 continue;
             }
@@ -348,7 +348,7 @@ impl<C: Integer> Fractions<C> {
                 add(var, coefficient, &multiple);
                 continue;
             };
-            let factor: C = coefficient.times(&multiple.over(&row.denominator));
+            let factor = coefficient.times(&multiple.over(&row.denominator));
             row_vars.iter().zip(&row.numerators).for_each(|(var, numerator)| add(*var, &factor, numerator));
         }
         scatter.unload(vars);
@@ -365,7 +365,7 @@ impl<C: Integer> Fractions<C> {
     fn scale(&mut self, factor: &C) {
         if !factor.is_one() {
             self.denominator = self.denominator.times(factor);
-            self.numerators.iter_mut().for_each(|numerator: &mut C| *numerator = numerator.times(factor));
+            self.numerators.iter_mut().for_each(|numerator| *numerator = numerator.times(factor));
         }
     }
 

@@ -106,7 +106,7 @@ impl Simplex {
 
     /// Adds a marker that always equals a sum of distinct unknowns, with coefficients other than zero.
     pub fn new_marker(&mut self, terms: &[(Var, Rational)]) -> Var {
-        let marker: Var = self.forms.add_marker(terms);
+        let marker = self.forms.add_marker(terms);
         self.tableau.add_var();
         self.bounds.add_var();
         self.values.add_var(self.forms.of(marker));
@@ -116,7 +116,7 @@ impl Simplex {
     /// Activates a bound. One that is no tighter than the bound in force, or that conflicts, is not kept.
     #[inline]
     pub fn restrict(&mut self, var: Var, side: Side, value: &DeltaRational, tag: Tag) -> Result<(), Conflict> {
-        if self.bounds.get(var, side).is_some_and(|old: &Bound| !side.excludes(value, &old.value)) {
+        if self.bounds.get(var, side).is_some_and(|old| !side.excludes(value, &old.value)) {
             return Ok(());
         }
         if let Some(opposite) = self.bounds.get(var, side.opposite())
@@ -147,20 +147,20 @@ impl Simplex {
         while self.bound_count() > count
             && let Some((var, side)) = self.bounds.pop()
         {
-            self.values.loosen(var, side, self.bounds.get(var, side).map(|bound: &Bound| &bound.value));
+            self.values.loosen(var, side, self.bounds.get(var, side).map(|bound| &bound.value));
         }
     }
 
     /// Decides whether the active bounds can hold together. Before each pivot, `should_stop` is given the
     /// [work](Simplex::work) so far.
     pub fn check(&mut self, rigor: Rigor, should_stop: &mut dyn FnMut(u64) -> bool) -> Verdict {
-        let mut steps: usize = 0;
-        let mut trust_estimates: bool = true;
+        let mut steps = 0;
+        let mut trust_estimates = true;
         loop {
-            let follow_bland: bool = steps >= self.patience * self.forms.len();
+            let follow_bland = steps >= self.patience * self.forms.len();
             trust_estimates &= !follow_bland;
-            let estimated: Option<Violation> = if trust_estimates { self.estimated_violation(steps) } else { None };
-            let violation: Option<Violation> = match estimated {
+            let estimated = if trust_estimates { self.estimated_violation(steps) } else { None };
+            let violation = match estimated {
                 None if rigor == Rigor::Exact || !trust_estimates => self.exact_violation(),
                 _ => estimated,
             };
@@ -187,7 +187,7 @@ impl Simplex {
     /// Right after a feasible [exact](Rigor::Exact) check: moves `goal` as far `towards` a side as the bounds let
     /// it, by the primal simplex. However that ends, the state is again as after such a check.
     pub fn push_to_extreme(&mut self, goal: Var, towards: Side, should_stop: &mut dyn FnMut(u64) -> bool) -> Extreme {
-        let mut stalls: usize = 0;
+        let mut stalls = 0;
         loop {
             let Some((entering, direction)) = self.improving_move(goal, towards, stalls >= 2 * self.patience) else {
                 return Extreme::Reached(self.value(goal));
@@ -196,11 +196,11 @@ impl Simplex {
                 return Extreme::Interrupted;
             }
             self.tableau.load_column(entering, &mut self.column);
-            let rates: Vec<(Var, Rational)> =
+            let rates =
                 primal::rates(entering, &self.column, &self.tableau, &self.forms, &self.values, &self.bounds);
             self.values.work += 100 * rates.len() as u64;
-            let blocker: Option<Blocker> =
-                primal::first_blocker(&rates, direction, &self.bounds, |var: Var| self.value(var));
+            let blocker =
+                primal::first_blocker(&rates, direction, &self.bounds, |var| self.value(var));
             let Some(Blocker { var, side, is_degenerate }) = blocker else { return Extreme::Unbounded };
             stalls = if is_degenerate { stalls + 1 } else { 0 };
             if var == entering {
@@ -208,10 +208,10 @@ impl Simplex {
                 self.values.rest_at_bound(var, side, &self.bounds);
             } else {
                 self.tableau.load_row(var, &self.forms, &mut self.objective_row);
-                let position: usize = self.objective_row.position(entering).expect("its rate is not zero");
+                let position = self.objective_row.position(entering).expect("its rate is not zero");
                 self.pivot(Violation { var, side }, position);
             }
-            let violation: Option<Violation> = self.exact_violation();
+            let violation = self.exact_violation();
             debug_assert!(violation.is_none(), "the ratio test keeps every bound");
         }
     }
@@ -223,7 +223,7 @@ impl Simplex {
         }
         self.tableau.load_row(goal, &self.forms, &mut self.objective_row);
         let choose = if follow_bland { PivotRule::least_entering } else { PivotRule::steepest_entering };
-        let position: usize = choose(&self.objective_row, towards.opposite(), &self.values)?;
+        let position = choose(&self.objective_row, towards.opposite(), &self.values)?;
         Some((self.objective_row.vars()[position], towards.flipped_if(self.objective_row.is_negative(position))))
     }
 
@@ -256,7 +256,7 @@ impl Simplex {
 
     /// Puts the violated variable on its bound, and lets the one at `position` in its row take its place.
     fn pivot(&mut self, Violation { var: leaving, side }: Violation, position: usize) {
-        let entering: Var = self.objective_row.vars()[position];
+        let entering = self.objective_row.vars()[position];
         self.shift(entering, self.values.gap(leaving, side) * self.objective_row.estimate(position).recip());
         self.values.rest_at_bound(leaving, side, &self.bounds);
         self.values.make_basic(entering);
@@ -277,7 +277,7 @@ impl Simplex {
         self.conflict_set.clear();
         self.conflict_set.push(self.active_bound(var, side).tag);
         for (position, marker) in self.objective_row.vars().iter().enumerate() {
-            let blocking: Side = side.flipped_if(!self.objective_row.is_negative(position));
+            let blocking = side.flipped_if(!self.objective_row.is_negative(position));
             self.conflict_set.push(self.active_bound(*marker, blocking).tag);
         }
         self.conflict_has_row = true;
@@ -294,15 +294,15 @@ impl Simplex {
         if !self.conflict_has_row {
             return vec![Rational::ONE; 2];
         }
-        let row: &Row = &self.objective_row;
-        let others = (0..row.vars().len()).map(|position: usize| row.numerator(position).abs());
+        let row = &self.objective_row;
+        let others = (0..row.vars().len()).map(|position| row.numerator(position).abs());
         std::iter::once(row.denominator()).chain(others).collect()
     }
 
     /// The tightest active bound of `var` on `side`.
     #[inline]
     pub fn bound(&self, var: Var, side: Side) -> Option<(&DeltaRational, Tag)> {
-        self.bounds.get(var, side).map(|bound: &Bound| (&bound.value, bound.tag))
+        self.bounds.get(var, side).map(|bound| (&bound.value, bound.tag))
     }
 
     /// A guess whether the current point meets a bound, so that activating it would cost no pivot.
@@ -329,20 +329,20 @@ impl Simplex {
     /// Right after a feasible [exact](Rigor::Exact) check: the value of a variable.
     #[inline]
     pub fn value(&self, var: Var) -> DeltaRational {
-        self.forms.of(var).map_or_else(|| self.values.exact(var).clone(), |form: &Row| self.values.evaluate(form))
+        self.forms.of(var).map_or_else(|| self.values.exact(var).clone(), |form| self.values.evaluate(form))
     }
 
     /// Right after a feasible [exact](Rigor::Exact) check: a value for each variable, by [`Var::index`], with
     /// δ replaced by a positive number that keeps every bound.
     pub fn solution(&self) -> Vec<Rational> {
-        let point: Vec<DeltaRational> = (0..self.forms.len() as u32).map(Var).map(|var: Var| self.value(var)).collect();
-        let limits = self.bounds.all().iter().filter_map(|bound: &Bound| match bound.side {
+        let point: Vec<DeltaRational> = (0..self.forms.len() as u32).map(Var).map(|var| self.value(var)).collect();
+        let limits = self.bounds.all().iter().filter_map(|bound| match bound.side {
             Side::Lower => bound.value.greatest_delta_within(&point[bound.var.index()]),
             Side::Upper => point[bound.var.index()].greatest_delta_within(&bound.value),
         });
         // A unit fraction keeps the numbers in the model short.
-        let delta: Rational = Rational::ONE / (Rational::ONE / limits.fold(Rational::ONE, Rational::min)).ceil();
-        point.iter().map(|value: &DeltaRational| value.at(&delta)).collect()
+        let delta = Rational::ONE / (Rational::ONE / limits.fold(Rational::ONE, Rational::min)).ceil();
+        point.iter().map(|value| value.at(&delta)).collect()
     }
 
     /// A clock that runs the same in every run. It counts the entries of rows that were visited, a tick for every four.

@@ -25,7 +25,7 @@ struct ColumnUpdate<'a> {
 impl RowObserver for ColumnUpdate<'_> {
     #[inline]
     fn gained(&mut self, var: Var, position: usize) {
-        let column: &mut Column = &mut self.columns[var.index()];
+        let column = &mut self.columns[var.index()];
         column.cells.push(Cell { owner: self.owner, position: position as u32 });
         column.len += 1;
     }
@@ -71,7 +71,7 @@ impl Tableau {
     /// Writes the row of any basic variable into `row`.
     pub(crate) fn load_row(&mut self, basic: Var, forms: &Forms, row: &mut Row) {
         let Some(form) = forms.of(basic) else { return row.clone_from(&self.rows[basic.index()]) };
-        let row_of = |var: Var| Some(&self.rows[var.index()]).filter(|row: &&Row| !row.vars().is_empty());
+        let row_of = |var: Var| Some(&self.rows[var.index()]).filter(|row| !row.vars().is_empty());
         row.expand(form, row_of, &mut self.scatter);
         self.work += 4 * (form.weight() + row.weight());
     }
@@ -85,7 +85,7 @@ impl Tableau {
     /// Lists the stored rows that have `var`, and drops what was stale from its column.
     pub(crate) fn load_column(&mut self, var: Var, cells: &mut Vec<Cell>) {
         cells.clear();
-        let column: &mut Column = &mut self.columns[var.index()];
+        let column = &mut self.columns[var.index()];
         // The newest cells are the most likely to be right, so the rest are often not searched for at all.
         for hint in column.cells.iter().rev() {
             if cells.len() == column.len as usize {
@@ -94,28 +94,28 @@ impl Tableau {
             if self.listed[hint.owner.index()] {
                 continue;
             }
-            let row: &Row = &self.rows[hint.owner.index()];
-            let is_right: bool = row.vars().get(hint.position as usize) == Some(&var);
+            let row = &self.rows[hint.owner.index()];
+            let is_right = row.vars().get(hint.position as usize) == Some(&var);
             if let Some(position) = if is_right { Some(hint.position as usize) } else { row.position(var) } {
                 self.listed[hint.owner.index()] = true;
                 cells.push(Cell { owner: hint.owner, position: position as u32 });
             }
         }
         column.cells.clone_from(cells);
-        cells.iter().for_each(|cell: &Cell| self.listed[cell.owner.index()] = false);
+        cells.iter().for_each(|cell| self.listed[cell.owner.index()] = false);
     }
 
     /// Exchanges `leaving`, whose row is `row`, with the variable at `position`, whose column is `cells`.
     /// Both buffers are used up.
     pub(crate) fn pivot(&mut self, leaving: Var, row: &mut Row, position: usize, cells: &mut Vec<Cell>, forms: &Forms) {
-        let entering: Var = row.vars()[position];
+        let entering = row.vars()[position];
         row.solve_for(position, leaving);
         for var in std::mem::take(&mut self.rows[leaving.index()]).vars() {
             self.columns[var.index()].len -= 1;
         }
         self.scatter.load(row);
-        for cell in cells.iter().filter(|cell: &&Cell| cell.owner != leaving) {
-            let mut update: ColumnUpdate<'_> = ColumnUpdate { columns: &mut self.columns, owner: cell.owner };
+        for cell in cells.iter().filter(|cell| cell.owner != leaving) {
+            let mut update = ColumnUpdate { columns: &mut self.columns, owner: cell.owner };
             self.rows[cell.owner.index()].substitute(cell.position as usize, row, &mut self.scatter, &mut update);
             self.work += self.rows[cell.owner.index()].weight() + row.weight();
         }
@@ -123,13 +123,13 @@ impl Tableau {
         self.columns[entering.index()].cells.clear();
         self.columns[entering.index()].len = 0;
         if forms.is_unknown(entering) {
-            let mut update: ColumnUpdate<'_> = ColumnUpdate { columns: &mut self.columns, owner: entering };
+            let mut update = ColumnUpdate { columns: &mut self.columns, owner: entering };
             row.vars().iter().enumerate().for_each(|(position, var)| update.gained(*var, position));
             self.rows[entering.index()] = row.clone();
         }
         // Only these columns have grown. Sweeping them keeps stale entries in proportion to live ones.
         for var in row.vars() {
-            let column: &Column = &self.columns[var.index()];
+            let column = &self.columns[var.index()];
             if column.cells.len() > 4 * column.len as usize + 16 {
                 self.load_column(*var, cells);
             }

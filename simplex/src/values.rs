@@ -36,7 +36,7 @@ impl State {
     fn violated_side(&self) -> Option<Side> {
         [Side::Lower, Side::Upper]
             .into_iter()
-            .find(|side: &Side| self.estimate.violates(*side, self.limits[*side as usize]))
+            .find(|side| self.estimate.violates(*side, self.limits[*side as usize]))
     }
 }
 
@@ -66,7 +66,7 @@ impl Values {
     /// Adds a parametric unknown at zero, or a basic marker at the value of its form.
     pub(crate) fn add_var(&mut self, form: Option<&Row>) {
         self.states.push(State {
-            estimate: form.map_or(Estimate::default(), |form: &Row| self.estimate_row(form)),
+            estimate: form.map_or(Estimate::default(), |form| self.estimate_row(form)),
             limits: [Side::Lower, Side::Upper].map(Estimate::unbounded),
             basic: form.is_some(),
             blocked: [false; 2],
@@ -106,7 +106,7 @@ impl Values {
     }
 
     fn estimate_row(&self, row: &Row) -> Estimate {
-        let mut sum: Estimate = Estimate::default();
+        let mut sum = Estimate::default();
         for (position, var) in row.vars().iter().enumerate() {
             sum += self.estimate(*var) * row.estimate(position);
         }
@@ -115,11 +115,11 @@ impl Values {
 
     /// The value of a row whose variables all have exact values.
     pub(crate) fn evaluate(&self, row: &Row) -> DeltaRational {
-        let mut sum: DeltaRational = DeltaRational::ZERO;
+        let mut sum = DeltaRational::ZERO;
         for (position, var) in row.vars().iter().enumerate() {
             sum.add_product(&row.numerator(position), self.exact(*var));
         }
-        let denominator: Rational = row.denominator();
+        let denominator = row.denominator();
         if denominator.is_one() { sum } else { &sum * &(Rational::ONE / denominator) }
     }
 
@@ -132,7 +132,7 @@ impl Values {
     /// Notes a new, tighter bound. A parametric variable that it excludes must then be moved onto it.
     #[inline]
     pub(crate) fn tighten(&mut self, var: Var, side: Side, bound: &DeltaRational) {
-        let state: &mut State = &mut self.states[var.index()];
+        let state = &mut self.states[var.index()];
         state.limits[side as usize] = bound.into();
         if state.basic {
             self.suspect_if_violated(var);
@@ -145,7 +145,7 @@ impl Values {
     /// Notes that a bound was lifted, and which looser one is in force again.
     #[inline]
     pub(crate) fn loosen(&mut self, var: Var, side: Side, bound: Option<&DeltaRational>) {
-        let state: &mut State = &mut self.states[var.index()];
+        let state = &mut self.states[var.index()];
         state.limits[side as usize] = bound.map_or(Estimate::unbounded(side), Estimate::from);
         state.blocked[side as usize] = false;
     }
@@ -154,7 +154,7 @@ impl Values {
     pub(crate) fn shift(&mut self, var: Var, step: Estimate, cells: &[Cell], tableau: &Tableau, forms: &Forms) {
         self.shift_with_users(var, step, forms);
         for cell in cells {
-            let coefficient: f64 = tableau.stored_row(cell.owner).estimate(cell.position as usize);
+            let coefficient = tableau.stored_row(cell.owner).estimate(cell.position as usize);
             self.shift_with_users(cell.owner, step * coefficient, forms);
             self.suspect_if_violated(cell.owner);
         }
@@ -162,7 +162,7 @@ impl Values {
 
     #[inline]
     fn shift_with_users(&mut self, var: Var, step: Estimate, forms: &Forms) {
-        let state: &mut State = &mut self.states[var.index()];
+        let state = &mut self.states[var.index()];
         state.estimate += step;
         if !state.moved && forms.is_unknown(var) {
             state.moved = true;
@@ -170,7 +170,7 @@ impl Values {
         }
         self.work += 2 + forms.users(var).len() as u64;
         for (marker, coefficient) in forms.users(var) {
-            let state: &mut State = &mut self.states[marker.index()];
+            let state = &mut self.states[marker.index()];
             if state.basic {
                 state.estimate += step * *coefficient;
                 self.suspect_if_violated(*marker);
@@ -181,8 +181,8 @@ impl Values {
     /// Makes `var` parametric, exactly at its bound on `side`.
     pub(crate) fn rest_at_bound(&mut self, var: Var, side: Side, bounds: &Bounds) {
         let bound_at = |side: Side| bounds.get(var, side).map(|bound| &bound.value);
-        let value: &DeltaRational = bound_at(side).expect("a variable rests only at a bound that it has");
-        let state: &mut State = &mut self.states[var.index()];
+        let value = bound_at(side).expect("a variable rests only at a bound that it has");
+        let state = &mut self.states[var.index()];
         state.basic = false;
         state.estimate = state.limits[side as usize];
         state.blocked[side as usize] = true;
@@ -198,7 +198,7 @@ impl Values {
 
     #[inline]
     fn suspect_if_violated(&mut self, var: Var) {
-        let state: &mut State = &mut self.states[var.index()];
+        let state = &mut self.states[var.index()];
         if !state.suspect && state.violated_side().is_some() {
             state.suspect = true;
             self.suspects.push(var);
@@ -215,15 +215,15 @@ impl Values {
     /// Of the violations that the estimates show, the one with the least `cost`.
     #[inline]
     pub(crate) fn estimated_violation<C: Copy + Ord>(&mut self, cost: impl Fn(Var) -> C) -> Option<Violation> {
-        let mut best: Option<(C, Violation)> = None;
+        let mut best = None;
         self.work += 4 * self.suspects.len() as u64;
-        self.suspects.retain(|var: &Var| {
-            let state: &mut State = &mut self.states[var.index()];
+        self.suspects.retain(|var| {
+            let state = &mut self.states[var.index()];
             let Some(side) = state.violated_side().filter(|_| state.basic) else {
                 state.suspect = false;
                 return false;
             };
-            let cost: C = cost(*var);
+            let cost = cost(*var);
             if best.is_none_or(|(least, _)| cost < least) {
                 best = Some((cost, Violation { var: *var, side }));
             }
@@ -243,7 +243,7 @@ impl Values {
             self.mark_unverified(unknown);
             forms.users(unknown).iter().for_each(|(marker, _)| self.mark_unverified(*marker));
         }
-        let mut least: Option<Violation> = None;
+        let mut least = None;
         for var in std::mem::take(&mut self.unverified) {
             self.states[var.index()].unverified = false;
             if let Some(side) = self.verify(var, forms, bounds) {

@@ -162,7 +162,7 @@ impl Terms {
         floor: impl Fn(&S) -> S,
         combine: impl Fn(Op, &S, &S) -> Option<S>,
     ) -> Option<S> {
-        let mut known: FxHashMap<Term, S> = FxHashMap::default();
+        let mut known = FxHashMap::default();
         let mut walk = Walk::from(choice);
         while let Some(term) = walk.next(self, |term| !self.is_choice(term) || known.contains_key(&term)) {
             let summary = match self.node(term) {

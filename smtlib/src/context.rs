@@ -219,13 +219,13 @@ impl Context {
     }
 
     fn live_size(&self) -> usize {
-        let problem: &Problem = self.solver.problem();
+        let problem = self.solver.problem();
         problem.clause_count() + problem.bool_count() + problem.num_count() - self.garbage
     }
 
     /// Starts again with an empty solver if that saves more than it loses.
     fn collect_garbage(&mut self) {
-        let learnt_worth: usize = self.solver.stats().conflicts.min(100 * TOLERATED_GARBAGE as u64) as usize;
+        let learnt_worth = self.solver.stats().conflicts.min(100 * TOLERATED_GARBAGE as u64) as usize;
         if self.garbage > TOLERATED_GARBAGE + self.live_size() + learnt_worth {
             self.renew_solver();
         }
@@ -243,13 +243,13 @@ impl Context {
 
     /// Gives the solver the assertions that it lacks, scope by scope.
     fn translate_assertions(&mut self) {
-        let pending: Vec<Assertion> = self.assertions[self.translated..].to_vec();
+        let pending = self.assertions[self.translated..].to_vec();
         self.translated = self.assertions.len();
-        for group in pending.chunk_by(|a: &Assertion, b: &Assertion| a.depth == b.depth) {
-            let live_size: usize = self.live_size();
-            let problem: &mut Problem = self.solver.problem_mut();
-            let guard: Lit = group[0].depth.checked_sub(1).map_or(Lit::TRUE, |index: usize| {
-                let scope: &mut Scope = &mut self.scopes[index];
+        for group in pending.chunk_by(|a, b| a.depth == b.depth) {
+            let live_size = self.live_size();
+            let problem = self.solver.problem_mut();
+            let guard = group[0].depth.checked_sub(1).map_or(Lit::TRUE, |index| {
+                let scope = &mut self.scopes[index];
                 scope.live_size = scope.live_size.min(live_size);
                 *scope.guard.get_or_insert_with(|| problem.new_bool().positive())
             });
@@ -258,7 +258,7 @@ impl Context {
     }
 
     fn guards(&self) -> Vec<Lit> {
-        self.scopes.iter().filter_map(|scope: &Scope| scope.guard).collect()
+        self.scopes.iter().filter_map(|scope| scope.guard).collect()
     }
 
     /// Looks for the best model of the assertions and the `assumptions`. A model is checked against their terms.
@@ -324,13 +324,13 @@ impl Context {
         limits: &Limits,
         proof: ProofWriter,
     ) -> (Answer, io::Result<()>) {
-        let mut solver: Solver = Solver::new(self.lower(assumptions, false).1, &self.options);
+        let mut solver = Solver::new(self.lower(assumptions, false).1, &self.options);
         solver.start_proof(proof);
-        let outcome: Outcome = solver.solve(&[], limits);
+        let outcome = solver.solve(&[], limits);
         self.earlier_stats = self.earlier_stats + solver.stats();
         self.series = Series { assumptions: assumptions.to_vec(), ..Series::default() };
         self.failed = Core { members: (0..assumptions.len()).collect(), is_minimal: assumptions.is_empty() };
-        let answer: Answer = match outcome {
+        let answer = match outcome {
             Outcome::Sat(_) => self.check(assumptions, limits),
             Outcome::Unsat => Answer::Unsat,
             Outcome::Unknown(stop) => Answer::Unknown(stop),
@@ -360,18 +360,18 @@ impl Context {
         limits: &Limits,
     ) -> Core<G> {
         let (mut translation, mut problem): (Translation, Problem) = Default::default();
-        let mut selectors: BTreeMap<G, Lit> = BTreeMap::new();
+        let mut selectors = BTreeMap::new();
         let asserted =
             self.assertions.iter().enumerate().map(|(position, own)| (own.formula, group_of(position, own.line)));
         let assumed = assumptions.iter().map(|position| (self.series.assumptions[*position], None));
         for (term, group) in asserted.chain(assumed) {
-            let guard: Lit = group
-                .map_or(Lit::TRUE, |group: G| *selectors.entry(group).or_insert_with(|| problem.new_bool().positive()));
-            let formula: Formula = translation.formula(term, &self.terms, &mut problem);
+            let guard = group
+                .map_or(Lit::TRUE, |group| *selectors.entry(group).or_insert_with(|| problem.new_bool().positive()));
+            let formula = translation.formula(term, &self.terms, &mut problem);
             translation.require(guard, formula, &mut problem);
         }
         let all: Vec<Lit> = selectors.values().copied().collect();
-        let Core { members, is_minimal }: Core<Lit> =
+        let Core { members, is_minimal } =
             lpsat_engine::minimal_core(&mut Solver::new(problem, &self.options), &[], &all, limits);
         let members: FxHashSet<Lit> = members.into_iter().collect();
         Core {
@@ -383,10 +383,10 @@ impl Context {
     fn checked_values(&self, model: &Model, assumptions: &[Term]) -> Vec<Value> {
         let value = |variable: &Variable| self.translation.value(variable, model, self.solver.problem());
         let values: Vec<Value> = self.terms.variables().iter().map(value).collect();
-        let mut evaluator: Evaluator<'_> = Evaluator::new(&self.terms, &values);
-        let mut formulas = self.assertions.iter().map(|assertion: &Assertion| &assertion.formula).chain(assumptions);
+        let mut evaluator = Evaluator::new(&self.terms, &values);
+        let mut formulas = self.assertions.iter().map(|assertion| &assertion.formula).chain(assumptions);
         assert!(
-            self.fractional_integer(&values).is_none() && formulas.all(|formula: &Term| evaluator.holds(*formula)),
+            self.fractional_integer(&values).is_none() && formulas.all(|formula| evaluator.holds(*formula)),
             "a bug in lpsat: the model that it found is wrong"
         );
         values
@@ -405,16 +405,16 @@ impl Context {
 
     /// The line of the first assertion that is false when the variables have `values`.
     pub fn first_false_assertion(&self, values: &[Value]) -> Option<u32> {
-        let mut evaluator: Evaluator<'_> = Evaluator::new(&self.terms, values);
+        let mut evaluator = Evaluator::new(&self.terms, values);
         self.assertions
             .iter()
-            .find(|assertion: &&Assertion| !evaluator.holds(assertion.formula))
-            .map(|assertion: &Assertion| assertion.line)
+            .find(|assertion| !evaluator.holds(assertion.formula))
+            .map(|assertion| assertion.line)
     }
 
     /// The assertions and the wishes as an LCNF problem of their own, in which the variables have their names.
     pub fn to_problem(&self) -> Problem {
-        let (mut translation, mut problem): (Translation, Problem) = self.lower(&[], true);
+        let (mut translation, mut problem) = self.lower(&[], true);
         wishes::add_objectives(&self.wishes, &self.terms, &mut translation, &mut problem);
         problem
     }
@@ -429,7 +429,7 @@ impl Context {
         for variable in self.terms.variables().iter().filter(|_| with_names) {
             translation.name(variable, &self.terms, &mut problem);
         }
-        let assumed = assumptions.iter().map(|formula: &Term| Assertion { formula: *formula, line: 0, depth: 0 });
+        let assumed = assumptions.iter().map(|formula| Assertion { formula: *formula, line: 0, depth: 0 });
         let all: Vec<Assertion> = self.assertions.iter().copied().chain(assumed).collect();
         translate(&all, Lit::TRUE, &self.terms, &mut translation, &mut problem);
         (translation, problem)
@@ -455,7 +455,7 @@ fn translate(
     problem: &mut Problem,
 ) {
     let formulas: Vec<Formula> =
-        assertions.iter().map(|assertion: &Assertion| translation.formula(assertion.formula, terms, problem)).collect();
+        assertions.iter().map(|assertion| translation.formula(assertion.formula, terms, problem)).collect();
     for (assertion, formula) in assertions.iter().zip(formulas) {
         problem.set_line(assertion.line);
         translation.require(guard, formula, problem);

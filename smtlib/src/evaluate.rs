@@ -62,9 +62,9 @@ impl<'a> Evaluator<'a> {
 
     /// The value of `root`.
     pub fn value(&mut self, root: Term) -> &Value {
-        let mut walk: Walk = Walk::from(root);
-        while let Some(term) = walk.next(self.terms, |term: Term| self.known.contains_key(&term)) {
-            let value: Value = match self.terms.node(term) {
+        let mut walk = Walk::from(root);
+        while let Some(term) = walk.next(self.terms, |term| self.known.contains_key(&term)) {
+            let value = match self.terms.node(term) {
                 Node::Number(value, _) => Value::Number(value.clone()),
                 Node::Variable(position) => self.model[*position].clone(),
                 Node::Parameter(..) => unreachable!("parameters occur only in the bodies of functions"),

@@ -38,8 +38,8 @@ impl<'a> Lexer<'a> {
     /// The offset of the next token.
     #[inline]
     fn skip_blanks(&self) -> usize {
-        let text: &str = self.source.text();
-        let mut start: usize = self.span.end;
+        let text = self.source.text();
+        let mut start = self.span.end;
         loop {
             start += match text.as_bytes()[start..] {
                 [b' ' | b'\t'..=b'\r', ..] => 1,
@@ -53,10 +53,10 @@ impl<'a> Lexer<'a> {
     }
 
     pub(crate) fn next(&mut self) -> Result<Token<'a>, Mistake> {
-        let start: usize = self.skip_blanks();
-        let rest: &'a str = &self.source.text()[start..];
-        let here: Span = Span { start, end: start + 1 };
-        let (token, len): (Token<'a>, usize) = match rest.as_bytes().first() {
+        let start = self.skip_blanks();
+        let rest = &self.source.text()[start..];
+        let here = Span { start, end: start + 1 };
+        let (token, len) = match rest.as_bytes().first() {
             None => {
                 self.span = Span::at(self.span.end);
                 return Ok(Token::End);
@@ -64,12 +64,12 @@ impl<'a> Lexer<'a> {
             Some(b'(') => (Token::Open, 1),
             Some(b')') => (Token::Close, 1),
             Some(b'|') => {
-                let len: usize =
+                let len =
                     rest[1..].find('|').ok_or_else(|| Mistake::new(here, "the quoted symbol is not closed"))?;
                 (Token::Symbol(&rest[1..=len]), len + 2)
             }
             Some(b'"') => {
-                let mut len: usize = 0;
+                let mut len = 0;
                 while rest[len..].starts_with('"') {
                     len += rest[len + 1..].find('"').ok_or_else(|| Mistake::new(here, "the string is not closed"))? + 2;
                 }
@@ -77,11 +77,11 @@ impl<'a> Lexer<'a> {
             }
             Some(byte @ ..b' ') => return Err(Mistake::new(here, format!("unexpected control character {byte:#04x}"))),
             Some(first) => {
-                let mut word: &'a str = &rest[..rest.bytes().position(ends_word).unwrap_or(rest.len())];
+                let mut word = &rest[..rest.bytes().position(ends_word).unwrap_or(rest.len())];
                 if !word.is_ascii() {
                     word = word.split('\u{a0}').next().unwrap_or(word);
                 }
-                let token: Token<'a> = match first {
+                let token = match first {
                     b':' => Token::Keyword(word),
                     b'0'..=b'9' | b'#' => Token::Number(word),
                     _ => Token::Symbol(word),
@@ -99,8 +99,8 @@ impl<'a> Lexer<'a> {
 
     /// Passes the next token if it is `)`.
     pub(crate) fn accept_close(&mut self) -> bool {
-        let start: usize = self.skip_blanks();
-        let closes: bool = self.source.text()[start..].starts_with(')');
+        let start = self.skip_blanks();
+        let closes = self.source.text()[start..].starts_with(')');
         if closes {
             self.span = Span { start, end: start + 1 };
         }
@@ -150,7 +150,7 @@ impl<'a> Lexer<'a> {
         if matches!(self.peek()?, Token::Keyword(_) | Token::Close) {
             return Ok(());
         }
-        let mut depth: usize = 0;
+        let mut depth = 0;
         loop {
             match self.next()? {
                 Token::Open => depth += 1,

@@ -23,15 +23,15 @@ pub fn load_problem(source: &Source) -> Result<Problem, Diagnostic> {
 }
 
 fn read_script(source: &Source) -> Result<Script, Diagnostic> {
-    let mut lexer: Lexer<'_> = Lexer::new(source);
-    let mut script: Script = Script::new(Options::default());
-    while let Some((request, span)) = script.next(&mut lexer).map_err(|mistake: Mistake| source.locate(mistake))? {
+    let mut lexer = Lexer::new(source);
+    let mut script = Script::new(Options::default());
+    while let Some((request, span)) = script.next(&mut lexer).map_err(|mistake| source.locate(mistake))? {
         match request {
             Request::Exit => break,
             Request::CheckSat(assumptions) => {
-                let line: u32 = source.position(span.start).0 as u32;
+                let line = source.position(span.start).0 as u32;
                 assumptions.into_iter().for_each(|(formula, _)| script.context.assert(formula, line));
-                refuse_further_checks(&mut lexer).map_err(|mistake: Mistake| source.locate(mistake))?;
+                refuse_further_checks(&mut lexer).map_err(|mistake| source.locate(mistake))?;
                 break;
             }
             _ => {}

@@ -132,7 +132,7 @@ impl Operator {
             (Operator::ToReal, _) => Ok(terms.widen(arguments[0])),
             (Operator::ToInt, _) => terms.apply(Op::Floor, arguments.to_vec()),
             (Operator::IsInt, _) => {
-                let floor: Term = terms.apply(Op::Floor, arguments.to_vec())?;
+                let floor = terms.apply(Op::Floor, arguments.to_vec())?;
                 Ok(terms.compare(arguments[0], Relation::Le, floor))
             }
             (Operator::Abs, _) => terms.absolute(arguments[0]),
@@ -141,21 +141,21 @@ impl Operator {
             (Operator::Power, _) => terms.apply(Op::Power, arguments.to_vec()),
             (Operator::Iff, _) => Operator::Chain(Relation::Eq).apply(arguments, terms, budget),
             (Operator::Div, _) => {
-                fold(arguments, |left: Term, right: Term| terms.apply(Op::Quotient, vec![left, right]))
+                fold(arguments, |left, right| terms.apply(Op::Quotient, vec![left, right]))
             }
             (_, [only]) => Ok(*only),
             (Operator::And, _) => terms.apply(Op::And, arguments.to_vec()),
             (Operator::Or, _) => terms.apply(Op::Or, arguments.to_vec()),
             (Operator::Plus, _) => terms.apply(Op::Add, arguments.to_vec()),
             (Operator::Implies, _) => {
-                let mut alternatives: Vec<Term> = arguments.to_vec();
+                let mut alternatives = arguments.to_vec();
                 for premise in &mut alternatives[..arguments.len() - 1] {
                     *premise = terms.connect(Op::Not, vec![*premise]);
                 }
                 terms.apply(Op::Or, alternatives)
             }
             (Operator::Minus, _) => {
-                let mut summands: Vec<Term> = arguments.to_vec();
+                let mut summands = arguments.to_vec();
                 for subtrahend in &mut summands[1..] {
                     *subtrahend = terms.negate(*subtrahend)?;
                 }
@@ -164,17 +164,17 @@ impl Operator {
             (Operator::Chain(relation), [left, right]) => Ok(terms.compare(*left, relation, *right)),
             (Operator::Chain(relation), _) => {
                 let links: Vec<Term> =
-                    arguments.windows(2).map(|pair: &[Term]| terms.compare(pair[0], relation, pair[1])).collect();
+                    arguments.windows(2).map(|pair| terms.compare(pair[0], relation, pair[1])).collect();
                 terms.apply(Op::And, links)
             }
             (Operator::Xor, _) => {
-                fold(arguments, |left: Term, right: Term| Ok(terms.compare(left, Relation::Ne, right)))
+                fold(arguments, |left, right| Ok(terms.compare(left, Relation::Ne, right)))
             }
             (Operator::Times, _) => {
-                fold(arguments, |left: Term, right: Term| terms.apply(Op::Multiply, vec![left, right]))
+                fold(arguments, |left, right| terms.apply(Op::Multiply, vec![left, right]))
             }
             (Operator::Over, _) => {
-                fold(arguments, |left: Term, right: Term| terms.apply(Op::Divide, vec![left, right]))
+                fold(arguments, |left, right| terms.apply(Op::Divide, vec![left, right]))
             }
         }
     }
@@ -222,9 +222,9 @@ fn signed_remainder(dividend: Term, divisor: Term, terms: &mut Terms) -> Result<
 
 fn distinct(arguments: &[Term], terms: &mut Terms, budget: &mut usize) -> Result<Term, TermError> {
     *budget = budget.checked_sub(arguments.len() * (arguments.len() - 1) / 2).ok_or(TermError::Expansion)?;
-    let mut pairs: Vec<Term> = Vec::new();
+    let mut pairs = Vec::new();
     for (position, right) in arguments.iter().enumerate() {
-        pairs.extend(arguments[..position].iter().map(|left: &Term| terms.compare(*left, Relation::Ne, *right)));
+        pairs.extend(arguments[..position].iter().map(|left| terms.compare(*left, Relation::Ne, *right)));
     }
     terms.apply(Op::And, pairs)
 }

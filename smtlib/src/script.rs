@@ -49,7 +49,7 @@ const COMMANDS: [&str; 29] = [
 /// Whether `word` names a command, which tells a script from a file of another format.
 pub fn is_command(word: &str) -> bool {
     COMMANDS.contains(&word)
-        || ["set-", "get-", "declare-", "define-"].iter().any(|prefix: &&str| word.starts_with(prefix))
+        || ["set-", "get-", "declare-", "define-"].iter().any(|prefix| word.starts_with(prefix))
 }
 
 /// What is left to do for a command that has been read.
@@ -131,7 +131,7 @@ impl Script {
 
     /// The number of levels that are open.
     pub(crate) fn depth(&self) -> u64 {
-        self.levels.iter().fold(0, |depth: u64, level: &Level| depth.saturating_add(level.count))
+        self.levels.iter().fold(0, |depth, level| depth.saturating_add(level.count))
     }
 
     /// Reads the next command, if there is one. Also gives the span of its name.
@@ -145,9 +145,9 @@ impl Script {
             _ => return Err(lexer.unexpected("`(` and a command")),
         }
         let Token::Symbol(name) = lexer.next()? else { return Err(lexer.unexpected("a command")) };
-        let span: Span = lexer.span;
-        let (terms, symbols): (usize, usize) = (self.context.terms().len(), self.symbols.len());
-        let request: Result<Request<'a>, Mistake> = self.command(name, lexer);
+        let span = lexer.span;
+        let (terms, symbols) = (self.context.terms().len(), self.symbols.len());
+        let request = self.command(name, lexer);
         if request.is_err() {
             self.context.forget_terms_from(terms);
             self.symbols.truncate(symbols);
@@ -156,7 +156,7 @@ impl Script {
     }
 
     fn command<'a>(&mut self, name: &str, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let request: Request<'a> = match name {
+        let request = match name {
             "assert" => return self.assert(lexer),
             "assert-soft" => return self.assert_soft(lexer),
             "minimize" | "maximize" => return self.objective(name == "maximize", lexer),
@@ -249,26 +249,26 @@ impl Script {
 
     /// The line of the token that was read last.
     fn line(&mut self, lexer: &Lexer<'_>) -> u32 {
-        let passed: &str = lexer.slice(Span { start: self.counted.0, end: lexer.span.start });
+        let passed = lexer.slice(Span { start: self.counted.0, end: lexer.span.start });
         self.counted =
-            (lexer.span.start, self.counted.1 + passed.bytes().filter(|byte: &u8| *byte == b'\n').count() as u32);
+            (lexer.span.start, self.counted.1 + passed.bytes().filter(|byte| *byte == b'\n').count() as u32);
         self.counted.1
     }
 
     fn assert<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let (line, known): (u32, usize) = (self.line(lexer), self.symbols.len());
+        let (line, known) = (self.line(lexer), self.symbols.len());
         let (formula, span) = self.reader(lexer).read(Some(Sort::Bool))?;
         lexer.close()?;
         self.texts.push(self.settings.keeps_assertions.then(|| lexer.slice(span).into()));
-        let label: Option<usize> =
-            (known..self.symbols.len()).rfind(|position: &usize| self.symbols[*position].body == formula);
-        self.labels.extend(label.map(|label: usize| (self.context.assertion_count(), label)));
+        let label =
+            (known..self.symbols.len()).rfind(|position| self.symbols[*position].body == formula);
+        self.labels.extend(label.map(|label| (self.context.assertion_count(), label)));
         self.context.assert(formula, line);
         Ok(Request::Changed)
     }
 
     fn objective<'a>(&mut self, maximize: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let (term, span): (Term, Span) = self.reader(lexer).read(Some(Sort::Real))?;
+        let (term, span) = self.reader(lexer).read(Some(Sort::Real))?;
         lexer.close()?;
         self.context.wish(self.goals.len(), if maximize { Wish::Large(term) } else { Wish::Small(term) });
         self.goals.push(Goal { name: lexer.slice(span).to_owned(), is_soft: false, maximize });
@@ -277,21 +277,21 @@ impl Script {
 
     /// The soft assertions of one `:id` share the rank of the first.
     fn assert_soft<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let (formula, _): (Term, Span) = self.reader(lexer).read(Some(Sort::Bool))?;
-        let (mut weight, mut name): (Rational, String) = (Rational::ONE, String::new());
+        let (formula, _) = self.reader(lexer).read(Some(Sort::Bool))?;
+        let (mut weight, mut name) = (Rational::ONE, String::new());
         while !lexer.accept_close() {
             match lexer.keyword()? {
                 ":id" => name = symbol(lexer.symbol()?).into_owned(),
                 ":weight" | ":dweight" => {
-                    let (term, span): (Term, Span) = self.reader(lexer).read(Some(Sort::Real))?;
+                    let (term, span) = self.reader(lexer).read(Some(Sort::Real))?;
                     let value = self.context.terms().as_number(term);
                     weight = value.ok_or_else(|| Mistake::new(span, "a weight must be a number"))?.clone();
                 }
                 _ => return Err(lexer.unexpected("`:weight` or `:id`")),
             }
         }
-        let rank: usize =
-            self.goals.iter().position(|goal: &Goal| goal.is_soft && goal.name == name).unwrap_or(self.goals.len());
+        let rank =
+            self.goals.iter().position(|goal| goal.is_soft && goal.name == name).unwrap_or(self.goals.len());
         if rank == self.goals.len() {
             self.goals.push(Goal { name, is_soft: true, maximize: false });
         }
@@ -323,54 +323,54 @@ impl Script {
     }
 
     fn sort_named(&self, name: &str) -> Option<Sort> {
-        let built_in: Option<Sort> =
-            [Sort::Bool, Sort::Int, Sort::Real].into_iter().find(|sort: &Sort| sort.name() == name);
+        let built_in =
+            [Sort::Bool, Sort::Int, Sort::Real].into_iter().find(|sort| sort.name() == name);
         built_in.or_else(|| self.sorts.iter().find(|(alias, _)| **alias == *name).map(|(_, sort)| *sort))
     }
 
     fn define_sort<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let name: &str = lexer.symbol()?;
+        let name = lexer.symbol()?;
         if self.sort_named(name).is_some() {
             return Err(Mistake::new(lexer.span, format!("the sort `{name}` is already defined")));
         }
         no_parameters(lexer, "sorts with parameters are not supported")?;
-        let sort: Sort = self.sort(lexer)?;
+        let sort = self.sort(lexer)?;
         lexer.close()?;
         self.sorts.push((name.into(), sort));
         Ok(Request::Nothing)
     }
 
     fn declare<'a>(&mut self, has_list: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let (name, span): (&str, Span) = (lexer.symbol()?, lexer.span);
+        let (name, span) = (lexer.symbol()?, lexer.span);
         if has_list {
             no_parameters(lexer, "uninterpreted functions are not supported")?;
         }
-        let sort: Sort = self.sort(lexer)?;
-        let body: Term = self.context.terms_mut().declare(name, sort);
+        let sort = self.sort(lexer)?;
+        let body = self.context.terms_mut().declare(name, sort);
         define(&mut self.symbols, name, span, Symbol { parameters: Vec::new(), body, is_label: false })?;
         Ok(Request::Changed)
     }
 
     fn define<'a>(&mut self, has_list: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let (name, span): (&str, Span) = (lexer.symbol()?, lexer.span);
-        let mut parameters: Vec<Sort> = Vec::new();
-        let mut locals: FxHashMap<&'a str, Term> = FxHashMap::default();
+        let (name, span) = (lexer.symbol()?, lexer.span);
+        let mut parameters = Vec::new();
+        let mut locals = FxHashMap::default();
         if has_list {
             lexer.open()?;
         }
         while has_list && !lexer.accept_close() {
             lexer.open()?;
-            let (parameter, span): (&str, Span) = (lexer.symbol()?, lexer.span);
-            let sort: Sort = self.sort(lexer)?;
+            let (parameter, span) = (lexer.symbol()?, lexer.span);
+            let sort = self.sort(lexer)?;
             lexer.close()?;
             if locals.insert(parameter, self.context.terms_mut().parameter(parameters.len(), sort)).is_some() {
                 return Err(Mistake::new(span, format!("there are two parameters named `{parameter}`")));
             }
             parameters.push(sort);
         }
-        let sort: Sort = self.sort(lexer)?;
-        let (body, _): (Term, Span) = self.reader(lexer).with_locals(locals).read(Some(sort))?;
-        let body: Term = if sort == Sort::Real { self.context.terms_mut().widen(body) } else { body };
+        let sort = self.sort(lexer)?;
+        let (body, _) = self.reader(lexer).with_locals(locals).read(Some(sort))?;
+        let body = if sort == Sort::Real { self.context.terms_mut().widen(body) } else { body };
         define(&mut self.symbols, name, span, Symbol { parameters, body, is_label: false })?;
         Ok(Request::Nothing)
     }
@@ -378,7 +378,7 @@ impl Script {
     /// Levels that are pushed together share one scope of the context, since all but the last stay empty.
     fn push_or_pop<'a>(&mut self, name: &str, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         let mut count: u64 = if lexer.peek()? == Token::Close { 1 } else { lexer.numeral()? };
-        let span: Span = lexer.span;
+        let span = lexer.span;
         lexer.close()?;
         if name == "push" {
             self.open_levels(count);

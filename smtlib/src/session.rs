@@ -85,7 +85,7 @@ impl Session {
         let Some(Answer::Sat(values, optima)) = &self.answer else { return Vec::new() };
         let goals = self.script.goals.iter().zip(self.context().costs(values)).enumerate();
         let best = goals.map(|(rank, (goal, cost))| {
-            let least: Optimum = optima.get(rank).cloned().unwrap_or(Optimum::Attained(cost));
+            let least = optima.get(rank).cloned().unwrap_or(Optimum::Attained(cost));
             (if goal.maximize { -least } else { least }, rank < optima.len())
         });
         best.collect()
@@ -148,7 +148,7 @@ impl Session {
     }
 
     fn serve(&mut self, request: Request<'_>, span: Span, lexer: &Lexer<'_>) -> Reply {
-        let text: Result<String, &str> = match request {
+        let text = match request {
             Request::Nothing => return Reply::Success,
             Request::Changed => {
                 self.answer = None;
@@ -178,7 +178,7 @@ impl Session {
                 self.model().map(|values| self.value_text(term, &mut Evaluator::new(self.context().terms(), values)))
             }
             Request::GetObjectives => self.model().map(|_| self.objectives_text()),
-            Request::GetModel => self.model().map(|values: &[Value]| self.model_text(values)),
+            Request::GetModel => self.model().map(|values| self.model_text(values)),
             Request::GetValue(terms) => {
                 self.values_text(terms.iter().map(|(term, span)| (lexer.slice(*span).into(), *term)))
             }
@@ -190,14 +190,14 @@ impl Session {
             Request::Echo(text) => Ok(text.to_owned()),
         };
         text.map_or_else(
-            |reason: &str| Reply::Unavailable(lexer.source.locate(Mistake::new(span, reason))),
+            |reason| Reply::Unavailable(lexer.source.locate(Mistake::new(span, reason))),
             Reply::Text,
         )
     }
 
     /// For work that starts now.
     fn limits(&self) -> Limits {
-        let own_deadline: Option<Instant> =
+        let own_deadline =
             self.script.settings.time_per_check.and_then(|time| Instant::now().checked_add(time));
         Limits { deadline: own_deadline.into_iter().chain(self.limits.deadline).min(), ..self.limits.clone() }
     }
@@ -206,10 +206,10 @@ impl Session {
         let terms: Vec<Term> = assumptions.iter().map(|(term, _)| *term).collect();
         self.assumptions = assumptions.iter().map(|(_, span)| lexer.slice(*span).to_owned()).collect();
         self.failed = None;
-        let limits: Limits = self.limits();
+        let limits = self.limits();
         self.answer = Some(match std::mem::replace(&mut self.proof, Proof::Unwanted) {
             Proof::Wanted(proof) => {
-                let (answer, written): (Answer, io::Result<()>) =
+                let (answer, written) =
                     self.script.context.check_with_proof(&terms, &limits, proof);
                 self.proof = Proof::Logged(written);
                 answer
@@ -230,13 +230,13 @@ impl Session {
             script.labels.binary_search_by_key(&position, |(own, _)| *own).ok().map(|at| script.labels[at].1)
         };
         let members = self.core(label_of).members;
-        let names = members.into_iter().filter_map(|label: usize| self.script.symbols.get_index(label));
+        let names = members.into_iter().filter_map(|label| self.script.symbols.get_index(label));
         format!("({})", names.map(|(name, _)| symbol(name)).collect::<Vec<_>>().join(" "))
     }
 
     fn objectives_text(&self) -> String {
-        let best: Vec<(Optimum, bool)> = self.objectives();
-        let proved: usize = best.iter().filter(|(_, is_proved)| *is_proved).count();
+        let best = self.objectives();
+        let proved = best.iter().filter(|(_, is_proved)| *is_proved).count();
         let goals = self.script.goals.iter().zip(&best).enumerate();
         let lines = goals.map(|(rank, (goal, (optimum, _)))| {
             let gains = self.context().sum_of_gains(rank);
@@ -266,7 +266,7 @@ impl Session {
     }
 
     fn values_text(&self, terms: impl Iterator<Item = (String, Term)>) -> Result<String, &'static str> {
-        let mut evaluator: Evaluator<'_> = Evaluator::new(self.context().terms(), self.model()?);
+        let mut evaluator = Evaluator::new(self.context().terms(), self.model()?);
         let pairs: Vec<String> =
             terms.map(|(text, term)| format!("({text} {})", self.value_text(term, &mut evaluator))).collect();
         Ok(format!("({})", pairs.join(" ")))
@@ -283,7 +283,7 @@ impl Session {
     }
 
     fn info(&self, keyword: &str) -> Result<String, &'static str> {
-        let value: String = match (keyword, &self.answer) {
+        let value = match (keyword, &self.answer) {
             (":name", _) => "\"lpsat\"".to_owned(),
             (":version", _) => format!("\"{}\"", env!("CARGO_PKG_VERSION")),
             (":authors", _) => "\"the lpsat developers\"".to_owned(),

@@ -58,12 +58,12 @@ impl<R: BufRead> CommandStream<R> {
 
     /// Waits for a whole command, or for the end of the stream.
     pub fn next_command(&mut self) -> io::Result<Option<Result<&Source, Diagnostic>>> {
-        let mut scanner: Scanner = Scanner { within: Within::Code, depth: 0 };
-        let mut command: Vec<u8> = Vec::new();
+        let mut scanner = Scanner { within: Within::Code, depth: 0 };
+        let mut command = Vec::new();
         loop {
-            let available: &[u8] = self.input.fill_buf()?;
-            let end: Option<usize> = available.iter().position(|byte: &u8| scanner.ends_at(*byte));
-            let taken: usize = end.map_or(available.len(), |end: usize| end + 1);
+            let available = self.input.fill_buf()?;
+            let end = available.iter().position(|byte| scanner.ends_at(*byte));
+            let taken = end.map_or(available.len(), |end| end + 1);
             command.extend_from_slice(&available[..taken]);
             self.input.consume(taken);
             if end.is_some() || taken == 0 {

@@ -117,9 +117,9 @@ impl<'a, 'r> TermReader<'a, 'r> {
     /// Reads one term, which must be of `sort` if one is given. Also gives its span.
     pub(crate) fn read(mut self, sort: Option<Sort>) -> Result<(Term, Span), Mistake> {
         loop {
-            let mut finished: Option<(Term, usize)> = self.begin()?;
+            let mut finished = self.begin()?;
             while let Some((term, start)) = finished {
-                let span: Span = Span { start, end: self.lexer.span.end };
+                let span = Span { start, end: self.lexer.span.end };
                 if self.terms.is_partial(term) {
                     self.partial_spans.entry(term).or_default().push(span);
                 }
@@ -135,8 +135,8 @@ impl<'a, 'r> TermReader<'a, 'r> {
 
     /// Reads a token where a term may start. Gives a term and its start if that completes one.
     fn begin(&mut self) -> Result<Option<(Term, usize)>, Mistake> {
-        let token: Token<'a> = self.lexer.next()?;
-        let start: usize = self.lexer.span.start;
+        let token = self.lexer.next()?;
+        let start = self.lexer.span.start;
         match (token, self.frames.last().copied()) {
             (Token::Symbol(name), _) => Ok(Some((self.constant(name)?, start))),
             (Token::Number(text), _) => Ok(Some((self.number(text)?, start))),
@@ -145,13 +145,13 @@ impl<'a, 'r> TermReader<'a, 'r> {
                 Err(Mistake::new(self.lexer.span, format!("terms may nest at most {MAX_NESTING} deep")))
             }
             (Token::Open, _) => {
-                let frame: Frame = self.open()?;
+                let frame = self.open()?;
                 self.frames.push((frame, start));
                 Ok(None)
             }
             (Token::Close, Some((Frame::Call { callee, head, first }, start))) => {
                 self.frames.pop();
-                let term: Term = self.call(callee, head, first, Span { start, end: self.lexer.span.end })?;
+                let term = self.call(callee, head, first, Span { start, end: self.lexer.span.end })?;
                 self.operands.truncate(first);
                 Ok(Some((term, start)))
             }
@@ -269,10 +269,10 @@ impl<'a, 'r> TermReader<'a, 'r> {
         span: Span,
         (frame, start): (Frame, usize),
     ) -> Result<Option<(Term, usize)>, Mistake> {
-        let next: Frame = match frame {
+        let next = match frame {
             Frame::Call { callee, first, .. } => {
-                let earlier: &[Term] = &self.operands[first..];
-                let sort: Option<Sort> = match callee {
+                let earlier = &self.operands[first..];
+                let sort = match callee {
                     Callee::Operator(operator) => operator.needs_formula(earlier.len()).then_some(Sort::Bool),
                     Callee::Indexed(operator, _) => Some(operator.argument_sort()),
                     Callee::Function(index) => self.symbols[index].parameters.get(earlier.len()).copied(),
@@ -316,7 +316,7 @@ impl<'a, 'r> TermReader<'a, 'r> {
                 self.lexer.skip_value()?;
                 continue;
             }
-            let name: &str = self.lexer.symbol()?;
+            let name = self.lexer.symbol()?;
             if self.terms.has_parameter(term) {
                 return Err(Mistake::new(self.lexer.span, "a named term cannot have a parameter"));
             }
@@ -328,13 +328,13 @@ impl<'a, 'r> TermReader<'a, 'r> {
     fn call(&mut self, callee: Callee, head: Span, first: usize, span: Span) -> Result<Term, Mistake> {
         let index_count = if let Callee::Indexed(_, count) = callee { count } else { 0 };
         let (indices, arguments) = self.operands[first..].split_at_mut(index_count);
-        let (least, most): (usize, usize) = match callee {
+        let (least, most) = match callee {
             Callee::Operator(operator) => operator.arity(),
             Callee::Indexed(operator, count) => operator.arity(count),
             Callee::Function(index) => (self.symbols[index].parameters.len(), self.symbols[index].parameters.len()),
         };
         if !(least..=most).contains(&arguments.len()) {
-            let wanted: String = format!(
+            let wanted = format!(
                 "{}{least} argument{}",
                 if least < most { "at least " } else { "" },
                 if least == 1 { "" } else { "s" }
@@ -344,14 +344,14 @@ impl<'a, 'r> TermReader<'a, 'r> {
                 format!("`{}` takes {wanted}, but has {}", self.lexer.slice(head), arguments.len()),
             ));
         }
-        let result: Result<Term, TermError> = match callee {
+        let result = match callee {
             Callee::Operator(operator) => operator
                 .coerce(arguments, self.terms)
                 .and_then(|()| operator.apply(arguments, self.terms, &mut self.budget)),
             Callee::Indexed(operator, _) => operator.apply(indices, arguments, self.terms),
             Callee::Function(index) => self.terms.instantiate(self.symbols[index].body, arguments, &mut self.budget),
         };
-        result.map_err(|error: TermError| Mistake::new(span, error.to_string()))
+        result.map_err(|error| Mistake::new(span, error.to_string()))
     }
 
     fn constant(&mut self, name: &str) -> Result<Term, Mistake> {
@@ -389,13 +389,13 @@ impl<'a, 'r> TermReader<'a, 'r> {
     }
 
     fn check_sort(&self, term: Term, expected: Option<Sort>, span: Span) -> Result<(), Mistake> {
-        let found: Sort = self.terms.sort(term);
+        let found = self.terms.sort(term);
         let fits = |expected: Sort| {
             expected == found
                 || expected == found.widened()
                 || (expected == Sort::Int && self.terms.as_number(term).is_some_and(Rational::is_integer))
         };
-        match expected.filter(|expected: &Sort| !fits(*expected)) {
+        match expected.filter(|expected| !fits(*expected)) {
             Some(expected) => Err(Mistake::new(
                 span,
                 format!("expected a term of sort {}, found one of sort {}", expected.name(), found.name()),

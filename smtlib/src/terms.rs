@@ -145,7 +145,7 @@ pub struct Terms {
 impl Terms {
     /// Adds a variable.
     pub fn declare(&mut self, name: &str, sort: Sort) -> Term {
-        let term: Term = self.intern(Node::Variable(self.variables.len()), sort);
+        let term = self.intern(Node::Variable(self.variables.len()), sort);
         self.variables.push(Variable { name: name.into(), sort, term });
         term
     }
@@ -162,7 +162,7 @@ impl Terms {
 
     /// A constant of the sort that arithmetic on `operands` has.
     pub(crate) fn number_like(&mut self, value: Rational, operands: &[Term]) -> Term {
-        let sort: Sort = if value.is_integer() { self.joint_sort(operands) } else { Sort::Real };
+        let sort = if value.is_integer() { self.joint_sort(operands) } else { Sort::Real };
         self.intern(Node::Number(value, sort), sort)
     }
 
@@ -177,7 +177,7 @@ impl Terms {
             _ if self.sort(term) != Sort::Int => term,
             Some(value) => self.real(value.clone()),
             None => {
-                let zero: Term = self.real(Rational::ZERO);
+                let zero = self.real(Rational::ZERO);
                 self.intern(Node::Apply(Op::Add, [term, zero].into()), Sort::Real)
             }
         }
@@ -185,7 +185,7 @@ impl Terms {
 
     /// `Int` if all `terms` are, and otherwise the sort of the others.
     fn joint_sort(&self, terms: &[Term]) -> Sort {
-        terms.iter().map(|term: &Term| self.sort(*term)).find(|sort: &Sort| *sort != Sort::Int).unwrap_or(Sort::Int)
+        terms.iter().map(|term| self.sort(*term)).find(|sort| *sort != Sort::Int).unwrap_or(Sort::Int)
     }
 
     /// A Boolean constant.
@@ -204,13 +204,13 @@ impl Terms {
 
     /// Applies any operator, and works out arithmetic on constants. The arguments must be as [`Op`] says.
     pub fn apply(&mut self, op: Op, arguments: Vec<Term>) -> Result<Term, TermError> {
-        let sort: Sort = match op {
+        let sort = match op {
             Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) => Sort::Bool,
             Op::Ite => self.joint_sort(&arguments[1..]),
-            Op::Add if arguments.iter().all(|term: &Term| self.as_number(*term).is_some()) => {
-                let mut numbers = arguments.iter().filter_map(|term: &Term| self.as_number(*term));
-                let sum: Rational =
-                    numbers.try_fold(Rational::ZERO, |sum: Rational, next: &Rational| within_limit(sum + next))?;
+            Op::Add if arguments.iter().all(|term| self.as_number(*term).is_some()) => {
+                let mut numbers = arguments.iter().filter_map(|term| self.as_number(*term));
+                let sum =
+                    numbers.try_fold(Rational::ZERO, |sum, next| within_limit(sum + next))?;
                 return Ok(self.number_like(sum, &arguments));
             }
             Op::Add => self.joint_sort(&arguments),
@@ -231,9 +231,9 @@ impl Terms {
 
     /// The sum of `constant` and of variables times their coefficients.
     pub fn linear(&mut self, summands: Vec<(Rational, Term)>, constant: Rational) -> Term {
-        let mut parts: Vec<Term> = vec![self.number(constant)];
+        let mut parts = vec![self.number(constant)];
         for (coefficient, variable) in summands {
-            let factor: Term = self.number(coefficient);
+            let factor = self.number(coefficient);
             parts.push(self.intern(Node::Apply(Op::Multiply, [factor, variable].into()), Sort::Real));
         }
         self.intern(Node::Apply(Op::Add, parts.into()), Sort::Real)
@@ -259,7 +259,7 @@ impl Terms {
         match self.as_number(divisor) {
             Some(value) if value.is_zero() => Ok(self.store_division(Op::Divide, dividend, divisor, true)),
             Some(value) => {
-                let inverse: Term = self.real(Rational::ONE / value);
+                let inverse = self.real(Rational::ONE / value);
                 self.multiply(inverse, dividend)
             }
             None if self.has_parameter(divisor) => {
@@ -278,11 +278,11 @@ impl Terms {
             None if self.is_choice(divisor) => return self.divide_by_choice(op, dividend, divisor),
             None => return Err(TermError::VariableDivisor),
         };
-        let size: Term = self.number(divisor.abs());
-        let exact: Term = self.divide(dividend, size)?;
-        let times: Term = self.apply(Op::Floor, vec![exact])?;
-        let factor: Term = self.number(if op == Op::Quotient { divisor.abs() / divisor } else { -divisor.abs() });
-        let product: Term = self.multiply(factor, times)?;
+        let size = self.number(divisor.abs());
+        let exact = self.divide(dividend, size)?;
+        let times = self.apply(Op::Floor, vec![exact])?;
+        let factor = self.number(if op == Op::Quotient { divisor.abs() / divisor } else { -divisor.abs() });
+        let product = self.multiply(factor, times)?;
         if op == Op::Quotient { Ok(product) } else { self.apply(Op::Add, vec![dividend, product]) }
     }
 
@@ -320,15 +320,15 @@ impl Terms {
         arguments: &[Term],
         budget: &mut usize,
     ) -> Result<Term, TermError> {
-        let mut images: FxHashMap<Term, Term> = FxHashMap::default();
-        let mut walk: Walk = Walk::from(body);
-        while let Some(term) = walk.next(self, |term: Term| !self.has_parameter(term) || images.contains_key(&term)) {
-            let image: Term = match self.node(term) {
+        let mut images = FxHashMap::default();
+        let mut walk = Walk::from(body);
+        while let Some(term) = walk.next(self, |term| !self.has_parameter(term) || images.contains_key(&term)) {
+            let image = match self.node(term) {
                 Node::Parameter(position, Sort::Real) => self.widen(arguments[*position]),
                 Node::Parameter(position, _) => arguments[*position],
                 Node::Apply(op, inner) => {
                     *budget = budget.checked_sub(inner.len()).ok_or(TermError::Expansion)?;
-                    self.apply(*op, inner.iter().map(|inner: &Term| *images.get(inner).unwrap_or(inner)).collect())?
+                    self.apply(*op, inner.iter().map(|inner| *images.get(inner).unwrap_or(inner)).collect())?
                 }
                 Node::Number(..) | Node::Variable(_) => term,
             };
@@ -338,13 +338,13 @@ impl Terms {
     }
 
     pub(crate) fn intern(&mut self, node: Node, sort: Sort) -> Term {
-        let mut has_parameter: bool = matches!(node, Node::Parameter(..));
-        let (index, is_new): (usize, bool) = self.nodes.insert_full(node);
+        let mut has_parameter = matches!(node, Node::Parameter(..));
+        let (index, is_new) = self.nodes.insert_full(node);
         if is_new {
             let mut is_partial = false;
             if let Node::Apply(_, arguments) = &self.nodes[index] {
                 for argument in arguments {
-                    let facts: &mut Facts = &mut self.facts[argument.index()];
+                    let facts = &mut self.facts[argument.index()];
                     facts.uses = 2.min(facts.uses + 1);
                     has_parameter |= facts.has_parameter;
                     is_partial |= facts.is_partial;
@@ -417,7 +417,7 @@ impl Terms {
         }
         self.facts.truncate(len);
         self.quotients.split_off(&Term(len as u32));
-        while self.variables.pop_if(|variable: &mut Variable| variable.term.index() >= len).is_some() {}
+        while self.variables.pop_if(|variable| variable.term.index() >= len).is_some() {}
     }
 }
 
@@ -441,7 +441,7 @@ impl Walk {
     /// The next term that is not done although its arguments are. The caller must then make it done.
     pub(crate) fn next(&mut self, terms: &Terms, is_done: impl Fn(Term) -> bool) -> Option<Term> {
         loop {
-            let (term, entered): (Term, usize) = self.path.pop()?;
+            let (term, entered) = self.path.pop()?;
             if entered == 0 && is_done(term) {
                 continue;
             }

@@ -43,7 +43,7 @@ impl Translation {
         self.images.resize(terms.len(), Image::Untranslated);
         self.images[variable.term.index()] = match variable.sort {
             Sort::Bool => problem.named_bool(&variable.name).map(|var| Image::Formula(var.positive().into())),
-            sort => problem.named_real(&variable.name).map(|var: NumVar| Image::Sum(of_sort(var, sort, problem))),
+            sort => problem.named_real(&variable.name).map(|var| Image::Sum(of_sort(var, sort, problem))),
         }
         .unwrap_or_default();
     }
@@ -57,7 +57,7 @@ impl Translation {
     /// Translates a numeric term.
     pub(crate) fn number(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> LinearExpr {
         self.translate(root, terms, problem);
-        let sum: LinearExpr =
+        let sum =
             if self.is_choice(root) { self.make_short(root, terms, problem) } else { self.sum(root) }.clone();
         self.define_helpers(problem);
         sum
@@ -66,8 +66,8 @@ impl Translation {
     fn translate(&mut self, root: Term, terms: &Terms, problem: &mut Problem) {
         self.images.resize(terms.len(), Image::Untranslated);
         let mut quotient_definitions = Vec::new();
-        let mut walk: Walk = Walk::from(root);
-        while let Some(term) = walk.next(terms, |term: Term| !matches!(self.images[term.index()], Image::Untranslated))
+        let mut walk = Walk::from(root);
+        while let Some(term) = walk.next(terms, |term| !matches!(self.images[term.index()], Image::Untranslated))
         {
             self.images[term.index()] = match terms.node(term) {
                 Node::Number(value, _) => Image::Sum(value.clone().into()),
@@ -127,7 +127,7 @@ impl Translation {
     pub(crate) fn value(&self, variable: &Variable, model: &Model, problem: &Problem) -> Value {
         match (self.images.get(variable.term.index()), variable.sort) {
             (Some(Image::Formula(formula)), _) => {
-                Value::Bool(formula.as_lit().is_some_and(|lit: Lit| model.holds(problem, lit)))
+                Value::Bool(formula.as_lit().is_some_and(|lit| model.holds(problem, lit)))
             }
             (Some(Image::Sum(sum)), _) => Value::Number(model.evaluate(sum)),
             (_, Sort::Bool) => Value::Bool(false),
@@ -148,7 +148,7 @@ impl Translation {
         if let Op::Compare(relation) = op {
             return self.compare(arguments[0], relation, arguments[1], terms, problem);
         }
-        let parts: Vec<Formula> = arguments.iter().map(|term: &Term| self.translated_formula(*term)).collect();
+        let parts: Vec<Formula> = arguments.iter().map(|term| self.translated_formula(*term)).collect();
         match op {
             Op::Not => !parts[0],
             Op::And => self.formulas.and(parts),
@@ -163,8 +163,8 @@ impl Translation {
             return self.make_short(arguments[1], terms, problem).clone() * factor;
         }
         if op == Op::Floor {
-            let exact: LinearExpr = self.make_short(arguments[0], terms, problem).clone();
-            let floor: LinearExpr = of_sort(problem.new_real(), Sort::Int, problem);
+            let exact = self.make_short(arguments[0], terms, problem).clone();
+            let floor = of_sort(problem.new_real(), Sort::Int, problem);
             for (relation, limit) in [(Relation::Ge, Rational::ZERO), (Relation::Lt, Rational::ONE)] {
                 self.definitions.push(
                     problem.constraint(Constraint::new(exact.clone() - floor.clone(), relation, limit.into())).into(),
@@ -173,10 +173,10 @@ impl Translation {
             return floor;
         }
         debug_assert_eq!(op, Op::Add);
-        let mut summands: Vec<lpsat_lcnf::Term> = Vec::with_capacity(arguments.len());
-        let mut constant: Rational = Rational::ZERO;
+        let mut summands = Vec::with_capacity(arguments.len());
+        let mut constant = Rational::ZERO;
         for argument in arguments {
-            let sum: &LinearExpr = self.make_short(*argument, terms, problem);
+            let sum = self.make_short(*argument, terms, problem);
             summands.extend_from_slice(sum.terms());
             constant += sum.constant();
         }
@@ -193,7 +193,7 @@ impl Translation {
         problem: &mut Problem,
     ) -> Formula {
         if self.is_choice(right) {
-            let left: LinearExpr = self.make_short(left, terms, problem).clone();
+            let left = self.make_short(left, terms, problem).clone();
             self.compare_with_cases(&left, relation, right, terms, problem)
         } else if self.is_choice(left) {
             self.compare(right, relation.mirrored(), left, terms, problem)
@@ -211,16 +211,16 @@ impl Translation {
         terms: &Terms,
         problem: &mut Problem,
     ) -> Formula {
-        let mut cases: FxHashMap<Term, Formula> = FxHashMap::default();
-        let mut walk: Walk = Walk::from(right);
+        let mut cases = FxHashMap::default();
+        let mut walk = Walk::from(right);
         let mut case = |term: Term, this: &Translation, cases: &FxHashMap<Term, Formula>| match cases.get(&term) {
             Some(formula) => *formula,
             None => problem.constraint(Constraint::new(left.clone(), relation, this.sum(term).clone())).into(),
         };
-        while let Some(choice) = walk.next(terms, |term: Term| !self.is_choice(term) || cases.contains_key(&term)) {
-            let arguments: &[Term] = terms.arguments(choice);
-            let [then, otherwise]: [Formula; 2] =
-                [arguments[1], arguments[2]].map(|branch: Term| case(branch, self, &cases));
+        while let Some(choice) = walk.next(terms, |term| !self.is_choice(term) || cases.contains_key(&term)) {
+            let arguments = terms.arguments(choice);
+            let [then, otherwise] =
+                [arguments[1], arguments[2]].map(|branch| case(branch, self, &cases));
             cases.insert(choice, self.formulas.ite(self.translated_formula(arguments[0]), then, otherwise));
         }
         case(right, self, &cases)
@@ -239,8 +239,8 @@ impl Translation {
                 || (big::is_longer_than(sum.constant(), MAX_COPIED_BITS) && terms.as_number(term).is_none())
         };
         if self.is_choice(term) || is_long(self.sum(term)) {
-            let helper: LinearExpr = of_sort(problem.new_real(), terms.sort(term), problem);
-            let definition: Formula = self.compare_with_cases(&helper, Relation::Eq, term, terms, problem);
+            let helper = of_sort(problem.new_real(), terms.sort(term), problem);
+            let definition = self.compare_with_cases(&helper, Relation::Eq, term, terms, problem);
             self.definitions.push(definition);
             self.images[term.index()] = Image::Sum(helper);
         }

@@ -64,14 +64,14 @@ pub(crate) fn translate(
     translation: &mut Translation,
     problem: &mut Problem,
 ) -> Vec<Cost> {
-    let mut costs: Vec<Cost> = vec![Cost::default(); rank_count(wishes)];
+    let mut costs = vec![Cost::default(); rank_count(wishes)];
     let mut sums: Vec<(Vec<Summand>, Rational)> = vec![Default::default(); costs.len()];
     for (rank, wish) in wishes {
-        let part: LinearExpr = match wish {
+        let part = match wish {
             Wish::Small(term) => translation.number(*term, terms, problem),
             Wish::Large(term) => -translation.number(*term, terms, problem),
             Wish::Soft(term, weight) => {
-                let formula: Formula = translation.formula(*term, terms, problem);
+                let formula = translation.formula(*term, terms, problem);
                 // A gain for missing a formula is that gain outright, less a cost for meeting it.
                 let wanted = translation.implicant(formula.negated_if(weight.is_negative()), problem);
                 costs[*rank].softs.push((wanted, weight.abs()));
@@ -94,14 +94,14 @@ pub(crate) fn add_objectives(
     problem: &mut Problem,
 ) {
     for (rank, cost) in translate(wishes, terms, translation, problem).into_iter().enumerate() {
-        let total: LinearExpr = cost.into_sum(problem);
-        let maximize: bool = wishes.iter().any(|(own, wish)| *own == rank && matches!(wish, Wish::Large(_)));
+        let total = cost.into_sum(problem);
+        let maximize = wishes.iter().any(|(own, wish)| *own == rank && matches!(wish, Wish::Large(_)));
         problem.objectives.push(Objective { expr: if maximize { -total } else { total }, maximize });
     }
 }
 
 pub(crate) fn evaluate(wishes: &[(usize, Wish)], evaluator: &mut Evaluator<'_>) -> Vec<Rational> {
-    let mut costs: Vec<Rational> = vec![Rational::ZERO; rank_count(wishes)];
+    let mut costs = vec![Rational::ZERO; rank_count(wishes)];
     for (rank, wish) in wishes {
         match wish {
             Wish::Small(term) => costs[*rank] += evaluator.number(*term),

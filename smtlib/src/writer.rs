@@ -42,21 +42,21 @@ pub(crate) fn symbol(name: &str) -> Cow<'_, str> {
 
 /// Whether a script may declare the name. Bars do not make a built-in name a new one.
 fn is_declarable(name: &str) -> bool {
-    let is_built_in: bool = Operator::standard(name).is_some() || matches!(name, "true" | "false");
+    let is_built_in = Operator::standard(name).is_some() || matches!(name, "true" | "false");
     !is_built_in && !name.contains(['|', '\\']) && !name.starts_with(['@', '.'])
 }
 
 /// Writes the declarations, an assertion for each clause, an objective for each strength and objective, and `check-sat`.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-    let writer: Writer<'_> = Writer { problem, names: Names::new(problem, is_declarable) };
-    let integers: usize = problem.integers().count();
-    let logic: &str = match integers {
+    let writer = Writer { problem, names: Names::new(problem, is_declarable) };
+    let integers = problem.integers().count();
+    let logic = match integers {
         0 => "QF_LRA",
         _ if integers == problem.num_count() && !problem.has_wishes() => "QF_LIA",
         _ => "QF_LIRA",
     };
     writeln!(out, "(set-logic {logic})")?;
-    for var in (1..problem.bool_count()).map(BoolVar::from_index).filter(|var: &BoolVar| problem.atom(*var).is_none()) {
+    for var in (1..problem.bool_count()).map(BoolVar::from_index).filter(|var| problem.atom(*var).is_none()) {
         writeln!(out, "(declare-fun {} () Bool)", writer.name(Variable::Bool(var)))?;
     }
     for var in (0..problem.num_count()).map(NumVar::from_index) {
@@ -72,12 +72,12 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     }
     for strength in Strength::ALL {
         let mut preferences =
-            problem.preferences.iter().filter(|own: &&Preference| own.strength == strength).peekable();
+            problem.preferences.iter().filter(|own| own.strength == strength).peekable();
         if preferences.peek().is_some() {
             writeln!(
                 out,
                 "(minimize {})",
-                application("+", "0", preferences.map(|own: &Preference| writer.penalty(own)))
+                application("+", "0", preferences.map(|own| writer.penalty(own)))
             )?;
         }
     }
@@ -116,13 +116,13 @@ impl Writer<'_> {
     }
 
     fn clause(&self, lits: &[Lit]) -> String {
-        application("or", "false", lits.iter().map(|lit: &Lit| self.literal(*lit)))
+        application("or", "false", lits.iter().map(|lit| self.literal(*lit)))
     }
 
     fn literal(&self, lit: Lit) -> String {
-        let positive: String = match self.problem.atom(lit.var()) {
+        let positive = match self.problem.atom(lit.var()) {
             Some(Atom { form, kind, bound }) => {
-                let (terms, symbol): (&[Term], &str) = (self.problem.form(*form), kind.relation(true).symbol());
+                let (terms, symbol) = (self.problem.form(*form), kind.relation(true).symbol());
                 if terms.iter().all(|(var, _)| self.problem.is_integer(*var)) {
                     // Among integers there are no fractions.
                     let whole = terms
@@ -140,14 +140,14 @@ impl Writer<'_> {
     }
 
     fn real_terms(&self, terms: &[Term]) -> impl Iterator<Item = String> {
-        terms.iter().map(|(var, factor): &Term| {
-            let name: String = self.name(Variable::Num(*var));
+        terms.iter().map(|(var, factor)| {
+            let name = self.name(Variable::Num(*var));
             product(factor, if self.problem.is_integer(*var) { format!("(to_real {name})") } else { name })
         })
     }
 
     fn expr(&self, expr: &LinearExpr) -> String {
-        let constant: Option<String> = (!expr.constant().is_zero()).then(|| number(expr.constant()));
+        let constant = (!expr.constant().is_zero()).then(|| number(expr.constant()));
         application("+", "0", self.real_terms(expr.terms()).chain(constant))
     }
 
@@ -156,8 +156,8 @@ impl Writer<'_> {
             Wish::Clause(lits) => format!("(ite {} 0 {})", self.clause(lits), number(weight)),
             Wish::Near(Constraint { expr, relation }) => {
                 let excesses =
-                    relation.barred_signs().map(|sign: Rational| self.expr(&(expr.clone() * &(sign * weight))));
-                application("+", "0", excesses.map(|excess: String| format!("(ite (> {excess} 0) {excess} 0)")))
+                    relation.barred_signs().map(|sign| self.expr(&(expr.clone() * &(sign * weight))));
+                application("+", "0", excesses.map(|excess| format!("(ite (> {excess} 0) {excess} 0)")))
             }
         }
     }

@@ -28,12 +28,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     input::at_most_one_stdin([&*args.input.file, &*args.certificate])?;
-    let (source, format): (Source, Format) = args.input.read()?;
-    let certificate: Source = input::read(&args.certificate)?;
-    let start: &str = certificate.text().trim_start();
-    let verdict: Result<(), String> =
+    let (source, format) = args.input.read()?;
+    let certificate = input::read(&args.certificate)?;
+    let start = certificate.text().trim_start();
+    let verdict =
         if start.starts_with(PROOF_HEADER) || (format == Format::Cnf && !start.starts_with('{')) {
-            let problem: Problem = if format == Format::Smt2 {
+            let problem = if format == Format::Smt2 {
                 lpsat_smtlib::load(&source)?.lowered()
             } else {
                 format.read_clauses(&source)?
@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             let check =
                 if start.starts_with(PROOF_HEADER) { lpsat_checker::check_proof } else { lpsat_checker::check_drat };
             check(&problem, certificate.text())
-                .map_err(|refusal: Refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line))
+                .map_err(|refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line))
         } else if format == Format::Smt2 {
             check_assertions(&lpsat_smtlib::load(&source)?, &SavedModel::read(&certificate)?, source.name())
         } else {
@@ -59,7 +59,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 
 fn check_clauses(problem: &Problem, saved: &SavedModel, file: &str) -> Result<(), String> {
     lpsat_checker::check_model(problem, &saved.for_problem(problem)?)
-        .map_err(|clause: Violation| format!("{file}:{}: {clause}", clause.line))
+        .map_err(|clause| format!("{file}:{}: {clause}", clause.line))
 }
 
 fn check_assertions(context: &Context, saved: &SavedModel, file: &str) -> Result<(), String> {
@@ -73,5 +73,5 @@ fn check_assertions(context: &Context, saved: &SavedModel, file: &str) -> Result
     }
     context
         .first_false_assertion(&values)
-        .map_or(Ok(()), |line: u32| Err(format!("{file}:{line}: the model makes this assertion false")))
+        .map_or(Ok(()), |line| Err(format!("{file}:{line}: the model makes this assertion false")))
 }

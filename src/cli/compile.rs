@@ -37,7 +37,7 @@ enum EncodingArg {
 
 impl Args {
     pub fn compile<'a>(&self, compiler: &'a Compiler<'a>) -> Result<Compiled<'a>, Failure> {
-        let encoding: Encoding = match self.encoding {
+        let encoding = match self.encoding {
             EncodingArg::Steps => Encoding::Steps,
             EncodingArg::Patterns => Encoding::Patterns,
         };
@@ -46,9 +46,9 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let pddl: Pddl = args.task.read(None)?;
-    let compiler: Compiler<'_> = Compiler::new(&pddl, args.task.semantics())?;
-    let compiled: Compiled<'_> = args.compile(&compiler)?;
-    output::print(|out: &mut dyn Write| text::write(&compiled.problem, out))?;
+    let pddl = args.task.read(None)?;
+    let compiler = Compiler::new(&pddl, args.task.semantics())?;
+    let compiled = args.compile(&compiler)?;
+    output::print(|out| text::write(&compiled.problem, out))?;
     Ok(Exit::Answered)
 }

@@ -14,25 +14,25 @@ pub struct Conjunction {
 
 impl Conjunction {
     pub fn read(input: &Input) -> Result<Conjunction, Failure> {
-        let (source, problem): (Source, Problem) = input.read_problem()?;
-        let mut this: Conjunction = Conjunction { source, problem, required: Vec::new() };
+        let (source, problem) = input.read_problem()?;
+        let mut this = Conjunction { source, problem, required: Vec::new() };
         if let Some((_, line)) = this.problem.integers().next() {
             return Err(this.refuse(line, "only real variables can be eliminated"));
         }
         if !this.problem.objectives.is_empty() {
-            let help: &str = "to minimise `x` in `codegen`, prefer a bound that it cannot pass, as in `weak: x <= 0`";
+            let help = "to minimise `x` in `codegen`, prefer a bound that it cannot pass, as in `weak: x <= 0`";
             return Err(Failure::Message(format!(
                 "{} has an objective, which cannot be eliminated\n  help: {help}",
                 this.source.name()
             )));
         }
         for clause in this.problem.clauses() {
-            let stated: Option<lcnf::Constraint> = match clause.lits {
+            let stated = match clause.lits {
                 [] => Some(lcnf::Constraint { expr: Rational::ONE.into(), relation: Relation::Eq }),
-                [lit, others @ ..] if others.iter().all(|other: &Lit| other == lit) => this.problem.constraint_of(*lit),
+                [lit, others @ ..] if others.iter().all(|other| other == lit) => this.problem.constraint_of(*lit),
                 _ => None,
             };
-            let Some(stated) = stated.filter(|stated: &lcnf::Constraint| stated.relation != Relation::Ne) else {
+            let Some(stated) = stated.filter(|stated| stated.relation != Relation::Ne) else {
                 return Err(this.refuse(clause.line, "expected one constraint, without Booleans, `|` or `!=`"));
             };
             this.required.push(stated);
@@ -43,30 +43,30 @@ impl Conjunction {
     pub fn refuse(&self, line: u32, message: impl Into<String>) -> Failure {
         let mut lines = self.source.text().split_inclusive('\n');
         let start: usize = lines.by_ref().take((line as usize).saturating_sub(1)).map(str::len).sum();
-        let end: usize = start + lines.next().map_or(0, |text: &str| text.trim_end().len());
+        let end = start + lines.next().map_or(0, |text| text.trim_end().len());
         self.source.locate(Mistake::new(Span { start, end }, message)).into()
     }
 
     /// The variables that an option lists, with commas between them.
     pub fn variables(&self, option: &str, lists: &[String]) -> Result<Vec<NumVar>, Failure> {
         // A quoted name may have a comma of its own.
-        let names = lists.iter().flat_map(|list: &String| match self.problem.lookup(list) {
+        let names = lists.iter().flat_map(|list| match self.problem.lookup(list) {
             Some(_) => vec![&**list],
-            None => list.split(',').map(str::trim).filter(|name: &&str| !name.is_empty()).collect(),
+            None => list.split(',').map(str::trim).filter(|name| !name.is_empty()).collect(),
         });
         let find = |name: &str| match self.problem.lookup(name) {
             Some(Variable::Num(var)) => Ok(var),
             _ => {
-                let nearest: Option<&str> =
+                let nearest =
                     lcnf::nearest_name(name, self.problem.named_variables().map(|(own, _)| own));
-                let hint: String =
-                    nearest.map_or(String::new(), |nearest: &str| format!("; did you mean `{nearest}`?"));
+                let hint =
+                    nearest.map_or(String::new(), |nearest| format!("; did you mean `{nearest}`?"));
                 Err(Failure::Message(format!("{option}: {} has no number called `{name}`{hint}", self.source.name())))
             }
         };
         let variables: Vec<NumVar> = names.map(find).collect::<Result<_, _>>()?;
         let mut seen: std::collections::BTreeSet<NumVar> = Default::default();
-        match variables.iter().find(|var: &&NumVar| !seen.insert(**var)) {
+        match variables.iter().find(|var| !seen.insert(**var)) {
             Some(var) => Err(Failure::Message(format!("{option}: `{}` is listed twice", self.name(*var)))),
             None => Ok(variables),
         }

@@ -32,8 +32,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let (_, problem): (Source, Problem) = args.input.read_problem()?;
-    output::print(|out: &mut dyn Write| match args.to {
+    let (_, problem) = args.input.read_problem()?;
+    output::print(|out| match args.to {
         Target::Lcnf => text::write(&problem, out),
         Target::Smt2 => lpsat_smtlib::write(&problem, out),
     })?;

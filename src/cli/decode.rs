@@ -32,19 +32,19 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let semantics: Semantics = args.compilation.task.semantics();
-    let pddl: Pddl = args.compilation.task.read(Some(&args.model))?;
-    let source: Source = input::read(&args.model)?;
-    let saved: SavedModel = SavedModel::read(&source)?;
-    let compiler: Compiler<'_> = Compiler::new(&pddl, semantics)?;
-    let compiled: Compiled<'_> = args.compilation.compile(&compiler)?;
+    let semantics = args.compilation.task.semantics();
+    let pddl = args.compilation.task.read(Some(&args.model))?;
+    let source = input::read(&args.model)?;
+    let saved = SavedModel::read(&source)?;
+    let compiler = Compiler::new(&pddl, semantics)?;
+    let compiled = args.compilation.compile(&compiler)?;
     let misfit = |reason: String| {
-        let help: &str = "give `decode` the same files and options as `compile`";
+        let help = "give `decode` the same files and options as `compile`";
         Failure::Message(format!("{} is no model of this task: {reason}\n  help: {help}", source.name()))
     };
-    let model: Model = saved.for_problem(&compiled.problem).map_err(misfit)?;
-    let solution: Solution = compiled.decode(&model).map_err(|flaw| misfit(flaw.to_string()))?;
-    output::print(|out: &mut dyn Write| {
+    let model = saved.for_problem(&compiled.problem).map_err(misfit)?;
+    let solution = compiled.decode(&model).map_err(|flaw| misfit(flaw.to_string()))?;
+    output::print(|out| {
         PlanReport::found(&solution, &Progress::default()).write(args.json, semantics, Notation::Exact, out)
     })?;
     Ok(Exit::Answered)

@@ -49,11 +49,11 @@ impl From<Error> for Failure {
 }
 
 fn origin() -> Origin {
-    let processors: String = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model: Option<&str> =
+    let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model =
         processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':')).map(|(_, model)| model);
-    let host: Option<String> = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
-    let host: Option<String> =
+    let host = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
+    let host =
         host.or_else(|| ["HOSTNAME", "COMPUTERNAME"].into_iter().find_map(|name| std::env::var(name).ok()));
     Origin {
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -63,22 +63,22 @@ fn origin() -> Origin {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let spec: Spec = Spec::read(&args.spec)?;
-    let mut folder: Folder =
-        Folder::open(&args.out, &spec, &|text: String| output::note(format_args!("note: {text}")))?;
-    let interrupt: Arc<AtomicBool> = watchdog::signal_flag();
+    let spec = Spec::read(&args.spec)?;
+    let mut folder =
+        Folder::open(&args.out, &spec, &|text| output::note(format_args!("note: {text}")))?;
+    let interrupt = watchdog::signal_flag();
     for other in &args.merge {
         output::note(format_args!("{} new runs from {}", folder.merge(other)?, other.display()));
     }
     if args.merge.is_empty() && !args.report_only {
-        let program: PathBuf =
+        let program =
             std::env::current_exe().map_err(|error| Failure::Message(format!("cannot find lpsat: {error}")))?;
-        let schedule: Schedule = Schedule { program, origin: origin(), jobs: args.jobs.get(), shard: args.shard };
-        let bar: &ProgressBar = output::progress();
+        let schedule = Schedule { program, origin: origin(), jobs: args.jobs.get(), shard: args.shard };
+        let bar = output::progress();
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {msg}").expect("the template is valid"),
         );
-        let result: Result<(), Error> =
+        let result =
             lpsat_experiment::run_missing(&spec, &mut folder, &schedule, &interrupt, &|done, total| {
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
@@ -90,7 +90,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         output::end_progress();
         result?;
     }
-    let summary: String = lpsat_experiment::write_report(&spec, &folder)?;
+    let summary = lpsat_experiment::write_report(&spec, &folder)?;
     output::print_line(format_args!("{summary}; the report is {}", args.out.join("report.html").display()))?;
     if interrupt.load(Ordering::Relaxed) {
         output::note("stopped: interrupted; the same command goes on from here");

@@ -48,8 +48,8 @@ enum Family {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let Family::Logistics { domain, cities, offices, airplanes, packages, seed }: Family = args.family;
-    output::print(|out: &mut dyn Write| match domain {
+    let Family::Logistics { domain, cities, offices, airplanes, packages, seed } = args.family;
+    output::print(|out| match domain {
         true => out.write_all(logistics::DOMAIN.as_bytes()),
         false => logistics::write_problem(Size { cities, offices, airplanes, packages }, seed, out),
     })?;

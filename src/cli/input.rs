@@ -23,16 +23,16 @@ impl Format {
     fn guess(start: &str) -> Option<Format> {
         let is_dimacs_comment = |line: &str| line.split_whitespace().next() == Some("c");
         let mut lines = start.split_inclusive('\n').map(str::trim_start);
-        let first: &str =
-            lines.find(|line: &&str| !line.is_empty() && !line.starts_with(';') && !is_dimacs_comment(line))?;
+        let first =
+            lines.find(|line| !line.is_empty() && !line.starts_with(';') && !is_dimacs_comment(line))?;
         if let Some(rest) = first.strip_prefix('(') {
             let rest: String =
-                std::iter::once(rest).chain(lines).filter(|line: &&str| !line.trim().is_empty()).take(1).collect();
-            let (word, _): (&str, &str) =
+                std::iter::once(rest).chain(lines).filter(|line| !line.trim().is_empty()).take(1).collect();
+            let (word, _) =
                 rest.trim_start().split_once(|c: char| c.is_whitespace() || "()".contains(c))?;
             return Some(if lpsat_smtlib::is_command(word) { Format::Smt2 } else { Format::Lcnf });
         }
-        let is_header: bool = first.split_whitespace().take(2).map(str::to_ascii_lowercase).eq(["p", "cnf"]);
+        let is_header = first.split_whitespace().take(2).map(str::to_ascii_lowercase).eq(["p", "cnf"]);
         if is_header { Some(Format::Cnf) } else { first.ends_with('\n').then_some(Format::Lcnf) }
     }
 
@@ -65,7 +65,7 @@ fn is_stdin(path: &Path) -> bool {
 }
 
 pub fn at_most_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
-    match paths.into_iter().filter(|path: &&Path| is_stdin(path)).nth(1) {
+    match paths.into_iter().filter(|path| is_stdin(path)).nth(1) {
         Some(_) => Err(Failure::Message("two files cannot both be standard input".to_owned())),
         None => Ok(()),
     }
@@ -93,13 +93,13 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
     if is_stdin(path) {
         return read_rest(Vec::new());
     }
-    let name: String = path.display().to_string();
-    let bytes: Vec<u8> = std::fs::read(path).map_err(|error: io::Error| unreadable(&name, &error))?;
+    let name = path.display().to_string();
+    let bytes = std::fs::read(path).map_err(|error| unreadable(&name, &error))?;
     Ok(Source::decode(name, bytes)?)
 }
 
 fn read_rest(mut bytes: Vec<u8>) -> Result<Source, Failure> {
-    io::stdin().read_to_end(&mut bytes).map_err(|error: io::Error| unreadable(STDIN_NAME, &error))?;
+    io::stdin().read_to_end(&mut bytes).map_err(|error| unreadable(STDIN_NAME, &error))?;
     Ok(Source::decode(STDIN_NAME, bytes)?)
 }
 
@@ -110,7 +110,7 @@ impl Input {
     }
 
     fn with_format(&self, source: Source) -> (Source, Format) {
-        let format: Format = self.stated_format().or_else(|| Format::guess(source.text())).unwrap_or(Format::Lcnf);
+        let format = self.stated_format().or_else(|| Format::guess(source.text())).unwrap_or(Format::Lcnf);
         (source, format)
     }
 
@@ -120,8 +120,8 @@ impl Input {
 
     /// Reads a problem of any format as LCNF.
     pub fn read_problem(&self) -> Result<(Source, Problem), Failure> {
-        let (source, format): (Source, Format) = self.read()?;
-        let problem: Problem = match format {
+        let (source, format) = self.read()?;
+        let problem = match format {
             Format::Smt2 => with_warning_if_empty(lpsat_smtlib::load_problem(&source)?, &source),
             _ => format.read_clauses(&source)?,
         };
@@ -134,10 +134,10 @@ impl Input {
         if !is_stdin(&self.file) {
             return self.read().map(|(source, format)| Opened::Whole(source, format));
         }
-        let mut start: Vec<u8> = Vec::new();
+        let mut start = Vec::new();
         let mut chunk: Vec<u8> = vec![0; 1 << 16];
         while start.len() < LONGEST_PREAMBLE {
-            let len: usize = io::stdin().read(&mut chunk).map_err(|error: io::Error| unreadable(STDIN_NAME, &error))?;
+            let len = io::stdin().read(&mut chunk).map_err(|error| unreadable(STDIN_NAME, &error))?;
             start.extend_from_slice(&chunk[..len]);
             if len == 0 || Source::is_utf16(&start) {
                 break;
@@ -150,7 +150,7 @@ impl Input {
                 _ => {}
             }
         }
-        let (source, format): (Source, Format) = self.with_format(read_rest(start)?);
+        let (source, format) = self.with_format(read_rest(start)?);
         Ok(Opened::Whole(source, format))
     }
 }

@@ -79,14 +79,14 @@ enum Command {
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
     // The generator panics when a write fails, so it gets a buffer.
-    let mut script: Vec<u8> = Vec::new();
+    let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "lpsat", &mut script);
     output::print(|out| out.write_all(&script))?;
     Ok(Exit::Answered)
 }
 
 fn main() -> ExitCode {
-    let result: Result<Exit, Failure> = match Cli::parse().command {
+    let result = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),

@@ -18,7 +18,7 @@ pub fn progress() -> &'static ProgressBar {
 }
 
 pub fn end_progress() {
-    PROGRESS.get().inspect(|bar: &&ProgressBar| bar.finish_and_clear());
+    PROGRESS.get().inspect(|bar| bar.finish_and_clear());
 }
 
 fn without_progress<T>(action: impl FnOnce() -> T) -> T {
@@ -30,11 +30,11 @@ fn without_progress<T>(action: impl FnOnce() -> T) -> T {
 
 /// Writes results, and flushes them.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let result: io::Result<()> = without_progress(|| {
-        let mut out: BufWriter<io::StdoutLock<'_>> = BufWriter::new(io::stdout().lock());
+    let result = without_progress(|| {
+        let mut out = BufWriter::new(io::stdout().lock());
         write(&mut out).and_then(|()| out.flush())
     });
-    result.map_err(|error: io::Error| match error.kind() {
+    result.map_err(|error| match error.kind() {
         ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::Message(format!("cannot write the output: {error}")),
     })
@@ -42,7 +42,7 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
 
 /// What `write` writes.
 pub fn to_text(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
-    let mut bytes: Vec<u8> = Vec::new();
+    let mut bytes = Vec::new();
     write(&mut bytes).expect("a vector takes any bytes");
     String::from_utf8_lossy(&bytes).into_owned()
 }
@@ -53,7 +53,7 @@ pub fn write_json(value: &impl serde::Serialize, out: &mut dyn Write) -> io::Res
 }
 
 pub fn print_line(text: impl Display) -> Result<(), Failure> {
-    print(|out: &mut dyn Write| writeln!(out, "{text}"))
+    print(|out| writeln!(out, "{text}"))
 }
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.

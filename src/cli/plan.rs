@@ -60,24 +60,24 @@ enum StrategyArg {
 
 impl Args {
     fn settings(&self) -> Result<Settings, Failure> {
-        let semantics: Semantics = self.task.semantics();
+        let semantics = self.task.semantics();
         if self.optimize && semantics != Semantics::Sequential {
             return Err(Failure::Message("--optimize needs the sequential semantics".to_owned()));
         }
-        let strategies: Strategies = match self.strategy {
+        let strategies = match self.strategy {
             StrategyArg::All => Strategies::All,
             StrategyArg::Steps => Strategies::Whole(Encoding::Steps),
             StrategyArg::Patterns => Strategies::Whole(Encoding::Patterns),
             StrategyArg::Goals => Strategies::Goals,
         };
-        let Args { shortest, max_steps, optimize, .. }: Args = *self;
+        let Args { shortest, max_steps, optimize, .. } = *self;
         Ok(Settings { options: self.search.options(), semantics, shortest, max_steps, optimize, strategies })
     }
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let settings: Settings = args.settings()?;
-    let (json, semantics): (bool, Semantics) = (args.search.json, settings.semantics);
+    let settings = args.settings()?;
+    let (json, semantics) = (args.search.json, settings.semantics);
     let notation = args.search.decimals.notation();
     // `-` is standard output, which gets the plan anyway.
     let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
@@ -88,17 +88,17 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     };
     let last_words = |progress: Progress, best: Option<Solution>| {
         move |stats: &Stats| {
-            let progress: Progress = Progress { stats: *stats, ..progress };
-            let (report, exit): (PlanReport, Exit) = match &best {
+            let progress = Progress { stats: *stats, ..progress };
+            let (report, exit) = match &best {
                 Some(solution) => (PlanReport::found(solution, &progress), Exit::Answered),
                 None => (PlanReport::unknown(&progress), Exit::Stopped),
             };
-            (output::to_text(|out: &mut dyn Write| report.write(json, semantics, notation, out)), exit)
+            (output::to_text(|out| report.write(json, semantics, notation, out)), exit)
         }
     };
     let (mut progress, mut has_plan): (Progress, bool) = Default::default();
-    let watchdog: Watchdog = Watchdog::start(&args.search, last_words(progress, None));
-    let pddl: Pddl = args.task.read(None)?;
+    let watchdog = Watchdog::start(&args.search, last_words(progress, None));
+    let pddl = args.task.read(None)?;
     let mut hear = |latest: Progress, best: Option<&Solution>| {
         progress = latest;
         if let Some((file, best)) = file.as_ref().filter(|file| file.is_replaceable()).zip(best)
@@ -116,9 +116,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             });
         }
     };
-    let answer: Answer = lpsat_planner::plan(&pddl, &settings, &watchdog.limits(), &mut hear)?;
+    let answer = lpsat_planner::plan(&pddl, &settings, &watchdog.limits(), &mut hear)?;
     watchdog.stand_down();
-    let report: PlanReport = match &answer {
+    let report = match &answer {
         Answer::Plan(solution) => PlanReport::found(solution, &progress),
         Answer::Impossible(reason) => PlanReport::impossible(reason.clone(), &progress),
         Answer::Stopped(_) | Answer::OutOfSteps => PlanReport::unknown(&progress),
@@ -126,12 +126,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     // The plan goes to each place even if the other fails.
     let has_plan = matches!(answer, Answer::Plan(_));
     let saved = file.as_ref().filter(|_| has_plan).map_or(Ok(()), |file| save(file, &report));
-    saved.and(output::print(|out: &mut dyn Write| report.write(json, semantics, notation, out)))?;
+    saved.and(output::print(|out| report.write(json, semantics, notation, out)))?;
     if let Some(path) = path.filter(|_| !has_plan) {
         output::note(format_args!("note: no plan was written to {}", path.display()));
     }
     if answer == Answer::OutOfSteps {
-        let was_asked: bool = args.max_steps.is_some_and(|most: usize| progress.least_steps > most);
+        let was_asked = args.max_steps.is_some_and(|most| progress.least_steps > most);
         output::note(if was_asked {
             "stopped: the step limit was reached"
         } else if settings.strategies == Strategies::Goals {

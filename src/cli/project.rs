@@ -27,22 +27,22 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let stated: Conjunction = Conjunction::read(&args.input)?;
+    let stated = Conjunction::read(&args.input)?;
     if !stated.problem.preferences.is_empty() {
         output::note("note: preferences restrict nothing, so they are left out");
     }
-    let mut result: Problem = Problem::new();
-    let mut renamed: BTreeMap<NumVar, NumVar> = BTreeMap::new();
+    let mut result = Problem::new();
+    let mut renamed = BTreeMap::new();
     for var in stated.variables("--keep", &args.keep)? {
-        renamed.extend(result.named_real(stated.name(var)).ok().map(|new: NumVar| (var, new)));
+        renamed.extend(result.named_real(stated.name(var)).ok().map(|new| (var, new)));
     }
-    let keep: Vec<Variable> = renamed.keys().map(|var: &NumVar| Variable::from_index(var.index())).collect();
+    let keep: Vec<Variable> = renamed.keys().map(|var| Variable::from_index(var.index())).collect();
     let required: Vec<Constraint> = stated.required.iter().cloned().map(Constraint::from_lcnf).collect();
-    let projection: Vec<Constraint> = hierarchy::project(&required, &keep)
-        .map_err(|error: hierarchy::Error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
+    let projection = hierarchy::project(&required, &keep)
+        .map_err(|error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
     for constraint in projection.into_iter().filter_map(Constraint::into_lcnf) {
-        result.add_trigger(Lit::TRUE, conjunction::renamed(&constraint, |var: NumVar| renamed[&var]));
+        result.add_trigger(Lit::TRUE, conjunction::renamed(&constraint, |var| renamed[&var]));
     }
-    output::print(|out: &mut dyn Write| text::write(&result, out))?;
+    output::print(|out| text::write(&result, out))?;
     Ok(Exit::Answered)
 }

@@ -18,15 +18,15 @@ pub struct ProofFile {
 impl ProofFile {
     pub fn create(path: &Path, format: ProofFormat) -> Result<(ProofFile, ProofWriter), Failure> {
         // `/dev/stdout` may lead to an ordinary file, which has other output too.
-        let is_special: bool = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
-            || fs::metadata(path).is_ok_and(|found: fs::Metadata| !found.is_file());
-        let path: PathBuf = path.canonicalize().ok().filter(|_| !is_special).unwrap_or_else(|| path.to_owned());
-        let mut draft: PathBuf = path.clone();
+        let is_special = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
+            || fs::metadata(path).is_ok_and(|found| !found.is_file());
+        let path = path.canonicalize().ok().filter(|_| !is_special).unwrap_or_else(|| path.to_owned());
+        let mut draft = path.clone();
         draft.as_mut_os_string().push(format!(".{}.part", std::process::id()));
-        let this: ProofFile = ProofFile { path, draft: (!is_special).then_some(draft) };
-        let file: io::Result<File> =
+        let this = ProofFile { path, draft: (!is_special).then_some(draft) };
+        let file =
             this.draft.as_ref().map_or_else(|| File::options().append(true).open(&this.path), File::create);
-        let file: File = file.map_err(|error: io::Error| this.failure(&error))?;
+        let file = file.map_err(|error| this.failure(&error))?;
         Ok((this, ProofWriter::new(format, Box::new(file))))
     }
 
@@ -39,8 +39,8 @@ impl ProofFile {
             output::note("note: no proof was written, since a proof shows only that there is no solution");
             return Ok(());
         }
-        let moved = |()| self.draft.as_ref().map_or(Ok(()), |draft: &PathBuf| fs::rename(draft, &self.path));
-        written.and_then(moved).map_err(|error: io::Error| self.failure(&error))
+        let moved = |()| self.draft.as_ref().map_or(Ok(()), |draft| fs::rename(draft, &self.path));
+        written.and_then(moved).map_err(|error| self.failure(&error))
     }
 }
 

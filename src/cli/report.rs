@@ -163,15 +163,15 @@ impl<'a> Report<'a> {
     /// the objectives.
     pub fn of_model(problem: &'a Problem, model: &Model, optima: &[Optimum], stats: &Stats) -> Report<'a> {
         lpsat_checker::check_model(problem, model).expect("a bug in lpsat: the model that it found is wrong");
-        let mut report: Report<'a> =
+        let mut report =
             Report { model: Some(named_values(problem, model)), ..Report::new(Status::Sat, stats) };
         if !problem.has_wishes() {
             return report;
         }
-        let mut values: Vec<Rational> = vec![Rational::ZERO; Strength::ALL.len()];
-        let mut violated: Vec<u32> = Vec::new();
+        let mut values = vec![Rational::ZERO; Strength::ALL.len()];
+        let mut violated = Vec::new();
         for preference in &problem.preferences {
-            let penalty: Rational = preference.penalty(problem, model);
+            let penalty = preference.penalty(problem, model);
             violated.extend(penalty.is_positive().then_some(preference.line));
             values[preference.strength as usize] += penalty;
         }
@@ -181,14 +181,14 @@ impl<'a> Report<'a> {
             .chain(problem.objectives.iter().map(|objective| objective.maximize));
         let mut best: Vec<Optimum> = values.into_iter().map(Optimum::Attained).collect();
         for ((own, least), maximize) in best.iter_mut().zip(optima).zip(signs) {
-            let proved: Optimum = if maximize { -least.clone() } else { least.clone() };
+            let proved = if maximize { -least.clone() } else { least.clone() };
             assert!(
                 !matches!(proved, Optimum::Attained(_)) || proved == *own,
                 "a bug in lpsat: its model is not optimal"
             );
             *own = proved;
         }
-        let (penalties, objectives): (&[Optimum], &[Optimum]) = best.split_at(Strength::ALL.len());
+        let (penalties, objectives) = best.split_at(Strength::ALL.len());
         report.set_objectives(objectives, optima.len() == best.len());
         report.preferences = Some(Preferences {
             penalties: Strength::ALL
@@ -196,7 +196,7 @@ impl<'a> Report<'a> {
                 .zip(penalties)
                 .map(|(strength, least)| (strength.name(), Extent::from(least).value))
                 .collect(),
-            penalties_attained: penalties.iter().all(|least: &Optimum| Extent::from(least).attained),
+            penalties_attained: penalties.iter().all(|least| Extent::from(least).attained),
             violated,
             are_stated: !problem.preferences.is_empty(),
         });
@@ -215,7 +215,7 @@ impl<'a> Report<'a> {
     /// With `source`, the lines themselves can be printed.
     pub fn with_core(self, core: Option<Core<u32>>, source: Option<&Source>) -> Report<'a> {
         let with_texts = |Core { members, is_minimal }: Core<u32>| {
-            let lines = source.into_iter().flat_map(|source: &Source| source.text().split('\n')).zip(1..);
+            let lines = source.into_iter().flat_map(|source| source.text().split('\n')).zip(1..);
             let texts = lines
                 .filter(|(_, number)| members.binary_search(number).is_ok())
                 .map(|(text, _)| text.trim().to_owned());
@@ -238,13 +238,13 @@ impl<'a> Report<'a> {
     pub fn was_cut_short(&self) -> bool {
         self.status == Status::Unknown
             || (self.status == Status::Sat && self.objectives.is_some())
-            || self.core.as_ref().is_some_and(|core: &CoreLines| !core.core_is_minimal)
+            || self.core.as_ref().is_some_and(|core| !core.core_is_minimal)
     }
 
     /// `mark` starts a comment, and `prefix` every other line.
     fn write_core(&self, mark: &str, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
         let Some(CoreLines { core, core_is_minimal, texts, .. }) = &self.core else { return Ok(()) };
-        let doubt: &str = if *core_is_minimal { "none can be left out" } else { "the set may not be minimal" };
+        let doubt = if *core_is_minimal { "none can be left out" } else { "the set may not be minimal" };
         writeln!(out, "{mark} These lines cannot hold together, and {doubt}:")?;
         core.iter().zip(texts).try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))
     }
@@ -260,7 +260,7 @@ impl<'a> Report<'a> {
             let lines: Vec<String> = violated.iter().map(u32::to_string).collect();
             writeln!(out, "# missed lines: {}", if lines.is_empty() { "none".to_owned() } else { lines.join(", ") })?;
         }
-        self.objectives.iter().flatten().zip(1..).try_for_each(|(Extent { value, attained }, number): (_, u32)| {
+        self.objectives.iter().flatten().zip(1..).try_for_each(|(Extent { value, attained }, number)| {
             match value {
                 Some(Number(value)) => {
                     writeln!(out, "# objective {number}: {}{}", notation.show(value), caveat(*attained))
@@ -299,13 +299,13 @@ impl<'a> Report<'a> {
         let literal =
             |(Exact(value), number): (&Exact, i64)| if *value == Value::Bool(true) { number } else { -number };
         let literals: Vec<String> =
-            model.values().zip(1..).map(literal).chain([0]).map(|lit: i64| lit.to_string()).collect();
-        literals.chunks(LITERALS_PER_LINE).try_for_each(|line: &[String]| writeln!(out, "v {}", line.join(" ")))
+            model.values().zip(1..).map(literal).chain([0]).map(|lit| lit.to_string()).collect();
+        literals.chunks(LITERALS_PER_LINE).try_for_each(|line| writeln!(out, "v {}", line.join(" ")))
     }
 }
 
 pub fn stats_table(stats: &Stats, time: Duration) -> String {
-    let rows: [(&str, String); 8] = [
+    let rows = [
         ("seconds", format!("{:.3}", time.as_secs_f64())),
         ("decisions", stats.decisions.to_string()),
         ("propagations", stats.propagations.to_string()),

@@ -20,20 +20,20 @@ pub struct SavedModel {
 
 impl SavedModel {
     pub fn read(source: &Source) -> Result<SavedModel, Diagnostic> {
-        let text: &str = source.text();
+        let text = source.text();
         let saved: Saved<'_> = serde_json::from_str(text)
-            .map_err(|error: serde_json::Error| source.locate(syntax_mistake(text, &error)))?;
+            .map_err(|error| source.locate(syntax_mistake(text, &error)))?;
         let Some(model) = saved.model else {
-            let mistake: Mistake = Mistake::new(Span::at(0), "there is no \"model\" here")
+            let mistake = Mistake::new(Span::at(0), "there is no \"model\" here")
                 .help("`lpsat solve --json` writes one when the answer is sat");
             return Err(source.locate(mistake));
         };
         let entry = |(name, raw): (String, &RawValue)| {
-            let start: usize = raw.get().as_ptr().addr() - text.as_ptr().addr();
-            let span: Span = Span { start, end: start + raw.get().len() };
+            let start = raw.get().as_ptr().addr() - text.as_ptr().addr();
+            let span = Span { start, end: start + raw.get().len() };
             value(raw.get())
-                .map(|value: Value| (name, value))
-                .map_err(|error: ParseNumberError| source.locate(Mistake::new(span, error.to_string())))
+                .map(|value| (name, value))
+                .map_err(|error| source.locate(Mistake::new(span, error.to_string())))
         };
         Ok(SavedModel { values: model.into_iter().map(entry).collect::<Result<_, _>>()? })
     }
@@ -54,8 +54,8 @@ impl SavedModel {
 
     /// The values of the named variables of `problem`, all of which must have one.
     pub fn for_problem(&self, problem: &Problem) -> Result<Model, String> {
-        let mut bools: Vec<bool> = vec![false; problem.bool_count()];
-        let mut nums: Vec<Rational> = vec![Rational::ZERO; problem.num_count()];
+        let mut bools = vec![false; problem.bool_count()];
+        let mut nums = vec![Rational::ZERO; problem.num_count()];
         for (name, variable) in problem.named_variables() {
             match variable {
                 Variable::Bool(var) => bools[var.index()] = self.bool(name)?,
@@ -76,9 +76,9 @@ fn value(json: &str) -> Result<Value, ParseNumberError> {
 
 fn syntax_mistake(text: &str, error: &serde_json::Error) -> Mistake {
     let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-    let near: usize = line_start + error.column().saturating_sub(1);
-    let offset: usize = (0..=near.min(text.len())).rfind(|offset: &usize| text.is_char_boundary(*offset)).unwrap_or(0);
-    let message: String = error.to_string();
+    let near = line_start + error.column().saturating_sub(1);
+    let offset = (0..=near.min(text.len())).rfind(|offset| text.is_char_boundary(*offset)).unwrap_or(0);
+    let message = error.to_string();
     let cause: &str = message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause);
     Mistake::new(Span::at(offset), format!("neither a proof nor a model in JSON: {cause}"))
 }

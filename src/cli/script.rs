@@ -28,10 +28,10 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(args: &'a Args, watchdog: &'a Watchdog) -> Result<Script<'a>, Failure> {
-        let mut session: ManuallyDrop<Session> =
+        let mut session =
             ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
         session.set_notation(args.search.decimals.notation());
-        let proof: Option<ProofFile> = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
+        let proof = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
         Ok(Script { session, watchdog, args, proof, has_commands: false, has_checked: false, exit: Exit::Answered })
     }
 
@@ -59,10 +59,10 @@ impl<'a> Script<'a> {
 
     /// Runs up to the end or a faulty command. Breaks if no more commands are to be run.
     fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
-        let mut lexer: Lexer<'_> = Lexer::new(source);
+        let mut lexer = Lexer::new(source);
         while let Some(reply) = self.session.step(&mut lexer) {
-            let is_unknown: bool = reply == Reply::Checked && matches!(self.session.answer(), Some(Answer::Unknown(_)));
-            let is_last: bool = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
+            let is_unknown = reply == Reply::Checked && matches!(self.session.answer(), Some(Answer::Unknown(_)));
+            let is_last = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
             // After a limit, the commands that ask for the best model so far are still answered.
             if is_last || (reply == Reply::Checked && self.watchdog.reason().is_some()) {
                 self.watchdog.stand_down();
@@ -105,12 +105,12 @@ impl<'a> Script<'a> {
             return Ok(());
         }
         let Some(answer) = self.session.answer() else { return Ok(()) };
-        let stats: Stats = self.session.context().stats();
-        let report: Report<'_> = match answer {
+        let stats = self.session.context().stats();
+        let report = match answer {
             Answer::Sat(values, _) => {
                 let names = self.session.context().terms().variables().iter().map(|variable| &*variable.name);
                 let (best, proved): (Vec<Optimum>, Vec<bool>) = self.session.objectives().into_iter().unzip();
-                let mut report: Report<'_> = Report::new(Status::Sat, &stats);
+                let mut report = Report::new(Status::Sat, &stats);
                 report.model = Some(names.zip(values.iter().cloned().map(Exact)).collect());
                 if !best.is_empty() {
                     report.set_objectives(&best, !proved.contains(&false));
@@ -121,7 +121,7 @@ impl<'a> Script<'a> {
             Answer::FrontUsedUp => Report::new(Status::Unsat, &stats),
             Answer::Unknown(_) => Report::new(Status::Unknown, &stats),
         };
-        output::print(|out: &mut dyn Write| report.write(Style::Json, out))
+        output::print(|out| report.write(Style::Json, out))
     }
 
     fn finish(self) -> Exit {

@@ -72,13 +72,13 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl SearchArgs {
     pub fn options(&self) -> Options {
-        let learning: Learning = match self.learning {
+        let learning = match self.learning {
             LearningArg::None => Learning::None,
             LearningArg::Global => Learning::Global,
             LearningArg::Minimal => Learning::Minimal,
         };
-        let SearchArgs { restarts, forget, noise, trigger_bias, .. }: SearchArgs = *self;
-        let strategy: Strategy = Strategy { restarts, forget, noise, trigger_bias };
+        let SearchArgs { restarts, forget, noise, trigger_bias, .. } = *self;
+        let strategy = Strategy { restarts, forget, noise, trigger_bias };
         Options { seed: self.seed, learning, strategy, threads: self.threads.into(), ..Options::default() }
     }
 }

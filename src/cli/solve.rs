@@ -58,22 +58,22 @@ impl Args {
         let Some(path) = &self.proof else { return Ok(None) };
         if path
             .canonicalize()
-            .is_ok_and(|path: PathBuf| self.input.file.canonicalize().is_ok_and(|input| input == path))
+            .is_ok_and(|path| self.input.file.canonicalize().is_ok_and(|input| input == path))
         {
             return Err(Failure::Message(format!("the proof would overwrite the problem, {}", path.display())));
         }
-        let (file, writer): (ProofFile, ProofWriter) = ProofFile::create(path, format)?;
+        let (file, writer) = ProofFile::create(path, format)?;
         start(writer);
         Ok(Some(file))
     }
 }
 
 fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
-    move |stats: &Stats| (output::to_text(|out| Report::new(Status::Unknown, stats).write(style, out)), Exit::Stopped)
+    move |stats| (output::to_text(|out| Report::new(Status::Unknown, stats).write(style, out)), Exit::Stopped)
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let watchdog: Watchdog = Watchdog::start(&args.search, unknown(args.style(args.input.stated_format())));
+    let watchdog = Watchdog::start(&args.search, unknown(args.style(args.input.stated_format())));
     match args.input.open()? {
         Opened::Dialogue(stream) => Script::new(args, &watchdog)?.run_dialogue(stream),
         Opened::Whole(source, Format::Smt2) => Script::new(args, &watchdog)?.run_file(&source),
@@ -82,35 +82,35 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 }
 
 fn solve_clauses(source: &Source, format: Format, args: &Args, watchdog: &Watchdog) -> Result<Exit, Failure> {
-    let style: Style = args.style(Some(format));
+    let style = args.style(Some(format));
     watchdog.set_last_words(unknown(style));
     // The process ends after the answer, and the system frees memory faster than destructors do.
-    let mut solver: ManuallyDrop<Solver> =
+    let mut solver =
         ManuallyDrop::new(Solver::new(format.read_clauses(source)?, &args.search.options()));
-    let proof_format: ProofFormat = if format == Format::Cnf { ProofFormat::Drat } else { ProofFormat::Lpsat };
-    let proof: Option<ProofFile> = args.start_proof(proof_format, |writer: ProofWriter| solver.start_proof(writer))?;
-    let outcome: Outcome = solver.solve(&[], &watchdog.limits());
-    let refuted: Exit = if format == Format::Cnf { Exit::Unsatisfiable } else { Exit::Answered };
+    let proof_format = if format == Format::Cnf { ProofFormat::Drat } else { ProofFormat::Lpsat };
+    let proof = args.start_proof(proof_format, |writer| solver.start_proof(writer))?;
+    let outcome = solver.solve(&[], &watchdog.limits());
+    let refuted = if format == Format::Cnf { Exit::Unsatisfiable } else { Exit::Answered };
     if outcome == Outcome::Unsat && args.core {
         let mut members: Vec<u32> = solver.problem().clauses().map(|clause| clause.line).collect();
         members.extend(solver.problem().integers().map(|(_, line)| line));
         members.sort_unstable();
         members.dedup();
-        let report: Report<'_> = Report::new(Status::Unsat, &solver.stats())
+        let report = Report::new(Status::Unsat, &solver.stats())
             .with_core(Some(Core { members, is_minimal: false }), Some(source));
-        let text: String = output::to_text(|out: &mut dyn Write| report.write(style, out));
+        let text = output::to_text(|out| report.write(style, out));
         watchdog.set_last_words(move |_| (text.clone(), refuted));
     }
-    proof.map_or(Ok(()), |file: ProofFile| file.finish(solver.finish_proof(), outcome == Outcome::Unsat))?;
+    proof.map_or(Ok(()), |file| file.finish(solver.finish_proof(), outcome == Outcome::Unsat))?;
     let original: Arc<Problem>;
-    let (report, exit): (Report<'_>, Exit) = match outcome {
+    let (report, exit) = match outcome {
         Outcome::Sat(model) if solver.problem().has_wishes() => {
             original = Arc::new(solver.problem().clone());
-            let best: Best = optimize(&mut solver, model, &original, style, watchdog);
+            let best = optimize(&mut solver, model, &original, style, watchdog);
             (Report::of_model(&original, &best.model, &best.optima, &solver.stats()), Exit::Answered)
         }
         Outcome::Sat(model) => {
-            let exit: Exit = if format == Format::Cnf { Exit::Satisfiable } else { Exit::Answered };
+            let exit = if format == Format::Cnf { Exit::Satisfiable } else { Exit::Answered };
             (Report::of_model(solver.problem(), &model, &[], &solver.stats()), exit)
         }
         Outcome::Unsat => {
@@ -120,7 +120,7 @@ fn solve_clauses(source: &Source, format: Format, args: &Args, watchdog: &Watchd
         Outcome::Unknown(_) => (Report::new(Status::Unknown, &solver.stats()), Exit::Stopped),
     };
     watchdog.stand_down();
-    output::print(|out: &mut dyn Write| report.write(style, out))?;
+    output::print(|out| report.write(style, out))?;
     watchdog.sign_off(report.was_cut_short(), &solver.stats());
     Ok(exit)
 }
@@ -128,12 +128,12 @@ fn solve_clauses(source: &Source, format: Format, args: &Args, watchdog: &Watchd
 /// The watchdog always has the best model so far, in case the search does not stop in time.
 fn optimize(solver: &mut Solver, model: Model, original: &Arc<Problem>, style: Style, watchdog: &Watchdog) -> Best {
     let mut keep = |model: &Model| {
-        let (problem, model): (Arc<Problem>, Model) = (Arc::clone(original), model.clone());
-        watchdog.set_last_words(move |stats: &Stats| {
+        let (problem, model) = (Arc::clone(original), model.clone());
+        watchdog.set_last_words(move |stats| {
             (output::to_text(|out| Report::of_model(&problem, &model, &[], stats).write(style, out)), Exit::Answered)
         });
     };
     keep(&model);
-    let costs: Vec<Cost> = lpsat_engine::costs_of(solver.problem_mut());
+    let costs = lpsat_engine::costs_of(solver.problem_mut());
     lpsat_engine::minimize(solver, &costs, &[], model, &watchdog.limits(), &mut keep)
 }

@@ -43,8 +43,8 @@ impl TaskArgs {
     /// Reads both files and prints their warnings. `other` is a file that the command will read too.
     pub fn read(&self, other: Option<&Path>) -> Result<Pddl, Failure> {
         input::at_most_one_stdin([&*self.domain, &*self.problem].into_iter().chain(other))?;
-        let pddl: Pddl = Pddl::read(input::read(&self.domain)?, input::read(&self.problem)?)?;
-        pddl.warnings().iter().for_each(|warning: &Diagnostic| output::note(format_args!("warning: {warning}")));
+        let pddl = Pddl::read(input::read(&self.domain)?, input::read(&self.problem)?)?;
+        pddl.warnings().iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
         Ok(pddl)
     }
 }
@@ -169,7 +169,7 @@ impl PlanReport {
             if semantics == Semantics::Simultaneous {
                 writeln!(out, "; step {number}")?;
             }
-            actions.by_ref().take(*size).try_for_each(|action: &String| writeln!(out, "{action}"))?;
+            actions.by_ref().take(*size).try_for_each(|action| writeln!(out, "{action}"))?;
         }
         writeln!(out, "; steps: {}", sizes.len())?;
         self.metric.iter().try_for_each(|Number(metric)| writeln!(out, "; metric: {}", notation.show(metric)))?;

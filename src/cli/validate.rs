@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let pddl: Pddl = args.task.read(Some(&args.plan))?;
+    let pddl = args.task.read(Some(&args.plan))?;
     let file = PlanFile::read(&input::read(&args.plan)?, &pddl)?;
     for warning in &file.warnings {
         output::note(format_args!("warning: {warning}"));
@@ -62,9 +62,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             (text, fields)
         }
     };
-    let printed: Result<(), Failure> =
+    let printed =
         output::print(
-            |out: &mut dyn Write| if args.json { output::write_json(&fields, out) } else { writeln!(out, "{text}") },
+            |out| if args.json { output::write_json(&fields, out) } else { writeln!(out, "{text}") },
         );
     // A refusal must show in the exit code even if nobody reads the reason.
     if verdict.is_ok() { printed.map(|()| Exit::Answered) } else { Ok(Exit::Refused) }

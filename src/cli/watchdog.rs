@@ -54,7 +54,7 @@ pub fn holds_more_than(limit: u64) -> bool {
 
 /// A flag that Ctrl-C and SIGTERM set.
 pub fn signal_flag() -> Arc<AtomicBool> {
-    let flag: Arc<AtomicBool> = Arc::default();
+    let flag = Arc::default();
     for signal in [SIGINT, SIGTERM] {
         // Without the handler, the signal still ends the process.
         _ = signal_hook::flag::register(signal, Arc::clone(&flag));
@@ -64,10 +64,10 @@ pub fn signal_flag() -> Arc<AtomicBool> {
 
 impl Watchdog {
     pub fn start(args: &SearchArgs, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) -> Watchdog {
-        let start: Instant = Instant::now();
-        let shared: Arc<Shared> = Arc::new(Shared {
+        let start = Instant::now();
+        let shared = Arc::new(Shared {
             start,
-            deadline: args.timeout.and_then(|timeout: Duration| start.checked_add(timeout)),
+            deadline: args.timeout.and_then(|timeout| start.checked_add(timeout)),
             memory_limit: args.memory,
             signalled: signal_flag(),
             interrupt: Arc::default(),
@@ -76,7 +76,7 @@ impl Watchdog {
             reason: OnceLock::new(),
             last_words: Mutex::new(Some(Box::new(last_words))),
         });
-        let watched: Arc<Shared> = Arc::clone(&shared);
+        let watched = Arc::clone(&shared);
         thread::spawn(move || watched.watch());
         Watchdog { shared, show_stats: args.stats }
     }
@@ -135,16 +135,16 @@ impl Shared {
     fn reason(&self) -> Option<&'static str> {
         if self.signalled.load(Ordering::Relaxed) {
             _ = self.reason.set("interrupted");
-        } else if self.deadline.is_some_and(|deadline: Instant| Instant::now() >= deadline) {
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             _ = self.reason.set("the time limit was reached");
         }
         self.reason.get().copied()
     }
 
     fn watch(&self) {
-        let on_terminal: bool = std::io::stderr().is_terminal();
-        let mut shown: Stats = Stats::default();
-        let reason: &str = loop {
+        let on_terminal = std::io::stderr().is_terminal();
+        let mut shown = Stats::default();
+        let reason = loop {
             thread::sleep(POLL);
             if self.is_out_of_memory() {
                 _ = self.reason.set("the memory limit was reached");
@@ -153,11 +153,11 @@ impl Shared {
                 break reason;
             }
             // Counts that stand still mean that the program waits for its user.
-            let stats: Stats = *lock(&self.progress);
+            let stats = *lock(&self.progress);
             if on_terminal && stats != shown && self.start.elapsed() > QUIET_START && lock(&self.last_words).is_some() {
                 shown = stats;
                 let Stats { conflicts, pivots, restarts, .. } = stats;
-                let seconds: f64 = self.start.elapsed().as_secs_f64();
+                let seconds = self.start.elapsed().as_secs_f64();
                 output::progress().set_message(format!(
                     "{seconds:.1} s, {}{conflicts} conflicts, {pivots} pivots, {restarts} restarts",
                     lock(&self.stage)
@@ -167,7 +167,7 @@ impl Shared {
         self.interrupt.store(true, Ordering::Relaxed);
         thread::sleep(if self.is_out_of_memory() { POLL } else { GRACE });
         if let Some(last_words) = &*lock(&self.last_words) {
-            let (text, exit): (String, Exit) = last_words(&lock(&self.progress));
+            let (text, exit) = last_words(&lock(&self.progress));
             output::end_progress();
             _ = output::print(|out| out.write_all(text.as_bytes()));
             output::note(format_args!("stopped: {reason}"));

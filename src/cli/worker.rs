@@ -24,18 +24,18 @@ enum Event {
 }
 
 pub fn run() -> Result<Exit, Failure> {
-    let mut line: String = String::new();
-    io::stdin().read_line(&mut line).map_err(|error: io::Error| input::unreadable(input::STDIN_NAME, &error))?;
+    let mut line = String::new();
+    io::stdin().read_line(&mut line).map_err(|error| input::unreadable(input::STDIN_NAME, &error))?;
     let job: Job = serde_json::from_str(&line).map_err(|error| Failure::Message(format!("not a job: {error}")))?;
     // The input ends when the runner is gone.
     thread::spawn(|| {
         _ = io::stdin().read(&mut [0]);
         std::process::exit(Exit::Stopped as i32);
     });
-    let (timeout, memory): (Duration, Option<u64>) = (job.timeout(), job.memory());
-    let stats: Arc<Mutex<Stats>> = Arc::default();
-    let limits: Limits = Limits { progress: Some(Arc::clone(&stats)), ..Limits::default() };
-    let (sender, events): (Sender<Event>, Receiver<Event>) = mpsc::channel();
+    let (timeout, memory) = (job.timeout(), job.memory());
+    let stats = Arc::default();
+    let limits = Limits { progress: Some(Arc::clone(&stats)), ..Limits::default() };
+    let (sender, events) = mpsc::channel();
     let search = move || {
         sender.send(Event::Ended(job.execute(&limits, &mut || _ = sender.send(Event::Started(Instant::now())))))
     };
@@ -44,11 +44,11 @@ pub fn run() -> Result<Exit, Failure> {
         .spawn(search)
         .map_err(|error| Failure::Message(error.to_string()))?;
 
-    let mut start: Instant = Instant::now();
+    let mut start = Instant::now();
     let cut_short = |outcome: Outcome, time: Duration| {
         Measurement::new(outcome, time, &stats.lock().unwrap_or_else(PoisonError::into_inner))
     };
-    let measurement: Measurement = loop {
+    let measurement = loop {
         match events.recv_timeout(POLL) {
             Ok(Event::Started(now)) => start = now,
             Ok(Event::Ended(measurement)) => break measurement,
@@ -58,6 +58,6 @@ pub fn run() -> Result<Exit, Failure> {
             Err(_) => {}
         }
     };
-    output::print(|out: &mut dyn Write| output::write_json(&measurement, out))?;
+    output::print(|out| output::write_json(&measurement, out))?;
     Ok(Exit::Answered)
 }

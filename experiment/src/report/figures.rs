@@ -13,10 +13,10 @@ impl Results<'_> {
     /// A series for each configuration that `draw` has anything for.
     fn series(&self, draw: impl Fn(usize) -> (Vec<(f64, f64)>, Vec<Mark>)) -> Vec<Series> {
         let all = self.spec.configurations.keys().enumerate().map(|(style, name)| {
-            let (line, marks): (Vec<(f64, f64)>, Vec<Mark>) = draw(style);
+            let (line, marks) = draw(style);
             Series { name: name.clone(), style, line, marks }
         });
-        all.filter(|series: &Series| !series.line.is_empty() || !series.marks.is_empty()).collect()
+        all.filter(|series| !series.line.is_empty() || !series.marks.is_empty()).collect()
     }
 
     fn means(
@@ -26,21 +26,21 @@ impl Results<'_> {
         y_label: &'static str,
         samples: fn(&[&Measurement]) -> Vec<Sample>,
     ) -> Plot {
-        let count: f64 = self.spec.configurations.len() as f64;
-        let series: Vec<Series> = self.series(|configuration: usize| {
+        let count = self.spec.configurations.len() as f64;
+        let series = self.series(|configuration| {
             // Side by side, so that intervals do not hide each other.
-            let shift: f64 = 0.45 * ((configuration as f64 + 0.5) / count - 0.5);
+            let shift = 0.45 * ((configuration as f64 + 0.5) / count - 0.5);
             let mark = |problem: usize| {
-                let x: f64 = (problem - problems.start) as f64 + shift;
+                let x = (problem - problems.start) as f64 + shift;
                 Some(match stats::mean(&samples(&self.cells[problem][configuration]))? {
                     Estimate::Value(y, interval) => Mark { x, y, shape: Shape::Dot, interval },
                     Estimate::AtLeast(y) => Mark { x, y, shape: Shape::Arrow, interval: None },
                 })
             };
             let marks: Vec<Mark> = problems.clone().filter_map(mark).collect();
-            (marks.iter().map(|mark: &Mark| (mark.x, mark.y)).collect(), marks)
+            (marks.iter().map(|mark| (mark.x, mark.y)).collect(), marks)
         });
-        let x_scale: Scale = Scale::Names(self.spec.problems[problems].keys().cloned().collect());
+        let x_scale = Scale::Names(self.spec.problems[problems].keys().cloned().collect());
         Plot { title: title.to_owned(), x_scale, x_label: "problem", y_label, series, key: CENSORED }
     }
 
@@ -49,45 +49,45 @@ impl Results<'_> {
     }
 
     pub(super) fn conflict_sets(&self, problems: Range<usize>) -> Plot {
-        self.means(problems, "Mean size of a conflict set", "constraints", |runs: &[&Measurement]| {
+        self.means(problems, "Mean size of a conflict set", "constraints", |runs| {
             runs.iter().filter(|run| run.theory_conflicts > 0).map(|run| (run.mean_conflict_set, true)).collect()
         })
     }
 
     pub(super) fn cactus(&self) -> Plot {
-        let series: Vec<Series> = self.series(|configuration: usize| {
-            let runs = self.cells.iter().flat_map(|row: &Vec<Vec<&Measurement>>| &row[configuration]);
+        let series = self.series(|configuration| {
+            let runs = self.cells.iter().flat_map(|row| &row[configuration]);
             let mut times: Vec<f64> = runs.filter(|run| run.outcome.is_verdict()).map(|run| run.seconds).collect();
             times.sort_by(f64::total_cmp);
             let line: Vec<(f64, f64)> =
-                times.into_iter().zip(1..).map(|(time, count): (f64, u32)| (count.into(), time)).collect();
-            let end: Option<Mark> = line.last().map(|&(x, y)| Mark { x, y, shape: Shape::Dot, interval: None });
+                times.into_iter().zip(1..).map(|(time, count)| (count.into(), time)).collect();
+            let end = line.last().map(|&(x, y)| Mark { x, y, shape: Shape::Dot, interval: None });
             (line, end.into_iter().collect())
         });
-        let title: String = "Runs that finish within a time".to_owned();
+        let title = "Runs that finish within a time".to_owned();
         Plot { title, x_scale: Scale::Count, x_label: "finished runs", y_label: "seconds a run", series, key: CENSORED }
     }
 
     pub(super) fn survival(&self, problem: usize) -> Plot {
-        let series: Vec<Series> = self.series(|configuration: usize| {
-            let runs: &[&Measurement] = &self.cells[problem][configuration];
-            let Survival { steps, longest }: Survival = Survival::new(stats::times(runs));
-            let mut line: Vec<(f64, f64)> = Vec::new();
-            let mut share: f64 = 1.0;
+        let series = self.series(|configuration| {
+            let runs = &self.cells[problem][configuration];
+            let Survival { steps, longest } = Survival::new(stats::times(runs));
+            let mut line = Vec::new();
+            let mut share = 1.0;
             for (cost, next) in steps {
                 line.extend([(cost, share), (cost, next)]);
                 share = next;
             }
-            let end: Option<Mark> = (share > 0.0 && !runs.is_empty()).then_some(Mark {
+            let end = (share > 0.0 && !runs.is_empty()).then_some(Mark {
                 x: longest,
                 y: share,
                 shape: Shape::Ring,
                 interval: None,
             });
-            line.extend(end.iter().map(|mark: &Mark| (mark.x, mark.y)));
+            line.extend(end.iter().map(|mark| (mark.x, mark.y)));
             (line, end.into_iter().collect())
         });
-        let key: (Shape, &str) = (Shape::Ring, "the rest did not finish");
+        let key = (Shape::Ring, "the rest did not finish");
         Plot {
             title: self.problem_name(problem).to_owned(),
             x_scale: Scale::Log,
@@ -99,14 +99,14 @@ impl Results<'_> {
     }
 
     pub(super) fn restart_costs(&self, problem: usize) -> Plot {
-        let series: Vec<Series> = self.series(|configuration: usize| {
-            let runs: &[&Measurement] = &self.cells[problem][configuration];
-            let survival: Survival = Survival::of_conflicts(if self.takes_cutoff(configuration) { runs } else { &[] });
-            let best: Option<Mark> =
+        let series = self.series(|configuration| {
+            let runs = &self.cells[problem][configuration];
+            let survival = Survival::of_conflicts(if self.takes_cutoff(configuration) { runs } else { &[] });
+            let best =
                 survival.best_cutoff().map(|(x, y)| Mark { x, y, shape: Shape::Ring, interval: None });
             (survival.restart_costs().collect(), best.into_iter().collect())
         });
-        let key: (Shape, &str) = (Shape::Ring, "the tuned cutoff");
+        let key = (Shape::Ring, "the tuned cutoff");
         Plot {
             title: self.problem_name(problem).to_owned(),
             x_scale: Scale::Log,

@@ -41,7 +41,7 @@ impl Results<'_> {
     /// Whether a cutoff can be tuned on a configuration: those without restarts, or all if the spec has none such.
     fn takes_cutoff(&self, configuration: usize) -> bool {
         let never_restarts = |method: &Method| matches!(method, Method::Own(search) if search.restarts == "none");
-        let method: &Method = &self.spec.configurations[configuration];
+        let method = &self.spec.configurations[configuration];
         never_restarts(method)
             || (matches!(method, Method::Own(Search { solver: Solver::Lpsat, .. }))
                 && !self.spec.configurations.values().any(never_restarts))
@@ -49,7 +49,7 @@ impl Results<'_> {
 
     fn disagreements(&self) -> impl Iterator<Item = String> {
         self.spec.problems.keys().zip(&self.cells).filter_map(|(problem, row)| {
-            let [sat, unsat]: [String; 2] = [Outcome::Sat, Outcome::Unsat].map(|verdict: Outcome| {
+            let [sat, unsat] = [Outcome::Sat, Outcome::Unsat].map(|verdict| {
                 let cells = self.spec.configurations.keys().zip(row);
                 let names =
                     cells.filter(|(_, runs)| runs.iter().any(|run| run.outcome == verdict)).map(|(name, _)| &**name);
@@ -63,7 +63,7 @@ impl Results<'_> {
     /// The first of the runs that failed, since they usually all have one cause.
     fn first_failure(&self) -> Option<String> {
         self.spec.problems.keys().zip(&self.cells).find_map(|(problem, row)| {
-            let run: &Measurement =
+            let run =
                 row.iter().flatten().find(|run| matches!(run.outcome, Outcome::Crash | Outcome::Error))?;
             Some(format!("Some runs failed. The first, on {problem}: {}", run.detail.trim_start_matches('\'')))
         })
@@ -73,7 +73,7 @@ impl Results<'_> {
     fn hardest_problems(&self) -> Vec<usize> {
         let times: Vec<f64> = self.cells.iter().map(|row| row.iter().flatten().map(|run| run.seconds).sum()).collect();
         let mut problems: Vec<usize> = (0..times.len()).filter(|_| self.spec.seeds.len() > 1).collect();
-        problems.sort_by(|a: &usize, b: &usize| times[*b].total_cmp(&times[*a]));
+        problems.sort_by(|a, b| times[*b].total_cmp(&times[*a]));
         problems.truncate(MAX_PLOTS);
         problems.sort_unstable();
         problems
@@ -86,7 +86,7 @@ impl Results<'_> {
             starts.map(|start| start..self.cells.len().min(start + PROBLEMS_PER_PLOT)).collect();
         let by_page =
             |draw: fn(&Self, Range<usize>) -> Plot| pages.iter().map(|page| draw(self, page.clone())).collect();
-        let hardest: Vec<usize> = self.hardest_problems();
+        let hardest = self.hardest_problems();
         let by_problem = |draw: fn(&Self, usize) -> Plot| hardest.iter().map(|problem| draw(self, *problem)).collect();
         [
             (
@@ -122,22 +122,22 @@ impl Results<'_> {
 /// Writes the report and its plots into the folder. Gives a short summary for a terminal.
 pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
     let row =
-        |problem: &String| spec.configurations.keys().map(|name: &String| folder.cell(spec, problem, name)).collect();
-    let results: Results<'_> = Results { spec, cells: spec.problems.keys().map(row).collect() };
+        |problem: &String| spec.configurations.keys().map(|name| folder.cell(spec, problem, name)).collect();
+    let results = Results { spec, cells: spec.problems.keys().map(row).collect() };
     let mut alarms: Vec<String> = results.disagreements().collect();
     alarms.extend(results.first_failure().into_iter().chain(folder.mixed_origins().map(str::to_owned)));
     let done: usize = results.cells.iter().flatten().map(Vec::len).sum();
-    let count: String =
+    let count =
         format!("{done} of {} runs", spec.problems.len() * spec.configurations.len() * spec.seeds.len());
 
-    let title: String = escape(&spec.title);
-    let mut html: String = format!(
+    let title = escape(&spec.title);
+    let mut html = format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{}</style>\n<h1>{title}</h1>\n",
         include_str!("style.css")
     );
-    html.extend(alarms.iter().map(|alarm: &String| format!("<p class=\"alarm\">{}</p>\n", escape(alarm))));
+    html.extend(alarms.iter().map(|alarm| format!("<p class=\"alarm\">{}</p>\n", escape(alarm))));
     html += &format!(
         "<p>{count}, each of at most {} s. A run that did not finish counts as censored: a figure that depends on \
          one is given as a lower bound, with &gt;.</p>\n{}",
@@ -145,11 +145,11 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
         results.by_configuration().to_html()
     );
     for (heading, guide, stem, mut plots) in results.sections() {
-        plots.retain(|plot: &Plot| !plot.series.is_empty());
+        plots.retain(|plot| !plot.series.is_empty());
         let svgs: Vec<String> = plots.iter().map(Plot::to_svg).collect();
         svgs.iter()
             .zip(1..)
-            .try_for_each(|(svg, number): (_, u32)| folder.replace(&format!("{stem}-{number}.svg"), svg.as_bytes()))?;
+            .try_for_each(|(svg, number)| folder.replace(&format!("{stem}-{number}.svg"), svg.as_bytes()))?;
         if !svgs.is_empty() {
             html += &format!("<h2>{heading}</h2>\n<p>{guide}</p>\n<div class=\"plots\">\n{}</div>\n", svgs.concat());
         }
@@ -170,6 +170,6 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
     html += &format!("<h2>How it was run</h2>\n{origins}<pre>{}</pre>\n</html>\n", escape(spec.source.text()));
     folder.replace("report.html", html.as_bytes())?;
 
-    let warnings: String = alarms.iter().map(|alarm: &String| format!("WARNING: {}\n", printable(alarm))).collect();
+    let warnings: String = alarms.iter().map(|alarm| format!("WARNING: {}\n", printable(alarm))).collect();
     Ok(format!("{warnings}{}{count}", results.by_configuration().to_text()))
 }

@@ -69,25 +69,25 @@ struct Axis {
 
 impl Axis {
     fn new(scale: &Scale, values: impl Iterator<Item = f64> + Clone, page: (f64, f64)) -> Axis {
-        let greatest: f64 = values.clone().fold(0.0, f64::max);
+        let greatest = values.clone().fold(0.0, f64::max);
         match scale {
             Scale::Names(names) => {
                 let ticks =
-                    names.iter().zip(0..).map(|(name, position): (_, u32)| (position.into(), shortened(name, 16)));
+                    names.iter().zip(0..).map(|(name, position)| (position.into(), shortened(name, 16)));
                 Axis { is_log: false, values: (-0.5, names.len() as f64 - 0.5), page, ticks: ticks.collect() }
             }
             Scale::Count => {
-                let steps = (0..).flat_map(|power: i32| [1.0, 2.0, 5.0].map(|digit: f64| digit * 10_f64.powi(power)));
-                let step: f64 = { steps }.find(|step: &f64| 6.0 * step >= greatest).unwrap_or(1.0);
-                let count: u32 = (greatest / step).ceil().max(1.0) as u32;
+                let steps = (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+                let step = { steps }.find(|step| 6.0 * step >= greatest).unwrap_or(1.0);
+                let count = (greatest / step).ceil().max(1.0) as u32;
                 let ticks =
-                    (0..=count).map(|index: u32| step * f64::from(index)).map(|tick: f64| (tick, tick_label(tick)));
+                    (0..=count).map(|index| step * f64::from(index)).map(|tick| (tick, tick_label(tick)));
                 Axis { is_log: false, values: (0.0, step * f64::from(count)), page, ticks: ticks.collect() }
             }
             Scale::Log => {
-                let least: f64 = values.filter(|value: &f64| *value > 0.0).reduce(f64::min).unwrap_or(1.0);
-                let (low, high): (f64, f64) = (least / 1.5, greatest.max(least) * 1.5);
-                let decades: f64 = (high / low).log10();
+                let least = values.filter(|value| *value > 0.0).reduce(f64::min).unwrap_or(1.0);
+                let (low, high) = (least / 1.5, greatest.max(least) * 1.5);
+                let decades = (high / low).log10();
                 let digits: &[f64] = match decades {
                     ..1.0 => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
                     ..2.2 => &[1.0, 2.0, 5.0],
@@ -95,9 +95,9 @@ impl Axis {
                 };
                 let powers = (low.log10().floor() as i32..=high.log10() as i32).step_by(1 + decades as usize / 8);
                 let ticks =
-                    powers.flat_map(|power: i32| digits.iter().map(move |digit: &f64| digit * 10_f64.powi(power)));
+                    powers.flat_map(|power| digits.iter().map(move |digit| digit * 10_f64.powi(power)));
                 let ticks =
-                    ticks.filter(|tick: &f64| (low..=high).contains(tick)).map(|tick: f64| (tick, tick_label(tick)));
+                    ticks.filter(|tick| (low..=high).contains(tick)).map(|tick| (tick, tick_label(tick)));
                 Axis { is_log: true, values: (low, high), page, ticks: ticks.collect() }
             }
         }
@@ -106,8 +106,8 @@ impl Axis {
     /// A value outside the range goes to its edge.
     fn place(&self, value: f64) -> f64 {
         let warp = |value: f64| if self.is_log { value.ln() } else { value };
-        let (low, high): (f64, f64) = self.values;
-        let share: f64 = (warp(value.clamp(low, high)) - warp(low)) / (warp(high) - warp(low));
+        let (low, high) = self.values;
+        let share = (warp(value.clamp(low, high)) - warp(low)) / (warp(high) - warp(low));
         (10.0 * (self.page.0 + share * (self.page.1 - self.page.0))).round() / 10.0
     }
 }
@@ -136,7 +136,7 @@ impl Canvas {
     }
 
     fn text(&mut self, (x, y): (f64, f64), anchor: &str, degrees: i32, text: &str) {
-        let text: String = escape(text);
+        let text = escape(text);
         self.add(format_args!(
             r#"<text transform="translate({x:.1} {y:.1}) rotate({degrees})" text-anchor="{anchor}">{text}</text>"#
         ));
@@ -150,7 +150,7 @@ impl Canvas {
     }
 
     fn mark(&mut self, (x, y): (f64, f64), shape: Shape, colour: &str) {
-        let outline: String = format!(r#"stroke="{colour}" stroke-width="1.6""#);
+        let outline = format!(r#"stroke="{colour}" stroke-width="1.6""#);
         match shape {
             Shape::Dot => self.add(format_args!(r#"<circle cx="{x}" cy="{y}" r="3.2" fill="{colour}"/>"#)),
             Shape::Ring => self.add(format_args!(r#"<circle cx="{x}" cy="{y}" r="5" fill="none" {outline}/>"#)),
@@ -175,9 +175,9 @@ impl Series {
     fn draw(&self, across: &Axis, up: &Axis, canvas: &mut Canvas) {
         canvas.line(self.line.iter().map(|(x, y)| (across.place(*x), up.place(*y))), &self.stroke());
         for Mark { x, y, shape, interval } in &self.marks {
-            let x: f64 = across.place(*x);
+            let x = across.place(*x);
             if let Some((low, high)) = interval.map(|(low, high)| (up.place(low), up.place(high))) {
-                let path: String = format!("M{x} {low}m-3 0h6m-3 0V{high}m-3 0h6");
+                let path = format!("M{x} {low}m-3 0h6m-3 0V{high}m-3 0h6");
                 canvas.add(format_args!(r#"<path d="{path}" fill="none" stroke="{}"/>"#, self.colour()));
             }
             canvas.mark((x, up.place(*y)), *shape, self.colour());
@@ -187,18 +187,18 @@ impl Series {
 
 impl Plot {
     pub(super) fn to_svg(&self) -> String {
-        let marks = self.series.iter().flat_map(|series: &Series| &series.marks);
+        let marks = self.series.iter().flat_map(|series| &series.marks);
         let mark_points =
             marks.flat_map(|mark| [(mark.x, mark.y), (mark.x, mark.interval.map_or(mark.y, |(_, high)| high))]);
-        let points = self.series.iter().flat_map(|series: &Series| series.line.iter().copied()).chain(mark_points);
-        let across: Axis = Axis::new(&self.x_scale, points.clone().map(|(x, _)| x), (LEFT, RIGHT));
-        let up: Axis = Axis::new(&Scale::Log, points.map(|(_, y)| y), (BOTTOM, TOP));
-        let mut canvas: Canvas = Canvas::default();
-        let title: String = escape(&shortened(&self.title, 52));
+        let points = self.series.iter().flat_map(|series| series.line.iter().copied()).chain(mark_points);
+        let across = Axis::new(&self.x_scale, points.clone().map(|(x, _)| x), (LEFT, RIGHT));
+        let up = Axis::new(&Scale::Log, points.map(|(_, y)| y), (BOTTOM, TOP));
+        let mut canvas = Canvas::default();
+        let title = escape(&shortened(&self.title, 52));
         canvas.add(format_args!(r#"<text x="8" y="20" font-size="15" font-weight="bold">{title}</text>"#));
-        let below_axes: f64 = self.draw_axes(&across, &up, &mut canvas);
-        self.series.iter().for_each(|series: &Series| series.draw(&across, &up, &mut canvas));
-        let height: f64 = self.draw_legend(below_axes, &mut canvas);
+        let below_axes = self.draw_axes(&across, &up, &mut canvas);
+        self.series.iter().for_each(|series| series.draw(&across, &up, &mut canvas));
+        let height = self.draw_legend(below_axes, &mut canvas);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height:.0}\" width=\"{WIDTH}\" role=\"img\" \
              font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\" fill=\"#222\">\n<title>{}</title>\n\
@@ -215,12 +215,12 @@ impl Plot {
             canvas.line([(LEFT, up.place(*value)), (RIGHT, up.place(*value))], GRID);
             canvas.text((LEFT - 5.0, up.place(*value) + 4.0), "end", 0, label);
         }
-        let widest: f64 =
+        let widest =
             LETTER_WIDTH * across.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0) as f64;
-        let is_crowded: bool =
+        let is_crowded =
             matches!(self.x_scale, Scale::Names(_)) && widest * across.ticks.len() as f64 > RIGHT - LEFT;
         for (value, label) in &across.ticks {
-            let x: f64 = across.place(*value);
+            let x = across.place(*value);
             canvas.line([(x, TOP), (x, BOTTOM)], GRID);
             if is_crowded {
                 canvas.text((x + 4.0, BOTTOM + 12.0), "end", -50, label)
@@ -230,18 +230,18 @@ impl Plot {
         }
         canvas.line([(LEFT, TOP), (LEFT, BOTTOM), (RIGHT, BOTTOM)], r##"stroke="#555""##);
         canvas.text((14.0, (TOP + BOTTOM) / 2.0), "middle", -90, self.y_label);
-        let baseline: f64 = BOTTOM + if is_crowded { 28.0 + 0.77 * widest } else { 36.0 };
+        let baseline = BOTTOM + if is_crowded { 28.0 + 0.77 * widest } else { 36.0 };
         canvas.text(((LEFT + RIGHT) / 2.0, baseline), "middle", 0, self.x_label);
         baseline
     }
 
     fn draw_legend(&self, top: f64, canvas: &mut Canvas) -> f64 {
-        let (mut x, mut y): (f64, f64) = (8.0, top + 22.0);
-        let (shape, meaning): (Shape, &str) = self.key;
-        let is_used: bool = self.series.iter().flat_map(|series| &series.marks).any(|mark: &Mark| mark.shape == shape);
+        let (mut x, mut y) = (8.0, top + 22.0);
+        let (shape, meaning) = self.key;
+        let is_used = self.series.iter().flat_map(|series| &series.marks).any(|mark| mark.shape == shape);
         for entry in self.series.iter().map(Some).chain(is_used.then_some(None)) {
-            let label: String = shortened(entry.map_or(meaning, |series: &Series| &series.name), 54);
-            let width: f64 = 44.0 + LETTER_WIDTH * label.chars().count() as f64;
+            let label = shortened(entry.map_or(meaning, |series| &series.name), 54);
+            let width = 44.0 + LETTER_WIDTH * label.chars().count() as f64;
             if x + width > WIDTH && x > 8.0 {
                 (x, y) = (8.0, y + 19.0);
             }

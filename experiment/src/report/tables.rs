@@ -13,7 +13,7 @@ pub(super) struct Table {
 
 /// To three significant digits.
 fn number(value: f64) -> String {
-    let decimals: f64 = if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 6.0) } else { 0.0 };
+    let decimals = if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 6.0) } else { 0.0 };
     format!("{value:.*}", decimals as usize)
 }
 
@@ -55,14 +55,14 @@ impl Results<'_> {
     /// Of the first `problems`.
     pub(super) fn by_problem(&self, problems: usize) -> Table {
         let header = ["problem", "configuration"].into_iter().chain(SUMMARY).chain(["median conflicts", "best cutoff"]);
-        let mut rows: Vec<Vec<String>> = vec![header.map(str::to_owned).collect()];
+        let mut rows = vec![header.map(str::to_owned).collect()];
         for (problem, row) in self.spec.problems.keys().zip(&self.cells).take(problems) {
             for (position, (configuration, runs)) in self.spec.configurations.keys().zip(row).enumerate() {
                 let samples = runs.iter().map(|run| (run.conflicts as f64, run.outcome.is_verdict()));
-                let has_conflicts: bool = runs.iter().any(|run| run.conflicts > 0);
-                let cutoff: Option<(f64, f64)> =
+                let has_conflicts = runs.iter().any(|run| run.conflicts > 0);
+                let cutoff =
                     Survival::of_conflicts(runs).best_cutoff().filter(|_| self.takes_cutoff(position));
-                let conflicts: [String; 2] = [
+                let conflicts = [
                     match has_conflicts.then(|| Survival::new(samples.collect()).median()) {
                         Some(Estimate::Value(value, _)) => value.to_string(),
                         other => estimate(other),
@@ -85,7 +85,7 @@ impl Results<'_> {
 impl Table {
     pub(super) fn to_html(&self) -> String {
         let row = |(index, cells): (usize, &Vec<String>)| {
-            let tag: &str = if index == 0 { "th" } else { "td" };
+            let tag = if index == 0 { "th" } else { "td" };
             let class = |column: usize| if column < self.name_columns { " class=\"name\"" } else { "" };
             let cells = cells
                 .iter()

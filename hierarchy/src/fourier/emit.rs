@@ -25,7 +25,7 @@ impl Language {
     fn quoted(self, name: &str) -> String {
         let escaped = |c: char| match self {
             _ if c.is_ascii_alphanumeric() || "_.,()@ ".contains(c) => c.to_string(),
-            Language::C => c.to_string().bytes().map(|byte: u8| format!("\\{byte:03o}")).collect(),
+            Language::C => c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect(),
             Language::Rust | Language::JavaScript => c.escape_unicode().to_string(),
         };
         format!("\"{}\"", name.chars().map(escaped).collect::<String>())
@@ -63,7 +63,7 @@ impl Language {
 }
 
 fn sum(Sum { terms, constant }: &Sum) -> String {
-    let mut text: String = if *constant != 0.0 || terms.is_empty() { format!("{constant:?}") } else { String::new() };
+    let mut text = if *constant != 0.0 || terms.is_empty() { format!("{constant:?}") } else { String::new() };
     for (register, factor) in terms {
         text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(*factor < 0.0)];
         text += &if factor.abs() == 1.0 { format!("v{register}") } else { format!("{:?} * v{register}", factor.abs()) };
@@ -77,11 +77,11 @@ impl Compiled {
     /// The letters and digits of a `suffix` are added to `solve` after a `_`, so that several can share a program. The
     /// function gives nothing if a number is not finite, or if the required constraints cannot hold with the inputs.
     pub fn to_source(&self, language: Language, suffix: &str) -> String {
-        let suffix: String = suffix.chars().filter(|c: &char| c.is_ascii_alphanumeric() || *c == '_').collect();
-        let name: String = if suffix.is_empty() { "solve".to_owned() } else { format!("solve_{suffix}") };
-        let (inputs, outputs): (usize, usize) = (self.inputs.len(), self.outputs.len());
+        let suffix: String = suffix.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').collect();
+        let name = if suffix.is_empty() { "solve".to_owned() } else { format!("solve_{suffix}") };
+        let (inputs, outputs) = (self.inputs.len(), self.outputs.len());
         let results = self.outputs.iter().map(|(_, register)| format!("v{register}"));
-        let (head, end): (String, Vec<String>) = match language {
+        let (head, end) = match language {
             Language::Rust => (
                 format!(
                     "#[allow(unused, non_snake_case, clippy::all)]\n#[rustfmt::skip]\npub fn {name}(input: &[f64; {inputs}]) -> Option<[f64; {outputs}]> {{\n    \
@@ -106,10 +106,10 @@ impl Compiled {
                 vec![format!("return [{}];", results.collect::<Vec<String>>().join(", "))],
             ),
         };
-        let prefix: String = if language == Language::C { format!("{name}_") } else { String::new() };
+        let prefix = if language == Language::C { format!("{name}_") } else { String::new() };
         let body: String =
             self.statements(language, &prefix).iter().chain(&end).map(|line| format!("    {line}\n")).collect();
-        let [input_names, output_names]: [String; 2] = [("inputs", &self.inputs), ("outputs", &self.outputs)]
+        let [input_names, output_names] = [("inputs", &self.inputs), ("outputs", &self.outputs)]
             .map(|(list, own)| language.names(&format!("{name}_{list}"), own));
         format!("{NOTICE}\n{input_names}\n{output_names}\n\n{head}\n{body}}}\n")
     }
@@ -125,11 +125,11 @@ impl Compiled {
         for guard in &self.guards {
             let sizes =
                 guard.terms.iter().map(|(at, factor)| format!(" + {:?} * {prefix}max(v{at}, -v{at})", factor.abs()));
-            let size: String = format!("{:?}{}", guard.constant.abs(), sizes.collect::<String>());
+            let size = format!("{:?}{}", guard.constant.abs(), sizes.collect::<String>());
             lines.push(language.require(&format!("{} <= {TOLERANCE:?} * ({size})", sum(guard))));
         }
         for Assignment { register, wanted, bounds: [lower, upper] } in &self.assignments {
-            let raised: String = extreme(&format!("{prefix}max"), sum(wanted), lower);
+            let raised = extreme(&format!("{prefix}max"), sum(wanted), lower);
             lines.push(language.declare(*register, &extreme(&format!("{prefix}min"), raised, upper)));
         }
         lines.extend(self.outputs.iter().map(|(_, register)| is_finite(*register)));
@@ -139,7 +139,7 @@ impl Compiled {
 
 /// Calls of `function` in a balanced tree, since compilers limit how deep calls may nest.
 fn extreme(function: &str, first: String, others: &[Sum]) -> String {
-    let (early, late): (&[Sum], &[Sum]) = others.split_at(others.len() / 2);
+    let (early, late) = others.split_at(others.len() / 2);
     let Some((second, rest)) = late.split_first() else { return first };
     format!("{function}({}, {})", extreme(function, first, early), extreme(function, sum(second), rest))
 }

@@ -25,12 +25,12 @@ pub fn project(constraints: &[Constraint], keep: &[Variable]) -> Result<Vec<Cons
     if mentions.is_ambiguous() {
         return Err(Error::UnknownVariable);
     }
-    let stated = constraints.iter().map(|constraint: &Constraint| constraint.stated().cloned());
+    let stated = constraints.iter().map(|constraint| constraint.stated().cloned());
     let Some(mut system) = System::new(stated.collect::<Result<Vec<lcnf::Constraint>, Error>>()?) else {
         return Ok(vec![crate::Expr::from(0.0).equals(1.0)]);
     };
     let mut others: Vec<NumVar> =
-        system.variables().filter(|var: &NumVar| !keep.contains(&mentions.variable(*var))).collect();
+        system.variables().filter(|var| !keep.contains(&mentions.variable(*var))).collect();
     while let Some(var) = system.take_easiest(&mut others) {
         system.eliminate(var)?;
     }

@@ -40,7 +40,7 @@ pub(super) struct System {
 }
 
 fn factor(constraint: &Constraint, var: NumVar) -> &Rational {
-    &constraint.expr.terms().iter().find(|term: &&Term| term.0 == var).expect("a user has the variable").1
+    &constraint.expr.terms().iter().find(|term| term.0 == var).expect("a user has the variable").1
 }
 
 fn opposite(terms: &[Term]) -> Vec<Term> {
@@ -50,19 +50,19 @@ fn opposite(terms: &[Term]) -> Vec<Term> {
 impl System {
     /// Gives `None` if the constraints cannot hold together.
     pub(super) fn new(constraints: Vec<Constraint>) -> Option<System> {
-        let mut exact: Exact = Exact::default();
+        let mut exact = Exact::default();
         for Constraint { expr, relation } in &constraints {
             match expr.as_constant() {
                 Some(value) => relation.holds(value.sign()).then_some(())?,
                 None => {
-                    let marker: Var = exact.marker(expr.terms());
+                    let marker = exact.marker(expr.terms());
                     exact.restrict(marker, *relation, &-expr.constant(), 0);
                 }
             }
         }
         exact.is_feasible().then_some(())?;
-        let mut system: System = System { capacity: constraints.len() + MAX_NEW_CONSTRAINTS, ..System::default() };
-        constraints.into_iter().for_each(|constraint: Constraint| system.insert(constraint));
+        let mut system = System { capacity: constraints.len() + MAX_NEW_CONSTRAINTS, ..System::default() };
+        constraints.into_iter().for_each(|constraint| system.insert(constraint));
         Some(system)
     }
 
@@ -72,12 +72,12 @@ impl System {
 
     /// Keeps only the tightest constraint on each sum, and joins two that meet into an equality.
     fn insert(&mut self, constraint: Constraint) {
-        let (terms, mut relation, bound): (Vec<Term>, Relation, Rational) = constraint.normalize();
-        let mut expr: LinearExpr = LinearExpr::new(terms, -bound);
+        let (terms, mut relation, bound) = constraint.normalize();
+        let mut expr = LinearExpr::new(terms, -bound);
         if matches!(relation, Relation::Ge | Relation::Gt) {
             (expr, relation) = (-expr, relation.mirrored());
         }
-        let rival = |terms: &[Term]| self.by_sum.get(terms).map(|id: &Id| (*id, &self.constraints[id]));
+        let rival = |terms: &[Term]| self.by_sum.get(terms).map(|id| (*id, &self.constraints[id]));
         let is_tighter = |(_, old): (Id, &Constraint)| {
             old.relation != Relation::Eq
                 && (relation == Relation::Eq
@@ -87,14 +87,14 @@ impl System {
         if expr.terms().is_empty() || !rival(expr.terms()).is_none_or(is_tighter) {
             return;
         }
-        let reversed: Vec<Term> = opposite(expr.terms());
+        let reversed = opposite(expr.terms());
         if rival(&reversed).is_some_and(|(_, old)| (old.expr.constant() + expr.constant()).is_zero()) {
             relation = Relation::Eq;
         }
         let sums: Vec<Vec<Term>> =
             [expr.terms().to_vec()].into_iter().chain((relation == Relation::Eq).then_some(reversed)).collect();
         for sum in sums {
-            self.by_sum.get(&sum).copied().map(|old: Id| self.remove(old));
+            self.by_sum.get(&sum).copied().map(|old| self.remove(old));
             self.by_sum.insert(sum, self.added);
         }
         expr.terms().iter().for_each(|(var, _)| _ = self.users.entry(*var).or_default().insert(self.added));
@@ -103,8 +103,8 @@ impl System {
     }
 
     fn remove(&mut self, id: Id) -> Constraint {
-        let constraint: Constraint = self.constraints.remove(&id).expect("only constraints of the system are removed");
-        let terms: &[Term] = constraint.expr.terms();
+        let constraint = self.constraints.remove(&id).expect("only constraints of the system are removed");
+        let terms = constraint.expr.terms();
         self.by_sum.remove(terms);
         if constraint.relation == Relation::Eq {
             self.by_sum.remove(&opposite(terms));
@@ -114,7 +114,7 @@ impl System {
     }
 
     fn users(&self, var: NumVar) -> impl Iterator<Item = (Id, &Constraint)> + Clone {
-        self.users.get(&var).into_iter().flatten().map(|id: &Id| (*id, &self.constraints[id]))
+        self.users.get(&var).into_iter().flatten().map(|id| (*id, &self.constraints[id]))
     }
 
     /// The shortest equality that has `var`.
@@ -125,20 +125,20 @@ impl System {
     /// Takes out of `candidates` the variable whose elimination writes the fewest terms.
     pub(super) fn take_easiest(&self, candidates: &mut Vec<NumVar>) -> Option<NumVar> {
         let growth = |position: &usize| {
-            let var: NumVar = candidates[*position];
+            let var = candidates[*position];
             if let Some((_, definition)) = self.definition(var) {
                 return (definition.expr.terms().len() as i64 - 2) * (self.users(var).count() as i64 - 1) - 2;
             }
             // By the sign of the variable, the numbers of constraints and of their other terms.
-            let mut sides: [(i64, i64); 2] = [(0, 0); 2];
+            let mut sides = [(0, 0); 2];
             for (_, user) in self.users(var) {
-                let side: &mut (i64, i64) = &mut sides[usize::from(factor(user, var).is_positive())];
+                let side = &mut sides[usize::from(factor(user, var).is_positive())];
                 *side = (side.0 + 1, side.1 + user.expr.terms().len() as i64 - 1);
             }
-            let [(lower, lower_terms), (upper, upper_terms)]: [(i64, i64); 2] = sides;
+            let [(lower, lower_terms), (upper, upper_terms)] = sides;
             lower * upper_terms + upper * lower_terms - lower_terms - upper_terms
         };
-        (0..candidates.len()).min_by_key(growth).map(|position: usize| candidates.remove(position))
+        (0..candidates.len()).min_by_key(growth).map(|position| candidates.remove(position))
     }
 
     /// Substitutes for `var` by an equality if there is one, and otherwise pairs its bounds.
@@ -146,15 +146,15 @@ impl System {
         // What the constraint compares the variable with.
         let solved = |own: &Constraint| own.expr.clone() * &(-Rational::ONE / factor(own, var)) + var.into();
         if let Some((id, _)) = self.definition(var) {
-            let value: LinearExpr = solved(&self.remove(id));
+            let value = solved(&self.remove(id));
             for user in self.take_users(var) {
-                let change: LinearExpr = (value.clone() - var.into()) * factor(&user, var);
+                let change = (value.clone() - var.into()) * factor(&user, var);
                 self.insert(Constraint { expr: user.expr + change, relation: user.relation });
             }
             return Ok(Range::Equal(value));
         }
         let is_upper = |own: &Constraint| factor(own, var).is_positive();
-        let uppers: usize = self.users(var).filter(|(_, own)| is_upper(own)).count();
+        let uppers = self.users(var).filter(|(_, own)| is_upper(own)).count();
         if uppers > 1 || self.users(var).count() - uppers > 1 {
             self.remove_redundant(&self.users(var).map(|(id, _)| id).collect::<Vec<Id>>());
         }
@@ -162,9 +162,9 @@ impl System {
         if below.len() * above.len() > MAX_NEW_CONSTRAINTS {
             return Err(Error::TooLarge(MAX_NEW_CONSTRAINTS));
         }
-        let first_new: Id = self.added;
-        for (low, high) in below.iter().flat_map(|low: &Constraint| above.iter().map(move |high| (low, high))) {
-            let relation: Relation = if low.relation == Relation::Lt { Relation::Lt } else { high.relation };
+        let first_new = self.added;
+        for (low, high) in below.iter().flat_map(|low| above.iter().map(move |high| (low, high))) {
+            let relation = if low.relation == Relation::Lt { Relation::Lt } else { high.relation };
             self.insert(Constraint::new(solved(low), relation, solved(high)));
         }
         if self.constraints.len() > self.capacity {
@@ -173,19 +173,19 @@ impl System {
         if self.constraints.len() > self.capacity {
             return Err(Error::TooLarge(MAX_NEW_CONSTRAINTS));
         }
-        Ok(Range::Between([below, above].map(|side: Vec<Constraint>| side.iter().map(solved).collect())))
+        Ok(Range::Between([below, above].map(|side| side.iter().map(solved).collect())))
     }
 
     fn take_users(&mut self, var: NumVar) -> Vec<Constraint> {
-        self.users.get(&var).cloned().unwrap_or_default().into_iter().map(|id: Id| self.remove(id)).collect()
+        self.users.get(&var).cloned().unwrap_or_default().into_iter().map(|id| self.remove(id)).collect()
     }
 
     /// Removes those of the `candidates`, which are in order, that follow from what is left.
     fn remove_redundant(&mut self, candidates: &[Id]) {
-        let mut exact: Exact = Exact::default();
-        let mut marked: Vec<Marked<'_>> = Vec::new();
+        let mut exact = Exact::default();
+        let mut marked = Vec::new();
         for (id, constraint) in &self.constraints {
-            let own: Marked<'_> = Marked { id: *id, constraint, marker: exact.marker(constraint.expr.terms()) };
+            let own = Marked { id: *id, constraint, marker: exact.marker(constraint.expr.terms()) };
             if candidates.binary_search(id).is_ok() {
                 marked.push(own)
             } else {
@@ -193,9 +193,9 @@ impl System {
             }
         }
         // Long constraints are tried first, so that of two equivalent ones the short one stays.
-        marked.sort_by_key(|own: &Marked<'_>| std::cmp::Reverse(own.constraint.expr.terms().len()));
-        let needed: BTreeSet<Id> = needed(&marked, &mut exact).into_iter().map(|own: Marked<'_>| own.id).collect();
-        candidates.iter().filter(|id: &&Id| !needed.contains(id)).for_each(|id: &Id| _ = self.remove(*id));
+        marked.sort_by_key(|own| std::cmp::Reverse(own.constraint.expr.terms().len()));
+        let needed: BTreeSet<Id> = needed(&marked, &mut exact).into_iter().map(|own| own.id).collect();
+        candidates.iter().filter(|id| !needed.contains(id)).for_each(|id| _ = self.remove(*id));
     }
 
     pub(super) fn into_irredundant(mut self) -> Vec<Constraint> {
@@ -220,25 +220,25 @@ impl Marked<'_> {
 /// Those of `candidates` that do not follow from the active bounds and the others that are kept. Bounds are a stack, so
 /// each half is tested with the other half active.
 fn needed<'a>(candidates: &[Marked<'a>], exact: &mut Exact) -> Vec<Marked<'a>> {
-    let base: usize = exact.simplex.bound_count();
+    let base = exact.simplex.bound_count();
     if let [only] = candidates {
-        let own: Relation = only.constraint.relation;
+        let own = only.constraint.relation;
         let breaches: &[Relation] = if own == Relation::Eq { &[Relation::Lt, Relation::Gt] } else { &[own.negated()] };
-        let can_fail: bool = breaches.iter().any(|breach: &Relation| {
+        let can_fail = breaches.iter().any(|breach| {
             only.activate(*breach, exact);
-            let is_feasible: bool = exact.is_feasible();
+            let is_feasible = exact.is_feasible();
             exact.simplex.retract_to(base);
             is_feasible
         });
         return can_fail.then_some(*only).into_iter().collect();
     }
     let mut given = |active: &[Marked<'a>], tested: &[Marked<'a>]| {
-        active.iter().for_each(|own: &Marked<'_>| own.activate(own.constraint.relation, exact));
-        let kept: Vec<Marked<'a>> = if tested.is_empty() { Vec::new() } else { needed(tested, exact) };
+        active.iter().for_each(|own| own.activate(own.constraint.relation, exact));
+        let kept = if tested.is_empty() { Vec::new() } else { needed(tested, exact) };
         exact.simplex.retract_to(base);
         kept
     };
-    let (first, second): (&[Marked<'a>], &[Marked<'a>]) = candidates.split_at(candidates.len() / 2);
-    let kept: Vec<Marked<'a>> = given(second, first);
+    let (first, second) = candidates.split_at(candidates.len() / 2);
+    let kept = given(second, first);
     [given(&kept, second), kept].concat()
 }

@@ -24,7 +24,7 @@ pub(super) struct Node {
 
 impl Node {
     pub(super) fn outputs_of(&self, method: Option<usize>) -> &[Variable] {
-        method.map_or(&[], |method: usize| &self.methods[method])
+        method.map_or(&[], |method| &self.methods[method])
     }
 
     pub(super) fn outputs(&self) -> &[Variable] {
@@ -32,7 +32,7 @@ impl Node {
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = Variable> {
-        self.variables.iter().copied().filter(|var: &Variable| !self.outputs().contains(var))
+        self.variables.iter().copied().filter(|var| !self.outputs().contains(var))
     }
 }
 
@@ -64,7 +64,7 @@ impl Graph {
         variables: Vec<Variable>,
         methods: Vec<Vec<Variable>>,
     ) -> Vec<Variable> {
-        variables.iter().for_each(|var: &Variable| self.vertices[var.index()].rules.push(id));
+        variables.iter().for_each(|var| self.vertices[var.index()].rules.push(id));
         self.nodes.resize(self.nodes.len().max(id + 1), Node::default());
         self.nodes[id] = Node { weakness: strength as Weakness, variables, methods, selected: None };
         self.enforce_all(BTreeSet::from([(strength as Weakness, id)]), Vec::new())
@@ -72,12 +72,12 @@ impl Graph {
 
     /// Gives the variables that have another determiner afterwards.
     pub(super) fn remove(&mut self, id: RuleId) -> Vec<Variable> {
-        let freed: Vec<Variable> = self.select(&[(id, None)]);
-        let node: Node = std::mem::take(&mut self.nodes[id]);
+        let freed = self.select(&[(id, None)]);
+        let node = std::mem::take(&mut self.nodes[id]);
         node.variables
             .iter()
-            .for_each(|var: &Variable| self.vertices[var.index()].rules.retain(|own: &RuleId| *own != id));
-        let mut waiting: BTreeSet<(Weakness, RuleId)> = BTreeSet::new();
+            .for_each(|var| self.vertices[var.index()].rules.retain(|own| *own != id));
+        let mut waiting = BTreeSet::new();
         self.spread(&freed, if self.avoids_cycles { 0 } else { node.weakness }, &mut waiting);
         self.enforce_all(waiting, freed)
     }
@@ -90,7 +90,7 @@ impl Graph {
     ) -> Vec<Variable> {
         while let Some((weakness, id)) = waiting.pop_first() {
             let Some(selections) = Vine::grow(self, id) else { continue };
-            let changed: Vec<Variable> = self.select(&selections);
+            let changed = self.select(&selections);
             self.spread(&changed, weakness + 1, &mut waiting);
             redirected.extend(changed);
         }
@@ -101,13 +101,13 @@ impl Graph {
     fn select(&mut self, selections: &[Selection]) -> Vec<Variable> {
         let mut changed: Vec<Variable> =
             selections.iter().flat_map(|(id, _)| self.nodes[*id].outputs()).copied().collect();
-        changed.iter().for_each(|var: &Variable| self.vertices[var.index()].determiner = None);
+        changed.iter().for_each(|var| self.vertices[var.index()].determiner = None);
         for (id, method) in selections {
             self.nodes[*id].selected = *method;
             self.nodes[*id]
                 .outputs()
                 .iter()
-                .for_each(|var: &Variable| self.vertices[var.index()].determiner = Some(*id));
+                .for_each(|var| self.vertices[var.index()].determiner = Some(*id));
             changed.extend(self.nodes[*id].outputs());
         }
         changed
@@ -116,7 +116,7 @@ impl Graph {
     /// Works out the walkabout strengths downstream of `changed`, and collects the unenforced rules there that are no
     /// stronger than `weakness`.
     fn spread(&mut self, changed: &[Variable], weakness: Weakness, waiting: &mut BTreeSet<(Weakness, RuleId)>) {
-        let rules: Vec<RuleId> = self.downstream(changed).concat();
+        let rules = self.downstream(changed).concat();
         let mut reached: Vec<Variable> =
             rules.iter().flat_map(|id| self.nodes[*id].outputs()).chain(changed).copied().collect();
         reached.sort_unstable();
@@ -124,14 +124,14 @@ impl Graph {
         for var in reached {
             // In a cycle this is what the first rule goes by. It is safe, since a walkabout strength is a lower bound.
             self.vertices[var.index()].walkabout = WEAKEST;
-            let others = self.vertices[var.index()].rules.iter().map(|id: &RuleId| (&self.nodes[*id], *id));
+            let others = self.vertices[var.index()].rules.iter().map(|id| (&self.nodes[*id], *id));
             let open = others.filter(|(node, _)| node.selected.is_none() && node.weakness >= weakness);
             waiting.extend(open.map(|(node, id)| (node.weakness, id)));
         }
-        for node in rules.into_iter().map(|id: RuleId| &self.nodes[id]) {
+        for node in rules.into_iter().map(|id| &self.nodes[id]) {
             for output in node.outputs() {
-                let others = node.methods.iter().filter(|outputs: &&Vec<Variable>| !outputs.contains(output));
-                let walkabout: Weakness =
+                let others = node.methods.iter().filter(|outputs| !outputs.contains(output));
+                let walkabout =
                     others.map(|outputs| self.resistance(node, outputs)).fold(node.weakness, Weakness::max);
                 self.vertices[output.index()].walkabout = walkabout;
             }
@@ -140,19 +140,19 @@ impl Graph {
 
     /// What must be revoked at least for a rule to have these `outputs`.
     pub(super) fn resistance(&self, node: &Node, outputs: &[Variable]) -> Weakness {
-        let new = outputs.iter().filter(|var: &&Variable| !node.outputs().contains(var));
-        new.map(|var: &Variable| self.vertices[var.index()].walkabout).min().unwrap_or(WEAKEST)
+        let new = outputs.iter().filter(|var| !node.outputs().contains(var));
+        new.map(|var| self.vertices[var.index()].walkabout).min().unwrap_or(WEAKEST)
     }
 
     /// The enforced rules that determine or read `variables`, and all after them, in the order in which they can run.
     pub(super) fn downstream(&self, variables: &[Variable]) -> Vec<Vec<RuleId>> {
-        let mut distinct: Vec<Variable> = variables.to_vec();
+        let mut distinct = variables.to_vec();
         distinct.sort_unstable();
         distinct.dedup();
         let enforced = |var: &Variable| {
-            self.vertices[var.index()].rules.iter().copied().filter(|id: &RuleId| self.nodes[*id].selected.is_some())
+            self.vertices[var.index()].rules.iter().copied().filter(|id| self.nodes[*id].selected.is_some())
         };
-        components(distinct.iter().flat_map(enforced), |id: RuleId| {
+        components(distinct.iter().flat_map(enforced), |id| {
             self.nodes[id].outputs().iter().flat_map(enforced).collect()
         })
     }
@@ -165,13 +165,13 @@ pub(super) fn components(
     successors: impl Fn(RuleId) -> Vec<RuleId>,
 ) -> Vec<Vec<RuleId>> {
     const DONE: usize = usize::MAX;
-    let mut found: Vec<Vec<RuleId>> = Vec::new();
+    let mut found = Vec::new();
     // The rules whose component is not yet complete, and the position of each among them.
     let (mut open, mut positions): (Vec<RuleId>, FxHashMap<RuleId, usize>) = Default::default();
     // For each rule on the path: its position, the least position that it reaches, and the successors still to visit.
     let mut path: Vec<(usize, usize, Vec<RuleId>)> = vec![(DONE, DONE, roots.collect())];
     while let Some((position, least, pending)) = path.last_mut() {
-        match pending.pop().map(|next: RuleId| (next, positions.get(&next).copied())) {
+        match pending.pop().map(|next| (next, positions.get(&next).copied())) {
             Some((_, Some(known))) => *least = known.min(*least),
             Some((next, None)) => {
                 positions.insert(next, open.len());
@@ -179,13 +179,13 @@ pub(super) fn components(
                 open.push(next);
             }
             None => {
-                let (position, least): (usize, usize) = (*position, *least);
+                let (position, least) = (*position, *least);
                 path.pop();
                 let Some((_, parent_least, _)) = path.last_mut() else { break };
                 if least < position {
                     *parent_least = least.min(*parent_least);
                 } else {
-                    open[position..].iter().for_each(|id: &RuleId| _ = positions.insert(*id, DONE));
+                    open[position..].iter().for_each(|id| _ = positions.insert(*id, DONE));
                     found.push(open.split_off(position));
                 }
             }

@@ -109,9 +109,9 @@ impl<T> Network<T> {
     /// Adds a rule, and runs the methods that it affects.
     pub fn add(&mut self, rule: Rule<T>, strength: Strength) -> Result<ConstraintId, Error> {
         rule.check(&self.roster, !self.graph.avoids_cycles)?;
-        let changed: Vec<Variable> =
+        let changed =
             self.graph.add(self.rules.next_id().slot, strength, rule.variables.clone(), rule.outputs.clone());
-        let id: ConstraintId = self.rules.insert((rule, Status::Blocked));
+        let id = self.rules.insert((rule, Status::Blocked));
         self.update(&changed);
         Ok(id)
     }
@@ -119,14 +119,14 @@ impl<T> Network<T> {
     /// Removes a rule, and runs the methods that it affects.
     pub fn remove(&mut self, id: ConstraintId) -> Result<(), Error> {
         self.rules.remove(id)?;
-        let changed: Vec<Variable> = self.graph.remove(id.slot);
+        let changed = self.graph.remove(id.slot);
         self.update(&changed);
         Ok(())
     }
 
     /// What has become of a rule.
     pub fn status(&self, id: ConstraintId) -> Result<Status, Error> {
-        let (_, status): &(Rule<T>, Status) = self.rules.get(id)?;
+        let (_, status) = self.rules.get(id)?;
         Ok(self.graph.nodes[id.slot].selected.map_or(Status::Unenforced, |_| status.clone()))
     }
 
@@ -150,8 +150,8 @@ impl<T> Network<T> {
     /// The plan for changing `inputs`, each of which must be computed by no rule but a [stay](Rule::stay).
     pub fn plan(&self, inputs: &[Variable]) -> Result<Plan, Error> {
         for (position, var) in inputs.iter().enumerate() {
-            let determiner: Option<RuleId> = self.graph.vertices[self.roster.index_of(*var)?].determiner;
-            if determiner.is_some_and(|id: RuleId| !self.rules[id].0.is_stay()) {
+            let determiner = self.graph.vertices[self.roster.index_of(*var)?].determiner;
+            if determiner.is_some_and(|id| !self.rules[id].0.is_stay()) {
                 return Err(Error::NotEditable);
             }
             if inputs[..position].contains(var) {
@@ -173,21 +173,21 @@ impl<T> Network<T> {
         } else if others.len() != plan.inputs.len() {
             return Err(Error::InputCount);
         }
-        let tolerated: usize = self.failed_assertions(plan);
+        let tolerated = self.failed_assertions(plan);
         let mut swap = |this: &mut Network<T>, positions: &[usize]| {
-            positions.iter().for_each(|at: &usize| {
+            positions.iter().for_each(|at| {
                 std::mem::swap(&mut this.cells[plan.inputs[*at].index()].value, &mut others[*at])
             });
-            plan.steps.iter().for_each(|step: &Vec<RuleId>| this.run(step));
+            plan.steps.iter().for_each(|step| this.run(step));
             this.failed_assertions(plan)
         };
         let (mut kept, mut reverted): (Vec<usize>, Vec<usize>) = ((0..plan.inputs.len()).collect(), Vec::new());
-        let mut failures: usize = swap(self, &kept);
-        kept.retain(|position: &usize| {
+        let mut failures = swap(self, &kept);
+        kept.retain(|position| {
             if failures <= tolerated {
                 return true;
             }
-            let count: usize = swap(self, &[*position]);
+            let count = swap(self, &[*position]);
             if count >= failures {
                 swap(self, &[*position]);
                 return true;
@@ -200,48 +200,48 @@ impl<T> Network<T> {
             swap(self, &kept);
             return Ok(plan.inputs.clone());
         }
-        Ok(reverted.into_iter().map(|position: usize| plan.inputs[position]).collect())
+        Ok(reverted.into_iter().map(|position| plan.inputs[position]).collect())
     }
 
     fn failed_assertions(&self, plan: &Plan) -> usize {
-        let computed = plan.steps.iter().flatten().filter(|id: &&RuleId| !self.rules[**id].0.is_stay());
+        let computed = plan.steps.iter().flatten().filter(|id| !self.rules[**id].0.is_stay());
         let cells = computed
-            .flat_map(|id: &RuleId| self.graph.nodes[*id].outputs())
+            .flat_map(|id| self.graph.nodes[*id].outputs())
             .chain(&plan.inputs)
             .map(|var| &self.cells[var.index()]);
-        cells.filter(|cell: &&Cell<T>| !cell.assertions.iter().all(|test: &Assertion<T>| test(&cell.value))).count()
+        cells.filter(|cell| !cell.assertions.iter().all(|test| test(&cell.value))).count()
     }
 
     fn update(&mut self, changed: &[Variable]) {
         self.version = Stamp::fresh();
-        changed.iter().for_each(|var: &Variable| self.cells[var.index()].is_valid = true);
-        self.graph.downstream(changed).iter().for_each(|step: &Vec<RuleId>| self.run(step));
+        changed.iter().for_each(|var| self.cells[var.index()].is_valid = true);
+        self.graph.downstream(changed).iter().for_each(|step| self.run(step));
     }
 
     /// Runs one method, or solves a cycle. If that fails, the outputs keep their values and are not valid.
     fn run(&mut self, step: &[RuleId]) {
-        let nodes = step.iter().map(|id: &RuleId| &self.graph.nodes[*id]);
+        let nodes = step.iter().map(|id| &self.graph.nodes[*id]);
         let outputs = nodes.clone().flat_map(Node::outputs);
-        outputs.clone().for_each(|var: &Variable| self.cells[var.index()].is_valid = true);
-        let result: Result<Vec<T>, Status> = match *step {
-            _ if !nodes.flat_map(Node::inputs).all(|var: Variable| self.is_valid(var)) => Err(Status::Blocked),
+        outputs.clone().for_each(|var| self.cells[var.index()].is_valid = true);
+        let result = match *step {
+            _ if !nodes.flat_map(Node::inputs).all(|var| self.is_valid(var)) => Err(Status::Blocked),
             [id] => self.run_method(id),
             _ => self.solve_cycle(step).ok_or(Status::InCycle),
         };
-        let status: Status = result.as_ref().err().cloned().unwrap_or(Status::Satisfied);
+        let status = result.as_ref().err().cloned().unwrap_or(Status::Satisfied);
         match result {
             Ok(values) => outputs.zip(values).for_each(|(var, value)| self.cells[var.index()].value = value),
-            Err(_) => outputs.for_each(|var: &Variable| self.cells[var.index()].is_valid = false),
+            Err(_) => outputs.for_each(|var| self.cells[var.index()].is_valid = false),
         }
-        step.iter().for_each(|id: &RuleId| self.rules[*id].1 = status.clone());
+        step.iter().for_each(|id| self.rules[*id].1 = status.clone());
     }
 
     fn run_method(&self, id: RuleId) -> Result<Vec<T>, Status> {
-        let node: &Node = &self.graph.nodes[id];
-        let Some(function) = node.selected.and_then(|method: usize| self.rules[id].0.functions.get(method)) else {
+        let node = &self.graph.nodes[id];
+        let Some(function) = node.selected.and_then(|method| self.rules[id].0.functions.get(method)) else {
             return Ok(Vec::new());
         };
-        match function(&node.inputs().map(|var: Variable| self.value(var)).collect::<Vec<&T>>()) {
+        match function(&node.inputs().map(|var| self.value(var)).collect::<Vec<&T>>()) {
             Ok(values) if values.len() == node.outputs().len() => Ok(values),
             Ok(values) => {
                 Err(Status::Failed(format!("it gave {} values for {} outputs", values.len(), node.outputs().len())))
@@ -254,15 +254,15 @@ impl<T> Network<T> {
     fn solve_cycle(&self, rules: &[RuleId]) -> Option<Vec<T>> {
         let equations: Vec<&Linear<T>> =
             rules.iter().map(|id| self.rules[*id].0.linear.as_ref()).collect::<Option<_>>()?;
-        let Linear { read, write, .. }: &Linear<T> = equations[0];
-        let mut solver: Cassowary = Cassowary::new();
-        let mut unknowns: FxHashMap<NumVar, Variable> = FxHashMap::default();
-        for output in rules.iter().flat_map(|id: &RuleId| self.graph.nodes[*id].outputs()) {
-            let unknown: Variable = solver.variable_at(read(self.value(*output)).unwrap_or(0.0)).ok()?;
+        let Linear { read, write, .. } = equations[0];
+        let mut solver = Cassowary::new();
+        let mut unknowns = FxHashMap::default();
+        for output in rules.iter().flat_map(|id| self.graph.nodes[*id].outputs()) {
+            let unknown = solver.variable_at(read(self.value(*output)).unwrap_or(0.0)).ok()?;
             unknowns.insert(output.0, unknown);
         }
         for Linear { equation: lcnf::Constraint { expr, relation }, .. } in equations {
-            let (mut terms, mut constant): (Vec<Term>, Rational) = (Vec::new(), expr.constant().clone());
+            let (mut terms, mut constant) = (Vec::new(), expr.constant().clone());
             for (var, factor) in expr.terms() {
                 match unknowns.get(var) {
                     Some(unknown) => terms.push((unknown.0, factor.clone())),
@@ -271,10 +271,10 @@ impl<T> Network<T> {
                     }
                 }
             }
-            let equation: lcnf::Constraint =
+            let equation =
                 lcnf::Constraint { expr: LinearExpr::new(terms, constant), relation: *relation };
             solver.add(Constraint::from_lcnf(equation), Strength::Required).ok()?;
         }
-        Some((0..unknowns.len()).map(|index: usize| write(solver.value(Variable::from_index(index)))).collect())
+        Some((0..unknowns.len()).map(|index| write(solver.value(Variable::from_index(index)))).collect())
     }
 }

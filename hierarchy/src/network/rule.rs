@@ -82,26 +82,26 @@ impl<T> Rule<T> {
         T: Clone + From<f64> + TryInto<f64> + 'static,
     {
         let mentions = equation.mentions.clone();
-        let equation: &lcnf::Constraint = match equation.closed() {
+        let equation = match equation.closed() {
             Ok(inner) if inner.relation == Relation::Eq => inner,
             other => {
-                let fault: Error =
+                let fault =
                     other.err().unwrap_or(Error::FaultyRule("an inequality has no method; make it an assertion"));
                 return Rule { fault: Some(fault), ..Rule::on([]) };
             }
         };
         let read: fn(&T) -> Option<f64> =
-            |value: &T| value.clone().try_into().ok().filter(|number: &f64| number.is_finite());
-        let mut rule: Rule<T> = Rule::on(equation.expr.terms().iter().map(|(var, _)| mentions.variable(*var)));
+            |value: &T| value.clone().try_into().ok().filter(|number| number.is_finite());
+        let mut rule = Rule::on(equation.expr.terms().iter().map(|(var, _)| mentions.variable(*var)));
         for (output, own) in equation.expr.terms() {
             let others = equation.expr.terms().iter().filter(|(var, _)| var != output);
             let factors: Vec<f64> = others.map(|(_, factor)| factor.to_f64()).collect();
-            let (constant, own): (f64, f64) = (equation.expr.constant().to_f64(), own.to_f64());
-            rule = rule.method([mentions.variable(*output)], move |inputs: &[&T]| {
+            let (constant, own) = (equation.expr.constant().to_f64(), own.to_f64());
+            rule = rule.method([mentions.variable(*output)], move |inputs| {
                 let rest: Option<f64> =
                     inputs.iter().zip(&factors).map(|(value, factor)| Some(read(value)? * factor)).sum();
-                let result: Option<f64> =
-                    rest.map(|rest: f64| (0.0 - rest - constant) / own).filter(|result| result.is_finite());
+                let result =
+                    rest.map(|rest| (0.0 - rest - constant) / own).filter(|result| result.is_finite());
                 Ok(vec![result.ok_or("a value is not a finite number")?.into()])
             });
         }
@@ -121,9 +121,9 @@ impl<T> Rule<T> {
         let is_faulty = |outputs: &Vec<Variable>| {
             outputs.is_empty()
                 || has_repeats(outputs)
-                || !outputs.iter().all(|var: &Variable| self.variables.contains(var))
+                || !outputs.iter().all(|var| self.variables.contains(var))
         };
-        let fault: &'static str = match &self.fault {
+        let fault = match &self.fault {
             Some(fault) => return Err(fault.clone()),
             None if has_repeats(&self.variables) => "it names a variable twice",
             None if self.outputs.is_empty() => "it has no method",

@@ -48,16 +48,16 @@ impl Vine<'_> {
     pub(super) fn grow(graph: &Graph, root: RuleId) -> Option<Vec<Selection>> {
         let (selections, methods, claimed) = Default::default();
         let (displaced, dead_ends) = (vec![(root, None)], Some(FxHashSet::default()));
-        let mut vine: Vine<'_> =
+        let mut vine =
             Vine { graph, weakness: graph.nodes[root].weakness, selections, methods, claimed, displaced, dead_ends };
-        let mut choices: Vec<Choice> = Vec::new();
-        let mut displaced: List = Some(0);
-        let mut failed_cycles: usize = 0;
+        let mut choices = Vec::new();
+        let mut displaced = Some(0);
+        let mut failed_cycles = 0;
         loop {
             let Some(choice) = vine.next_choice(displaced) else { return Some(vine.selections) };
             choices.push(choice);
             displaced = loop {
-                let choice: &mut Choice = choices.last_mut()?;
+                let choice = choices.last_mut()?;
                 vine.take_back_to(choice.selections);
                 if let Some(selection) = choice.options.pop() {
                     break vine.select(selection, choice.displaced);
@@ -68,7 +68,7 @@ impl Vine<'_> {
                     None => {
                         // The rules on the way here failed through the cycle, and may do better from another side.
                         failed_cycles += 1;
-                        choices.iter_mut().for_each(|choice: &mut Choice| choice.rule = choice.rule.and(Some(root)));
+                        choices.iter_mut().for_each(|choice| choice.rule = choice.rule.and(Some(root)));
                     }
                 }
             };
@@ -77,7 +77,7 @@ impl Vine<'_> {
 
     /// What must be decided next, unless the vine is complete.
     fn next_choice(&mut self, mut displaced: List) -> Option<Choice> {
-        while let Some((rule, rest)) = displaced.map(|position: usize| self.displaced[position]) {
+        while let Some((rule, rest)) = displaced.map(|position| self.displaced[position]) {
             if !self.methods.contains_key(&rule) {
                 return Some(Choice {
                     options: self.options(rule),
@@ -88,39 +88,39 @@ impl Vine<'_> {
             }
             displaced = rest;
         }
-        let mut cycle: Vec<RuleId> = self.graph.avoids_cycles.then(|| self.find_cycle())??;
-        cycle.retain(|id: &RuleId| !self.methods.contains_key(id));
-        let mut options: Vec<Selection> = cycle.into_iter().flat_map(|id: RuleId| self.options(id)).collect();
+        let mut cycle = self.graph.avoids_cycles.then(|| self.find_cycle())??;
+        cycle.retain(|id| !self.methods.contains_key(id));
+        let mut options: Vec<Selection> = cycle.into_iter().flat_map(|id| self.options(id)).collect();
         options.sort_by_key(|(id, method)| {
-            let node: &Node = &self.graph.nodes[*id];
-            method.map_or(node.weakness, |method: usize| self.graph.resistance(node, &node.methods[method]))
+            let node = &self.graph.nodes[*id];
+            method.map_or(node.weakness, |method| self.graph.resistance(node, &node.methods[method]))
         });
         Some(Choice { options, selections: self.selections.len(), displaced: None, rule: None })
     }
 
     /// The ways for a rule to change its method, the best last.
     fn options(&mut self, id: RuleId) -> Vec<Selection> {
-        let node: &Node = &self.graph.nodes[id];
+        let node = &self.graph.nodes[id];
         if node.weakness > self.weakness {
             return vec![(id, None)];
         }
-        if node.methods.iter().any(|outputs: &Vec<Variable>| outputs.len() > 1) {
+        if node.methods.iter().any(|outputs| outputs.len() > 1) {
             self.dead_ends = None;
         }
         let is_open = |method: &usize| {
             Some(*method) != node.selected
                 && self.graph.resistance(node, &node.methods[*method]) > self.weakness
-                && !node.methods[*method].iter().any(|var: &Variable| self.claimed.contains(var))
-                && !self.dead_ends.as_ref().is_some_and(|known: &FxHashSet<RuleId>| known.contains(&id))
+                && !node.methods[*method].iter().any(|var| self.claimed.contains(var))
+                && !self.dead_ends.as_ref().is_some_and(|known| known.contains(&id))
         };
         let mut methods: Vec<usize> = (0..node.methods.len()).filter(is_open).collect();
-        methods.sort_by_key(|method: &usize| {
-            let outputs: &[Variable] = &node.methods[*method];
-            let taken: usize =
-                outputs.iter().filter_map(|var: &Variable| self.graph.vertices[var.index()].determiner).count();
+        methods.sort_by_key(|method| {
+            let outputs = &node.methods[*method];
+            let taken =
+                outputs.iter().filter_map(|var| self.graph.vertices[var.index()].determiner).count();
             (self.graph.resistance(node, outputs), Reverse((taken, *method)))
         });
-        methods.into_iter().map(|method: usize| (id, Some(method))).collect()
+        methods.into_iter().map(|method| (id, Some(method))).collect()
     }
 
     /// Gives the `displaced` rules with those that the selection adds.
@@ -140,7 +140,7 @@ impl Vine<'_> {
     fn take_back_to(&mut self, len: usize) {
         for (id, method) in self.selections.drain(len..) {
             self.methods.remove(&id);
-            self.graph.nodes[id].outputs_of(method).iter().for_each(|var: &Variable| _ = self.claimed.remove(var));
+            self.graph.nodes[id].outputs_of(method).iter().for_each(|var| _ = self.claimed.remove(var));
         }
     }
 
@@ -149,8 +149,8 @@ impl Vine<'_> {
         let method_of = |id: RuleId| self.methods.get(&id).copied().unwrap_or(self.graph.nodes[id].selected);
         let readers = |id: RuleId| {
             let outputs = self.graph.nodes[id].outputs_of(method_of(id)).iter();
-            let rules = outputs.flat_map(|var: &Variable| &self.graph.vertices[var.index()].rules);
-            rules.copied().filter(|reader: &RuleId| method_of(*reader).is_some()).collect()
+            let rules = outputs.flat_map(|var| &self.graph.vertices[var.index()].rules);
+            rules.copied().filter(|reader| method_of(*reader).is_some()).collect()
         };
         components(self.selections.iter().map(|(id, _)| *id), readers).into_iter().find(|rules| rules.len() > 1)
     }

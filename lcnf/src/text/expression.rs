@@ -27,7 +27,7 @@ impl Reader<'_> {
     }
 
     fn sum(&mut self) -> Result<Sum, Mistake> {
-        let start: Span = self.tokens.span();
+        let start = self.tokens.span();
         let mut sum: Sum = self.product()?;
         // The sign is left for the next factor to read.
         while matches!(self.tokens.peek(), Token::Plus | Token::Minus) {
@@ -40,19 +40,19 @@ impl Reader<'_> {
     }
 
     fn product(&mut self) -> Result<Sum, Mistake> {
-        let start: Span = self.tokens.span();
-        let mut scale: Rational = Rational::ONE;
-        let mut variable_part: Option<Sum> = None;
-        let mut divides: bool = false;
+        let start = self.tokens.span();
+        let mut scale = Rational::ONE;
+        let mut variable_part = None;
+        let mut divides = false;
         loop {
             while matches!(self.tokens.peek(), Token::Plus | Token::Minus) {
                 scale = if self.tokens.peek() == &Token::Minus { -scale } else { scale };
                 self.tokens.position += 1;
             }
-            let factor_start: Span = self.tokens.span();
-            let factor: Sum = self.factor()?;
-            let (span, so_far): (Span, Span) = (self.tokens.span_from(factor_start), self.tokens.span_from(start));
-            let is_constant: bool = factor.terms.is_empty();
+            let factor_start = self.tokens.span();
+            let factor = self.factor()?;
+            let (span, so_far) = (self.tokens.span_from(factor_start), self.tokens.span_from(start));
+            let is_constant = factor.terms.is_empty();
             match (is_constant, divides) {
                 (true, true) if factor.constant.is_zero() => return Err(Mistake::new(span, "division by zero")),
                 (true, true) => scale /= factor.constant,
@@ -65,14 +65,14 @@ impl Reader<'_> {
             }
             check_size(&scale, so_far)?;
             divides = self.tokens.accept(&Token::Over);
-            let is_implicit: bool = is_constant && matches!(self.tokens.peek(), Token::Name(_) | Token::Open(_));
+            let is_implicit = is_constant && matches!(self.tokens.peek(), Token::Name(_) | Token::Open(_));
             if !(divides || is_implicit || self.tokens.accept(&Token::Times)) {
                 break;
             }
         }
         let Some(mut sum) = variable_part else { return Ok(Sum { terms: Vec::new(), constant: scale }) };
         if !scale.is_one() {
-            for value in sum.terms.iter_mut().map(|term: &mut Term| &mut term.1).chain([&mut sum.constant]) {
+            for value in sum.terms.iter_mut().map(|term| &mut term.1).chain([&mut sum.constant]) {
                 *value *= &scale;
                 check_size(value, self.tokens.span_from(start))?;
             }
@@ -83,12 +83,12 @@ impl Reader<'_> {
     fn factor(&mut self) -> Result<Sum, Mistake> {
         match self.tokens.peek() {
             Token::Number(value) => {
-                let constant: Rational = value.clone();
+                let constant = value.clone();
                 self.tokens.position += 1;
                 Ok(Sum { terms: Vec::new(), constant })
             }
             Token::Name(_) => {
-                let var: NumVar = self.numeric_name()?;
+                let var = self.numeric_name()?;
                 Ok(Sum { terms: vec![(var, Rational::ONE)], constant: Rational::ZERO })
             }
             Token::Open(_) => {

@@ -84,12 +84,12 @@ pub(super) fn bare_name_len(text: &str) -> usize {
     if !text.starts_with(can_start) || starts_number(text) {
         return 0;
     }
-    text.find(|character: char| !continues_name(character)).unwrap_or(text.len())
+    text.find(|character| !continues_name(character)).unwrap_or(text.len())
 }
 
 fn number_len(text: &str) -> usize {
     let digits_from = |start: usize| start + text[start..].bytes().take_while(u8::is_ascii_digit).count();
-    let mut end: usize = digits_from(0);
+    let mut end = digits_from(0);
     if text[end..].starts_with('.') {
         end = digits_from(end + 1);
     }
@@ -102,8 +102,8 @@ fn number_len(text: &str) -> usize {
 
 /// Reads the number that `text`, which lies at `start`, begins with. Also gives its length.
 fn number(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
-    let len: usize = number_len(text);
-    let next: Span = Span { start: start + len, end: start + len + 1 };
+    let len = number_len(text);
+    let next = Span { start: start + len, end: start + len + 1 };
     match text.as_bytes()[len..] {
         [b',', b'0'..=b'9', ..] => {
             return Err(Mistake::new(next, "a number has a decimal comma")
@@ -120,8 +120,8 @@ fn number(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
 
 /// Reads a name between straight or typographic quotes. Inside straight ones, `""` stands for a quote.
 fn quoted_name(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
-    let quote: &str = if text.starts_with('"') { "\"" } else { "”" };
-    let mut end: usize = quote.len();
+    let quote = if text.starts_with('"') { "\"" } else { "”" };
+    let mut end = quote.len();
     loop {
         let unclosed = || Mistake::new(Span { start, end: start + text.len() }, "the quoted name is not closed");
         end += text[end..].find(quote).ok_or_else(unclosed)? + quote.len();
@@ -138,7 +138,7 @@ fn quoted_name(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> 
 }
 
 fn token(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
-    let name_len: usize = bare_name_len(text);
+    let name_len = bare_name_len(text);
     if name_len > 0 {
         return Ok((Token::Name(text[..name_len].into()), name_len));
     }
@@ -152,8 +152,8 @@ fn token(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
     if let Some((spelling, token)) = TABLE.iter().find(|(spelling, _)| text.starts_with(spelling)) {
         return Ok((token.clone(), spelling.len()));
     }
-    let character: char = text.chars().next().unwrap_or_default();
-    let span: Span = Span { start, end: start + character.len_utf8() };
+    let character = text.chars().next().unwrap_or_default();
+    let span = Span { start, end: start + character.len_utf8() };
     Err(Mistake::new(span, format!("unexpected character `{}`", character.escape_debug())).help(match character {
         '&' | '∧' => "put each part of a conjunction on a line of its own",
         '^' | '²' | '³' => "expressions must be linear",
@@ -178,25 +178,25 @@ impl<'a> Tokens<'a> {
     pub(super) fn load(&mut self, line: Span) -> Result<(), Mistake> {
         self.tokens.clear();
         self.position = 0;
-        let mut unclosed: Vec<usize> = Vec::new();
-        let mut end: usize = line.start;
+        let mut unclosed = Vec::new();
+        let mut end = line.start;
         loop {
             let is_blank = |character: char| character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}');
-            let rest: &'a str = self.text[end..line.end].trim_start_matches(is_blank);
+            let rest = self.text[end..line.end].trim_start_matches(is_blank);
             if rest.is_empty() || rest.starts_with(['#', ';']) {
                 break;
             }
-            let start: usize = line.end - rest.len();
-            let (token, len): (Token<'a>, usize) = token(rest, start)?;
+            let start = line.end - rest.len();
+            let (token, len) = token(rest, start)?;
             end = start + len;
-            let span: Span = Span { start, end };
+            let span = Span { start, end };
             match token {
                 Token::Open(_) if unclosed.len() == MAX_NESTING => {
                     return Err(Mistake::new(span, format!("parentheses may nest at most {MAX_NESTING} deep")));
                 }
                 Token::Open(_) => unclosed.push(self.tokens.len()),
                 Token::Close => {
-                    let open: usize = unclosed.pop().ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
+                    let open = unclosed.pop().ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
                     self.tokens[open].0 = Token::Open(self.tokens.len());
                 }
                 _ => {}
@@ -206,7 +206,7 @@ impl<'a> Tokens<'a> {
         self.tokens.push((Token::End, Span::at(end)));
         unclosed
             .pop()
-            .map_or(Ok(()), |open: usize| Err(Mistake::new(self.tokens[open].1, "this `(` is not closed on its line")))
+            .map_or(Ok(()), |open| Err(Mistake::new(self.tokens[open].1, "this `(` is not closed on its line")))
     }
 
     pub(super) fn at(&self, position: usize) -> &Token<'a> {
@@ -233,14 +233,14 @@ impl<'a> Tokens<'a> {
 
     /// Passes the next token if it is `token`.
     pub(super) fn accept(&mut self, token: &Token<'_>) -> bool {
-        let matches: bool = self.peek() == token;
+        let matches = self.peek() == token;
         self.position += usize::from(matches);
         matches
     }
 
     /// The mistake of finding the next token in place of `expected`.
     pub(super) fn unexpected(&self, expected: &str) -> Mistake {
-        let found: String = match self.peek() {
+        let found = match self.peek() {
             Token::End => "the end of the line".to_owned(),
             _ => format!("`{}`", self.spelling()),
         };

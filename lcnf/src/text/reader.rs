@@ -12,22 +12,22 @@ use crate::{
 
 /// Reads a problem.
 pub fn read(source: &Source) -> Result<Problem, Diagnostic> {
-    let mut reader: Reader<'_> = Reader {
+    let mut reader = Reader {
         tokens: Tokens::new(source.text()),
         problem: Problem::new(),
         declared_integer: FxHashMap::default(),
         keeps_constraints: false,
         last_constraint: None,
     };
-    let mut start: usize = 0;
+    let mut start = 0;
     for (line, number) in source.text().split('\n').zip(1..) {
         reader.problem.set_line(number);
-        let span: Span = Span { start, end: start + line.len() };
+        let span = Span { start, end: start + line.len() };
         reader
             .tokens
             .load(span)
             .and_then(|()| reader.statement())
-            .map_err(|mistake: Mistake| source.locate(mistake))?;
+            .map_err(|mistake| source.locate(mistake))?;
         start = span.end + 1;
     }
     Ok(reader.problem)
@@ -56,12 +56,12 @@ impl Reader<'_> {
         match self.keyword() {
             _ if self.tokens.peek() == &Token::End => return Ok(()),
             Some(kind @ ("real" | "int" | "bool")) => self.declaration(kind)?,
-            Some(word) => match Strength::ALL.into_iter().find(|strength: &Strength| strength.name() == word) {
+            Some(word) => match Strength::ALL.into_iter().find(|strength| strength.name() == word) {
                 Some(strength) => self.preference(strength)?,
                 None => {
                     self.tokens.position += 1;
                     self.tokens.accept(&Token::Colon);
-                    let expr: LinearExpr = self.expression()?;
+                    let expr = self.expression()?;
                     self.problem.objectives.push(Objective { expr, maximize: word.starts_with("max") });
                 }
             },
@@ -76,9 +76,9 @@ impl Reader<'_> {
 
     /// The keyword that the line starts with. What follows tells a keyword from a variable of that name.
     fn keyword(&self) -> Option<&'static str> {
-        let word: &'static str =
-            KEYWORDS.into_iter().find(|word: &&str| word.eq_ignore_ascii_case(self.tokens.spelling()))?;
-        let is_keyword: bool = match (word, self.tokens.at(1)) {
+        let word =
+            KEYWORDS.into_iter().find(|word| word.eq_ignore_ascii_case(self.tokens.spelling()))?;
+        let is_keyword = match (word, self.tokens.at(1)) {
             ("strong" | "medium" | "weak", next) => {
                 matches!(next, Token::Colon | Token::Number(_) | Token::Name(_)) || self.tokens.at(3) == &Token::Colon
             }
@@ -109,8 +109,8 @@ impl Reader<'_> {
     }
 
     fn declare_number(&mut self, is_integer: bool) -> Result<(), Mistake> {
-        let span: Span = self.tokens.span();
-        let var: NumVar = self.numeric_name()?;
+        let span = self.tokens.span();
+        let var = self.numeric_name()?;
         if *self.declared_integer.entry(var).or_insert(is_integer) != is_integer {
             return Err(Mistake::new(span, "this name is declared both as `int` and as `real`"));
         }
@@ -122,47 +122,47 @@ impl Reader<'_> {
 
     fn preference(&mut self, strength: Strength) -> Result<(), Mistake> {
         self.tokens.position += 1;
-        let start: Span = self.tokens.span();
-        let has_colon: bool = (1..)
-            .map(|at: usize| self.tokens.at(at))
+        let start = self.tokens.span();
+        let has_colon = (1..)
+            .map(|at| self.tokens.at(at))
             .take_while(|token| **token != Token::End)
             .any(|token| *token == Token::Colon);
-        let weight: Option<Rational> = match self.tokens.peek() {
+        let weight = match self.tokens.peek() {
             Token::Colon => Some(Rational::ONE),
             Token::Number(_) | Token::Minus if has_colon => self.expression()?.as_constant().cloned(),
             _ => return Err(Mistake::new(start, "expected `:`, or a weight and `:`")),
         };
-        let weight: Rational = weight
+        let weight = weight
             .filter(Rational::is_positive)
             .ok_or_else(|| Mistake::new(self.tokens.span_from(start), "a weight must be a number above zero"))?;
         if !self.tokens.accept(&Token::Colon) {
             return Err(self.tokens.unexpected("`:`"));
         }
         self.keeps_constraints = true;
-        let items: Vec<Item> = self.items()?;
+        let items = self.items()?;
         self.keeps_constraints = false;
-        let wish: Wish = match (only(&items, true), self.last_constraint.take()) {
+        let wish = match (only(&items, true), self.last_constraint.take()) {
             (Some(_), Some(constraint)) if constraint.relation.has_distance() => Wish::Near(constraint),
-            _ => Wish::Clause(items.iter().map(|item: &Item| item.lit).collect()),
+            _ => Wish::Clause(items.iter().map(|item| item.lit).collect()),
         };
         self.problem.preferences.push(Preference { strength, weight, wish, line: self.problem.line() });
         Ok(())
     }
 
     fn clause_or_trigger(&mut self) -> Result<(), Mistake> {
-        let items: Vec<Item> = self.items()?;
-        let is_definition: bool = self.tokens.peek() == &Token::Iff;
+        let items = self.items()?;
+        let is_definition = self.tokens.peek() == &Token::Iff;
         if !is_definition && self.tokens.peek() != &Token::Implies {
-            self.problem.add_clause(items.iter().map(|item: &Item| item.lit));
+            self.problem.add_clause(items.iter().map(|item| item.lit));
             return Ok(());
         }
-        let trigger: Lit = only(&items, false).ok_or_else(|| {
+        let trigger = only(&items, false).ok_or_else(|| {
             Mistake::new(span_of(&items), format!("expected one literal before `{}`", self.tokens.spelling()))
                 .help("a clause can say this: `x > 3 | y <= 2` means that `x <= 3` implies `y <= 2`")
         })?;
         self.tokens.position += 1;
-        let items: Vec<Item> = self.items()?;
-        let constraint: Lit = only(&items, true).ok_or_else(|| {
+        let items = self.items()?;
+        let constraint = only(&items, true).ok_or_else(|| {
             Mistake::new(span_of(&items), "expected one constraint after the arrow")
                 .help("write \"A implies B\" as the clause `!A | B`, and \"at least\" as `>=`")
         })?;
@@ -175,7 +175,7 @@ impl Reader<'_> {
 
     /// One or more items with `|` between them.
     fn items(&mut self) -> Result<Vec<Item>, Mistake> {
-        let mut items: Vec<Item> = Vec::new();
+        let mut items = Vec::new();
         loop {
             self.item(&mut items)?;
             if !self.tokens.accept(&Token::Or) {
@@ -185,19 +185,19 @@ impl Reader<'_> {
     }
 
     fn item(&mut self, items: &mut Vec<Item>) -> Result<(), Mistake> {
-        let start: Span = self.tokens.span();
-        let mut negations: usize = 0;
+        let start = self.tokens.span();
+        let mut negations = 0;
         while self.tokens.accept(&Token::Not) {
             negations += 1;
         }
         let ends_item = |position: usize| {
             matches!(self.tokens.at(position), Token::Or | Token::Close | Token::Implies | Token::Iff | Token::End)
         };
-        let (lit, is_constraint): (Lit, bool) = match *self.tokens.peek() {
+        let (lit, is_constraint) = match *self.tokens.peek() {
             Token::Name(_) if ends_item(self.tokens.position + 1) => (self.boolean_name()?.positive(), false),
             Token::Open(close) if ends_item(close + 1) => {
                 self.tokens.position += 1;
-                let group: Vec<Item> = self.items()?;
+                let group = self.items()?;
                 if !self.tokens.accept(&Token::Close) {
                     return Err(self.tokens.unexpected("`|` or `)`"));
                 }
@@ -222,7 +222,7 @@ impl Reader<'_> {
             _ if negations > 0 => return Err(self.tokens.unexpected("a name, or a constraint in parentheses")),
             Token::End | Token::Or | Token::Close => return Err(self.tokens.unexpected("a literal or a constraint")),
             _ => {
-                let constraint: Constraint = self.constraint()?;
+                let constraint = self.constraint()?;
                 self.last_constraint = self.keeps_constraints.then(|| constraint.clone());
                 (self.problem.constraint(constraint), true)
             }
@@ -239,7 +239,7 @@ impl Reader<'_> {
     }
 
     fn constraint(&mut self) -> Result<Constraint, Mistake> {
-        let left: LinearExpr = self.expression()?;
+        let left = self.expression()?;
         let Token::Relation(relation) = *self.tokens.peek() else {
             return Err(self.tokens.unexpected("an operator or one of `<= < = >= > !=`"));
         };
@@ -252,7 +252,7 @@ impl Reader<'_> {
 
     fn boolean_name(&mut self) -> Result<BoolVar, Mistake> {
         let Token::Name(name) = self.tokens.peek() else { return Err(self.tokens.unexpected("a name")) };
-        let var: BoolVar = match self.problem.lookup(name) {
+        let var = match self.problem.lookup(name) {
             Some(Variable::Bool(var)) => var,
             Some(Variable::Num(_)) => return Err(self.two_kinds(name, "a Boolean", "a number")),
             None => self.problem.named_bool(name).expect("the name is new"),
@@ -263,7 +263,7 @@ impl Reader<'_> {
 
     pub(super) fn numeric_name(&mut self) -> Result<NumVar, Mistake> {
         let Token::Name(name) = self.tokens.peek() else { return Err(self.tokens.unexpected("a name")) };
-        let var: NumVar = match self.problem.lookup(name) {
+        let var = match self.problem.lookup(name) {
             Some(Variable::Num(var)) => var,
             Some(Variable::Bool(_)) => return Err(self.two_kinds(name, "a number", "a Boolean")),
             None => self.problem.named_real(name).expect("the name is new"),

@@ -16,7 +16,7 @@ const LINE_WIDTH: usize = 90;
 
 /// A name as the language needs it: in double quotes unless it is plain.
 pub fn quoted(name: &str) -> Cow<'_, str> {
-    if bare_name_len(name) == name.len() && !KEYWORDS.iter().any(|word: &&str| word.eq_ignore_ascii_case(name)) {
+    if bare_name_len(name) == name.len() && !KEYWORDS.iter().any(|word| word.eq_ignore_ascii_case(name)) {
         Cow::Borrowed(name)
     } else {
         Cow::Owned(format!("\"{}\"", name.replace('"', "\"\"")))
@@ -25,7 +25,7 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 
 /// Writes the whole problem. A variable without a name that fits on a line gets a fresh one.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-    let writer: Writer<'_> = Writer::new(problem);
+    let writer = Writer::new(problem);
     writer.declare("int", problem.integers().map(|(var, _)| Variable::Num(var)), out)?;
     let mut comments = problem.comments().iter().peekable();
     for (index, clause) in problem.clauses().enumerate() {
@@ -36,7 +36,7 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     }
     comments.try_for_each(|(_, comment)| write_comment(comment, false, out))?;
     for Preference { strength, weight, wish, .. } in &problem.preferences {
-        let weight: String = if weight.is_one() { String::new() } else { format!(" {weight}") };
+        let weight = if weight.is_one() { String::new() } else { format!(" {weight}") };
         writeln!(out, "{}{weight}: {}", strength.name(), writer.wish(wish))?;
     }
     for Objective { expr, maximize } in &problem.objectives {
@@ -49,7 +49,7 @@ fn write_comment(comment: &str, is_at_top: bool, out: &mut dyn Write) -> io::Res
     if !is_at_top {
         writeln!(out)?;
     }
-    comment.split(['\n', '\r']).try_for_each(|line: &str| writeln!(out, "{}", format!("# {line}").trim_end()))
+    comment.split(['\n', '\r']).try_for_each(|line| writeln!(out, "{}", format!("# {line}").trim_end()))
 }
 
 /// Puts the parts of a problem into words.
@@ -62,7 +62,7 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// A writer for the parts of `problem`.
     pub fn new(problem: &'a Problem) -> Writer<'a> {
-        Writer { problem, names: Names::new(problem, |name: &str| !name.is_empty() && !name.contains(['\n', '\r'])) }
+        Writer { problem, names: Names::new(problem, |name| !name.is_empty() && !name.contains(['\n', '\r'])) }
     }
 
     fn name(&self, variable: Variable) -> String {
@@ -77,23 +77,23 @@ impl<'a> Writer<'a> {
             [trigger, constraint] | [constraint, trigger] if !is_constraint(trigger) && is_constraint(constraint) => {
                 format!("{} => {}", self.item(!trigger), self.item(constraint))
             }
-            _ => lits.iter().map(|lit: &Lit| self.item(*lit)).collect::<Vec<String>>().join(" | "),
+            _ => lits.iter().map(|lit| self.item(*lit)).collect::<Vec<String>>().join(" | "),
         }
     }
 
     fn wish(&self, wish: &Wish) -> String {
         match wish {
             Wish::Near(Constraint { expr, relation }) => {
-                let left: LinearExpr = LinearExpr::new(expr.terms().to_vec(), Rational::ZERO);
+                let left = LinearExpr::new(expr.terms().to_vec(), Rational::ZERO);
                 format!("{} {} {}", self.expression(&left), relation.symbol(), -expr.constant())
             }
             Wish::Clause(lits) => {
                 // A constraint by itself would be read back as one with a distance.
                 let has_distance =
                     |lit: Lit| self.problem.constraint_of(lit).is_some_and(|own| own.relation.has_distance());
-                let padding: Option<Lit> =
+                let padding =
                     (lits.is_empty() || matches!(lits[..], [lit] if has_distance(lit))).then_some(Lit::FALSE);
-                lits.iter().copied().chain(padding).map(|lit: Lit| self.item(lit)).collect::<Vec<String>>().join(" | ")
+                lits.iter().copied().chain(padding).map(|lit| self.item(lit)).collect::<Vec<String>>().join(" | ")
             }
         }
     }
@@ -112,7 +112,7 @@ impl<'a> Writer<'a> {
         match self.problem.atom(lit.var()) {
             _ if lit.var() == Lit::TRUE.var() => format!("0 < {}", u8::from(lit.is_positive())),
             Some(atom) => {
-                let relation: &str = atom.kind.relation(lit.is_positive()).symbol();
+                let relation = atom.kind.relation(lit.is_positive()).symbol();
                 format!("{} {relation} {}", self.sum(self.problem.form(atom.form)), atom.bound)
             }
             None if lit.is_positive() => self.name(Variable::Bool(lit.var())),
@@ -121,7 +121,7 @@ impl<'a> Writer<'a> {
     }
 
     fn sum(&self, terms: &[Term]) -> String {
-        let mut text: String = String::new();
+        let mut text = String::new();
         for (var, coefficient) in terms {
             text += match (text.is_empty(), coefficient.is_negative()) {
                 (true, true) => "-",
@@ -129,7 +129,7 @@ impl<'a> Writer<'a> {
                 (false, true) => " - ",
                 (false, false) => " + ",
             };
-            let size: Rational = coefficient.abs();
+            let size = coefficient.abs();
             if !size.is_one() {
                 text += &format!("{size} * ");
             }
@@ -140,8 +140,8 @@ impl<'a> Writer<'a> {
 
     /// Declares the named variables that no clause shows, so that they stay in the model.
     fn declare_unused(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut bools: Vec<bool> = vec![false; self.problem.bool_count()];
-        let mut nums: Vec<bool> = vec![false; self.problem.num_count()];
+        let mut bools = vec![false; self.problem.bool_count()];
+        let mut nums = vec![false; self.problem.num_count()];
         for lit in self.problem.clauses().flat_map(|clause| clause.lits) {
             if !std::mem::replace(&mut bools[lit.var().index()], true)
                 && let Some(atom) = self.problem.atom(lit.var())
@@ -150,7 +150,7 @@ impl<'a> Writer<'a> {
             }
         }
         self.problem.integers().for_each(|(var, _)| nums[var.index()] = true);
-        let unused = |used: Vec<bool>| (0..used.len()).filter(move |index: &usize| !used[*index]);
+        let unused = |used: Vec<bool>| (0..used.len()).filter(move |index| !used[*index]);
         let is_named = |variable: &Variable| self.problem.name(*variable).is_some();
         self.declare("bool", unused(bools).map(BoolVar::from_index).map(Variable::Bool).filter(is_named), out)?;
         self.declare("real", unused(nums).map(NumVar::from_index).map(Variable::Num).filter(is_named), out)
@@ -159,7 +159,7 @@ impl<'a> Writer<'a> {
     fn declare(&self, keyword: &str, variables: impl Iterator<Item = Variable>, out: &mut dyn Write) -> io::Result<()> {
         let mut variables = variables.peekable();
         while let Some(first) = variables.next() {
-            let mut line: String = format!("{keyword} {}", self.name(first));
+            let mut line = format!("{keyword} {}", self.name(first));
             while let Some(variable) = variables.next_if(|_| line.len() < LINE_WIDTH) {
                 line += &format!(", {}", self.name(variable));
             }

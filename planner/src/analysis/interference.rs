@@ -21,9 +21,9 @@ pub(crate) type Exclusion = Vec<(ActionId, Role)>;
 
 pub(crate) fn exclusions(task: &Task, relevance: &Relevance, semantics: Semantics) -> Vec<Exclusion> {
     // One for keeping each fact false, one for keeping it true, and then one for each fluent.
-    let mut all: Vec<Exclusion> = vec![Vec::new(); 2 * task.facts.len() + task.fluents.len()];
+    let mut all = vec![Vec::new(); 2 * task.facts.len() + task.fluents.len()];
     let mut note = |id: ActionId, read: Read, role: Role| {
-        let exclusion: &mut Exclusion = match read {
+        let exclusion = match read {
             Read::Fact(fact, value) => &mut all[2 * fact + usize::from(value)],
             Read::Fluent(fluent) => &mut all[2 * task.facts.len() + fluent.index()],
         };
@@ -33,7 +33,7 @@ pub(crate) fn exclusions(task: &Task, relevance: &Relevance, semantics: Semantic
         }
     };
     for (id, action) in task.actions.iter().enumerate() {
-        action.for_each_read(&mut |read: Read| {
+        action.for_each_read(&mut |read| {
             if semantics == Semantics::Sequential || matches!(read, Read::Fact(..)) {
                 note(id, read, Role::Reads);
             }
@@ -52,7 +52,7 @@ pub(crate) fn exclusions(task: &Task, relevance: &Relevance, semantics: Semantic
             }
         }
     }
-    all.iter_mut().for_each(|exclusion: &mut Exclusion| exclusion.sort_by_key(|(_, role)| *role));
+    all.iter_mut().for_each(|exclusion| exclusion.sort_by_key(|(_, role)| *role));
     all.retain(|exclusion| matches!(exclusion[..], [(_, first), .., (_, last)] if first != Role::Reads && last != Role::Writes));
     all
 }

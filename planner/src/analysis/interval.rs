@@ -36,14 +36,14 @@ pub(crate) struct Ranges(pub(crate) Vec<[Option<Rational>; 2]>);
 impl Ranges {
     /// The furthest that `expr` can go towards `end`.
     pub(crate) fn extreme(&self, expr: &LinearExpr, end: End) -> Option<Rational> {
-        expr.terms().iter().try_fold(expr.constant().clone(), |sum: Rational, (fluent, factor)| {
+        expr.terms().iter().try_fold(expr.constant().clone(), |sum, (fluent, factor)| {
             Some(sum + factor * self.0[fluent.index()][end.times(factor) as usize].as_ref()?)
         })
     }
 
     /// Whether `expr` can pass zero towards `end`.
     pub(crate) fn can_pass_zero(&self, expr: &LinearExpr, end: End) -> bool {
-        self.extreme(expr, end).is_none_or(|extreme: Rational| end.is_beyond(&extreme, &Rational::ZERO))
+        self.extreme(expr, end).is_none_or(|extreme| end.is_beyond(&extreme, &Rational::ZERO))
     }
 
     /// Whether all values in the ranges meet `constraint`.
@@ -55,6 +55,6 @@ impl Ranges {
     pub(crate) fn allow(&self, constraint: &Constraint) -> bool {
         let sign =
             |end: End, infinite: i8| self.extreme(&constraint.expr, end).map_or(infinite, |value| value.sign() as i8);
-        (sign(End::Low, -1)..=sign(End::High, 1)).any(|sign: i8| constraint.relation.holds(sign.cmp(&0)))
+        (sign(End::Low, -1)..=sign(End::High, 1)).any(|sign| constraint.relation.holds(sign.cmp(&0)))
     }
 }

@@ -44,7 +44,7 @@ pub(crate) enum DeadEnd {
 
 fn keep_actions(task: &mut Task, keep: impl IntoIterator<Item = bool>) {
     let mut keep = keep.into_iter();
-    task.actions.retain(|_: &Action| keep.next() == Some(true));
+    task.actions.retain(|_| keep.next() == Some(true));
 }
 
 impl Analysis {
@@ -55,23 +55,23 @@ impl Analysis {
         let explore = |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
         let unpruned = explore(&task);
         keep_actions(&mut task, unpruned.action_layers.iter().map(Option::is_some));
-        let relevance: Relevance = Relevance::new(&task);
+        let relevance = Relevance::new(&task);
         keep_actions(&mut task, relevance.actions.iter().copied());
-        let pairs: Option<Pairs> = Pairs::new(&task);
+        let pairs = Pairs::new(&task);
         if let Some(pairs) = &pairs {
             keep_actions(&mut task, pairs.applicable.iter().copied());
         }
         // Before any effect goes, so that which actions may share a step does not depend on the goal.
-        let exclusions: Vec<Exclusion> = interference::exclusions(&task, &relevance, semantics);
+        let exclusions = interference::exclusions(&task, &relevance, semantics);
         for action in &mut task.actions {
             action.effects.retain(|effect| relevance.matters(&effect.change));
         }
-        let graph: RelaxedGraph = explore(&task);
+        let graph = explore(&task);
         // A goal that fails even before pruning has the plainest cause.
         let unreachable =
             [&unpruned, &graph].iter().find_map(|graph| graph.goal_layers.iter().position(Option::is_none));
         let dead_end = unreachable.map(DeadEnd::Unreachable).or_else(|| pairs.as_ref()?.clash(&task.goals));
-        let mutex_groups: Vec<Vec<Fact>> = pairs.map_or(Vec::new(), |pairs: Pairs| pairs.into_groups(&relevance));
+        let mutex_groups = pairs.map_or(Vec::new(), |pairs| pairs.into_groups(&relevance));
         Analysis { task, semantics, graph, exclusions, mutex_groups, dead_end, unpruned, relevance, grid }
     }
 

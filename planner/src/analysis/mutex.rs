@@ -16,8 +16,8 @@ struct Bits(Vec<u64>);
 
 impl Bits {
     fn of(len: usize, members: impl Iterator<Item = Fact>) -> Bits {
-        let mut bits: Bits = Bits(vec![0; len.div_ceil(64)]);
-        members.for_each(|fact: Fact| bits.set(fact, true));
+        let mut bits = Bits(vec![0; len.div_ceil(64)]);
+        members.for_each(|fact| bits.set(fact, true));
         bits
     }
 
@@ -36,8 +36,8 @@ impl Bits {
     /// The members that `other` lacks, in order.
     fn without<'a>(&'a self, other: &'a Bits) -> impl Iterator<Item = Fact> {
         self.0.iter().zip(&other.0).enumerate().flat_map(|(index, (own, theirs))| {
-            let words = std::iter::successors(Some(own & !theirs), |word: &u64| Some(word & word.wrapping_sub(1)));
-            words.take_while(|word: &u64| *word != 0).map(move |word: u64| 64 * index + word.trailing_zeros() as usize)
+            let words = std::iter::successors(Some(own & !theirs), |word| Some(word & word.wrapping_sub(1)));
+            words.take_while(|word| *word != 0).map(move |word| 64 * index + word.trailing_zeros() as usize)
         })
     }
 }
@@ -56,10 +56,10 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub(super) fn new(task: &Task) -> Option<Pairs> {
-        let len: usize = Some(task.facts.len()).filter(|len: &usize| *len <= MAX_FACTS)?;
-        let initial: Bits = Bits::of(len, (0..len).filter(|fact: &Fact| task.initial.facts[*fact]));
+        let len = Some(task.facts.len()).filter(|len| *len <= MAX_FACTS)?;
+        let initial = Bits::of(len, (0..len).filter(|fact| task.initial.facts[*fact]));
         let row = |holds: &bool| if *holds { initial.clone() } else { Bits::of(len, std::iter::empty()) };
-        let mut pairs: Pairs = Pairs {
+        let mut pairs = Pairs {
             together: task.initial.facts.iter().map(row).collect(),
             reached: initial,
             changed: vec![0; len],
@@ -84,8 +84,8 @@ impl Pairs {
     fn is_due(&self, action: &Action) -> bool {
         let mut needed = action.precondition.needed_facts().peekable();
         needed.peek().is_none()
-            || needed.any(|fact: Fact| self.changed[fact] + 1 >= self.round)
-            || action.effects.iter().any(|effect: &Effect| !effect.condition.is(true))
+            || needed.any(|fact| self.changed[fact] + 1 >= self.round)
+            || action.effects.iter().any(|effect| !effect.condition.is(true))
     }
 
     /// Keeps in `facts` those that can be true where `condition` holds. Says whether it can hold at all.
@@ -98,18 +98,18 @@ impl Pairs {
             }
         }
         self.work += facts.0.len() * (2 + condition.conjuncts().len());
-        condition.needed_facts().all(|fact: Fact| facts.has(fact))
+        condition.needed_facts().all(|fact| facts.has(fact))
     }
 
     fn apply(&mut self, action: &Action) -> bool {
-        let mut before: Bits = self.reached.clone();
+        let mut before = self.reached.clone();
         if !self.narrow(&mut before, &action.precondition) {
             return false;
         }
-        let mut additions: Vec<(Fact, &Condition, Bits)> = Vec::new();
+        let mut additions = Vec::new();
         for effect in &action.effects {
             if let Change::Set(fact, true) = effect.change {
-                let mut others: Bits = before.clone();
+                let mut others = before.clone();
                 if self.narrow(&mut others, &effect.condition) {
                     additions.push((fact, &effect.condition, others));
                 }
@@ -125,7 +125,7 @@ impl Pairs {
                 }
             }
             self.work += action.effects.len();
-            added.iter().for_each(|other: &Fact| after.set(*other, true));
+            added.iter().for_each(|other| after.set(*other, true));
             self.reached.set(fact, true);
             for other in after.without(&self.together[fact]).collect::<Vec<Fact>>() {
                 self.together[fact].set(other, true);
@@ -154,21 +154,21 @@ impl Pairs {
 
     /// Groups of relevant facts that exclude each other. Each such pair is in exactly one group.
     pub(super) fn into_groups(mut self, relevance: &Relevance) -> Vec<Vec<Fact>> {
-        let len: usize = self.together.len();
-        let wanted: Bits =
-            Bits::of(len, (0..len).filter(|fact: &Fact| relevance.has_fact(*fact) && self.reached.has(*fact)));
-        let mut groups: Vec<Vec<Fact>> = Vec::new();
-        for first in (0..len).filter(|fact: &Fact| wanted.has(*fact)) {
+        let len = self.together.len();
+        let wanted =
+            Bits::of(len, (0..len).filter(|fact| relevance.has_fact(*fact) && self.reached.has(*fact)));
+        let mut groups = Vec::new();
+        for first in (0..len).filter(|fact| wanted.has(*fact)) {
             let mut rivals: Vec<Fact> = wanted.without(&self.together[first]).collect();
             while !rivals.is_empty() {
-                let mut group: Vec<Fact> = vec![first];
-                rivals.retain(|rival: &Fact| {
-                    let joins: bool = group.iter().all(|member: &Fact| !self.together[*rival].has(*member));
+                let mut group = vec![first];
+                rivals.retain(|rival| {
+                    let joins = group.iter().all(|member| !self.together[*rival].has(*member));
                     group.extend(joins.then_some(*rival));
                     !joins
                 });
                 // A pair that has its group is marked as if it were no mutex.
-                group.iter().for_each(|a: &Fact| group.iter().for_each(|b: &Fact| self.together[*a].set(*b, true)));
+                group.iter().for_each(|a| group.iter().for_each(|b| self.together[*a].set(*b, true)));
                 groups.push(group);
             }
         }

@@ -8,24 +8,24 @@ use lpsat_rational::Rational;
 use crate::task::{Change, Condition, Fluent, Task, fluents_of};
 
 pub(super) fn round_conditions(task: &mut Task) {
-    let is_whole: Vec<bool> = whole_fluents(task);
+    let is_whole = whole_fluents(task);
     let preconditions = task.actions.iter_mut().map(|action| &mut action.precondition);
     let goals = task.goals.iter_mut().map(|goal| &mut goal.condition);
-    preconditions.chain(goals).for_each(|condition: &mut Condition| round(condition, &is_whole));
+    preconditions.chain(goals).for_each(|condition| round(condition, &is_whole));
 }
 
 fn whole_fluents(task: &Task) -> Vec<bool> {
     let mut broken: Vec<usize> = (0..task.fluents.len()).filter(|at| !task.initial.values[*at].is_integer()).collect();
     // For each fluent, those that it flows into.
-    let mut targets: Vec<Vec<usize>> = vec![Vec::new(); task.fluents.len()];
+    let mut targets = vec![Vec::new(); task.fluents.len()];
     for effect in task.actions.iter().flat_map(|action| &action.effects) {
         let (Change::Increase(target, amount) | Change::Assign(target, amount)) = &effect.change else { continue };
-        fluents_of(amount).for_each(|source: Fluent| targets[source.index()].push(target.index()));
-        if !amount.terms().iter().map(|term: &Term| &term.1).chain([amount.constant()]).all(Rational::is_integer) {
+        fluents_of(amount).for_each(|source| targets[source.index()].push(target.index()));
+        if !amount.terms().iter().map(|term| &term.1).chain([amount.constant()]).all(Rational::is_integer) {
             broken.push(target.index());
         }
     }
-    let mut is_whole: Vec<bool> = vec![true; task.fluents.len()];
+    let mut is_whole = vec![true; task.fluents.len()];
     while let Some(fluent) = broken.pop() {
         is_whole[fluent] = false;
         broken.append(&mut targets[fluent]);
@@ -36,8 +36,8 @@ fn whole_fluents(task: &Task) -> Vec<bool> {
 fn round(condition: &mut Condition, is_whole: &[bool]) {
     match condition {
         Condition::Compare(constraint) if fluents_of(&constraint.expr).all(|fluent| is_whole[fluent.index()]) => {
-            let (terms, relation, bound): (Vec<Term>, Relation, Rational) = constraint.clone().normalize();
-            let (relation, bound): (Relation, Rational) = match relation {
+            let (terms, relation, bound) = constraint.clone().normalize();
+            let (relation, bound) = match relation {
                 Relation::Le => (Relation::Le, bound.floor()),
                 Relation::Lt => (Relation::Le, bound.ceil() - Rational::ONE),
                 Relation::Ge => (Relation::Ge, bound.ceil()),
@@ -46,7 +46,7 @@ fn round(condition: &mut Condition, is_whole: &[bool]) {
             };
             **constraint = Constraint { expr: LinearExpr::new(terms, -bound), relation };
         }
-        Condition::Join(_, parts) => parts.iter_mut().for_each(|part: &mut Condition| round(part, is_whole)),
+        Condition::Join(_, parts) => parts.iter_mut().for_each(|part| round(part, is_whole)),
         _ => {}
     }
 }

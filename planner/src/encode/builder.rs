@@ -36,10 +36,10 @@ impl SymbolicState {
 
     /// An expression over fluents, as one over the problem's variables.
     pub(crate) fn evaluate(&self, expr: &LinearExpr) -> LinearExpr {
-        let mut terms: Vec<Term> = Vec::new();
-        let mut constant: Rational = expr.constant().clone();
+        let mut terms = Vec::new();
+        let mut constant = expr.constant().clone();
         for (fluent, factor) in expr.terms() {
-            let value: &LinearExpr = &self.values[fluent.index()];
+            let value = &self.values[fluent.index()];
             terms.extend(value.terms().iter().map(|(var, coefficient)| (*var, coefficient * factor)));
             constant += value.constant() * factor;
         }
@@ -83,7 +83,7 @@ impl<'a> Builder<'a> {
                 .constraint(Constraint { expr: self.state.evaluate(&constraint.expr), relation: constraint.relation })
                 .into(),
             Condition::Join(junction, parts) => {
-                let parts: Vec<Formula> = parts.iter().map(|part: &Condition| self.formula(part, problem)).collect();
+                let parts: Vec<Formula> = parts.iter().map(|part| self.formula(part, problem)).collect();
                 if *junction == Junction::All { self.formulas.and(parts) } else { self.formulas.or(parts) }
             }
         }
@@ -91,13 +91,13 @@ impl<'a> Builder<'a> {
 
     /// A literal that implies `condition`, and that can be true wherever it holds.
     pub(crate) fn implicant(&mut self, condition: &Condition, problem: &mut Problem) -> Lit {
-        let formula: Formula = self.formula(condition, problem);
+        let formula = self.formula(condition, problem);
         self.lowering.implicant(formula, &self.formulas, problem)
     }
 
     /// Requires that all of `needs` hold whenever `action` does.
     pub(super) fn require(&mut self, action: Lit, needs: Vec<Lit>, problem: &mut Problem) {
-        needs.iter().for_each(|need: &Lit| problem.add_clause([!action, *need]));
+        needs.iter().for_each(|need| problem.add_clause([!action, *need]));
         self.hints.push(Hint::Needs(action, needs));
     }
 
@@ -106,13 +106,13 @@ impl<'a> Builder<'a> {
         if condition.is(true) {
             return action;
         }
-        let holds: Formula = self.formula(condition, problem);
-        let fires: Formula = self.formulas.and([action.into(), holds]);
+        let holds = self.formula(condition, problem);
+        let fires = self.formulas.and([action.into(), holds]);
         // Both directions share one helper, which is then equivalent to the formula.
         self.lowering.implicant(!fires, &self.formulas, problem);
-        let lit: Lit = self.lowering.implicant(fires, &self.formulas, problem);
+        let lit = self.lowering.implicant(fires, &self.formulas, problem);
         if lit != action {
-            let facts = condition.needed_facts().map(|fact: Fact| self.state.facts[fact]);
+            let facts = condition.needed_facts().map(|fact| self.state.facts[fact]);
             self.hints.push(Hint::Needs(lit, facts.chain([action]).collect()));
         }
         lit
@@ -130,10 +130,10 @@ impl<'a> Builder<'a> {
             FactName::Atom(key) => term(&pddl.fact_words(key)),
             FactName::Defined(key) => format!("defined:{}", term(&pddl.fluent_words(key))),
         };
-        let next: BoolVar = self.new_bool(name, problem);
+        let next = self.new_bool(name, problem);
         for value in [true, false] {
-            let (earlier, causes): (Lit, &[Lit]) = (self.state.lit(fact, value), causes[usize::from(value)]);
-            causes.iter().for_each(|cause: &Lit| problem.add_clause([!*cause, next.lit(value)]));
+            let (earlier, causes) = (self.state.lit(fact, value), causes[usize::from(value)]);
+            causes.iter().for_each(|cause| problem.add_clause([!*cause, next.lit(value)]));
             problem.add_clause([earlier, next.lit(!value)].iter().chain(causes).copied());
             self.hints.push(Hint::Causes(next.lit(value), earlier, causes.to_vec()));
         }
@@ -142,7 +142,7 @@ impl<'a> Builder<'a> {
 
     /// A variable for the next value of a fluent, within the range that the fluent never leaves.
     pub(super) fn next_value(&self, fluent: Fluent, problem: &mut Problem) -> LinearExpr {
-        let next: LinearExpr = self.new_real(|pddl: &Pddl| self.fluent_name(fluent, pddl), problem).into();
+        let next: LinearExpr = self.new_real(|pddl| self.fluent_name(fluent, pddl), problem).into();
         for end in End::BOTH {
             if let Some(bound) = &self.analysis.graph.ranges.0[fluent.index()][end as usize] {
                 relate_unless([], &next, within(end), &bound.clone().into(), problem);
@@ -161,10 +161,10 @@ impl<'a> Builder<'a> {
         problem: &mut Problem,
     ) -> NumVar {
         let name = |pddl: &Pddl| format!("{}:by:{}", self.fluent_name(fluent, pddl), action_name(action, pddl));
-        let influence: NumVar = self.new_real(name, problem);
+        let influence = self.new_real(name, problem);
         relate_unless([!fires], &influence.into(), Relation::Eq, &self.state.evaluate(amount), problem);
         for end in End::BOTH {
-            let excuse: Option<Lit> = self.analysis.graph.ranges.can_pass_zero(amount, end).then_some(fires);
+            let excuse = self.analysis.graph.ranges.can_pass_zero(amount, end).then_some(fires);
             relate_unless(excuse, &influence.into(), within(end), &LinearExpr::default(), problem);
         }
         influence
@@ -173,7 +173,7 @@ impl<'a> Builder<'a> {
     pub(super) fn add_mutex_invariants(&self, problem: &mut Problem) {
         self.heading("mutex invariants: facts that are never true together", problem);
         for group in &self.analysis.mutex_groups {
-            exclude(group.iter().map(|fact: &Fact| (self.state.facts[*fact], Role::Both)), problem);
+            exclude(group.iter().map(|fact| (self.state.facts[*fact], Role::Both)), problem);
         }
     }
 
@@ -189,20 +189,20 @@ impl<'a> Builder<'a> {
 
     /// A name with the current step, and with a further number if that is taken.
     fn fresh_name(&self, name: impl Fn(&Pddl) -> String, problem: &Problem) -> Option<String> {
-        let name: String = format!("{}@{}", name(self.names?), self.step);
-        let is_taken: bool = problem.lookup(&name).is_some();
+        let name = format!("{}@{}", name(self.names?), self.step);
+        let is_taken = problem.lookup(&name).is_some();
         Some(if is_taken { format!("{name}.{}", problem.bool_count() + problem.num_count()) } else { name })
     }
 
     pub(super) fn new_bool(&self, name: impl Fn(&Pddl) -> String, problem: &mut Problem) -> BoolVar {
-        let named: Option<BoolVar> =
-            self.fresh_name(name, problem).and_then(|name: String| problem.named_bool(&name).ok());
+        let named =
+            self.fresh_name(name, problem).and_then(|name| problem.named_bool(&name).ok());
         named.unwrap_or_else(|| problem.new_bool())
     }
 
     pub(super) fn new_real(&self, name: impl Fn(&Pddl) -> String, problem: &mut Problem) -> NumVar {
-        let named: Option<NumVar> =
-            self.fresh_name(name, problem).and_then(|name: String| problem.named_real(&name).ok());
+        let named =
+            self.fresh_name(name, problem).and_then(|name| problem.named_real(&name).ok());
         named.unwrap_or_else(|| problem.new_real())
     }
 }
@@ -233,14 +233,14 @@ pub(crate) fn relate_unless(
     right: &LinearExpr,
     problem: &mut Problem,
 ) {
-    let holds: Lit = problem.constraint(Constraint::new(left.clone(), relation, right.clone()));
+    let holds = problem.constraint(Constraint::new(left.clone(), relation, right.clone()));
     problem.add_clause(excuses.into_iter().chain([holds]));
 }
 
 /// Forbids that a literal that writes is true with another that reads, in a linear number of clauses.
 pub(crate) fn exclude(members: impl Iterator<Item = (Lit, Role)>, problem: &mut Problem) {
     // The earlier members by role. A reader comes last, so no later member needs to know of it.
-    let (mut writers, mut both): (Vec<Lit>, Vec<Lit>) = (Vec::new(), Vec::new());
+    let (mut writers, mut both) = (Vec::new(), Vec::new());
     for (lit, role) in members.filter(|(lit, _)| *lit != Lit::FALSE) {
         if role == Role::Writes {
             writers.push(lit);
@@ -248,11 +248,11 @@ pub(crate) fn exclude(members: impl Iterator<Item = (Lit, Role)>, problem: &mut 
         }
         for earlier in [&mut writers, &mut both] {
             if earlier.len() > MAX_PAIRED {
-                let any: Lit = problem.new_bool().positive();
-                earlier.drain(..).for_each(|member: Lit| problem.add_clause([!member, any]));
+                let any = problem.new_bool().positive();
+                earlier.drain(..).for_each(|member| problem.add_clause([!member, any]));
                 earlier.push(any);
             }
-            earlier.iter().for_each(|member: &Lit| problem.add_clause([!*member, !lit]));
+            earlier.iter().for_each(|member| problem.add_clause([!*member, !lit]));
         }
         both.extend((role == Role::Both).then_some(lit));
     }

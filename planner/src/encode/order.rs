@@ -14,9 +14,9 @@ pub(super) fn of_all_actions(analysis: &Analysis) -> Vec<ActionId> {
 /// Within a layer, an action comes late if it takes a fact from many others, or if its increments are fluents, which
 /// the others may set up.
 pub(crate) fn by_layers(task: &Task, mut actions: Vec<(u64, ActionId)>) -> Vec<ActionId> {
-    let mut readers: FxHashMap<Fact, usize> = FxHashMap::default();
+    let mut readers = FxHashMap::default();
     for (_, id) in &actions {
-        task.actions[*id].precondition.needed_facts().for_each(|fact: Fact| *readers.entry(fact).or_default() += 1);
+        task.actions[*id].precondition.needed_facts().for_each(|fact| *readers.entry(fact).or_default() += 1);
     }
     let lateness = |change: &Change| match change {
         Change::Set(fact, false) => readers.get(fact).copied().unwrap_or(0),

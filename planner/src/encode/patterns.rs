@@ -50,8 +50,8 @@ impl<'a> Encoder<'a> for PatternEncoder<'a> {
     fn add_step(&mut self, problem: &mut Problem) {
         self.builder.step += 1;
         self.builder.heading("each action in turn, with its preconditions and effects", problem);
-        (0..self.pattern.len()).for_each(|position: usize| self.add_action(self.pattern[position], problem));
-        (0..self.unsettled.len()).for_each(|fact: Fact| self.settle(fact, problem));
+        (0..self.pattern.len()).for_each(|position| self.add_action(self.pattern[position], problem));
+        (0..self.unsettled.len()).for_each(|fact| self.settle(fact, problem));
         self.builder.add_mutex_invariants(problem);
     }
 
@@ -77,12 +77,12 @@ impl<'a> PatternEncoder<'a> {
     }
 
     pub(super) fn with(builder: Builder<'a>, pattern: Vec<ActionId>) -> PatternEncoder<'a> {
-        let unsettled: Vec<(bool, Vec<Lit>)> = vec![Default::default(); builder.state.facts.len()];
+        let unsettled = vec![Default::default(); builder.state.facts.len()];
         PatternEncoder { builder, pattern, counts: Vec::new(), length: Vec::new(), unsettled }
     }
 
     fn add_action(&mut self, id: ActionId, problem: &mut Problem) {
-        let action: &Action = &self.builder.analysis.task.actions[id];
+        let action = &self.builder.analysis.task.actions[id];
         let is_fixed = |effect: &Effect| match &effect.change {
             Change::Increase(_, amount) => self.builder.state.evaluate(amount).as_constant().is_some(),
             _ => true,
@@ -92,39 +92,39 @@ impl<'a> PatternEncoder<'a> {
             (true, false) => &SCALES,
             (false, _) => &[1],
         };
-        scales.iter().for_each(|times: &i64| self.add_fixed(id, action, *times, problem));
+        scales.iter().for_each(|times| self.add_fixed(id, action, *times, problem));
     }
 
     /// Literals for the preconditions in the current state, unless one is false for certain.
     fn needs(&mut self, action: &Action, problem: &mut Problem) -> Option<Vec<Lit>> {
-        action.for_each_read(&mut |read: Read| {
+        action.for_each_read(&mut |read| {
             if let Read::Fact(fact, _) = read {
                 self.settle(fact, problem);
             }
         });
-        let lits = action.precondition.conjuncts().iter().map(|part: &Condition| self.builder.implicant(part, problem));
-        lits.map(|lit: Lit| (lit != Lit::FALSE).then_some(lit)).collect()
+        let lits = action.precondition.conjuncts().iter().map(|part| self.builder.implicant(part, problem));
+        lits.map(|lit| (lit != Lit::FALSE).then_some(lit)).collect()
     }
 
     /// An action with constant increments, taken an integer number of times.
     fn add_repeated(&mut self, id: ActionId, action: &Action, problem: &mut Problem) {
         let Some(mut needs) = self.needs(action, problem) else { return };
-        let count: NumVar =
-            self.builder.new_real(|pddl: &Pddl| format!("times:{}", action_name(action, pddl)), problem);
+        let count =
+            self.builder.new_real(|pddl| format!("times:{}", action_name(action, pddl)), problem);
         problem.make_integer(count);
         relate_unless([], &count.into(), Relation::Ge, &LinearExpr::default(), problem);
         for (position, part) in action.precondition.conjuncts().iter().enumerate() {
             let Condition::Compare(first) = part else { continue };
-            let step: LinearExpr = increment_by(&action.effects, &first.expr);
-            let slope: Rational = self.builder.state.evaluate(&step).constant().clone();
+            let step = increment_by(&action.effects, &first.expr);
+            let slope = self.builder.state.evaluate(&step).constant().clone();
             if slope.is_zero() || !End::High.times(&slope).is_barred_by(first.relation) {
                 continue;
             }
             // Each repetition brings the condition nearer to failing, so the last one is what counts.
-            let before_last: LinearExpr = (LinearExpr::from(count) - Rational::ONE.into()) * &slope;
-            let expr: LinearExpr = self.builder.state.evaluate(&first.expr) + before_last;
-            let last: Lit = problem.constraint(Constraint { expr, relation: first.relation });
-            let if_unused: Constraint =
+            let before_last = (LinearExpr::from(count) - Rational::ONE.into()) * &slope;
+            let expr = self.builder.state.evaluate(&first.expr) + before_last;
+            let last = problem.constraint(Constraint { expr, relation: first.relation });
+            let if_unused =
                 Constraint { expr: first.expr.clone() - slope.into(), relation: first.relation };
             if first.relation == Relation::Eq {
                 needs.push(last);
@@ -136,12 +136,12 @@ impl<'a> PatternEncoder<'a> {
                 needs[position] = last;
             }
         }
-        let taken: Lit = !at_most(count.into(), Rational::ZERO, problem);
+        let taken = !at_most(count.into(), Rational::ZERO, problem);
         self.builder.require(taken, needs, problem);
         for effect in &action.effects {
             match effect.change.increment() {
                 Some((fluent, amount)) => {
-                    let total: LinearExpr = LinearExpr::from(count) * self.builder.state.evaluate(&amount).constant();
+                    let total = LinearExpr::from(count) * self.builder.state.evaluate(&amount).constant();
                     self.increase(fluent, total, problem);
                 }
                 None => self.set(&effect.change, taken, problem),
@@ -155,32 +155,32 @@ impl<'a> PatternEncoder<'a> {
     fn add_fixed(&mut self, id: ActionId, action: &Action, times: i64, problem: &mut Problem) {
         let Some(mut needs) = self.needs(action, problem) else { return };
         for first in action.precondition.needed_constraints().filter(|_| times > 1) {
-            let last: LinearExpr =
+            let last =
                 increment_by(&action.effects, &first.expr) * &(times - 1).into() + first.expr.clone();
             needs.push(
                 problem.constraint(Constraint { expr: self.builder.state.evaluate(&last), relation: first.relation }),
             );
         }
-        let prefix: String = if times == 1 { "do".to_owned() } else { format!("do{times}") };
-        let taken: BoolVar =
-            self.builder.new_bool(|pddl: &Pddl| format!("{prefix}:{}", action_name(action, pddl)), problem);
+        let prefix = if times == 1 { "do".to_owned() } else { format!("do{times}") };
+        let taken =
+            self.builder.new_bool(|pddl| format!("{prefix}:{}", action_name(action, pddl)), problem);
         self.builder.require(taken.positive(), needs, problem);
         self.counts.push((id, Count::Fixed(taken, times)));
-        let is_numeric: bool = action.effects.iter().any(|effect: &Effect| effect.change.fluent().is_some());
-        let as_number: Option<NumVar> = is_numeric.then(|| zero_or_one(taken.positive(), problem));
-        self.length.extend(as_number.map(|var: NumVar| (var, times.into())));
+        let is_numeric = action.effects.iter().any(|effect| effect.change.fluent().is_some());
+        let as_number = is_numeric.then(|| zero_or_one(taken.positive(), problem));
+        self.length.extend(as_number.map(|var| (var, times.into())));
 
         // Every effect reads the state from before the action.
-        let mut firings: Vec<(Lit, &Change)> = Vec::new();
-        let mut increments: Vec<(Fluent, LinearExpr)> = Vec::new();
+        let mut firings = Vec::new();
+        let mut increments = Vec::new();
         for Effect { condition, change } in &action.effects {
-            let fires: Lit = self.builder.firing(taken.positive(), condition, problem);
+            let fires = self.builder.firing(taken.positive(), condition, problem);
             match change.increment() {
                 _ if fires == Lit::FALSE => {}
                 None => firings.push((fires, change)),
                 Some((fluent, amount)) => {
                     let amount: LinearExpr = amount * &times.into();
-                    let now: LinearExpr = self.builder.state.evaluate(&amount);
+                    let now = self.builder.state.evaluate(&amount);
                     increments.push(match now.as_constant().zip(as_number).filter(|_| fires == taken.positive()) {
                         Some((constant, var)) => (fluent, LinearExpr::from(var) * constant),
                         None => (fluent, self.builder.influence(fires, action, fluent, &amount, problem).into()),
@@ -192,15 +192,15 @@ impl<'a> PatternEncoder<'a> {
         // A fluent is within its range only once all its increments are in.
         increments.sort_by_key(|(fluent, _)| *fluent);
         for group in increments.chunk_by(|a, b| a.0 == b.0) {
-            let total: LinearExpr = group.iter().fold(LinearExpr::default(), |sum, (_, part)| sum + part.clone());
+            let total = group.iter().fold(LinearExpr::default(), |sum, (_, part)| sum + part.clone());
             self.increase(group[0].0, total, problem);
         }
     }
 
     fn increase(&mut self, fluent: Fluent, amount: LinearExpr, problem: &mut Problem) {
-        let mut value: LinearExpr = std::mem::take(&mut self.builder.state.values[fluent.index()]) + amount;
+        let mut value = std::mem::take(&mut self.builder.state.values[fluent.index()]) + amount;
         if value.terms().len() > MAX_TERMS {
-            let sum: LinearExpr = std::mem::replace(&mut value, self.builder.next_value(fluent, problem));
+            let sum = std::mem::replace(&mut value, self.builder.next_value(fluent, problem));
             relate_unless([], &value, Relation::Eq, &sum, problem);
         }
         self.builder.state.values[fluent.index()] = value;
@@ -216,7 +216,7 @@ impl<'a> PatternEncoder<'a> {
     }
 
     fn settle(&mut self, fact: Fact, problem: &mut Problem) {
-        let (value, causes): (bool, Vec<Lit>) = std::mem::take(&mut self.unsettled[fact]);
+        let (value, causes) = std::mem::take(&mut self.unsettled[fact]);
         let causes: [&[Lit]; 2] = if value { [&[], &causes] } else { [&causes, &[]] };
         self.builder.state.facts[fact] = self.builder.next_fact(fact, causes, problem);
     }
@@ -224,7 +224,7 @@ impl<'a> PatternEncoder<'a> {
 
 /// A number that is 1 if `lit` is true, and else 0.
 fn zero_or_one(lit: Lit, problem: &mut Problem) -> NumVar {
-    let var: NumVar = problem.new_real();
+    let var = problem.new_real();
     for (excuse, relation, bound) in
         [(Lit::FALSE, Relation::Ge, 0), (Lit::FALSE, Relation::Le, 1), (!lit, Relation::Ge, 1), (lit, Relation::Le, 0)]
     {

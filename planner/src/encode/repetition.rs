@@ -10,7 +10,7 @@ use crate::task::{Action, Change, Condition, Effect, Read};
 /// Whether repeating the action is sound in that way, and does more than taking it once.
 pub(super) fn can_repeat(action: &Action) -> bool {
     let disturbs = |read: Read| {
-        action.effects.iter().any(|effect: &Effect| match (read, &effect.change) {
+        action.effects.iter().any(|effect| match (read, &effect.change) {
             (Read::Fact(fact, value), Change::Set(target, set)) => fact == *target && value != *set,
             (Read::Fluent(fluent), change) => change.fluent() == Some(fluent),
             _ => false,
@@ -20,11 +20,11 @@ pub(super) fn can_repeat(action: &Action) -> bool {
     if !action.effects.iter().all(is_plain) || action.effects.iter().all(|effect| effect.change.fluent().is_none()) {
         return false;
     }
-    let mut is_steady: bool = true;
-    action.effects.iter().for_each(|effect: &Effect| effect.for_each_read(&mut |read| is_steady &= !disturbs(read)));
+    let mut is_steady = true;
+    action.effects.iter().for_each(|effect| effect.for_each_read(&mut |read| is_steady &= !disturbs(read)));
     for part in action.precondition.conjuncts() {
         if !matches!(part, Condition::Compare(constraint) if constraint.relation != Relation::Ne) {
-            part.for_each_read(&mut |read: Read| is_steady &= !disturbs(read));
+            part.for_each_read(&mut |read| is_steady &= !disturbs(read));
         }
     }
     is_steady

@@ -38,25 +38,25 @@ impl<'a> Encoder<'a> for StepEncoder<'a> {
     }
 
     fn add_step(&mut self, problem: &mut Problem) {
-        let Analysis { task, exclusions, .. }: &Analysis = self.builder.analysis;
+        let Analysis { task, exclusions, .. } = self.builder.analysis;
         self.builder.step += 1;
         self.builder.heading("an action needs its preconditions", problem);
-        let taken: Vec<(ActionId, BoolVar)> = self.choose_actions(task, problem);
+        let taken = self.choose_actions(task, problem);
 
         self.builder.heading("a conditional effect fires when its action is taken and its condition holds", problem);
         let mut firings: Vec<Vec<Firing<'_>>> =
             (0..task.facts.len() + task.fluents.len()).map(|_| Vec::new()).collect();
-        let mut lits: Vec<Lit> = vec![Lit::FALSE; task.actions.len()];
+        let mut lits = vec![Lit::FALSE; task.actions.len()];
         for (id, var) in &taken {
-            let action: &Action = &task.actions[*id];
+            let action = &task.actions[*id];
             lits[*id] = var.positive();
             for effect in &action.effects {
-                let lit: Lit = self.builder.firing(var.positive(), &effect.condition, problem);
-                let firing: Firing<'_> = Firing { lit, action, change: &effect.change };
+                let lit = self.builder.firing(var.positive(), &effect.condition, problem);
+                let firing = Firing { lit, action, change: &effect.change };
                 firings[task.slot_of(&effect.change)].extend((lit != Lit::FALSE).then_some(firing));
             }
         }
-        let (on_facts, on_fluents): (&[Vec<Firing<'_>>], &[Vec<Firing<'_>>]) = firings.split_at(task.facts.len());
+        let (on_facts, on_fluents) = firings.split_at(task.facts.len());
 
         self.builder
             .heading("effects on facts, and frame axioms: a fact changes only if an effect explains it", problem);
@@ -90,11 +90,11 @@ impl<'a> StepEncoder<'a> {
 
     /// Gives a variable to each action that the relaxed graph allows at this step.
     fn choose_actions(&mut self, task: &Task, problem: &mut Problem) -> Vec<(ActionId, BoolVar)> {
-        let mut taken: Vec<(ActionId, BoolVar)> = Vec::new();
+        let mut taken = Vec::new();
         for (id, action) in task.actions.iter().enumerate() {
-            if self.builder.analysis.graph.action_layers[id].is_some_and(|layer: usize| layer <= self.horizon()) {
-                let var: BoolVar =
-                    self.builder.new_bool(|pddl: &Pddl| format!("do:{}", action_name(action, pddl)), problem);
+            if self.builder.analysis.graph.action_layers[id].is_some_and(|layer| layer <= self.horizon()) {
+                let var =
+                    self.builder.new_bool(|pddl| format!("do:{}", action_name(action, pddl)), problem);
                 let needs = action.precondition.conjuncts().iter().map(|part| self.builder.implicant(part, problem));
                 let needs: Vec<Lit> = needs.collect();
                 self.builder.require(var.positive(), needs, problem);
@@ -115,28 +115,28 @@ impl<'a> StepEncoder<'a> {
     /// An effect that has the step to itself sets the next value. The others each have a variable for their
     /// influence, and the frame axiom adds those up.
     fn next_value(&self, fluent: Fluent, firings: &[Firing<'_>], problem: &mut Problem) -> LinearExpr {
-        let now: &LinearExpr = &self.builder.state.values[fluent.index()];
+        let now = &self.builder.state.values[fluent.index()];
         if firings.is_empty() {
             return now.clone();
         }
-        let next: LinearExpr = self.builder.next_value(fluent, problem);
-        let sharers: usize = firings.iter().filter(|firing: &&Firing<'_>| !self.is_alone(firing, fluent)).count();
-        let mut influences: Vec<Term> = Vec::new();
+        let next = self.builder.next_value(fluent, problem);
+        let sharers = firings.iter().filter(|firing| !self.is_alone(firing, fluent)).count();
+        let mut influences = Vec::new();
         // By direction, the effects that may move the fluent that way on their own.
-        let mut movers: [Vec<Lit>; 2] = [Vec::new(), Vec::new()];
+        let mut movers = [Vec::new(), Vec::new()];
         for firing in firings {
             let Some((_, amount)) = firing.change.increment() else { continue };
             if sharers < 2 || self.is_alone(firing, fluent) {
-                let result: LinearExpr = self.builder.state.evaluate(&amount) + now.clone();
+                let result = self.builder.state.evaluate(&amount) + now.clone();
                 relate_unless([!firing.lit], &next, Relation::Eq, &result, problem);
                 let can_move = |end: &End| self.builder.analysis.graph.ranges.can_pass_zero(&amount, *end);
-                End::BOTH.into_iter().filter(can_move).for_each(|end: End| movers[end as usize].push(firing.lit));
+                End::BOTH.into_iter().filter(can_move).for_each(|end| movers[end as usize].push(firing.lit));
             } else {
                 influences
                     .push((self.builder.influence(firing.lit, firing.action, fluent, &amount, problem), Rational::ONE));
             }
         }
-        let sum: LinearExpr = LinearExpr::new(influences, Rational::ZERO) + now.clone();
+        let sum = LinearExpr::new(influences, Rational::ZERO) + now.clone();
         for (end, movers) in End::BOTH.into_iter().zip(movers) {
             relate_unless(movers, &next, within(end), &sum, problem);
         }
@@ -145,9 +145,9 @@ impl<'a> StepEncoder<'a> {
 
     /// Whether the exclusions keep every other effect on `fluent` out of the step.
     fn is_alone(&self, firing: &Firing<'_>, fluent: Fluent) -> bool {
-        let mut is_read: bool = false;
-        firing.action.for_each_read(&mut |read: Read| is_read |= matches!(read, Read::Fluent(own) if own == fluent));
-        let is_sequential: bool = self.builder.analysis.semantics == Semantics::Sequential;
+        let mut is_read = false;
+        firing.action.for_each_read(&mut |read| is_read |= matches!(read, Read::Fluent(own) if own == fluent));
+        let is_sequential = self.builder.analysis.semantics == Semantics::Sequential;
         matches!(firing.change, Change::Assign(..)) || (is_read && is_sequential && firing.action.changes_once(fluent))
     }
 }

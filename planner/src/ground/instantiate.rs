@@ -40,7 +40,7 @@ fn result(flow: ControlFlow<Mistake>) -> Result<(), Mistake> {
 pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Result<Task, Diagnostic> {
     let mut keys: Vec<Key> = std::mem::take(&mut reach.actions).into_iter().collect();
     keys.sort_unstable();
-    let mut this: Instantiator<'_> = Instantiator {
+    let mut this = Instantiator {
         pddl,
         reach,
         facts: IndexSet::default(),
@@ -49,13 +49,13 @@ pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Res
         parts: 0,
         place: Span::at(0),
     };
-    let actions = keys.into_iter().filter_map(|key: Key| this.action(key).transpose());
+    let actions = keys.into_iter().filter_map(|key| this.action(key).transpose());
     let mut actions: Vec<Action> = actions.collect::<Result<_, _>>().map_err(|mistake| pddl.domain.locate(mistake))?;
-    let goals: Vec<Goal> = this.goals().map_err(|mistake: Mistake| pddl.problem.locate(mistake))?;
-    let cost: Option<LinearExpr> =
+    let goals = this.goals().map_err(|mistake| pddl.problem.locate(mistake))?;
+    let cost =
         with_cost.then(|| this.cost(&mut actions)).transpose().map_err(|mistake| pddl.problem.locate(mistake))?;
     let is_initial = |name: &FactName| matches!(name, FactName::Atom(key) if pddl.initial_facts.contains(key));
-    let initial: State = State {
+    let initial = State {
         facts: this.facts.iter().map(is_initial).collect(),
         values: this.fluents.iter().map(|key| pddl.initial_values.get(key).cloned().unwrap_or_default()).collect(),
     };
@@ -71,11 +71,11 @@ pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Res
 
 impl Instantiator<'_> {
     fn goals(&mut self) -> Result<Vec<Goal>, Mistake> {
-        let pddl: &Pddl = self.pddl;
-        let mut goals: Vec<Goal> = Vec::new();
+        let pddl = self.pddl;
+        let mut goals = Vec::new();
         self.place = pddl.goal_span;
         result(pddl.for_each_conjunct(&pddl.goal, &mut vec![0; pddl.goal_slots], &mut |part, binding| {
-            let condition: Condition = flow(self.condition(part, binding))?;
+            let condition = flow(self.condition(part, binding))?;
             goals.extend((!condition.is(true)).then(|| Goal { condition, text: pddl.show(part, binding) }));
             flow(self.count_part())
         }))?;
@@ -85,41 +85,41 @@ impl Instantiator<'_> {
     /// What a better plan has less of. If that involves the length, each action counts itself in `total-time`.
     fn cost(&mut self, actions: &mut [Action]) -> Result<LinearExpr, Mistake> {
         let length: Key = [Vocabulary::TOTAL_TIME].into();
-        let cost: LinearExpr = match &{ self.pddl }.metric {
+        let cost = match &{ self.pddl }.metric {
             None => self.fluent(length.clone()).into(),
             Some(Metric { expr, maximize, span }) => {
-                let mut needs: Vec<Condition> = Vec::new();
+                let mut needs = Vec::new();
                 let advice = "only a linear metric can be optimised; without optimising, any metric is taken";
                 let value = self.expr(expr, &[], &mut needs).map_err(|mistake| mistake.help(advice))?;
-                let value: LinearExpr = value.filter(|_| needs.is_empty()).ok_or_else(|| {
+                let value = value.filter(|_| needs.is_empty()).ok_or_else(|| {
                     Mistake::new(*span, "the metric cannot be optimised, because it is undefined in the initial state")
                 })?;
                 if *maximize { -value } else { value }
             }
         };
         if let Some(position) = self.fluents.get_index_of(&length) {
-            let change: Change = Change::Increase(Fluent::from_index(position), Rational::ONE.into());
-            let count: Effect = Effect { condition: Condition::TRUE, change };
-            actions.iter_mut().for_each(|action: &mut Action| action.effects.push(count.clone()));
+            let change = Change::Increase(Fluent::from_index(position), Rational::ONE.into());
+            let count = Effect { condition: Condition::TRUE, change };
+            actions.iter_mut().for_each(|action| action.effects.push(count.clone()));
         }
         Ok(cost)
     }
 
     fn action(&mut self, key: Key) -> Result<Option<Action>, Mistake> {
-        let pddl: &Pddl = self.pddl;
-        let schema: &Schema = &pddl.schemas[key[0] as usize];
-        let mut binding: Vec<Object> = schema.binding(&key);
+        let pddl = self.pddl;
+        let schema = &pddl.schemas[key[0] as usize];
+        let mut binding = schema.binding(&key);
         self.place = schema.span;
-        let mut needs: Vec<Condition> = vec![self.condition(&schema.precondition, &mut binding)?];
+        let mut needs = vec![self.condition(&schema.precondition, &mut binding)?];
         if needs[0].is(false) {
             return Ok(None);
         }
-        let mut effects: Vec<Effect> = Vec::new();
+        let mut effects = Vec::new();
         for effect in &schema.effects {
-            result(pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding: &mut [Object]| {
-                let condition: Condition = flow(self.condition(&effect.condition, binding))?;
-                effect.changes.iter().filter(|_| !condition.is(false)).try_for_each(|change: &pddl::Change| {
-                    let (changes, defined): (Vec<Change>, Condition) = flow(self.change(change, binding))?;
+            result(pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding| {
+                let condition = flow(self.condition(&effect.condition, binding))?;
+                effect.changes.iter().filter(|_| !condition.is(false)).try_for_each(|change| {
+                    let (changes, defined) = flow(self.change(change, binding))?;
                     effects.extend(changes.into_iter().map(|change| Effect { condition: condition.clone(), change }));
                     needs.extend(
                         (!defined.is(true)).then(|| Condition::join(Junction::Any, [condition.negated(), defined])),
@@ -129,13 +129,13 @@ impl Instantiator<'_> {
             }))?;
         }
         // Each assignment gets a condition that names the other changes of its fluent.
-        let assignments = effects.iter().filter(|effect: &&Effect| matches!(effect.change, Change::Assign(..)));
-        let mut assigned: FxHashMap<Option<Fluent>, u64> = FxHashMap::default();
-        assignments.for_each(|effect: &Effect| *assigned.entry(effect.change.fluent()).or_default() += 1);
-        self.parts += effects.iter().filter_map(|effect: &Effect| assigned.get(&effect.change.fluent())).sum::<u64>();
+        let assignments = effects.iter().filter(|effect| matches!(effect.change, Change::Assign(..)));
+        let mut assigned = FxHashMap::default();
+        assignments.for_each(|effect| *assigned.entry(effect.change.fluent()).or_default() += 1);
+        self.parts += effects.iter().filter_map(|effect| assigned.get(&effect.change.fluent())).sum::<u64>();
         self.count_part()?;
-        let effects: Vec<Effect> = reconcile(effects, &mut needs);
-        let precondition: Condition = Condition::join(Junction::All, needs);
+        let effects = reconcile(effects, &mut needs);
+        let precondition = Condition::join(Junction::All, needs);
         Ok((!precondition.is(false)).then_some(Action { key, precondition, effects }))
     }
 
@@ -160,7 +160,7 @@ impl Instantiator<'_> {
     }
 
     fn condition(&mut self, condition: &pddl::Condition, binding: &mut [Object]) -> Result<Condition, Mistake> {
-        let leaf: Condition = match condition {
+        let leaf = match condition {
             pddl::Condition::Atom(call, value) => match self.atom(call.key(binding)) {
                 Ok(fact) => Condition::Fact(fact, *value),
                 Err(constant) => return Ok(Condition::constant(constant == *value)),
@@ -169,10 +169,10 @@ impl Instantiator<'_> {
                 return Ok(Condition::constant((left.object(binding) == right.object(binding)) == *value));
             }
             pddl::Condition::Compare(left, relation, right) => {
-                let mut needs: Vec<Condition> = Vec::new();
+                let mut needs = Vec::new();
                 let sides = self.expr(left, binding, &mut needs)?.zip(self.expr(right, binding, &mut needs)?);
                 let Some((left, right)) = sides else { return Ok(Condition::FALSE) };
-                let constraint: Constraint = Constraint::new(left, *relation, right);
+                let constraint = Constraint::new(left, *relation, right);
                 needs.push(match constraint.expr.as_constant() {
                     Some(difference) => Condition::constant(relation.holds(difference.sign())),
                     None => Condition::Compare(Box::new(constraint)),
@@ -193,11 +193,11 @@ impl Instantiator<'_> {
         parts: &[pddl::Condition],
         binding: &mut [Object],
     ) -> Result<Condition, Mistake> {
-        let decisive: bool = junction == Junction::Any;
-        let mut kept: Vec<Condition> = Vec::new();
-        let search: ControlFlow<Option<Mistake>> = { self.pddl }.for_each_binding(variables, binding, &mut |binding| {
-            parts.iter().try_for_each(|part: &pddl::Condition| {
-                let part: Condition = flow(self.condition(part, binding)).map_break(Some)?;
+        let decisive = junction == Junction::Any;
+        let mut kept = Vec::new();
+        let search = { self.pddl }.for_each_binding(variables, binding, &mut |binding| {
+            parts.iter().try_for_each(|part| {
+                let part = flow(self.condition(part, binding)).map_break(Some)?;
                 if part.is(decisive) {
                     return ControlFlow::Break(None);
                 }
@@ -213,7 +213,7 @@ impl Instantiator<'_> {
 
     /// The value of a fluent, if it can have one. Adds to `needs` what it takes for it to have one.
     fn read(&mut self, call: &Call, binding: &[Object], needs: &mut Vec<Condition>) -> Option<LinearExpr> {
-        let key: Key = call.key(binding);
+        let key = call.key(binding);
         match (self.pddl.initial_values.get(&key), self.reach.changed.get(&key)) {
             (Some(value), None) => return Some(value.clone().into()),
             (Some(_), Some(_)) => {}
@@ -236,15 +236,15 @@ impl Instantiator<'_> {
         binding: &[Object],
         needs: &mut Vec<Condition>,
     ) -> Result<Option<LinearExpr>, Mistake> {
-        let (operator, operands, span): (Operator, &[Expr], Span) = match expr {
+        let (operator, operands, span) = match expr {
             Expr::Number(value) => return Ok(Some(value.clone().into())),
             Expr::Fluent(call) => return Ok(self.read(call, binding, needs)),
             Expr::Apply(operator, operands, span) => (*operator, operands, *span),
         };
-        let operands = operands.iter().map(|operand: &Expr| self.expr(operand, binding, needs));
+        let operands = operands.iter().map(|operand| self.expr(operand, binding, needs));
         let Some(operands) = operands.collect::<Result<Option<Vec<LinearExpr>>, Mistake>>()? else { return Ok(None) };
         let mut operands = operands.into_iter();
-        let mut value: LinearExpr = operands.next().unwrap_or_default();
+        let mut value = operands.next().unwrap_or_default();
         for right in operands {
             value = match (operator, value.as_constant(), right.as_constant()) {
                 (Operator::Plus, ..) => value + right,
@@ -310,20 +310,20 @@ impl Instantiator<'_> {
 
     /// What a change does, and the condition under which all that it reads is defined.
     fn change(&mut self, change: &pddl::Change, binding: &[Object]) -> Result<(Vec<Change>, Condition), Mistake> {
-        let mut needs: Vec<Condition> = Vec::new();
-        let changes: Option<Vec<Change>> = match change {
+        let mut needs = Vec::new();
+        let changes = match change {
             pddl::Change::Set(call, value) => {
-                Some(self.atom(call.key(binding)).map(|fact: usize| Change::Set(fact, *value)).into_iter().collect())
+                Some(self.atom(call.key(binding)).map(|fact| Change::Set(fact, *value)).into_iter().collect())
             }
             pddl::Change::Increase(call, amount) => {
-                let amount: Option<LinearExpr> = self.amount(call, amount, binding, &mut needs)?;
-                let amount: Option<LinearExpr> = self.read(call, binding, &mut needs).and(amount);
-                amount.map(|amount: LinearExpr| vec![Change::Increase(self.fluent(call.key(binding)), amount)])
+                let amount = self.amount(call, amount, binding, &mut needs)?;
+                let amount = self.read(call, binding, &mut needs).and(amount);
+                amount.map(|amount| vec![Change::Increase(self.fluent(call.key(binding)), amount)])
             }
             pddl::Change::Assign(call, amount) => {
-                self.amount(call, amount, binding, &mut needs)?.map(|amount: LinearExpr| {
-                    let key: Key = call.key(binding);
-                    let mut changes: Vec<Change> = vec![Change::Assign(self.fluent(key.clone()), amount)];
+                self.amount(call, amount, binding, &mut needs)?.map(|amount| {
+                    let key = call.key(binding);
+                    let mut changes = vec![Change::Assign(self.fluent(key.clone()), amount)];
                     if !self.pddl.initial_values.contains_key(&key) {
                         changes.push(Change::Set(self.facts.insert_full(FactName::Defined(key)).0, true));
                     }
@@ -347,26 +347,26 @@ fn reconcile(mut effects: Vec<Effect>, needs: &mut Vec<Condition>) -> Vec<Effect
         Condition::join(Junction::Any, conditions)
     };
     effects.sort_by_key(target);
-    if effects.windows(2).all(|pair: &[Effect]| target(&pair[0]) != target(&pair[1])) {
+    if effects.windows(2).all(|pair| target(&pair[0]) != target(&pair[1])) {
         return effects;
     }
-    let mut settled: Vec<Effect> = Vec::new();
-    for group in effects.chunk_by(|a: &Effect, b: &Effect| target(a) == target(b)) {
+    let mut settled = Vec::new();
+    for group in effects.chunk_by(|a, b| target(a) == target(b)) {
         if let Change::Set(fact, _) = group[0].change {
-            let added: Condition = when(group, &|change: &Change| matches!(change, Change::Set(_, true)));
-            let deleted: Condition = when(group, &|change: &Change| matches!(change, Change::Set(_, false)));
-            let deleted: Condition = Condition::join(Junction::All, [deleted, added.negated()]);
-            let both: [(Condition, bool); 2] = [(added, true), (deleted, false)];
+            let added = when(group, &|change| matches!(change, Change::Set(_, true)));
+            let deleted = when(group, &|change| matches!(change, Change::Set(_, false)));
+            let deleted = Condition::join(Junction::All, [deleted, added.negated()]);
+            let both = [(added, true), (deleted, false)];
             settled.extend(both.map(|(condition, value)| Effect { condition, change: Change::Set(fact, value) }));
             continue;
         }
-        let first: usize = settled.len();
+        let first = settled.len();
         for (position, effect) in group.iter().enumerate() {
             if matches!(effect.change, Change::Assign(..)) {
-                let earlier: Condition = when(&group[..position], &|_| true);
-                let later: Condition =
-                    when(&group[position..], &|change: &Change| matches!(change, Change::Increase(..)));
-                let other: Condition = Condition::join(Junction::Any, [earlier, later]);
+                let earlier = when(&group[..position], &|_| true);
+                let later =
+                    when(&group[position..], &|change| matches!(change, Change::Increase(..)));
+                let other = Condition::join(Junction::Any, [earlier, later]);
                 needs.push(Condition::join(Junction::All, [effect.condition.clone(), other]).negated());
             }
             match (settled[first..].last_mut(), &effect.change) {
@@ -379,6 +379,6 @@ fn reconcile(mut effects: Vec<Effect>, needs: &mut Vec<Condition>) -> Vec<Effect
             }
         }
     }
-    settled.retain(|effect: &Effect| !effect.condition.is(false));
+    settled.retain(|effect| !effect.condition.is(false));
     settled
 }

@@ -21,8 +21,8 @@ pub(super) struct Statics<'a> {
 
 impl<'a> Statics<'a> {
     pub(super) fn new(pddl: &'a Pddl) -> Statics<'a> {
-        let mut predicates: Vec<bool> = vec![true; pddl.vocabulary.predicates.len()];
-        let mut functions: Vec<bool> = vec![true; pddl.vocabulary.functions.len()];
+        let mut predicates = vec![true; pddl.vocabulary.predicates.len()];
+        let mut functions = vec![true; pddl.vocabulary.functions.len()];
         for change in pddl.schemas.values().flat_map(|schema| &schema.effects).flat_map(|effect| &effect.changes) {
             match change {
                 Change::Set(call, _) => predicates[call.symbol as usize] = false,
@@ -35,19 +35,19 @@ impl<'a> Statics<'a> {
     /// False if what never changes rules the condition out. It costs a step, and one for each leaf.
     pub(super) fn may_hold(&self, condition: &Condition, binding: &mut [Object], steps_left: &mut u64) -> bool {
         *steps_left = steps_left.saturating_sub(1);
-        self.pddl.holds(condition, binding, &mut |leaf: &Condition, binding: &[Object]| {
+        self.pddl.holds(condition, binding, &mut |leaf, binding| {
             *steps_left = steps_left.saturating_sub(1);
             match leaf {
                 Condition::Atom(call, value) if self.predicates[call.symbol as usize] => {
                     self.pddl.initial_facts.contains(&call.key(binding)) == *value
                 }
                 Condition::Compare(left, relation, right) => {
-                    let (mut is_static, mut is_defined): (bool, bool) = (true, true);
+                    let (mut is_static, mut is_defined) = (true, true);
                     let mut note = |call: &Call| match self.functions[call.symbol as usize] {
                         true => is_defined &= self.pddl.initial_values.contains_key(&call.key(binding)),
                         false => is_static = false,
                     };
-                    [left, right].into_iter().for_each(|side: &Expr| side.for_each_fluent(&mut note));
+                    [left, right].into_iter().for_each(|side| side.for_each_fluent(&mut note));
                     let value = |side: &Expr| side.evaluate(binding, &self.pddl.initial_values);
                     let compares = || value(left).zip(value(right)).is_some_and(|(a, b)| relation.holds(a.cmp(&b)));
                     is_defined && (!is_static || compares())
@@ -69,7 +69,7 @@ pub(super) struct Index {
 
 impl Index {
     pub(super) fn insert(&mut self, fact: usize, facts: &KeySet) {
-        let key: &[u32] = &facts[fact];
+        let key = &facts[fact];
         for argument in key[1..].iter().copied().enumerate().map(Some).chain([None]) {
             self.lists.entry((key[0], argument)).or_default().push(fact as u32);
         }
@@ -77,10 +77,10 @@ impl Index {
 
     /// A short list that has every fact that `atom` can be.
     fn candidates(&self, atom: &Call, binding: &[Object]) -> &[u32] {
-        let objects = atom.arguments.iter().map(|argument: &Argument| argument.object(binding)).enumerate();
+        let objects = atom.arguments.iter().map(|argument| argument.object(binding)).enumerate();
         let known = objects.filter(|(_, object)| *object != UNBOUND).map(Some).chain([None]);
         let lists = known.map(|argument| self.lists.get(&(atom.symbol, argument)).map_or(&[][..], Vec::as_slice));
-        lists.min_by_key(|list: &&[u32]| list.len()).unwrap_or_default()
+        lists.min_by_key(|list| list.len()).unwrap_or_default()
     }
 }
 
@@ -94,9 +94,9 @@ pub(super) struct Rule<'a> {
 
 impl<'a> Rule<'a> {
     pub(super) fn all_of(pddl: &'a Pddl, position: usize) -> impl Iterator<Item = Rule<'a>> {
-        let schema: &Schema = &pddl.schemas[position];
-        let mut filters: Vec<(&Condition, Vec<usize>)> = Vec::new();
-        let mut pending: Vec<&Condition> = vec![&schema.precondition];
+        let schema = &pddl.schemas[position];
+        let mut filters = Vec::new();
+        let mut pending = vec![&schema.precondition];
         while let Some(condition) = pending.pop() {
             match condition {
                 Condition::Atom(_, true) => {}
@@ -121,10 +121,10 @@ impl<'a> Rule<'a> {
         steps_left: &mut u64,
         found: &mut dyn FnMut(&[Object]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let schema: &Schema = &statics.pddl.schemas[self.schema];
-        let binding: Vec<Object> = vec![UNBOUND; schema.variables.len()];
-        let mut join: Join<'_> = Join { rule: self, schema, statics, index, facts, steps_left, found, binding };
-        let all: u64 = (0..self.atoms.len()).fold(0, |open: u64, position: usize| open | 1 << position);
+        let schema = &statics.pddl.schemas[self.schema];
+        let binding = vec![UNBOUND; schema.variables.len()];
+        let mut join = Join { rule: self, schema, statics, index, facts, steps_left, found, binding };
+        let all: u64 = (0..self.atoms.len()).fold(0, |open, position| open | 1 << position);
         match seed {
             Some((position, fact)) => join.try_fact(position, fact, all),
             None => join.extend(all),
@@ -142,7 +142,7 @@ fn alternatives(condition: &Condition) -> Vec<Vec<&Call>> {
             if lists.len() > MAX_RULES || lists.iter().any(Vec::is_empty) { anything() } else { lists }
         }
         Condition::Join(Junction::All, variables, parts) if variables.is_empty() => {
-            parts.iter().map(alternatives).fold(anything(), |lists: Vec<Vec<&Call>>, more: Vec<Vec<&Call>>| {
+            parts.iter().map(alternatives).fold(anything(), |lists, more| {
                 if lists.len() * more.len() > MAX_RULES {
                     return lists;
                 }
@@ -155,8 +155,8 @@ fn alternatives(condition: &Condition) -> Vec<Vec<&Call>> {
 }
 
 fn parameters_of(condition: &Condition, arity: usize) -> Vec<usize> {
-    let mut arguments: Vec<Argument> = Vec::new();
-    let mut pending: Vec<&Condition> = vec![condition];
+    let mut arguments = Vec::new();
+    let mut pending = vec![condition];
     while let Some(condition) = pending.pop() {
         match condition {
             Condition::Atom(call, _) => arguments.extend(&call.arguments),
@@ -188,26 +188,26 @@ struct Join<'a> {
 impl Join<'_> {
     /// Matches the atoms whose bits are set in `open`, the most selective first, and then the other parameters.
     fn extend(&mut self, open: u64) -> ControlFlow<()> {
-        let positions = (0..self.rule.atoms.len()).filter(|position: &usize| open >> position & 1 == 1);
+        let positions = (0..self.rule.atoms.len()).filter(|position| open >> position & 1 == 1);
         let lists =
             positions.map(|position| (position, self.index.candidates(self.rule.atoms[position], &self.binding)));
         if let Some((position, candidates)) = lists.min_by_key(|(_, list)| list.len()) {
-            return candidates.iter().try_for_each(|fact: &u32| self.try_fact(position, *fact as usize, open));
+            return candidates.iter().try_for_each(|fact| self.try_fact(position, *fact as usize, open));
         }
-        let parameters: &[Variable] = &self.schema.variables[..self.schema.arity];
-        let Some(next) = parameters.iter().find(|parameter: &&Variable| self.binding[parameter.slot] == UNBOUND) else {
+        let parameters = &self.schema.variables[..self.schema.arity];
+        let Some(next) = parameters.iter().find(|parameter| self.binding[parameter.slot] == UNBOUND) else {
             return (self.found)(&self.binding[..self.schema.arity]);
         };
-        self.statics.pddl.vocabulary.range(next).iter().try_for_each(|object: &Object| {
+        self.statics.pddl.vocabulary.range(next).iter().try_for_each(|object| {
             self.binding[next.slot] = *object;
             self.go_on(&[next.slot], true, open)
         })
     }
 
     fn try_fact(&mut self, position: usize, fact: usize, open: u64) -> ControlFlow<()> {
-        let mut bound: Vec<usize> = Vec::new();
+        let mut bound = Vec::new();
         let mut pairs = self.rule.atoms[position].arguments.iter().zip(&self.facts[fact][1..]);
-        let matches: bool = pairs.all(|(argument, object)| match *argument {
+        let matches = pairs.all(|(argument, object)| match *argument {
             Argument::Slot(slot) if self.binding[slot] == UNBOUND => {
                 self.binding[slot] = *object;
                 bound.push(slot);
@@ -220,20 +220,20 @@ impl Join<'_> {
 
     /// Goes on if the slots that were just `bound` fit and pass the filters that they complete, and frees them.
     fn go_on(&mut self, bound: &[usize], fits: bool, open: u64) -> ControlFlow<()> {
-        let passes: bool = fits
+        let passes = fits
             && self.rule.filters.iter().all(|(filter, slots)| {
-                let is_due: bool = slots.iter().any(|slot: &usize| bound.contains(slot))
-                    && slots.iter().all(|slot: &usize| self.binding[*slot] != UNBOUND);
+                let is_due = slots.iter().any(|slot| bound.contains(slot))
+                    && slots.iter().all(|slot| self.binding[*slot] != UNBOUND);
                 // A copy, because quantifiers write to slots that the atoms may use too.
                 !is_due || self.statics.may_hold(filter, &mut self.binding.clone(), self.steps_left)
             });
         *self.steps_left = self.steps_left.saturating_sub(1);
-        let result: ControlFlow<()> = match passes {
+        let result = match passes {
             _ if *self.steps_left == 0 => ControlFlow::Break(()),
             true => self.extend(open),
             false => ControlFlow::Continue(()),
         };
-        bound.iter().for_each(|slot: &usize| self.binding[*slot] = UNBOUND);
+        bound.iter().for_each(|slot| self.binding[*slot] = UNBOUND);
         result
     }
 }

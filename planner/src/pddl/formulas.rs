@@ -12,8 +12,8 @@ use super::{Argument, Call, Change, Condition, Effect, Expr, Junction, Operator,
 use crate::{MAX_BINDINGS, MAX_VARIABLES};
 
 fn relation_named(name: &str) -> Option<Relation> {
-    let all: [Relation; 6] = [Relation::Le, Relation::Lt, Relation::Eq, Relation::Ge, Relation::Gt, Relation::Ne];
-    all.into_iter().find(|relation: &Relation| relation.symbol() == name)
+    let all = [Relation::Le, Relation::Lt, Relation::Eq, Relation::Ge, Relation::Gt, Relation::Ne];
+    all.into_iter().find(|relation| relation.symbol() == name)
 }
 
 /// Reads the formulas of one action, or of the problem.
@@ -59,8 +59,8 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn bind(&mut self, list: &Node) -> Result<Vec<Variable>, Mistake> {
-        let variables: Vec<Variable> = self.vocabulary.variables(list, self.variables.len(), self.warnings)?;
-        self.visible.extend(variables.iter().map(|variable: &Variable| variable.slot));
+        let variables = self.vocabulary.variables(list, self.variables.len(), self.warnings)?;
+        self.visible.extend(variables.iter().map(|variable| variable.slot));
         self.variables.extend_from_slice(&variables);
         if self.visible.len() > MAX_VARIABLES {
             return Err(list.mistake(format!("more than {MAX_VARIABLES} variables are in scope")));
@@ -74,28 +74,28 @@ impl<'a> Scope<'a> {
         node: &Node,
         read: impl FnOnce(&mut Self, Vec<Variable>, &Node) -> Result<T, Mistake>,
     ) -> Result<T, Mistake> {
-        let [list, body]: &[Node; 2] = node.arguments()?;
-        let (visible, bindings): (usize, u64) = (self.visible.len(), self.bindings);
-        let variables: Vec<Variable> = self.bind(list)?;
-        let sizes = variables.iter().map(|variable: &Variable| self.vocabulary.range(variable).len().max(1) as u64);
+        let [list, body] = node.arguments()?;
+        let (visible, bindings) = (self.visible.len(), self.bindings);
+        let variables = self.bind(list)?;
+        let sizes = variables.iter().map(|variable| self.vocabulary.range(variable).len().max(1) as u64);
         self.bindings = sizes.fold(bindings, u64::saturating_mul);
         if self.bindings > MAX_BINDINGS {
             return Err(list.mistake(format!("these quantifiers range over more than {MAX_BINDINGS} bindings")));
         }
-        let result: T = read(self, variables, body)?;
+        let result = read(self, variables, body)?;
         self.visible.truncate(visible);
         self.bindings = bindings;
         Ok(result)
     }
 
     fn argument(&mut self, node: &Node) -> Result<Argument, Mistake> {
-        let name: &str = node.word("an object or a variable")?;
+        let name = node.word("an object or a variable")?;
         if !name.starts_with('?') {
             return self.object(name, node);
         }
         let name_of = |slot: &usize| &*self.variables[*slot].name;
-        self.visible.iter().rfind(|slot: &&usize| name_of(slot) == name).copied().map(Argument::Slot).ok_or_else(|| {
-            let nearest: Option<&str> = nearest_name(name, self.visible.iter().map(name_of));
+        self.visible.iter().rfind(|slot| name_of(slot) == name).copied().map(Argument::Slot).ok_or_else(|| {
+            let nearest = nearest_name(name, self.visible.iter().map(name_of));
             node.mistake(format!("there is no variable `{name}` here")).suggest(nearest)
         })
     }
@@ -171,23 +171,23 @@ impl<'a> Scope<'a> {
 
     /// A number that has a name, and whether it is a `float`.
     pub(super) fn fluent(&mut self, node: &Node) -> Result<(Call, bool), Mistake> {
-        let name: &str = node.head().as_word().unwrap_or_default();
-        let is_bare: bool = node.as_list().is_none_or(|items: &[Node]| items.len() == 1);
-        let is_object: bool = name.starts_with('?') || self.vocabulary.objects.contains_key(name);
+        let name = node.head().as_word().unwrap_or_default();
+        let is_bare = node.as_list().is_none_or(|items| items.len() == 1);
+        let is_object = name.starts_with('?') || self.vocabulary.objects.contains_key(name);
         if !(is_bare && is_object) || self.vocabulary.functions.contains_key(name) {
-            let call: Call = self.call(node, Symbol::Function)?;
+            let call = self.call(node, Symbol::Function)?;
             if call.symbol == Vocabulary::TOTAL_TIME && self.part != Part::Metric {
                 return Err(node.mistake("`total-time` can only be used in the metric"));
             }
-            let is_float: bool = self.vocabulary.functions[call.symbol as usize].is_float;
+            let is_float = self.vocabulary.functions[call.symbol as usize].is_float;
             return Ok((call, is_float));
         }
-        let argument: Argument = self.argument(node.head())?;
-        let types: &[usize] = match argument {
+        let argument = self.argument(node.head())?;
+        let types = match argument {
             Argument::Object(object) => &self.vocabulary.objects[object as usize],
             Argument::Slot(slot) => self.vocabulary.types_of_variable(&self.variables[slot]),
         };
-        let is_float: bool = self.vocabulary.number_kind(types).ok_or_else(|| node.head().unexpected("a number"))?;
+        let is_float = self.vocabulary.number_kind(types).ok_or_else(|| node.head().unexpected("a number"))?;
         Ok((Call { symbol: Vocabulary::VALUE_OF, arguments: vec![argument] }, is_float))
     }
 
@@ -195,7 +195,7 @@ impl<'a> Scope<'a> {
         if let Some(value) = node.number()? {
             return Ok(Expr::Number(value));
         }
-        let (head, operands): (&str, &[Node]) = node.as_form().unwrap_or_default();
+        let (head, operands) = node.as_form().unwrap_or_default();
         if head == "is-violated" {
             return Err(node.head().mistake("preferences are not supported"));
         }
@@ -208,7 +208,7 @@ impl<'a> Scope<'a> {
             }
             return self.fluent(node).map(|(call, _)| Expr::Fluent(call));
         };
-        let mut operands: Vec<Expr> = operands.iter().map(|node: &Node| self.expr(node)).collect::<Result<_, _>>()?;
+        let mut operands: Vec<Expr> = operands.iter().map(|node| self.expr(node)).collect::<Result<_, _>>()?;
         match (operator, operands.len()) {
             (Operator::Minus, 1) => operands.insert(0, Expr::Number(Rational::ZERO)),
             (_, 0) | (Operator::Over, 1) => return Err(node.mistake(wrong_count(head, 2, operands.len()))),
@@ -253,28 +253,28 @@ impl<'a> Scope<'a> {
     /// Reads a condition, or its negation if `value` is false.
     pub(super) fn condition(&mut self, node: &Node, value: bool) -> Result<Condition, Mistake> {
         let junction = |is_all: bool| if is_all == value { Junction::All } else { Junction::Any };
-        let items: &[Node] = node.list("a condition in parentheses")?;
+        let items = node.list("a condition in parentheses")?;
         match self.keyword(node) {
             _ if items.is_empty() => Ok(Condition::Join(junction(true), Vec::new(), Vec::new())),
             word @ ("and" | "or") => {
-                let parts = items[1..].iter().map(|part: &Node| self.condition(part, value));
+                let parts = items[1..].iter().map(|part| self.condition(part, value));
                 Ok(Condition::Join(junction(word == "and"), Vec::new(), parts.collect::<Result<_, _>>()?))
             }
             "not" => self.condition(&node.arguments::<1>()?[0], !value),
             "imply" | "implies" => {
-                let [premise, conclusion]: &[Node; 2] = node.arguments()?;
-                let parts: Vec<Condition> = vec![self.condition(premise, !value)?, self.condition(conclusion, value)?];
+                let [premise, conclusion] = node.arguments()?;
+                let parts = vec![self.condition(premise, !value)?, self.condition(conclusion, value)?];
                 Ok(Condition::Join(junction(false), Vec::new(), parts))
             }
-            word @ ("forall" | "exists") => self.quantify(node, |scope: &mut Self, variables, body: &Node| {
+            word @ ("forall" | "exists") => self.quantify(node, |scope, variables, body| {
                 scope.warn_if_empty(node, word, &variables);
                 Ok(Condition::Join(junction(word == "forall"), variables, vec![scope.condition(body, value)?]))
             }),
             "test" if items.len() == 2 => self.comparison(&items[1], items[1].list("a comparison")?, value),
             "test" => self.comparison(node, &items[1..], value),
             "preference" => Err(node.head().mistake("preferences are not supported")),
-            "=" if items[1..].iter().all(|side: &Node| self.names_object(side)) => {
-                let [left, right]: &[Node; 2] = node.arguments()?;
+            "=" if items[1..].iter().all(|side| self.names_object(side)) => {
+                let [left, right] = node.arguments()?;
                 Ok(Condition::Same([self.argument(left)?, self.argument(right)?], value))
             }
             word if relation_named(word).is_some() => self.comparison(node, items, value),
@@ -283,7 +283,7 @@ impl<'a> Scope<'a> {
     }
 
     fn names_object(&self, node: &Node) -> bool {
-        node.as_word().is_some_and(|name: &str| {
+        node.as_word().is_some_and(|name| {
             self.vocabulary.objects.contains_key(name)
                 || !(self.vocabulary.functions.contains_key(name) || node.number() != Ok(None))
         })
@@ -292,32 +292,32 @@ impl<'a> Scope<'a> {
     /// The relation may come first, or between the sides as in the paper.
     fn comparison(&mut self, node: &Node, items: &[Node], value: bool) -> Result<Condition, Mistake> {
         let relation = |node: &Node| node.as_word().and_then(relation_named);
-        let read: Option<(&Node, Relation, &Node)> = match items {
-            [first, second, right] => (relation(first).map(|relation: Relation| (second, relation, right)))
-                .or_else(|| relation(second).map(|relation: Relation| (first, relation, right))),
+        let read = match items {
+            [first, second, right] => (relation(first).map(|relation| (second, relation, right)))
+                .or_else(|| relation(second).map(|relation| (first, relation, right))),
             _ => None,
         };
-        let (left, relation, right): (&Node, Relation, &Node) =
+        let (left, relation, right) =
             read.ok_or_else(|| node.unexpected("a comparison of two numbers"))?;
         Ok(Condition::Compare(self.expr(left)?, if value { relation } else { relation.negated() }, self.expr(right)?))
     }
 
     /// Adds the changes of `node` to `effect`, and those under further quantifiers or conditions to `others`.
     pub(super) fn effect(&mut self, node: &Node, effect: &mut Effect, others: &mut Vec<Effect>) -> Result<(), Mistake> {
-        let items: &[Node] = node.list("an effect in parentheses")?;
-        let change: Change = match self.keyword(node) {
+        let items = node.list("an effect in parentheses")?;
+        let change = match self.keyword(node) {
             _ if items.is_empty() => return Ok(()),
-            "and" => return items[1..].iter().try_for_each(|part: &Node| self.effect(part, effect, others)),
+            "and" => return items[1..].iter().try_for_each(|part| self.effect(part, effect, others)),
             "forall" => {
-                return self.quantify(node, |scope: &mut Self, variables: Vec<Variable>, body: &Node| {
-                    let variables: Vec<Variable> = [&effect.variables[..], &variables].concat();
+                return self.quantify(node, |scope, variables, body| {
+                    let variables = [&effect.variables[..], &variables].concat();
                     scope.nested_effect(body, variables, effect.condition.clone(), others)
                 });
             }
             "when" => {
-                let [condition, body]: &[Node; 2] = node.arguments()?;
-                let parts: Vec<Condition> = vec![effect.condition.clone(), self.condition(condition, true)?];
-                let condition: Condition = Condition::Join(Junction::All, Vec::new(), parts);
+                let [condition, body] = node.arguments()?;
+                let parts = vec![effect.condition.clone(), self.condition(condition, true)?];
+                let condition = Condition::Join(Junction::All, Vec::new(), parts);
                 return self.nested_effect(body, effect.variables.clone(), condition, others);
             }
             "not" => Change::Set(self.atom(&node.arguments::<1>()?[0])?, false),
@@ -341,19 +341,19 @@ impl<'a> Scope<'a> {
         condition: Condition,
         effects: &mut Vec<Effect>,
     ) -> Result<(), Mistake> {
-        let mut effect: Effect = Effect { variables, condition, changes: Vec::new() };
+        let mut effect = Effect { variables, condition, changes: Vec::new() };
         self.effect(node, &mut effect, effects)?;
-        effects.extend(Some(effect).filter(|effect: &Effect| !effect.changes.is_empty()));
+        effects.extend(Some(effect).filter(|effect| !effect.changes.is_empty()));
         Ok(())
     }
 
     fn update(&mut self, word: &str, node: &Node) -> Result<Change, Mistake> {
-        let [target, amount]: [&Node; 2] = target_and_amount(node)?;
-        let (call, is_float): (Call, bool) = self.fluent(target)?;
+        let [target, amount] = target_and_amount(node)?;
+        let (call, is_float) = self.fluent(target)?;
         if is_float {
             return Err(target.mistake("a `float` cannot change").help("declare it as a `fluent`"));
         }
-        let amount: Expr = self.expr(amount)?;
+        let amount = self.expr(amount)?;
         let apply = |left: Expr, operator: Operator, right: Expr| Expr::Apply(operator, vec![left, right], node.span);
         Ok(match word {
             "increase" | "influence" => Change::Increase(call, amount),

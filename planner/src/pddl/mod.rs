@@ -60,7 +60,7 @@ pub(crate) struct Call {
 
 impl Call {
     pub(crate) fn key(&self, binding: &[Object]) -> Key {
-        let objects = self.arguments.iter().map(|argument: &Argument| argument.object(binding));
+        let objects = self.arguments.iter().map(|argument| argument.object(binding));
         std::iter::once(self.symbol).chain(objects).collect()
     }
 }
@@ -127,8 +127,8 @@ impl Expr {
             Expr::Number(value) => Some(value.clone()),
             Expr::Fluent(call) => values.get(&call.key(binding)).cloned(),
             Expr::Apply(operator, operands, _) => {
-                operands[1..].iter().try_fold(operands[0].evaluate(binding, values)?, |left: Rational, right: &Expr| {
-                    let result: Rational = operator.apply(left, right.evaluate(binding, values)?)?;
+                operands[1..].iter().try_fold(operands[0].evaluate(binding, values)?, |left, right| {
+                    let result = operator.apply(left, right.evaluate(binding, values)?)?;
                     (!lpsat_rational::big::is_oversized(&result)).then_some(result)
                 })
             }
@@ -139,7 +139,7 @@ impl Expr {
         match self {
             Expr::Number(_) => {}
             Expr::Fluent(call) => visit(call),
-            Expr::Apply(_, operands, _) => operands.iter().for_each(|operand: &Expr| operand.for_each_fluent(visit)),
+            Expr::Apply(_, operands, _) => operands.iter().for_each(|operand| operand.for_each_fluent(visit)),
         }
     }
 }
@@ -198,7 +198,7 @@ pub(crate) struct Schema {
 impl Schema {
     /// A binding with room for every slot, from the key of a ground action.
     pub(crate) fn binding(&self, key: &[u32]) -> Vec<Object> {
-        let mut binding: Vec<Object> = key[1..].to_vec();
+        let mut binding = key[1..].to_vec();
         binding.resize(self.variables.len(), 0);
         binding
     }
@@ -241,7 +241,7 @@ impl Pddl {
         visit: &mut dyn FnMut(&mut [Object]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Some((first, rest)) = variables.split_first() else { return visit(binding) };
-        self.vocabulary.range(first).iter().try_for_each(|object: &Object| {
+        self.vocabulary.range(first).iter().try_for_each(|object| {
             binding[first.slot] = *object;
             self.for_each_binding(rest, binding, visit)
         })
@@ -257,9 +257,9 @@ impl Pddl {
         match condition {
             Condition::Same([left, right], value) => (left.object(binding) == right.object(binding)) == *value,
             Condition::Join(junction, variables, parts) => {
-                let decisive: bool = *junction == Junction::Any;
-                let search: ControlFlow<()> = self.for_each_binding(variables, binding, &mut |binding| {
-                    let found: bool = parts.iter().any(|part: &Condition| self.holds(part, binding, leaf) == decisive);
+                let decisive = *junction == Junction::Any;
+                let search = self.for_each_binding(variables, binding, &mut |binding| {
+                    let found = parts.iter().any(|part| self.holds(part, binding, leaf) == decisive);
                     if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
                 });
                 search.is_break() == decisive
@@ -276,8 +276,8 @@ impl Pddl {
         visit: &mut dyn FnMut(&Condition, &mut [Object]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Condition::Join(Junction::All, variables, parts) = condition else { return visit(condition, binding) };
-        self.for_each_binding(variables, binding, &mut |binding: &mut [Object]| {
-            parts.iter().try_for_each(|part: &Condition| self.for_each_conjunct(part, binding, visit))
+        self.for_each_binding(variables, binding, &mut |binding| {
+            parts.iter().try_for_each(|part| self.for_each_conjunct(part, binding, visit))
         })
     }
 }

@@ -74,7 +74,7 @@ impl Vocabulary {
     pub(super) fn new() -> Vocabulary {
         let function = |(name, arity): (&str, usize)| (name.into(), Signature { arity, ..Signature::default() });
         Vocabulary {
-            types: BUILT_IN_TYPES.into_iter().map(|name: &str| (name.into(), Vec::new())).collect(),
+            types: BUILT_IN_TYPES.into_iter().map(|name| (name.into(), Vec::new())).collect(),
             objects: Table::default(),
             constant_count: 0,
             predicates: Table::default(),
@@ -86,8 +86,8 @@ impl Vocabulary {
     /// Naming a type as a parent declares it too.
     pub(super) fn declare_types(&mut self, nodes: &[Node]) -> Result<(), Mistake> {
         for item in typed_list(nodes, |_| true)? {
-            let entry: Entry<'_, Box<str>, Vec<usize>> = self.types.entry(item.declared_name("a type")?.into());
-            let child: usize = entry.index();
+            let entry = self.types.entry(item.declared_name("a type")?.into());
+            let child = entry.index();
             entry.or_default();
             for (parent, _) in item.kind.map_or(Ok(Vec::new()), TypeNode::names)? {
                 self.types.entry(parent.into()).or_default().push(child);
@@ -192,13 +192,13 @@ impl Vocabulary {
         first_slot: usize,
         warnings: &mut Warnings,
     ) -> Result<Vec<Variable>, Mistake> {
-        let mut variables: Vec<Variable> = Vec::new();
-        let mut seen: FxHashSet<&str> = FxHashSet::default();
+        let mut variables = Vec::new();
+        let mut seen = FxHashSet::default();
         for (name, node, types) in self.variable_list(list.list("a list of variables")?, warnings)? {
             if !seen.insert(name) {
                 return Err(node.mistake(format!("`{name}` is in this list twice")));
             }
-            let range: usize = match self.ranges.get_index_of(&types) {
+            let range = match self.ranges.get_index_of(&types) {
                 Some(range) => range,
                 None => self.ranges.insert_full(types.clone(), self.objects_of(&types)).0,
             };
@@ -209,7 +209,7 @@ impl Vocabulary {
 
     pub(super) fn with_subtypes(&self, types: &[usize]) -> IndexSet<usize, FxBuildHasher> {
         let mut all: IndexSet<usize, FxBuildHasher> = types.iter().copied().collect();
-        let mut done: usize = 0;
+        let mut done = 0;
         while let Some(kind) = all.get_index(done).copied() {
             all.extend(&self.types[kind]);
             done += 1;
@@ -232,8 +232,8 @@ impl Vocabulary {
     }
 
     fn objects_of(&self, types: &[usize]) -> Vec<Object> {
-        let types: IndexSet<usize, FxBuildHasher> = self.with_subtypes(types);
-        let fits = |own: &Types| types.contains(&OBJECT) || own.iter().any(|kind: &usize| types.contains(kind));
+        let types = self.with_subtypes(types);
+        let fits = |own: &Types| types.contains(&OBJECT) || own.iter().any(|kind| types.contains(kind));
         self.objects.values().zip(0..).filter(|(own, _)| fits(own)).map(|(_, object)| object).collect()
     }
 
@@ -264,13 +264,13 @@ impl Vocabulary {
 
     /// If one of `types` is a number, whether it is a `float`.
     pub(super) fn number_kind(&self, types: &[usize]) -> Option<bool> {
-        let is_a = |kind: &usize| self.with_subtypes(&[*kind]).iter().any(|sub: &usize| types.contains(sub));
-        [FLUENT, FLOAT].into_iter().find(is_a).map(|kind: usize| kind == FLOAT)
+        let is_a = |kind: &usize| self.with_subtypes(&[*kind]).iter().any(|sub| types.contains(sub));
+        [FLUENT, FLOAT].into_iter().find(is_a).map(|kind| kind == FLOAT)
     }
 }
 
 fn declare(table: &mut Table<Signature>, name: &str, signature: Signature, node: &Node) -> Result<(), Mistake> {
-    let arity: usize = signature.arity;
+    let arity = signature.arity;
     match table.insert(name.into(), signature) {
         Some(old) if old.arity != arity => {
             Err(node.mistake(format!("`{name}` is already declared with another number of arguments")))

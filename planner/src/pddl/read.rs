@@ -32,9 +32,9 @@ struct Definition<'a> {
 impl<'a> Definition<'a> {
     /// Finds the definition of a `kind`, which is "domain" or "problem".
     fn find(source: &'a Source, nodes: &'a [Node], kind: &str, known: &[&str]) -> Result<Definition<'a>, Mistake> {
-        let expected: String = format!("`(define ({kind} NAME) ...)`");
-        let mut found: Option<Definition<'a>> = None;
-        let mut other: Option<&Node> = None;
+        let expected = format!("`(define ({kind} NAME) ...)`");
+        let mut found = None;
+        let mut other = None;
         for node in nodes {
             match node.as_form() {
                 Some(("in-package", _)) => {}
@@ -52,9 +52,9 @@ impl<'a> Definition<'a> {
                 _ => return Err(node.unexpected(&expected)),
             }
         }
-        let definition: Definition<'a> = found.ok_or_else(|| match other {
+        let definition = found.ok_or_else(|| match other {
             Some(title) => {
-                let other: &str = title.head().as_word().unwrap_or_default();
+                let other = title.head().as_word().unwrap_or_default();
                 title
                     .mistake(format!(
                         "this is a {other}, but the {kind} was expected: the files are in the wrong order"
@@ -69,12 +69,12 @@ impl<'a> Definition<'a> {
             }
             None => Mistake::new(Span::at(0), format!("expected {expected}")),
         })?;
-        definition.sections.iter().try_for_each(|section: &Node| check_section(section, kind, known))?;
+        definition.sections.iter().try_for_each(|section| check_section(section, kind, known))?;
         Ok(definition)
     }
 
     fn named(&self, keyword: &'static str) -> impl Iterator<Item = &'a Node> + use<'a> {
-        self.sections.iter().filter(move |section: &&Node| section.head().as_word() == Some(keyword))
+        self.sections.iter().filter(move |section| section.head().as_word() == Some(keyword))
     }
 
     /// Hands `read` the items of every section that has this keyword.
@@ -84,8 +84,8 @@ impl<'a> Definition<'a> {
         mut read: impl FnMut(&'a Node, &'a [Node]) -> Result<(), Mistake>,
     ) -> Result<(), Diagnostic> {
         let mut sections = self.named(keyword);
-        let result: Result<(), Mistake> = sections.try_for_each(|node: &Node| read(node, node.form("a section")?.1));
-        result.map_err(|mistake: Mistake| self.source.locate(mistake))
+        let result = sections.try_for_each(|node| read(node, node.form("a section")?.1));
+        result.map_err(|mistake| self.source.locate(mistake))
     }
 
     /// Reads the section that has this keyword, of which there may be only one.
@@ -94,11 +94,11 @@ impl<'a> Definition<'a> {
         keyword: &'static str,
         read: impl FnOnce(&'a Node) -> Result<T, Mistake>,
     ) -> Result<Option<T>, Diagnostic> {
-        let result: Result<Option<T>, Mistake> = match self.named(keyword).nth(1) {
+        let result = match self.named(keyword).nth(1) {
             Some(second) => Err(second.head().mistake(format!("there is a second `{keyword}`"))),
             None => self.named(keyword).next().map(read).transpose(),
         };
-        result.map_err(|mistake: Mistake| self.source.locate(mistake))
+        result.map_err(|mistake| self.source.locate(mistake))
     }
 }
 
@@ -115,7 +115,7 @@ fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
 }
 
 fn check_section(section: &Node, kind: &str, known: &[&str]) -> Result<(), Mistake> {
-    let (keyword, _): (&str, &[Node]) = section.form("a section such as `(:action ...)` or `(:init ...)`")?;
+    let (keyword, _) = section.form("a section such as `(:action ...)` or `(:init ...)`")?;
     match REFUSED_SECTIONS.iter().find(|(refused, _)| *refused == keyword) {
         Some((_, construct)) => Err(section.head().mistake(format!("{construct} (`{keyword}`) are not supported"))),
         None if known.contains(&keyword) => Ok(()),
@@ -129,19 +129,19 @@ impl Pddl {
     pub fn read(domain_source: Source, problem_source: Source) -> Result<Pddl, Diagnostic> {
         let in_domain = |mistake: Mistake| domain_source.locate(mistake);
         let in_problem = |mistake: Mistake| problem_source.locate(mistake);
-        let domain_nodes: Vec<Node> = parse(domain_source.text()).map_err(in_domain)?;
-        let domain: Definition<'_> =
+        let domain_nodes = parse(domain_source.text()).map_err(in_domain)?;
+        let domain =
             Definition::find(&domain_source, &domain_nodes, "domain", &DOMAIN_SECTIONS).map_err(in_domain)?;
-        let problem_nodes: Vec<Node> = parse(problem_source.text()).map_err(in_problem)?;
-        let problem: Definition<'_> =
+        let problem_nodes = parse(problem_source.text()).map_err(in_problem)?;
+        let problem =
             Definition::find(&problem_source, &problem_nodes, "problem", &PROBLEM_SECTIONS).map_err(in_problem)?;
 
         let (mut domain_warnings, mut problem_warnings) = (Warnings::default(), Warnings::default());
         let mut vocabulary = read_vocabulary(&domain, &problem, &mut domain_warnings, &mut problem_warnings)?;
-        let mut schemas: Table<Schema> = Table::default();
-        domain.read_all(":action", |node: &Node, items: &[Node]| {
-            let (name, parts): (&Node, &[Node]) = items.split_first().ok_or_else(|| node.unexpected("a name"))?;
-            let word: &str =
+        let mut schemas = Table::default();
+        domain.read_all(":action", |node, items| {
+            let (name, parts) = items.split_first().ok_or_else(|| node.unexpected("a name"))?;
+            let word =
                 name.as_word().filter(|word| !word.starts_with(':')).ok_or_else(|| name.unexpected("a name"))?;
             let scope = Scope::new(&mut vocabulary, &mut domain_warnings, Part::Action);
             let earlier = schemas.insert(word.into(), read_schema(name, parts, scope)?);
@@ -152,16 +152,16 @@ impl Pddl {
         let mut initial = InitialState::default();
         problem.read_all(":init", |_, items| items.iter().try_for_each(|item| initial.read(item, &mut scope)))?;
         let (initial_facts, initial_values) = initial.finish();
-        let (goal, goal_span): (Condition, Span) = problem
-            .read_one(":goal", |node: &Node| {
+        let (goal, goal_span) = problem
+            .read_one(":goal", |node| {
                 Ok((scope.condition(&node.arguments::<1>()?[0], true)?, node.head().span))
             })?
             .ok_or_else(|| in_problem(problem.name.mistake("the problem has no `:goal`")))?;
         scope.part = Part::Metric;
-        let metric: Option<Metric> = problem.read_one(":metric", |node: &Node| read_metric(node, &mut scope))?;
-        let goal_slots: usize = scope.variables.len();
+        let metric = problem.read_one(":metric", |node| read_metric(node, &mut scope))?;
+        let goal_slots = scope.variables.len();
 
-        let named: Option<&Node> = problem.read_one(":domain", |node: &Node| Ok(&node.arguments::<1>()?[0]))?;
+        let named = problem.read_one(":domain", |node| Ok(&node.arguments::<1>()?[0]))?;
         if let Some(name) = named.filter(|name| name.as_word() != domain.name.as_word()) {
             let given = domain.name.as_word().unwrap_or_default();
             problem_warnings.add(Oddity::OtherDomain, given, name, |name| {
@@ -205,31 +205,31 @@ fn read_vocabulary(
 }
 
 fn read_schema(name: &Node, items: &[Node], mut scope: Scope<'_>) -> Result<Schema, Mistake> {
-    let mut parts: [Option<&Node>; 3] = [None; 3];
+    let mut parts = [None; 3];
     for pair in items.chunks(2) {
-        let keyword: &str = pair[0].as_word().unwrap_or_default();
-        let position: usize = ACTION_PARTS.iter().position(|part: &&str| *part == keyword).ok_or_else(|| {
+        let keyword = pair[0].as_word().unwrap_or_default();
+        let position = ACTION_PARTS.iter().position(|part| *part == keyword).ok_or_else(|| {
             pair[0]
                 .unexpected("`:parameters`, `:precondition` or `:effect`")
                 .suggest(nearest_name(keyword, ACTION_PARTS))
         })?;
-        let value: &Node = pair.get(1).ok_or_else(|| pair[0].mistake(format!("nothing follows `{keyword}`")))?;
+        let value = pair.get(1).ok_or_else(|| pair[0].mistake(format!("nothing follows `{keyword}`")))?;
         if parts[position].replace(value).is_some() {
             return Err(pair[0].mistake(format!("the action has a second `{keyword}`")));
         }
     }
-    let [parameters, precondition, effect]: [Option<&Node>; 3] = parts;
-    let arity: usize = parameters.map_or(Ok(Vec::new()), |list: &Node| scope.bind(list))?.len();
-    let precondition: Condition =
-        precondition.map_or(Ok(Condition::TRUE), |node: &Node| scope.condition(node, true))?;
-    let mut effects: Vec<Effect> = Vec::new();
-    effect.map_or(Ok(()), |node: &Node| scope.nested_effect(node, Vec::new(), Condition::TRUE, &mut effects))?;
+    let [parameters, precondition, effect] = parts;
+    let arity = parameters.map_or(Ok(Vec::new()), |list| scope.bind(list))?.len();
+    let precondition =
+        precondition.map_or(Ok(Condition::TRUE), |node| scope.condition(node, true))?;
+    let mut effects = Vec::new();
+    effect.map_or(Ok(()), |node| scope.nested_effect(node, Vec::new(), Condition::TRUE, &mut effects))?;
     Ok(Schema { span: name.span, variables: scope.variables, arity, precondition, effects })
 }
 
 fn read_metric(node: &Node, scope: &mut Scope<'_>) -> Result<Metric, Mistake> {
-    let [direction, expr]: &[Node; 2] = node.arguments()?;
-    let maximize: bool = match direction.as_word() {
+    let [direction, expr] = node.arguments()?;
+    let maximize = match direction.as_word() {
         Some("minimize" | "minimise") => false,
         Some("maximize" | "maximise") => true,
         _ => return Err(direction.unexpected("`minimize` or `maximize`")),

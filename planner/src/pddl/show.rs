@@ -11,7 +11,7 @@ fn name<V>(table: &Table<V>, position: u32) -> &str {
 
 /// The first word and the others in parentheses.
 pub(crate) fn list<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String {
-    let mut text: String = String::new();
+    let mut text = String::new();
     for word in words {
         text.push(if text.is_empty() { '(' } else { ' ' });
         text.push_str(word.as_ref());
@@ -21,7 +21,7 @@ pub(crate) fn list<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String 
 
 impl Pddl {
     fn words<'a, V>(&'a self, table: &'a Table<V>, key: &[u32]) -> Vec<&'a str> {
-        let objects = key[1..].iter().map(|object: &Object| name(&self.vocabulary.objects, *object));
+        let objects = key[1..].iter().map(|object| name(&self.vocabulary.objects, *object));
         std::iter::once(name(table, key[0])).chain(objects).collect()
     }
 
@@ -73,8 +73,8 @@ impl<'a> Shower<'a> {
     }
 
     fn call<V>(&self, table: &Table<V>, call: &Call) -> String {
-        let arguments = call.arguments.iter().map(|argument: &Argument| self.argument(*argument));
-        list(std::iter::once(name(table, call.symbol)).chain(arguments).filter(|word: &&str| !word.is_empty()))
+        let arguments = call.arguments.iter().map(|argument| self.argument(*argument));
+        list(std::iter::once(name(table, call.symbol)).chain(arguments).filter(|word| !word.is_empty()))
     }
 
     fn expr(&self, expr: &Expr) -> String {
@@ -82,8 +82,8 @@ impl<'a> Shower<'a> {
             Expr::Number(value) => value.to_string(),
             Expr::Fluent(call) => self.call(&self.pddl.vocabulary.functions, call),
             Expr::Apply(operator, operands, _) => {
-                let symbol: String = Operator::ALL[*operator as usize].0.to_owned();
-                list(std::iter::once(symbol).chain(operands.iter().map(|operand: &Expr| self.expr(operand))))
+                let symbol = Operator::ALL[*operator as usize].0.to_owned();
+                list(std::iter::once(symbol).chain(operands.iter().map(|operand| self.expr(operand))))
             }
         }
     }
@@ -96,18 +96,18 @@ impl<'a> Shower<'a> {
                 signed(list(["=", self.argument(*left), self.argument(*right)]), *value)
             }
             Condition::Compare(left, relation, right) => {
-                let symbol: &str = if *relation == Relation::Ne { "=" } else { relation.symbol() };
+                let symbol = if *relation == Relation::Ne { "=" } else { relation.symbol() };
                 signed(list([symbol, &self.expr(left), &self.expr(right)]), *relation != Relation::Ne)
             }
             Condition::Join(junction, variables, parts) => {
                 self.quantified.extend(variables);
-                let mut words: Vec<String> = match (junction, variables.is_empty()) {
+                let mut words = match (junction, variables.is_empty()) {
                     (Junction::All, true) => vec!["and".to_owned()],
                     (Junction::Any, true) => vec!["or".to_owned()],
                     (Junction::All, false) => vec!["forall".to_owned(), self.variables(variables)],
                     (Junction::Any, false) => vec!["exists".to_owned(), self.variables(variables)],
                 };
-                words.extend(parts.iter().map(|part: &Condition| self.condition(part)));
+                words.extend(parts.iter().map(|part| self.condition(part)));
                 self.quantified.truncate(self.quantified.len() - variables.len());
                 list(words)
             }

@@ -20,27 +20,27 @@ pub(crate) struct Node {
 /// The nodes at the top of a text.
 pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
     // For each open list, where it starts and the nodes before it.
-    let mut open: Vec<(usize, Vec<Node>)> = Vec::new();
-    let mut nodes: Vec<Node> = Vec::new();
-    let mut start: usize = 0;
+    let mut open = Vec::new();
+    let mut nodes = Vec::new();
+    let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
-        let mut span: Span = Span { start, end: start + first.len_utf8() };
+        let mut span = Span { start, end: start + first.len_utf8() };
         let end_at = |stop: fn(char) -> bool| text[span.end..].find(stop).map_or(text.len(), |len| span.end + len);
         match first {
-            ';' => span.end = end_at(|next: char| next == '\n'),
+            ';' => span.end = end_at(|next| next == '\n'),
             '(' if open.len() == MAX_NESTING => {
                 return Err(Mistake::new(span, format!("parentheses nest more than {MAX_NESTING} deep")));
             }
             '(' => open.push((start, std::mem::take(&mut nodes))),
             ')' => {
-                let (start, before): (usize, Vec<Node>) =
+                let (start, before) =
                     open.pop().ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
-                let content: Content = Content::List(std::mem::replace(&mut nodes, before));
+                let content = Content::List(std::mem::replace(&mut nodes, before));
                 nodes.push(Node { span: Span::at(start).to(span), content });
             }
             _ if first.is_whitespace() => {}
             _ => {
-                span.end = end_at(|next: char| next.is_whitespace() || matches!(next, '(' | ')' | ';' | '?'));
+                span.end = end_at(|next| next.is_whitespace() || matches!(next, '(' | ')' | ';' | '?'));
                 let word = plain_word(&text[start..span.end]);
                 if !word.is_empty() {
                     nodes.push(Node { span, content: Content::Word(word.into()) });
@@ -100,7 +100,7 @@ impl Node {
 
     /// The first word of a list, and the nodes after it.
     pub(crate) fn as_form(&self) -> Option<(&str, &[Node])> {
-        let (head, rest): (&Node, &[Node]) = self.as_list()?.split_first()?;
+        let (head, rest) = self.as_list()?.split_first()?;
         Some((head.as_word()?, rest))
     }
 
@@ -134,7 +134,7 @@ impl Node {
 
     /// The arguments of a form that takes exactly `N`.
     pub(crate) fn arguments<const N: usize>(&self) -> Result<&[Node; N], Mistake> {
-        let (name, arguments): (&str, &[Node]) = self.form("a list that starts with a name")?;
+        let (name, arguments) = self.form("a list that starts with a name")?;
         arguments.try_into().map_err(|_| self.mistake(wrong_count(name, N, arguments.len())))
     }
 

@@ -53,7 +53,7 @@ pub(super) fn typed_list(nodes: &[Node], could_be_type: impl Fn(&str) -> bool) -
         Some(word) => !word.starts_with(['-', '?']) && !word.ends_with('-') && could_be_type(word),
         None => node.head().as_word() == Some("either"),
     };
-    let mut items: Vec<Item<'_>> = Vec::new();
+    let mut items = Vec::new();
     let mut group_start = 0;
     let mut nodes = nodes.iter().peekable();
     while let Some(node) = nodes.next() {

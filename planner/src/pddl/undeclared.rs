@@ -31,7 +31,7 @@ impl Vocabulary {
         problem: &[Node],
         warnings: &mut Warnings,
     ) {
-        let mut inferred: Table<(Types, &Node)> = Table::default();
+        let mut inferred = Table::default();
         let mut problem_words = None;
         for action in actions.map(std::slice::from_ref) {
             let action_words = words(action);

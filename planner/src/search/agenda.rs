@@ -22,31 +22,31 @@ impl Agenda {
         // For each fact, the goals that are never true with it.
         let mut rivals: FxHashMap<Fact, Vec<usize>> = FxHashMap::default();
         for group in &analysis.mutex_groups {
-            for (member, goal) in group.iter().filter_map(|member: &Fact| Some((member, *goal_of.get(member)?))) {
+            for (member, goal) in group.iter().filter_map(|member| Some((member, *goal_of.get(member)?))) {
                 group
                     .iter()
                     .filter(|other| *other != member)
                     .for_each(|other| rivals.entry(*other).or_default().push(goal));
             }
         }
-        let mut earlier: Vec<Vec<usize>> = vec![Vec::new(); graph.goals.len()];
+        let mut earlier = vec![Vec::new(); graph.goals.len()];
         for (_, goal) in facts {
-            let achievers: &[OperatorId] = graph.achievers(graph.goals[goal][0]);
+            let achievers = graph.achievers(graph.goals[goal][0]);
             let is_always_needed = |node: &&Node| achievers.iter().all(|id| graph.operators[*id].needs.contains(node));
             let needs = achievers
                 .iter()
                 .take(1)
-                .flat_map(|id: &OperatorId| &graph.operators[*id].needs)
+                .flat_map(|id| &graph.operators[*id].needs)
                 .filter(is_always_needed);
-            let later = needs.filter_map(fact_of).filter_map(|fact: Fact| rivals.get(&fact)).flatten();
-            later.filter(|other: &&usize| **other != goal).for_each(|other: &usize| earlier[*other].push(goal));
+            let later = needs.filter_map(fact_of).filter_map(|fact| rivals.get(&fact)).flatten();
+            later.filter(|other| **other != goal).for_each(|other| earlier[*other].push(goal));
         }
         Agenda { earlier, blame: vec![0; graph.goals.len()] }
     }
 
     /// Of the `open` goals, which are in order: one that waits for no other, has been blamed most, and is nearest.
     pub(super) fn choose(&self, open: &[usize], graph: &Graph, distances: &Distances) -> Option<usize> {
-        let waits: Vec<bool> = self.waiting(open);
+        let waits = self.waiting(open);
         let rank = |goal: &usize| {
             (waits[*goal], u32::MAX - self.blame[*goal], distances.sum(&graph.goals[*goal]).abs().to_bits())
         };
@@ -55,7 +55,7 @@ impl Agenda {
 
     /// For each goal, whether an open one should come before it, directly or not.
     fn waiting(&self, open: &[usize]) -> Vec<bool> {
-        let mut waits: Vec<bool> = vec![false; self.earlier.len()];
+        let mut waits = vec![false; self.earlier.len()];
         loop {
             let is_held_up = |goal: &usize| {
                 !waits[*goal]
@@ -65,7 +65,7 @@ impl Agenda {
             if found.is_empty() {
                 return waits;
             }
-            found.into_iter().for_each(|goal: usize| waits[goal] = true);
+            found.into_iter().for_each(|goal| waits[goal] = true);
         }
     }
 

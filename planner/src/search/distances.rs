@@ -78,25 +78,25 @@ pub(super) struct Distances {
 
 impl Distances {
     pub(super) fn sum(&self, nodes: &[Node]) -> f64 {
-        nodes.iter().map(|node: &Node| self.nodes[*node]).sum()
+        nodes.iter().map(|node| self.nodes[*node]).sum()
     }
 }
 
 impl Graph {
     pub(super) fn new(task: &Task) -> Graph {
-        let mut graph: Graph = Graph::default();
-        graph.goals = task.goal_parts().map(|part: &Condition| graph.nodes_of(part)).collect();
+        let mut graph = Graph::default();
+        graph.goals = task.goal_parts().map(|part| graph.nodes_of(part)).collect();
         // For each fluent, the operators that change it, each with its effect.
-        let mut changers: Vec<Vec<(OperatorId, &Effect)>> = vec![Vec::new(); task.fluents.len()];
+        let mut changers = vec![Vec::new(); task.fluents.len()];
         for (id, action) in task.actions.iter().enumerate() {
-            let needs: Vec<Node> = graph.nodes_of(&action.precondition);
-            for group in action.effects.chunk_by(|a: &Effect, b: &Effect| a.condition == b.condition) {
-                let needs: Vec<Node> = [needs.clone(), graph.nodes_of(&group[0].condition)].concat();
-                let operator: OperatorId = graph.add_operator(Some(id), needs);
+            let needs = graph.nodes_of(&action.precondition);
+            for group in action.effects.chunk_by(|a, b| a.condition == b.condition) {
+                let needs = [needs.clone(), graph.nodes_of(&group[0].condition)].concat();
+                let operator = graph.add_operator(Some(id), needs);
                 for effect in group {
                     match effect.change {
                         Change::Set(fact, value) => {
-                            let node: Node = graph.node(Meaning::Fact(fact, value));
+                            let node = graph.node(Meaning::Fact(fact, value));
                             graph.operators[operator].gives.push(node);
                         }
                         Change::Increase(fluent, _) | Change::Assign(fluent, _) => {
@@ -107,9 +107,9 @@ impl Graph {
             }
         }
         // An increment that varies must be positive, which is a condition on a further form.
-        let stated: usize = graph.forms.len();
-        (0..stated).for_each(|form: Form| graph.add_raisers(form, &changers, true));
-        (stated..graph.forms.len()).for_each(|form: Form| graph.add_raisers(form, &changers, false));
+        let stated = graph.forms.len();
+        (0..stated).for_each(|form| graph.add_raisers(form, &changers, true));
+        (stated..graph.forms.len()).for_each(|form| graph.add_raisers(form, &changers, false));
         graph.index();
         graph
     }
@@ -125,17 +125,17 @@ impl Graph {
 
     /// `expr >= 0`, or `expr > 0`.
     fn threshold(&mut self, expr: LinearExpr, is_strict: bool) -> Node {
-        let scale: Rational = expr.terms().first().map_or(Rational::ONE, |(_, factor)| Rational::ONE / factor.abs());
-        let expr: LinearExpr = expr * &scale;
-        let bound: Rational = -expr.constant();
-        let form: Form = self.forms.insert_full(expr + bound.clone().into()).0;
+        let scale = expr.terms().first().map_or(Rational::ONE, |(_, factor)| Rational::ONE / factor.abs());
+        let expr = expr * &scale;
+        let bound = -expr.constant();
+        let form = self.forms.insert_full(expr + bound.clone().into()).0;
         self.node(Meaning::Threshold(Threshold { form, bound, is_strict }))
     }
 
     fn any(&mut self, alternatives: Vec<Vec<Node>>) -> Node {
-        let node: Node = self.node(Meaning::Any(self.nodes.len()));
+        let node = self.node(Meaning::Any(self.nodes.len()));
         for needs in alternatives {
-            let operator: OperatorId = self.add_operator(None, needs);
+            let operator = self.add_operator(None, needs);
             self.operators[operator].gives.push(node);
         }
         node
@@ -149,37 +149,37 @@ impl Graph {
                 let Constraint { expr, relation }: &Constraint = constraint;
                 let sides = [(expr.clone(), std::cmp::Ordering::Less), (-expr.clone(), std::cmp::Ordering::Greater)];
                 if *relation == Relation::Ne {
-                    let alternatives: [Vec<Node>; 2] = sides.map(|(side, _)| vec![self.threshold(side, true)]);
+                    let alternatives = sides.map(|(side, _)| vec![self.threshold(side, true)]);
                     return vec![self.any(alternatives.into())];
                 }
-                let is_strict: bool = matches!(relation, Relation::Lt | Relation::Gt);
+                let is_strict = matches!(relation, Relation::Lt | Relation::Gt);
                 let barred = sides.into_iter().filter(|(_, sign)| !relation.holds(*sign));
                 barred.map(|(side, _)| self.threshold(side, is_strict)).collect()
             }
             Condition::Join(Junction::All, parts) => parts.iter().flat_map(|part| self.nodes_of(part)).collect(),
             Condition::Join(Junction::Any, parts) => {
-                let alternatives: Vec<Vec<Node>> = parts.iter().map(|part: &Condition| self.nodes_of(part)).collect();
+                let alternatives: Vec<Vec<Node>> = parts.iter().map(|part| self.nodes_of(part)).collect();
                 vec![self.any(alternatives)]
             }
         }
     }
 
     fn add_raisers(&mut self, form: Form, changers: &[Vec<(OperatorId, &Effect)>], may_add_forms: bool) {
-        let expr: LinearExpr = self.forms[form].clone();
+        let expr = self.forms[form].clone();
         let mut effects: Vec<(OperatorId, &Effect)> =
             fluents_of(&expr).flat_map(|fluent| &changers[fluent.index()]).copied().collect();
         effects.sort_by_key(|(operator, _)| *operator);
         for group in effects.chunk_by(|a, b| a.0 == b.0) {
-            let mut operator: OperatorId = group[0].0;
-            let amount: LinearExpr = increment_by(group.iter().map(|(_, effect)| *effect), &expr);
-            if amount.as_constant().is_some_and(|amount: &Rational| !amount.is_positive())
+            let mut operator = group[0].0;
+            let amount = increment_by(group.iter().map(|(_, effect)| *effect), &expr);
+            if amount.as_constant().is_some_and(|amount| !amount.is_positive())
                 || self.operators.len() > MAX_OPERATORS
             {
                 continue;
             }
             if may_add_forms && amount.as_constant().is_none() {
-                let is_positive: Node = self.threshold(amount.clone(), true);
-                let Operator { action, needs, .. }: &Operator = &self.operators[operator];
+                let is_positive = self.threshold(amount.clone(), true);
+                let Operator { action, needs, .. } = &self.operators[operator];
                 operator = self.add_operator(*action, [needs, &[is_positive][..]].concat());
             }
             self.operators[operator].raises.push((form, self.amounts.insert_full(amount).0));
@@ -191,8 +191,8 @@ impl Graph {
         self.givers = vec![Vec::new(); self.nodes.len()];
         self.raisers = vec![Vec::new(); self.forms.len()];
         for (id, operator) in self.operators.iter().enumerate() {
-            operator.needs.iter().for_each(|node: &Node| self.users[*node].push(id));
-            operator.gives.iter().for_each(|node: &Node| self.givers[*node].push(id));
+            operator.needs.iter().for_each(|node| self.users[*node].push(id));
+            operator.gives.iter().for_each(|node| self.givers[*node].push(id));
             operator.raises.iter().for_each(|(form, _)| self.raisers[*form].push(id));
         }
     }
@@ -207,18 +207,18 @@ impl Graph {
 
     /// Dijkstra's algorithm from `state`, where each action has a `price`.
     pub(super) fn distances(&self, state: &State, price: impl Fn(ActionId) -> f64) -> Distances {
-        let values: Vec<Rational> = self.forms.iter().map(|form: &LinearExpr| state.evaluate(form)).collect();
+        let values: Vec<Rational> = self.forms.iter().map(|form| state.evaluate(form)).collect();
         let step_of =
-            |amount: &LinearExpr| Some(state.evaluate(amount).to_f64()).filter(|step: &f64| *step > 0.0).unwrap_or(1.0);
+            |amount: &LinearExpr| Some(state.evaluate(amount).to_f64()).filter(|step| *step > 0.0).unwrap_or(1.0);
         let steps: Vec<f64> = self.amounts.iter().map(step_of).collect();
         // For each form, the thresholds that it is below, with their gaps.
-        let mut gaps: Vec<Vec<(Node, f64)>> = vec![Vec::new(); self.forms.len()];
-        let mut found: Distances = Distances {
+        let mut gaps = vec![Vec::new(); self.forms.len()];
+        let mut found = Distances {
             nodes: vec![f64::INFINITY; self.nodes.len()],
             operators: vec![f64::INFINITY; self.operators.len()],
             supporters: vec![0; self.nodes.len()],
         };
-        let mut missing: Vec<usize> = self.operators.iter().map(|operator: &Operator| operator.needs.len()).collect();
+        let mut missing: Vec<usize> = self.operators.iter().map(|operator| operator.needs.len()).collect();
         for (node, meaning) in self.nodes.iter().enumerate() {
             match meaning {
                 Meaning::Threshold(Threshold { form, bound, is_strict })
@@ -230,26 +230,26 @@ impl Graph {
                 Meaning::Fact(fact, value) if state.facts[*fact] != *value => {}
                 _ => {
                     found.nodes[node] = 0.0;
-                    self.users[node].iter().for_each(|user: &OperatorId| missing[*user] -= 1);
+                    self.users[node].iter().for_each(|user| missing[*user] -= 1);
                 }
             }
         }
-        let mut ready: Vec<OperatorId> = (0..missing.len()).rev().filter(|id: &OperatorId| missing[*id] == 0).collect();
+        let mut ready: Vec<OperatorId> = (0..missing.len()).rev().filter(|id| missing[*id] == 0).collect();
         // Costs are not negative, so their bits sort as they do.
-        let mut queue: BinaryHeap<Reverse<(u64, Node)>> = BinaryHeap::new();
+        let mut queue = BinaryHeap::new();
         loop {
             while let Some(id) = ready.pop() {
-                let Operator { action, needs, gives, raises }: &Operator = &self.operators[id];
-                let (base, price): (f64, f64) = (found.sum(needs), action.map_or(0.0, &price));
+                let Operator { action, needs, gives, raises } = &self.operators[id];
+                let (base, price) = (found.sum(needs), action.map_or(0.0, &price));
                 found.operators[id] = base;
                 let mut offer = |node: Node, times: f64| {
-                    let cost: f64 = (base + price * times).min(f64::MAX);
+                    let cost = (base + price * times).min(f64::MAX);
                     if cost < found.nodes[node] {
                         (found.nodes[node], found.supporters[node]) = (cost, id);
                         queue.push(Reverse((cost.to_bits(), node)));
                     }
                 };
-                gives.iter().for_each(|node: &Node| offer(*node, 1.0));
+                gives.iter().for_each(|node| offer(*node, 1.0));
                 for (form, amount) in raises.iter().filter(|(form, _)| !gaps[*form].is_empty()) {
                     gaps[*form].iter().for_each(|(node, gap)| offer(*node, (gap / steps[*amount]).max(1.0)));
                 }

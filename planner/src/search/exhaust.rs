@@ -39,7 +39,7 @@ impl<'a> Enumeration<'a> {
 
     /// Goes on for about as long as it takes to try `work` actions. Gives all states, once none is left to visit.
     fn advance(&mut self, mut work: usize) -> Option<Vec<State>> {
-        let bytes: usize = 100 + self.task.facts.len() + 16 * self.task.fluents.len();
+        let bytes = 100 + self.task.facts.len() + 16 * self.task.fluents.len();
         while work > 0 && !self.seen.is_empty() {
             let Some(state) = self.seen.get_index(self.expanded).cloned() else {
                 return Some(self.seen.drain(..).collect());
@@ -48,8 +48,8 @@ impl<'a> Enumeration<'a> {
                 self.seen = IndexSet::default();
                 break;
             }
-            for action in self.task.actions.iter().filter(|action: &&Action| state.holds(&action.precondition)) {
-                let mut next: State = state.clone();
+            for action in self.task.actions.iter().filter(|action| state.holds(&action.precondition)) {
+                let mut next = state.clone();
                 next.apply([action]);
                 self.seen.insert(next);
                 work = work.saturating_sub(bytes / 8);

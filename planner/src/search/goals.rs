@@ -72,14 +72,14 @@ impl Strategy for GoalSearch<'_> {
 
     /// Tries for one piece.
     fn take_turn(&mut self, limits: &Limits) -> Turn {
-        let rest: &Steps = &self.last().rest;
+        let rest = &self.last().rest;
         let restored: State = self.analysis.task.run(self.state(), rest.iter().flatten());
         let (kept, open): (Vec<usize>, Vec<usize>) =
             (0..self.goals.len()).partition(|goal| restored.holds(self.goals[*goal]));
         let Some(target) = self.agenda.choose(&open, &self.graph, &self.distances) else {
-            return Turn::Found(self.path.iter().flat_map(|stage: &Stage| &stage.piece).chain(rest).cloned().collect());
+            return Turn::Found(self.path.iter().flat_map(|stage| &stage.piece).chain(rest).cloned().collect());
         };
-        let lost: Option<usize> = self.lost_goal(&self.distances);
+        let lost = self.lost_goal(&self.distances);
         if (lost.is_some() && self.path.len() == 1) || self.patience > MAX_PATIENCE || self.is_too_long() {
             return Turn::Spent;
         }
@@ -90,8 +90,8 @@ impl Strategy for GoalSearch<'_> {
         if open.len() < self.fewest_open {
             (self.fewest_open, self.retreat) = (open.len(), 1);
         }
-        let piece: Option<Steps> = self.find_piece(target, &[kept, self.endangered.clone()].concat(), limits);
-        match piece.map(|piece: Steps| self.advance(piece, target)) {
+        let piece = self.find_piece(target, &[kept, self.endangered.clone()].concat(), limits);
+        match piece.map(|piece| self.advance(piece, target)) {
             Some(Ok(())) => {}
             Some(Err(goal)) if goal != target && self.endangered.len() < MAX_ENDANGERED => self.endangered.push(goal),
             Some(Err(goal)) => self.fail(goal),
@@ -104,8 +104,8 @@ impl Strategy for GoalSearch<'_> {
 impl<'a> GoalSearch<'a> {
     pub(super) fn new(analysis: &'a Analysis, options: Options) -> GoalSearch<'a> {
         let goals: Vec<&Condition> = analysis.task.goal_parts().collect();
-        let graph: Graph = Graph::new(&analysis.task);
-        let mut search: GoalSearch<'a> = GoalSearch {
+        let graph = Graph::new(&analysis.task);
+        let mut search = GoalSearch {
             analysis,
             agenda: Agenda::new(analysis, &graph),
             graph,
@@ -135,9 +135,9 @@ impl<'a> GoalSearch<'a> {
     }
 
     fn is_too_long(&self) -> bool {
-        let bytes: usize = self.state().facts.len() + 16 * self.state().values.len();
+        let bytes = self.state().facts.len() + 16 * self.state().values.len();
         self.path.len() * bytes > MAX_PATH_BYTES
-            || self.path.iter().map(|stage: &Stage| stage.piece.len()).sum::<usize>() > MAX_PLAN_LENGTH
+            || self.path.iter().map(|stage| stage.piece.len()).sum::<usize>() > MAX_PLAN_LENGTH
     }
 
     fn measure(&mut self, state: &State) -> Distances {
@@ -145,27 +145,27 @@ impl<'a> GoalSearch<'a> {
         let jitter = |id: ActionId| {
             if self.noise == 0 { 0.0 } else { (FxBuildHasher.hash_one((id, self.noise)) % 8) as f64 / 16.0 }
         };
-        self.graph.distances(state, |id: ActionId| 1.0 + jitter(id))
+        self.graph.distances(state, |id| 1.0 + jitter(id))
     }
 
     /// A goal that seems out of reach.
     fn lost_goal(&self, distances: &Distances) -> Option<usize> {
-        self.graph.goals.iter().position(|nodes| nodes.iter().any(|node: &Node| distances.nodes[*node].is_infinite()))
+        self.graph.goals.iter().position(|nodes| nodes.iter().any(|node| distances.nodes[*node].is_infinite()))
     }
 
     /// Goes on by `piece` if that is progress. Otherwise gives the goal that is to blame.
     fn advance(&mut self, mut piece: Steps, target: usize) -> Result<(), usize> {
-        let mut state: State = self.state().clone();
+        let mut state = self.state().clone();
         let meets_target = |step: &Vec<ActionId>| {
-            state.apply(step.iter().map(|id: &ActionId| &self.analysis.task.actions[*id]));
+            state.apply(step.iter().map(|id| &self.analysis.task.actions[*id]));
             state.holds(self.goals[target])
         };
-        let len: usize = piece.iter().position(meets_target).map_or(piece.len(), |last: usize| last + 1);
-        let rest: Steps = piece.split_off(len);
-        let distances: Distances = self.measure(&state);
+        let len = piece.iter().position(meets_target).map_or(piece.len(), |last| last + 1);
+        let rest = piece.split_off(len);
+        let distances = self.measure(&state);
         self.lost_goal(&distances).map_or(Ok(()), Err)?;
-        let nodes: &[Node] = &self.graph.goals[target];
-        let is_nearer: bool = state.holds(self.goals[target])
+        let nodes = &self.graph.goals[target];
+        let is_nearer = state.holds(self.goals[target])
             || distances.sum(nodes) < self.distances.sum(nodes)
             || self.narrows_the_gap(nodes, &state);
         if !is_nearer || state.has_long_number() {
@@ -189,9 +189,9 @@ impl<'a> GoalSearch<'a> {
     fn fail(&mut self, goal: usize) {
         self.width += 1;
         if self.width > 1 && !self.last().rest.is_empty() {
-            let piece: Steps = self.last().rest.clone();
-            let state: State = self.analysis.task.run(self.state(), piece.iter().flatten());
-            let last: usize = self.path.len() - 1;
+            let piece = self.last().rest.clone();
+            let state = self.analysis.task.run(self.state(), piece.iter().flatten());
+            let last = self.path.len() - 1;
             self.distances = self.measure(&state);
             self.path[last].piece.extend(piece);
             (self.path[last].state, self.path[last].rest) = (state, Vec::new());
@@ -213,33 +213,33 @@ impl<'a> GoalSearch<'a> {
     }
 
     fn find_piece(&mut self, target: usize, kept: &[usize], limits: &Limits) -> Option<Steps> {
-        let task: &Task = &self.analysis.task;
-        let mut selection: Selection<'_> = Selection::new(task, &self.graph, &self.distances);
+        let task = &self.analysis.task;
+        let mut selection = Selection::new(task, &self.graph, &self.distances);
         selection.support(&self.graph.goals[target]);
-        let stones: Vec<Condition> =
+        let stones =
             if self.width == 0 { Vec::new() } else { self.stepping_stones(&selection, target) };
-        kept.iter().for_each(|goal: &usize| selection.support(&self.graph.goals[*goal]));
+        kept.iter().for_each(|goal| selection.support(&self.graph.goals[*goal]));
         selection.widen(self.width);
-        let encoder: PatternEncoder<'_> = PatternEncoder::new(self.analysis, self.state(), selection.pattern());
-        let mut attempt: Attempt<'_> = Attempt {
+        let encoder = PatternEncoder::new(self.analysis, self.state(), selection.pattern());
+        let mut attempt = Attempt {
             unrolling: Unrolling::new(Box::new(encoder), &self.options, true),
-            kept: kept.iter().map(|goal: &usize| self.goals[*goal]).collect(),
+            kept: kept.iter().map(|goal| self.goals[*goal]).collect(),
             limits: Limits { work: Some(WORK << self.width), ..limits.clone() },
         };
-        let most_passes: usize = 3 + 2 * self.width as usize;
-        let mut found: Option<(Steps, &Condition)> = None;
+        let most_passes = 3 + 2 * self.width as usize;
+        let mut found = None;
         while found.is_none() && attempt.unrolling.encoder.horizon() < most_passes && limits.reached().is_none() {
             (0..=attempt.unrolling.encoder.horizon() / 3).for_each(|_| attempt.unrolling.add_step());
             match attempt.reach(self.goals[target]) {
-                Ok(piece) => found = piece.map(|piece: Steps| (piece, self.goals[target])),
+                Ok(piece) => found = piece.map(|piece| (piece, self.goals[target])),
                 Err(()) => break,
             }
         }
-        let found: Option<(Steps, &Condition)> =
-            found.or_else(|| stones.iter().find_map(|stone: &Condition| Some((attempt.reach(stone).ok()??, stone))));
+        let found =
+            found.or_else(|| stones.iter().find_map(|stone| Some((attempt.reach(stone).ok()??, stone))));
         self.stats = self.stats + attempt.unrolling.stats();
         self.stats.work += (task.facts.len() + task.fluents.len() + 100) as u64 * 10;
-        let (mut piece, reached): (Steps, &Condition) = found?;
+        let (mut piece, reached) = found?;
         let is_good = |state: &State| state.holds(reached) && attempt.kept.iter().all(|goal| state.holds(goal));
         tidy::drop_needless_actions(&mut piece, task, self.state(), is_good);
         Some(piece)
@@ -248,20 +248,20 @@ impl<'a> GoalSearch<'a> {
     /// What a piece may settle for, the furthest first: conditions of the relaxed plan, and shares of their gaps.
     fn stepping_stones(&self, plan: &Selection<'_>, target: usize) -> Vec<Condition> {
         let mut nodes: Vec<Node> =
-            plan.wanted.iter().copied().filter(|node: &Node| self.distances.nodes[*node] > 0.0).collect();
-        nodes.sort_by(|a: &Node, b: &Node| self.distances.nodes[*b].total_cmp(&self.distances.nodes[*a]));
-        let mut stones: Vec<Condition> = Vec::new();
+            plan.wanted.iter().copied().filter(|node| self.distances.nodes[*node] > 0.0).collect();
+        nodes.sort_by(|a, b| self.distances.nodes[*b].total_cmp(&self.distances.nodes[*a]));
+        let mut stones = Vec::new();
         // Ever fewer of the near ones.
         for (_, node) in nodes.into_iter().enumerate().filter(|(position, _)| (position + 1).is_power_of_two()) {
-            let is_target: bool = self.graph.goals[target] == [node];
+            let is_target = self.graph.goals[target] == [node];
             match &self.graph.nodes[node] {
                 Meaning::Fact(fact, value) if !is_target => stones.push(Condition::Fact(*fact, *value)),
                 Meaning::Threshold(Threshold { form, bound, is_strict }) => {
-                    let form: &LinearExpr = &self.graph.forms[*form];
-                    let now: Rational = self.state().evaluate(form);
+                    let form = &self.graph.forms[*form];
+                    let now = self.state().evaluate(form);
                     for share in [1].into_iter().filter(|_| !is_target).chain(SHARES) {
                         let least: LinearExpr = ((bound - &now) / Rational::from(share) + &now).into();
-                        let relation: Relation = if *is_strict { Relation::Gt } else { Relation::Ge };
+                        let relation = if *is_strict { Relation::Gt } else { Relation::Ge };
                         stones.push(Condition::Compare(Box::new(Constraint::new(form.clone(), relation, least))));
                     }
                 }
@@ -283,11 +283,11 @@ struct Attempt<'a> {
 impl Attempt<'_> {
     /// A short piece that meets `target`, if the passes so far have one. It is an error if a limit comes first.
     fn reach(&mut self, target: &Condition) -> Result<Option<Steps>, ()> {
-        let goal: Vec<Lit> = self.unrolling.goal(self.kept.iter().copied().chain([target]));
-        let length: LinearExpr = self.unrolling.encoder.length();
+        let goal = self.unrolling.goal(self.kept.iter().copied().chain([target]));
+        let length = self.unrolling.encoder.length();
         match self.unrolling.solve(&goal, &length, &self.limits) {
             Outcome::Sat(model) => {
-                let best: Model = self.unrolling.shorten(model, &goal, &length, WORK, &self.limits);
+                let best = self.unrolling.shorten(model, &goal, &length, WORK, &self.limits);
                 Ok(Some(self.unrolling.encoder.decode(&best)))
             }
             Outcome::Unsat => Ok(None),

@@ -29,7 +29,7 @@ pub(super) struct HorizonSearch<'a> {
 
 impl<'a> HorizonSearch<'a> {
     pub(super) fn new(analysis: &'a Analysis, settings: &'a Settings, encoding: Encoding, options: &Options) -> Self {
-        let least_steps: usize = if encoding == Encoding::Steps { analysis.least_steps() } else { 0 };
+        let least_steps = if encoding == Encoding::Steps { analysis.least_steps() } else { 0 };
         HorizonSearch {
             analysis,
             settings,
@@ -43,9 +43,9 @@ impl<'a> HorizonSearch<'a> {
 
     fn can_grow(&self) -> bool {
         // Beside other strategies, it leaves them memory.
-        let most: usize = if self.settings.is_bounded() { MAX_LITERALS } else { MAX_LITERALS / 4 };
-        let horizon: usize = self.unrolling.encoder.horizon();
-        self.settings.max_steps.is_none_or(|most: usize| horizon < most) && self.unrolling.size() + horizon < most
+        let most = if self.settings.is_bounded() { MAX_LITERALS } else { MAX_LITERALS / 4 };
+        let horizon = self.unrolling.encoder.horizon();
+        self.settings.max_steps.is_none_or(|most| horizon < most) && self.unrolling.size() + horizon < most
     }
 }
 
@@ -64,7 +64,7 @@ impl Strategy for HorizonSearch<'_> {
 
     /// Adds a step, or tries a horizon.
     fn take_turn(&mut self, limits: &Limits) -> Turn {
-        let (horizon, before): (usize, u64) = (self.unrolling.encoder.horizon(), self.stats().work);
+        let (horizon, before) = (self.unrolling.encoder.horizon(), self.stats().work);
         if horizon < self.wanted && self.can_grow() {
             self.unrolling.add_step();
             self.step_work = self.stats().work - before;
@@ -74,13 +74,13 @@ impl Strategy for HorizonSearch<'_> {
             return Turn::Spent;
         }
         self.wanted = horizon + 1 + if self.settings.shortest { 0 } else { horizon / 4 };
-        let is_last: bool = self.settings.shortest || (self.settings.is_bounded() && !self.can_grow());
-        let work: Option<u64> = (!is_last).then_some(WORK_PER_HORIZON + before / 2);
-        let goal: Vec<Lit> = self.unrolling.goal(self.analysis.task.goal_parts());
-        let length: LinearExpr = self.unrolling.encoder.length();
+        let is_last = self.settings.shortest || (self.settings.is_bounded() && !self.can_grow());
+        let work = (!is_last).then_some(WORK_PER_HORIZON + before / 2);
+        let goal = self.unrolling.goal(self.analysis.task.goal_parts());
+        let length = self.unrolling.encoder.length();
         match self.unrolling.solve(&goal, &length, &Limits { work, ..limits.clone() }) {
             Outcome::Sat(model) => {
-                let best: Model = self.unrolling.shorten(
+                let best = self.unrolling.shorten(
                     model,
                     &goal,
                     &length,

@@ -46,8 +46,8 @@ pub(super) struct Improver<'a> {
 
 impl<'a> Improver<'a> {
     pub(super) fn new(analysis: &'a Analysis, settings: &'a Settings, cost: &'a LinearExpr, best: Steps) -> Self {
-        let encoding: Encoding = if settings.is_bounded() { Encoding::Steps } else { Encoding::Patterns };
-        let wanted: usize = if settings.shortest { best.len() } else { settings.max_steps.unwrap_or(0) };
+        let encoding = if settings.is_bounded() { Encoding::Steps } else { Encoding::Patterns };
+        let wanted = if settings.shortest { best.len() } else { settings.max_steps.unwrap_or(0) };
         Improver {
             analysis,
             settings,
@@ -69,9 +69,9 @@ impl<'a> Improver<'a> {
 
     pub(super) fn optimality(&self) -> Option<Optimality> {
         // A plan that the proof does not cover has more actions than the proof has steps.
-        let fewest: Rational = self.proved.map_or(0, |steps: usize| steps + 1).into();
+        let fewest: Rational = self.proved.map_or(0, |steps| steps + 1).into();
         let floor = |price: &Rational| price * &fewest + self.analysis.task.initial.evaluate(self.cost);
-        if self.least_price.as_ref().is_some_and(|price: &Rational| floor(price) >= self.best_cost) {
+        if self.least_price.as_ref().is_some_and(|price| floor(price) >= self.best_cost) {
             return Some(Optimality::Overall);
         }
         self.proved.map(Optimality::Within)
@@ -79,18 +79,18 @@ impl<'a> Improver<'a> {
 
     /// Whether there is anything left to try.
     pub(super) fn is_open(&self) -> bool {
-        let is_done: bool = self.settings.is_bounded() && (self.proved.is_some() || self.is_whole_too_large());
+        let is_done = self.settings.is_bounded() && (self.proved.is_some() || self.is_whole_too_large());
         !is_done && self.optimality() != Some(Optimality::Overall)
     }
 
     fn is_whole_too_large(&self) -> bool {
-        let horizon: usize = self.whole.encoder.horizon();
+        let horizon = self.whole.encoder.horizon();
         horizon < self.wanted && self.whole.size() + horizon > MAX_LITERALS / 4
     }
 
     /// Says whether the best plan, or what is proved of it, has changed.
     pub(super) fn take_turn(&mut self, limits: &Limits) -> bool {
-        let is_behind: bool = 2 * self.whole.stats().work <= self.rewriting.work && !self.is_whole_too_large();
+        let is_behind = 2 * self.whole.stats().work <= self.rewriting.work && !self.is_whole_too_large();
         if self.settings.is_bounded() || is_behind { self.ask_whole(limits) } else { self.rewrite_a_stretch(limits) }
     }
 
@@ -99,8 +99,8 @@ impl<'a> Improver<'a> {
             self.whole.add_step();
             return false;
         }
-        let work: Option<u64> = (!self.settings.is_bounded()).then_some(WORK + self.whole.stats().work / 4);
-        let limits: Limits = Limits { work, ..limits.clone() };
+        let work = (!self.settings.is_bounded()).then_some(WORK + self.whole.stats().work / 4);
+        let limits = Limits { work, ..limits.clone() };
         match beat(&mut self.whole, self.analysis, self.cost, self.best_cost.clone(), &limits) {
             Ok(Some(steps)) => self.accept(steps),
             Ok(None) => {
@@ -113,36 +113,36 @@ impl<'a> Improver<'a> {
     }
 
     fn rewrite_a_stretch(&mut self, limits: &Limits) -> bool {
-        let task: &Task = &self.analysis.task;
+        let task = &self.analysis.task;
         let runs: Vec<&[Vec<ActionId>]> = self.best.chunk_by(|a, b| a == b).collect();
-        let len: usize = self.random.random_range(1..=MAX_STRETCH).min(runs.len());
-        let first: usize = self.random.random_range(0..=runs.len() - len);
-        let [before, stretch, after]: [Steps; 3] =
+        let len = self.random.random_range(1..=MAX_STRETCH).min(runs.len());
+        let first = self.random.random_range(0..=runs.len() - len);
+        let [before, stretch, after] =
             [&runs[..first], &runs[first..first + len], &runs[first + len..]].map(<[&[Vec<ActionId>]]>::concat);
-        let start: State = task.run(&task.initial, before.iter().flatten());
-        let others: Vec<ActionId> = self.actions_near(&start, &stretch);
+        let start = task.run(&task.initial, before.iter().flatten());
+        let others = self.actions_near(&start, &stretch);
         // The old actions stay on offer, with the others before, amid and after them.
-        let (early, late): (&[Vec<ActionId>], &[Vec<ActionId>]) =
+        let (early, late) =
             stretch.split_at(self.random.random_range(0..=stretch.len()));
         let parts = [&[][..], early, late].into_iter().flat_map(|part| [tidy::pattern_of(part), others.clone()]);
         let pattern: Vec<ActionId> = parts.flatten().chain(tidy::pattern_of(&after)).collect();
         let options: Options = Options { seed: self.random.random(), ..self.settings.options.clone() };
-        let mut unrolling: Unrolling<'_> =
+        let mut unrolling =
             Unrolling::new(Box::new(PatternEncoder::new(self.analysis, &start, pattern)), &options, true);
         unrolling.add_step();
-        let bound: Rational = &self.best_cost - self.best_cost.abs() / Rational::from(LEAST_GAIN);
+        let bound = &self.best_cost - self.best_cost.abs() / Rational::from(LEAST_GAIN);
         let found =
             beat(&mut unrolling, self.analysis, self.cost, bound, &Limits { work: Some(WORK), ..limits.clone() });
         self.rewriting = self.rewriting + unrolling.stats();
         self.rewriting.work += 20 * (task.actions.len() + self.best.len() + 100) as u64;
-        found.ok().flatten().is_some_and(|rest: Steps| self.accept([before, rest].concat()))
+        found.ok().flatten().is_some_and(|rest| self.accept([before, rest].concat()))
     }
 
     /// Some actions whose facts hold during `stretch`, or are given by others of them.
     fn actions_near(&mut self, start: &State, stretch: &Steps) -> Vec<ActionId> {
-        let task: &Task = &self.analysis.task;
+        let task = &self.analysis.task;
         // For each fact, the first point at which it may hold.
-        let mut times: Vec<Option<u64>> = start.facts.iter().map(|holds: &bool| holds.then_some(0)).collect();
+        let mut times: Vec<Option<u64>> = start.facts.iter().map(|holds| holds.then_some(0)).collect();
         let give = |id: ActionId, time: u64, times: &mut [Option<u64>]| {
             for effect in &task.actions[id].effects {
                 if let Change::Set(fact, true) = effect.change {
@@ -153,15 +153,15 @@ impl<'a> Improver<'a> {
         stretch.iter().flatten().zip(0..).for_each(|(id, time)| give(*id, time, &mut times));
         let mut all: Vec<ActionId> = (0..task.actions.len()).collect();
         all.shuffle(&mut self.random);
-        let mut near: Vec<(u64, ActionId)> = Vec::new();
+        let mut near = Vec::new();
         for most in [MAX_NEW_ACTIONS * 2 / 3, MAX_NEW_ACTIONS] {
-            let known: usize = near.len();
-            all.retain(|id: &ActionId| {
-                let time: Option<u64> = task.actions[*id]
+            let known = near.len();
+            all.retain(|id| {
+                let time = task.actions[*id]
                     .precondition
                     .needed_facts()
-                    .try_fold(0, |latest: u64, fact: Fact| Some(latest.max(times[fact]?)));
-                time.filter(|_| near.len() < most).map(|time: u64| near.push((time, *id))).is_none()
+                    .try_fold(0, |latest, fact| Some(latest.max(times[fact]?)));
+                time.filter(|_| near.len() < most).map(|time| near.push((time, *id))).is_none()
             });
             near[known..].iter().for_each(|(time, id)| give(*id, *time, &mut times));
         }
@@ -191,8 +191,8 @@ fn beat(
     bound: Rational,
     limits: &Limits,
 ) -> Result<Option<Steps>, Stop> {
-    let cost: LinearExpr = unrolling.value(cost);
-    let mut goal: Vec<Lit> = unrolling.goal(analysis.task.goal_parts());
+    let cost = unrolling.value(cost);
+    let mut goal = unrolling.goal(analysis.task.goal_parts());
     goal.push(unrolling.bound(&cost, Relation::Lt, bound));
     match unrolling.solve(&goal, &cost, limits) {
         Outcome::Sat(model) => Ok(Some(unrolling.encoder.decode(&model))),
@@ -208,11 +208,11 @@ fn least_price(analysis: &Analysis, cost: &LinearExpr) -> Option<Rational> {
         else {
             return Some(Rational::ZERO);
         };
-        let least: Rational = analysis.graph.ranges.extreme(&(amount * factor), crate::analysis::interval::End::Low)?;
+        let least = analysis.graph.ranges.extreme(&(amount * factor), crate::analysis::interval::End::Low)?;
         Some(if condition.is(true) { least } else { least.min(Rational::ZERO) })
     };
     let prices =
         analysis.task.actions.iter().map(|action| action.effects.iter().map(least_of_effect).sum::<Option<Rational>>());
     // A price that is unknown comes before all others.
-    prices.min().unwrap_or(Some(Rational::ONE)).filter(|price: &Rational| !price.is_negative())
+    prices.min().unwrap_or(Some(Rational::ONE)).filter(|price| !price.is_negative())
 }

@@ -115,13 +115,13 @@ pub type Report<'a> = dyn FnMut(Progress, Option<&Solution>) + Send + 'a;
 
 /// Searches within `limits`.
 pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Report<'_>) -> Result<Answer, Diagnostic> {
-    let analysis: Analysis = Analysis::new(ground(pddl, settings.optimize)?, settings.semantics);
+    let analysis = Analysis::new(ground(pddl, settings.optimize)?, settings.semantics);
     if let Some(dead_end) = analysis.dead_end {
         return Ok(Answer::Impossible(explain::dead_end(pddl, &analysis, dead_end, limits)));
     }
     let checked = |steps: &Steps| Solution::new(steps, pddl, &analysis).expect("a bug in lpsat: its plan is invalid");
-    let (turn, mut progress): (Turn, Progress) = lanes::search(&analysis, settings, limits, report);
-    let mut steps: Steps = match turn {
+    let (turn, mut progress) = lanes::search(&analysis, settings, limits, report);
+    let mut steps = match turn {
         Turn::Found(steps) => steps,
         Turn::Exhausted(states) => return Ok(Answer::Impossible(explain::exhausted(pddl, &analysis, &states, limits))),
         Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
@@ -129,22 +129,22 @@ pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Repo
     };
     report(progress, Some(&checked(&steps)));
     if !settings.is_bounded() && settings.semantics == Semantics::Sequential {
-        let (shorter, stats): (Steps, Stats) =
+        let (shorter, stats) =
             tidy::with_fewer_repetitions(steps, &analysis, &settings.options, limits);
         (steps, progress.stats) = (shorter, progress.stats + stats);
     }
-    let steps: Steps = tidy::without_detours(steps, &analysis.task);
+    let steps = tidy::without_detours(steps, &analysis.task);
     let Some(cost) = &analysis.task.cost else {
         report(progress, None);
         return Ok(Answer::Plan(checked(&steps)));
     };
-    let mut improver: Improver<'_> = Improver::new(&analysis, settings, cost, steps);
+    let mut improver = Improver::new(&analysis, settings, cost, steps);
     loop {
-        let best: Solution = Solution { optimality: improver.optimality(), ..checked(&improver.best) };
-        let mut has_news: bool = false;
+        let best = Solution { optimality: improver.optimality(), ..checked(&improver.best) };
+        let mut has_news = false;
         report(Progress { stats: progress.stats + improver.stats(), ..progress }, Some(&best));
         while !has_news {
-            let stats: Stats = progress.stats + improver.stats();
+            let stats = progress.stats + improver.stats();
             report(Progress { stats, ..progress }, None);
             let Ok(limits) = remaining(limits, &stats) else { return Ok(Answer::Plan(best)) };
             if !improver.is_open() {
@@ -157,11 +157,11 @@ pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Repo
 
 /// What is left of `limits` after the work in `stats`.
 fn remaining(limits: &Limits, stats: &Stats) -> Result<Limits, Stop> {
-    let conflicts: Option<u64> = limits.conflicts.map(|most: u64| most.saturating_sub(stats.conflicts));
-    limits.update_progress(|shown: &mut Stats| *shown = *stats);
+    let conflicts = limits.conflicts.map(|most| most.saturating_sub(stats.conflicts));
+    limits.update_progress(|shown| *shown = *stats);
     match limits.reached() {
         Some(stop) => Err(stop),
-        None if conflicts == Some(0) || limits.work.is_some_and(|most: u64| stats.work > most) => Err(Stop::Conflicts),
+        None if conflicts == Some(0) || limits.work.is_some_and(|most| stats.work > most) => Err(Stop::Conflicts),
         None => Ok(Limits { conflicts, work: None, ..limits.clone() }),
     }
 }

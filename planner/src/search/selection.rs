@@ -40,9 +40,9 @@ impl<'a> Selection<'a> {
 
     /// Adds the relaxed plan for `nodes`, which can all be reached.
     pub(super) fn support(&mut self, nodes: &[Node]) {
-        let mut pending: Vec<Node> = nodes.to_vec();
+        let mut pending = nodes.to_vec();
         while let Some(node) = pending.pop() {
-            let is_missing: bool = !self.is_provided(node);
+            let is_missing = !self.is_provided(node);
             if self.wanted.insert(node) && is_missing {
                 pending.extend(self.choose(self.distances.supporters[node]));
             }
@@ -51,7 +51,7 @@ impl<'a> Selection<'a> {
 
     /// Gives its needs.
     fn choose(&mut self, id: OperatorId) -> &'a [Node] {
-        let Operator { action, needs, gives, raises }: &'a Operator = &self.graph.operators[id];
+        let Operator { action, needs, gives, raises } = &self.graph.operators[id];
         self.operators.insert(id);
         self.given.extend(gives);
         self.raised.extend(raises.iter().map(|(form, _)| *form));
@@ -92,7 +92,7 @@ impl<'a> Selection<'a> {
     /// Adds other ways to meet the conditions in doubt: those that need nothing new, and with each step of `width`
     /// twice as many that do.
     pub(super) fn widen(&mut self, width: u32) {
-        let most: usize = 2 * self.len() + (MAX_REPAIRS << width);
+        let most = 2 * self.len() + (MAX_REPAIRS << width);
         for round in 0..=width {
             if round > 0 {
                 self.add_achievers(1 << (round - 1), most, true);
@@ -105,7 +105,7 @@ impl<'a> Selection<'a> {
 
     fn add_achievers(&mut self, each: usize, most: usize, may_need_more: bool) {
         for position in 0..self.wanted.len() {
-            let node: Node = self.wanted[position];
+            let node = self.wanted[position];
             if self.len() >= most || !self.is_in_doubt(node) {
                 continue;
             }
@@ -117,7 +117,7 @@ impl<'a> Selection<'a> {
                     .filter(is_missing)
                     .map(|need| self.distances.nodes[*need])
                     .sum();
-                let is_fit: bool = self.distances.operators[*id].is_finite() && (may_need_more || extra == 0.0);
+                let is_fit = self.distances.operators[*id].is_finite() && (may_need_more || extra == 0.0);
                 (is_fit && !self.operators.contains(id))
                     .then(|| (extra.abs().to_bits(), self.distances.operators[*id].abs().to_bits(), *id))
             };
@@ -126,7 +126,7 @@ impl<'a> Selection<'a> {
             // Ties are scattered, or else every condition would draw on the same first few objects.
             candidates.sort_by_cached_key(|(extra, cost, id)| (*extra, *cost, FxBuildHasher.hash_one((id, node))));
             for (_, _, id) in candidates.into_iter().take(each) {
-                let needs: &[Node] = self.choose(id);
+                let needs = self.choose(id);
                 if may_need_more { self.support(needs) } else { self.wanted.extend(needs) }
             }
         }

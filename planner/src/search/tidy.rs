@@ -16,10 +16,10 @@ const MAX_RUNS: usize = 5000;
 
 /// A plan without actions that neither the goal nor the cost needs.
 pub(crate) fn without_detours(mut steps: Steps, task: &Task) -> Steps {
-    let cost = |state: &State| task.cost.as_ref().map(|cost: &LinearExpr| state.evaluate(cost));
+    let cost = |state: &State| task.cost.as_ref().map(|cost| state.evaluate(cost));
     let mut least = task.cost.as_ref().and_then(|_| cost(&task.run(&task.initial, steps.iter().flatten())));
-    drop_needless_actions(&mut steps, task, &task.initial, |state: &State| {
-        let is_good: bool = task.is_goal(state) && cost(state) <= least;
+    drop_needless_actions(&mut steps, task, &task.initial, |state| {
+        let is_good = task.is_goal(state) && cost(state) <= least;
         least = if is_good { cost(state) } else { least.take() };
         is_good
     });
@@ -34,19 +34,19 @@ pub(super) fn drop_needless_actions(
     start: &State,
     mut is_good: impl FnMut(&State) -> bool,
 ) {
-    let mut tries: usize = 0;
-    let mut before: State = start.clone();
-    let mut kept: Vec<&crate::task::Action> = Vec::new();
+    let mut tries = 0;
+    let mut before = start.clone();
+    let mut kept = Vec::new();
     for first in 0..steps.len() {
         // It makes no difference which of several repetitions is left out.
-        let mut position: usize = if first > 0 && steps[first] == steps[first - 1] { usize::MAX } else { 0 };
+        let mut position = if first > 0 && steps[first] == steps[first - 1] { usize::MAX } else { 0 };
         while position < steps[first].len() && tries < MAX_TRIES {
-            let mut dropped: Vec<(usize, usize)> = Vec::new();
-            let mut state: State = before.clone();
+            let mut dropped = Vec::new();
+            let mut state = before.clone();
             for (number, step) in steps.iter().enumerate().skip(first) {
                 tries += 1 + step.len();
                 for (place, id) in step.iter().enumerate() {
-                    let stays: bool =
+                    let stays =
                         (number, place) != (first, position) && state.holds(&task.actions[*id].precondition);
                     if stays { kept.push(&task.actions[*id]) } else { dropped.push((number, place)) }
                 }
@@ -58,14 +58,14 @@ pub(super) fn drop_needless_actions(
                 position += 1;
             }
         }
-        before.apply(steps[first].iter().map(|id: &ActionId| &task.actions[*id]));
+        before.apply(steps[first].iter().map(|id| &task.actions[*id]));
     }
-    steps.retain(|step: &Vec<ActionId>| !step.is_empty());
+    steps.retain(|step| !step.is_empty());
 }
 
 /// The actions of a plan with each run of repetitions as one. The plan is a model of this pattern.
 pub(super) fn pattern_of(steps: &[Vec<ActionId>]) -> Vec<ActionId> {
-    let mut pattern: Vec<ActionId> = steps.concat();
+    let mut pattern = steps.concat();
     pattern.dedup();
     pattern
 }
@@ -77,21 +77,21 @@ pub(super) fn with_fewer_repetitions(
     options: &Options,
     limits: &Limits,
 ) -> (Steps, Stats) {
-    let pattern: Vec<ActionId> = pattern_of(&steps);
+    let pattern = pattern_of(&steps);
     let len: usize = steps.iter().map(Vec::len).sum();
     if pattern.len() == len || pattern.len() > MAX_RUNS {
         return (steps, Stats::default());
     }
-    let encoder: PatternEncoder<'_> = PatternEncoder::new(analysis, &analysis.task.initial, pattern);
-    let mut unrolling: Unrolling<'_> = Unrolling::new(Box::new(encoder), options, true);
+    let encoder = PatternEncoder::new(analysis, &analysis.task.initial, pattern);
+    let mut unrolling = Unrolling::new(Box::new(encoder), options, true);
     unrolling.add_step();
-    let length: LinearExpr = unrolling.encoder.length();
-    let mut goal: Vec<Lit> = unrolling.goal(analysis.task.goal_parts());
+    let length = unrolling.encoder.length();
+    let mut goal = unrolling.goal(analysis.task.goal_parts());
     goal.push(unrolling.bound(&length, Relation::Le, len.into()));
     let Outcome::Sat(model) = unrolling.solve(&goal, &length, &Limits { work: Some(WORK), ..limits.clone() }) else {
         return (steps, unrolling.stats());
     };
-    let best: Model = unrolling.shorten(model, &goal, &length, WORK, limits);
-    let other: Steps = unrolling.encoder.decode(&best);
+    let best = unrolling.shorten(model, &goal, &length, WORK, limits);
+    let other = unrolling.encoder.decode(&best);
     (if other.len() < len { other } else { steps }, unrolling.stats())
 }

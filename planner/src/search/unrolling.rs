@@ -22,7 +22,7 @@ pub(super) struct Unrolling<'a> {
 
 impl<'a> Unrolling<'a> {
     pub(super) fn new(encoder: Box<dyn Encoder<'a> + 'a>, options: &Options, is_guided: bool) -> Unrolling<'a> {
-        let solver: Solver = Solver::new(Problem::new(), &Options { one_way: true, ..options.clone() });
+        let solver = Solver::new(Problem::new(), &Options { one_way: true, ..options.clone() });
         Unrolling { encoder, solver, is_guided }
     }
 
@@ -32,7 +32,7 @@ impl<'a> Unrolling<'a> {
 
     /// The work includes that of encoding.
     pub(super) fn stats(&self) -> Stats {
-        let (mut stats, problem): (Stats, &Problem) = (self.solver.stats(), self.solver.problem());
+        let (mut stats, problem) = (self.solver.stats(), self.solver.problem());
         stats.work += WORK_PER_LITERAL * problem.literal_count() as u64 + WORK_PER_ATOM * problem.atom_count() as u64;
         stats
     }
@@ -78,12 +78,12 @@ impl<'a> Unrolling<'a> {
         work: u64,
         limits: &Limits,
     ) -> Model {
-        let last_work: u64 = self.solver.stats().work + work;
+        let last_work = self.solver.stats().work + work;
         loop {
-            let value: Rational = model.evaluate(cost);
-            let wanted: Rational = &value - (&value / Rational::from(LEAST_SAVING)).floor().max(Rational::ONE);
+            let value = model.evaluate(cost);
+            let wanted = &value - (&value / Rational::from(LEAST_SAVING)).floor().max(Rational::ONE);
             let goal: Vec<Lit> = goal.iter().copied().chain([self.bound(cost, Relation::Le, wanted)]).collect();
-            let work: Option<u64> = Some(last_work.saturating_sub(self.solver.stats().work));
+            let work = Some(last_work.saturating_sub(self.solver.stats().work));
             match self.solve(&goal, cost, &Limits { work, ..limits.clone() }) {
                 Outcome::Sat(better) => model = better,
                 _ => return model,

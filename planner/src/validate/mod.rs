@@ -86,15 +86,15 @@ struct Changes {
 impl<'a> World<'a> {
     /// An error comes with the position of the action that it is about.
     fn take_step(&mut self, step: &[PlannedAction]) -> Result<(), (usize, String)> {
-        let mut actions: Vec<(&Schema, Vec<Object>, Changes)> = Vec::new();
+        let mut actions = Vec::new();
         for (position, action) in step.iter().enumerate() {
             let fail = |reason: String| (position, reason);
             if self.semantics == Semantics::Simultaneous && step[..position].contains(action) {
                 return Err(fail("it is in this step twice".to_owned()));
             }
-            let (schema, mut binding): (&Schema, Vec<Object>) = self.resolve(action).map_err(fail)?;
+            let (schema, mut binding) = self.resolve(action).map_err(fail)?;
             self.require("precondition", &schema.precondition, &mut binding).map_err(fail)?;
-            let changes: Changes = self.changes(schema, &mut binding).map_err(fail)?;
+            let changes = self.changes(schema, &mut binding).map_err(fail)?;
             actions.push((schema, binding, changes));
         }
         let changes: Vec<&Changes> = actions.iter().map(|(_, _, changes)| changes).collect();
@@ -125,15 +125,15 @@ impl<'a> World<'a> {
     }
 
     fn resolve(&self, PlannedAction(words): &PlannedAction) -> Result<(&'a Schema, Vec<Object>), String> {
-        let pddl: &Pddl = self.pddl;
-        let schema: &Schema =
+        let pddl = self.pddl;
+        let schema =
             pddl.schemas.get(&*words[0]).ok_or_else(|| unknown("action", &words[0], pddl.schemas.keys()))?;
         if words.len() - 1 != schema.arity {
             return Err(wrong_count(&words[0], schema.arity, words.len() - 1));
         }
-        let mut binding: Vec<Object> = vec![0; schema.variables.len()];
+        let mut binding = vec![0; schema.variables.len()];
         for (word, parameter) in words[1..].iter().zip(&schema.variables) {
-            let object: Option<usize> = pddl.vocabulary.objects.get_index_of(&**word);
+            let object = pddl.vocabulary.objects.get_index_of(&**word);
             binding[parameter.slot] =
                 object.ok_or_else(|| unknown("object", word, pddl.vocabulary.objects.keys()))? as Object;
             if !pddl.vocabulary.admits(parameter, binding[parameter.slot]) {
@@ -145,9 +145,9 @@ impl<'a> World<'a> {
 
     /// Whether a condition holds once the facts in `changed` have their new values.
     fn holds(&self, condition: &Condition, binding: &mut [Object], changed: &KeyMap<bool>) -> bool {
-        self.pddl.holds(condition, binding, &mut |leaf: &Condition, binding: &[Object]| match leaf {
+        self.pddl.holds(condition, binding, &mut |leaf, binding| match leaf {
             Condition::Atom(call, value) => {
-                let key: Key = call.key(binding);
+                let key = call.key(binding);
                 changed.get(&key).copied().unwrap_or_else(|| self.facts.contains(&key)) == *value
             }
             Condition::Compare(left, relation, right) => {
@@ -160,11 +160,11 @@ impl<'a> World<'a> {
 
     /// Names the first conjunct that fails.
     fn require(&self, role: &str, condition: &Condition, binding: &mut [Object]) -> Result<(), String> {
-        let search: ControlFlow<String> = self.pddl.for_each_conjunct(condition, binding, &mut |part, binding| {
+        let search = self.pddl.for_each_conjunct(condition, binding, &mut |part, binding| {
             if self.holds(part, binding, &KeyMap::default()) {
                 return ControlFlow::Continue(());
             }
-            let text: String = format!("the {role} {} does not hold", self.pddl.show(part, binding));
+            let text = format!("the {role} {} does not hold", self.pddl.show(part, binding));
             ControlFlow::Break(match part {
                 Condition::Compare(left, _, right) => text + &self.numbers_behind(left, right, binding),
                 _ => text,
@@ -211,13 +211,13 @@ impl<'a> World<'a> {
     }
 
     fn changes(&self, schema: &Schema, binding: &mut [Object]) -> Result<Changes, String> {
-        let mut changes: Changes = Changes::default();
+        let mut changes = Changes::default();
         for effect in &schema.effects {
-            let search: ControlFlow<String> = self.pddl.for_each_binding(&effect.variables, binding, &mut |binding| {
+            let search = self.pddl.for_each_binding(&effect.variables, binding, &mut |binding| {
                 if !self.holds(&effect.condition, binding, &KeyMap::default()) {
                     return ControlFlow::Continue(());
                 }
-                effect.changes.iter().try_for_each(|change: &Change| self.note(change, binding, &mut changes))
+                effect.changes.iter().try_for_each(|change| self.note(change, binding, &mut changes))
             });
             search.break_value().map_or(Ok(()), Err)?;
         }
@@ -225,7 +225,7 @@ impl<'a> World<'a> {
     }
 
     fn note(&self, change: &Change, binding: &[Object], changes: &mut Changes) -> ControlFlow<String> {
-        let (target, amount, assigns): (&Call, &Expr, bool) = match change {
+        let (target, amount, assigns) = match change {
             Change::Set(call, value) => {
                 // An action that adds and deletes a fact adds it.
                 *changes.facts.entry(call.key(binding)).or_default() |= *value;
@@ -234,7 +234,7 @@ impl<'a> World<'a> {
             Change::Increase(target, amount) => (target, amount, false),
             Change::Assign(target, amount) => (target, amount, true),
         };
-        let key: Key = target.key(binding);
+        let key = target.key(binding);
         let Some(value) = amount.evaluate(binding, &self.values).filter(|_| assigns || self.values.contains_key(&key))
         else {
             let values: String = self.values_in([&Expr::Fluent(target.clone()), amount], binding, self.notation);
@@ -247,13 +247,13 @@ impl<'a> World<'a> {
     /// Refuses changes whose result would depend on their order.
     fn check_clashes(&self, changes: &[&Changes]) -> Result<(), (usize, String)> {
         let mut facts: FxHashMap<&Key, bool> = FxHashMap::default();
-        let mut assigned: FxHashMap<&Key, bool> = FxHashMap::default();
+        let mut assigned = FxHashMap::default();
         for (position, own) in changes.iter().enumerate() {
             if let Some((key, _)) = own.facts.iter().find(|(key, value)| facts.insert(key, **value) == Some(!**value)) {
                 return Err((position, format!("the step both adds and deletes {}", self.pddl.show_fact(key))));
             }
             for (key, _, assigns) in &own.numbers {
-                if assigned.insert(key, *assigns).is_some_and(|earlier: bool| earlier || *assigns) {
+                if assigned.insert(key, *assigns).is_some_and(|earlier| earlier || *assigns) {
                     return Err((
                         position,
                         format!("{} is assigned and also changed otherwise", self.pddl.show_fluent(key)),
@@ -269,7 +269,7 @@ impl<'a> World<'a> {
             _ = if value { self.facts.insert(key) } else { self.facts.swap_remove(&key) };
         }
         for (key, amount, assigns) in changes.numbers {
-            let value: &mut Rational = self.values.entry(key).or_default();
+            let value = self.values.entry(key).or_default();
             *value = if assigns { amount } else { amount + &*value };
         }
     }
@@ -284,6 +284,6 @@ fn differ_by_a_hair(left: &Rational, right: &Rational) -> bool {
 }
 
 fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a Box<str>>) -> String {
-    let nearest: Option<&str> = nearest_name(name, known.map(|name| &**name));
+    let nearest = nearest_name(name, known.map(|name| &**name));
     format!("there is no {kind} `{name}`{}", nearest.map_or(String::new(), |name| format!("; did you mean `{name}`?")))
 }
