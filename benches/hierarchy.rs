@@ -30,8 +30,16 @@ struct Scene {
 
 impl Scene {
     fn add(&mut self, terms: &[(usize, f64)], relation: &str, bound: f64, strength: Strength) {
-        self.variables = terms.iter().map(|(var, _)| var + 1).fold(self.variables, usize::max);
-        self.lines.push(Line { terms: terms.to_vec(), is_equality: relation == "=", bound, strength });
+        self.variables = terms
+            .iter()
+            .map(|(var, _)| var + 1)
+            .fold(self.variables, usize::max);
+        self.lines.push(Line {
+            terms: terms.to_vec(),
+            is_equality: relation == "=",
+            bound,
+            strength,
+        });
     }
 }
 
@@ -43,10 +51,22 @@ fn scenes() -> [(&'static str, Scene); 6] {
     for input in (1..666).step_by(2) {
         star.add(&[(input, 1.0)], "=", input as f64, Strength::Medium);
         star.add(&[(input + 1, 1.0)], "=", input as f64, Strength::Weak);
-        star.add(&[(input, 1.0), (0, 1.0), (input + 1, -1.0)], "=", 0.0, Strength::Required);
+        star.add(
+            &[(input, 1.0), (0, 1.0), (input + 1, -1.0)],
+            "=",
+            0.0,
+            Strength::Required,
+        );
     }
     (511..1023).for_each(|leaf| tree.add(&[(leaf, 1.0)], "=", 1.0, Strength::Weak));
-    (0..511).for_each(|at| tree.add(&[(at, -1.0), (2 * at + 1, 1.0), (2 * at + 2, 1.0)], "=", 0.0, Strength::Required));
+    (0..511).for_each(|at| {
+        tree.add(
+            &[(at, -1.0), (2 * at + 1, 1.0), (2 * at + 2, 1.0)],
+            "=",
+            0.0,
+            Strength::Required,
+        )
+    });
     [
         ("chain", chain),
         ("star", star),
@@ -61,16 +81,31 @@ fn scenes() -> [(&'static str, Scene); 6] {
 fn terminal(columns: usize) -> Scene {
     let mut scene = Scene::default();
     scene.add(&[(1, 1.0)], "=", 0.0, Strength::Required);
-    scene.add(&[(0, 1.0), (2 * columns, -1.0)], "=", 0.0, Strength::Required);
+    scene.add(
+        &[(0, 1.0), (2 * columns, -1.0)],
+        "=",
+        0.0,
+        Strength::Required,
+    );
     for column in 0..columns {
         let (start, end) = (2 * column + 1, 2 * column + 2);
         if column > 0 {
-            scene.add(&[(start, 1.0), (start - 1, -1.0)], "=", 1.0, Strength::Required);
+            scene.add(
+                &[(start, 1.0), (start - 1, -1.0)],
+                "=",
+                1.0,
+                Strength::Required,
+            );
         }
         scene.add(&[(0, 1.0), (end, -1.0)], ">=", 0.0, Strength::Required);
         scene.add(&[(end, 1.0), (start, -1.0)], ">=", 1.0, Strength::Required);
         scene.add(&[(start, 1.0), (end, -1.0)], ">=", -40.0, Strength::Medium);
-        scene.add(&[(end, 1.0), (start, -1.0)], "=", (3 + column % 9) as f64, Strength::Weak);
+        scene.add(
+            &[(end, 1.0), (start, -1.0)],
+            "=",
+            (3 + column % 9) as f64,
+            Strength::Weak,
+        );
     }
     scene
 }
@@ -93,9 +128,20 @@ impl Contender for Ours {
         let mut solver = Cassowary::new();
         let vars: Vec<Variable> = (0..scene.variables).map(|_| solver.variable()).collect();
         let add = |line: &Line| {
-            let sum: Expr = line.terms.iter().map(|(var, factor)| vars[*var] * *factor).sum();
+            let sum: Expr = line
+                .terms
+                .iter()
+                .map(|(var, factor)| vars[*var] * *factor)
+                .sum();
             solver
-                .add(if line.is_equality { sum.equals(line.bound) } else { sum.ge(line.bound) }, line.strength)
+                .add(
+                    if line.is_equality {
+                        sum.equals(line.bound)
+                    } else {
+                        sum.ge(line.bound)
+                    },
+                    line.strength,
+                )
                 .unwrap()
         };
         let ids: Vec<ConstraintId> = scene.lines.iter().map(add).collect();
@@ -104,7 +150,9 @@ impl Contender for Ours {
     }
 
     fn drag(&mut self, value: f64) -> usize {
-        self.0.suggest_value(Variable::from_index(0), value).unwrap();
+        self.0
+            .suggest_value(Variable::from_index(0), value)
+            .unwrap();
         self.0.fetch_changes().len()
     }
 
@@ -121,12 +169,22 @@ impl Contender for Theirs {
     fn build(scene: &Scene) -> Theirs {
         use kasuari::{Constraint, Expression, RelationalOperator, Strength as Rank, Term};
         let mut solver = kasuari::Solver::new();
-        let vars: Vec<kasuari::Variable> = (0..scene.variables).map(|_| kasuari::Variable::new()).collect();
+        let vars: Vec<kasuari::Variable> = (0..scene.variables)
+            .map(|_| kasuari::Variable::new())
+            .collect();
         let add = |line: &Line| {
-            let terms: Vec<Term> = line.terms.iter().map(|(var, factor)| Term::new(vars[*var], *factor)).collect();
-            let relation =
-                if line.is_equality { RelationalOperator::Equal } else { RelationalOperator::GreaterOrEqual };
-            let rank = [Rank::REQUIRED, Rank::STRONG, Rank::MEDIUM, Rank::WEAK][line.strength as usize];
+            let terms: Vec<Term> = line
+                .terms
+                .iter()
+                .map(|(var, factor)| Term::new(vars[*var], *factor))
+                .collect();
+            let relation = if line.is_equality {
+                RelationalOperator::Equal
+            } else {
+                RelationalOperator::GreaterOrEqual
+            };
+            let rank =
+                [Rank::REQUIRED, Rank::STRONG, Rank::MEDIUM, Rank::WEAK][line.strength as usize];
             let constraint = Constraint::new(Expression::new(terms, -line.bound), relation, rank);
             solver.add_constraint(constraint.clone()).unwrap();
             constraint
@@ -142,7 +200,9 @@ impl Contender for Theirs {
     }
 
     fn remove_all(&mut self) {
-        self.1.iter().for_each(|constraint| self.0.remove_constraint(constraint).unwrap());
+        self.1
+            .iter()
+            .for_each(|constraint| self.0.remove_constraint(constraint).unwrap());
     }
 }
 
@@ -156,7 +216,9 @@ fn mouse(reach: i64) -> impl FnMut() -> f64 {
 }
 
 fn contend<C: Contender>(criterion: &mut Criterion, name: &str, scene: &Scene) {
-    criterion.bench_function(&format!("{name}/build/{}", C::NAME), |bench| bench.iter(|| C::build(scene)));
+    criterion.bench_function(&format!("{name}/build/{}", C::NAME), |bench| {
+        bench.iter(|| C::build(scene))
+    });
     criterion.bench_function(&format!("{name}/drag/{}", C::NAME), |bench| {
         let (mut solver, mut mouse) = (C::build(scene), mouse(2000));
         solver.drag(mouse());
@@ -191,7 +253,10 @@ fn compiled_beside_dragging(criterion: &mut Criterion) {
         });
         criterion.bench_function(&format!("{name}/dragged"), |bench| {
             let (mut solver, mut mouse) = (Cassowary::new(), mouse(150));
-            let cars: Vec<Variable> = homes[1..].iter().map(|home| solver.variable_at(*home).unwrap()).collect();
+            let cars: Vec<Variable> = homes[1..]
+                .iter()
+                .map(|home| solver.variable_at(*home).unwrap())
+                .collect();
             let gaps = cars.windows(2).map(|pair| (pair[0] + 10.0).le(pair[1]));
             gaps.chain([cars[0].ge(0.0), cars[49].le(2000.0)])
                 .for_each(|rule| _ = solver.add(rule, Strength::Required).unwrap());
@@ -211,25 +276,36 @@ fn compiled_beside_dragging(criterion: &mut Criterion) {
 
 /// A chain of equalities with a stay at its start. An edit at its end turns every method round.
 fn local_propagation(criterion: &mut Criterion) {
-    for (name, new) in [("skyblue", Network::<f64>::skyblue as fn() -> _), ("ultrablue", Network::ultrablue)] {
+    for (name, new) in [
+        ("skyblue", Network::<f64>::skyblue as fn() -> _),
+        ("ultrablue", Network::ultrablue),
+    ] {
         for len in [1000, 10_000] {
             let build = || {
                 let mut network = new();
                 let vars: Vec<Variable> = (0..=len).map(|_| network.variable(0.0)).collect();
                 network.add(Rule::stay(vars[0]), Strength::Weak).unwrap();
-                vars.windows(2)
-                    .for_each(|pair| _ = network.add(Rule::equal(pair[0], pair[1]), Strength::Required).unwrap());
+                vars.windows(2).for_each(|pair| {
+                    _ = network
+                        .add(Rule::equal(pair[0], pair[1]), Strength::Required)
+                        .unwrap()
+                });
                 network
             };
             criterion.bench_function(&format!("{name}/build/{len}"), |bench| bench.iter(build));
             let (mut network, end) = (build(), Variable::from_index(len));
             criterion.bench_function(&format!("{name}/add-and-remove-edit/{len}"), |bench| {
-                bench.iter(|| network.add(Rule::stay(end), Strength::Strong).and_then(|edit| network.remove(edit)));
+                bench.iter(|| {
+                    network
+                        .add(Rule::stay(end), Strength::Strong)
+                        .and_then(|edit| network.remove(edit))
+                });
             });
             network.add(Rule::stay(end), Strength::Strong).unwrap();
             let plan = network.plan(&[end]).unwrap();
-            criterion
-                .bench_function(&format!("{name}/replay/{len}"), |bench| bench.iter(|| network.replay(&plan, [1.0])));
+            criterion.bench_function(&format!("{name}/replay/{len}"), |bench| {
+                bench.iter(|| network.replay(&plan, [1.0]))
+            });
         }
     }
 }

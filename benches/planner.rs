@@ -12,12 +12,28 @@ const STEPS: usize = 15;
 fn compilation(criterion: &mut Criterion) {
     for packages in [9, 90] {
         let mut problem = Vec::new();
-        logistics::write_problem(Size { cities: 5, offices: 2, airplanes: 2, packages }, 1, &mut problem).unwrap();
+        logistics::write_problem(
+            Size {
+                cities: 5,
+                offices: 2,
+                airplanes: 2,
+                packages,
+            },
+            1,
+            &mut problem,
+        )
+        .unwrap();
         let problem = Source::decode("problem", problem).unwrap();
         let pddl = Pddl::read(Source::new("domain", logistics::DOMAIN), problem).unwrap();
         let ground = || Compiler::new(&pddl, Semantics::Sequential).unwrap();
         let compiler = ground();
-        let encode = || compiler.compile(lpsat_planner::Encoding::Steps, STEPS).unwrap().problem.literal_count();
+        let encode = || {
+            compiler
+                .compile(lpsat_planner::Encoding::Steps, STEPS)
+                .unwrap()
+                .problem
+                .literal_count()
+        };
         criterion
             .benchmark_group(format!("{packages} packages"))
             .sample_size(20)

@@ -23,9 +23,21 @@ fn violated_rows(unknowns: usize, rows: u32) -> Simplex {
     let vars: Vec<Var> = (0..unknowns).map(|_| simplex.new_unknown()).collect();
     for tag in 0..rows {
         let chosen: Vec<Var> = vars.choose_multiple(&mut random, 3).copied().collect();
-        let coefficient = |var: Var| (var, Rational::from(*[-2, -1, 1, 2, 3].choose(&mut random).unwrap()));
+        let coefficient = |var: Var| {
+            (
+                var,
+                Rational::from(*[-2, -1, 1, 2, 3].choose(&mut random).unwrap()),
+            )
+        };
         let marker = simplex.new_marker(&chosen.into_iter().map(coefficient).collect::<Vec<_>>());
-        simplex.restrict(marker, Side::Lower, &Rational::from(random.random_range(1..20)).into(), tag).unwrap();
+        simplex
+            .restrict(
+                marker,
+                Side::Lower,
+                &Rational::from(random.random_range(1..20)).into(),
+                tag,
+            )
+            .unwrap();
     }
     simplex
 }
@@ -44,7 +56,9 @@ fn propagation(criterion: &mut Criterion) {
     let mut solver = lpsat_sat::Solver::new(lpsat_sat::Options::default());
     let lits: Vec<Lit> = (0..VARIABLES).map(|_| solver.new_var().lit(true)).collect();
     for index in 3..VARIABLES {
-        let premises = lits[..index].choose_multiple(&mut random, 3).map(|lit| !*lit);
+        let premises = lits[..index]
+            .choose_multiple(&mut random, 3)
+            .map(|lit| !*lit);
         solver.add_clause(&premises.chain([lits[index]]).collect::<Vec<Lit>>());
     }
     criterion
@@ -87,16 +101,22 @@ fn parsing(criterion: &mut Criterion) {
     criterion
         .benchmark_group("parsing")
         .throughput(size(&lcnf))
-        .bench_function("lcnf", |bencher| bencher.iter(|| text::read(&lcnf).unwrap()))
+        .bench_function("lcnf", |bencher| {
+            bencher.iter(|| text::read(&lcnf).unwrap())
+        })
         .throughput(size(&smtlib))
-        .bench_function("smtlib", |bencher| bencher.iter(|| lpsat_smtlib::load_problem(&smtlib).unwrap()));
+        .bench_function("smtlib", |bencher| {
+            bencher.iter(|| lpsat_smtlib::load_problem(&smtlib).unwrap())
+        });
 }
 
 fn whole_solves(criterion: &mut Criterion) {
     for (name, deadline) in [("loose", 1100), ("tight", 750)] {
         let problem = text::read(&job_shop(10, 10, deadline)).unwrap();
         criterion.bench_function(&format!("solve/{name} job shop"), |bencher| {
-            bencher.iter(|| Solver::new(problem.clone(), &Options::default()).solve(&[], &Limits::default()));
+            bencher.iter(|| {
+                Solver::new(problem.clone(), &Options::default()).solve(&[], &Limits::default())
+            });
         });
     }
 }

@@ -23,7 +23,10 @@ pub struct Expr {
 
 impl From<Num> for Expr {
     fn from(var: Num) -> Expr {
-        Expr { terms: vec![(var, Rational::ONE)], constant: Rational::ZERO }
+        Expr {
+            terms: vec![(var, Rational::ONE)],
+            constant: Rational::ZERO,
+        }
     }
 }
 

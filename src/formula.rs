@@ -52,19 +52,26 @@ impl Formula {
     }
 
     pub(crate) fn constraint(expr: Expr, relation: Relation) -> Formula {
-        Formula { steps: vec![Step::Leaf(Leaf::Constraint(expr, relation))] }
+        Formula {
+            steps: vec![Step::Leaf(Leaf::Constraint(expr, relation))],
+        }
     }
 
     /// The constraint that this is, negations included, if it is just one.
     pub(crate) fn as_constraint(&self) -> Option<(&Expr, Relation)> {
-        let [Step::Leaf(Leaf::Constraint(expr, relation)), rest @ ..] = &self.steps[..] else { return None };
+        let [Step::Leaf(Leaf::Constraint(expr, relation)), rest @ ..] = &self.steps[..] else {
+            return None;
+        };
         let negated = |relation: Relation, step: &Step| {
             matches!(step, Step::Connect(Connective::Not, _)).then(|| relation.negated())
         };
         Some((expr, rest.iter().try_fold(*relation, negated)?))
     }
 
-    fn connect<T: Into<Formula>>(connective: Connective, parts: impl IntoIterator<Item = T>) -> Formula {
+    fn connect<T: Into<Formula>>(
+        connective: Connective,
+        parts: impl IntoIterator<Item = T>,
+    ) -> Formula {
         let mut steps = Vec::new();
         let mut count = 0;
         for part in parts {
@@ -90,9 +97,11 @@ impl Formula {
         for step in &self.steps {
             let result = match step {
                 Step::Leaf(inner) => leaf(context, inner),
-                Step::Connect(connective, count) => {
-                    connect(context, *connective, results.split_off(results.len() - count))
-                }
+                Step::Connect(connective, count) => connect(
+                    context,
+                    *connective,
+                    results.split_off(results.len() - count),
+                ),
             };
             results.push(result);
         }
@@ -102,13 +111,24 @@ impl Formula {
 
 impl From<Bool> for Formula {
     fn from(var: Bool) -> Formula {
-        Formula { steps: vec![Step::Leaf(Leaf::Var(var))] }
+        Formula {
+            steps: vec![Step::Leaf(Leaf::Var(var))],
+        }
     }
 }
 
 impl From<bool> for Formula {
     fn from(value: bool) -> Formula {
-        Formula { steps: vec![Step::Connect(if value { Connective::And } else { Connective::Or }, 0)] }
+        Formula {
+            steps: vec![Step::Connect(
+                if value {
+                    Connective::And
+                } else {
+                    Connective::Or
+                },
+                0,
+            )],
+        }
     }
 }
 

@@ -29,8 +29,8 @@
 //! ```
 
 pub use lpsat_hierarchy::{
-    Cassowary, Compiled, Constraint, ConstraintId, Error, Expr, Hierarchy, Language, Network, Plan, Rule, Status,
-    Strength, Variable, project,
+    Cassowary, Compiled, Constraint, ConstraintId, Error, Expr, Hierarchy, Language, Network, Plan,
+    Rule, Status, Strength, Variable, project,
 };
 
 #[cfg(doctest)]

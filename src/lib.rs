@@ -82,7 +82,10 @@ struct Id {
 
 impl Id {
     fn expect_of(self, solver: u64) -> Id {
-        assert!(self.solver == solver, "a variable was used with a solver that it does not belong to");
+        assert!(
+            self.solver == solver,
+            "a variable was used with a solver that it does not belong to"
+        );
         self
     }
 }

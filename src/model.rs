@@ -23,10 +23,13 @@ impl Model {
     /// The exact value of a numeric variable or an expression.
     pub fn value(&self, expr: impl Into<Expr>) -> Rational {
         let expr: Expr = expr.into();
-        let products = expr.terms.iter().filter_map(|(var, coefficient)| match self.lookup(var.0)? {
-            Value::Number(value) => Some(coefficient * value),
-            Value::Bool(_) => None,
-        });
+        let products =
+            expr.terms
+                .iter()
+                .filter_map(|(var, coefficient)| match self.lookup(var.0)? {
+                    Value::Number(value) => Some(coefficient * value),
+                    Value::Bool(_) => None,
+                });
         products.sum::<Rational>() + expr.constant
     }
 
@@ -36,12 +39,14 @@ impl Model {
             Leaf::Var(var) => self.lookup(var.0) == Some(&Value::Bool(true)),
             Leaf::Constraint(expr, relation) => relation.holds(self.value(expr).sign()),
         };
-        formula.into().fold(&mut (), leaf, |(), connective, parts| match connective {
-            Connective::Not => !parts[0],
-            Connective::And => !parts.contains(&false),
-            Connective::Or => parts.contains(&true),
-            Connective::Iff => parts[0] == parts[1],
-        })
+        formula
+            .into()
+            .fold(&mut (), leaf, |(), connective, parts| match connective {
+                Connective::Not => !parts[0],
+                Connective::And => !parts.contains(&false),
+                Connective::Or => parts.contains(&true),
+                Connective::Iff => parts[0] == parts[1],
+            })
     }
 
     /// Whether no model is better. It is false if a limit stopped the search first.

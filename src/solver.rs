@@ -9,7 +9,9 @@ use lpsat_engine::Limits;
 use lpsat_smtlib::{Answer, Context, Op, Sort, Term, Terms, Value, Wish};
 
 use crate::formula::{Connective, Leaf};
-use crate::{Bool, Expr, Formula, Id, Learning, Model, Num, Optimum, Rational, Stats, Stop, Strength};
+use crate::{
+    Bool, Expr, Formula, Id, Learning, Model, Num, Optimum, Rational, Stats, Stop, Strength,
+};
 
 /// How a solver searches. Start from [`Options::default`] and set the fields that you need.
 #[derive(Clone, Debug, Default)]
@@ -95,11 +97,20 @@ impl Solver {
     /// A solver with no variable.
     pub fn with_options(options: Options) -> Solver {
         static SOLVERS: AtomicU64 = AtomicU64::new(0);
-        let Options { seed, learning, threads } = options;
+        let Options {
+            seed,
+            learning,
+            threads,
+        } = options;
         Solver {
             identity: SOLVERS.fetch_add(1, Ordering::Relaxed),
             variable_count: 0,
-            context: Context::new(lpsat_engine::Options { seed, learning, threads, ..Default::default() }),
+            context: Context::new(lpsat_engine::Options {
+                seed,
+                learning,
+                threads,
+                ..Default::default()
+            }),
             declared: Vec::new(),
             terms: HashMap::new(),
             objectives: Vec::new(),
@@ -138,14 +149,27 @@ impl Solver {
     /// # Panics
     ///
     /// If `weight` is not above zero.
-    pub fn prefer(&mut self, formula: impl Into<Formula>, strength: Strength, weight: impl Into<Rational>) {
+    pub fn prefer(
+        &mut self,
+        formula: impl Into<Formula>,
+        strength: Strength,
+        weight: impl Into<Rational>,
+    ) {
         let (formula, weight) = (formula.into(), weight.into());
-        assert!(weight.is_positive(), "the weight of a preference must be above zero");
-        let wish = match formula.as_constraint().filter(|(_, relation)| relation.has_distance()) {
+        assert!(
+            weight.is_positive(),
+            "the weight of a preference must be above zero"
+        );
+        let wish = match formula
+            .as_constraint()
+            .filter(|(_, relation)| relation.has_distance())
+        {
             Some((expr, relation)) => {
                 let distance = self.real();
                 self.require(distance.ge(0));
-                relation.barred_signs().for_each(|sign| self.require(distance.ge(expr.clone() * sign)));
+                relation
+                    .barred_signs()
+                    .for_each(|sign| self.require(distance.ge(expr.clone() * sign)));
                 Wish::Small(self.expr_term(&(distance * weight)))
             }
             None => Wish::Soft(self.formula_term(&formula), weight),
@@ -167,21 +191,30 @@ impl Solver {
         let term = self.expr_term(expr);
         self.context.wish(
             Strength::ALL.len() + self.objectives.len(),
-            if maximize { Wish::Large(term) } else { Wish::Small(term) },
+            if maximize {
+                Wish::Large(term)
+            } else {
+                Wish::Small(term)
+            },
         );
         self.objectives.push(maximize);
     }
 
     /// Opens a scope. Its requirements, preferences and objectives end with it, but variables stay usable.
     pub fn push(&mut self) {
-        self.scopes.push((self.declared.len(), self.objectives.len()));
+        self.scopes
+            .push((self.declared.len(), self.objectives.len()));
         self.context.push();
     }
 
     /// Closes the newest scope. Returns false if none is open.
     pub fn pop(&mut self) -> bool {
-        let Some((declared, objectives)) = self.scopes.pop() else { return false };
-        self.declared.drain(declared..).for_each(|id| _ = self.terms.remove(&id));
+        let Some((declared, objectives)) = self.scopes.pop() else {
+            return false;
+        };
+        self.declared
+            .drain(declared..)
+            .for_each(|id| _ = self.terms.remove(&id));
         self.objectives.truncate(objectives);
         self.is_refuted = false;
         self.context.pop()
@@ -209,8 +242,14 @@ impl Solver {
     }
 
     /// Like [`Solver::solve`], with the `assumptions` required for this call only.
-    pub fn solve_assuming<T: Into<Formula>>(&mut self, assumptions: impl IntoIterator<Item = T>) -> Outcome {
-        let terms: Vec<Term> = assumptions.into_iter().map(|formula| self.formula_term(&formula.into())).collect();
+    pub fn solve_assuming<T: Into<Formula>>(
+        &mut self,
+        assumptions: impl IntoIterator<Item = T>,
+    ) -> Outcome {
+        let terms: Vec<Term> = assumptions
+            .into_iter()
+            .map(|formula| self.formula_term(&formula.into()))
+            .collect();
         let answer = self.within_limits(|context, limits| context.check(&terms, limits));
         self.is_refuted = answer == Answer::Unsat;
         match answer {
@@ -222,17 +261,28 @@ impl Solver {
 
     /// After [`Outcome::Unsat`], and until the next search or `pop`: the assumptions that are to blame.
     pub fn core(&mut self) -> Option<Core> {
-        let core =
-            self.is_refuted.then(|| self.within_limits(Context::failed_assumptions))?;
-        Some(Core { positions: core.members, is_minimal: core.is_minimal })
+        let core = self
+            .is_refuted
+            .then(|| self.within_limits(Context::failed_assumptions))?;
+        Some(Core {
+            positions: core.members,
+            is_minimal: core.is_minimal,
+        })
     }
 
     fn within_limits<T>(&mut self, search: impl FnOnce(&mut Context, &Limits) -> T) -> T {
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = self
+            .time_limit
+            .and_then(|limit| Instant::now().checked_add(limit));
         let interrupt = Some(Arc::clone(&self.interrupt));
         let result = search(
             &mut self.context,
-            &Limits { deadline, conflicts: self.conflict_limit, interrupt, ..Limits::default() },
+            &Limits {
+                deadline,
+                conflicts: self.conflict_limit,
+                interrupt,
+                ..Limits::default()
+            },
         );
         self.interrupt.store(false, Ordering::Relaxed);
         result
@@ -240,7 +290,9 @@ impl Solver {
 
     fn model(&self, values: Vec<Value>, optima: Vec<Optimum>) -> Model {
         let costs = self.context.costs(&values);
-        let maximized = [false; Strength::ALL.len()].into_iter().chain(self.objectives.iter().copied());
+        let maximized = [false; Strength::ALL.len()]
+            .into_iter()
+            .chain(self.objectives.iter().copied());
         let best = maximized.enumerate().map(|(rank, maximize)| {
             let own = || Optimum::Attained(costs.get(rank).cloned().unwrap_or_default());
             let least = optima.get(rank).cloned().unwrap_or_else(own);
@@ -261,14 +313,23 @@ impl Solver {
 
     fn new_id(&mut self, is_integer: bool) -> Id {
         self.variable_count += 1;
-        Id { solver: self.identity, number: self.variable_count, is_integer }
+        Id {
+            solver: self.identity,
+            number: self.variable_count,
+            is_integer,
+        }
     }
 
     fn variable_term(&mut self, id: Id, sort: Sort) -> Term {
-        *self.terms.entry(id.expect_of(self.identity)).or_insert_with(|| {
-            self.declared.push(id);
-            self.context.terms_mut().declare("", if id.is_integer { Sort::Int } else { sort })
-        })
+        *self
+            .terms
+            .entry(id.expect_of(self.identity))
+            .or_insert_with(|| {
+                self.declared.push(id);
+                self.context
+                    .terms_mut()
+                    .declare("", if id.is_integer { Sort::Int } else { sort })
+            })
     }
 
     fn expr_term(&mut self, expr: &Expr) -> Term {
@@ -277,7 +338,9 @@ impl Solver {
             .iter()
             .map(|(var, coefficient)| (coefficient.clone(), self.variable_term(var.0, Sort::Real)))
             .collect();
-        self.context.terms_mut().linear(summands, expr.constant.clone())
+        self.context
+            .terms_mut()
+            .linear(summands, expr.constant.clone())
     }
 
     fn formula_term(&mut self, formula: &Formula) -> Term {

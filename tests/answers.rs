@@ -5,7 +5,11 @@ mod common;
 use common::{Files, lpsat, lpsat_with};
 
 fn answer(file: &str) -> String {
-    lpsat(&["solve", &format!("tests/inputs/solver/{file}")]).ok().split_whitespace().collect::<Vec<_>>().join(" ")
+    lpsat(&["solve", &format!("tests/inputs/solver/{file}")])
+        .ok()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[test]
@@ -31,12 +35,18 @@ fn scripts_for_other_solvers_get_their_answers() {
 #[test]
 fn no_small_number_stands_in_for_a_limit() {
     let stored = answer("second-objective-called-unbounded.lcnf");
-    assert!(stored.starts_with("optimal") && stored.ends_with("# objective 2: 5"), "{stored}");
+    assert!(
+        stored.starts_with("optimal") && stored.ends_with("# objective 2: 5"),
+        "{stored}"
+    );
     let cases = [
         ("x >= 1e-200 | y <= 5", Some("5")),
         ("x >= 1e-3000 | y <= 5", Some("5")),
         ("y <= 5 + 1e150 x", Some("5")),
-        ("x != 1e-120\nx > 1e-120 | y <= 7\nx < 1e-120 | y >= 8", Some("7")),
+        (
+            "x != 1e-120\nx > 1e-120 | y <= 7\nx < 1e-120 | y >= 8",
+            Some("7"),
+        ),
         ("int y\nx >= 1e-100 | y <= 5.5", Some("5")),
         ("x >= 1e-100 | y >= 5", None),
         ("x <= 1e-100 | y <= 5", None),
@@ -45,7 +55,15 @@ fn no_small_number_stands_in_for_a_limit() {
         let text = format!("x > 0\n{lines}\nminimize x\nmaximize y");
         let json = lpsat_with(&["solve", "-", "--json"], text).json();
         assert_eq!(json["objectives"][1]["value"].as_str(), expected, "{lines}");
-        assert_eq!(json["status"], if expected.is_some() { "optimal" } else { "unbounded" }, "{lines}");
+        assert_eq!(
+            json["status"],
+            if expected.is_some() {
+                "optimal"
+            } else {
+                "unbounded"
+            },
+            "{lines}"
+        );
     }
 }
 
@@ -53,20 +71,42 @@ fn no_small_number_stands_in_for_a_limit() {
 fn a_core_of_lines_names_the_assumptions_that_it_needs() {
     let script = "(declare-const p Bool)(declare-const q Bool)\n(assert (not p))\n(assert q)\n(check-sat q p)";
     let json = lpsat_with(&["solve", "-", "--core", "--json"], script).json();
-    assert_eq!((&json["core"], &json["core_assumptions"]), (&[2].into(), &["p"].into()));
-    assert!(lpsat_with(&["solve", "-", "--core"], script).err.contains("lines 2, with the assumptions p"));
+    assert_eq!(
+        (&json["core"], &json["core_assumptions"]),
+        (&[2].into(), &["p"].into())
+    );
+    assert!(
+        lpsat_with(&["solve", "-", "--core"], script)
+            .err
+            .contains("lines 2, with the assumptions p")
+    );
 }
 
 #[test]
 fn an_empty_input_gets_a_warning() {
     let files = Files::new();
-    for (name, text) in [("a.lcnf", ""), ("b.lcnf", "# nothing\n"), ("c.smt2", "; nothing\n"), ("d", " \n")] {
+    for (name, text) in [
+        ("a.lcnf", ""),
+        ("b.lcnf", "# nothing\n"),
+        ("c.smt2", "; nothing\n"),
+        ("d", " \n"),
+    ] {
         let path = files.write(name, text);
         assert!(lpsat(&["solve", &path]).err.contains("warning"), "{name}");
-        assert!(lpsat(&["convert", &path, "--to", "lcnf"]).err.contains("warning"), "{name}");
+        assert!(
+            lpsat(&["convert", &path, "--to", "lcnf"])
+                .err
+                .contains("warning"),
+            "{name}"
+        );
     }
     for format in ["lcnf", "smt2"] {
-        assert!(lpsat_with(&["solve", "-", "--format", format], "").err.contains("warning: <stdin>"), "{format}");
+        assert!(
+            lpsat_with(&["solve", "-", "--format", format], "")
+                .err
+                .contains("warning: <stdin>"),
+            "{format}"
+        );
     }
     assert_eq!(lpsat_with(&["solve", "-"], "x > 0").err, "");
 }
@@ -74,6 +114,13 @@ fn an_empty_input_gets_a_warning() {
 #[test]
 fn a_script_can_print_decimals() {
     let script = "(declare-const x Real)(assert (>= (* 3 x) (- 2)))(minimize x)(check-sat)(get-value (x (* 3 x)))";
-    let output = lpsat_with(&["solve", "-", "--decimals", "2"], format!("{script}(get-objectives)")).ok();
-    assert_eq!(output, "sat\n((x (- 0.67)) ((* 3 x) (- 2.0)))\n(objectives\n (x (- 0.67))\n)\n");
+    let output = lpsat_with(
+        &["solve", "-", "--decimals", "2"],
+        format!("{script}(get-objectives)"),
+    )
+    .ok();
+    assert_eq!(
+        output,
+        "sat\n((x (- 0.67)) ((* 3 x) (- 2.0)))\n(objectives\n (x (- 0.67))\n)\n"
+    );
 }

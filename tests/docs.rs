@@ -16,18 +16,41 @@ fn every_example_runs() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let scratch = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink(root.join("problems"), scratch.path().join("problems")).unwrap();
-    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = std::fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let mut blocks = 0;
-    for page in pages.filter(|page| page.extension().is_some_and(|end| end == "md")).chain([root.join("README.md")]) {
-        for block in std::fs::read_to_string(&page).unwrap().split("```").skip(1).step_by(2) {
+    for page in pages
+        .filter(|page| page.extension().is_some_and(|end| end == "md"))
+        .chain([root.join("README.md")])
+    {
+        for block in std::fs::read_to_string(&page)
+            .unwrap()
+            .split("```")
+            .skip(1)
+            .step_by(2)
+        {
             match block.split_once('\n').unwrap() {
-                ("sh", script) if !SKIPPED.iter().any(|word| script.contains(word)) => _ = run(script, scratch.path()),
-                ("lcnf", text) => _ = run(&format!("lpsat solve - --format lcnf <<'END'\n{text}END"), scratch.path()),
+                ("sh", script) if !SKIPPED.iter().any(|word| script.contains(word)) => {
+                    _ = run(script, scratch.path())
+                }
+                ("lcnf", text) => {
+                    _ = run(
+                        &format!("lpsat solve - --format lcnf <<'END'\n{text}END"),
+                        scratch.path(),
+                    )
+                }
                 ("console", session) => {
-                    for (command, shown) in
-                        format!("\n{session}").split("\n$ ").filter_map(|part| part.split_once('\n'))
+                    for (command, shown) in format!("\n{session}")
+                        .split("\n$ ")
+                        .filter_map(|part| part.split_once('\n'))
                     {
-                        assert_eq!(run(command, scratch.path()).trim_end(), shown.trim_end(), "{}", page.display());
+                        assert_eq!(
+                            run(command, scratch.path()).trim_end(),
+                            shown.trim_end(),
+                            "{}",
+                            page.display()
+                        );
                     }
                 }
                 _ => continue,

@@ -9,12 +9,26 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 #[test]
 fn operators_build_what_they_say() {
     let mut solver = Solver::new();
-    let (x, y, unused, p, q) = (solver.real(), solver.real(), solver.real(), solver.bool(), solver.bool());
+    let (x, y, unused, p, q) = (
+        solver.real(),
+        solver.real(),
+        solver.real(),
+        solver.bool(),
+        solver.bool(),
+    );
     solver.require((3 * x - y / 2).equals(1) & (10 - x).equals(-y * Rational::new(1, 3)));
     solver.require((p ^ q) & q.iff(x.gt(y)) & Formula::any([x.differs_from(0), false.into()]));
-    let Outcome::Sat(model) = solver.solve() else { panic!() };
-    assert_eq!([x, y, unused].map(|var| model.value(var).to_string()), ["-28/3", "-58", "0"]);
-    assert_eq!(model.value([x, x, x].iter().sum::<Expr>() + 28), Rational::ZERO);
+    let Outcome::Sat(model) = solver.solve() else {
+        panic!()
+    };
+    assert_eq!(
+        [x, y, unused].map(|var| model.value(var).to_string()),
+        ["-28/3", "-58", "0"]
+    );
+    assert_eq!(
+        model.value([x, x, x].iter().sum::<Expr>() + 28),
+        Rational::ZERO
+    );
     assert!(model.holds(q & !p & y.lt(x)));
     solver.require(p);
     assert_eq!(solver.solve(), Outcome::Unsat);
@@ -24,8 +38,13 @@ fn operators_build_what_they_say() {
 fn a_formula_may_be_very_deep() {
     let mut solver = Solver::new();
     let x = solver.real();
-    let deep = (0..50_000)
-        .fold(x.lt(0), |formula, step| if step % 2 == 0 { solver.bool() & formula } else { formula | x.equals(step) });
+    let deep = (0..50_000).fold(x.lt(0), |formula, step| {
+        if step % 2 == 0 {
+            solver.bool() & formula
+        } else {
+            formula | x.equals(step)
+        }
+    });
     solver.require(&deep);
     assert!(matches!(solver.solve(), Outcome::Sat(model) if model.holds(&deep)));
 }
@@ -35,7 +54,11 @@ fn a_time_limit_stops_a_hard_search() {
     let mut solver = Solver::new();
     let starts: Vec<_> = (0..30).map(|_| solver.real()).collect();
     for (index, &a) in starts.iter().enumerate() {
-        solver.require(a.ge(0) & a.le(28) & Formula::all(starts[..index].iter().map(|&b| a.ge(b + 1) | b.ge(a + 1))));
+        solver.require(
+            a.ge(0)
+                & a.le(28)
+                & Formula::all(starts[..index].iter().map(|&b| a.ge(b + 1) | b.ge(a + 1))),
+        );
     }
     solver.set_time_limit(Some(Duration::from_millis(20)));
     assert_eq!(solver.solve(), Outcome::Unknown(Stop::Time));
@@ -58,10 +81,16 @@ fn an_interrupted_or_limited_search_can_go_on() {
     }
     let interrupter = solver.interrupter();
     let thread = std::thread::spawn(move || interrupter.interrupt());
-    assert_eq!(solver.solve_assuming([crowded]), Outcome::Unknown(Stop::Interrupt));
+    assert_eq!(
+        solver.solve_assuming([crowded]),
+        Outcome::Unknown(Stop::Interrupt)
+    );
     thread.join().unwrap();
     solver.set_conflict_limit(Some(50));
-    assert_eq!(solver.solve_assuming([crowded]), Outcome::Unknown(Stop::Conflicts));
+    assert_eq!(
+        solver.solve_assuming([crowded]),
+        Outcome::Unknown(Stop::Conflicts)
+    );
     solver.set_conflict_limit(None);
     assert!(matches!(solver.solve_assuming([!crowded]), Outcome::Sat(_)));
 }
@@ -82,7 +111,11 @@ fn formula(clause: &Clause, vars: &[Num; 4]) -> Formula {
 }
 
 fn best(outcome: Outcome) -> Option<Vec<Optimum>> {
-    if let Outcome::Sat(model) = outcome { Some(model.objectives().to_vec()) } else { None }
+    if let Outcome::Sat(model) = outcome {
+        Some(model.objectives().to_vec())
+    } else {
+        None
+    }
 }
 
 #[test]
@@ -95,7 +128,13 @@ fn pushing_and_popping_agrees_with_fresh_solves() {
         for _ in 0..150 {
             let clause = [(); 2].map(|()| {
                 let [a, b] = [(); 2].map(|()| random.random_range(-3..=3));
-                (a, random.random_range(0..4), b, random.random_range(0..4), random.random_range(-14..3))
+                (
+                    a,
+                    random.random_range(0..4),
+                    b,
+                    random.random_range(0..4),
+                    random.random_range(-14..3),
+                )
             });
             match random.random_range(0..7) {
                 0 | 1 if scopes.len() > 1 => assert!(solver.pop() && scopes.pop().is_some()),
@@ -109,7 +148,10 @@ fn pushing_and_popping_agrees_with_fresh_solves() {
                 }
             }
             let (mut fresh, own) = boxed_solver();
-            scopes.iter().flatten().for_each(|clause| fresh.require(formula(clause, &own)));
+            scopes
+                .iter()
+                .flatten()
+                .for_each(|clause| fresh.require(formula(clause, &own)));
             let expected = best(fresh.solve());
             refutations += usize::from(expected.is_none());
             assert_eq!(best(solver.solve()), expected, "seed {seed}");

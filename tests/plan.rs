@@ -6,49 +6,87 @@ use common::{Files, lpsat, lpsat_with};
 
 const DOMAIN: &str = "problems/logistics/domain.pddl";
 const EASY: &str = "problems/logistics/easy-1.pddl";
-const TASKS: [&str; 8] = ["easy-1", "easy-2", "easy-3", "easy-4", "log-a", "log-b", "log-c", "log-d"];
+const TASKS: [&str; 8] = [
+    "easy-1", "easy-2", "easy-3", "easy-4", "log-a", "log-b", "log-c", "log-d",
+];
 
 #[test]
 fn the_logistics_tasks_are_what_the_generator_writes_and_get_valid_plans() {
-    assert_eq!(lpsat(&["generate", "logistics", "--domain"]).ok(), std::fs::read_to_string(DOMAIN).unwrap());
+    assert_eq!(
+        lpsat(&["generate", "logistics", "--domain"]).ok(),
+        std::fs::read_to_string(DOMAIN).unwrap()
+    );
     for name in TASKS {
         let path = format!("problems/logistics/{name}.pddl");
         let text = std::fs::read_to_string(&path).unwrap();
         let command: Vec<&str> = text.lines().next().unwrap().split(' ').skip(2).collect();
         assert_eq!(lpsat(&command).ok(), text);
         let plan = lpsat(&["plan", DOMAIN, &path]).ok();
-        let metric = plan.lines().find_map(|line| line.strip_prefix("; metric: ")).unwrap();
-        assert!(lpsat_with(&["validate", DOMAIN, &path, "-"], &plan).ok().ends_with(&format!("metric: {metric}\n")));
+        let metric = plan
+            .lines()
+            .find_map(|line| line.strip_prefix("; metric: "))
+            .unwrap();
+        assert!(
+            lpsat_with(&["validate", DOMAIN, &path, "-"], &plan)
+                .ok()
+                .ends_with(&format!("metric: {metric}\n"))
+        );
     }
 }
 
 #[test]
 fn compile_solve_decode_and_validate_work_as_a_chain() {
-    let fewest = lpsat(&["plan", DOMAIN, EASY, "--shortest", "--json"]).json()["steps"].as_u64().unwrap();
+    let fewest = lpsat(&["plan", DOMAIN, EASY, "--shortest", "--json"]).json()["steps"]
+        .as_u64()
+        .unwrap();
     let [steps, too_few] = [fewest, fewest - 1].map(|steps| steps.to_string());
     assert_eq!(
-        lpsat_with(&["solve", "-"], lpsat(&["compile", DOMAIN, EASY, "--steps", &too_few]).ok()).ok(),
+        lpsat_with(
+            &["solve", "-"],
+            lpsat(&["compile", DOMAIN, EASY, "--steps", &too_few]).ok()
+        )
+        .ok(),
         "unsat\n"
     );
     let lcnf = lpsat(&["compile", DOMAIN, EASY, "--steps", &steps]).ok();
-    assert!(lcnf.contains("# Step 2: actions that interfere") && lcnf.contains("\"do:refuel(truck1,airport1)@3\" => "));
+    assert!(
+        lcnf.contains("# Step 2: actions that interfere")
+            && lcnf.contains("\"do:refuel(truck1,airport1)@3\" => ")
+    );
     let model = lpsat_with(&["solve", "-", "--json"], lcnf).ok();
     let plan = lpsat_with(&["decode", DOMAIN, EASY, "--steps", &steps, "-"], &model).ok();
     assert!(plan.contains(&format!("; steps: {steps}\n")));
-    assert_eq!(lpsat_with(&["validate", DOMAIN, EASY, "-", "--json"], &plan).json()["status"], "valid");
+    assert_eq!(
+        lpsat_with(&["validate", DOMAIN, EASY, "-", "--json"], &plan).json()["status"],
+        "valid"
+    );
 
-    let cut_short = lpsat_with(&["validate", DOMAIN, EASY, "-"], plan.split_once('\n').unwrap().1);
-    assert!(cut_short.code == 1 && cut_short.out.starts_with("invalid\nstep "), "{}", cut_short.out);
+    let cut_short = lpsat_with(
+        &["validate", DOMAIN, EASY, "-"],
+        plan.split_once('\n').unwrap().1,
+    );
+    assert!(
+        cut_short.code == 1 && cut_short.out.starts_with("invalid\nstep "),
+        "{}",
+        cut_short.out
+    );
     for other in [too_few, (fewest + 1).to_string()] {
         let run = lpsat_with(&["decode", DOMAIN, EASY, "--steps", &other, "-"], &model);
-        assert!(run.code == 2 && run.err.contains("no model of this task"), "{}", run.err);
+        assert!(
+            run.code == 2 && run.err.contains("no model of this task"),
+            "{}",
+            run.err
+        );
     }
 }
 
 #[test]
 fn answers_without_a_plan_are_honest() {
     let files = Files::new();
-    let domain = files.write("d.pddl", "(define (domain d) (:functions (x)) (:action a :effect (increase (x) 2)))");
+    let domain = files.write(
+        "d.pddl",
+        "(define (domain d) (:functions (x)) (:action a :effect (increase (x) 2)))",
+    );
     let plan = |goal: &str, options: &[&str]| {
         let problem = format!("(define (problem p) (:domain d) (:init (= (x) 0)) (:goal {goal}))");
         let run = lpsat_with(&[&["plan", &domain, "-"], options].concat(), problem);
@@ -56,21 +94,46 @@ fn answers_without_a_plan_are_honest() {
     };
     assert_eq!(plan("(= (x) 0)", &[]), (0, "; steps: 0\n".to_owned()));
     let why = "the goal (< (x) 0) cannot be reached\n;   (< (x) 0) never holds, as (x) is never less than 0\n";
-    assert_eq!(plan("(< (x) 0)", &[]), (0, format!("; no plan exists: {why}")));
-    assert_eq!(plan("(= (x) 5)", &["--max-steps", "9"]), (3, "; unknown: no plan has 9 steps or fewer\n".to_owned()));
+    assert_eq!(
+        plan("(< (x) 0)", &[]),
+        (0, format!("; no plan exists: {why}"))
+    );
+    assert_eq!(
+        plan("(= (x) 5)", &["--max-steps", "9"]),
+        (3, "; unknown: no plan has 9 steps or fewer\n".to_owned())
+    );
     let (code, out) = plan("(= (x) 5)", &["--shortest", "--timeout", "0.3", "--json"]);
-    assert!(code == 3 && out.starts_with("{\"status\":\"unknown\""), "{out}");
+    assert!(
+        code == 3 && out.starts_with("{\"status\":\"unknown\""),
+        "{out}"
+    );
     let marked = plan("(= (x) 4)", &["--semantics", "simultaneous", "--shortest"]);
-    assert_eq!(marked, (0, "; step 1\n(a)\n; step 2\n(a)\n; steps: 2\n".to_owned()));
+    assert_eq!(
+        marked,
+        (0, "; step 1\n(a)\n; step 2\n(a)\n; steps: 2\n".to_owned())
+    );
 }
 
 #[test]
 fn files_in_the_wrong_order_or_another_encoding() {
     let swapped = lpsat(&["plan", EASY, DOMAIN]);
-    assert!(swapped.code == 2 && swapped.err.contains("easy-1.pddl:2:9") && swapped.err.contains("wrong order"));
-    let shouted = format!("\u{feff}{}", std::fs::read_to_string(EASY).unwrap().to_uppercase().replace('\n', "\r"));
+    assert!(
+        swapped.code == 2
+            && swapped.err.contains("easy-1.pddl:2:9")
+            && swapped.err.contains("wrong order")
+    );
+    let shouted = format!(
+        "\u{feff}{}",
+        std::fs::read_to_string(EASY)
+            .unwrap()
+            .to_uppercase()
+            .replace('\n', "\r")
+    );
     let utf16: Vec<u8> = shouted.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(lpsat_with(&["plan", DOMAIN, "-"], utf16).ok(), lpsat(&["plan", DOMAIN, EASY]).ok());
+    assert_eq!(
+        lpsat_with(&["plan", DOMAIN, "-"], utf16).ok(),
+        lpsat(&["plan", DOMAIN, EASY]).ok()
+    );
 }
 
 #[test]
@@ -88,17 +151,44 @@ fn repetitions_are_one_pass_and_optimising_says_what_it_proved() {
             format!("(define (problem p) (:domain d) (:init (= (x) 0) (= (cost) 0)) (:goal (= (x) 203)) {metric})"),
         )
     };
-    let task = [&*domain, &problem(""), "--encoding", "patterns", "--steps", "1"];
+    let task = [
+        &*domain,
+        &problem(""),
+        "--encoding",
+        "patterns",
+        "--steps",
+        "1",
+    ];
     let lcnf = lpsat(&[&["compile"], &task[..]].concat()).ok();
     let model = lpsat_with(&["solve", "-", "--json"], lcnf).ok();
     let plan = lpsat_with(&[&["decode"], &task[..], &["-"]].concat(), model).ok();
-    assert!(lpsat_with(&["validate", &domain, task[1], "-"], plan).ok().starts_with("valid"));
+    assert!(
+        lpsat_with(&["validate", &domain, task[1], "-"], plan)
+            .ok()
+            .starts_with("valid")
+    );
     let fewest = lpsat(&["plan", &domain, &problem(""), "--optimize"]).ok();
-    assert!(fewest.matches('(').count() == 5 && fewest.ends_with("; optimal\n"), "{fewest}");
+    assert!(
+        fewest.matches('(').count() == 5 && fewest.ends_with("; optimal\n"),
+        "{fewest}"
+    );
 
-    let cheapest =
-        lpsat(&["plan", &domain, &problem("(:metric minimize (cost))"), "--optimize", "--timeout", "1", "--json"]);
-    assert_eq!((cheapest.code, cheapest.json()["metric"].as_str()), (0, Some("203")));
+    let cheapest = lpsat(&[
+        "plan",
+        &domain,
+        &problem("(:metric minimize (cost))"),
+        "--optimize",
+        "--timeout",
+        "1",
+        "--json",
+    ]);
+    assert_eq!(
+        (cheapest.code, cheapest.json()["metric"].as_str()),
+        (0, Some("203"))
+    );
     let bounded = lpsat(&["plan", &domain, task[1], "--optimize", "--shortest"]).ok();
-    assert!(bounded.ends_with("; metric: 303\n; no plan of 3 steps or fewer is better\n"), "{bounded}");
+    assert!(
+        bounded.ends_with("; metric: 303\n; no plan of 3 steps or fewer is better\n"),
+        "{bounded}"
+    );
 }

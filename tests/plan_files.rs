@@ -6,7 +6,8 @@ use std::fs;
 
 use common::{Files, Run, lpsat, lpsat_with};
 
-const DOMAIN: &str = "(define (domain d) (:predicates (open) (lit) (seen) (at ?x)) (:functions (x) (y))
+const DOMAIN: &str =
+    "(define (domain d) (:predicates (open) (lit) (seen) (at ?x)) (:functions (x) (y))
     (:action open :effect (open)) (:action close :effect (not (open))) (:action light :effect (lit))
     (:action enter :parameters (?x) :precondition (open) :effect (at ?x))
     (:action look :effect (when (lit) (seen)))
@@ -17,22 +18,34 @@ fn task(files: &Files, goal: &str) -> [String; 2] {
     let problem = format!(
         "(define (problem p) (:domain d) (:objects hall) (:init (= (x) 0) (= (y) 0)) (:goal {goal}) (:metric minimize (y)))"
     );
-    [files.write("d.pddl", DOMAIN), files.write("p.pddl", problem)]
+    [
+        files.write("d.pddl", DOMAIN),
+        files.write("p.pddl", problem),
+    ]
 }
 
 fn validate(goal: &str, plan: &str, options: &[&str]) -> Run {
     let files = Files::new();
     let [domain, problem] = task(&files, goal);
-    lpsat_with(&[&["validate", &domain, &problem, "-"], options].concat(), plan)
+    lpsat_with(
+        &[&["validate", &domain, &problem, "-"], options].concat(),
+        plan,
+    )
 }
 
 #[test]
 fn actions_run_in_the_order_of_their_times() {
-    for plan in ["10: (enter hall)\n9: (open)", "1.00000000000000000001: (enter hall)\n1:(open)[1]"] {
+    for plan in [
+        "10: (enter hall)\n9: (open)",
+        "1.00000000000000000001: (enter hall)\n1:(open)[1]",
+    ] {
         assert_eq!(validate("(at hall)", plan, &[]).code, 0, "{plan}");
     }
     let run = validate("(at hall)", "1.0: (open)\n0.5: (enter hall)", &[]);
-    assert_eq!(run.out, "invalid\nstep 1, (enter hall): the precondition (open) does not hold\ntime: 0.5\n");
+    assert_eq!(
+        run.out,
+        "invalid\nstep 1, (enter hall): the precondition (open) does not hold\ntime: 0.5\n"
+    );
 }
 
 #[test]
@@ -49,8 +62,13 @@ fn actions_at_one_time_must_not_interfere() {
         ("0: (sip)\n0: (pour)", [false, true]),
         ("0: (pour)\n0: (pour)", [true, false]),
     ] {
-        let codes = ["sequential", "simultaneous"].map(|name| validate("(and)", plan, &["--semantics", name]).code);
-        assert_eq!(codes, expected.map(|is_valid| i32::from(!is_valid)), "{plan}");
+        let codes = ["sequential", "simultaneous"]
+            .map(|name| validate("(and)", plan, &["--semantics", name]).code);
+        assert_eq!(
+            codes,
+            expected.map(|is_valid| i32::from(!is_valid)),
+            "{plan}"
+        );
     }
 }
 
@@ -68,14 +86,24 @@ const LOGS: [&str; 4] = [
 #[test]
 fn the_last_plan_of_a_log_is_read() {
     for log in LOGS {
-        for text in [log.to_owned(), log.replace(' ', "\u{a0}"), log.replace("OPEN", "CLOSE") + log] {
+        for text in [
+            log.to_owned(),
+            log.replace(' ', "\u{a0}"),
+            log.replace("OPEN", "CLOSE") + log,
+        ] {
             let run = validate("(at hall)", &text, &[]);
-            assert_eq!((&*run.out, &*run.err), ("valid\nlength: 2\nmetric: 0\n", ""), "{text}");
+            assert_eq!(
+                (&*run.out, &*run.err),
+                ("valid\nlength: 2\nmetric: 0\n", ""),
+                "{text}"
+            );
         }
     }
-    for log in
-        ["ff: goal can be simplified to TRUE. The empty plan solves it", "Found Plan:\n\nPlan-Length:0", "; steps: 0"]
-    {
+    for log in [
+        "ff: goal can be simplified to TRUE. The empty plan solves it",
+        "Found Plan:\n\nPlan-Length:0",
+        "; steps: 0",
+    ] {
         let run = validate("(and)", log, &[]);
         assert_eq!((run.code, &*run.err), (0, ""), "{log}");
     }
@@ -86,13 +114,30 @@ fn a_damaged_log_is_never_a_shorter_plan_in_silence() {
     for log in LOGS {
         let line = log.lines().find(|line| line.contains("OPEN")).unwrap();
         let mistyped = validate("(and)", &log.replace(line, "open)"), &[]);
-        assert!(mistyped.code == 2 && mistyped.err.contains("expected an action"), "{}", mistyped.err);
+        assert!(
+            mistyped.code == 2 && mistyped.err.contains("expected an action"),
+            "{}",
+            mistyped.err
+        );
         let without_plan = validate("(and)", log.lines().next().unwrap(), &[]);
-        assert!(without_plan.code == 2 && without_plan.err.contains("has no plan"), "{}", without_plan.err);
+        assert!(
+            without_plan.code == 2 && without_plan.err.contains("has no plan"),
+            "{}",
+            without_plan.err
+        );
         let (before, _) = log.split_once(line).unwrap();
         assert_eq!(validate("(and)", before, &[]).code, 2, "{before}");
-        for shorter in [log.replace(line, ""), format!("{before}{line}"), format!("{log}(close)")] {
-            assert!(validate("(and)", &shorter, &[]).err.starts_with("warning: "), "{shorter}");
+        for shorter in [
+            log.replace(line, ""),
+            format!("{before}{line}"),
+            format!("{log}(close)"),
+        ] {
+            assert!(
+                validate("(and)", &shorter, &[])
+                    .err
+                    .starts_with("warning: "),
+                "{shorter}"
+            );
         }
     }
 }
@@ -100,8 +145,14 @@ fn a_damaged_log_is_never_a_shorter_plan_in_silence() {
 #[test]
 fn a_faulty_plan_file_names_the_place() {
     for (plan, expected) in [
-        ("0: (open)\n(enter hall)", "2:1: this action has no time stamp"),
-        ("(open)\n0: (enter hall)", "1:1: this action has no time stamp"),
+        (
+            "0: (open)\n(enter hall)",
+            "2:1: this action has no time stamp",
+        ),
+        (
+            "(open)\n0: (enter hall)",
+            "1:1: this action has no time stamp",
+        ),
         ("(open\n(enter hall)", "1:1: this `(` is not closed"),
         ("(open)\nenter hall", "2:1: expected an action"),
         ("0: (open)\n1:", "2:1: this time stamp has no action"),
@@ -112,18 +163,33 @@ fn a_faulty_plan_file_names_the_place() {
         ("; Version LPG-td-1.4\n\nno solution", "has no plan"),
     ] {
         let run = validate("(and)", plan, &[]);
-        assert!(run.code == 2 && run.err.contains(expected), "{plan}\n{}", run.err);
+        assert!(
+            run.code == 2 && run.err.contains(expected),
+            "{plan}\n{}",
+            run.err
+        );
     }
     for empty in ["", "; unknown\n"] {
-        assert!(validate("(and)", empty, &[]).err.contains("the file has no action"));
+        assert!(
+            validate("(and)", empty, &[])
+                .err
+                .contains("the file has no action")
+        );
     }
 }
 
 #[test]
 fn a_miss_by_a_hair_is_called_so_and_is_not_rounded_away() {
     let out = validate("(= (x) 1)", "(pour) (pour) (pour)", &["--decimals", "2"]).out;
-    assert!(out.contains("(x) is 999/1000; it fails by a hair, as the sides differ by only 1/1000"), "{out}");
-    assert!(validate("(= (x) 1)", "(pour) (pour)", &["--decimals", "2"]).out.ends_with("(x) is 0.67\n"));
+    assert!(
+        out.contains("(x) is 999/1000; it fails by a hair, as the sides differ by only 1/1000"),
+        "{out}"
+    );
+    assert!(
+        validate("(= (x) 1)", "(pour) (pour)", &["--decimals", "2"])
+            .out
+            .ends_with("(x) is 0.67\n")
+    );
 }
 
 #[test]
@@ -132,17 +198,43 @@ fn the_output_file_gets_whole_plans_and_nothing_else() {
     let output = files.write("out.plan", "earlier");
     let plan = |goal: &str, output: &str, options: &[&str]| {
         let [domain, problem] = task(&files, goal);
-        lpsat(&[&["plan", &domain, &problem, "--timeout", "20", "--output", output], options].concat())
+        lpsat(
+            &[
+                &[
+                    "plan",
+                    &domain,
+                    &problem,
+                    "--timeout",
+                    "20",
+                    "--output",
+                    output,
+                ],
+                options,
+            ]
+            .concat(),
+        )
     };
-    assert!(plan("(< (x) 0)", &output, &[]).err.contains("no plan was written"));
+    assert!(
+        plan("(< (x) 0)", &output, &[])
+            .err
+            .contains("no plan was written")
+    );
     assert_eq!(fs::read_to_string(&output).unwrap(), "earlier");
 
     let printed = plan("(at hall)", &output, &["--optimize", "--shortest"]).ok();
     assert_eq!(fs::read_to_string(&output).unwrap(), printed);
     assert_eq!(plan("(lit)", &output, &["--json"]).json()["status"], "sat");
-    assert!(fs::read_to_string(&output).unwrap().starts_with("(light)\n"));
+    assert!(
+        fs::read_to_string(&output)
+            .unwrap()
+            .starts_with("(light)\n")
+    );
 
-    for place in [files.path("missing/out.plan"), files.path(""), files.path("p.pddl")] {
+    for place in [
+        files.path("missing/out.plan"),
+        files.path(""),
+        files.path("p.pddl"),
+    ] {
         let run = plan("(lit)", &place, &[]);
         assert_eq!((run.code, &*run.out), (2, ""), "{place}");
     }

@@ -7,11 +7,19 @@ use common::{Files, lpsat};
 
 #[test]
 fn models_and_proofs_still_check() {
-    let pairs =
-        [("all.lcnf", "all.json"), ("refuted.lcnf", "refuted.lcnf.proof"), ("refuted.smt2", "refuted.smt2.proof")];
+    let pairs = [
+        ("all.lcnf", "all.json"),
+        ("refuted.lcnf", "refuted.lcnf.proof"),
+        ("refuted.smt2", "refuted.smt2.proof"),
+    ];
     for (problem, certificate) in pairs {
-        let [problem, certificate] = [problem, certificate].map(|name| format!("tests/stored/{name}"));
-        assert_eq!(lpsat(&["check", &problem, &certificate]).ok(), "valid\n", "{certificate}");
+        let [problem, certificate] =
+            [problem, certificate].map(|name| format!("tests/stored/{name}"));
+        assert_eq!(
+            lpsat(&["check", &problem, &certificate]).ok(),
+            "valid\n",
+            "{certificate}"
+        );
     }
 }
 
@@ -19,11 +27,17 @@ fn models_and_proofs_still_check() {
 #[test]
 fn proofs_of_format_1_still_check() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/proofs-1");
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().display().to_string());
+    let files = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path().display().to_string());
     let proofs: Vec<String> = files.filter(|path| path.ends_with(".proof")).collect();
     assert_eq!(proofs.len(), 10);
     for proof in &proofs {
-        assert_eq!(lpsat(&["check", proof.trim_end_matches(".proof"), proof]).ok(), "valid\n", "{proof}");
+        assert_eq!(
+            lpsat(&["check", proof.trim_end_matches(".proof"), proof]).ok(),
+            "valid\n",
+            "{proof}"
+        );
     }
 }
 
@@ -41,7 +55,22 @@ fn results_of_an_experiment_are_kept_and_not_run_again() {
     let files = Files::new();
     let runs = include_str!("stored/results/runs.csv");
     files.write("runs.csv", runs);
-    files.write("experiment.json", include_str!("stored/results/experiment.json"));
-    assert!(lpsat(&["experiment", "tests/stored/spec.toml", "--out", &files.path("")]).ok().contains("8 of 8 runs"));
-    assert_eq!(std::fs::read_to_string(files.path("runs.csv")).unwrap(), runs);
+    files.write(
+        "experiment.json",
+        include_str!("stored/results/experiment.json"),
+    );
+    assert!(
+        lpsat(&[
+            "experiment",
+            "tests/stored/spec.toml",
+            "--out",
+            &files.path("")
+        ])
+        .ok()
+        .contains("8 of 8 runs")
+    );
+    assert_eq!(
+        std::fs::read_to_string(files.path("runs.csv")).unwrap(),
+        runs
+    );
 }

@@ -47,30 +47,57 @@ impl<'a> Arithmetic<'a> {
 
     fn constraint(&self, lit: Lit) -> Result<Constraint, &'static str> {
         let Some(position) = lit.var().index().checked_sub(self.problem.bool_count()) else {
-            return self.problem.constraint_of(lit).ok_or("a literal is no constraint");
+            return self
+                .problem
+                .constraint_of(lit)
+                .ok_or("a literal is no constraint");
         };
         let Constraint { expr, relation } = self.new_atoms[position].clone();
-        Ok(Constraint { expr, relation: if lit.is_positive() { relation } else { relation.negated() } })
+        Ok(Constraint {
+            expr,
+            relation: if lit.is_positive() {
+                relation
+            } else {
+                relation.negated()
+            },
+        })
     }
 
     /// Checks that three variables compare the same two sides by `=`, `<=` and `>=`.
     pub(crate) fn check_equality(&self, vars: [BoolVar; 3]) -> Result<(), &'static str> {
         let expr = self.constraint(vars[0].positive())?.expr;
         let fits = |(var, relation): (BoolVar, Relation)| {
-            self.constraint(var.positive()) == Ok(Constraint { expr: expr.clone(), relation })
+            self.constraint(var.positive())
+                == Ok(Constraint {
+                    expr: expr.clone(),
+                    relation,
+                })
         };
-        let all_fit = vars.into_iter().zip([Relation::Eq, Relation::Le, Relation::Ge]).all(fits);
-        all_fit.then_some(()).ok_or("these are not an equality and its two halves")
+        let all_fit = vars
+            .into_iter()
+            .zip([Relation::Eq, Relation::Le, Relation::Ge])
+            .all(fits);
+        all_fit
+            .then_some(())
+            .ok_or("these are not an equality and its two halves")
     }
 
     /// From now on, replaces `var` by what the `equality`, which must hold in every model, says that it is.
     pub(crate) fn substitute(&mut self, equality: Lit, var: NumVar) -> Result<(), &'static str> {
-        let Constraint { expr, relation: Relation::Eq } = self.constraint(equality)? else {
+        let Constraint {
+            expr,
+            relation: Relation::Eq,
+        } = self.constraint(equality)?
+        else {
             return Err("the literal is no equality");
         };
         let zero = self.reduce(&expr);
-        let (_, factor) =
-            zero.terms().iter().find(|term| term.0 == var).ok_or("the equality lacks the variable")?.clone();
+        let (_, factor) = zero
+            .terms()
+            .iter()
+            .find(|term| term.0 == var)
+            .ok_or("the equality lacks the variable")?
+            .clone();
         self.ranks.insert(var, self.zeros.len());
         self.zeros.push((var, zero * &(Rational::ONE / factor)));
         self.inequalities.clear();
@@ -91,7 +118,9 @@ impl<'a> Arithmetic<'a> {
                     None => kept.push((*var, factor * &multiple)),
                 }
             }
-            let Some((rank, factor)) = pending.pop_first() else { return LinearExpr::new(kept, constant) };
+            let Some((rank, factor)) = pending.pop_first() else {
+                return LinearExpr::new(kept, constant);
+            };
             (addend, multiple, done) = (&self.zeros[rank].1, -factor, Some(self.zeros[rank].0));
         }
     }
@@ -105,18 +134,32 @@ impl<'a> Arithmetic<'a> {
             Relation::Eq | Relation::Ne => return Err("a literal is no inequality"),
         };
         let measure = big::common_measure(expr.terms().iter().map(|term| &term.1));
-        let expr = if measure.is_zero() { expr } else { expr * &(Rational::ONE / measure) };
+        let expr = if measure.is_zero() {
+            expr
+        } else {
+            expr * &(Rational::ONE / measure)
+        };
         let (terms, bound) = (expr.terms().to_vec(), -expr.constant());
         let is_strict = matches!(relation, Relation::Lt | Relation::Gt);
-        Ok(if terms.iter().all(|term| self.problem.is_integer(term.0)) {
-            Inequality {
-                terms,
-                bound: if is_strict { bound.ceil() - Rational::ONE } else { bound.floor() },
-                is_strict: false,
-            }
-        } else {
-            Inequality { terms, bound, is_strict }
-        })
+        Ok(
+            if terms.iter().all(|term| self.problem.is_integer(term.0)) {
+                Inequality {
+                    terms,
+                    bound: if is_strict {
+                        bound.ceil() - Rational::ONE
+                    } else {
+                        bound.floor()
+                    },
+                    is_strict: false,
+                }
+            } else {
+                Inequality {
+                    terms,
+                    bound,
+                    is_strict,
+                }
+            },
+        )
     }
 
     /// Checks that the literals, times their coefficients, add up to `0 <= negative` or `0 < 0` (Farkas's lemma).
@@ -132,15 +175,23 @@ impl<'a> Arithmetic<'a> {
         let (mut bound, mut is_strict) = (Rational::ZERO, false);
         for (lit, coefficient) in set {
             let inequality = &self.inequalities[lit];
-            inequality.terms.iter().for_each(|(var, factor)| self.sums[var.index()] += factor * coefficient);
+            inequality
+                .terms
+                .iter()
+                .for_each(|(var, factor)| self.sums[var.index()] += factor * coefficient);
             bound += &inequality.bound * coefficient;
             is_strict |= inequality.is_strict;
         }
         let mut cancels = true;
-        for (var, _) in set.iter().flat_map(|(lit, _)| &self.inequalities[lit].terms) {
+        for (var, _) in set
+            .iter()
+            .flat_map(|(lit, _)| &self.inequalities[lit].terms)
+        {
             cancels &= std::mem::take(&mut self.sums[var.index()]).is_zero();
         }
         let is_absurd = cancels && (bound.is_negative() || (bound.is_zero() && is_strict));
-        is_absurd.then_some(()).ok_or("the constraints do not add up to a contradiction")
+        is_absurd
+            .then_some(())
+            .ok_or("the constraints do not add up to a contradiction")
     }
 }

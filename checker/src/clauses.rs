@@ -49,7 +49,11 @@ impl Clauses {
             return;
         }
         let lits = sorted(lits);
-        let open: Box<[Lit]> = lits.iter().copied().filter(|lit| !self.holds(!*lit)).collect();
+        let open: Box<[Lit]> = lits
+            .iter()
+            .copied()
+            .filter(|lit| !self.holds(!*lit))
+            .collect();
         match *open {
             [] => self.are_refuted = true,
             [unit] => {
@@ -57,7 +61,8 @@ impl Clauses {
                 self.are_refuted |= self.propagate_to_conflict(self.trail.len() - 1);
             }
             [first, second, ..] => {
-                let position = u32::try_from(self.clauses.len()).expect("memory ends before 2^32 clauses");
+                let position =
+                    u32::try_from(self.clauses.len()).expect("memory ends before 2^32 clauses");
                 self.watches[first.index()].push((position, second));
                 self.watches[second.index()].push((position, first));
                 self.clauses.push(open);
@@ -71,9 +76,15 @@ impl Clauses {
     /// Deleting only saves time, so a clause that is not found is no error.
     pub(crate) fn delete(&mut self, lits: &[Lit]) {
         let lits = sorted(lits);
-        let Some(mut positions) = self.positions.remove(&lits) else { return };
-        positions.pop().into_iter().for_each(|position| self.clauses[position as usize] = Box::default());
-        self.positions.extend((!positions.is_empty()).then_some((lits, positions)));
+        let Some(mut positions) = self.positions.remove(&lits) else {
+            return;
+        };
+        positions
+            .pop()
+            .into_iter()
+            .for_each(|position| self.clauses[position as usize] = Box::default());
+        self.positions
+            .extend((!positions.is_empty()).then_some((lits, positions)));
     }
 
     /// Whether making all of `lits` false propagates to a conflict, or to all of a `conflict_set`.
@@ -88,21 +99,30 @@ impl Clauses {
         let follows = is_trivial
             || self.propagate_to_conflict(start)
             || conflict_set.is_some_and(|set| set.iter().all(|lit| self.holds(*lit)));
-        self.trail.drain(start..).for_each(|lit| self.is_true[lit.index()] = false);
+        self.trail
+            .drain(start..)
+            .for_each(|lit| self.is_true[lit.index()] = false);
         follows
     }
 
     /// Draws the consequences of the trail from `next` on. Says whether a clause became false.
     fn propagate_to_conflict(&mut self, mut next: usize) -> bool {
         let mut has_conflict = false;
-        while let Some(falsified) = self.trail.get(next).map(|lit| !*lit).filter(|_| !has_conflict) {
+        while let Some(falsified) = self
+            .trail
+            .get(next)
+            .map(|lit| !*lit)
+            .filter(|_| !has_conflict)
+        {
             next += 1;
             let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
             watches.retain_mut(|(position, other)| {
                 if has_conflict || self.is_true[other.index()] {
                     return true;
                 }
-                let [first, second, rest @ ..] = &mut *self.clauses[*position as usize] else { return false };
+                let [first, second, rest @ ..] = &mut *self.clauses[*position as usize] else {
+                    return false;
+                };
                 if *first == falsified {
                     std::mem::swap(first, second);
                 }

@@ -15,13 +15,26 @@ pub struct Violation {
 
 /// Finds a statement that `model` makes false. Constraints are evaluated on the model's numbers.
 pub fn check_model(problem: &Problem, model: &Model) -> Result<(), Violation> {
-    if let Some((var, line)) = problem.integers().find(|(var, _)| !model.num(*var).is_integer()) {
-        return Err(Violation { line, text: format!("int {}", problem.name(Variable::Num(var)).unwrap_or("_")) });
+    if let Some((var, line)) = problem
+        .integers()
+        .find(|(var, _)| !model.num(*var).is_integer())
+    {
+        return Err(Violation {
+            line,
+            text: format!("int {}", problem.name(Variable::Num(var)).unwrap_or("_")),
+        });
     }
     let mut values = vec![None; 2 * problem.bool_count()];
-    let mut holds = |lit: &Lit| *values[lit.index()].get_or_insert_with(|| model.holds(problem, *lit));
-    match problem.clauses().find(|clause| !clause.lits.iter().any(&mut holds)) {
-        Some(clause) => Err(Violation { line: clause.line, text: Writer::new(problem).clause(clause.lits) }),
+    let mut holds =
+        |lit: &Lit| *values[lit.index()].get_or_insert_with(|| model.holds(problem, *lit));
+    match problem
+        .clauses()
+        .find(|clause| !clause.lits.iter().any(&mut holds))
+    {
+        Some(clause) => Err(Violation {
+            line: clause.line,
+            text: Writer::new(problem).clause(clause.lits),
+        }),
         None => Ok(()),
     }
 }

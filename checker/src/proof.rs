@@ -22,9 +22,17 @@ pub struct Refusal {
 /// Checks that a proof in lpsat's format shows that `problem` has no model.
 pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
     let mut lines = steps(text);
-    let sizes = format!("p {} {} {}", problem.bool_count() - 1, problem.num_count(), problem.clause_count());
+    let sizes = format!(
+        "p {} {} {}",
+        problem.bool_count() - 1,
+        problem.num_count(),
+        problem.clause_count()
+    );
     for (expected, reason) in [
-        (format!("{PROOF_HEADER} 1"), "expected `lpsat-proof 1`; a later version needs a later lpsat"),
+        (
+            format!("{PROOF_HEADER} 1"),
+            "expected `lpsat-proof 1`; a later version needs a later lpsat",
+        ),
         (sizes, "the proof is of another problem"),
     ] {
         let (text, line) = lines.next().unwrap_or(("", 1));
@@ -41,7 +49,10 @@ pub fn check_drat(problem: &Problem, text: &str) -> Result<(), Refusal> {
 }
 
 fn steps(text: &str) -> impl Iterator<Item = (&str, usize)> {
-    text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty())
+    text.lines()
+        .map(str::trim)
+        .zip(1..)
+        .filter(|(line, _)| !line.is_empty())
 }
 
 struct Checker<'a> {
@@ -56,8 +67,15 @@ impl<'a> Checker<'a> {
     fn new(problem: &'a Problem) -> Checker<'a> {
         let mut clauses = Clauses::default();
         (0..problem.bool_count()).for_each(|_| clauses.add_var());
-        problem.clauses().for_each(|clause| clauses.add(clause.lits, false));
-        Checker { problem, clauses, arithmetic: Arithmetic::new(problem), conflict_set: None }
+        problem
+            .clauses()
+            .for_each(|clause| clauses.add(clause.lits, false));
+        Checker {
+            problem,
+            clauses,
+            arithmetic: Arithmetic::new(problem),
+            conflict_set: None,
+        }
     }
 
     fn run<'t>(mut self, lines: impl Iterator<Item = (&'t str, usize)>) -> Result<(), Refusal> {
@@ -68,14 +86,20 @@ impl<'a> Checker<'a> {
             words.extend(text.split_ascii_whitespace());
             last = line;
             let [step @ .., "0"] = &words[..] else {
-                return Err(Refusal { line, reason: "the step does not end in 0" });
+                return Err(Refusal {
+                    line,
+                    reason: "the step does not end in 0",
+                });
             };
             self.step(step).map_err(|reason| Refusal { line, reason })?;
             if step.is_empty() {
                 return Ok(());
             }
         }
-        Err(Refusal { line: last, reason: "the proof ends before the empty clause" })
+        Err(Refusal {
+            line: last,
+            reason: "the proof ends before the empty clause",
+        })
     }
 
     fn step(&mut self, words: &[&str]) -> Result<(), &'static str> {
@@ -86,12 +110,22 @@ impl<'a> Checker<'a> {
                 let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
                 self.clauses.add(&clause, false);
             }
-            ["a", var, relation, bound, ref terms @ ..] => self.atom(var, relation, bound, terms)?,
+            ["a", var, relation, bound, ref terms @ ..] => {
+                self.atom(var, relation, bound, terms)?
+            }
             ["e", equal, at_most, at_least] => {
-                let vars = [self.lit(equal)?.var(), self.lit(at_most)?.var(), self.lit(at_least)?.var()];
+                let vars = [
+                    self.lit(equal)?.var(),
+                    self.lit(at_most)?.var(),
+                    self.lit(at_least)?.var(),
+                ];
                 self.arithmetic.check_equality(vars)?;
                 let [equal, at_most, at_least] = vars.map(BoolVar::positive);
-                for clause in [&[!equal, at_most][..], &[!equal, at_least], &[equal, !at_most, !at_least]] {
+                for clause in [
+                    &[!equal, at_most][..],
+                    &[!equal, at_least],
+                    &[equal, !at_most, !at_least],
+                ] {
                     self.clauses.add(clause, false);
                 }
             }
@@ -99,11 +133,14 @@ impl<'a> Checker<'a> {
                 if !self.clauses.are_refuted && !self.clauses.holds(self.lit(equality)?) {
                     return Err("the equality is not known to hold");
                 }
-                self.arithmetic.substitute(self.lit(equality)?, self.num(var)?)?;
+                self.arithmetic
+                    .substitute(self.lit(equality)?, self.num(var)?)?;
             }
             _ => {
                 let clause = self.lits(words)?;
-                if !self.clauses.are_refuted && !self.clauses.imply(&clause, self.conflict_set.as_deref()) {
+                if !self.clauses.are_refuted
+                    && !self.clauses.imply(&clause, self.conflict_set.as_deref())
+                {
                     return Err("the clause does not follow by unit propagation");
                 }
                 self.clauses.add(&clause, true);
@@ -118,22 +155,34 @@ impl<'a> Checker<'a> {
         Ok(set.into_iter().map(|(lit, _)| lit).collect())
     }
 
-    fn atom(&mut self, var: &str, symbol: &str, bound: &str, terms: &[&str]) -> Result<(), &'static str> {
+    fn atom(
+        &mut self,
+        var: &str,
+        symbol: &str,
+        bound: &str,
+        terms: &[&str],
+    ) -> Result<(), &'static str> {
         if var.parse() != Ok(self.clauses.var_count()) {
             return Err("a new atom must take the next variable");
         }
-        let relation =
-            [Relation::Le, Relation::Ge, Relation::Eq].into_iter().find(|own| own.symbol() == symbol);
+        let relation = [Relation::Le, Relation::Ge, Relation::Eq]
+            .into_iter()
+            .find(|own| own.symbol() == symbol);
         let terms = pairs(terms, |word| self.num(word))?;
         let expr = LinearExpr::new(terms, -number(bound)?);
-        self.arithmetic.add_atom(Constraint { expr, relation: relation.ok_or("expected `<=`, `>=` or `=`")? });
+        self.arithmetic.add_atom(Constraint {
+            expr,
+            relation: relation.ok_or("expected `<=`, `>=` or `=`")?,
+        });
         self.clauses.add_var();
         Ok(())
     }
 
     fn lit(&self, word: &str) -> Result<Lit, &'static str> {
-        let value: Option<isize> =
-            word.parse().ok().filter(|value: &isize| (1..self.clauses.var_count()).contains(&value.unsigned_abs()));
+        let value: Option<isize> = word
+            .parse()
+            .ok()
+            .filter(|value: &isize| (1..self.clauses.var_count()).contains(&value.unsigned_abs()));
         value
             .map(|value| BoolVar::from_index(value.unsigned_abs()).lit(value > 0))
             .ok_or("expected a literal of a known variable")
@@ -144,8 +193,10 @@ impl<'a> Checker<'a> {
     }
 
     fn num(&self, word: &str) -> Result<NumVar, &'static str> {
-        let position: Option<usize> =
-            word.parse().ok().filter(|position| (1..=self.problem.num_count()).contains(position));
+        let position: Option<usize> = word
+            .parse()
+            .ok()
+            .filter(|position| (1..=self.problem.num_count()).contains(position));
         position
             .map(|position| NumVar::from_index(position - 1))
             .ok_or("expected a numeric variable of the problem")
@@ -153,7 +204,10 @@ impl<'a> Checker<'a> {
 }
 
 fn number(word: &str) -> Result<Rational, &'static str> {
-    word.parse::<i64>().map(Rational::from).or_else(|_| word.parse()).map_err(|_| "expected a number")
+    word.parse::<i64>()
+        .map(Rational::from)
+        .or_else(|_| word.parse())
+        .map_err(|_| "expected a number")
 }
 
 /// Things, each followed by its coefficient.
@@ -163,6 +217,11 @@ fn pairs<T>(
 ) -> Result<Vec<(T, Rational)>, &'static str> {
     words
         .chunks(2)
-        .map(|pair| Ok((read(pair[0])?, number(pair.get(1).ok_or("a coefficient is missing")?)?)))
+        .map(|pair| {
+            Ok((
+                read(pair[0])?,
+                number(pair.get(1).ok_or("a coefficient is missing")?)?,
+            ))
+        })
         .collect()
 }

@@ -85,7 +85,11 @@ impl Arithmetic {
     pub(crate) fn retract_from(&mut self, position: usize) {
         if position < self.activated {
             self.activated = position;
-            while self.trail_positions.pop_if(|at| *at as usize >= position).is_some() {}
+            while self
+                .trail_positions
+                .pop_if(|at| *at as usize >= position)
+                .is_some()
+            {}
             self.simplex.retract_to(self.trail_positions.len());
         }
     }
@@ -95,9 +99,20 @@ impl Arithmetic {
     fn activate_and_check(&mut self, assignment: Assignment<'_>) -> Verdict {
         while let Some(&lit) = assignment.trail.get(self.activated) {
             if self.is_trigger[lit.index()] {
-                let cut = self.cuts[lit.var().index()].as_ref().expect("a trigger has a cut");
+                let cut = self.cuts[lit.var().index()]
+                    .as_ref()
+                    .expect("a trigger has a cut");
                 let side = Side::Lower.flipped_if(lit == cut.upper_lit);
-                if self.simplex.restrict(cut.marker, side, &cut.bounds[side as usize], lit.index() as Tag).is_err() {
+                if self
+                    .simplex
+                    .restrict(
+                        cut.marker,
+                        side,
+                        &cut.bounds[side as usize],
+                        lit.index() as Tag,
+                    )
+                    .is_err()
+                {
                     return Verdict::Infeasible;
                 }
                 if self.simplex.bound_count() > self.trail_positions.len() {
@@ -106,7 +121,11 @@ impl Arithmetic {
             }
             self.activated += 1;
         }
-        let rigor = if assignment.complete { Rigor::Exact } else { Rigor::Estimated };
+        let rigor = if assignment.complete {
+            Rigor::Exact
+        } else {
+            Rigor::Estimated
+        };
         let pivots = self.simplex.pivots();
         if assignment.work + self.simplex.work() > self.last_work {
             return Verdict::Interrupted;
@@ -125,7 +144,10 @@ impl Listener for Arithmetic {
     #[inline]
     fn derived(&mut self, clause: &[Lit]) {
         self.preferred = None;
-        self.proof.0.iter_mut().for_each(|proof| proof.derived(clause));
+        self.proof
+            .0
+            .iter_mut()
+            .for_each(|proof| proof.derived(clause));
     }
 
     #[inline]
@@ -135,7 +157,10 @@ impl Listener for Arithmetic {
 
     #[inline]
     fn forgot(&mut self, clause: &[Lit]) {
-        self.proof.0.iter_mut().for_each(|proof| proof.forgot(clause));
+        self.proof
+            .0
+            .iter_mut()
+            .for_each(|proof| proof.forgot(clause));
     }
 }
 
@@ -144,19 +169,36 @@ impl Theory for Arithmetic {
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
         self.retract_from(assignment.unchanged);
         let verdict = self.activate_and_check(assignment);
-        if let Some(proof) = self.proof.0.as_mut().filter(|_| verdict == Verdict::Infeasible) {
-            let lits = self.simplex.conflict_set().iter().map(|tag| Lit::from_index(*tag as usize));
+        if let Some(proof) = self
+            .proof
+            .0
+            .as_mut()
+            .filter(|_| verdict == Verdict::Infeasible)
+        {
+            let lits = self
+                .simplex
+                .conflict_set()
+                .iter()
+                .map(|tag| Lit::from_index(*tag as usize));
             proof.conflict(lits.zip(self.simplex.farkas_coefficients()));
         }
         match verdict {
             Verdict::Feasible => return Check::Consistent,
             Verdict::Interrupted => return Check::Interrupted,
             Verdict::Infeasible if self.learning == Learning::Minimal => {
-                conflict_set.extend(self.simplex.conflict_set().iter().map(|tag| Lit::from_index(*tag as usize)));
+                conflict_set.extend(
+                    self.simplex
+                        .conflict_set()
+                        .iter()
+                        .map(|tag| Lit::from_index(*tag as usize)),
+                );
             }
-            Verdict::Infeasible => {
-                conflict_set.extend(assignment.trail.iter().filter(|lit| self.is_trigger[lit.index()]))
-            }
+            Verdict::Infeasible => conflict_set.extend(
+                assignment
+                    .trail
+                    .iter()
+                    .filter(|lit| self.is_trigger[lit.index()]),
+            ),
         }
         Check::Conflict
     }
@@ -168,7 +210,9 @@ impl Theory for Arithmetic {
         if let Some(lit) = self.preferred.filter(|lit| lit.var() == var) {
             return Some(lit.is_positive());
         }
-        let is_at_most = self.simplex.seems_to_meet(cut.marker, Side::Upper, &cut.bounds[Side::Upper as usize]);
+        let is_at_most =
+            self.simplex
+                .seems_to_meet(cut.marker, Side::Upper, &cut.bounds[Side::Upper as usize]);
         Some(is_at_most == cut.upper_lit.is_positive())
     }
 }

@@ -56,10 +56,16 @@ impl Limits {
     /// The reason to stop now, conflicts and work aside.
     #[inline]
     pub fn reached(&self) -> Option<Stop> {
-        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
             return Some(Stop::Interrupt);
         }
-        self.deadline.filter(|deadline| Instant::now() >= *deadline).map(|_| Stop::Time)
+        self.deadline
+            .filter(|deadline| Instant::now() >= *deadline)
+            .map(|_| Stop::Time)
     }
 
     /// Changes the counts that another thread shows.

@@ -18,23 +18,44 @@ pub struct Core<T> {
 
 /// Shrinks `members`, which cannot hold together with `given`, by leaving out one at a time. A limit on conflicts
 /// applies to each try.
-pub fn minimal_core(solver: &mut Solver, given: &[Lit], members: &[Lit], limits: &Limits) -> Core<Lit> {
+pub fn minimal_core(
+    solver: &mut Solver,
+    given: &[Lit],
+    members: &[Lit],
+    limits: &Limits,
+) -> Core<Lit> {
     let mut seen: FxHashSet<Lit> = given.iter().copied().collect();
-    let mut core =
-        Core { members: members.iter().copied().filter(|lit| seen.insert(*lit)).collect(), is_minimal: true };
+    let mut core = Core {
+        members: members
+            .iter()
+            .copied()
+            .filter(|lit| seen.insert(*lit))
+            .collect(),
+        is_minimal: true,
+    };
     // The members before this one have been tried.
     let mut next = 0;
     while next < core.members.len() {
-        match solver.solve(&[given, &core.members[..next], &core.members[next + 1..]].concat(), limits) {
+        match solver.solve(
+            &[given, &core.members[..next], &core.members[next + 1..]].concat(),
+            limits,
+        ) {
             Outcome::Unsat => {
                 let failed: FxHashSet<Lit> = solver.failed_assumptions().into_iter().collect();
-                next = core.members[..next].iter().filter(|lit| failed.contains(lit)).count();
+                next = core.members[..next]
+                    .iter()
+                    .filter(|lit| failed.contains(lit))
+                    .count();
                 core.members.retain(|lit| failed.contains(lit));
             }
             Outcome::Sat(_) => next += 1,
             Outcome::Unknown(stop) => {
                 core.is_minimal = false;
-                next = if stop == Stop::Conflicts { next + 1 } else { core.members.len() };
+                next = if stop == Stop::Conflicts {
+                    next + 1
+                } else {
+                    core.members.len()
+                };
             }
         }
     }
@@ -44,17 +65,24 @@ pub fn minimal_core(solver: &mut Solver, given: &[Lit], members: &[Lit], limits:
 /// For a problem without a solution, the source lines to blame. An `int` declaration is one if it is needed.
 pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core<u32> {
     let mut guarded = problem.vocabulary();
-    problem.integers().for_each(|(var, _)| guarded.make_integer(var));
+    problem
+        .integers()
+        .for_each(|(var, _)| guarded.make_integer(var));
     let mut selectors = BTreeMap::new();
     for clause in problem.clauses() {
-        let selector = *selectors.entry(clause.line).or_insert_with(|| guarded.new_bool().positive());
+        let selector = *selectors
+            .entry(clause.line)
+            .or_insert_with(|| guarded.new_bool().positive());
         guarded.add_clause(clause.lits.iter().copied().chain([!selector]));
     }
     let all: Vec<Lit> = selectors.values().copied().collect();
     let core = minimal_core(&mut Solver::new(guarded, options), &[], &all, limits);
     let needed: FxHashSet<Lit> = core.members.into_iter().collect();
-    let mut lines: BTreeSet<u32> =
-        selectors.into_iter().filter(|(_, lit)| needed.contains(lit)).map(|(line, _)| line).collect();
+    let mut lines: BTreeSet<u32> = selectors
+        .into_iter()
+        .filter(|(_, lit)| needed.contains(lit))
+        .map(|(line, _)| line)
+        .collect();
 
     let declarations: BTreeSet<u32> = problem.integers().map(|(_, line)| line).collect();
     lines.extend(&declarations);
@@ -68,12 +96,18 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
         is_minimal &= !matches!(outcome, Outcome::Unknown(_));
         lines.extend((outcome != Outcome::Unsat).then_some(declaration));
     }
-    Core { members: lines.into_iter().collect(), is_minimal }
+    Core {
+        members: lines.into_iter().collect(),
+        is_minimal,
+    }
 }
 
 fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
     let mut part = problem.vocabulary();
-    problem.integers().filter(|(_, line)| lines.contains(line)).for_each(|(var, _)| part.make_integer(var));
+    problem
+        .integers()
+        .filter(|(_, line)| lines.contains(line))
+        .for_each(|(var, _)| part.make_integer(var));
     problem
         .clauses()
         .filter(|clause| lines.contains(&clause.line))

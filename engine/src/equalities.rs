@@ -29,7 +29,8 @@ impl Equalities {
     }
 
     pub(crate) fn count_uses(&mut self, form: &[Term]) {
-        form.iter().for_each(|(var, _)| self.entries[var.index()].uses += 1);
+        form.iter()
+            .for_each(|(var, _)| self.entries[var.index()].uses += 1);
     }
 
     pub(crate) fn definition(&self, var: NumVar) -> Option<&LinearExpr> {
@@ -44,7 +45,12 @@ impl Equalities {
                 reduced.push((*var, coefficient.clone()));
                 continue;
             };
-            reduced.extend(definition.terms().iter().map(|(inner, factor)| (*inner, factor * coefficient)));
+            reduced.extend(
+                definition
+                    .terms()
+                    .iter()
+                    .map(|(inner, factor)| (*inner, factor * coefficient)),
+            );
             constant += definition.constant() * coefficient;
         }
         LinearExpr::new(reduced, constant)
@@ -59,18 +65,27 @@ impl Equalities {
         problem: &Problem,
     ) -> Option<NumVar> {
         let zero = self.reduce(form, -value);
-        let weight = |var: NumVar| self.entries[var.index()].uses + self.entries[var.index()].dependents.len();
+        let weight = |var: NumVar| {
+            self.entries[var.index()].uses + self.entries[var.index()].dependents.len()
+        };
         // An integer may go only if its definition is a whole number whenever the other integers are.
-        let measure =
-            big::common_measure(zero.terms().iter().map(|term| &term.1).chain([zero.constant()]));
+        let measure = big::common_measure(
+            zero.terms()
+                .iter()
+                .map(|term| &term.1)
+                .chain([zero.constant()]),
+        );
         let is_integral = zero.terms().iter().all(|(var, _)| problem.is_integer(*var));
         let stays_integral = |var: NumVar, coefficient: &Rational| {
             !problem.is_integer(var) || (is_integral && coefficient.abs() == measure)
         };
-        let candidates =
-            zero.terms().iter().filter(|(var, coefficient)| eligible(*var) && stays_integral(*var, coefficient));
-        let (var, coefficient) =
-            candidates.min_by_key(|(var, coefficient)| (weight(*var), !coefficient.abs().is_one()))?.clone();
+        let candidates = zero
+            .terms()
+            .iter()
+            .filter(|(var, coefficient)| eligible(*var) && stays_integral(*var, coefficient));
+        let (var, coefficient) = candidates
+            .min_by_key(|(var, coefficient)| (weight(*var), !coefficient.abs().is_one()))?
+            .clone();
         // Even where nothing grows, each dependent is rewritten.
         let growth = (weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2))
             .max(self.entries[var.index()].dependents.len());
@@ -88,8 +103,11 @@ impl Equalities {
         }
         self.entries[var.index()].definition = Some(definition);
         for dependent in entry.dependents {
-            let old = self.definition(dependent).expect("a dependent has a definition");
-            self.entries[dependent.index()].definition = Some(self.reduce(old.terms(), old.constant().clone()));
+            let old = self
+                .definition(dependent)
+                .expect("a dependent has a definition");
+            self.entries[dependent.index()].definition =
+                Some(self.reduce(old.terms(), old.constant().clone()));
         }
         Some(var)
     }

@@ -30,7 +30,11 @@ pub(crate) struct Brancher {
 
 impl Brancher {
     /// The side to try first of a split that excludes the current point, unless every integer is whole there.
-    pub(crate) fn split(&mut self, simplex: &mut Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
+    pub(crate) fn split(
+        &mut self,
+        simplex: &mut Simplex,
+        integers: &[(Var, NumVar)],
+    ) -> Option<Constraint> {
         let debt = self.debt;
         let split = self.choose(simplex, integers);
         simplex.count_work(200 + integers.len() as u64 + 2 * (self.debt - debt).max(0) as u64);
@@ -40,14 +44,19 @@ impl Brancher {
     fn choose(&mut self, simplex: &Simplex, integers: &[(Var, NumVar)]) -> Option<Constraint> {
         self.counts.resize(integers.len(), 0);
         let width = |var: Var| {
-            let bounds = simplex.bound(var, Side::Lower).zip(simplex.bound(var, Side::Upper));
-            bounds.and_then(|((low, _), (high, _))| (&high.real - &low.real).to_i64()).unwrap_or(NARROW).min(NARROW)
+            let bounds = simplex
+                .bound(var, Side::Lower)
+                .zip(simplex.bound(var, Side::Upper));
+            bounds
+                .and_then(|((low, _), (high, _))| (&high.real - &low.real).to_i64())
+                .unwrap_or(NARROW)
+                .min(NARROW)
         };
-        let fractional =
-            (0..integers.len()).filter(|position| !simplex.value(integers[*position].0).is_integer());
+        let fractional = (0..integers.len())
+            .filter(|position| !simplex.value(integers[*position].0).is_integer());
         // Among wide variables each gets its turn, so that none runs away while another is the obstacle.
-        let position =
-            fractional.min_by_key(|position| (width(integers[*position].0), self.counts[*position]))?;
+        let position = fractional
+            .min_by_key(|position| (width(integers[*position].0), self.counts[*position]))?;
         let var = integers[position].0;
         self.counts[position] += 1;
         self.debt = (self.debt - WORK_PER_BRANCH).max(0);
@@ -56,12 +65,20 @@ impl Brancher {
             count => [Aim::Reformulate, Aim::Cut, Aim::Refute][count as usize % 3],
         };
         let find = |unknown: Var| {
-            integers.binary_search_by_key(&unknown, |(own, _)| *own).ok().map(|at| integers[at].1)
+            integers
+                .binary_search_by_key(&unknown, |(own, _)| *own)
+                .ok()
+                .map(|at| integers[at].1)
         };
         let form = (self.debt < INITIAL_WORK)
             .then(|| {
-                let mut lattice =
-                    Lattice::around(var, aim, simplex, &|unknown| find(unknown).is_some(), &self.branches);
+                let mut lattice = Lattice::around(
+                    var,
+                    aim,
+                    simplex,
+                    &|unknown| find(unknown).is_some(),
+                    &self.branches,
+                );
                 let form = lattice.fractional_form();
                 self.debt += lattice.work as i64;
                 form
@@ -69,11 +86,22 @@ impl Brancher {
             .flatten();
         let form = form.unwrap_or_else(|| vec![(var, Rational::ONE)]);
         let mut value = DeltaRational::ZERO;
-        form.iter().for_each(|(unknown, coefficient)| value.add_product(coefficient, &simplex.value(*unknown)));
-        let terms: Vec<Term> =
-            form.into_iter().filter_map(|(unknown, coefficient)| Some((find(unknown)?, coefficient))).collect();
+        form.iter().for_each(|(unknown, coefficient)| {
+            value.add_product(coefficient, &simplex.value(*unknown))
+        });
+        let terms: Vec<Term> = form
+            .into_iter()
+            .filter_map(|(unknown, coefficient)| Some((find(unknown)?, coefficient)))
+            .collect();
         // Towards zero, where the solutions of an unbounded problem are most likely.
-        let relation = if value > DeltaRational::ZERO { Relation::Le } else { Relation::Gt };
-        Some(Constraint { expr: LinearExpr::new(terms, -value.floor()), relation })
+        let relation = if value > DeltaRational::ZERO {
+            Relation::Le
+        } else {
+            Relation::Gt
+        };
+        Some(Constraint {
+            expr: LinearExpr::new(terms, -value.floor()),
+            relation,
+        })
     }
 }

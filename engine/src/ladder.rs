@@ -37,20 +37,33 @@ impl Ladders {
 
     /// The clauses that tie the new rungs to their neighbours.
     pub(crate) fn link(&mut self) -> Vec<[Lit; 2]> {
-        let mut clauses: Vec<[Lit; 2]> = self.twins.drain(..).flat_map(|[a, b]| [[!a, b], [a, !b]]).collect();
+        let mut clauses: Vec<[Lit; 2]> = self
+            .twins
+            .drain(..)
+            .flat_map(|[a, b]| [[!a, b], [a, !b]])
+            .collect();
         for rung in &self.unlinked {
             let lit = self.rungs[rung].0;
             let on_same_marker = |(other, _): &(&Rung, &(Lit, bool))| other.0 == rung.0;
-            if let Some((_, (above, _))) = self.rungs.range((Excluded(rung), Unbounded)).next().filter(on_same_marker) {
+            if let Some((_, (above, _))) = self
+                .rungs
+                .range((Excluded(rung), Unbounded))
+                .next()
+                .filter(on_same_marker)
+            {
                 clauses.push([!lit, *above]);
             }
             // A new rung below adds this clause itself.
-            if let Some((_, (below, true))) = self.rungs.range(..rung).next_back().filter(on_same_marker) {
+            if let Some((_, (below, true))) =
+                self.rungs.range(..rung).next_back().filter(on_same_marker)
+            {
                 clauses.push([!*below, lit]);
             }
         }
         for rung in self.unlinked.drain(..) {
-            self.rungs.entry(rung).and_modify(|(_, linked)| *linked = true);
+            self.rungs
+                .entry(rung)
+                .and_modify(|(_, linked)| *linked = true);
         }
         clauses
     }

@@ -39,16 +39,23 @@ enum Kind {
 
 /// What kind of row `var` gives, if it gives one.
 fn kind_of(var: Var, aim: Aim, simplex: &Simplex, branches: &FxHashSet<Tag>) -> Option<Kind> {
-    let bounds = [Side::Lower, Side::Upper].into_iter().filter_map(|side| simplex.bound(var, side));
-    let width =
-        bounds.clone().zip(bounds.clone().skip(1)).next().map(|(low, high)| &high.0.real - &low.0.real);
+    let bounds = [Side::Lower, Side::Upper]
+        .into_iter()
+        .filter_map(|side| simplex.bound(var, side));
+    let width = bounds
+        .clone()
+        .zip(bounds.clone().skip(1))
+        .next()
+        .map(|(low, high)| &high.0.real - &low.0.real);
     let is_fixed = width == Some(Rational::ZERO);
     match aim {
         Aim::Refute => return is_fixed.then_some(Kind::Equality),
         Aim::Reformulate if is_fixed => return Some(Kind::Equality),
         Aim::Reformulate => {
             let is_own = bounds.clone().all(|(_, tag)| !branches.contains(&tag));
-            return width.filter(|width| is_own && *width < NARROW.into()).map(|_| Kind::Inequality);
+            return width
+                .filter(|width| is_own && *width < NARROW.into())
+                .map(|_| Kind::Inequality);
         }
         Aim::Cut => {}
     }
@@ -61,7 +68,10 @@ fn kind_of(var: Var, aim: Aim, simplex: &Simplex, branches: &FxHashSet<Tag>) -> 
             Kind::Inequality
         }
     };
-    bounds.filter(|(bound, _)| **bound == simplex.value(var)).map(kind).max()
+    bounds
+        .filter(|(bound, _)| **bound == simplex.value(var))
+        .map(kind)
+        .max()
 }
 
 #[derive(Debug)]
@@ -86,7 +96,11 @@ pub(crate) struct Lattice<'a> {
 }
 
 fn add_multiple(target: &mut [Rational], factor: &Rational, source: &[Rational]) {
-    target.iter_mut().zip(source).filter(|(_, own)| !own.is_zero()).for_each(|(sum, own)| *sum += factor * own);
+    target
+        .iter_mut()
+        .zip(source)
+        .filter(|(_, own)| !own.is_zero())
+        .for_each(|(sum, own)| *sum += factor * own);
 }
 
 impl<'a> Lattice<'a> {
@@ -106,12 +120,17 @@ impl<'a> Lattice<'a> {
             for var in simplex.users(unknown).chain([unknown]) {
                 work += 1;
                 let kind = kind_of(var, aim, simplex, branches);
-                let Some(kind) = kind.filter(|kind| tight.len() < MAX_ROWS && !tight.contains(&(*kind, var)))
+                let Some(kind) =
+                    kind.filter(|kind| tight.len() < MAX_ROWS && !tight.contains(&(*kind, var)))
                 else {
                     continue;
                 };
-                let new: Vec<Var> =
-                    simplex.form(var).into_iter().map(|(own, _)| own).filter(|own| !unknowns.contains(own)).collect();
+                let new: Vec<Var> = simplex
+                    .form(var)
+                    .into_iter()
+                    .map(|(own, _)| own)
+                    .filter(|own| !unknowns.contains(own))
+                    .collect();
                 if unknowns.len() + new.len() <= MAX_COLUMNS {
                     unknowns.extend(new);
                     tight.push((kind, var));
@@ -119,7 +138,8 @@ impl<'a> Lattice<'a> {
             }
         }
         tight.sort_by_key(|(kind, _)| *kind);
-        let forms: Vec<Vec<(Var, Rational)>> = tight.iter().map(|(_, var)| simplex.form(*var)).collect();
+        let forms: Vec<Vec<(Var, Rational)>> =
+            tight.iter().map(|(_, var)| simplex.form(*var)).collect();
         let column = |unknown: &Var| Column {
             form: unknowns
                 .iter()
@@ -128,23 +148,39 @@ impl<'a> Lattice<'a> {
                 .collect(),
             entries: forms
                 .iter()
-                .map(|form| form.iter().find(|term| term.0 == *unknown).map_or(Rational::ZERO, |term| term.1.clone()))
+                .map(|form| {
+                    form.iter()
+                        .find(|term| term.0 == *unknown)
+                        .map_or(Rational::ZERO, |term| term.1.clone())
+                })
                 .collect(),
         };
         let columns: Vec<Column> = unknowns.iter().map(column).collect();
         work += unknowns.len() * (unknowns.len() + tight.len());
         let equalities = tight.partition_point(|(kind, _)| *kind == Kind::Equality);
-        Lattice { simplex, aim, unknowns, columns, equalities, rows: tight.len(), work }
+        Lattice {
+            simplex,
+            aim,
+            unknowns,
+            columns,
+            equalities,
+            rows: tight.len(),
+            work,
+        }
     }
 
     /// A form of integers that serves the aim and is not whole at the current point.
     pub(crate) fn fractional_form(&mut self) -> Option<Vec<(Var, Rational)>> {
         for row in 0..self.rows {
-            let Some(fixed) = self.isolate(row)? else { continue };
+            let Some(fixed) = self.isolate(row)? else {
+                continue;
+            };
             let is_small = |coefficient: &Rational| coefficient.abs() <= MAX_CUT_COEFFICIENT.into();
             if let Some(form) = self.if_fractional(&fixed) {
-                return (row < self.equalities || self.aim == Aim::Reformulate || fixed.form.iter().all(is_small))
-                    .then_some(form);
+                return (row < self.equalities
+                    || self.aim == Aim::Reformulate
+                    || fixed.form.iter().all(is_small))
+                .then_some(form);
             }
         }
         self.columns
@@ -154,10 +190,16 @@ impl<'a> Lattice<'a> {
     }
 
     fn if_fractional(&self, column: &Column) -> Option<Vec<(Var, Rational)>> {
-        let terms =
-            self.unknowns.iter().copied().zip(column.form.iter().cloned()).filter(|(_, factor)| !factor.is_zero());
+        let terms = self
+            .unknowns
+            .iter()
+            .copied()
+            .zip(column.form.iter().cloned())
+            .filter(|(_, factor)| !factor.is_zero());
         let mut value = DeltaRational::ZERO;
-        terms.clone().for_each(|(unknown, factor)| value.add_product(&factor, &self.simplex.value(unknown)));
+        terms
+            .clone()
+            .for_each(|(unknown, factor)| value.add_product(&factor, &self.simplex.value(unknown)));
         (!value.is_integer()).then(|| terms.collect())
     }
 
@@ -165,24 +207,44 @@ impl<'a> Lattice<'a> {
     fn isolate(&mut self, row: usize) -> Option<Option<Column>> {
         loop {
             // A real absorbs the whole row at once, so it goes first.
-            let used = self.columns.iter().enumerate().filter(|(_, column)| !column.entries[row].is_zero());
-            let Some((least, _)) = used.min_by_key(|(_, column)| (!column.form.is_empty(), column.entries[row].abs()))
+            let used = self
+                .columns
+                .iter()
+                .enumerate()
+                .filter(|(_, column)| !column.entries[row].is_zero());
+            let Some((least, _)) =
+                used.min_by_key(|(_, column)| (!column.form.is_empty(), column.entries[row].abs()))
             else {
                 return Some(None);
             };
             let mut pivot = self.columns.swap_remove(least);
-            for column in self.columns.iter_mut().filter(|column| !column.entries[row].is_zero()) {
+            for column in self
+                .columns
+                .iter_mut()
+                .filter(|column| !column.entries[row].is_zero())
+            {
                 let ratio = &column.entries[row] / &pivot.entries[row];
-                let multiple =
-                    if pivot.form.is_empty() { ratio } else { (ratio + Rational::new(1, 2)).floor() };
+                let multiple = if pivot.form.is_empty() {
+                    ratio
+                } else {
+                    (ratio + Rational::new(1, 2)).floor()
+                };
                 if big::is_longer_than(&multiple, MAX_BITS) {
                     return None;
                 }
-                add_multiple(&mut column.entries[row..], &-&multiple, &pivot.entries[row..]);
+                add_multiple(
+                    &mut column.entries[row..],
+                    &-&multiple,
+                    &pivot.entries[row..],
+                );
                 add_multiple(&mut pivot.form, &multiple, &column.form);
                 self.work += self.rows + self.unknowns.len();
             }
-            if self.columns.iter().all(|column| column.entries[row].is_zero()) {
+            if self
+                .columns
+                .iter()
+                .all(|column| column.entries[row].is_zero())
+            {
                 return Some(Some(pivot));
             }
             self.columns.push(pivot);

@@ -38,19 +38,44 @@ impl Markers {
     pub(crate) fn grow_to(&mut self, problem: &Problem) {
         self.equalities.grow_to(problem.num_count());
         self.unknowns.resize(problem.num_count(), None);
-        problem.forms_from(self.placements.len()).for_each(|form| self.equalities.count_uses(form));
+        problem
+            .forms_from(self.placements.len())
+            .for_each(|form| self.equalities.count_uses(form));
         self.placements.resize(problem.form_count(), None);
     }
 
     /// Uses an equality that always holds to eliminate a variable that is not yet in the tableau.
-    pub(crate) fn try_to_eliminate(&mut self, form: &[Term], value: &Rational, problem: &Problem) -> Option<NumVar> {
-        self.equalities.eliminate(form, value, |var| self.unknowns[var.index()].is_none(), problem)
+    pub(crate) fn try_to_eliminate(
+        &mut self,
+        form: &[Term],
+        value: &Rational,
+        problem: &Problem,
+    ) -> Option<NumVar> {
+        self.equalities.eliminate(
+            form,
+            value,
+            |var| self.unknowns[var.index()].is_none(),
+            problem,
+        )
     }
 
     /// What the inequality `atom`, which `lit` stands for, means in the tableau; or else its constant value.
-    pub(crate) fn cut(&mut self, lit: Lit, atom: &Atom, problem: &Problem, simplex: &mut Simplex) -> Result<Cut, bool> {
-        let Placement { marker, scale, offset, is_integral } = self.placement(atom.form, problem, simplex);
-        let Some(marker) = *marker else { return Err(atom.kind.relation(true).holds(offset.cmp(&atom.bound))) };
+    pub(crate) fn cut(
+        &mut self,
+        lit: Lit,
+        atom: &Atom,
+        problem: &Problem,
+        simplex: &mut Simplex,
+    ) -> Result<Cut, bool> {
+        let Placement {
+            marker,
+            scale,
+            offset,
+            is_integral,
+        } = self.placement(atom.form, problem, simplex);
+        let Some(marker) = *marker else {
+            return Err(atom.kind.relation(true).holds(offset.cmp(&atom.bound)));
+        };
         let value = (&atom.bound - offset) / scale;
         let is_upper = (atom.kind == AtomKind::AtMost) == scale.is_positive();
         let mut bounds = if is_upper {
@@ -63,30 +88,54 @@ impl Markers {
             let floor = bounds[1].floor();
             bounds = [(&floor + Rational::ONE).into(), floor.into()];
         }
-        Ok(Cut { marker, upper_lit: to_sat(if is_upper { lit } else { !lit }), bounds })
+        Ok(Cut {
+            marker,
+            upper_lit: to_sat(if is_upper { lit } else { !lit }),
+            bounds,
+        })
     }
 
     /// Where a form is in the tableau. It is put there if it is not yet.
-    pub(crate) fn placement(&mut self, form: FormId, problem: &Problem, simplex: &mut Simplex) -> &Placement {
+    pub(crate) fn placement(
+        &mut self,
+        form: FormId,
+        problem: &Problem,
+        simplex: &mut Simplex,
+    ) -> &Placement {
         if self.placements[form.index()].is_none() {
             self.placements[form.index()] = Some(self.place(problem.form(form), problem, simplex));
         }
-        self.placements[form.index()].as_ref().expect("it was just placed")
+        self.placements[form.index()]
+            .as_ref()
+            .expect("it was just placed")
     }
 
     fn place(&mut self, form: &[Term], problem: &Problem, simplex: &mut Simplex) -> Placement {
         let reduced = self.equalities.reduce(form, Rational::ZERO);
         let offset = reduced.constant().clone();
-        let is_integral = reduced.terms().iter().all(|(var, _)| problem.is_integer(*var));
+        let is_integral = reduced
+            .terms()
+            .iter()
+            .all(|(var, _)| problem.is_integer(*var));
         let Some((_, first)) = reduced.terms().first() else {
-            return Placement { marker: None, scale: Rational::ZERO, offset, is_integral };
+            return Placement {
+                marker: None,
+                scale: Rational::ZERO,
+                offset,
+                is_integral,
+            };
         };
         let measure = big::common_measure(reduced.terms().iter().map(|term| &term.1));
-        let scale = if first.is_negative() { -measure } else { measure };
+        let scale = if first.is_negative() {
+            -measure
+        } else {
+            measure
+        };
         let in_tableau = |(var, coefficient): &Term| {
             let unknown = *self.unknowns[var.index()].get_or_insert_with(|| {
                 let unknown = simplex.new_unknown();
-                self.integers.extend(problem.is_integer(*var).then_some((unknown, *var)));
+                self.integers
+                    .extend(problem.is_integer(*var).then_some((unknown, *var)));
                 unknown
             });
             (unknown, coefficient / &scale)
@@ -94,21 +143,32 @@ impl Markers {
         let terms: Vec<(Var, Rational)> = reduced.terms().iter().map(in_tableau).collect();
         let marker = match terms[..] {
             [(unknown, _)] => unknown,
-            _ => {
-                *self.markers.entry(terms).or_insert_with_key(|terms| simplex.new_marker(terms))
-            }
+            _ => *self
+                .markers
+                .entry(terms)
+                .or_insert_with_key(|terms| simplex.new_marker(terms)),
         };
-        Placement { marker: Some(marker), scale, offset, is_integral }
+        Placement {
+            marker: Some(marker),
+            scale,
+            offset,
+            is_integral,
+        }
     }
 
     /// The values of the problem's numeric variables, given those of the tableau's variables.
     pub(crate) fn values(&self, solution: &[Rational]) -> Vec<Rational> {
-        let value = |unknown: &Option<Var>| unknown.map_or(Rational::ZERO, |var| solution[var.index()].clone());
+        let value = |unknown: &Option<Var>| {
+            unknown.map_or(Rational::ZERO, |var| solution[var.index()].clone())
+        };
         let kept = Model::new(Vec::new(), self.unknowns.iter().map(value).collect());
         let complete = |var: NumVar| match self.equalities.definition(var) {
             Some(definition) => kept.evaluate(definition),
             None => kept.num(var).clone(),
         };
-        (0..self.unknowns.len()).map(NumVar::from_index).map(complete).collect()
+        (0..self.unknowns.len())
+            .map(NumVar::from_index)
+            .map(complete)
+            .collect()
     }
 }

@@ -4,7 +4,8 @@
 //! beat that, and so on until it cannot. Each bound is an assumption, so the solver can be used on afterwards.
 
 use lpsat_lcnf::{
-    Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation, Strength, Term, Wish,
+    Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation, Strength,
+    Term, Wish,
 };
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Extreme, Side, Simplex, Var};
@@ -30,7 +31,10 @@ impl Cost {
         let price = |(lit, weight): (Lit, Rational)| {
             let share = problem.new_real();
             for (trigger, least) in [(Lit::TRUE, Rational::ZERO), (!lit, Rational::ONE)] {
-                problem.add_trigger(trigger, Constraint::new(share.into(), Relation::Ge, least.into()));
+                problem.add_trigger(
+                    trigger,
+                    Constraint::new(share.into(), Relation::Ge, least.into()),
+                );
             }
             (share, weight)
         };
@@ -51,7 +55,11 @@ pub enum Optimum {
 
 impl Optimum {
     fn value(self) -> Option<Rational> {
-        if let Optimum::Attained(value) | Optimum::Approached(value) = self { Some(value) } else { None }
+        if let Optimum::Attained(value) | Optimum::Approached(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 
@@ -84,14 +92,27 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// Moves a feasible tableau to the least cost, unless a limit comes first.
-    pub(crate) fn minimize(&self, simplex: &mut Simplex, limits: &Limits, last_work: u64) -> Option<Optimum> {
-        let Some(marker) = self.marker else { return Some(Optimum::Attained(self.offset.clone())) };
-        match simplex.push_to_extreme(marker, Side::Lower.flipped_if(self.scale.is_negative()), &mut |work| {
-            work > last_work || limits.reached().is_some()
-        }) {
+    pub(crate) fn minimize(
+        &self,
+        simplex: &mut Simplex,
+        limits: &Limits,
+        last_work: u64,
+    ) -> Option<Optimum> {
+        let Some(marker) = self.marker else {
+            return Some(Optimum::Attained(self.offset.clone()));
+        };
+        match simplex.push_to_extreme(
+            marker,
+            Side::Lower.flipped_if(self.scale.is_negative()),
+            &mut |work| work > last_work || limits.reached().is_some(),
+        ) {
             Extreme::Reached(DeltaRational { real, delta }) => {
                 let value = real * &self.scale + &self.offset;
-                Some(if delta.is_zero() { Optimum::Attained(value) } else { Optimum::Approached(value) })
+                Some(if delta.is_zero() {
+                    Optimum::Attained(value)
+                } else {
+                    Optimum::Approached(value)
+                })
             }
             Extreme::Unbounded => Some(Optimum::Unbounded),
             Extreme::Interrupted => None,
@@ -103,7 +124,13 @@ impl Goal {
 pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
     let mut distances: [Vec<Term>; 3] = Default::default();
     let mut costs = vec![Cost::default(); Strength::ALL.len()];
-    for Preference { strength, weight, wish, .. } in problem.preferences.clone() {
+    for Preference {
+        strength,
+        weight,
+        wish,
+        ..
+    } in problem.preferences.clone()
+    {
         match wish {
             Wish::Clause(lits) => {
                 let holds = problem.new_bool().positive();
@@ -112,21 +139,36 @@ pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
             }
             Wish::Near(Constraint { expr, relation }) => {
                 let distance = problem.new_real();
-                for least in
-                    relation.barred_signs().map(|sign| expr.clone() * &sign).chain([LinearExpr::default()])
+                for least in relation
+                    .barred_signs()
+                    .map(|sign| expr.clone() * &sign)
+                    .chain([LinearExpr::default()])
                 {
-                    problem.add_trigger(Lit::TRUE, Constraint::new(distance.into(), Relation::Ge, least));
+                    problem.add_trigger(
+                        Lit::TRUE,
+                        Constraint::new(distance.into(), Relation::Ge, least),
+                    );
                 }
                 distances[strength as usize].push((distance, weight));
             }
         }
     }
-    costs.iter_mut().zip(distances).for_each(|(cost, terms)| cost.expr = LinearExpr::new(terms, Rational::ZERO));
+    costs
+        .iter_mut()
+        .zip(distances)
+        .for_each(|(cost, terms)| cost.expr = LinearExpr::new(terms, Rational::ZERO));
     let cost = |Objective { expr, maximize }: &Objective| Cost {
-        expr: if *maximize { -expr.clone() } else { expr.clone() },
+        expr: if *maximize {
+            -expr.clone()
+        } else {
+            expr.clone()
+        },
         softs: Vec::new(),
     };
-    costs.into_iter().chain(problem.objectives.iter().map(cost)).collect()
+    costs
+        .into_iter()
+        .chain(problem.objectives.iter().map(cost))
+        .collect()
 }
 
 /// Improves on `model`, which meets the `assumptions`, for each cost in turn. `on_better` sees each new model.
@@ -141,7 +183,9 @@ pub fn minimize(
     limits: &Limits,
     on_better: &mut dyn FnMut(&Model),
 ) -> Best {
-    let last_conflict = limits.conflicts.map(|most| solver.stats().conflicts.saturating_add(most));
+    let last_conflict = limits
+        .conflicts
+        .map(|most| solver.stats().conflicts.saturating_add(most));
     let mut search = Search {
         solver,
         held: assumptions.to_vec(),
@@ -152,8 +196,14 @@ pub fn minimize(
         last_conflict,
         on_better,
     };
-    let optima: Vec<Optimum> = costs.iter().map_while(|cost| search.minimize(cost).ok()).collect();
-    Best { model: search.model, optima }
+    let optima: Vec<Optimum> = costs
+        .iter()
+        .map_while(|cost| search.minimize(cost).ok())
+        .collect();
+    Best {
+        model: search.model,
+        optima,
+    }
 }
 
 struct Search<'a> {
@@ -172,12 +222,16 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn limits(&self) -> Result<Limits, Stop> {
-        let conflicts =
-            self.last_conflict.map(|last| last.saturating_sub(self.solver.stats().conflicts));
+        let conflicts = self
+            .last_conflict
+            .map(|last| last.saturating_sub(self.solver.stats().conflicts));
         match self.limits.reached() {
             Some(stop) => Err(stop),
             None if conflicts == Some(0) => Err(Stop::Conflicts),
-            None => Ok(Limits { conflicts, ..self.limits.clone() }),
+            None => Ok(Limits {
+                conflicts,
+                ..self.limits.clone()
+            }),
         }
     }
 
@@ -196,8 +250,12 @@ impl Search<'_> {
             (Outcome::Unsat, _) => return Ok(None),
             (Outcome::Unknown(stop), _) => return Err(stop),
         };
-        let missed = cost.softs.iter().filter(|(lit, _)| !model.holds(self.solver.problem(), *lit));
-        let value = missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
+        let missed = cost
+            .softs
+            .iter()
+            .filter(|(lit, _)| !model.holds(self.solver.problem(), *lit));
+        let value =
+            missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
         if self.value.as_ref().is_none_or(|best| value <= *best) {
             (self.on_better)(&model);
             (self.model, self.value) = (model, Some(value));
@@ -206,12 +264,18 @@ impl Search<'_> {
     }
 
     fn bound(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) -> Lit {
-        self.solver.problem_mut().constraint(Constraint::new(expr.clone(), relation, value.into()))
+        self.solver
+            .problem_mut()
+            .constraint(Constraint::new(expr.clone(), relation, value.into()))
     }
 
     fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
         self.value = None;
-        if let Some(excess) = self.excess.clone().filter(|_| !cost.softs.is_empty() || !cost.expr.terms().is_empty()) {
+        if let Some(excess) = self
+            .excess
+            .clone()
+            .filter(|_| !cost.softs.is_empty() || !cost.expr.terms().is_empty())
+        {
             return self.minimize_in_the_limit(cost, &excess);
         }
         let SoftLits { paid, lits } = self.pay_for_cores(cost)?;
@@ -220,8 +284,11 @@ impl Search<'_> {
             return Ok(Optimum::Attained(paid + constant));
         }
         // The rest may still be traded against the arithmetic part.
-        let total =
-            Cost { expr: cost.expr.clone() + paid.into(), softs: lits }.into_sum(self.solver.problem_mut());
+        let total = Cost {
+            expr: cost.expr.clone() + paid.into(),
+            softs: lits,
+        }
+        .into_sum(self.solver.problem_mut());
         let optimum = self.descend(&total, cost)?;
         let kept = match &optimum {
             Optimum::Attained(value) => value.clone(),
@@ -248,7 +315,8 @@ impl Search<'_> {
         let mut price = Rational::from(NEARNESS);
         loop {
             self.hold(excess, Relation::Le, Rational::ONE / &price);
-            let [once, twice] = [&price, &(&price + &price)].map(|own| excess.clone() * own + total.clone());
+            let [once, twice] =
+                [&price, &(&price + &price)].map(|own| excess.clone() * own + total.clone());
             match self.descend(&once, cost)?.value() {
                 Some(least) if self.descend(&twice, cost)?.value().as_ref() == Some(&least) => {
                     return self.settle(&total, least, twice, excess, cost);
@@ -286,8 +354,8 @@ impl Search<'_> {
         cost: &Cost,
     ) -> Result<Optimum, Stop> {
         self.hold(total, Relation::Eq, limit.clone());
-        let is_attained =
-            self.probe(excess, [], cost)?.is_some() && self.descend(excess, cost)?.value() == Some(Rational::ZERO);
+        let is_attained = self.probe(excess, [], cost)?.is_some()
+            && self.descend(excess, cost)?.value() == Some(Rational::ZERO);
         if !is_attained {
             self.held.pop();
         }
@@ -296,7 +364,11 @@ impl Search<'_> {
         self.value = None;
         self.probe(&excess, [], cost)?;
         self.excess = Some(excess);
-        Ok(if is_attained { Optimum::Attained(limit) } else { Optimum::Approached(limit) })
+        Ok(if is_attained {
+            Optimum::Attained(limit)
+        } else {
+            Optimum::Approached(limit)
+        })
     }
 
     fn hold(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) {
@@ -319,7 +391,9 @@ impl Search<'_> {
     }
 
     fn descend(&mut self, total: &LinearExpr, cost: &Cost) -> Result<Optimum, Stop> {
-        let mut best = self.probe(total, [], cost)?.expect("what is held has a model");
+        let mut best = self
+            .probe(total, [], cost)?
+            .expect("what is held has a model");
         loop {
             let better = match best.clone() {
                 Optimum::Attained(value) => self.bound(total, Relation::Lt, value),

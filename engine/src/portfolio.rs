@@ -40,7 +40,11 @@ impl Outbox {
     #[inline]
     pub(crate) fn offer(&mut self, clause: &[sat::Lit], glue: u32) {
         let is_short = glue <= MAX_SHARED_GLUE && clause.len() <= MAX_SHARED_LEN;
-        if is_short && clause.iter().all(|lit| lit.var().index() < self.common_vars) {
+        if is_short
+            && clause
+                .iter()
+                .all(|lit| lit.var().index() < self.common_vars)
+        {
             self.clauses.push((clause.to_vec(), glue));
         }
     }
@@ -59,7 +63,11 @@ pub fn race<J: Send, T: Send>(
     thread::scope(|scope| {
         for (number, job) in jobs.into_iter().enumerate() {
             let progress = limits.progress.clone().filter(|_| number == 0);
-            let own = Limits { interrupt: Some(Arc::clone(&halt)), progress, ..limits.clone() };
+            let own = Limits {
+                interrupt: Some(Arc::clone(&halt)),
+                progress,
+                ..limits.clone()
+            };
             let (sender, run) = (sender.clone(), &run);
             scope.spawn(move || _ = sender.send(run(job, &own)));
         }
@@ -91,31 +99,54 @@ pub(crate) fn search(
     }
     let work = Some(SOLO_WORK_PER_CONFLICT * solver.options.intervals.reduce);
     let before = solver.stats().conflicts;
-    let solo = solver.search(assumptions, goal, &Limits { work, ..limits.clone() });
+    let solo = solver.search(
+        assumptions,
+        goal,
+        &Limits {
+            work,
+            ..limits.clone()
+        },
+    );
     let at_fork = solver.stats();
-    let conflicts = limits.conflicts.map(|most| most.saturating_sub(at_fork.conflicts - before));
+    let conflicts = limits
+        .conflicts
+        .map(|most| most.saturating_sub(at_fork.conflicts - before));
     if solo.0 != Outcome::Unknown(Stop::Conflicts) || conflicts == Some(0) {
         return solo;
     }
     solver.arithmetic.outbox.common_vars = solver.search.var_count();
     let mut copies = vec![solver.clone(); threads - 1];
-    copies.iter_mut().zip(1..).for_each(|(copy, seed)| copy.search.diversify(seed));
+    copies
+        .iter_mut()
+        .zip(1..)
+        .for_each(|(copy, seed)| copy.search.diversify(seed));
     let inboxes: Vec<Mutex<Vec<Learnt>>> = (0..threads).map(|_| Mutex::default()).collect();
     let run = |(own, member): (usize, &mut Solver), limits: &Limits| {
-        (own, search_and_share(member, own, &inboxes, assumptions, goal, limits))
+        (
+            own,
+            search_and_share(member, own, &inboxes, assumptions, goal, limits),
+        )
     };
-    let is_final = |(_, (outcome, _)): &(usize, (Outcome, Optimum))| !matches!(outcome, Outcome::Unknown(_));
+    let is_final =
+        |(_, (outcome, _)): &(usize, (Outcome, Optimum))| !matches!(outcome, Outcome::Unknown(_));
     let members = std::iter::once(&mut *solver).chain(&mut copies).enumerate();
-    let mut results =
-        race(members, &Limits { conflicts, ..limits.clone() }, run, is_final);
-    let (winner, result) =
-        results.swap_remove(results.iter().position(is_final).unwrap_or(0));
+    let mut results = race(
+        members,
+        &Limits {
+            conflicts,
+            ..limits.clone()
+        },
+        run,
+        is_final,
+    );
+    let (winner, result) = results.swap_remove(results.iter().position(is_final).unwrap_or(0));
     if let Some(position) = winner.checked_sub(1) {
         std::mem::swap(solver, &mut copies[position]);
     }
     solver.arithmetic.outbox = Outbox::default();
     for copy in &copies {
-        solver.helpers_stats = solver.helpers_stats + copy.stats().combine(&at_fork, u64::saturating_sub);
+        solver.helpers_stats =
+            solver.helpers_stats + copy.stats().combine(&at_fork, u64::saturating_sub);
     }
     result
 }
@@ -129,18 +160,30 @@ fn search_and_share(
     limits: &Limits,
 ) -> (Outcome, Optimum) {
     let inbox = |number: usize| -> MutexGuard<'_, Vec<Learnt>> {
-        inboxes[number].lock().unwrap_or_else(PoisonError::into_inner)
+        inboxes[number]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     };
     // An exchange is a restart. Without learning, that would lose all that was done.
     let mut slice = match solver.options.learning {
         Learning::None => u64::MAX,
-        _ => solver.options.intervals.reduce.div_ceil(EXCHANGES_PER_REDUCTION),
+        _ => solver
+            .options
+            .intervals
+            .reduce
+            .div_ceil(EXCHANGES_PER_REDUCTION),
     };
     let mut left = limits.conflicts.unwrap_or(u64::MAX);
     loop {
         let conflicts = left.min(slice);
-        let result =
-            solver.search(assumptions, goal, &Limits { conflicts: Some(conflicts), ..limits.clone() });
+        let result = solver.search(
+            assumptions,
+            goal,
+            &Limits {
+                conflicts: Some(conflicts),
+                ..limits.clone()
+            },
+        );
         // Runs that grow make sure that the search ends.
         (left, slice) = (left - conflicts, slice.saturating_add(1));
         if result.0 != Outcome::Unknown(Stop::Conflicts) || left == 0 {
@@ -151,6 +194,8 @@ fn search_and_share(
             .filter(|other| *other != own)
             .for_each(|other| inbox(other).extend_from_slice(&sent));
         let received: Vec<Learnt> = std::mem::take(&mut inbox(own));
-        received.into_iter().for_each(|(lits, glue)| solver.search.add_learnt(lits, glue));
+        received
+            .into_iter()
+            .for_each(|(lits, glue)| solver.search.add_learnt(lits, glue));
     }
 }

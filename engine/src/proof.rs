@@ -39,33 +39,48 @@ impl Clone for ProofSlot {
 
 impl fmt::Debug for ProofWriter {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("ProofWriter").field("format", &self.format).finish_non_exhaustive()
+        out.debug_struct("ProofWriter")
+            .field("format", &self.format)
+            .finish_non_exhaustive()
     }
 }
 
 impl ProofWriter {
     /// A proof that goes to `out`, which needs no buffer.
     pub fn new(format: ProofFormat, out: Box<dyn Write + Send>) -> ProofWriter {
-        ProofWriter { format, out, buffer: Vec::new(), result: Ok(()) }
+        ProofWriter {
+            format,
+            out,
+            buffer: Vec::new(),
+            result: Ok(()),
+        }
     }
 
     pub(crate) fn start(&mut self, problem: &Problem) {
         if self.format == ProofFormat::Lpsat {
             let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
-            self.text(format_args!("lpsat-proof 1\np {bools} {nums} {}\n", problem.clause_count()));
+            self.text(format_args!(
+                "lpsat-proof 1\np {bools} {nums} {}\n",
+                problem.clause_count()
+            ));
         }
     }
 
     pub(crate) fn finish(mut self) -> io::Result<()> {
-        self.result.and_then(|()| self.out.write_all(&self.buffer)).and_then(|()| self.out.flush())
+        self.result
+            .and_then(|()| self.out.write_all(&self.buffer))
+            .and_then(|()| self.out.flush())
     }
 
     fn text(&mut self, text: fmt::Arguments<'_>) {
-        self.buffer.write_fmt(text).expect("a vector takes any bytes");
+        self.buffer
+            .write_fmt(text)
+            .expect("a vector takes any bytes");
     }
 
     fn integer(&mut self, value: i64) {
-        self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        self.buffer
+            .extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
         self.buffer.push(b' ');
     }
 
@@ -122,7 +137,12 @@ impl ProofWriter {
 
     pub(crate) fn atom(&mut self, var: Var, Constraint { expr, relation }: &Constraint) {
         self.step(b"a ", |this| {
-            this.text(format_args!("{} {} {} ", var.index(), relation.symbol(), -expr.constant()));
+            this.text(format_args!(
+                "{} {} {} ",
+                var.index(),
+                relation.symbol(),
+                -expr.constant()
+            ));
             for (unknown, coefficient) in expr.terms() {
                 this.integer(1 + unknown.index() as i64);
                 this.number(coefficient);
@@ -132,7 +152,9 @@ impl ProofWriter {
 
     /// The variables of an equality, of its "at most" and of its "at least".
     pub(crate) fn equality(&mut self, vars: [Var; 3]) {
-        self.step(b"e ", |this| vars.iter().for_each(|var| this.lit(var.lit(true))));
+        self.step(b"e ", |this| {
+            vars.iter().for_each(|var| this.lit(var.lit(true)))
+        });
     }
 
     pub(crate) fn substitution(&mut self, equality: Lit, var: NumVar) {

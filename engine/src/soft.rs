@@ -26,38 +26,71 @@ impl SoftLits {
         let mut positions = FxHashMap::default();
         for (lit, weight) in weighted.iter().filter(|(_, weight)| weight.is_positive()) {
             let position = *positions.entry(*lit).or_insert(lits.len());
-            if position == lits.len() { lits.push((*lit, weight.clone())) } else { lits[position].1 += weight }
+            if position == lits.len() {
+                lits.push((*lit, weight.clone()))
+            } else {
+                lits[position].1 += weight
+            }
         }
-        SoftLits { paid: Rational::ZERO, lits }
+        SoftLits {
+            paid: Rational::ZERO,
+            lits,
+        }
     }
 
     /// Those that weigh at least `threshold`.
     pub(crate) fn heavy(&self, threshold: &Rational) -> impl Iterator<Item = Lit> {
-        self.lits.iter().filter(move |(_, weight)| weight >= threshold).map(|(lit, _)| *lit)
+        self.lits
+            .iter()
+            .filter(move |(_, weight)| weight >= threshold)
+            .map(|(lit, _)| *lit)
     }
 
     /// A threshold that takes in more, or the first one. Heavy literals go first, which gives good models early.
     pub(crate) fn next_threshold(&self, last: Option<&Rational>) -> Option<Rational> {
-        let lighter =
-            self.lits.iter().map(|(_, weight)| weight).filter(|weight| last.is_none_or(|last| *weight < last));
+        let lighter = self
+            .lits
+            .iter()
+            .map(|(_, weight)| weight)
+            .filter(|weight| last.is_none_or(|last| *weight < last));
         lighter.max().map(|heaviest| heaviest / Rational::from(2))
     }
 
     /// Pays for the literals that the solver's last search, under `given`, showed cannot all hold.
     pub(crate) fn pay_for_failure(&mut self, solver: &mut Solver, given: &[Lit], limits: &Limits) {
-        let (failed, held): (FxHashSet<Lit>, FxHashSet<&Lit>) =
-            (solver.failed_assumptions().into_iter().collect(), given.iter().collect());
-        let mut core: Vec<Lit> =
-            self.lits.iter().map(|(lit, _)| *lit).filter(|lit| failed.contains(lit) && !held.contains(lit)).collect();
+        let (failed, held): (FxHashSet<Lit>, FxHashSet<&Lit>) = (
+            solver.failed_assumptions().into_iter().collect(),
+            given.iter().collect(),
+        );
+        let mut core: Vec<Lit> = self
+            .lits
+            .iter()
+            .map(|(lit, _)| *lit)
+            .filter(|lit| failed.contains(lit) && !held.contains(lit))
+            .collect();
         if (2..=MAX_SHRUNK).contains(&core.len()) {
-            core =
-                minimal_core(solver, given, &core, &Limits { conflicts: Some(CONFLICTS_TO_SHRINK), ..limits.clone() })
-                    .members;
+            core = minimal_core(
+                solver,
+                given,
+                &core,
+                &Limits {
+                    conflicts: Some(CONFLICTS_TO_SHRINK),
+                    ..limits.clone()
+                },
+            )
+            .members;
         }
         let members: FxHashSet<&Lit> = core.iter().collect();
-        let weights = self.lits.iter().filter(|(lit, _)| members.contains(lit)).map(|(_, weight)| weight);
+        let weights = self
+            .lits
+            .iter()
+            .filter(|(lit, _)| members.contains(lit))
+            .map(|(_, weight)| weight);
         let price = weights.min().expect("what is given has a model").clone();
-        self.lits.iter_mut().filter(|(lit, _)| members.contains(lit)).for_each(|(_, weight)| *weight -= &price);
+        self.lits
+            .iter_mut()
+            .filter(|(lit, _)| members.contains(lit))
+            .for_each(|(_, weight)| *weight -= &price);
         self.lits.retain(|(_, weight)| weight.is_positive());
         let problem = solver.problem_mut();
         let mut all_before = core[0];
@@ -65,7 +98,9 @@ impl SoftLits {
             // The first member that is missed is paid for. Each later one costs again.
             let [no_second_miss, all] = [(); 2].map(|()| problem.new_bool().positive());
             problem.add_clause([!no_second_miss, all_before, *lit]);
-            [all_before, *lit].into_iter().for_each(|part| problem.add_clause([!all, part]));
+            [all_before, *lit]
+                .into_iter()
+                .for_each(|part| problem.add_clause([!all, part]));
             self.lits.push((no_second_miss, price.clone()));
             all_before = all;
         }

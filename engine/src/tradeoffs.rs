@@ -19,9 +19,19 @@ pub fn minimize_each(
     shown: usize,
     limits: &Limits,
 ) -> Best {
-    let mut result = Best { model: model.clone(), optima: Vec::new() };
+    let mut result = Best {
+        model: model.clone(),
+        optima: Vec::new(),
+    };
     for (position, cost) in costs.iter().enumerate() {
-        let own = minimize(solver, std::slice::from_ref(cost), assumptions, model.clone(), limits, &mut |_| {});
+        let own = minimize(
+            solver,
+            std::slice::from_ref(cost),
+            assumptions,
+            model.clone(),
+            limits,
+            &mut |_| {},
+        );
         let is_proved = !own.optima.is_empty();
         if position == shown || !is_proved {
             result.model = own.model;
@@ -59,12 +69,19 @@ impl ParetoFront {
         limits: &Limits,
     ) -> Result<Best, Outcome> {
         let problem = solver.problem_mut();
-        let totals: Vec<LinearExpr> = costs.iter().map(|cost| cost.clone().into_sum(problem)).collect();
+        let totals: Vec<LinearExpr> = costs
+            .iter()
+            .map(|cost| cost.clone().into_sum(problem))
+            .collect();
         let is_new = problem.new_bool().positive();
         for point in &self.points {
             let mut clause = vec![!is_new];
             for (total, (relation, value)) in totals.iter().zip(point) {
-                clause.push(problem.constraint(Constraint::new(total.clone(), *relation, value.clone().into())));
+                clause.push(problem.constraint(Constraint::new(
+                    total.clone(),
+                    *relation,
+                    value.clone().into(),
+                )));
             }
             problem.add_clause(clause);
         }
@@ -75,7 +92,8 @@ impl ParetoFront {
             other => return Err(other),
         };
         for total in &totals {
-            let no_worse = Constraint::new(total.clone(), Relation::Le, start.evaluate(total).into());
+            let no_worse =
+                Constraint::new(total.clone(), Relation::Le, start.evaluate(total).into());
             held.push(solver.problem_mut().constraint(no_worse));
         }
         let best = minimize(solver, costs, &held, start, limits, &mut |_| {});
@@ -87,7 +105,8 @@ impl ParetoFront {
                 Optimum::Approached(value) => (Relation::Le, value.clone()),
                 Optimum::Unbounded => (Relation::Lt, best.model.evaluate(total)),
             };
-            self.points.push(best.optima.iter().zip(&totals).map(to_beat).collect());
+            self.points
+                .push(best.optima.iter().zip(&totals).map(to_beat).collect());
         }
         Ok(best)
     }

@@ -8,11 +8,12 @@ use std::sync::{Arc, Mutex};
 use common::Random;
 use lpsat_checker::{check_model, check_proof};
 use lpsat_engine::{
-    Best, Intervals, Learning, Limits, Optimum, Options, Outcome, ProofFormat, ProofWriter, Solver, Stats,
+    Best, Intervals, Learning, Limits, Optimum, Options, Outcome, ProofFormat, ProofWriter, Solver,
+    Stats,
 };
 use lpsat_lcnf::{
-    BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation, Source, Strength,
-    Wish, text,
+    BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation,
+    Source, Strength, Wish, text,
 };
 use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
@@ -20,8 +21,18 @@ use rand::{Rng, SeedableRng};
 const BOX: i64 = 3;
 
 fn options(seed: u64) -> Options {
-    let learning = [Learning::Minimal, Learning::Minimal, Learning::Global, Learning::None][seed as usize % 4];
-    Options { seed, learning, intervals: Intervals::SHORT, ..Options::default() }
+    let learning = [
+        Learning::Minimal,
+        Learning::Minimal,
+        Learning::Global,
+        Learning::None,
+    ][seed as usize % 4];
+    Options {
+        seed,
+        learning,
+        intervals: Intervals::SHORT,
+        ..Options::default()
+    }
 }
 
 fn read(text: &str) -> Problem {
@@ -34,7 +45,10 @@ fn random_problem(random: &mut Random, integers: usize, clauses: std::ops::Range
     for var in (0..integers).map(NumVar::from_index) {
         problem.make_integer(var);
         for (relation, bound) in [(Relation::Le, BOX), (Relation::Ge, -BOX)] {
-            problem.add_trigger(Lit::TRUE, Constraint::new(var.into(), relation, Rational::from(bound).into()));
+            problem.add_trigger(
+                Lit::TRUE,
+                Constraint::new(var.into(), relation, Rational::from(bound).into()),
+            );
         }
     }
     for line in 1..=random.random_range(clauses) {
@@ -46,19 +60,28 @@ fn random_problem(random: &mut Random, integers: usize, clauses: std::ops::Range
 }
 
 fn clauses_of(problem: &Problem) -> Vec<Vec<Lit>> {
-    problem.clauses().map(|clause| clause.lits.to_vec()).collect()
+    problem
+        .clauses()
+        .map(|clause| clause.lits.to_vec())
+        .collect()
 }
 
 /// Tries each point of the box for the integers, and leaves the rest to Fourier-Motzkin.
 fn has_model(problem: &Problem, extra: &[Constraint]) -> bool {
     let mut problem = problem.clone();
-    extra.iter().for_each(|constraint| problem.add_trigger(Lit::TRUE, constraint.clone()));
+    extra
+        .iter()
+        .for_each(|constraint| problem.add_trigger(Lit::TRUE, constraint.clone()));
     let integers: Vec<NumVar> = problem.integers().map(|(var, _)| var).collect();
     (0..(2 * BOX + 1).pow(integers.len() as u32)).any(|point| {
         let mut clauses = Vec::new();
         for (var, power) in integers.iter().zip(0..) {
             let value = Rational::from(point / (2 * BOX + 1).pow(power) % (2 * BOX + 1) - BOX);
-            clauses.push(vec![problem.constraint(Constraint::new((*var).into(), Relation::Eq, value.into()))]);
+            clauses.push(vec![problem.constraint(Constraint::new(
+                (*var).into(),
+                Relation::Eq,
+                value.into(),
+            ))]);
         }
         common::is_satisfiable(&problem, &[clauses, clauses_of(&problem)].concat())
     })
@@ -79,13 +102,24 @@ impl Write for Shared {
 
 fn solve_with_proof(problem: &Problem, options: &Options) -> (Outcome, String, Stats) {
     let (mut solver, bytes) = (Solver::new(problem.clone(), options), Shared::default());
-    solver.start_proof(ProofWriter::new(ProofFormat::Lpsat, Box::new(bytes.clone())));
-    let outcome = solver.solve(&[], &Limits { conflicts: Some(100_000), ..Limits::default() });
+    solver.start_proof(ProofWriter::new(
+        ProofFormat::Lpsat,
+        Box::new(bytes.clone()),
+    ));
+    let outcome = solver.solve(
+        &[],
+        &Limits {
+            conflicts: Some(100_000),
+            ..Limits::default()
+        },
+    );
     solver.finish_proof().unwrap();
     let proof = String::from_utf8(bytes.0.lock().unwrap().clone()).unwrap();
     match &outcome {
         Outcome::Sat(model) => check_model(problem, model).unwrap(),
-        Outcome::Unsat => check_proof(problem, &proof).unwrap_or_else(|refusal| panic!("{refusal:?}\n{proof}")),
+        Outcome::Unsat => {
+            check_proof(problem, &proof).unwrap_or_else(|refusal| panic!("{refusal:?}\n{proof}"))
+        }
         Outcome::Unknown(_) => panic!("no verdict"),
     }
     (outcome, proof, solver.stats())
@@ -95,10 +129,17 @@ fn solve_with_proof(problem: &Problem, options: &Options) -> (Outcome, String, S
 fn verdicts_with_integers_and_their_proofs() {
     let mut refuted = 0;
     for seed in 0..1200 {
-        let problem = random_problem(&mut Random::seed_from_u64(seed), seed as usize / 4 % 4, 3..16);
+        let problem = random_problem(
+            &mut Random::seed_from_u64(seed),
+            seed as usize / 4 % 4,
+            3..16,
+        );
         // A model and a proof are both checked, so brute force is a third opinion and needs to see only some.
         let is_refuted = solve_with_proof(&problem, &options(seed)).0 == Outcome::Unsat;
-        assert!(seed > 150 || is_refuted != has_model(&problem, &[]), "seed {seed}");
+        assert!(
+            seed > 150 || is_refuted != has_model(&problem, &[]),
+            "seed {seed}"
+        );
         refuted += usize::from(is_refuted);
     }
     assert!((300..900).contains(&refuted), "{refuted}");
@@ -109,7 +150,11 @@ fn unbounded_integer_problems_end_quickly() {
     let cases = [
         ("6a - 4b = 1", false, 1),
         ("1 <= 3a - 3b\n3a - 3b <= 2", false, 1),
-        ("P | Q\nP => a = 2b\nQ => a = 4c + 2\nR | S\nR => a = 2d + 1\nS => a = 6d - 3", false, 30),
+        (
+            "P | Q\nP => a = 2b\nQ => a = 4c + 2\nR | S\nR => a = 2d + 1\nS => a = 6d - 3",
+            false,
+            30,
+        ),
         ("x = 2a\nx = 2b + 1", false, 1),
         ("1000003a + 999983b = 1", true, 30),
         ("6a + 10b + 15c = 1\n3a - 7d >= 1000", true, 100),
@@ -118,7 +163,10 @@ fn unbounded_integer_problems_end_quickly() {
         ("a > x\nx > b\na < b + 1.5\n2x = 2b + 1", true, 30),
     ];
     for (lines, is_satisfiable, most_decisions) in cases {
-        let (outcome, _, stats) = solve_with_proof(&read(&format!("int a, b, c, d\n{lines}")), &Options::default());
+        let (outcome, _, stats) = solve_with_proof(
+            &read(&format!("int a, b, c, d\n{lines}")),
+            &Options::default(),
+        );
         assert!(
             (outcome != Outcome::Unsat) == is_satisfiable && stats.decisions <= most_decisions,
             "{lines}: {stats:?}"
@@ -138,7 +186,12 @@ fn proofs_cover_the_techniques_of_long_searches() {
     let problem = read(&lines.join("\n"));
     for seed in 0..4 {
         let (outcome, proof, _) = solve_with_proof(&problem, &options(4 * seed));
-        assert!(outcome == Outcome::Unsat && ["\nd ", "\ns ", "\nc "].iter().all(|step| proof.contains(step)));
+        assert!(
+            outcome == Outcome::Unsat
+                && ["\nd ", "\ns ", "\nc "]
+                    .iter()
+                    .all(|step| proof.contains(step))
+        );
     }
 }
 
@@ -148,23 +201,50 @@ fn no_change_makes_a_proof_fit_a_problem_with_a_model() {
     for seed in 0..1500 {
         let mut random = Random::seed_from_u64(seed);
         let problem = random_problem(&mut random, seed as usize % 3, 4..14);
-        let (Outcome::Unsat, proof, _) = solve_with_proof(&problem, &options(seed)) else { continue };
+        let (Outcome::Unsat, proof, _) = solve_with_proof(&problem, &options(seed)) else {
+            continue;
+        };
         assert!(check_proof(&problem, proof.strip_suffix("0\n").unwrap()).is_err());
         // The same variables and as many clauses, but one clause is weaker, or nothing is an integer.
-        let (mut relaxed, spared) = (problem.vocabulary(), random.random_range(0..problem.clause_count() + 3));
-        problem.integers().filter(|_| spared < problem.clause_count()).for_each(|(var, _)| relaxed.make_integer(var));
+        let (mut relaxed, spared) = (
+            problem.vocabulary(),
+            random.random_range(0..problem.clause_count() + 3),
+        );
+        problem
+            .integers()
+            .filter(|_| spared < problem.clause_count())
+            .for_each(|(var, _)| relaxed.make_integer(var));
         let free = BoolVar::from_index(1).positive();
         problem.clauses().zip(0..).for_each(|(clause, index)| {
-            relaxed.add_clause(if index == spared { vec![free, !free] } else { clause.lits.to_vec() })
+            relaxed.add_clause(if index == spared {
+                vec![free, !free]
+            } else {
+                clause.lits.to_vec()
+            })
         });
         if solve_with_proof(&relaxed, &options(0)).0 == Outcome::Unsat {
             continue;
         }
         let mut words: Vec<&str> = proof.split(' ').collect();
         for _ in 0..30 {
-            assert!(check_proof(&relaxed, &words.join(" ")).is_err(), "seed {seed}");
-            let (at, other) = (random.random_range(0..words.len()), words[random.random_range(0..words.len())]);
-            words[at] = [other, other, "", "0", "-1", "1/2", "99999999999999999999", "0\n"][random.random_range(0..8)];
+            assert!(
+                check_proof(&relaxed, &words.join(" ")).is_err(),
+                "seed {seed}"
+            );
+            let (at, other) = (
+                random.random_range(0..words.len()),
+                words[random.random_range(0..words.len())],
+            );
+            words[at] = [
+                other,
+                other,
+                "",
+                "0",
+                "-1",
+                "1/2",
+                "99999999999999999999",
+                "0\n",
+            ][random.random_range(0..8)];
         }
         tried += 1;
     }
@@ -195,18 +275,29 @@ fn each_rule_of_the_checker_refuses_a_false_step() {
         ("1", "end in 0"),
     ];
     for (step, expected) in cases {
-        let refusal = check_proof(&problem, &format!("lpsat-proof 1\np 4 2 3\n{step}")).unwrap_err();
-        assert!(refusal.line == 3 && refusal.reason.contains(expected), "{step}: {refusal}");
+        let refusal =
+            check_proof(&problem, &format!("lpsat-proof 1\np 4 2 3\n{step}")).unwrap_err();
+        assert!(
+            refusal.line == 3 && refusal.reason.contains(expected),
+            "{step}: {refusal}"
+        );
     }
 }
 
 fn best_of(problem: &Problem, options: &Options) -> Option<Best> {
     let mut solver = Solver::new(problem.clone(), options);
-    let Outcome::Sat(model) = solver.solve(&[], &Limits::default()) else { return None };
+    let Outcome::Sat(model) = solver.solve(&[], &Limits::default()) else {
+        return None;
+    };
     let costs = lpsat_engine::costs_of(solver.problem_mut());
-    let best = lpsat_engine::minimize(&mut solver, &costs, &[], model, &Limits::default(), &mut |model| {
-        check_model(problem, model).unwrap()
-    });
+    let best = lpsat_engine::minimize(
+        &mut solver,
+        &costs,
+        &[],
+        model,
+        &Limits::default(),
+        &mut |model| check_model(problem, model).unwrap(),
+    );
     assert_eq!(best.optima.len(), costs.len());
     Some(best)
 }
@@ -217,19 +308,38 @@ fn ranked_optima_are_exact() {
     for seed in 0..800 {
         let mut random = Random::seed_from_u64(seed);
         let mut problem = random_problem(&mut random, seed as usize / 4 % 2, 3..9);
-        problem.objectives =
-            (0..2).map(|_| Objective { expr: common::random_expr(&mut random), maximize: random.random() }).collect();
-        let Some(Best { model, optima }) = best_of(&problem, &options(seed)) else { continue };
+        problem.objectives = (0..2)
+            .map(|_| Objective {
+                expr: common::random_expr(&mut random),
+                maximize: random.random(),
+            })
+            .collect();
+        let Some(Best { model, optima }) = best_of(&problem, &options(seed)) else {
+            continue;
+        };
         let mut held = Vec::new();
         for (Objective { expr, maximize }, optimum) in problem.objectives.iter().zip(&optima[3..]) {
-            let cost = if *maximize { -expr.clone() } else { expr.clone() };
-            let compare = |relation, value: Rational| Constraint::new(cost.clone(), relation, LinearExpr::from(value));
-            let allows = |relation, value| has_model(&problem, &[&held[..], &[compare(relation, value)]].concat());
+            let cost = if *maximize {
+                -expr.clone()
+            } else {
+                expr.clone()
+            };
+            let compare = |relation, value: Rational| {
+                Constraint::new(cost.clone(), relation, LinearExpr::from(value))
+            };
+            let allows = |relation, value| {
+                has_model(&problem, &[&held[..], &[compare(relation, value)]].concat())
+            };
             let (kind, is_right) = match optimum.clone() {
-                Optimum::Attained(value) => (0, model.evaluate(&cost) == value && !allows(Relation::Lt, value)),
-                Optimum::Approached(value) => {
-                    (1, allows(Relation::Lt, &value + Rational::new(1, 1 << 40)) && !allows(Relation::Le, value))
-                }
+                Optimum::Attained(value) => (
+                    0,
+                    model.evaluate(&cost) == value && !allows(Relation::Lt, value),
+                ),
+                Optimum::Approached(value) => (
+                    1,
+                    allows(Relation::Lt, &value + Rational::new(1, 1 << 40))
+                        && !allows(Relation::Le, value),
+                ),
                 Optimum::Unbounded => (2, allows(Relation::Lt, (-1_i64 << 40).into())),
             };
             assert!(is_right, "seed {seed}");
@@ -277,22 +387,43 @@ fn penalties_are_least_in_order_of_strength() {
         let models = (0..16 * 343_i64).map(|code| {
             Model::new(
                 (0..5).map(|bit| (2 * code) >> bit & 1 == 1).collect(),
-                [16, 112, 784].map(|unit| (code / unit % 7 - BOX).into()).into(),
+                [16, 112, 784]
+                    .map(|unit| (code / unit % 7 - BOX).into())
+                    .into(),
             )
         });
-        let least = models.filter(|model| check_model(&problem, model).is_ok()).map(|model| penalties(&model)).min();
+        let least = models
+            .filter(|model| check_model(&problem, model).is_ok())
+            .map(|model| penalties(&model))
+            .min();
         let best = best_of(&problem, &options(seed));
-        assert_eq!(best.as_ref().map(|best| penalties(&best.model)), least, "seed {seed}");
-        assert_eq!(best.map(|best| best.optima), least.map(|least| least.map(Optimum::Attained).into()), "seed {seed}");
+        assert_eq!(
+            best.as_ref().map(|best| penalties(&best.model)),
+            least,
+            "seed {seed}"
+        );
+        assert_eq!(
+            best.map(|best| best.optima),
+            least.map(|least| least.map(Optimum::Attained).into()),
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn many_separate_conflicts_among_preferences_are_not_combined() {
-    let lines: String =
-        (0..200).map(|index| format!("weak 2: A{index}\nweak 3: !A{index}\nweak: x > {index}\n")).collect();
-    let best = best_of(&read(&format!("{lines}strong 1e-9: x <= 50")), &Options::default()).unwrap();
-    assert_eq!(best.optima, [0, 0, 550].map(|penalty| Optimum::Attained(penalty.into())));
+    let lines: String = (0..200)
+        .map(|index| format!("weak 2: A{index}\nweak 3: !A{index}\nweak: x > {index}\n"))
+        .collect();
+    let best = best_of(
+        &read(&format!("{lines}strong 1e-9: x <= 50")),
+        &Options::default(),
+    )
+    .unwrap();
+    assert_eq!(
+        best.optima,
+        [0, 0, 550].map(|penalty| Optimum::Attained(penalty.into()))
+    );
 }
 
 #[test]
@@ -300,21 +431,33 @@ fn cores_are_minimal() {
     let mut sizes = 0;
     for seed in 0..500 {
         let problem = random_problem(&mut Random::seed_from_u64(seed), 0, 8..20);
-        if Solver::new(problem.clone(), &options(seed)).solve(&[], &Limits::default()) != Outcome::Unsat {
+        if Solver::new(problem.clone(), &options(seed)).solve(&[], &Limits::default())
+            != Outcome::Unsat
+        {
             continue;
         }
         let core = lpsat_engine::core_lines(&problem, &options(seed), &Limits::default());
         let holds_without = |spared: u32| {
-            let kept = problem.clauses().filter(|clause| clause.line != spared && core.members.contains(&clause.line));
-            common::is_satisfiable(&problem, &kept.map(|clause| clause.lits.to_vec()).collect::<Vec<_>>())
+            let kept = problem
+                .clauses()
+                .filter(|clause| clause.line != spared && core.members.contains(&clause.line));
+            common::is_satisfiable(
+                &problem,
+                &kept.map(|clause| clause.lits.to_vec()).collect::<Vec<_>>(),
+            )
         };
         assert!(
-            core.is_minimal && !holds_without(0) && core.members.iter().all(|line| holds_without(*line)),
+            core.is_minimal
+                && !holds_without(0)
+                && core.members.iter().all(|line| holds_without(*line)),
             "seed {seed}"
         );
         sizes += core.members.len();
     }
     assert!(sizes > 300, "{sizes}");
     let with_integers = read("int a\nint b\nb = 4\n2a = 1\na <= b");
-    assert_eq!(lpsat_engine::core_lines(&with_integers, &Options::default(), &Limits::default()).members, [1, 4]);
+    assert_eq!(
+        lpsat_engine::core_lines(&with_integers, &Options::default(), &Limits::default()).members,
+        [1, 4]
+    );
 }

@@ -21,49 +21,79 @@ struct Trigger {
 }
 
 /// Solves a problem, and adds the work to `stats`. The limits are looked at between calls of varisat.
-pub(crate) fn solve(problem: &Problem, seed: u64, limits: &Limits, stats: &mut Stats) -> Result<Outcome, Error> {
+pub(crate) fn solve(
+    problem: &Problem,
+    seed: u64,
+    limits: &Limits,
+    stats: &mut Stats,
+) -> Result<Outcome, Error> {
     if problem.integers().next().is_some() || problem.has_wishes() {
-        return Err(Error::Other("the baseline takes no integers, objectives or preferences".to_owned()));
+        return Err(Error::Other(
+            "the baseline takes no integers, objectives or preferences".to_owned(),
+        ));
     }
     let (problem, needed) = split_equalities(problem);
     // varisat takes no seed, so the seed numbers its variables.
     let mut numbers: Vec<usize> = (0..problem.bool_count()).collect();
     numbers.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
-    let translate = |lit: &Lit| varisat::Lit::from_index(numbers[lit.var().index()], lit.is_positive());
+    let translate =
+        |lit: &Lit| varisat::Lit::from_index(numbers[lit.var().index()], lit.is_positive());
     let mut solver = varisat::Solver::new();
     solver.add_clause(&[translate(&Lit::TRUE)]);
-    problem.clauses().for_each(|clause| solver.add_clause(&clause.lits.iter().map(translate).collect::<Vec<_>>()));
+    problem.clauses().for_each(|clause| {
+        solver.add_clause(&clause.lits.iter().map(translate).collect::<Vec<_>>())
+    });
 
     let mut simplex = Simplex::new(seed);
-    let unknowns: Vec<Var> = (0..problem.num_count()).map(|_| simplex.new_unknown()).collect();
+    let unknowns: Vec<Var> = (0..problem.num_count())
+        .map(|_| simplex.new_unknown())
+        .collect();
     let in_tableau = |(var, factor): &Term| (unknowns[var.index()], factor.clone());
-    let markers =
-        problem.forms_from(0).map(|form| simplex.new_marker(&form.iter().map(in_tableau).collect::<Vec<_>>()));
+    let markers = problem
+        .forms_from(0)
+        .map(|form| simplex.new_marker(&form.iter().map(in_tableau).collect::<Vec<_>>()));
     let markers: Vec<Var> = markers.collect();
-    let triggers: Vec<Trigger> =
-        needed.iter().filter_map(|lit| trigger(*lit, translate(lit), &problem, &markers)).collect();
+    let triggers: Vec<Trigger> = needed
+        .iter()
+        .filter_map(|lit| trigger(*lit, translate(lit), &problem, &markers))
+        .collect();
 
     let earlier_pivots = stats.pivots;
     loop {
-        if let Some(stop) =
-            limits.reached().or(limits.conflicts.filter(|most| stats.conflicts >= *most).map(|_| Stop::Conflicts))
+        if let Some(stop) = limits.reached().or(limits
+            .conflicts
+            .filter(|most| stats.conflicts >= *most)
+            .map(|_| Stop::Conflicts))
         {
             return Ok(Outcome::Unknown(stop));
         }
-        if !solver.solve().map_err(|error| Error::Other(error.to_string()))? {
+        if !solver
+            .solve()
+            .map_err(|error| Error::Other(error.to_string()))?
+        {
             return Ok(Outcome::Unsat);
         }
         let mut values = vec![false; numbers.len()];
-        solver.model().iter().flatten().for_each(|lit| values[lit.index()] = lit.is_positive());
+        solver
+            .model()
+            .iter()
+            .flatten()
+            .for_each(|lit| values[lit.index()] = lit.is_positive());
         let verdict = check(&triggers, &values, &mut simplex, limits);
         stats.pivots = earlier_pivots + simplex.pivots();
         if verdict == Verdict::Feasible {
             let nums = simplex.solution()[..unknowns.len()].to_vec();
-            return Ok(Outcome::Sat(Model::new(numbers.iter().map(|number| values[*number]).collect(), nums)));
+            return Ok(Outcome::Sat(Model::new(
+                numbers.iter().map(|number| values[*number]).collect(),
+                nums,
+            )));
         }
         if verdict == Verdict::Infeasible {
-            let clause: Vec<varisat::Lit> =
-                simplex.conflict_set().iter().map(|tag| !triggers[*tag as usize].lit).collect();
+            let clause: Vec<varisat::Lit> = simplex
+                .conflict_set()
+                .iter()
+                .map(|tag| !triggers[*tag as usize].lit)
+                .collect();
             solver.add_clause(&clause);
             stats.count_conflict_set(clause.len());
             limits.update_progress(|shown| *shown = *stats);
@@ -73,16 +103,24 @@ pub(crate) fn solve(problem: &Problem, seed: u64, limits: &Limits, stats: &mut S
 
 fn check(triggers: &[Trigger], values: &[bool], simplex: &mut Simplex, limits: &Limits) -> Verdict {
     simplex.retract_to(0);
-    let mut active =
-        triggers.iter().zip(0..).filter(|(trigger, _)| values[trigger.lit.index()] == trigger.lit.is_positive());
-    match active.try_for_each(|(trigger, tag)| simplex.restrict(trigger.marker, trigger.side, &trigger.bound, tag)) {
+    let mut active = triggers
+        .iter()
+        .zip(0..)
+        .filter(|(trigger, _)| values[trigger.lit.index()] == trigger.lit.is_positive());
+    match active.try_for_each(|(trigger, tag)| {
+        simplex.restrict(trigger.marker, trigger.side, &trigger.bound, tag)
+    }) {
         Ok(()) => simplex.check(Rigor::Exact, &mut |_| limits.reached().is_some()),
         Err(_) => Verdict::Infeasible,
     }
 }
 
 fn literals(problem: &Problem) -> Vec<Lit> {
-    let mut lits: Vec<Lit> = problem.clauses().flat_map(|clause| clause.lits).copied().collect();
+    let mut lits: Vec<Lit> = problem
+        .clauses()
+        .flat_map(|clause| clause.lits)
+        .copied()
+        .collect();
     lits.sort_unstable();
     lits.dedup();
     lits
@@ -92,11 +130,22 @@ fn literals(problem: &Problem) -> Vec<Lit> {
 fn split_equalities(original: &Problem) -> (Problem, Vec<Lit>) {
     let mut problem = original.clone();
     for lit in literals(original) {
-        let Some(atom) = original.atom(lit.var()).filter(|atom| atom.kind == AtomKind::Equal) else { continue };
-        let halves =
-            [AtomKind::AtMost, AtomKind::AtLeast].map(|kind| problem.atom_var(Atom { kind, ..atom.clone() }));
+        let Some(atom) = original
+            .atom(lit.var())
+            .filter(|atom| atom.kind == AtomKind::Equal)
+        else {
+            continue;
+        };
+        let halves = [AtomKind::AtMost, AtomKind::AtLeast].map(|kind| {
+            problem.atom_var(Atom {
+                kind,
+                ..atom.clone()
+            })
+        });
         if lit.is_positive() {
-            halves.iter().for_each(|half| problem.add_clause([!lit, half.positive()]));
+            halves
+                .iter()
+                .for_each(|half| problem.add_clause([!lit, half.positive()]));
         } else {
             problem.add_clause([!lit, halves[0].lit(false), halves[1].lit(false)]);
         }
@@ -105,7 +154,12 @@ fn split_equalities(original: &Problem) -> (Problem, Vec<Lit>) {
     (problem, lits)
 }
 
-fn trigger(lit: Lit, translated: varisat::Lit, problem: &Problem, markers: &[Var]) -> Option<Trigger> {
+fn trigger(
+    lit: Lit,
+    translated: varisat::Lit,
+    problem: &Problem,
+    markers: &[Var],
+) -> Option<Trigger> {
     let Atom { form, kind, bound } = problem.atom(lit.var())?.clone();
     let (side, bound) = match kind.relation(lit.is_positive()) {
         Relation::Le => (Side::Upper, bound.into()),
@@ -114,5 +168,10 @@ fn trigger(lit: Lit, translated: varisat::Lit, problem: &Problem, markers: &[Var
         Relation::Gt => (Side::Lower, DeltaRational::above(bound)),
         Relation::Eq | Relation::Ne => return None,
     };
-    Some(Trigger { lit: translated, marker: markers[form.index()], side, bound })
+    Some(Trigger {
+        lit: translated,
+        marker: markers[form.index()],
+        side,
+        bound,
+    })
 }

@@ -51,34 +51,64 @@ pub(crate) struct Manifest {
 
 /// Of the decoded text, so that line ends and encodings do not count.
 fn digest(path: &Path) -> Result<String, Error> {
-    Ok(Sha256::digest(read_source(path)?.text()).iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(Sha256::digest(read_source(path)?.text())
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect())
 }
 
 impl Manifest {
     fn of(spec: &Spec) -> Result<Manifest, Error> {
         let identity = |(name, ProblemFiles { file, format }): (&String, &ProblemFiles)| {
             let (domain_sha256, steps, shortest) = match format {
-                Format::Pddl { domain, steps, shortest } => (Some(digest(domain)?), *steps, *shortest),
+                Format::Pddl {
+                    domain,
+                    steps,
+                    shortest,
+                } => (Some(digest(domain)?), *steps, *shortest),
                 _ => (None, None, false),
             };
-            Ok((name.clone(), Identity { sha256: digest(file)?, domain_sha256, steps, shortest }))
+            Ok((
+                name.clone(),
+                Identity {
+                    sha256: digest(file)?,
+                    domain_sha256,
+                    steps,
+                    shortest,
+                },
+            ))
         };
         Ok(Manifest {
             format: FORMAT,
             limits: spec.budget,
             origins: Vec::new(),
-            problems: spec.problems.iter().map(identity).collect::<Result<_, Error>>()?,
+            problems: spec
+                .problems
+                .iter()
+                .map(identity)
+                .collect::<Result<_, Error>>()?,
             configurations: spec.configurations.clone(),
-            tuning_seeds: spec.has_tuning().then(|| spec.seeds.iter().copied().collect()),
+            tuning_seeds: spec
+                .has_tuning()
+                .then(|| spec.seeds.iter().copied().collect()),
         })
     }
 
     fn read(folder: &Path) -> Result<Manifest, Error> {
         let path = folder.join(MANIFEST);
-        let damaged = |error: serde_json::Error| Error::Other(format!("{} is damaged: {error}", path.display()));
-        let value: serde_json::Value = serde_json::from_str(read_source(&path)?.text()).map_err(damaged)?;
-        if value["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
-            return Err(Error::Other(format!("{} was written by a newer lpsat", path.display())));
+        let damaged = |error: serde_json::Error| {
+            Error::Other(format!("{} is damaged: {error}", path.display()))
+        };
+        let value: serde_json::Value =
+            serde_json::from_str(read_source(&path)?.text()).map_err(damaged)?;
+        if value["format"]
+            .as_u64()
+            .is_some_and(|format| format > FORMAT.into())
+        {
+            return Err(Error::Other(format!(
+                "{} was written by a newer lpsat",
+                path.display()
+            )));
         }
         serde_json::from_value(value).map_err(damaged)
     }
@@ -91,9 +121,13 @@ impl Manifest {
             kind: &str,
         ) -> Result<(), String> {
             let differs = |(name, value): &(&String, &T)| {
-                own.entry((*name).clone()).or_insert_with(|| (*value).clone()) != *value
+                own.entry((*name).clone())
+                    .or_insert_with(|| (*value).clone())
+                    != *value
             };
-            other.iter().find(differs).map_or(Ok(()), |(name, _)| Err(format!("the {kind} `{name}` has changed")))
+            other.iter().find(differs).map_or(Ok(()), |(name, _)| {
+                Err(format!("the {kind} `{name}` has changed"))
+            })
         }
         if self.limits != other.limits {
             return Err("the limits have changed".to_owned());
@@ -105,9 +139,16 @@ impl Manifest {
         {
             return Err("the seeds that cutoffs are tuned on have changed".to_owned());
         }
-        other.origins.iter().for_each(|origin| self.note_origin(origin));
+        other
+            .origins
+            .iter()
+            .for_each(|origin| self.note_origin(origin));
         join(&mut self.problems, &other.problems, "problem")?;
-        join(&mut self.configurations, &other.configurations, "configuration")
+        join(
+            &mut self.configurations,
+            &other.configurations,
+            "configuration",
+        )
     }
 
     fn note_origin(&mut self, origin: &Origin) {
@@ -131,13 +172,17 @@ impl Manifest {
             result => result.map_err(cannot("read", &path))?,
         };
         // A write that was cut off inside a character must not make the rest look like another encoding.
-        let cut =
-            std::str::from_utf8(&bytes).err().filter(|error| error.error_len().is_none());
+        let cut = std::str::from_utf8(&bytes)
+            .err()
+            .filter(|error| error.error_len().is_none());
         let source = Source::decode(
             path.display().to_string(),
             bytes[..cut.map_or(bytes.len(), |cut| cut.valid_up_to())].to_vec(),
         )?;
-        Ok((rows::parse(source.text(), &self.names()).map_err(|mistake| source.locate(mistake))?, bytes))
+        Ok((
+            rows::parse(source.text(), &self.names()).map_err(|mistake| source.locate(mistake))?,
+            bytes,
+        ))
     }
 }
 
@@ -154,19 +199,34 @@ impl Folder {
     /// Opens or creates a folder for the results of `spec`, and tells `note` whatever its user should know.
     pub fn open(path: &Path, spec: &Spec, note: &dyn Fn(String)) -> Result<Folder, Error> {
         let wanted = Manifest::of(spec)?;
-        let lock = fs::create_dir_all(path).and_then(|()| lock(path, note)).map_err(cannot("use", path))?;
+        let lock = fs::create_dir_all(path)
+            .and_then(|()| lock(path, note))
+            .map_err(cannot("use", path))?;
         let is_used = path.join(MANIFEST).exists() || path.join(RUNS).exists();
-        let mut manifest = if is_used { Manifest::read(path)? } else { wanted.clone() };
+        let mut manifest = if is_used {
+            Manifest::read(path)?
+        } else {
+            wanted.clone()
+        };
         let (runs, bytes) = manifest.read_runs(path)?;
         if runs.is_empty() {
             manifest = wanted.clone();
         }
         manifest.absorb(&wanted).map_err(|reason| {
             let help = "give another --out, or a new name to a changed problem or configuration";
-            Error::Other(format!("{reason} since the runs in {} were made\n  help: {help}", path.display()))
+            Error::Other(format!(
+                "{reason} since the runs in {} were made\n  help: {help}",
+                path.display()
+            ))
         })?;
-        let mut folder = Folder { path: path.to_owned(), manifest, runs: IndexMap::new(), _lock: lock };
-        runs.into_iter().for_each(|(id, measurement)| _ = folder.runs.entry(id).or_insert(measurement));
+        let mut folder = Folder {
+            path: path.to_owned(),
+            manifest,
+            runs: IndexMap::new(),
+            _lock: lock,
+        };
+        runs.into_iter()
+            .for_each(|(id, measurement)| _ = folder.runs.entry(id).or_insert(measurement));
         folder.save_manifest()?;
         if let Some(backup) = folder.update("spec.toml", spec.source.text(), false)? {
             note(format!(
@@ -175,10 +235,15 @@ impl Folder {
         }
         // Appending needs the file in its own form.
         let names = folder.manifest.names();
-        let lines = folder.runs.iter().map(|(id, measurement)| rows::line(*id, measurement, &names));
+        let lines = folder
+            .runs
+            .iter()
+            .map(|(id, measurement)| rows::line(*id, measurement, &names));
         let text: String = std::iter::once(rows::header()).chain(lines).collect();
         let is_cut_off = text.as_bytes().starts_with(&bytes)
-            || bytes.strip_prefix(text.as_bytes()).is_some_and(|rest| !rest.contains(&b'\n'));
+            || bytes
+                .strip_prefix(text.as_bytes())
+                .is_some_and(|rest| !rest.contains(&b'\n'));
         if let Some(backup) = folder.update(RUNS, &text, is_cut_off)? {
             note(format!(
                 "{RUNS} was saved by another program, and is back in its own form; that copy is now {backup}"
@@ -194,9 +259,12 @@ impl Folder {
             return Ok(None);
         }
         let mut names = (1..).map(|number| format!("old-{number}-{name}"));
-        let backup =
-            names.find(|name| !self.path.join(name).exists()).zip(old.filter(|_| !is_spare));
-        backup.iter().try_for_each(|(name, old)| self.replace(name, old))?;
+        let backup = names
+            .find(|name| !self.path.join(name).exists())
+            .zip(old.filter(|_| !is_spare));
+        backup
+            .iter()
+            .try_for_each(|(name, old)| self.replace(name, old))?;
         self.replace(name, text.as_bytes())?;
         Ok(backup.map(|(name, _)| name))
     }
@@ -204,14 +272,16 @@ impl Folder {
     /// Writes a file so that it is never seen half-written.
     pub(crate) fn replace(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
         let (draft, path) = (self.path.join(".draft"), self.path.join(name));
-        let written =
-            File::create(&draft).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
-        written.and_then(|()| fs::rename(&draft, &path)).map_err(cannot("write", &path))
+        let written = File::create(&draft)
+            .and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+        written
+            .and_then(|()| fs::rename(&draft, &path))
+            .map_err(cannot("write", &path))
     }
 
     fn save_manifest(&self) -> Result<(), Error> {
-        let json =
-            serde_json::to_string_pretty(&self.manifest).map_err(|error| Error::Other(error.to_string()))?;
+        let json = serde_json::to_string_pretty(&self.manifest)
+            .map_err(|error| Error::Other(error.to_string()))?;
         self.update(MANIFEST, &(json + "\n"), true).map(drop)
     }
 
@@ -223,10 +293,15 @@ impl Folder {
 
     /// A warning if the runs come from different versions of lpsat or kinds of machine.
     pub(crate) fn mixed_origins(&self) -> Option<&'static str> {
-        let differ = |pair: &[Origin]| pair[0].version != pair[1].version || pair[0].machine != pair[1].machine;
-        let warning =
-            "The runs come from different versions of lpsat or kinds of machine, so times may not compare.";
-        self.manifest.origins.windows(2).any(differ).then_some(warning)
+        let differ = |pair: &[Origin]| {
+            pair[0].version != pair[1].version || pair[0].machine != pair[1].machine
+        };
+        let warning = "The runs come from different versions of lpsat or kinds of machine, so times may not compare.";
+        self.manifest
+            .origins
+            .windows(2)
+            .any(differ)
+            .then_some(warning)
     }
 
     /// The name of a run of the spec that the folder was opened with.
@@ -234,7 +309,11 @@ impl Folder {
         let problem = self.manifest.problems.get_index_of(problem);
         let positions = problem.zip(self.manifest.configurations.get_index_of(configuration));
         let (problem, configuration) = positions.expect("the manifest has all of the spec");
-        RunId { problem, configuration, seed }
+        RunId {
+            problem,
+            configuration,
+            seed,
+        }
     }
 
     pub(crate) fn get(&self, id: RunId) -> Option<&Measurement> {
@@ -242,9 +321,17 @@ impl Folder {
     }
 
     /// The runs so far of one problem in one configuration.
-    pub(crate) fn cell(&self, spec: &Spec, problem: &str, configuration: &str) -> Vec<&Measurement> {
+    pub(crate) fn cell(
+        &self,
+        spec: &Spec,
+        problem: &str,
+        configuration: &str,
+    ) -> Vec<&Measurement> {
         let id = self.id(problem, configuration, 0);
-        spec.seeds.iter().filter_map(|seed| self.get(RunId { seed: *seed, ..id })).collect()
+        spec.seeds
+            .iter()
+            .filter_map(|seed| self.get(RunId { seed: *seed, ..id }))
+            .collect()
     }
 
     /// Adds the runs that are new, in one write.
@@ -258,9 +345,13 @@ impl Folder {
             });
         }
         let path = self.path.join(RUNS);
-        let written =
-            OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(text.as_bytes()));
-        written.map(|()| self.runs.len() - before).map_err(cannot("write", &path))
+        let written = OpenOptions::new()
+            .append(true)
+            .open(&path)
+            .and_then(|mut file| file.write_all(text.as_bytes()));
+        written
+            .map(|()| self.runs.len() - before)
+            .map_err(cannot("write", &path))
     }
 
     /// Adds the runs of another folder of the same experiment. Gives the number that were new.
@@ -268,27 +359,46 @@ impl Folder {
         let theirs = Manifest::read(other)?;
         let (runs, _) = theirs.read_runs(other)?;
         let mut joined = self.manifest.clone();
-        joined
-            .absorb(&theirs)
-            .map_err(|reason| Error::Other(format!("cannot merge {}: {reason}", other.display())))?;
+        joined.absorb(&theirs).map_err(|reason| {
+            Error::Other(format!("cannot merge {}: {reason}", other.display()))
+        })?;
         self.manifest = joined;
         self.save_manifest()?;
         let Names([problems, configurations]) = theirs.names();
-        let renamed = |id: RunId| self.id(problems[id.problem], configurations[id.configuration], id.seed);
-        self.append(runs.into_iter().map(|(id, measurement)| (renamed(id), measurement)).collect())
+        let renamed = |id: RunId| {
+            self.id(
+                problems[id.problem],
+                configurations[id.configuration],
+                id.seed,
+            )
+        };
+        self.append(
+            runs.into_iter()
+                .map(|(id, measurement)| (renamed(id), measurement))
+                .collect(),
+        )
     }
 }
 
 /// The system frees the lock however the process ends.
 fn lock(folder: &Path, note: &dyn Fn(String)) -> io::Result<File> {
-    let file = OpenOptions::new().append(true).create(true).open(folder.join(".lock"))?;
+    let file = OpenOptions::new()
+        .append(true)
+        .create(true)
+        .open(folder.join(".lock"))?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => {
-            note(format!("waiting for the other runner that has {}", folder.display()));
+            note(format!(
+                "waiting for the other runner that has {}",
+                folder.display()
+            ));
             file.lock()?;
         }
         Err(TryLockError::Error(error)) if error.kind() == io::ErrorKind::Unsupported => {
-            note(format!("{} cannot be locked, so start no second runner on it", folder.display()));
+            note(format!(
+                "{} cannot be locked, so start no second runner on it",
+                folder.display()
+            ));
         }
         result => result?,
     }

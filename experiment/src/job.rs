@@ -16,7 +16,11 @@ pub(crate) enum Format {
     Lcnf,
     Smt2,
     Cnf,
-    Pddl { domain: PathBuf, steps: Option<usize>, shortest: bool },
+    Pddl {
+        domain: PathBuf,
+        steps: Option<usize>,
+        shortest: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,9 +60,21 @@ pub(crate) struct Search {
 
 impl Default for Search {
     fn default() -> Search {
-        let Strategy { restarts, forget, noise, trigger_bias } = Strategy::default();
+        let Strategy {
+            restarts,
+            forget,
+            noise,
+            trigger_bias,
+        } = Strategy::default();
         let restarts = restarts.to_string();
-        Search { solver: Solver::default(), learning: LearningName::default(), restarts, forget, noise, trigger_bias }
+        Search {
+            solver: Solver::default(),
+            learning: LearningName::default(),
+            restarts,
+            forget,
+            noise,
+            trigger_bias,
+        }
     }
 }
 
@@ -126,7 +142,11 @@ impl Outcome {
     }
 
     pub(crate) fn of_stop(stop: Stop) -> Outcome {
-        if stop == Stop::Conflicts { Outcome::Conflicts } else { Outcome::Timeout }
+        if stop == Stop::Conflicts {
+            Outcome::Conflicts
+        } else {
+            Outcome::Timeout
+        }
     }
 }
 
@@ -159,8 +179,19 @@ impl Measurement {
     }
 
     pub(crate) fn failure(outcome: Outcome, time: Duration, detail: &str) -> Measurement {
-        let detail: String = detail.trim().lines().take(2).collect::<Vec<&str>>().join(" ").chars().take(300).collect();
-        Measurement { detail, ..Measurement::new(outcome, time, &Stats::default()) }
+        let detail: String = detail
+            .trim()
+            .lines()
+            .take(2)
+            .collect::<Vec<&str>>()
+            .join(" ")
+            .chars()
+            .take(300)
+            .collect();
+        Measurement {
+            detail,
+            ..Measurement::new(outcome, time, &Stats::default())
+        }
     }
 }
 
@@ -189,42 +220,73 @@ impl Job {
         let mut start = || {
             on_start();
             let now = Instant::now();
-            (now, Limits { deadline: Some(now + self.timeout()), conflicts: self.budget.conflicts, ..limits.clone() })
+            (
+                now,
+                Limits {
+                    deadline: Some(now + self.timeout()),
+                    conflicts: self.budget.conflicts,
+                    ..limits.clone()
+                },
+            )
         };
         let result = self.read_and_solve(&mut start);
-        result.unwrap_or_else(|error| Measurement::failure(Outcome::Error, Duration::ZERO, &error.to_string()))
+        result.unwrap_or_else(|error| {
+            Measurement::failure(Outcome::Error, Duration::ZERO, &error.to_string())
+        })
     }
 
     fn options(&self) -> Result<Options, Error> {
-        let Search { forget, noise, trigger_bias, .. } = self.search;
+        let Search {
+            forget,
+            noise,
+            trigger_bias,
+            ..
+        } = self.search;
         let learning = match self.search.learning {
             LearningName::None => Learning::None,
             LearningName::Global => Learning::Global,
             LearningName::Minimal => Learning::Minimal,
         };
-        let restarts: Restarts =
-            self.search.restarts.parse().map_err(|reason: &str| Error::Other(reason.to_owned()))?;
+        let restarts: Restarts = self
+            .search
+            .restarts
+            .parse()
+            .map_err(|reason: &str| Error::Other(reason.to_owned()))?;
         Ok(Options {
             seed: self.seed,
             learning,
-            strategy: Strategy { restarts, forget, noise, trigger_bias },
+            strategy: Strategy {
+                restarts,
+                forget,
+                noise,
+                trigger_bias,
+            },
             // As in the planner.
             one_way: matches!(self.problem.format, Format::Pddl { .. }),
             ..Options::default()
         })
     }
 
-    fn read_and_solve(&self, start: &mut dyn FnMut() -> (Instant, Limits)) -> Result<Measurement, Error> {
+    fn read_and_solve(
+        &self,
+        start: &mut dyn FnMut() -> (Instant, Limits),
+    ) -> Result<Measurement, Error> {
         let source = read_source(&self.problem.file)?;
         let problem = match &self.problem.format {
             Format::Lcnf => text::read(&source)?,
             Format::Cnf => dimacs::read(&source)?,
             Format::Smt2 => lpsat_smtlib::load_problem(&source)?,
-            Format::Pddl { domain, steps, shortest } => {
+            Format::Pddl {
+                domain,
+                steps,
+                shortest,
+            } => {
                 let pddl = Pddl::read(read_source(domain)?, source)?;
                 match (steps, self.search.solver) {
                     (Some(steps), _) => {
-                        Compiler::new(&pddl, Semantics::Sequential)?.compile(Encoding::Steps, *steps)?.problem
+                        Compiler::new(&pddl, Semantics::Sequential)?
+                            .compile(Encoding::Steps, *steps)?
+                            .problem
                     }
                     (None, Solver::Lpsat) => return self.plan(&pddl, *shortest, start()),
                     (None, Solver::Varisat) => return self.plan_offline(&pddl, start()),
@@ -240,33 +302,63 @@ impl Job {
         let mut solver = lpsat_engine::Solver::new(problem, &self.options()?);
         let outcome = solver.solve(&[], &limits);
         let first = conclude(solver.problem(), &outcome, started, &solver.stats());
-        let (lpsat_engine::Outcome::Sat(model), true) = (outcome, solver.problem().has_wishes()) else {
+        let (lpsat_engine::Outcome::Sat(model), true) = (outcome, solver.problem().has_wishes())
+        else {
             return Ok(first);
         };
         // An optimisation is finished when its optimum is proved.
         let costs = lpsat_engine::costs_of(solver.problem_mut());
         let is_proved =
-            lpsat_engine::minimize(&mut solver, &costs, &[], model, &limits, &mut |_| {}).optima.len() == costs.len();
-        let outcome =
-            if is_proved { Outcome::Sat } else { Outcome::of_stop(limits.reached().unwrap_or(Stop::Conflicts)) };
-        Ok(Measurement::new(outcome, started.elapsed(), &solver.stats()))
+            lpsat_engine::minimize(&mut solver, &costs, &[], model, &limits, &mut |_| {})
+                .optima
+                .len()
+                == costs.len();
+        let outcome = if is_proved {
+            Outcome::Sat
+        } else {
+            Outcome::of_stop(limits.reached().unwrap_or(Stop::Conflicts))
+        };
+        Ok(Measurement::new(
+            outcome,
+            started.elapsed(),
+            &solver.stats(),
+        ))
     }
 
-    fn plan(&self, pddl: &Pddl, shortest: bool, (started, limits): (Instant, Limits)) -> Result<Measurement, Error> {
-        let settings = Settings { options: self.options()?, shortest, ..Settings::default() };
+    fn plan(
+        &self,
+        pddl: &Pddl,
+        shortest: bool,
+        (started, limits): (Instant, Limits),
+    ) -> Result<Measurement, Error> {
+        let settings = Settings {
+            options: self.options()?,
+            shortest,
+            ..Settings::default()
+        };
         let mut stats = Stats::default();
-        let answer = lpsat_planner::plan(pddl, &settings, &limits, &mut |now, _| stats = now.stats)?;
+        let answer =
+            lpsat_planner::plan(pddl, &settings, &limits, &mut |now, _| stats = now.stats)?;
         let (outcome, detail) = match answer {
-            Answer::Plan(solution) => (Outcome::Sat, format!("{} steps", solution.plan.steps.len())),
+            Answer::Plan(solution) => {
+                (Outcome::Sat, format!("{} steps", solution.plan.steps.len()))
+            }
             Answer::Impossible(reason) => (Outcome::Unsat, reason.to_string()),
             Answer::Stopped(stop) => (Outcome::of_stop(stop), String::new()),
             Answer::OutOfSteps => (Outcome::Memory, "the encoding grew too large".to_owned()),
         };
-        Ok(Measurement { detail, ..Measurement::new(outcome, started.elapsed(), &stats) })
+        Ok(Measurement {
+            detail,
+            ..Measurement::new(outcome, started.elapsed(), &stats)
+        })
     }
 
     /// The baseline is not incremental, so it compiles each horizon anew.
-    fn plan_offline(&self, pddl: &Pddl, (started, limits): (Instant, Limits)) -> Result<Measurement, Error> {
+    fn plan_offline(
+        &self,
+        pddl: &Pddl,
+        (started, limits): (Instant, Limits),
+    ) -> Result<Measurement, Error> {
         let compiler = Compiler::new(pddl, Semantics::Sequential)?;
         let mut stats = Stats::default();
         let mut steps = 0;
@@ -280,9 +372,16 @@ impl Job {
     }
 }
 
-fn conclude(problem: &Problem, outcome: &lpsat_engine::Outcome, started: Instant, stats: &Stats) -> Measurement {
+fn conclude(
+    problem: &Problem,
+    outcome: &lpsat_engine::Outcome,
+    started: Instant,
+    stats: &Stats,
+) -> Measurement {
     let time = started.elapsed();
-    let check = |model: &Model| lpsat_checker::check_model(problem, model).expect("a bug in lpsat: the model is wrong");
+    let check = |model: &Model| {
+        lpsat_checker::check_model(problem, model).expect("a bug in lpsat: the model is wrong")
+    };
     let outcome = match outcome {
         lpsat_engine::Outcome::Sat(model) => {
             check(model);

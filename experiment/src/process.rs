@@ -42,15 +42,29 @@ fn collect(mut stream: impl Read + Send + 'static) -> Receiver<String> {
 }
 
 /// Gives `None` if `interrupt` is set, since the process may then have ended early.
-fn supervise(mut command: Command, input: &str, limit: Duration, interrupt: &AtomicBool) -> io::Result<Option<Ending>> {
+fn supervise(
+    mut command: Command,
+    input: &str,
+    limit: Duration,
+    interrupt: &AtomicBool,
+) -> io::Result<Option<Ending>> {
     let start = Instant::now();
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-    let (Some(out), Some(err)) = (child.stdout.take().map(collect), child.stderr.take().map(collect)) else {
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    let (Some(out), Some(err)) = (
+        child.stdout.take().map(collect),
+        child.stderr.take().map(collect),
+    ) else {
         unreachable!("both were piped");
     };
     // A worker ends when this pipe closes, so none outlives a runner that was killed.
     let mut lifeline = child.stdin.take().filter(|_| !input.is_empty());
-    _ = lifeline.as_mut().map(|pipe| pipe.write_all(input.as_bytes()));
+    _ = lifeline
+        .as_mut()
+        .map(|pipe| pipe.write_all(input.as_bytes()));
     let mut output = None;
     let status = loop {
         if start.elapsed() >= limit || interrupt.load(Ordering::Relaxed) {
@@ -68,7 +82,12 @@ fn supervise(mut command: Command, input: &str, limit: Duration, interrupt: &Ato
     };
     let time = start.elapsed();
     let rest = |stream: &Receiver<String>| stream.recv_timeout(25 * POLL).unwrap_or_default();
-    let ending = Ending { status, time, out: output.unwrap_or_else(|| rest(&out)), err: rest(&err) };
+    let ending = Ending {
+        status,
+        time,
+        out: output.unwrap_or_else(|| rest(&out)),
+        err: rest(&err),
+    };
     if !status.is_some_and(|status| status.success()) {
         // A signal to the whole group may reach the child first.
         thread::sleep(POLL);
@@ -81,21 +100,35 @@ impl Ending {
         match self.status {
             None => Measurement::new(Outcome::Timeout, timeout, &Stats::default()),
             Some(status) => {
-                let outcome = if status.code().is_some() { Outcome::Error } else { Outcome::Crash };
-                Measurement::failure(outcome, self.time, &format!("{status}: {} {}", self.err.trim(), self.out.trim()))
+                let outcome = if status.code().is_some() {
+                    Outcome::Error
+                } else {
+                    Outcome::Crash
+                };
+                Measurement::failure(
+                    outcome,
+                    self.time,
+                    &format!("{status}: {} {}", self.err.trim(), self.out.trim()),
+                )
             }
         }
     }
 }
 
 /// Has the lpsat binary at `program` do a job.
-pub(crate) fn run_worker(program: &Path, job: &Job, interrupt: &AtomicBool) -> Result<Option<Measurement>, Error> {
+pub(crate) fn run_worker(
+    program: &Path,
+    job: &Job,
+    interrupt: &AtomicBool,
+) -> Result<Option<Measurement>, Error> {
     let mut command = Command::new(program);
     command.arg("worker");
     let line = serde_json::to_string(job).map_err(|error| Error::Other(error.to_string()))? + "\n";
-    let ending =
-        supervise(command, &line, 2 * job.timeout() + MARGIN, interrupt).map_err(cannot("run", program))?;
-    Ok(ending.map(|ending| serde_json::from_str(&ending.out).unwrap_or_else(|_| ending.without_result(job.timeout()))))
+    let ending = supervise(command, &line, 2 * job.timeout() + MARGIN, interrupt)
+        .map_err(cannot("run", program))?;
+    Ok(ending.map(|ending| {
+        serde_json::from_str(&ending.out).unwrap_or_else(|_| ending.without_result(job.timeout()))
+    }))
 }
 
 /// Runs another solver. Its verdict is the first line of its output that is one.
@@ -106,9 +139,19 @@ pub(crate) fn run_command(
     timeout: Duration,
     interrupt: &AtomicBool,
 ) -> Result<Option<Measurement>, Error> {
-    let domain = if let Format::Pddl { domain, .. } = &problem.format { domain } else { Path::new("") };
-    let fill = |piece: &str| piece.replace("{seed}", &seed.to_string()).replace("{domain}", &domain.to_string_lossy());
-    let arguments = words[1..].iter().map(|word| word.split("{}").map(fill).collect::<Vec<String>>());
+    let domain = if let Format::Pddl { domain, .. } = &problem.format {
+        domain
+    } else {
+        Path::new("")
+    };
+    let fill = |piece: &str| {
+        piece
+            .replace("{seed}", &seed.to_string())
+            .replace("{domain}", &domain.to_string_lossy())
+    };
+    let arguments = words[1..]
+        .iter()
+        .map(|word| word.split("{}").map(fill).collect::<Vec<String>>());
     let mut command = Command::new(&words[0]);
     command.args(arguments.map(|pieces| pieces.join(&problem.file.to_string_lossy())));
     let ending =
@@ -118,8 +161,13 @@ pub(crate) fn run_command(
         "unsat" | "s UNSATISFIABLE" => Some(Outcome::Unsat),
         _ => None,
     };
-    Ok(ending.map(|ending| match ending.status.and_then(|_| ending.out.lines().find_map(verdict)) {
-        Some(outcome) => Measurement::new(outcome, ending.time, &Stats::default()),
-        None => ending.without_result(timeout),
+    Ok(ending.map(|ending| {
+        match ending
+            .status
+            .and_then(|_| ending.out.lines().find_map(verdict))
+        {
+            Some(outcome) => Measurement::new(outcome, ending.time, &Stats::default()),
+            None => ending.without_result(timeout),
+        }
     }))
 }

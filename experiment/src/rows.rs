@@ -36,10 +36,14 @@ pub(crate) struct Names<'a>(pub(crate) [Vec<&'a str>; 2]);
 
 /// A text as a cell that stays on one line, and that no spreadsheet takes for a formula, a number or a date.
 fn cell(text: &str) -> String {
-    const MONTHS_AND_TRUTHS: [&str; 14] =
-        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec", "tru", "fal"];
+    const MONTHS_AND_TRUTHS: [&str; 14] = [
+        "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec", "tru",
+        "fal",
+    ];
     let is_risky: bool = text.starts_with(|first: char| !first.is_alphabetic())
-        || text.get(..3).is_some_and(|start| MONTHS_AND_TRUTHS.contains(&&*start.to_ascii_lowercase()));
+        || text
+            .get(..3)
+            .is_some_and(|start| MONTHS_AND_TRUTHS.contains(&&*start.to_ascii_lowercase()));
     let mut cell = String::from(if is_risky { "'" } else { "" });
     for character in text.chars() {
         if character.is_control() || character == '\\' {
@@ -52,7 +56,11 @@ fn cell(text: &str) -> String {
 }
 
 fn quoted(cell: String) -> String {
-    if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
+    if cell.contains([',', ';', '"']) {
+        format!("\"{}\"", cell.replace('"', "\"\""))
+    } else {
+        cell
+    }
 }
 
 pub(crate) fn header() -> String {
@@ -61,12 +69,23 @@ pub(crate) fn header() -> String {
 
 /// Makes the detail of a new measurement fit for [`line`]. One that was read already is.
 pub(crate) fn with_safe_detail(measurement: Measurement) -> Measurement {
-    Measurement { detail: cell(measurement.detail.trim()), ..measurement }
+    Measurement {
+        detail: cell(measurement.detail.trim()),
+        ..measurement
+    }
 }
 
 pub(crate) fn line(id: RunId, measurement: &Measurement, names: &Names<'_>) -> String {
-    let Measurement { outcome, seconds, conflicts, theory_conflicts, mean_conflict_set, pivots, restarts, detail } =
-        measurement;
+    let Measurement {
+        outcome,
+        seconds,
+        conflicts,
+        theory_conflicts,
+        mean_conflict_set,
+        pivots,
+        restarts,
+        detail,
+    } = measurement;
     format!(
         "{},{},{},{seconds},{conflicts},{theory_conflicts},{mean_conflict_set},{pivots},{restarts},{},{}\n",
         quoted(cell(names.0[0][id.problem])),
@@ -79,10 +98,16 @@ pub(crate) fn line(id: RunId, measurement: &Measurement, names: &Names<'_>) -> S
 
 /// Where each column is, if `line` is the header with this delimiter.
 fn layout(line: &str, delimiter: u8) -> Option<Vec<usize>> {
-    let titles: Vec<&str> =
-        line.split(char::from(delimiter)).map(|title| title.trim().trim_matches('"').trim()).collect();
-    let is = |title: &str, column: &str| title.replace([' ', '-'], "_").eq_ignore_ascii_case(column);
-    COLUMNS.iter().map(|column| titles.iter().position(|title| is(title, column))).collect()
+    let titles: Vec<&str> = line
+        .split(char::from(delimiter))
+        .map(|title| title.trim().trim_matches('"').trim())
+        .collect();
+    let is =
+        |title: &str, column: &str| title.replace([' ', '-'], "_").eq_ignore_ascii_case(column);
+    COLUMNS
+        .iter()
+        .map(|column| titles.iter().position(|title| is(title, column)))
+        .collect()
 }
 
 /// The runs in a text. A last line that was cut off is left out.
@@ -90,21 +115,36 @@ pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
     let mut start = 0;
     let found = text.split_inclusive('\n').find_map(|line| {
         start += line.len();
-        b",;\t|".iter().find_map(|delimiter| Some((*delimiter, layout(line, *delimiter)?)))
+        b",;\t|"
+            .iter()
+            .find_map(|delimiter| Some((*delimiter, layout(line, *delimiter)?)))
     });
     let Some((delimiter, layout)) = found else {
-        let mistake =
-            Mistake::new(Span::at(0), format!("expected a header with the columns {}", COLUMNS.join(", ")));
-        return if header().starts_with(text.trim_end()) { Ok(Vec::new()) } else { Err(mistake) };
+        let mistake = Mistake::new(
+            Span::at(0),
+            format!("expected a header with the columns {}", COLUMNS.join(", ")),
+        );
+        return if header().starts_with(text.trim_end()) {
+            Ok(Vec::new())
+        } else {
+            Err(mistake)
+        };
     };
-    let reader = RowReader { layout, positions: names.0.each_ref().map(|names| spellings(names)) };
+    let reader = RowReader {
+        layout,
+        positions: names.0.each_ref().map(|names| spellings(names)),
+    };
     let mut builder = ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All);
+    builder
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .trim(csv::Trim::All);
     let mut runs = Vec::new();
     for record in builder.from_reader(&text.as_bytes()[start..]).records() {
-        let record =
-            record.map_err(|error| Mistake::new(Span::at(start), error.to_string()))?;
-        let rest = text[start + record.position().map_or(0, |at| at.byte() as usize)..].trim_start_matches('\n');
+        let record = record.map_err(|error| Mistake::new(Span::at(start), error.to_string()))?;
+        let rest = text[start + record.position().map_or(0, |at| at.byte() as usize)..]
+            .trim_start_matches('\n');
         match reader.read(&record) {
             _ if record.iter().all(str::is_empty) => {}
             Ok(run) => runs.push(run),
@@ -117,9 +157,19 @@ pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
 
 /// The position of each name by its cell, which a spreadsheet may have saved without the apostrophe.
 fn spellings(names: &[&str]) -> FxHashMap<String, usize> {
-    let bare =
-        names.iter().zip(0..).map(|(name, position)| (cell(name).trim_start_matches('\'').trim().to_owned(), position));
-    bare.chain(names.iter().zip(0..).map(|(name, position)| (cell(name).trim().to_owned(), position))).collect()
+    let bare = names.iter().zip(0..).map(|(name, position)| {
+        (
+            cell(name).trim_start_matches('\'').trim().to_owned(),
+            position,
+        )
+    });
+    bare.chain(
+        names
+            .iter()
+            .zip(0..)
+            .map(|(name, position)| (cell(name).trim().to_owned(), position)),
+    )
+    .collect()
 }
 
 struct RowReader {
@@ -134,13 +184,21 @@ impl RowReader {
 
     fn outcome(&self, record: &StringRecord) -> Result<Outcome, String> {
         let text = self.field(record, 10);
-        let known = Outcome::NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
-        known.map(|(_, outcome)| *outcome).ok_or_else(|| format!("`{text}` is not an outcome"))
+        let known = Outcome::NAMES
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(text));
+        known
+            .map(|(_, outcome)| *outcome)
+            .ok_or_else(|| format!("`{text}` is not an outcome"))
     }
 
     fn read(&self, record: &StringRecord) -> Result<(RunId, Measurement), String> {
         let bad = |column: usize, expected: &str| {
-            format!("`{}` in the column `{}` is not {expected}", self.field(record, column), COLUMNS[column])
+            format!(
+                "`{}` in the column `{}` is not {expected}",
+                self.field(record, column),
+                COLUMNS[column]
+            )
         };
         let position = |column: usize| {
             self.positions[column]
@@ -149,15 +207,25 @@ impl RowReader {
                 .ok_or_else(|| bad(column, "of this experiment"))
         };
         let number = |column: usize| {
-            let value: Option<f64> = self.field(record, column).replacen(',', ".", 1).parse().ok();
-            value.filter(|value| value.is_finite() && *value >= 0.0).ok_or_else(|| bad(column, "a number"))
+            let value: Option<f64> = self
+                .field(record, column)
+                .replacen(',', ".", 1)
+                .parse()
+                .ok();
+            value
+                .filter(|value| value.is_finite() && *value >= 0.0)
+                .ok_or_else(|| bad(column, "a number"))
         };
         // In `1,000` the comma may separate thousands, so only one or two zeros may follow it.
         let count = |column: usize| {
             let text = self.field(record, column);
-            let whole =
-                [".0", ",0", ".00", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros));
-            whole.unwrap_or(text).parse::<u64>().map_err(|_| bad(column, "a whole number without separators"))
+            let whole = [".0", ",0", ".00", ",00"]
+                .iter()
+                .find_map(|zeros| text.strip_suffix(zeros));
+            whole
+                .unwrap_or(text)
+                .parse::<u64>()
+                .map_err(|_| bad(column, "a whole number without separators"))
         };
         let seed: u32 = count(2)?.try_into().map_err(|_| bad(2, "a seed"))?;
         let measurement = Measurement {
@@ -170,6 +238,13 @@ impl RowReader {
             restarts: count(8)?,
             detail: self.field(record, 9).replace('\n', " "),
         };
-        Ok((RunId { problem: position(0)?, configuration: position(1)?, seed }, measurement))
+        Ok((
+            RunId {
+                problem: position(0)?,
+                configuration: position(1)?,
+                seed,
+            },
+            measurement,
+        ))
     }
 }

@@ -56,7 +56,9 @@ struct Run<'a> {
 
 impl Spec {
     pub(crate) fn has_tuning(&self) -> bool {
-        self.configurations.values().any(|method| matches!(method, Method::Tuned { .. }))
+        self.configurations
+            .values()
+            .any(|method| matches!(method, Method::Tuned { .. }))
     }
 
     /// Seed by seed, so that an experiment that is cut short has about as many runs of everything.
@@ -68,11 +70,19 @@ impl Spec {
                 for (offset, (configuration, method)) in self.configurations.iter().enumerate() {
                     // A tuned run needs the other runs of its problem. Otherwise each cell goes round the shards.
                     let cell = position * self.configurations.len() + offset;
-                    let slice =
-                        if has_tuning { position } else { cell * self.seeds.len() + round } % shard.count;
+                    let slice = if has_tuning {
+                        position
+                    } else {
+                        cell * self.seeds.len() + round
+                    } % shard.count;
                     let id = folder.id(name, configuration, *seed);
                     if slice + 1 == shard.number && folder.get(id).is_none() {
-                        runs.push(Run { id, name, problem, method });
+                        runs.push(Run {
+                            id,
+                            name,
+                            problem,
+                            method,
+                        });
                     }
                 }
             }
@@ -100,13 +110,18 @@ pub fn run_missing(
     }
     report(0, total);
     let shared = Mutex::new((folder, 0));
-    let (tuned, plain): (Vec<Run<'_>>, Vec<Run<'_>>) =
-        runs.into_iter().partition(|run| matches!(run.method, Method::Tuned { .. }));
+    let (tuned, plain): (Vec<Run<'_>>, Vec<Run<'_>>) = runs
+        .into_iter()
+        .partition(|run| matches!(run.method, Method::Tuned { .. }));
     for phase in [plain, tuned] {
         let queue = Mutex::new(phase.iter());
         let work = || -> Result<(), Error> {
-            while let Some(run) = { lock(&queue).next() }.filter(|_| !interrupt.load(Ordering::Relaxed)) {
-                let Some(measurement) = execute(run, spec, &shared, schedule, interrupt)? else { break };
+            while let Some(run) =
+                { lock(&queue).next() }.filter(|_| !interrupt.load(Ordering::Relaxed))
+            {
+                let Some(measurement) = execute(run, spec, &shared, schedule, interrupt)? else {
+                    break;
+                };
                 let (folder, done): &mut (&mut Folder, usize) = &mut lock(&shared);
                 *done += folder.append(vec![(run.id, rows::with_safe_detail(measurement))])?;
                 report(*done, total);
@@ -115,10 +130,14 @@ pub fn run_missing(
         };
         let work_or_stop_all = || work().inspect_err(|_| interrupt.store(true, Ordering::Relaxed));
         thread::scope(|scope| {
-            let threads: Vec<_> = (0..schedule.jobs.min(phase.len())).map(|_| scope.spawn(work_or_stop_all)).collect();
-            threads
-                .into_iter()
-                .try_for_each(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            let threads: Vec<_> = (0..schedule.jobs.min(phase.len()))
+                .map(|_| scope.spawn(work_or_stop_all))
+                .collect();
+            threads.into_iter().try_for_each(|thread| {
+                thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
         })?;
     }
     Ok(())
@@ -135,22 +154,39 @@ fn execute(
     let work = |search: Search, seed: u64| {
         process::run_worker(
             &schedule.program,
-            &Job { problem: run.problem.clone(), search, seed, budget: spec.budget },
+            &Job {
+                problem: run.problem.clone(),
+                search,
+                seed,
+                budget: spec.budget,
+            },
             interrupt,
         )
     };
     match run.method {
         Method::Own(search) => work(search.clone(), seed),
-        Method::Command(words) => {
-            process::run_command(words, run.problem, seed, Duration::from_secs_f64(spec.budget.timeout), interrupt)
-        }
+        Method::Command(words) => process::run_command(
+            words,
+            run.problem,
+            seed,
+            Duration::from_secs_f64(spec.budget.timeout),
+            interrupt,
+        ),
         Method::Tuned { from, search } => {
             let best =
                 Survival::of_conflicts(&lock(shared).0.cell(spec, run.name, from)).best_cutoff();
             let restarts = best.map_or("none".to_owned(), |(cutoff, _)| format!("fixed:{cutoff}"));
-            let measurement =
-                work(Search { restarts: restarts.clone(), ..search.clone() }, seed + FRESH_SEEDS)?;
-            Ok(measurement.map(|old| Measurement { detail: format!("{restarts} {}", old.detail), ..old }))
+            let measurement = work(
+                Search {
+                    restarts: restarts.clone(),
+                    ..search.clone()
+                },
+                seed + FRESH_SEEDS,
+            )?;
+            Ok(measurement.map(|old| Measurement {
+                detail: format!("{restarts} {}", old.detail),
+                ..old
+            }))
         }
     }
 }

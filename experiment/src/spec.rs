@@ -33,7 +33,10 @@ struct RawSpec {
 }
 
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a number of seeds, or a list of seeds below 2^32")]
+#[serde(
+    untagged,
+    expecting = "expected a number of seeds, or a list of seeds below 2^32"
+)]
 enum RawSeeds {
     Count(u32),
     List(Vec<u32>),
@@ -92,34 +95,60 @@ fn interpret(source: &Source, path: &Path) -> Result<Spec, Mistake> {
     let raw: RawSpec = toml::from_str(source.text()).map_err(|error| {
         let Range { start, end } = error.span().unwrap_or_default();
         let span = source.text().get(start..end).map(|_| Span { start, end });
-        Mistake::new(span.unwrap_or_default(), error.message().replace("unknown field", "unknown key"))
+        Mistake::new(
+            span.unwrap_or_default(),
+            error.message().replace("unknown field", "unknown key"),
+        )
     })?;
     if let Some(format) = raw.format.filter(|format| *format.get_ref() != FORMAT) {
-        return Err(at(&format, format!("this version of lpsat reads specs of format {FORMAT}")));
+        return Err(at(
+            &format,
+            format!("this version of lpsat reads specs of format {FORMAT}"),
+        ));
     }
-    if let Some(timeout) =
-        raw.timeout.as_ref().filter(|time| !(*time.get_ref() > 0.0 && *time.get_ref() <= MAX_TIMEOUT))
+    if let Some(timeout) = raw
+        .timeout
+        .as_ref()
+        .filter(|time| !(*time.get_ref() > 0.0 && *time.get_ref() <= MAX_TIMEOUT))
     {
-        return Err(at(timeout, format!("expected a number of seconds above 0 and at most {MAX_TIMEOUT}")));
+        return Err(at(
+            timeout,
+            format!("expected a number of seconds above 0 and at most {MAX_TIMEOUT}"),
+        ));
     }
     let mut problems = IndexMap::new();
     let base = path.parent().unwrap_or(Path::new(""));
-    raw.problem.iter().try_for_each(|problem| add_problems(problem, base, &mut problems))?;
+    raw.problem
+        .iter()
+        .try_for_each(|problem| add_problems(problem, base, &mut problems))?;
     if problems.is_empty() {
         return Err(Mistake::new(Span::at(0), "the spec has no `[[problem]]`"));
     }
     let mut configurations = IndexMap::new();
     for configuration in &raw.configuration {
         let method = method(configuration, &configurations)?;
-        insert_new(&mut configurations, configuration.name.get_ref(), method, &configuration.name, "configuration")?;
+        insert_new(
+            &mut configurations,
+            configuration.name.get_ref(),
+            method,
+            &configuration.name,
+            "configuration",
+        )?;
     }
     if configurations.is_empty() {
         configurations.insert("default".to_owned(), Method::Own(Search::default()));
     }
     Ok(Spec {
         source: source.clone(),
-        title: raw.title.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned()),
-        seeds: raw.seeds.map_or(Ok([1].into()), |list| seeds(&list, problems.len() * configurations.len()))?,
+        title: raw.title.unwrap_or_else(|| {
+            path.file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        }),
+        seeds: raw.seeds.map_or(Ok([1].into()), |list| {
+            seeds(&list, problems.len() * configurations.len())
+        })?,
         problems,
         configurations,
         budget: Budget {
@@ -136,13 +165,20 @@ fn seeds(raw: &Spanned<RawSeeds>, runs_per_seed: usize) -> Result<IndexSet<u32>,
         RawSeeds::List(list) => list.len(),
     };
     if !(1..=MAX_RUNS).contains(&count.saturating_mul(runs_per_seed)) {
-        return Err(at(raw, format!("an experiment must have from 1 to {MAX_RUNS} runs")));
+        return Err(at(
+            raw,
+            format!("an experiment must have from 1 to {MAX_RUNS} runs"),
+        ));
     }
     let seeds: IndexSet<u32> = match raw.get_ref() {
         RawSeeds::Count(count) => (1..=*count).collect(),
         RawSeeds::List(list) => list.iter().copied().collect(),
     };
-    if seeds.len() == count { Ok(seeds) } else { Err(at(raw, "a seed is in this list twice")) }
+    if seeds.len() == count {
+        Ok(seeds)
+    } else {
+        Err(at(raw, "a seed is in this list twice"))
+    }
 }
 
 fn insert_new<T>(
@@ -153,10 +189,16 @@ fn insert_new<T>(
     kind: &str,
 ) -> Result<(), Mistake> {
     if name.trim().is_empty() {
-        return Err(at(place, format!("a {kind} needs a name that is not blank")));
+        return Err(at(
+            place,
+            format!("a {kind} needs a name that is not blank"),
+        ));
     }
     match table.insert(name.to_owned(), value) {
-        Some(_) => Err(at(place, format!("there is a second {kind} named `{name}`")).help("give it another `name`")),
+        Some(_) => Err(
+            at(place, format!("there is a second {kind} named `{name}`"))
+                .help("give it another `name`"),
+        ),
         None => Ok(()),
     }
 }
@@ -169,17 +211,24 @@ fn matching_files(pattern: &Spanned<String>, base: &Path) -> Result<Vec<PathBuf>
     }
     let full = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(pattern.get_ref());
     let matches = glob::glob(&full.to_string_lossy()).map_err(|error| at(pattern, error.msg))?;
-    let mut files: Vec<PathBuf> = matches.collect::<Result<_, _>>().map_err(|error| at(pattern, error.to_string()))?;
+    let mut files: Vec<PathBuf> = matches
+        .collect::<Result<_, _>>()
+        .map_err(|error| at(pattern, error.to_string()))?;
     files.retain(|file| file.is_file());
     if files.is_empty() {
         return Err(
-            at(pattern, format!("there is no file `{}`", literal.display())).help("paths start from the spec's folder")
+            at(pattern, format!("there is no file `{}`", literal.display()))
+                .help("paths start from the spec's folder"),
         );
     }
     Ok(files)
 }
 
-fn add_problems(raw: &RawProblem, base: &Path, problems: &mut IndexMap<String, ProblemFiles>) -> Result<(), Mistake> {
+fn add_problems(
+    raw: &RawProblem,
+    base: &Path,
+    problems: &mut IndexMap<String, ProblemFiles>,
+) -> Result<(), Mistake> {
     let domain = match &raw.domain {
         Some(pattern) => match &matching_files(pattern, base)?[..] {
             [only] => Some(only.clone()),
@@ -191,40 +240,76 @@ fn add_problems(raw: &RawProblem, base: &Path, problems: &mut IndexMap<String, P
         None => None,
     };
     if raw.steps.is_some() && raw.shortest {
-        return Err(at(&raw.file, "a problem cannot have both `steps` and `shortest`"));
+        return Err(at(
+            &raw.file,
+            "a problem cannot have both `steps` and `shortest`",
+        ));
     }
     let mut files = matching_files(&raw.file, base)?;
-    let is_domain =
-        |file: &PathBuf| domain.as_ref().is_some_and(|domain| domain.canonicalize().ok() == file.canonicalize().ok());
+    let is_domain = |file: &PathBuf| {
+        domain
+            .as_ref()
+            .is_some_and(|domain| domain.canonicalize().ok() == file.canonicalize().ok())
+    };
     files.retain(|file| !is_domain(file));
     // A name has the part of the path from the first folder with a wildcard on.
-    let parts = Path::new(raw.file.get_ref()).iter().map(|part| part.to_string_lossy());
-    let fixed_depth = parts.take_while(|part| !part.contains(['*', '?', '['])).count();
-    let fixed = base.join(Path::new(raw.file.get_ref()).iter().take(fixed_depth).collect::<PathBuf>());
+    let parts = Path::new(raw.file.get_ref())
+        .iter()
+        .map(|part| part.to_string_lossy());
+    let fixed_depth = parts
+        .take_while(|part| !part.contains(['*', '?', '[']))
+        .count();
+    let fixed = base.join(
+        Path::new(raw.file.get_ref())
+            .iter()
+            .take(fixed_depth)
+            .collect::<PathBuf>(),
+    );
     let count = files.len();
     for file in files {
-        let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let extension = file
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         let format = match (&*extension, &domain) {
-            (_, Some(domain)) => Format::Pddl { domain: domain.clone(), steps: raw.steps, shortest: raw.shortest },
+            (_, Some(domain)) => Format::Pddl {
+                domain: domain.clone(),
+                steps: raw.steps,
+                shortest: raw.shortest,
+            },
             ("lcnf", _) => Format::Lcnf,
             ("smt2", _) => Format::Smt2,
             ("cnf", _) => Format::Cnf,
             _ => {
                 return Err(at(
                     &raw.file,
-                    format!("`{}` needs a `domain`, or to end in .lcnf, .smt2 or .cnf", file.display()),
+                    format!(
+                        "`{}` needs a `domain`, or to end in .lcnf, .smt2 or .cnf",
+                        file.display()
+                    ),
                 ));
             }
         };
-        let relative =
-            plain(&file).strip_prefix(plain(&fixed)).ok().filter(|rest| rest.file_name().is_some());
-        let short = relative.unwrap_or(Path::new(file.file_name().unwrap_or_default())).with_extension("");
+        let relative = plain(&file)
+            .strip_prefix(plain(&fixed))
+            .ok()
+            .filter(|rest| rest.file_name().is_some());
+        let short = relative
+            .unwrap_or(Path::new(file.file_name().unwrap_or_default()))
+            .with_extension("");
         let name = match &raw.name {
             Some(name) if count == 1 => name.get_ref().clone(),
             Some(name) => format!("{}/{}", name.get_ref(), short.display()),
             None => short.display().to_string(),
         };
-        insert_new(problems, &name, ProblemFiles { file, format }, raw.name.as_ref().unwrap_or(&raw.file), "problem")?;
+        insert_new(
+            problems,
+            &name,
+            ProblemFiles { file, format },
+            raw.name.as_ref().unwrap_or(&raw.file),
+            "problem",
+        )?;
     }
     Ok(())
 }
@@ -242,35 +327,69 @@ fn method(raw: &RawConfiguration, earlier: &IndexMap<String, Method>) -> Result<
         || raw.noise.is_some()
         || raw.trigger_bias.is_some();
     if (raw.command.is_some() || raw.solver == Some(Solver::Varisat)) && has_strategy {
-        return Err(at(&raw.name, "only lpsat's own solver takes options of the search"));
+        return Err(at(
+            &raw.name,
+            "only lpsat's own solver takes options of the search",
+        ));
     }
     if let Some(command) = &raw.command {
-        if raw.solver.is_some() || !command.get_ref().iter().skip(1).any(|word| word.contains("{}")) {
-            return Err(at(command, "expected a program and its arguments, with `{}` for the file, and no `solver`"));
+        if raw.solver.is_some()
+            || !command
+                .get_ref()
+                .iter()
+                .skip(1)
+                .any(|word| word.contains("{}"))
+        {
+            return Err(at(
+                command,
+                "expected a program and its arguments, with `{}` for the file, and no `solver`",
+            ));
         }
         return Ok(Method::Command(command.get_ref().clone()));
     }
     let checked = |value: &Option<Spanned<f64>>, check: fn(f64) -> Result<f64, &'static str>| {
-        value.as_ref().map(|value| check(*value.get_ref()).map_err(|reason| at(value, reason))).transpose()
+        value
+            .as_ref()
+            .map(|value| check(*value.get_ref()).map_err(|reason| at(value, reason)))
+            .transpose()
     };
     let default = Search::default();
-    let restarts =
-        raw.restarts.as_ref().map(|text| text.get_ref().parse::<Restarts>().map_err(|reason| at(text, reason)));
+    let restarts = raw.restarts.as_ref().map(|text| {
+        text.get_ref()
+            .parse::<Restarts>()
+            .map_err(|reason| at(text, reason))
+    });
     let search = Search {
         solver: raw.solver.unwrap_or_default(),
         learning: raw.learning.unwrap_or_default(),
         restarts: restarts.transpose()?.unwrap_or_default().to_string(),
         forget: raw.forget.unwrap_or_default(),
         noise: checked(&raw.noise, Strategy::check_noise)?.unwrap_or(default.noise),
-        trigger_bias: checked(&raw.trigger_bias, Strategy::check_bias)?.unwrap_or(default.trigger_bias),
+        trigger_bias: checked(&raw.trigger_bias, Strategy::check_bias)?
+            .unwrap_or(default.trigger_bias),
     };
-    let Some(source) = &raw.tuned_from else { return Ok(Method::Own(search)) };
+    let Some(source) = &raw.tuned_from else {
+        return Ok(Method::Own(search));
+    };
     match (earlier.get(source.get_ref()), &raw.restarts) {
         (_, Some(restarts)) => Err(at(restarts, "`tuned_from` chooses the restarts itself")),
-        (Some(Method::Own(Search { solver: Solver::Lpsat, .. })), _) => {
-            Ok(Method::Tuned { from: source.get_ref().clone(), search })
-        }
-        _ => Err(at(source, "expected the name of an earlier configuration of lpsat that is not tuned")
-            .suggest(nearest_name(source.get_ref(), earlier.keys().map(String::as_str)))),
+        (
+            Some(Method::Own(Search {
+                solver: Solver::Lpsat,
+                ..
+            })),
+            _,
+        ) => Ok(Method::Tuned {
+            from: source.get_ref().clone(),
+            search,
+        }),
+        _ => Err(at(
+            source,
+            "expected the name of an earlier configuration of lpsat that is not tuned",
+        )
+        .suggest(nearest_name(
+            source.get_ref(),
+            earlier.keys().map(String::as_str),
+        ))),
     }
 }

@@ -23,7 +23,9 @@ pub(crate) enum Estimate {
 }
 
 pub(crate) fn times(runs: &[&Measurement]) -> Vec<Sample> {
-    runs.iter().map(|run| (run.seconds, run.outcome.is_verdict())).collect()
+    runs.iter()
+        .map(|run| (run.seconds, run.outcome.is_verdict()))
+        .collect()
 }
 
 impl Survival {
@@ -32,20 +34,29 @@ impl Survival {
         let (mut at_risk, mut share) = (samples.len(), 1.0);
         let mut steps = Vec::new();
         for tied in samples.chunk_by(|a, b| a.0 == b.0) {
-            let finished = tied.iter().filter(|(_, has_finished)| *has_finished).count();
+            let finished = tied
+                .iter()
+                .filter(|(_, has_finished)| *has_finished)
+                .count();
             if finished > 0 {
                 share *= (at_risk - finished) as f64 / at_risk as f64;
                 steps.push((tied[0].0, share));
             }
             at_risk -= tied.len();
         }
-        Survival { steps, longest: samples.last().map_or(0.0, |last| last.0) }
+        Survival {
+            steps,
+            longest: samples.last().map_or(0.0, |last| last.0),
+        }
     }
 
     /// A run's cost is the least cutoff that lets it finish, which is one more than its conflicts.
     pub(crate) fn of_conflicts(runs: &[&Measurement]) -> Survival {
         let sample = |run: &&Measurement| {
-            ((run.conflicts + u64::from(run.outcome.is_verdict())) as f64, run.outcome.is_verdict())
+            (
+                (run.conflicts + u64::from(run.outcome.is_verdict())) as f64,
+                run.outcome.is_verdict(),
+            )
         };
         Survival::new(runs.iter().map(sample).collect())
     }
@@ -53,7 +64,9 @@ impl Survival {
     pub(crate) fn median(&self) -> Estimate {
         const HALF: f64 = 0.5 + 1e-9;
         let step = self.steps.iter().find(|(_, share)| *share <= HALF);
-        step.map_or(Estimate::AtLeast(self.longest), |(cost, _)| Estimate::Value(*cost, None))
+        step.map_or(Estimate::AtLeast(self.longest), |(cost, _)| {
+            Estimate::Value(*cost, None)
+        })
     }
 
     /// For each cutoff that could be best, the expected cost of restarting at it until a run finishes. That is the
@@ -83,7 +96,11 @@ pub(crate) fn mean(samples: &[Sample]) -> Option<Estimate> {
         return Some(Estimate::AtLeast(mean));
     }
     let interval = (samples.len() > 1).then(|| {
-        let variance = samples.iter().map(|(cost, _)| (cost - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let variance = samples
+            .iter()
+            .map(|(cost, _)| (cost - mean).powi(2))
+            .sum::<f64>()
+            / (count - 1.0);
         let margin = student_quantile(samples.len() - 1) * (variance / count).sqrt();
         (mean - margin, mean + margin)
     });
@@ -111,25 +128,46 @@ mod tests {
     #[test]
     fn survival_with_censoring() {
         // Of six at risk, one finishes at 1. One leaves at 2. Of four, one finishes at 3, where another leaves.
-        let survival =
-            Survival::new(vec![(3.0, false), (1.0, true), (2.0, false), (3.0, true), (5.0, true), (9.0, false)]);
+        let survival = Survival::new(vec![
+            (3.0, false),
+            (1.0, true),
+            (2.0, false),
+            (3.0, true),
+            (5.0, true),
+            (9.0, false),
+        ]);
         let expected = [(1.0, 5.0 / 6.0), (3.0, 5.0 / 8.0), (5.0, 5.0 / 16.0)];
         assert!(
             survival.steps.len() == 3
-                && survival.steps.iter().zip(expected).all(|(a, b)| a.0 == b.0 && close(a.1, b.1))
+                && survival
+                    .steps
+                    .iter()
+                    .zip(expected)
+                    .all(|(a, b)| a.0 == b.0 && close(a.1, b.1))
         );
         assert_eq!(survival.median(), Estimate::Value(5.0, None));
-        assert_eq!(Survival::new(vec![(1.0, true), (9.0, false), (9.0, false)]).median(), Estimate::AtLeast(9.0));
+        assert_eq!(
+            Survival::new(vec![(1.0, true), (9.0, false), (9.0, false)]).median(),
+            Estimate::AtLeast(9.0)
+        );
     }
 
     #[test]
     fn a_heavy_tail_has_an_early_best_cutoff() {
         // At 2 an attempt costs 2 and succeeds one time in four. At 3: 11/4 and a half. At 100: 205/4 and three quarters.
-        let survival = Survival::new(vec![(2.0, true), (3.0, true), (100.0, true), (1000.0, false)]);
+        let survival = Survival::new(vec![
+            (2.0, true),
+            (3.0, true),
+            (100.0, true),
+            (1000.0, false),
+        ]);
         let costs: Vec<_> = survival.restart_costs().collect();
         assert!(
             costs.len() == 3
-                && costs.iter().zip([8.0, 5.5, 205.0 / 3.0]).all(|(cost, expected)| close(cost.1, expected))
+                && costs
+                    .iter()
+                    .zip([8.0, 5.5, 205.0 / 3.0])
+                    .all(|(cost, expected)| close(cost.1, expected))
         );
         assert_eq!(survival.best_cutoff().unwrap().0, 3.0);
         assert_eq!(Survival::new(vec![(7.0, false)]).best_cutoff(), None);
@@ -138,12 +176,20 @@ mod tests {
     #[test]
     fn a_mean_has_an_interval_only_without_censoring() {
         // The standard deviation is 2, so the margin is 4.303 · 2 / √3.
-        let Some(Estimate::Value(4.0, Some((low, high)))) = mean(&[(2.0, true), (4.0, true), (6.0, true)]) else {
+        let Some(Estimate::Value(4.0, Some((low, high)))) =
+            mean(&[(2.0, true), (4.0, true), (6.0, true)])
+        else {
             panic!()
         };
         assert!(close(low, -0.969) && close(high, 8.969));
-        assert_eq!(mean(&[(2.0, true), (10.0, false)]), Some(Estimate::AtLeast(6.0)));
-        assert_eq!((mean(&[(2.0, true)]), mean(&[])), (Some(Estimate::Value(2.0, None)), None));
+        assert_eq!(
+            mean(&[(2.0, true), (10.0, false)]),
+            Some(Estimate::AtLeast(6.0))
+        );
+        assert_eq!(
+            (mean(&[(2.0, true)]), mean(&[])),
+            (Some(Estimate::Value(2.0, None)), None)
+        );
         assert!(
             close(student_quantile(7), 2.365)
                 && close(student_quantile(19), 2.093)

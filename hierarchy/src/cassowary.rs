@@ -96,7 +96,11 @@ impl Cassowary {
     }
 
     /// Adds a constraint with the weight 1.
-    pub fn add(&mut self, constraint: Constraint, strength: Strength) -> Result<ConstraintId, Error> {
+    pub fn add(
+        &mut self,
+        constraint: Constraint,
+        strength: Strength,
+    ) -> Result<ConstraintId, Error> {
         self.add_weighted(constraint, strength, 1.0)
     }
 
@@ -114,31 +118,62 @@ impl Cassowary {
         if strength == Strength::Required {
             self.required.add(id, stated).map_err(Error::Conflict)?;
         }
-        let terms =
-            stated.expr.terms().iter().map(|(var, factor)| (self.variables[var.index()].unknown, factor / &scale));
+        let terms = stated
+            .expr
+            .terms()
+            .iter()
+            .map(|(var, factor)| (self.variables[var.index()].unknown, factor / &scale));
         let terms: Vec<(Var, Rational)> = terms.collect();
         self.move_stays();
         let level: Level = (-stated.expr.constant() / &scale).into();
-        let marker = (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
-        Ok(self.entries.insert_as(id, Entry { kind: Kind::Stated(stated.clone()), strength, weight, marker }))
+        let marker =
+            (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
+        Ok(self.entries.insert_as(
+            id,
+            Entry {
+                kind: Kind::Stated(stated.clone()),
+                strength,
+                weight,
+                marker,
+            },
+        ))
     }
 
     /// Asks that a variable moves as little as it can: in each call, it prefers the value that it had before.
-    pub fn add_stay(&mut self, var: Variable, strength: Strength, weight: f64) -> Result<ConstraintId, Error> {
+    pub fn add_stay(
+        &mut self,
+        var: Variable,
+        strength: Strength,
+        weight: f64,
+    ) -> Result<ConstraintId, Error> {
         let marker = self.hold(var, strength, weight)?;
         self.variables[var.index()].anchor = self.value(var);
         self.variables[var.index()].stays.push(marker);
-        Ok(self.entries.insert(Entry { kind: Kind::Stay(var), strength, weight, marker: Some(marker) }))
+        Ok(self.entries.insert(Entry {
+            kind: Kind::Stay(var),
+            strength,
+            weight,
+            marker: Some(marker),
+        }))
     }
 
     /// Makes a variable one that [`Cassowary::suggest_value`] can move, until the result is removed.
-    pub fn add_edit(&mut self, var: Variable, strength: Strength, weight: f64) -> Result<ConstraintId, Error> {
+    pub fn add_edit(
+        &mut self,
+        var: Variable,
+        strength: Strength,
+        weight: f64,
+    ) -> Result<ConstraintId, Error> {
         if self.slot(var)?.edit.is_some() {
             return Err(Error::DuplicateEdit);
         }
         let marker = Some(self.hold(var, strength, weight)?);
-        let id =
-            self.entries.insert(Entry { kind: Kind::Edit(var, self.value(var)), strength, weight, marker });
+        let id = self.entries.insert(Entry {
+            kind: Kind::Edit(var, self.value(var)),
+            strength,
+            weight,
+            marker,
+        });
         self.variables[var.index()].edit = Some(id);
         Ok(id)
     }
@@ -150,12 +185,28 @@ impl Cassowary {
             .ok_or(Error::RequiredEdit)?;
         let unknown = self.slot(var)?.unknown;
         self.move_stays();
-        Ok(self.add_marker(&[(unknown, Rational::ONE)], Relation::Eq, self.value(var).into(), price))
+        Ok(self.add_marker(
+            &[(unknown, Rational::ONE)],
+            Relation::Eq,
+            self.value(var).into(),
+            price,
+        ))
     }
 
-    fn add_marker(&mut self, terms: &[(Var, Rational)], relation: Relation, level: Level, price: Price) -> Var {
-        let prices = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater]
-            .map(|side| if relation.holds(side) { Price::Free } else { price.clone() });
+    fn add_marker(
+        &mut self,
+        terms: &[(Var, Rational)],
+        relation: Relation,
+        level: Level,
+        price: Price,
+    ) -> Var {
+        let prices = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater].map(|side| {
+            if relation.holds(side) {
+                Price::Free
+            } else {
+                price.clone()
+            }
+        });
         let marker = self.optimizer.add_marker(terms, level, prices);
         self.solve();
         marker
@@ -168,9 +219,13 @@ impl Cassowary {
         match kind {
             Kind::Stated(_) => self.required.remove(id),
             Kind::Edit(var, _) => self.variables[var.index()].edit = None,
-            Kind::Stay(var) => self.variables[var.index()].stays.retain(|stay| Some(*stay) != marker),
+            Kind::Stay(var) => self.variables[var.index()]
+                .stays
+                .retain(|stay| Some(*stay) != marker),
         }
-        marker.into_iter().for_each(|marker| self.optimizer.remove_marker(marker));
+        marker
+            .into_iter()
+            .for_each(|marker| self.optimizer.remove_marker(marker));
         self.solve();
         Ok(())
     }
@@ -183,13 +238,22 @@ impl Cassowary {
     /// Asks for several at once, such as the two coordinates of the mouse.
     pub fn suggest_values(&mut self, values: &[(Variable, f64)]) -> Result<(), Error> {
         for (var, value) in values {
-            self.slot(*var)?.edit.ok_or(Error::NotEditable).and(finite(*value))?;
+            self.slot(*var)?
+                .edit
+                .ok_or(Error::NotEditable)
+                .and(finite(*value))?;
         }
         self.move_stays();
         for (var, value) in values {
-            let entry = &mut self.entries[self.variables[var.index()].edit.ok_or(Error::NotEditable)?.slot];
+            let entry = &mut self.entries[self.variables[var.index()]
+                .edit
+                .ok_or(Error::NotEditable)?
+                .slot];
             entry.kind = Kind::Edit(*var, *value);
-            entry.marker.into_iter().for_each(|marker| self.optimizer.set_level(marker, *value));
+            entry
+                .marker
+                .into_iter()
+                .for_each(|marker| self.optimizer.set_level(marker, *value));
         }
         self.solve();
         Ok(())
@@ -201,7 +265,8 @@ impl Cassowary {
     ///
     /// If the variable is not one of this solver's.
     pub fn value(&self, var: Variable) -> f64 {
-        self.optimizer.value(self.variables[self.roster.expect_index_of(var)].unknown)
+        self.optimizer
+            .value(self.variables[self.roster.expect_index_of(var)].unknown)
     }
 
     /// The variables whose values differ from when this was last called, each with its new value.
@@ -220,34 +285,55 @@ impl Cassowary {
 
     /// The preferences, edits and stays that the values miss, oldest first, each with the distance by which it is missed.
     pub fn missed(&self) -> Vec<(ConstraintId, f64)> {
-        let preferred = self.entries.iter().filter(|(_, entry)| entry.strength != Strength::Required);
-        let mut missed: Vec<(ConstraintId, f64)> =
-            preferred.filter_map(|(id, entry)| Some((id, self.error(entry)?))).collect();
+        let preferred = self
+            .entries
+            .iter()
+            .filter(|(_, entry)| entry.strength != Strength::Required);
+        let mut missed: Vec<(ConstraintId, f64)> = preferred
+            .filter_map(|(id, entry)| Some((id, self.error(entry)?)))
+            .collect();
         missed.sort_unstable_by_key(|(id, _)| *id);
         missed
     }
 
     /// The weighted sum of the distances by which the constraints of a strength are missed.
     pub fn penalty(&self, strength: Strength) -> f64 {
-        let own = self.entries.iter().filter(|(_, entry)| entry.strength == strength);
-        own.filter_map(|(_, entry)| Some(self.error(entry)? * entry.weight)).fold(0.0, |sum, part| sum + part)
+        let own = self
+            .entries
+            .iter()
+            .filter(|(_, entry)| entry.strength == strength);
+        own.filter_map(|(_, entry)| Some(self.error(entry)? * entry.weight))
+            .fold(0.0, |sum, part| sum + part)
     }
 
     fn error(&self, entry: &Entry) -> Option<f64> {
         let (terms, relation) = match &entry.kind {
             Kind::Stated(lcnf::Constraint { expr, relation }) => {
-                let products = expr
-                    .terms()
-                    .iter()
-                    .map(|(var, factor)| factor.to_f64() * self.value(Variable::from_index(var.index())));
-                (products.chain([expr.constant().to_f64()]).collect(), *relation)
+                let products = expr.terms().iter().map(|(var, factor)| {
+                    factor.to_f64() * self.value(Variable::from_index(var.index()))
+                });
+                (
+                    products.chain([expr.constant().to_f64()]).collect(),
+                    *relation,
+                )
             }
             Kind::Edit(var, wanted) => (vec![self.value(*var), -wanted], Relation::Eq),
-            Kind::Stay(var) => (vec![self.value(*var), -self.variables[var.index()].anchor], Relation::Eq),
+            Kind::Stay(var) => (
+                vec![self.value(*var), -self.variables[var.index()].anchor],
+                Relation::Eq,
+            ),
         };
-        let (sum, size): (f64, f64) = (terms.iter().sum(), terms.iter().map(|term| term.abs()).sum());
-        let unit = if let Kind::Stated(stated) = &entry.kind { scale_of(&stated.expr).to_f64() } else { 1.0 };
-        (sum.abs() > TOLERANCE * (unit + size) && !relation.holds(sum.total_cmp(&0.0))).then_some(sum.abs())
+        let (sum, size): (f64, f64) = (
+            terms.iter().sum(),
+            terms.iter().map(|term| term.abs()).sum(),
+        );
+        let unit = if let Kind::Stated(stated) = &entry.kind {
+            scale_of(&stated.expr).to_f64()
+        } else {
+            1.0
+        };
+        (sum.abs() > TOLERANCE * (unit + size) && !relation.holds(sum.total_cmp(&0.0)))
+            .then_some(sum.abs())
     }
 
     fn slot(&self, var: Variable) -> Result<&Slot, Error> {
@@ -259,13 +345,19 @@ impl Cassowary {
         for var in self.strayed.drain(..) {
             let slot = &mut self.variables[var.index()];
             slot.anchor = self.optimizer.value(slot.unknown);
-            slot.stays.iter().for_each(|stay| self.optimizer.set_level(*stay, self.optimizer.value(*stay)));
+            slot.stays
+                .iter()
+                .for_each(|stay| self.optimizer.set_level(*stay, self.optimizer.value(*stay)));
         }
     }
 
     fn solve(&mut self) {
         self.optimizer.solve();
-        for var in self.optimizer.drain_moved().filter_map(|var| *self.owners.get(var.index())?) {
+        for var in self
+            .optimizer
+            .drain_moved()
+            .filter_map(|var| *self.owners.get(var.index())?)
+        {
             let slot = &mut self.variables[var.index()];
             if !std::mem::replace(&mut slot.is_listed, true) {
                 self.moved.push(var);
@@ -279,21 +371,31 @@ impl Cassowary {
     /// For tests: makes the solver fall back on Bland's rule after so many steps, and gives the size of its tableau.
     #[doc(hidden)]
     pub fn probe(&mut self, patience: Option<usize>) -> usize {
-        patience.into_iter().for_each(|steps| self.optimizer.set_patience(steps));
+        patience
+            .into_iter()
+            .for_each(|steps| self.optimizer.set_patience(steps));
         self.optimizer.size()
     }
 }
 
 fn finite(value: f64) -> Result<f64, Error> {
-    if value.is_finite() { Ok(value) } else { Err(Error::NotFinite) }
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::NotFinite)
+    }
 }
 
 pub(crate) fn checked_weight(weight: f64) -> Result<Rational, Error> {
-    Some(Rational::meant_by(weight).ok_or(Error::NotFinite)?).filter(Rational::is_positive).ok_or(Error::Weight)
+    Some(Rational::meant_by(weight).ok_or(Error::NotFinite)?)
+        .filter(Rational::is_positive)
+        .ok_or(Error::Weight)
 }
 
 fn price(strength: Strength, weight: Rational) -> Price {
-    (strength as usize).checked_sub(1).map_or(Price::Barred, |rank| Price::Ranked(rank, weight))
+    (strength as usize)
+        .checked_sub(1)
+        .map_or(Price::Barred, |rank| Price::Ranked(rank, weight))
 }
 
 /// What to divide by so that some coefficient is at least 1. Otherwise a tolerance would hide large errors in the values.

@@ -43,7 +43,9 @@ pub enum Error {
     #[error("the required constraints cannot hold with these inputs")]
     InputsOutOfRange,
     /// Elimination would make more than this many constraints.
-    #[error("the elimination grows past {0} constraints; keep more variables, or use fewer inequalities on each")]
+    #[error(
+        "the elimination grows past {0} constraints; keep more variables, or use fewer inequalities on each"
+    )]
     TooLarge(usize),
     /// The rule is not well formed, for this reason.
     #[error("the rule is faulty: {0}")]

@@ -55,11 +55,20 @@ impl Constraint {
     /// What it says, if it is fit for a solver that computes with floats and looks for a best solution.
     pub(crate) fn closed(&self) -> Result<&lcnf::Constraint, Error> {
         let inner = self.stated()?;
-        let mut numbers = inner.expr.terms().iter().map(|term| &term.1).chain([inner.expr.constant()]);
+        let mut numbers = inner
+            .expr
+            .terms()
+            .iter()
+            .map(|term| &term.1)
+            .chain([inner.expr.constant()]);
         if !numbers.all(|number| number.to_f64().is_finite()) {
             return Err(Error::NotFinite);
         }
-        if inner.relation.has_distance() { Ok(inner) } else { Err(Error::Strict) }
+        if inner.relation.has_distance() {
+            Ok(inner)
+        } else {
+            Err(Error::Strict)
+        }
     }
 
     /// Whether it holds, exactly, when each variable has the value at its [index](Variable::index). Values are read as
@@ -67,17 +76,25 @@ impl Constraint {
     /// have one index.
     pub fn holds(&self, values: &[f64]) -> bool {
         !self.mentions.is_ambiguous()
-            && self.stated.as_ref().is_some_and(|lcnf::Constraint { expr, relation }| {
-                let product = |(var, factor): &Term| Some(Rational::meant_by(*values.get(var.index())?)? * factor);
-                let sum: Option<Rational> = expr.terms().iter().map(product).sum();
-                sum.is_some_and(|sum| relation.holds((sum + expr.constant()).sign()))
-            })
+            && self
+                .stated
+                .as_ref()
+                .is_some_and(|lcnf::Constraint { expr, relation }| {
+                    let product = |(var, factor): &Term| {
+                        Some(Rational::meant_by(*values.get(var.index())?)? * factor)
+                    };
+                    let sum: Option<Rational> = expr.terms().iter().map(product).sum();
+                    sum.is_some_and(|sum| relation.holds((sum + expr.constant()).sign()))
+                })
     }
 
     #[doc(hidden)]
     pub fn from_lcnf(constraint: lcnf::Constraint) -> Constraint {
         assert!(constraint.relation != Relation::Ne, "`!=` is a disjunction");
-        Constraint { stated: Some(constraint), mentions: Mentions::default() }
+        Constraint {
+            stated: Some(constraint),
+            mentions: Mentions::default(),
+        }
     }
 
     #[doc(hidden)]
@@ -88,14 +105,21 @@ impl Constraint {
 
 impl From<Variable> for Expr {
     fn from(var: Variable) -> Expr {
-        Expr { terms: vec![(var, Rational::ONE)], ..Expr::default() }
+        Expr {
+            terms: vec![(var, Rational::ONE)],
+            ..Expr::default()
+        }
     }
 }
 
 impl From<f64> for Expr {
     fn from(value: f64) -> Expr {
         let constant = Rational::meant_by(value);
-        Expr { terms: Vec::new(), is_broken: constant.is_none(), constant: constant.unwrap_or_default() }
+        Expr {
+            terms: Vec::new(),
+            is_broken: constant.is_none(),
+            constant: constant.unwrap_or_default(),
+        }
     }
 }
 
@@ -109,15 +133,25 @@ impl Expr {
     fn scaled(mut self, factor: Option<Rational>) -> Expr {
         self.is_broken |= factor.is_none();
         let factor = factor.unwrap_or_default();
-        self.terms.iter_mut().map(|term| &mut term.1).chain([&mut self.constant]).for_each(|own| *own *= &factor);
+        self.terms
+            .iter_mut()
+            .map(|term| &mut term.1)
+            .chain([&mut self.constant])
+            .for_each(|own| *own *= &factor);
         self
     }
 
     fn compared(self, relation: Relation) -> Constraint {
         let mentions = Mentions::new(self.terms.iter().map(|(var, _)| *var));
-        let terms: Vec<Term> = self.terms.into_iter().map(|(var, factor)| (var.0, factor)).collect();
-        let stated =
-            (!self.is_broken).then(|| lcnf::Constraint { expr: LinearExpr::new(terms, self.constant), relation });
+        let terms: Vec<Term> = self
+            .terms
+            .into_iter()
+            .map(|(var, factor)| (var.0, factor))
+            .collect();
+        let stated = (!self.is_broken).then(|| lcnf::Constraint {
+            expr: LinearExpr::new(terms, self.constant),
+            relation,
+        });
         Constraint { stated, mentions }
     }
 }

@@ -27,20 +27,35 @@ pub(crate) struct Required {
 
 impl Required {
     /// Adds a constraint that is newer than all others, or gives a minimal set of those that it conflicts with.
-    pub(crate) fn add(&mut self, id: ConstraintId, constraint: &Constraint) -> Result<(), Vec<ConstraintId>> {
+    pub(crate) fn add(
+        &mut self,
+        id: ConstraintId,
+        constraint: &Constraint,
+    ) -> Result<(), Vec<ConstraintId>> {
         let terms = constraint.expr.terms();
         let Some((last, _)) = terms.last() else {
-            return if constraint.relation.holds(constraint.expr.constant().sign()) { Ok(()) } else { Err(Vec::new()) };
+            return if constraint.relation.holds(constraint.expr.constant().sign()) {
+                Ok(())
+            } else {
+                Err(Vec::new())
+            };
         };
         self.uses.resize(self.uses.len().max(last.index() + 1), 0);
         // A variable that nothing else requires anything of can always make up the difference.
         let needs_check = terms.iter().all(|(var, _)| self.uses[var.index()] > 0);
-        terms.iter().for_each(|(var, _)| self.uses[var.index()] += 1);
+        terms
+            .iter()
+            .for_each(|(var, _)| self.uses[var.index()] += 1);
         self.constraints.insert(id, (constraint.clone(), None));
         if !needs_check || self.is_feasible() {
             return Ok(());
         }
-        let members = self.exact.simplex.conflict_set().iter().map(|tag| self.active[*tag as usize].0);
+        let members = self
+            .exact
+            .simplex
+            .conflict_set()
+            .iter()
+            .map(|tag| self.active[*tag as usize].0);
         let mut conflict: Vec<ConstraintId> = members.filter(|member| *member != id).collect();
         conflict.sort_unstable();
         self.remove(id);
@@ -48,8 +63,14 @@ impl Required {
     }
 
     pub(crate) fn remove(&mut self, id: ConstraintId) {
-        let Some((constraint, marker)) = self.constraints.remove(&id) else { return };
-        constraint.expr.terms().iter().for_each(|(var, _)| self.uses[var.index()] -= 1);
+        let Some((constraint, marker)) = self.constraints.remove(&id) else {
+            return;
+        };
+        constraint
+            .expr
+            .terms()
+            .iter()
+            .for_each(|(var, _)| self.uses[var.index()] -= 1);
         self.garbage += usize::from(marker.is_some());
         if let Ok(position) = self.active.binary_search_by_key(&id, |(own, _)| *own) {
             self.exact.simplex.retract_to(self.active[position].1);
@@ -60,10 +81,20 @@ impl Required {
     fn is_feasible(&mut self) -> bool {
         if self.garbage > TOLERATED_GARBAGE + self.constraints.len() {
             (self.exact, self.active, self.garbage) = Default::default();
-            self.constraints.values_mut().for_each(|(_, marker)| *marker = None);
+            self.constraints
+                .values_mut()
+                .for_each(|(_, marker)| *marker = None);
         }
-        let after = self.active.last().map_or(std::ops::Bound::Unbounded, |(id, _)| std::ops::Bound::Excluded(*id));
-        for (id, (constraint, marker)) in self.constraints.range_mut((after, std::ops::Bound::Unbounded)) {
+        let after = self
+            .active
+            .last()
+            .map_or(std::ops::Bound::Unbounded, |(id, _)| {
+                std::ops::Bound::Excluded(*id)
+            });
+        for (id, (constraint, marker)) in self
+            .constraints
+            .range_mut((after, std::ops::Bound::Unbounded))
+        {
             let marker = *marker.get_or_insert_with(|| self.exact.marker(constraint.expr.terms()));
             self.active.push((*id, self.exact.simplex.bound_count()));
             self.exact.restrict(
@@ -86,15 +117,22 @@ pub(crate) struct Exact {
 
 impl Default for Exact {
     fn default() -> Exact {
-        Exact { simplex: Simplex::new(0), unknowns: Vec::new() }
+        Exact {
+            simplex: Simplex::new(0),
+            unknowns: Vec::new(),
+        }
     }
 }
 
 impl Exact {
     pub(crate) fn marker(&mut self, terms: &[Term]) -> Var {
         let in_tableau = |(var, factor): &Term| {
-            self.unknowns.resize(self.unknowns.len().max(var.index() + 1), None);
-            (*self.unknowns[var.index()].get_or_insert_with(|| self.simplex.new_unknown()), factor.clone())
+            self.unknowns
+                .resize(self.unknowns.len().max(var.index() + 1), None);
+            (
+                *self.unknowns[var.index()].get_or_insert_with(|| self.simplex.new_unknown()),
+                factor.clone(),
+            )
         };
         let terms: Vec<(Var, Rational)> = terms.iter().map(in_tableau).collect();
         self.simplex.new_marker(&terms)
@@ -104,9 +142,18 @@ impl Exact {
     pub(crate) fn restrict(&mut self, marker: Var, relation: Relation, bound: &Rational, tag: Tag) {
         for sign in relation.barred_signs() {
             let side = Side::Lower.flipped_if(sign.is_positive());
-            let delta = if relation.has_distance() { Rational::ZERO } else { -sign };
-            let value = DeltaRational { real: bound.clone(), delta };
-            self.simplex.restrict(marker, side, &value, tag).expect("the marker has no other bound");
+            let delta = if relation.has_distance() {
+                Rational::ZERO
+            } else {
+                -sign
+            };
+            let value = DeltaRational {
+                real: bound.clone(),
+                delta,
+            };
+            self.simplex
+                .restrict(marker, side, &value, tag)
+                .expect("the marker has no other bound");
         }
     }
 

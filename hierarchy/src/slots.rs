@@ -23,7 +23,11 @@ pub(crate) struct Slots<T> {
 
 impl<T> Default for Slots<T> {
     fn default() -> Slots<T> {
-        Slots { slots: Vec::new(), free: Vec::new(), added: 0 }
+        Slots {
+            slots: Vec::new(),
+            free: Vec::new(),
+            added: 0,
+        }
     }
 }
 
@@ -31,7 +35,11 @@ impl<T> Slots<T> {
     /// A handle for the next item, for callers that need it before [`Slots::insert_as`].
     pub(crate) fn next_id(&self) -> ConstraintId {
         let slot = self.free.last().copied().unwrap_or(self.slots.len());
-        ConstraintId { serial: self.added, slot, stamp: Stamp::fresh() }
+        ConstraintId {
+            serial: self.added,
+            slot,
+            stamp: Stamp::fresh(),
+        }
     }
 
     pub(crate) fn insert(&mut self, item: T) -> ConstraintId {
@@ -58,7 +66,10 @@ impl<T> Slots<T> {
     pub(crate) fn remove(&mut self, id: ConstraintId) -> Result<T, Error> {
         self.get(id)?;
         self.free.push(id.slot);
-        self.slots[id.slot].take().map(|(_, item)| item).ok_or(Error::UnknownConstraint)
+        self.slots[id.slot]
+            .take()
+            .map(|(_, item)| item)
+            .ok_or(Error::UnknownConstraint)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (ConstraintId, &T)> {
@@ -69,12 +80,18 @@ impl<T> Slots<T> {
 impl<T> std::ops::Index<usize> for Slots<T> {
     type Output = T;
     fn index(&self, slot: usize) -> &T {
-        &self.slots[slot].as_ref().expect("only slots in use are referred to").1
+        &self.slots[slot]
+            .as_ref()
+            .expect("only slots in use are referred to")
+            .1
     }
 }
 
 impl<T> std::ops::IndexMut<usize> for Slots<T> {
     fn index_mut(&mut self, slot: usize) -> &mut T {
-        &mut self.slots[slot].as_mut().expect("only slots in use are referred to").1
+        &mut self.slots[slot]
+            .as_mut()
+            .expect("only slots in use are referred to")
+            .1
     }
 }

@@ -23,7 +23,9 @@ impl Stamp {
     pub(crate) const BLANK: Stamp = Stamp(None);
 
     pub(crate) fn fresh() -> Stamp {
-        Stamp(NonZeroU64::new(ISSUED.fetch_add(1, atomic::Ordering::Relaxed) + 1))
+        Stamp(NonZeroU64::new(
+            ISSUED.fetch_add(1, atomic::Ordering::Relaxed) + 1,
+        ))
     }
 
     pub(crate) fn is_blank(self) -> bool {

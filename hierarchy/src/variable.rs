@@ -47,11 +47,17 @@ impl Roster {
     #[inline]
     #[track_caller]
     pub(crate) fn expect_index_of(&self, var: Variable) -> usize {
-        self.index_of(var).expect("the variable belongs to another solver")
+        self.index_of(var)
+            .expect("the variable belongs to another solver")
     }
 
-    pub(crate) fn check<'a>(&self, variables: impl IntoIterator<Item = &'a Variable>) -> Result<(), Error> {
-        variables.into_iter().try_for_each(|var| self.index_of(*var).map(drop))
+    pub(crate) fn check<'a>(
+        &self,
+        variables: impl IntoIterator<Item = &'a Variable>,
+    ) -> Result<(), Error> {
+        variables
+            .into_iter()
+            .try_for_each(|var| self.index_of(*var).map(drop))
     }
 }
 
@@ -63,7 +69,10 @@ pub(crate) struct Mentions(Vec<Variable>);
 
 impl Mentions {
     pub(crate) fn new(variables: impl IntoIterator<Item = Variable>) -> Mentions {
-        let mut stamped: Vec<Variable> = variables.into_iter().filter(|var| !var.1.is_blank()).collect();
+        let mut stamped: Vec<Variable> = variables
+            .into_iter()
+            .filter(|var| !var.1.is_blank())
+            .collect();
         stamped.sort_unstable();
         stamped.dedup_by(|a, b| a.0 == b.0 && !a.1.clashes_with(b.1));
         Mentions(stamped)
@@ -81,6 +90,8 @@ impl Mentions {
 
     /// The variable that a number stands for.
     pub(crate) fn variable(&self, number: NumVar) -> Variable {
-        self.0.binary_search_by_key(&number, |var| var.0).map_or(Variable(number, Stamp::BLANK), |at| self.0[at])
+        self.0
+            .binary_search_by_key(&number, |var| var.0)
+            .map_or(Variable(number, Stamp::BLANK), |at| self.0[at])
     }
 }

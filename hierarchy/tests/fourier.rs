@@ -6,37 +6,67 @@ use std::process::Command;
 
 use common::{PREFERRED, Random};
 use lpsat_hierarchy::Strength::{Required, Strong, Weak};
-use lpsat_hierarchy::{Compiled, Constraint, Error, Expr, Hierarchy, Language, Strength, Variable, project};
+use lpsat_hierarchy::{
+    Compiled, Constraint, Error, Expr, Hierarchy, Language, Strength, Variable, project,
+};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
 #[test]
 fn the_midpoint_moves_as_in_section_4() {
     let mut hierarchy = Hierarchy::new();
-    let [mouse, old_right, old_left] = ["mouse", "old right", "old left"].map(|name| hierarchy.input(name));
+    let [mouse, old_right, old_left] =
+        ["mouse", "old right", "old left"].map(|name| hierarchy.input(name));
     let [middle, right, left] = ["middle", "right", "left"].map(|name| hierarchy.output(name));
-    for constraint in [(2.0 * middle).equals(left + right), (left + 10.0).le(right), left.ge(0.0), right.le(100.0)] {
+    for constraint in [
+        (2.0 * middle).equals(left + right),
+        (left + 10.0).le(right),
+        left.ge(0.0),
+        right.le(100.0),
+    ] {
         hierarchy.add(constraint, Required).unwrap();
     }
     hierarchy.add(middle.equals(mouse), Strong).unwrap();
-    hierarchy.add_weighted(right.equals(old_right), Weak, 2.0).unwrap();
+    hierarchy
+        .add_weighted(right.equals(old_right), Weak, 2.0)
+        .unwrap();
     hierarchy.add(left.equals(old_left), Weak).unwrap();
     let compiled = hierarchy.compile().unwrap();
-    assert_eq!(compiled.run(&[60.0, 70.0, 30.0]).unwrap(), [60.0, 70.0, 50.0]);
-    assert_eq!(compiled.run(&[70.0, 70.0, 50.0]).unwrap(), [70.0, 75.0, 65.0]);
+    assert_eq!(
+        compiled.run(&[60.0, 70.0, 30.0]).unwrap(),
+        [60.0, 70.0, 50.0]
+    );
+    assert_eq!(
+        compiled.run(&[70.0, 70.0, 50.0]).unwrap(),
+        [70.0, 75.0, 65.0]
+    );
     assert_eq!(compiled.run(&[0.0, 75.0, 65.0]).unwrap(), [5.0, 10.0, 0.0]);
-    assert_eq!([compiled.run(&[0.0]), compiled.run(&[f64::NAN; 3])], [Err(Error::InputCount), Err(Error::NotFinite)]);
+    assert_eq!(
+        [compiled.run(&[0.0]), compiled.run(&[f64::NAN; 3])],
+        [Err(Error::InputCount), Err(Error::NotFinite)]
+    );
 }
 
 #[test]
 fn inputs_on_a_boundary_are_taken_and_overflow_is_not() {
     let mut hierarchy = Hierarchy::new();
-    let (left, right, far) = (hierarchy.input("left"), hierarchy.input("right"), hierarchy.output("far"));
+    let (left, right, far) = (
+        hierarchy.input("left"),
+        hierarchy.input("right"),
+        hierarchy.output("far"),
+    );
     hierarchy.add((left + 10.0).le(right), Required).unwrap();
     hierarchy.add(far.equals(1e300 * left), Required).unwrap();
     let compiled = hierarchy.compile().unwrap();
-    assert!((0..1000).all(|at| compiled.run(&[f64::from(at) / 100.0, f64::from(at + 1000) / 100.0]).is_ok()));
-    assert_eq!(compiled.run(&[0.0, 9.999_999]), Err(Error::InputsOutOfRange));
+    assert!((0..1000).all(|at| {
+        compiled
+            .run(&[f64::from(at) / 100.0, f64::from(at + 1000) / 100.0])
+            .is_ok()
+    }));
+    assert_eq!(
+        compiled.run(&[0.0, 9.999_999]),
+        Err(Error::InputsOutOfRange)
+    );
     assert_eq!(compiled.run(&[1e10, 2e10]), Err(Error::NotFinite));
 }
 
@@ -48,7 +78,13 @@ fn many_bounds_do_not_nest_deeply() {
         let input = hierarchy.input(at.to_string());
         hierarchy.add(most.ge(input), Required).unwrap();
     }
-    assert!(!hierarchy.compile().unwrap().to_source(Language::Rust, "").contains(&"max(".repeat(12)));
+    assert!(
+        !hierarchy
+            .compile()
+            .unwrap()
+            .to_source(Language::Rust, "")
+            .contains(&"max(".repeat(12))
+    );
 }
 
 #[test]
@@ -57,14 +93,19 @@ fn a_projection_admits_exactly_the_feasible_points_and_has_nothing_to_spare() {
     let mut admitted = 0;
     for seed in 0..400 {
         let random = &mut Random::seed_from_u64(seed);
-        let all: Vec<_> =
-            (0..random.random_range(3..11)).map(|_| common::random_constraint(random, &vars, true)).collect();
+        let all: Vec<_> = (0..random.random_range(3..11))
+            .map(|_| common::random_constraint(random, &vars, true))
+            .collect();
         let result = project(&all, &vars[..2]).unwrap();
         for _ in 0..20 {
             let point = [(); 2].map(|()| f64::from(random.random_range(-4..=4)));
             let is_admitted = result.iter().all(|constraint| constraint.holds(&point));
             let fixed = [vars[0].equals(point[0]), vars[1].equals(point[1])];
-            assert_eq!(is_admitted, common::is_feasible(all.iter().chain(&fixed)), "seed {seed}");
+            assert_eq!(
+                is_admitted,
+                common::is_feasible(all.iter().chain(&fixed)),
+                "seed {seed}"
+            );
             admitted += usize::from(is_admitted);
         }
         for (position, constraint) in result.iter().enumerate() {
@@ -72,7 +113,10 @@ fn a_projection_admits_exactly_the_feasible_points_and_has_nothing_to_spare() {
             breach.relation = breach.relation.negated();
             if breach.relation != lpsat_lcnf::Relation::Ne {
                 let others = result[..position].iter().chain(&result[position + 1..]);
-                assert!(common::is_feasible(others.chain([&Constraint::from_lcnf(breach)])), "seed {seed}");
+                assert!(
+                    common::is_feasible(others.chain([&Constraint::from_lcnf(breach)])),
+                    "seed {seed}"
+                );
             }
         }
     }
@@ -82,27 +126,50 @@ fn a_projection_admits_exactly_the_feasible_points_and_has_nothing_to_spare() {
 #[test]
 fn an_elimination_that_explodes_is_stopped() {
     let vars: Vec<_> = (0..=100).map(Variable::from_index).collect();
-    let bounds: Vec<_> =
-        (1..=100).map(|at| if at % 2 == 0 { vars[0].le(vars[at]) } else { vars[0].ge(vars[at]) }).collect();
+    let bounds: Vec<_> = (1..=100)
+        .map(|at| {
+            if at % 2 == 0 {
+                vars[0].le(vars[at])
+            } else {
+                vars[0].ge(vars[at])
+            }
+        })
+        .collect();
     assert_eq!(project(&bounds, &vars[1..]), Err(Error::TooLarge(2000)));
 }
 
-const NAMES: [&str; 6] = ["\"); abort(); (\"", "*/ x /*\n", "</script>\\", "größe\u{2028}", "??/", "fn"];
+const NAMES: [&str; 6] = [
+    "\"); abort(); (\"",
+    "*/ x /*\n",
+    "</script>\\",
+    "größe\u{2028}",
+    "??/",
+    "fn",
+];
 
 type Stated = (Constraint, Strength, f64);
 
 /// Two inputs and four outputs. Each strength has one preference, so that local and global comparators agree.
 fn random_hierarchy(random: &mut Random) -> (Vec<Stated>, Result<Compiled, Error>) {
     let mut hierarchy = Hierarchy::new();
-    let vars =
-        [0, 1, 2, 3, 4, 5].map(|at| if at < 2 { hierarchy.input(NAMES[at]) } else { hierarchy.output(NAMES[at]) });
+    let vars = [0, 1, 2, 3, 4, 5].map(|at| {
+        if at < 2 {
+            hierarchy.input(NAMES[at])
+        } else {
+            hierarchy.output(NAMES[at])
+        }
+    });
     let strengths = [Required; 5].into_iter().chain(PREFERRED);
     let mut constraint = |strength| match random.random_ratio(1, 3) && strength != Required {
         true => Expr::from(*vars[2..].choose(random).unwrap()).equals(vars[0]),
         false => common::random_constraint(random, &vars, false),
     };
-    let all: Vec<_> = strengths.map(|strength| (constraint(strength), strength, 1.0)).collect();
-    all.iter().for_each(|(constraint, strength, _)| hierarchy.add(constraint.clone(), *strength).unwrap());
+    let all: Vec<_> = strengths
+        .map(|strength| (constraint(strength), strength, 1.0))
+        .collect();
+    all.iter().for_each(|(constraint, strength, _)| {
+        hierarchy.add(constraint.clone(), *strength).unwrap()
+    });
     (all, hierarchy.compile())
 }
 
@@ -114,14 +181,16 @@ fn compiled_hierarchies_have_the_least_errors() {
         let (mut all, compiled) = random_hierarchy(random);
         let inputs = [(); 2].map(|()| f64::from(random.random_range(-40..40)) / 10.0);
         all.extend([0, 1].map(|at| (Variable::from_index(at).equals(inputs[at]), Required, 1.0)));
-        let is_feasible = common::is_feasible(all.iter().filter(|own| own.1 == Required).map(|own| &own.0));
+        let is_feasible =
+            common::is_feasible(all.iter().filter(|own| own.1 == Required).map(|own| &own.0));
         let outputs = compiled.and_then(|compiled| compiled.run(&inputs));
         assert_eq!(outputs.is_ok(), is_feasible, "seed {seed}");
         let Ok(outputs) = outputs else { continue };
         let least = [vec![0.0], common::least_penalties(&all)].concat();
         let values = [&inputs[..], &outputs].concat();
         assert!(
-            all.iter().all(|own| common::is_near(common::error(&own.0, &values), least[own.1 as usize])),
+            all.iter()
+                .all(|own| common::is_near(common::error(&own.0, &values), least[own.1 as usize])),
             "seed {seed}"
         );
         solved += 1;
@@ -133,7 +202,9 @@ fn compiled_hierarchies_have_the_least_errors() {
 fn agrees_with_the_plan(language: Language, file: &str, main: [&str; 3], commands: &str) {
     let (mut program, mut calls, mut expected) = (String::new(), String::new(), Vec::new());
     for seed in 0..60 {
-        let Ok(compiled) = random_hierarchy(&mut Random::seed_from_u64(seed)).1 else { continue };
+        let Ok(compiled) = random_hierarchy(&mut Random::seed_from_u64(seed)).1 else {
+            continue;
+        };
         program += &compiled.to_source(language, &seed.to_string());
         for inputs in [[0.25, -3.5], [2.0, 1.0]] {
             calls += &main[1]
@@ -143,12 +214,31 @@ fn agrees_with_the_plan(language: Language, file: &str, main: [&str; 3], command
         }
     }
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join(file), format!("{program}{}{calls}{}", main[0], main[2])).unwrap();
-    let run = Command::new("sh").args(["-ec", commands]).current_dir(&folder).output().unwrap();
-    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
+    std::fs::write(
+        folder.path().join(file),
+        format!("{program}{}{calls}{}", main[0], main[2]),
+    )
+    .unwrap();
+    let run = Command::new("sh")
+        .args(["-ec", commands])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    assert!(
+        run.status.success(),
+        "{}",
+        String::from_utf8_lossy(&run.stderr)
+    );
     let text = String::from_utf8(run.stdout).unwrap();
-    let lines = text.strip_prefix(&NAMES.concat()).unwrap_or_else(|| panic!("{text}")).lines();
-    let numbers = |line: &str| line.split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let lines = text
+        .strip_prefix(&NAMES.concat())
+        .unwrap_or_else(|| panic!("{text}"))
+        .lines();
+    let numbers = |line: &str| {
+        line.split_whitespace()
+            .map(|word| word.parse().unwrap())
+            .collect()
+    };
     assert_eq!(lines.map(numbers).collect::<Vec<Vec<f64>>>(), expected);
 }
 
@@ -156,7 +246,8 @@ fn agrees_with_the_plan(language: Language, file: &str, main: [&str; 3], command
 #[cfg(unix)]
 fn generated_rust_agrees() {
     let start = r#"fn main() { print!("{}{}", SOLVE_1_INPUTS.concat(), SOLVE_1_OUTPUTS.concat());"#;
-    let call = r#"SOLVE(&[INPUTS]).iter().flatten().for_each(|value| print!("{value} ")); println!();"#;
+    let call =
+        r#"SOLVE(&[INPUTS]).iter().flatten().for_each(|value| print!("{value} ")); println!();"#;
     agrees_with_the_plan(
         Language::Rust,
         "main.rs",
@@ -170,10 +261,14 @@ fn generated_rust_agrees() {
 fn generated_c_agrees() {
     let start = r#"#include <stdio.h>
         int main(void) { double o[4]; int i; for (i = 0; i < 6; i++) fputs(i < 2 ? solve_1_inputs[i] : solve_1_outputs[i - 2], stdout);"#;
-    let call =
-        r#"if (SOLVE((double[]){INPUTS}, o)) { printf("%.17g %.17g %.17g %.17g", o[0], o[1], o[2], o[3]); } puts("");"#;
+    let call = r#"if (SOLVE((double[]){INPUTS}, o)) { printf("%.17g %.17g %.17g %.17g", o[0], o[1], o[2], o[3]); } puts("");"#;
     let commands = "cc -std=c99 -ffp-contract=off -Wall -Wno-unused-function -pedantic -Werror main.c -o main; ./main";
-    agrees_with_the_plan(Language::C, "main.c", [start, call, "return 0; }\n"], commands);
+    agrees_with_the_plan(
+        Language::C,
+        "main.c",
+        [start, call, "return 0; }\n"],
+        commands,
+    );
 }
 
 #[test]

@@ -21,12 +21,18 @@ pub struct Span {
 impl Span {
     /// The empty span at an offset.
     pub fn at(offset: usize) -> Span {
-        Span { start: offset, end: offset }
+        Span {
+            start: offset,
+            end: offset,
+        }
     }
 
     /// From the start of this span to the end of a later one.
     pub fn to(self, later: Span) -> Span {
-        Span { start: self.start, end: later.end }
+        Span {
+            start: self.start,
+            end: later.end,
+        }
     }
 }
 
@@ -69,14 +75,37 @@ impl Diagnostic {
     pub(crate) fn new(source: &Source, mistake: Mistake) -> Diagnostic {
         let (span, message, advice) = *mistake.0;
         let (before, after) = source.text().split_at(span.start);
-        let mut left: Vec<char> = before.chars().rev().take_while(|c| *c != '\n').take(CONTEXT + 1).collect();
-        let mut right: Vec<char> = after.chars().take_while(|c| *c != '\n').take(CONTEXT + 1).collect();
+        let mut left: Vec<char> = before
+            .chars()
+            .rev()
+            .take_while(|c| *c != '\n')
+            .take(CONTEXT + 1)
+            .collect();
+        let mut right: Vec<char> = after
+            .chars()
+            .take_while(|c| *c != '\n')
+            .take(CONTEXT + 1)
+            .collect();
         for side in [&mut left, &mut right] {
             side.iter_mut().skip(CONTEXT).for_each(|last| *last = '…');
         }
-        let line: String = left.iter().rev().chain(&right).copied().map(printable).collect();
-        let width = source.text()[span.start..span.end].chars().take(right.len()).count().max(1);
-        let mut details = format!("  | {line}\n  | {}{}", " ".repeat(left.len()), "^".repeat(width));
+        let line: String = left
+            .iter()
+            .rev()
+            .chain(&right)
+            .copied()
+            .map(printable)
+            .collect();
+        let width = source.text()[span.start..span.end]
+            .chars()
+            .take(right.len())
+            .count()
+            .max(1);
+        let mut details = format!(
+            "  | {line}\n  | {}{}",
+            " ".repeat(left.len()),
+            "^".repeat(width)
+        );
         if let Some(advice) = advice {
             details += &format!("\n  help: {}", tidy(&advice));
         }
@@ -105,7 +134,13 @@ impl Diagnostic {
 
     /// The place and the cause, on one line.
     pub fn summary(&self) -> String {
-        format!("{}:{}:{}: {}", self.file, self.line(), self.column(), self.message)
+        format!(
+            "{}:{}:{}: {}",
+            self.file,
+            self.line(),
+            self.column(),
+            self.message
+        )
     }
 }
 

@@ -20,13 +20,26 @@ struct Word<'a> {
 
 fn words(text: &str) -> impl Iterator<Item = Word<'_>> {
     // SATLIB's files end in a line with `%`, followed by a stray 0.
-    let lines = text.lines().map(str::trim_start).zip(1..).take_while(|(line, _)| !line.starts_with('%'));
-    lines.filter(|(line, _)| !line.starts_with(['c', 'C'])).flat_map(move |(line, number)| {
-        line.split_whitespace().map(move |word| {
-            let start = word.as_ptr().addr() - text.as_ptr().addr();
-            Word { text: word, span: Span { start, end: start + word.len() }, line: number }
+    let lines = text
+        .lines()
+        .map(str::trim_start)
+        .zip(1..)
+        .take_while(|(line, _)| !line.starts_with('%'));
+    lines
+        .filter(|(line, _)| !line.starts_with(['c', 'C']))
+        .flat_map(move |(line, number)| {
+            line.split_whitespace().map(move |word| {
+                let start = word.as_ptr().addr() - text.as_ptr().addr();
+                Word {
+                    text: word,
+                    span: Span {
+                        start,
+                        end: start + word.len(),
+                    },
+                    line: number,
+                }
+            })
         })
-    })
 }
 
 fn read_text(text: &str) -> Result<Problem, Mistake> {
@@ -45,19 +58,24 @@ fn read_text(text: &str) -> Result<Problem, Mistake> {
     let (variables, variables_span): (usize, Span) = header(|word| word.parse().ok())?;
     let (clauses, _): (usize, Span) = header(|word| word.parse().ok())?;
     if variables > MAX_UNUSED_VARIABLES + text.len() {
-        let message =
-            format!("the header declares over {MAX_UNUSED_VARIABLES} more variables than the file can use");
+        let message = format!(
+            "the header declares over {MAX_UNUSED_VARIABLES} more variables than the file can use"
+        );
         return Err(Mistake::new(variables_span, message));
     }
     let mut problem = Problem::new();
     for number in 1..=variables {
-        problem.named_bool(&format!("x{number}")).expect("the numbers are distinct");
+        problem
+            .named_bool(&format!("x{number}"))
+            .expect("the numbers are distinct");
     }
     let mut clause = Vec::new();
     for word in words {
         let refuse = |message: String| Err(Mistake::new(word.span, message));
         if problem.clause_count() == clauses {
-            return refuse(format!("the header declares {clauses} clauses, but the file goes on"));
+            return refuse(format!(
+                "the header declares {clauses} clauses, but the file goes on"
+            ));
         }
         if clause.is_empty() {
             problem.set_line(word.line);
@@ -68,16 +86,26 @@ fn read_text(text: &str) -> Result<Problem, Mistake> {
                 clause.push(BoolVar::from_index(lit.unsigned_abs()).lit(lit > 0))
             }
             Ok(lit) => {
-                return refuse(format!("the header declares {variables} variables, so there is no literal {lit}"));
+                return refuse(format!(
+                    "the header declares {variables} variables, so there is no literal {lit}"
+                ));
             }
             Err(_) => return refuse(format!("expected a literal or 0, found `{}`", word.text)),
         }
     }
     if !clause.is_empty() {
-        return Err(Mistake::new(end, "the file ends inside a clause").help("each clause ends in 0"));
+        return Err(
+            Mistake::new(end, "the file ends inside a clause").help("each clause ends in 0")
+        );
     }
     if problem.clause_count() < clauses {
-        return Err(Mistake::new(end, format!("the file ends after {} of {clauses} clauses", problem.clause_count())));
+        return Err(Mistake::new(
+            end,
+            format!(
+                "the file ends after {} of {clauses} clauses",
+                problem.clause_count()
+            ),
+        ));
     }
     Ok(problem)
 }

@@ -22,7 +22,8 @@ impl Formula {
 
     /// The literal, if the formula is one.
     pub fn as_lit(self) -> Option<Lit> {
-        (self.0 < NODE_BIT).then(|| BoolVar::from_index(self.0 as usize / 2).lit(self.is_positive()))
+        (self.0 < NODE_BIT)
+            .then(|| BoolVar::from_index(self.0 as usize / 2).lit(self.is_positive()))
     }
 
     pub(crate) fn node_index(self) -> Option<usize> {
@@ -71,7 +72,10 @@ pub struct Formulas {
 impl Formulas {
     /// Holds when all `parts` do.
     pub fn and(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
-        let mut parts: Vec<Formula> = parts.into_iter().filter(|part| *part != Formula::TRUE).collect();
+        let mut parts: Vec<Formula> = parts
+            .into_iter()
+            .filter(|part| *part != Formula::TRUE)
+            .collect();
         parts.sort_unstable();
         parts.dedup();
         match parts[..] {
@@ -123,7 +127,11 @@ impl Formulas {
                 Node::And(parts) => (parts, &[]),
                 Node::Ite(parts) => (parts, &parts[..1]),
             };
-            for part in parts.iter().chain(again).filter_map(|part| part.node_index()) {
+            for part in parts
+                .iter()
+                .chain(again)
+                .filter_map(|part| part.node_index())
+            {
                 self.uses[part] = 2.min(self.uses[part] + 1);
             }
         }
@@ -139,6 +147,8 @@ impl Formulas {
     }
 
     pub(crate) fn is_shared(&self, formula: Formula) -> bool {
-        formula.node_index().is_some_and(|index| self.uses[index] > 1)
+        formula
+            .node_index()
+            .is_some_and(|index| self.uses[index] > 1)
     }
 }

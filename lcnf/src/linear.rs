@@ -66,13 +66,19 @@ impl LinearExpr {
 
 impl From<NumVar> for LinearExpr {
     fn from(var: NumVar) -> LinearExpr {
-        LinearExpr { terms: vec![(var, Rational::ONE)], constant: Rational::ZERO }
+        LinearExpr {
+            terms: vec![(var, Rational::ONE)],
+            constant: Rational::ZERO,
+        }
     }
 }
 
 impl From<Rational> for LinearExpr {
     fn from(constant: Rational) -> LinearExpr {
-        LinearExpr { terms: Vec::new(), constant }
+        LinearExpr {
+            terms: Vec::new(),
+            constant,
+        }
     }
 }
 
@@ -188,7 +194,10 @@ pub struct Constraint {
 impl Constraint {
     /// The constraint `left RELATION right`.
     pub fn new(left: LinearExpr, relation: Relation, right: LinearExpr) -> Constraint {
-        Constraint { expr: left - right, relation }
+        Constraint {
+            expr: left - right,
+            relation,
+        }
     }
 
     /// Scales the constraint to `form RELATION bound`, where the form's coefficients are integers with no
@@ -196,9 +205,10 @@ impl Constraint {
     pub fn normalize(self) -> (Vec<Term>, Relation, Rational) {
         let measure = big::common_measure(self.expr.terms.iter().map(|term| &term.1));
         let (expr, relation) = match self.expr.terms.first() {
-            Some((_, first)) if first.is_negative() => {
-                (self.expr * &(-Rational::ONE / measure), self.relation.mirrored())
-            }
+            Some((_, first)) if first.is_negative() => (
+                self.expr * &(-Rational::ONE / measure),
+                self.relation.mirrored(),
+            ),
             Some(_) if !measure.is_one() => (self.expr * &(Rational::ONE / measure), self.relation),
             _ => (self.expr, self.relation),
         };

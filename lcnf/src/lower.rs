@@ -33,14 +33,32 @@ pub struct Lowering {
 
 impl Lowering {
     /// Requires that `formula` holds whenever `guard` does.
-    pub fn require(&mut self, guard: Lit, formula: Formula, formulas: &Formulas, problem: &mut Problem) {
+    pub fn require(
+        &mut self,
+        guard: Lit,
+        formula: Formula,
+        formulas: &Formulas,
+        problem: &mut Problem,
+    ) {
         self.states.resize(formulas.len(), State::default());
-        self.pending.push((if guard == Lit::TRUE { Vec::new() } else { vec![!guard] }, formula));
+        self.pending.push((
+            if guard == Lit::TRUE {
+                Vec::new()
+            } else {
+                vec![!guard]
+            },
+            formula,
+        ));
         self.finish(formulas, problem);
     }
 
     /// A literal that implies `formula`, and that can be true whenever the formula is.
-    pub fn implicant(&mut self, formula: Formula, formulas: &Formulas, problem: &mut Problem) -> Lit {
+    pub fn implicant(
+        &mut self,
+        formula: Formula,
+        formulas: &Formulas,
+        problem: &mut Problem,
+    ) -> Lit {
         self.states.resize(formulas.len(), State::default());
         let lit = self.helper(formula, problem);
         self.finish(formulas, problem);
@@ -48,10 +66,18 @@ impl Lowering {
     }
 
     fn helper(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
-        let Some(index) = formula.node_index() else { return formula.as_lit().expect("it is no node") };
+        let Some(index) = formula.node_index() else {
+            return formula.as_lit().expect("it is no node");
+        };
         let state = &mut self.states[index];
-        let positive = *state.helper.get_or_insert_with(|| problem.new_bool().positive());
-        let lit = if formula.is_positive() { positive } else { !positive };
+        let positive = *state
+            .helper
+            .get_or_insert_with(|| problem.new_bool().positive());
+        let lit = if formula.is_positive() {
+            positive
+        } else {
+            !positive
+        };
         if !std::mem::replace(&mut state.defined[usize::from(formula.is_positive())], true) {
             self.pending.push((vec![!lit], formula));
         }
@@ -61,14 +87,20 @@ impl Lowering {
     fn finish(&mut self, formulas: &Formulas, problem: &mut Problem) {
         while let Some((prefix, formula)) = self.pending.pop() {
             if let Some(index) = formula.node_index().filter(|_| prefix.is_empty())
-                && std::mem::replace(&mut self.states[index].required[usize::from(formula.is_positive())], true)
+                && std::mem::replace(
+                    &mut self.states[index].required[usize::from(formula.is_positive())],
+                    true,
+                )
             {
                 continue;
             }
             match formulas.node(formula) {
                 None => problem.add_clause(prefix.into_iter().chain(formula.as_lit())),
                 Some(Node::And(parts)) if formula.is_positive() => {
-                    parts.iter().rev().for_each(|part| self.clause(&prefix, &[*part], formulas, problem));
+                    parts
+                        .iter()
+                        .rev()
+                        .for_each(|part| self.clause(&prefix, &[*part], formulas, problem));
                 }
                 Some(Node::And(parts)) => {
                     let alternatives: Vec<Formula> = parts.iter().map(|part| !*part).collect();
@@ -76,7 +108,12 @@ impl Lowering {
                 }
                 Some(&Node::Ite([condition, then, otherwise])) => {
                     for (case, branch) in [(condition, then), (!condition, otherwise)] {
-                        self.clause(&prefix, &[!case, branch.negated_if(!formula.is_positive())], formulas, problem);
+                        self.clause(
+                            &prefix,
+                            &[!case, branch.negated_if(!formula.is_positive())],
+                            formulas,
+                            problem,
+                        );
                     }
                 }
             }
@@ -84,7 +121,13 @@ impl Lowering {
     }
 
     /// Requires one of `prefix` or one of `alternatives`.
-    fn clause(&mut self, prefix: &[Lit], alternatives: &[Formula], formulas: &Formulas, problem: &mut Problem) {
+    fn clause(
+        &mut self,
+        prefix: &[Lit],
+        alternatives: &[Formula],
+        formulas: &Formulas,
+        problem: &mut Problem,
+    ) {
         if let ([], [only]) = (prefix, alternatives) {
             return self.pending.push((Vec::new(), *only));
         }
@@ -101,15 +144,23 @@ impl Lowering {
                 }
             }
         }
-        let is_unshared_node = |part: &Formula| part.node_index().is_some() && !formulas.is_shared(*part);
-        let unshared: Vec<usize> =
-            (0..alternatives.len()).filter(|index| is_unshared_node(&alternatives[*index])).collect();
+        let is_unshared_node =
+            |part: &Formula| part.node_index().is_some() && !formulas.is_shared(*part);
+        let unshared: Vec<usize> = (0..alternatives.len())
+            .filter(|index| is_unshared_node(&alternatives[*index]))
+            .collect();
         let inlined = match unshared[..] {
-            [index] if prefix.len() + alternatives.len() - 1 <= MAX_REPEATED => Some(alternatives.remove(index)),
+            [index] if prefix.len() + alternatives.len() - 1 <= MAX_REPEATED => {
+                Some(alternatives.remove(index))
+            }
             _ => None,
         };
         let mut lits = prefix.to_vec();
-        lits.extend(alternatives.into_iter().map(|part| self.helper(part, problem)));
+        lits.extend(
+            alternatives
+                .into_iter()
+                .map(|part| self.helper(part, problem)),
+        );
         match inlined {
             Some(formula) => self.pending.push((lits, formula)),
             None => problem.add_clause(lits),
@@ -139,14 +190,21 @@ fn common_conjuncts(alternatives: &[Formula], formulas: &Formulas) -> Vec<Formul
     let mut streaks = FxHashMap::default();
     let mut common = Vec::new();
     for (index, alternative) in alternatives.iter().enumerate() {
-        let Some(Node::And(parts)) = formulas.node(*alternative).filter(|_| alternative.is_positive()) else {
+        let Some(Node::And(parts)) = formulas
+            .node(*alternative)
+            .filter(|_| alternative.is_positive())
+        else {
             return Vec::new();
         };
         let is_shared = formulas.is_shared(*alternative);
         if is_shared && parts.len() > MAX_SEARCHED {
             return Vec::new();
         }
-        common = if is_shared { parts.to_vec() } else { conjuncts(parts.iter().copied(), formulas) };
+        common = if is_shared {
+            parts.to_vec()
+        } else {
+            conjuncts(parts.iter().copied(), formulas)
+        };
         common.retain(|part| {
             let streak: &mut usize = streaks.entry(*part).or_default();
             let goes_on = *streak == index;

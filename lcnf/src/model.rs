@@ -32,7 +32,10 @@ impl Model {
 
     /// The value of a sum of terms.
     pub fn sum(&self, terms: &[Term]) -> Rational {
-        terms.iter().map(|(var, coefficient)| coefficient * self.num(*var)).sum()
+        terms
+            .iter()
+            .map(|(var, coefficient)| coefficient * self.num(*var))
+            .sum()
     }
 
     /// The value of an expression.
@@ -43,9 +46,10 @@ impl Model {
     /// Whether a literal of `problem` holds.
     pub fn holds(&self, problem: &Problem, lit: Lit) -> bool {
         match problem.atom(lit.var()) {
-            Some(atom) => {
-                atom.kind.relation(lit.is_positive()).holds(self.sum(problem.form(atom.form)).cmp(&atom.bound))
-            }
+            Some(atom) => atom
+                .kind
+                .relation(lit.is_positive())
+                .holds(self.sum(problem.form(atom.form)).cmp(&atom.bound)),
             None => self.bool(lit.var()) == lit.is_positive(),
         }
     }

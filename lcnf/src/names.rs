@@ -14,12 +14,19 @@ pub struct Names<'a> {
 impl<'a> Names<'a> {
     /// A variable keeps its own name if it has one that `is_writable`.
     pub fn new(problem: &'a Problem, is_writable: fn(&str) -> bool) -> Names<'a> {
-        Names { problem, is_writable }
+        Names {
+            problem,
+            is_writable,
+        }
     }
 
     /// The name to write.
     pub fn of(&self, variable: Variable) -> Cow<'a, str> {
-        if let Some(name) = self.problem.name(variable).filter(|name| (self.is_writable)(name)) {
+        if let Some(name) = self
+            .problem
+            .name(variable)
+            .filter(|name| (self.is_writable)(name))
+        {
             return Cow::Borrowed(name);
         }
         let mut name = match variable {
@@ -34,10 +41,15 @@ impl<'a> Names<'a> {
 }
 
 /// The candidate that `name` is most likely a misspelling of, if any is close.
-pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest_name<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     const LONGEST: usize = 200;
     let tolerance = name.len().div_ceil(3);
-    let comparable = |candidate: &&str| name.len() <= LONGEST && candidate.len().abs_diff(name.len()) <= tolerance;
+    let comparable = |candidate: &&str| {
+        name.len() <= LONGEST && candidate.len().abs_diff(name.len()) <= tolerance
+    };
     let scored = candidates
         .into_iter()
         .filter(comparable)

@@ -8,7 +8,8 @@ use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
 use crate::{
-    Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference, Relation, Term,
+    Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference,
+    Relation, Term,
 };
 
 /// A variable of either kind.
@@ -119,18 +120,24 @@ impl Problem {
 
     /// Restricts a variable to whole numbers. No solver may have seen it yet.
     pub fn make_integer(&mut self, var: NumVar) {
-        self.integer_lines.resize(self.integer_lines.len().max(var.index() + 1), None);
+        self.integer_lines
+            .resize(self.integer_lines.len().max(var.index() + 1), None);
         self.integer_lines[var.index()].get_or_insert(self.line);
     }
 
     /// Whether a variable takes only whole numbers.
     pub fn is_integer(&self, var: NumVar) -> bool {
-        self.integer_lines.get(var.index()).is_some_and(Option::is_some)
+        self.integer_lines
+            .get(var.index())
+            .is_some_and(Option::is_some)
     }
 
     /// The integer variables, each with the source line that says so, or 0.
     pub fn integers(&self) -> impl Iterator<Item = (NumVar, u32)> {
-        self.integer_lines.iter().enumerate().filter_map(|(index, line)| Some((NumVar::from_index(index), (*line)?)))
+        self.integer_lines
+            .iter()
+            .enumerate()
+            .filter_map(|(index, line)| Some((NumVar::from_index(index), (*line)?)))
     }
 
     /// Whether there are objectives or preferences.
@@ -153,7 +160,11 @@ impl Problem {
     fn claim_name(&mut self, name: &str, variable: Variable) -> Result<u32, NameTaken> {
         let position = self.names.len() as u32;
         let owner = *self.names.entry(name.into()).or_insert(variable);
-        if owner == variable { Ok(position) } else { Err(NameTaken(name.to_owned())) }
+        if owner == variable {
+            Ok(position)
+        } else {
+            Err(NameTaken(name.to_owned()))
+        }
     }
 
     /// The literal that holds exactly when `constraint` does. Equivalent constraints share a variable, and
@@ -185,7 +196,8 @@ impl Problem {
     /// Requires that one of `lits` holds. Constants are folded: a clause with [`Lit::TRUE`] is not kept.
     pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
         let start = self.lits.len();
-        self.lits.extend(lits.into_iter().filter(|lit| *lit != Lit::FALSE));
+        self.lits
+            .extend(lits.into_iter().filter(|lit| *lit != Lit::FALSE));
         if self.lits[start..].contains(&Lit::TRUE) {
             self.lits.truncate(start);
         } else {
@@ -251,9 +263,14 @@ impl Problem {
 
     /// The clause at a position below [`Problem::clause_count`].
     pub fn clause(&self, index: usize) -> Clause<'_> {
-        let start = index.checked_sub(1).map_or(0, |previous| self.clauses[previous].0);
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |previous| self.clauses[previous].0);
         let (end, line) = self.clauses[index];
-        Clause { lits: &self.lits[start..end], line }
+        Clause {
+            lits: &self.lits[start..end],
+            line,
+        }
     }
 
     /// The clauses, in the order in which they were added.
@@ -263,8 +280,12 @@ impl Problem {
 
     /// The atom that `var` stands for, if any.
     pub fn atom(&self, var: BoolVar) -> Option<&Atom> {
-        let Meaning::Atom(position) = self.bools[var.index()] else { return None };
-        self.atoms.get_index(position as usize).map(|(atom, _)| atom)
+        let Meaning::Atom(position) = self.bools[var.index()] else {
+            return None;
+        };
+        self.atoms
+            .get_index(position as usize)
+            .map(|(atom, _)| atom)
     }
 
     /// The constraint that `lit` states, if it stands for one.
@@ -300,11 +321,15 @@ impl Problem {
                 Meaning::Unnamed | Meaning::Atom(_) => return None,
             },
         };
-        self.names.get_index(position as usize).map(|(name, _)| &**name)
+        self.names
+            .get_index(position as usize)
+            .map(|(name, _)| &**name)
     }
 
     /// The named variables, in the order in which they were added.
     pub fn named_variables(&self) -> impl ExactSizeIterator<Item = (&str, Variable)> {
-        self.names.iter().map(|(name, variable)| (&**name, *variable))
+        self.names
+            .iter()
+            .map(|(name, variable)| (&**name, *variable))
     }
 }

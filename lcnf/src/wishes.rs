@@ -64,7 +64,9 @@ impl Relation {
 
     /// Of 1 and -1, the signs that `expr` must not have for `expr RELATION 0` to hold.
     pub fn barred_signs(self) -> impl Iterator<Item = Rational> {
-        [Rational::ONE, -Rational::ONE].into_iter().filter(move |sign| !self.holds(sign.sign()))
+        [Rational::ONE, -Rational::ONE]
+            .into_iter()
+            .filter(move |sign| !self.holds(sign.sign()))
     }
 }
 
@@ -72,11 +74,17 @@ impl Preference {
     /// What it costs in a model of `problem`.
     pub fn penalty(&self, problem: &Problem, model: &Model) -> Rational {
         match &self.wish {
-            Wish::Clause(lits) if lits.iter().any(|lit| model.holds(problem, *lit)) => Rational::ZERO,
+            Wish::Clause(lits) if lits.iter().any(|lit| model.holds(problem, *lit)) => {
+                Rational::ZERO
+            }
             Wish::Clause(_) => self.weight.clone(),
             Wish::Near(Constraint { expr, relation }) => {
                 let difference = model.evaluate(expr);
-                if relation.holds(difference.sign()) { Rational::ZERO } else { difference.abs() * &self.weight }
+                if relation.holds(difference.sign()) {
+                    Rational::ZERO
+                } else {
+                    difference.abs() * &self.weight
+                }
             }
         }
     }

@@ -20,20 +20,29 @@ fn statements_mean_what_the_manual_says() {
     for (text, expected) in [
         ("A => fuel >= 7 + load / 2", "A => 2 * fuel - load >= 14"),
         ("!A <=> (x < 1)", "!A => x < 1\nA => x >= 1"),
-        ("x + 3 <= y | (y + 2 <= x) | !Busy", "x - y <= -3 | x - y >= 2 | !Busy"),
+        (
+            "x + 3 <= y | (y + 2 <= x) | !Busy",
+            "x - y <= -3 | x - y >= 2 | !Busy",
+        ),
         ("(x + 1) * 2 != (3)", "x != 1/2"),
         ("2x + 2 y + 2(x - y) = 1e-3", "x = 1/4000\nreal y"),
         ("2/3 x >= .5", "x >= 3/4"),
         ("-x - -y > 0 # comment", "x - y < 0"),
         ("¬A ∨ 3 × x − 1 ≥ 0 ; comment", "A => x >= 1/3"),
-        ("~A || B\nB\u{a0}-> x == 1\nB ⇒ x ≠ 2 \nx ≤ 3", "!A | B\nB => x = 1\nB => x != 2\nx <= 3"),
+        (
+            "~A || B\nB\u{a0}-> x == 1\nB ⇒ x ≠ 2 \nx ≤ 3",
+            "!A | B\nB => x = 1\nB => x != 2\nx <= 3",
+        ),
         ("!(x <= 3) | ((A | !!B))", "x > 3 | A | B"),
         ("REAL x, größe\nBool \"a#b\"", "bool \"a#b\"\nreal x, größe"),
         (
             "\"at(p1,bos)@3\" | \"say \"\"hi\"\"\" | “x y” | भार्या",
             "\"at(p1,bos)@3\" | \"say \"\"hi\"\"\" | \"x y\" | भार्या",
         ),
-        ("weak | Strong\nreal >= 2e", "\"weak\" | \"Strong\"\n\"real\" - 2 * e >= 0"),
+        (
+            "weak | Strong\nreal >= 2e",
+            "\"weak\" | \"Strong\"\n\"real\" - 2 * e >= 0",
+        ),
         ("x - x > 0", "0 = 1\nreal x"),
     ] {
         assert_eq!(normalized(text).trim_end(), expected, "{text}");
@@ -49,7 +58,11 @@ fn mistakes_are_named_with_their_place() {
         ("2x y <= 1", "1:4", "expected an operator"),
         ("x / (2 - 2) <= 1", "1:5", "division by zero"),
         ("1 / x <= 1", "1:5", "division by a variable"),
-        ("x <= 1\n!A | x", "2:6", "used as a Boolean here, but earlier as a number"),
+        (
+            "x <= 1\n!A | x",
+            "2:6",
+            "used as a Boolean here, but earlier as a number",
+        ),
         ("bool é\né > 0", "2:1", "used as a number here"),
         ("é <= 1,5", "1:7", "decimal comma"),
         ("x <= 1_000", "1:7", "separator"),
@@ -69,27 +82,40 @@ fn mistakes_are_named_with_their_place() {
         (&huge, "1:6", "100000 digits"),
     ] {
         let message = text::read(&Source::new("f", text)).unwrap_err().summary();
-        assert!(message.starts_with(&format!("f:{place}: ")) && message.contains(cause), "{message}");
+        assert!(
+            message.starts_with(&format!("f:{place}: ")) && message.contains(cause),
+            "{message}"
+        );
     }
 }
 
 #[test]
 fn a_diagnostic_shows_the_line() {
     let error = text::read(&Source::new("f.lcnf", "A\n\tB => x*y < 1\n")).unwrap_err();
-    assert_eq!(error.to_string(), "f.lcnf:2:7: a product of variables is not linear\n  |  B => x*y < 1\n  |       ^^^");
+    assert_eq!(
+        error.to_string(),
+        "f.lcnf:2:7: a product of variables is not linear\n  |  B => x*y < 1\n  |       ^^^"
+    );
 }
 
 #[test]
 fn nesting_up_to_the_limit_is_read() {
     let (open, close) = ("(".repeat(text::MAX_NESTING), ")".repeat(text::MAX_NESTING));
-    assert_eq!(normalized(&format!("{open}x{close} <= 1\n{open}A{close}")), "x <= 1\nA\n");
+    assert_eq!(
+        normalized(&format!("{open}x{close} <= 1\n{open}A{close}")),
+        "x <= 1\nA\n"
+    );
 }
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {
     let clean = "größe >= 2 × y\n\n!A | B\n";
-    let utf16 =
-        |bom: &str, to_bytes: fn(u16) -> [u8; 2]| format!("{bom}{clean}").encode_utf16().flat_map(to_bytes).collect();
+    let utf16 = |bom: &str, to_bytes: fn(u16) -> [u8; 2]| {
+        format!("{bom}{clean}")
+            .encode_utf16()
+            .flat_map(to_bytes)
+            .collect()
+    };
     let variants = [
         format!("\u{feff}{clean}").into(),
         utf16("\u{feff}", u16::to_le_bytes),
@@ -101,9 +127,17 @@ fn encodings_and_line_ends_do_not_matter() {
         clean.trim_end().replace(' ', "\t").into(),
     ];
     for bytes in variants {
-        assert_eq!(written(&text::read(&Source::decode("f", bytes).unwrap()).unwrap()), normalized(clean));
+        assert_eq!(
+            written(&text::read(&Source::decode("f", bytes).unwrap()).unwrap()),
+            normalized(clean)
+        );
     }
-    assert!(Source::decode("f", vec![0xff, 0xfe, b'A', 0, b'\n']).unwrap_err().message().contains("cut off"));
+    assert!(
+        Source::decode("f", vec![0xff, 0xfe, b'A', 0, b'\n'])
+            .unwrap_err()
+            .message()
+            .contains("cut off")
+    );
 }
 
 #[test]
@@ -114,10 +148,17 @@ fn what_is_written_reads_back_the_same() {
         let mut problem = Problem::new();
         let nums = [
             problem.named_real(NAMES[0]).unwrap(),
-            problem.named_real(NAMES[random.random_range(1..4)]).unwrap(),
+            problem
+                .named_real(NAMES[random.random_range(1..4)])
+                .unwrap(),
             problem.new_real(),
         ];
-        let bools = [problem.named_bool(NAMES[random.random_range(4..8)]).unwrap(), problem.new_bool()];
+        let bools = [
+            problem
+                .named_bool(NAMES[random.random_range(4..8)])
+                .unwrap(),
+            problem.new_bool(),
+        ];
         // The first clause fixes the order of the variables, on which the normal form depends.
         let all = problem.constraint(Constraint {
             expr: LinearExpr::new(nums.map(|var| (var, Rational::ONE)).into(), Rational::ZERO),
@@ -126,9 +167,11 @@ fn what_is_written_reads_back_the_same() {
         problem.add_clause([all]);
         for _ in 0..8 {
             let mut lit = || {
-                let mut number = || Rational::new(random.random_range(-5..5), random.random_range(1..4));
+                let mut number =
+                    || Rational::new(random.random_range(-5..5), random.random_range(1..4));
                 let expr = LinearExpr::new(nums.map(|var| (var, number())).into(), number());
-                let relation = [Relation::Le, Relation::Lt, Relation::Eq, Relation::Ne][random.random_range(0..4)];
+                let relation = [Relation::Le, Relation::Lt, Relation::Eq, Relation::Ne]
+                    [random.random_range(0..4)];
                 if random.random() {
                     bools[random.random_range(0..2)].lit(random.random())
                 } else {
@@ -140,7 +183,10 @@ fn what_is_written_reads_back_the_same() {
         }
         let text = written(&problem);
         assert_eq!(normalized(&text), text);
-        assert_eq!(text::read(&Source::new("f", text)).unwrap().clause_count(), problem.clause_count());
+        assert_eq!(
+            text::read(&Source::new("f", text)).unwrap().clause_count(),
+            problem.clause_count()
+        );
     }
 }
 
@@ -164,9 +210,15 @@ fn mutated_input_is_read_or_refused() {
                 _ => bytes.truncate(at + 1),
             }
         }
-        let read = if round % 2 == 0 { text::read } else { dimacs::read };
+        let read = if round % 2 == 0 {
+            text::read
+        } else {
+            dimacs::read
+        };
         refused += usize::from(
-            Source::decode("f", bytes).and_then(|source| read(&source)).is_err_and(|error| error.line() > 0),
+            Source::decode("f", bytes)
+                .and_then(|source| read(&source))
+                .is_err_and(|error| error.line() > 0),
         );
     }
     assert!((10_000..39_000).contains(&refused), "{refused}");
@@ -174,7 +226,11 @@ fn mutated_input_is_read_or_refused() {
 
 #[test]
 fn dimacs_is_read_as_it_is_found() {
-    let problem = dimacs::read(&Source::new("f", "c a comment\np  cnf 4 3\n1 -2\n 0 3 0\nc more\n0\n%\n0\n")).unwrap();
+    let problem = dimacs::read(&Source::new(
+        "f",
+        "c a comment\np  cnf 4 3\n1 -2\n 0 3 0\nc more\n0\n%\n0\n",
+    ))
+    .unwrap();
     assert_eq!(written(&problem), "x1 | !x2\nx3\n0 = 1\nbool x4\n");
 }
 
@@ -182,12 +238,24 @@ fn dimacs_is_read_as_it_is_found() {
 fn dimacs_mistakes_are_named_with_their_place() {
     for (text, expected) in [
         ("1 2 0", "f:1:1: expected the header"),
-        ("p cnf 2 2\n1 2 0\n", "f:2:6: the file ends after 1 of 2 clauses"),
+        (
+            "p cnf 2 2\n1 2 0\n",
+            "f:2:6: the file ends after 1 of 2 clauses",
+        ),
         ("p cnf 2 1\n1 2", "f:2:4: the file ends inside a clause"),
-        ("p cnf 2 1\n1 -3 0", "f:2:3: the header declares 2 variables"),
+        (
+            "p cnf 2 1\n1 -3 0",
+            "f:2:3: the header declares 2 variables",
+        ),
         ("p cnf 2 1\n1 x 0", "f:2:3: expected a literal"),
-        ("p cnf 2 1\n1 0\n2 0", "f:3:1: the header declares 1 clauses"),
-        ("p cnf 99999999999 1\n1 0", "f:1:7: the header declares over"),
+        (
+            "p cnf 2 1\n1 0\n2 0",
+            "f:3:1: the header declares 1 clauses",
+        ),
+        (
+            "p cnf 99999999999 1\n1 0",
+            "f:1:7: the header declares over",
+        ),
     ] {
         let message = dimacs::read(&Source::new("f", text)).unwrap_err().summary();
         assert!(message.starts_with(expected), "{message}");
@@ -198,9 +266,21 @@ fn dimacs_mistakes_are_named_with_their_place() {
 fn integers_objectives_and_preferences_survive_writing() {
     let text = "INT n\nMaximize 2n - x / 2 + 1\nminimize x\nstrong: 2x <= 6\nmedium 2.5: A | x < n\nweak: x != 1";
     let problem = text::read(&Source::new("test", text)).unwrap();
-    assert_eq!((problem.integers().count(), problem.objectives.len(), problem.preferences.len()), (1, 2, 3));
+    assert_eq!(
+        (
+            problem.integers().count(),
+            problem.objectives.len(),
+            problem.preferences.len()
+        ),
+        (1, 2, 3)
+    );
     let once = written(&problem);
     // The distance by which a preference is missed depends on its scale.
-    assert!(once.contains("strong: 2 * x <= 6") && once.contains("medium 5/2: ") && once.contains("int n"), "{once}");
+    assert!(
+        once.contains("strong: 2 * x <= 6")
+            && once.contains("medium 5/2: ")
+            && once.contains("int n"),
+        "{once}"
+    );
     assert_eq!(normalized(&once), once);
 }

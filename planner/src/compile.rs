@@ -36,28 +36,44 @@ pub struct Compiled<'a> {
 impl<'a> Compiler<'a> {
     /// Grounds and analyses the task.
     pub fn new(pddl: &'a Pddl, semantics: Semantics) -> Result<Compiler<'a>, Diagnostic> {
-        Ok(Compiler { pddl, analysis: Analysis::new(ground(pddl, false)?, semantics) })
+        Ok(Compiler {
+            pddl,
+            analysis: Analysis::new(ground(pddl, false)?, semantics),
+        })
     }
 
     /// Encodes the plans of at most `steps` steps.
     pub fn compile(&self, encoding: Encoding, steps: usize) -> Result<Compiled<'_>, Diagnostic> {
         let mut problem = Problem::new();
         let mut encoder: Box<dyn Encoder<'_>> = encoding.encoder(&self.analysis, Some(self.pddl));
-        let legend = if encoding == Encoding::Steps { STEPS_LEGEND } else { PATTERNS_LEGEND };
+        let legend = if encoding == Encoding::Steps {
+            STEPS_LEGEND
+        } else {
+            PATTERNS_LEGEND
+        };
         problem.add_comment(format!("The plans of at most {steps} {legend}"));
         while encoder.horizon() < steps && !self.analysis.task.actions.is_empty() {
             encoder.add_step(&mut problem);
             encoder.builder().hints.clear();
             if problem.literal_count() + problem.comments().len() > MAX_LITERALS {
-                let message =
-                    format!("the encoding passes {MAX_LITERALS} literals at step {}", encoder.horizon());
-                return Err(self.pddl.problem.locate(Mistake::new(self.pddl.goal_span, message)));
+                let message = format!(
+                    "the encoding passes {MAX_LITERALS} literals at step {}",
+                    encoder.horizon()
+                );
+                return Err(self
+                    .pddl
+                    .problem
+                    .locate(Mistake::new(self.pddl.goal_span, message)));
             }
         }
         problem.add_comment("The goal holds after the last step");
         let goal = encoder.goal(&mut self.analysis.task.goal_parts(), &mut problem);
         goal.into_iter().for_each(|lit| problem.add_clause([lit]));
-        Ok(Compiled { compiler: self, encoder, problem })
+        Ok(Compiled {
+            compiler: self,
+            encoder,
+            problem,
+        })
     }
 }
 
@@ -68,6 +84,10 @@ impl Compiled<'_> {
         let steps = self.encoder.decode(model);
         // Tidying would hide an action that does not apply.
         Solution::new(&steps, pddl, analysis)?;
-        Solution::new(&tidy::without_detours(steps, &analysis.task), pddl, analysis)
+        Solution::new(
+            &tidy::without_detours(steps, &analysis.task),
+            pddl,
+            analysis,
+        )
     }
 }

@@ -26,27 +26,54 @@ pub struct Size {
 
 /// Site 0 of a city is its airport.
 fn site(city: u32, number: u32) -> String {
-    if number == 0 { format!("airport{city}") } else { format!("office{city}-{number}") }
+    if number == 0 {
+        format!("airport{city}")
+    } else {
+        format!("office{city}-{number}")
+    }
 }
 
 /// Writes a problem for [`DOMAIN`].
 pub fn write_problem(size: Size, seed: u64, out: &mut dyn Write) -> io::Result<()> {
-    let Size { cities, offices, airplanes, packages } = size;
+    let Size {
+        cities,
+        offices,
+        airplanes,
+        packages,
+    } = size;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     writeln!(
         out,
         "; lpsat generate logistics --cities {cities} --offices {offices} --airplanes {airplanes} \
          --packages {packages} --seed {seed}"
     )?;
-    writeln!(out, "(define (problem logistics-{cities}-{offices}-{airplanes}-{packages}-{seed})")?;
+    writeln!(
+        out,
+        "(define (problem logistics-{cities}-{offices}-{airplanes}-{packages}-{seed})"
+    )?;
     writeln!(out, "  (:domain fuel-logistics)\n  (:objects")?;
-    for (kind, count) in
-        [("city", cities), ("airport", cities), ("truck", cities), ("airplane", airplanes), ("package", packages)]
-    {
-        writeln!(out, "    {}- {kind}", (1..=count).map(|number| format!("{kind}{number} ")).collect::<String>())?;
+    for (kind, count) in [
+        ("city", cities),
+        ("airport", cities),
+        ("truck", cities),
+        ("airplane", airplanes),
+        ("package", packages),
+    ] {
+        writeln!(
+            out,
+            "    {}- {kind}",
+            (1..=count)
+                .map(|number| format!("{kind}{number} "))
+                .collect::<String>()
+        )?;
     }
-    let all_offices = (1..=cities).flat_map(|city| (1..=offices).map(move |number| site(city, number) + " "));
-    writeln!(out, "    {}- site)\n  (:init\n    (= (total-fuel) 0)", all_offices.collect::<String>())?;
+    let all_offices =
+        (1..=cities).flat_map(|city| (1..=offices).map(move |number| site(city, number) + " "));
+    writeln!(
+        out,
+        "    {}- site)\n  (:init\n    (= (total-fuel) 0)",
+        all_offices.collect::<String>()
+    )?;
     (1..=cities).try_for_each(|city| write_city(city, offices, &mut random, out))?;
     write_airways(cities, airplanes, &mut random, out)?;
     let mut goals = String::new();
@@ -54,26 +81,60 @@ pub fn write_problem(size: Size, seed: u64, out: &mut dyn Write) -> io::Result<(
         // A package goes to another city if there is one.
         let origin = random.random_range(1..=cities);
         let destination = 1 + (origin + random.random_range(0..(cities - 1).max(1))) % cities;
-        writeln!(out, "    (at package{package} {})", site(origin, random.random_range(1..=offices)))?;
-        goals += &format!("\n    (at package{package} {})", site(destination, random.random_range(0..=offices)));
+        writeln!(
+            out,
+            "    (at package{package} {})",
+            site(origin, random.random_range(1..=offices))
+        )?;
+        goals += &format!(
+            "\n    (at package{package} {})",
+            site(destination, random.random_range(0..=offices))
+        );
     }
-    writeln!(out, "  )\n  (:goal (and{goals}))\n  (:metric minimize (total-fuel)))")
+    writeln!(
+        out,
+        "  )\n  (:goal (and{goals}))\n  (:metric minimize (total-fuel)))"
+    )
 }
 
-fn write_city(city: u32, offices: u32, random: &mut Xoshiro256PlusPlus, out: &mut dyn Write) -> io::Result<()> {
-    let sites: String =
-        (0..=offices).map(|number| format!(" (part-of {} city{city})", site(city, number))).collect();
-    let depot: u32 = if city == 1 || random.random() { 0 } else { random.random_range(1..=offices) };
+fn write_city(
+    city: u32,
+    offices: u32,
+    random: &mut Xoshiro256PlusPlus,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let sites: String = (0..=offices)
+        .map(|number| format!(" (part-of {} city{city})", site(city, number)))
+        .collect();
+    let depot: u32 = if city == 1 || random.random() {
+        0
+    } else {
+        random.random_range(1..=offices)
+    };
     writeln!(out, "   {sites} (has-depot {})", site(city, depot))?;
     let burn = random.random_range(5..=10);
     let tank = random.random_range(3 * burn..4 * burn);
-    let vehicle = Vehicle { burn, tank, fuel: random.random_range(burn..2 * burn) };
-    vehicle.write(&format!("truck{city}"), &site(city, random.random_range(0..=offices)), out)
+    let vehicle = Vehicle {
+        burn,
+        tank,
+        fuel: random.random_range(burn..2 * burn),
+    };
+    vehicle.write(
+        &format!("truck{city}"),
+        &site(city, random.random_range(0..=offices)),
+        out,
+    )
 }
 
-fn write_airways(cities: u32, airplanes: u32, random: &mut Xoshiro256PlusPlus, out: &mut dyn Write) -> io::Result<()> {
-    let places: Vec<[u32; 2]> =
-        (0..cities).map(|_| [random.random_range(0..2500), random.random_range(0..1200)]).collect();
+fn write_airways(
+    cities: u32,
+    airplanes: u32,
+    random: &mut Xoshiro256PlusPlus,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let places: Vec<[u32; 2]> = (0..cities)
+        .map(|_| [random.random_range(0..2500), random.random_range(0..1200)])
+        .collect();
     let miles = |from: u32, to: u32| {
         let ([x, y], [other_x, other_y]) = (places[from as usize - 1], places[to as usize - 1]);
         1 + (x.abs_diff(other_x).pow(2) + y.abs_diff(other_y).pow(2)).isqrt()
@@ -91,7 +152,12 @@ fn write_airways(cities: u32, airplanes: u32, random: &mut Xoshiro256PlusPlus, o
     (1..=airplanes).try_for_each(|airplane| {
         let (city, burn) = (random.random_range(1..=cities), random.random_range(2..=4));
         let fuel = burn * random.random_range(miles(1, city)..=round_trip / 2);
-        Vehicle { burn, tank: burn * round_trip, fuel }.write(&format!("airplane{airplane}"), &site(city, 0), out)
+        Vehicle {
+            burn,
+            tank: burn * round_trip,
+            fuel,
+        }
+        .write(&format!("airplane{airplane}"), &site(city, 0), out)
     })
 }
 

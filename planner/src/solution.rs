@@ -29,11 +29,25 @@ pub enum Optimality {
 impl Solution {
     pub(crate) fn new(steps: &Steps, pddl: &Pddl, analysis: &Analysis) -> Result<Solution, Flaw> {
         let named = |id: &ActionId| {
-            PlannedAction(pddl.action_words(&analysis.task.actions[*id].key).into_iter().map(str::to_owned).collect())
+            PlannedAction(
+                pddl.action_words(&analysis.task.actions[*id].key)
+                    .into_iter()
+                    .map(str::to_owned)
+                    .collect(),
+            )
         };
-        let steps = steps.iter().filter(|step| !step.is_empty()).map(|step| step.iter().map(named).collect());
-        let plan = Plan { steps: steps.collect() };
+        let steps = steps
+            .iter()
+            .filter(|step| !step.is_empty())
+            .map(|step| step.iter().map(named).collect());
+        let plan = Plan {
+            steps: steps.collect(),
+        };
         let metric = validate(pddl, &plan, analysis.semantics)?;
-        Ok(Solution { plan, metric, optimality: None })
+        Ok(Solution {
+            plan,
+            metric,
+            optimality: None,
+        })
     }
 }

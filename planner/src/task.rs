@@ -33,14 +33,21 @@ impl Condition {
     pub(crate) const FALSE: Condition = Condition::Join(Junction::Any, Vec::new());
 
     pub(crate) fn constant(value: bool) -> Condition {
-        if value { Condition::TRUE } else { Condition::FALSE }
+        if value {
+            Condition::TRUE
+        } else {
+            Condition::FALSE
+        }
     }
 
     pub(crate) fn is(&self, value: bool) -> bool {
         matches!(self, Condition::Join(junction, parts) if parts.is_empty() && (*junction == Junction::All) == value)
     }
 
-    pub(crate) fn join(junction: Junction, parts: impl IntoIterator<Item = Condition>) -> Condition {
+    pub(crate) fn join(
+        junction: Junction,
+        parts: impl IntoIterator<Item = Condition>,
+    ) -> Condition {
         let mut kept = Vec::new();
         for part in parts {
             match part {
@@ -49,7 +56,11 @@ impl Condition {
                 _ => kept.push(part),
             }
         }
-        if kept.len() == 1 { kept.remove(0) } else { Condition::Join(junction, kept) }
+        if kept.len() == 1 {
+            kept.remove(0)
+        } else {
+            Condition::Join(junction, kept)
+        }
     }
 
     pub(crate) fn negated(&self) -> Condition {
@@ -60,34 +71,52 @@ impl Condition {
                 ..*constraint.clone()
             })),
             Condition::Join(junction, parts) => {
-                let dual = if *junction == Junction::All { Junction::Any } else { Junction::All };
+                let dual = if *junction == Junction::All {
+                    Junction::Any
+                } else {
+                    Junction::All
+                };
                 Condition::Join(dual, parts.iter().map(Condition::negated).collect())
             }
         }
     }
 
     pub(crate) fn conjuncts(&self) -> &[Condition] {
-        if let Condition::Join(Junction::All, parts) = self { parts } else { std::slice::from_ref(self) }
+        if let Condition::Join(Junction::All, parts) = self {
+            parts
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// The facts that are true whenever this holds, as far as its conjuncts show.
     pub(crate) fn needed_facts(&self) -> impl Iterator<Item = Fact> + Clone {
-        self.conjuncts()
-            .iter()
-            .filter_map(|part| if let Condition::Fact(fact, true) = part { Some(*fact) } else { None })
+        self.conjuncts().iter().filter_map(|part| {
+            if let Condition::Fact(fact, true) = part {
+                Some(*fact)
+            } else {
+                None
+            }
+        })
     }
 
     /// The constraints among its conjuncts.
     pub(crate) fn needed_constraints(&self) -> impl Iterator<Item = &Constraint> + Clone {
-        self.conjuncts()
-            .iter()
-            .filter_map(|part| if let Condition::Compare(inner) = part { Some(&**inner) } else { None })
+        self.conjuncts().iter().filter_map(|part| {
+            if let Condition::Compare(inner) = part {
+                Some(&**inner)
+            } else {
+                None
+            }
+        })
     }
 
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
         match self {
             Condition::Fact(fact, value) => visit(Read::Fact(*fact, *value)),
-            Condition::Compare(constraint) => fluents_of(&constraint.expr).map(Read::Fluent).for_each(visit),
+            Condition::Compare(constraint) => fluents_of(&constraint.expr)
+                .map(Read::Fluent)
+                .for_each(visit),
             Condition::Join(_, parts) => parts.iter().for_each(|part| part.for_each_read(visit)),
         }
     }
@@ -138,7 +167,11 @@ impl Change {
     }
 
     pub(crate) fn fluent(&self) -> Option<Fluent> {
-        if let Change::Increase(fluent, _) | Change::Assign(fluent, _) = self { Some(*fluent) } else { None }
+        if let Change::Increase(fluent, _) | Change::Assign(fluent, _) = self {
+            Some(*fluent)
+        } else {
+            None
+        }
     }
 }
 
@@ -157,7 +190,10 @@ impl Effect {
 }
 
 /// What `effects` add to `expr` if they all fire.
-pub(crate) fn increment_by<'a>(effects: impl IntoIterator<Item = &'a Effect>, expr: &LinearExpr) -> LinearExpr {
+pub(crate) fn increment_by<'a>(
+    effects: impl IntoIterator<Item = &'a Effect>,
+    expr: &LinearExpr,
+) -> LinearExpr {
     let parts = effects.into_iter().filter_map(|effect| {
         let factor = factor_of(effect.change.fluent()?, expr)?;
         Some(effect.change.increment()?.1 * factor)
@@ -175,12 +211,18 @@ pub(crate) struct Action {
 impl Action {
     /// Whether exactly one effect is on `fluent`.
     pub(crate) fn changes_once(&self, fluent: Fluent) -> bool {
-        self.effects.iter().filter(|effect| effect.change.fluent() == Some(fluent)).count() == 1
+        self.effects
+            .iter()
+            .filter(|effect| effect.change.fluent() == Some(fluent))
+            .count()
+            == 1
     }
 
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
         self.precondition.for_each_read(visit);
-        self.effects.iter().for_each(|effect| effect.for_each_read(visit));
+        self.effects
+            .iter()
+            .for_each(|effect| effect.for_each_read(visit));
     }
 }
 
@@ -201,14 +243,19 @@ pub(crate) struct State {
 
 impl State {
     pub(crate) fn evaluate(&self, expr: &LinearExpr) -> Rational {
-        let products = expr.terms().iter().map(|(fluent, factor)| factor * &self.values[fluent.index()]);
+        let products = expr
+            .terms()
+            .iter()
+            .map(|(fluent, factor)| factor * &self.values[fluent.index()]);
         products.sum::<Rational>() + expr.constant()
     }
 
     pub(crate) fn holds(&self, condition: &Condition) -> bool {
         match condition {
             Condition::Fact(fact, value) => self.facts[*fact] == *value,
-            Condition::Compare(constraint) => constraint.relation.holds(self.evaluate(&constraint.expr).sign()),
+            Condition::Compare(constraint) => constraint
+                .relation
+                .holds(self.evaluate(&constraint.expr).sign()),
             Condition::Join(Junction::All, parts) => parts.iter().all(|part| self.holds(part)),
             Condition::Join(Junction::Any, parts) => parts.iter().any(|part| self.holds(part)),
         }
@@ -216,7 +263,9 @@ impl State {
 
     /// Whether a number has grown so long that work on the state is slow.
     pub(crate) fn has_long_number(&self) -> bool {
-        self.values.iter().any(|value| lpsat_rational::big::is_longer_than(value, 256))
+        self.values
+            .iter()
+            .any(|value| lpsat_rational::big::is_longer_than(value, 256))
     }
 
     /// Runs actions that apply and may share a step.
@@ -224,10 +273,14 @@ impl State {
         let effects = step.into_iter().flat_map(|action| &action.effects);
         let with_amount = |effect: &'a Effect| match &effect.change {
             Change::Set(..) => (&effect.change, Rational::ZERO),
-            Change::Increase(_, amount) | Change::Assign(_, amount) => (&effect.change, self.evaluate(amount)),
+            Change::Increase(_, amount) | Change::Assign(_, amount) => {
+                (&effect.change, self.evaluate(amount))
+            }
         };
-        let changes: Vec<(&Change, Rational)> =
-            effects.filter(|effect| self.holds(&effect.condition)).map(with_amount).collect();
+        let changes: Vec<(&Change, Rational)> = effects
+            .filter(|effect| self.holds(&effect.condition))
+            .map(with_amount)
+            .collect();
         for (change, amount) in changes {
             match change {
                 Change::Set(fact, value) => self.facts[*fact] = *value,
@@ -254,19 +307,28 @@ impl Task {
     pub(crate) fn slot_of(&self, change: &Change) -> usize {
         match change {
             Change::Set(fact, _) => *fact,
-            Change::Increase(fluent, _) | Change::Assign(fluent, _) => self.facts.len() + fluent.index(),
+            Change::Increase(fluent, _) | Change::Assign(fluent, _) => {
+                self.facts.len() + fluent.index()
+            }
         }
     }
 
     /// The conjuncts of all goals.
     pub(crate) fn goal_parts(&self) -> impl Iterator<Item = &Condition> {
-        self.goals.iter().flat_map(|goal| goal.condition.conjuncts())
+        self.goals
+            .iter()
+            .flat_map(|goal| goal.condition.conjuncts())
     }
 
     /// The state that `plan`, which must apply, leads to from `start`.
-    pub(crate) fn run<'a>(&self, start: &State, plan: impl IntoIterator<Item = &'a ActionId>) -> State {
+    pub(crate) fn run<'a>(
+        &self,
+        start: &State,
+        plan: impl IntoIterator<Item = &'a ActionId>,
+    ) -> State {
         let mut state = start.clone();
-        plan.into_iter().for_each(|id| state.apply([&self.actions[*id]]));
+        plan.into_iter()
+            .for_each(|id| state.apply([&self.actions[*id]]));
         state
     }
 

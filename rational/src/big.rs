@@ -24,7 +24,11 @@ pub fn ratio(numerator: BigInt, denominator: BigInt) -> Rational {
 
 /// The greatest common divisor, which is never negative.
 pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    if a.is_zero() { b.clone().unsigned_abs().into() } else { a.gcd(b).into() }
+    if a.is_zero() {
+        b.clone().unsigned_abs().into()
+    } else {
+        a.gcd(b).into()
+    }
 }
 
 /// The quotient, rounded towards zero, and the remainder.
@@ -39,8 +43,13 @@ pub fn approximate_ratio(numerator: &BigInt, denominator: &BigInt) -> f64 {
     let split = |value: &BigInt| -> (f64, i32) {
         let (sign, words) = value.as_sign_words();
         let rest = words.len().saturating_sub(3);
-        let size = words[rest..].iter().rfold(0.0, |high, word| high * WORD_RANGE + *word as f64);
-        (if sign == Sign::Negative { -size } else { size }, rest as i32)
+        let size = words[rest..]
+            .iter()
+            .rfold(0.0, |high, word| high * WORD_RANGE + *word as f64);
+        (
+            if sign == Sign::Negative { -size } else { size },
+            rest as i32,
+        )
     };
     let ((top, top_rest), (bottom, bottom_rest)) = (split(numerator), split(denominator));
     top / bottom * WORD_RANGE.powi(top_rest - bottom_rest)

@@ -18,16 +18,25 @@ pub struct DeltaRational {
 
 impl DeltaRational {
     /// The number 0.
-    pub const ZERO: DeltaRational = DeltaRational { real: Rational::ZERO, delta: Rational::ZERO };
+    pub const ZERO: DeltaRational = DeltaRational {
+        real: Rational::ZERO,
+        delta: Rational::ZERO,
+    };
 
     /// `value - δ`, the upper bound that means "less than `value`".
     pub fn below(value: Rational) -> DeltaRational {
-        DeltaRational { real: value, delta: -Rational::ONE }
+        DeltaRational {
+            real: value,
+            delta: -Rational::ONE,
+        }
     }
 
     /// `value + δ`, the lower bound that means "greater than `value`".
     pub fn above(value: Rational) -> DeltaRational {
-        DeltaRational { real: value, delta: Rational::ONE }
+        DeltaRational {
+            real: value,
+            delta: Rational::ONE,
+        }
     }
 
     /// Adds `factor · term`.
@@ -48,7 +57,11 @@ impl DeltaRational {
 
     /// The greatest whole number that is not above this one.
     pub fn floor(&self) -> Rational {
-        if self.delta.is_negative() { self.real.ceil() - Rational::ONE } else { self.real.floor() }
+        if self.delta.is_negative() {
+            self.real.ceil() - Rational::ONE
+        } else {
+            self.real.floor()
+        }
     }
 
     /// The value when δ is `delta`.
@@ -58,20 +71,27 @@ impl DeltaRational {
 
     /// Given `self <= larger`, the greatest real δ that keeps it so, or `None` if every δ does.
     pub fn greatest_delta_within(&self, larger: &DeltaRational) -> Option<Rational> {
-        (self.delta > larger.delta).then(|| (&larger.real - &self.real) / (&self.delta - &larger.delta))
+        (self.delta > larger.delta)
+            .then(|| (&larger.real - &self.real) / (&self.delta - &larger.delta))
     }
 }
 
 impl From<Rational> for DeltaRational {
     fn from(real: Rational) -> DeltaRational {
-        DeltaRational { real, delta: Rational::ZERO }
+        DeltaRational {
+            real,
+            delta: Rational::ZERO,
+        }
     }
 }
 
 impl Add for &DeltaRational {
     type Output = DeltaRational;
     fn add(self, other: &DeltaRational) -> DeltaRational {
-        DeltaRational { real: &self.real + &other.real, delta: &self.delta + &other.delta }
+        DeltaRational {
+            real: &self.real + &other.real,
+            delta: &self.delta + &other.delta,
+        }
     }
 }
 
@@ -84,20 +104,29 @@ impl AddAssign<&DeltaRational> for DeltaRational {
 impl Sub for &DeltaRational {
     type Output = DeltaRational;
     fn sub(self, other: &DeltaRational) -> DeltaRational {
-        DeltaRational { real: &self.real - &other.real, delta: &self.delta - &other.delta }
+        DeltaRational {
+            real: &self.real - &other.real,
+            delta: &self.delta - &other.delta,
+        }
     }
 }
 
 impl Mul<&Rational> for &DeltaRational {
     type Output = DeltaRational;
     fn mul(self, factor: &Rational) -> DeltaRational {
-        DeltaRational { real: &self.real * factor, delta: &self.delta * factor }
+        DeltaRational {
+            real: &self.real * factor,
+            delta: &self.delta * factor,
+        }
     }
 }
 
 impl Neg for &DeltaRational {
     type Output = DeltaRational;
     fn neg(self) -> DeltaRational {
-        DeltaRational { real: -&self.real, delta: -&self.delta }
+        DeltaRational {
+            real: -&self.real,
+            delta: -&self.delta,
+        }
     }
 }

@@ -16,10 +16,16 @@ pub enum Notation {
 impl Notation {
     /// The text of `value`. A decimal has no trailing zeros, and one that rounds to zero has no sign.
     pub fn show(self, value: &Rational) -> String {
-        let Notation::Decimals(places) = self else { return value.to_string() };
+        let Notation::Decimals(places) = self else {
+            return value.to_string();
+        };
         let places = usize::from(places);
         let units = (value.abs() * power_of_ten(places) + Rational::new(1, 2)).floor();
-        let sign = if value.is_negative() && !units.is_zero() { "-" } else { "" };
+        let sign = if value.is_negative() && !units.is_zero() {
+            "-"
+        } else {
+            ""
+        };
 
         // There must be a digit before the point.
         let digits = units.to_string();

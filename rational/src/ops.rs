@@ -18,7 +18,10 @@ fn add_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
         return Rational::from_reduced(top, i128::from(b) * i128::from(d));
     }
     let divisor = gcd((top.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
-    Rational::from_reduced(top / i128::from(divisor), i128::from(b / shared) * i128::from(d / divisor))
+    Rational::from_reduced(
+        top / i128::from(divisor),
+        i128::from(b / shared) * i128::from(d / divisor),
+    )
 }
 
 /// `a/b * c/d`.
@@ -29,7 +32,10 @@ fn multiply_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
     }
     let left = gcd(a.unsigned_abs(), d as u64) as i64;
     let right = gcd(c.unsigned_abs(), b as u64) as i64;
-    Rational::from_reduced(i128::from(a / left) * i128::from(c / right), i128::from(b / right) * i128::from(d / left))
+    Rational::from_reduced(
+        i128::from(a / left) * i128::from(c / right),
+        i128::from(b / right) * i128::from(d / left),
+    )
 }
 
 #[inline]
@@ -60,7 +66,9 @@ fn mul(left: &Rational, right: &Rational) -> Rational {
 fn div(left: &Rational, right: &Rational) -> Rational {
     assert!(!right.is_zero(), "division by zero");
     match (&left.0, &right.0) {
-        (Repr::Small(a, b), Repr::Small(c, d)) => multiply_small(*a, b.get(), d.get() * c.signum(), c.abs()),
+        (Repr::Small(a, b), Repr::Small(c, d)) => {
+            multiply_small(*a, b.get(), d.get() * c.signum(), c.abs())
+        }
         _ => Rational::from_big(&*left.to_big() / &*right.to_big()),
     }
 }

@@ -48,13 +48,19 @@ impl Rational {
         if divisor == 1 {
             return Rational::from_reduced(numerator.into(), denominator.into());
         }
-        Rational::from_reduced(i128::from(numerator) / divisor, i128::from(denominator) / divisor)
+        Rational::from_reduced(
+            i128::from(numerator) / divisor,
+            i128::from(denominator) / divisor,
+        )
     }
 
     /// The parts must be in lowest terms, with a positive denominator.
     #[inline]
     pub(crate) fn from_reduced(numerator: i128, denominator: i128) -> Rational {
-        match (i64::try_from(numerator), i64::try_from(denominator).ok().and_then(NonZeroI64::new)) {
+        match (
+            i64::try_from(numerator),
+            i64::try_from(denominator).ok().and_then(NonZeroI64::new),
+        ) {
             (Ok(top), Some(bottom)) if top != i64::MIN => Rational(Repr::Small(top, bottom)),
             _ => Rational::from_wide(numerator, denominator),
         }
@@ -62,12 +68,18 @@ impl Rational {
 
     #[cold]
     fn from_wide(numerator: i128, denominator: i128) -> Rational {
-        let value = RBig::from_parts(IBig::from(numerator), UBig::from(denominator.unsigned_abs()));
+        let value = RBig::from_parts(
+            IBig::from(numerator),
+            UBig::from(denominator.unsigned_abs()),
+        );
         Rational(Repr::Big(Box::new(value)))
     }
 
     pub(crate) fn from_big(value: RBig) -> Rational {
-        match (i64::try_from(value.numerator()), i64::try_from(value.denominator())) {
+        match (
+            i64::try_from(value.numerator()),
+            i64::try_from(value.denominator()),
+        ) {
             (Ok(top), Ok(bottom)) => Rational::from_reduced(top.into(), bottom.into()),
             _ => Rational(Repr::Big(Box::new(value))),
         }
@@ -76,7 +88,11 @@ impl Rational {
     pub(crate) fn to_big(&self) -> Cow<'_, RBig> {
         match &self.0 {
             Repr::Small(top, bottom) => {
-                let sign = if *top < 0 { Sign::Negative } else { Sign::Positive };
+                let sign = if *top < 0 {
+                    Sign::Negative
+                } else {
+                    Sign::Positive
+                };
                 let (top, bottom) = (top.unsigned_abs(), bottom.get().unsigned_abs());
                 Cow::Owned(RBig::from_parts_const(sign, top.into(), bottom.into()))
             }
@@ -129,7 +145,11 @@ impl Rational {
 
     /// The distance from 0.
     pub fn abs(&self) -> Rational {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     /// The numerator in lowest terms. It carries the sign.
@@ -167,7 +187,9 @@ impl Rational {
         match &self.0 {
             Repr::Small(top, UNIT) => Some(*top),
             Repr::Small(..) => None,
-            Repr::Big(value) => i64::try_from(value.numerator()).ok().filter(|_| self.is_integer()),
+            Repr::Big(value) => i64::try_from(value.numerator())
+                .ok()
+                .filter(|_| self.is_integer()),
         }
     }
 
@@ -194,12 +216,18 @@ impl Rational {
         let mut rest = value.abs();
         loop {
             let whole = rest.floor();
-            (top, bottom) = ([top[1], whole * top[1] + top[0]], [bottom[1], whole * bottom[1] + bottom[0]]);
+            (top, bottom) = (
+                [top[1], whole * top[1] + top[0]],
+                [bottom[1], whole * bottom[1] + bottom[0]],
+            );
             if !(top[1] < LIMIT && bottom[1] < LIMIT) {
                 return Rational::from_f64(value);
             }
             if top[1] / bottom[1] == value.abs() {
-                return Some(Rational::new(top[1].copysign(value) as i64, bottom[1] as i64));
+                return Some(Rational::new(
+                    top[1].copysign(value) as i64,
+                    bottom[1] as i64,
+                ));
             }
             rest = (rest - whole).recip();
         }
@@ -208,7 +236,10 @@ impl Rational {
     /// The length in bits of the longer of numerator and denominator.
     pub(crate) fn bits(&self) -> usize {
         let value = self.to_big();
-        value.numerator().bit_len().max(value.denominator().bit_len())
+        value
+            .numerator()
+            .bit_len()
+            .max(value.denominator().bit_len())
     }
 }
 

@@ -60,7 +60,11 @@ fn parse_exponent(text: &str) -> Result<i64, ParseNumberError> {
         return Err(ParseNumberError::Malformed);
     }
     match digits.parse::<usize>() {
-        Ok(size) if size <= MAX_EXPONENT => Ok(if negative { -(size as i64) } else { size as i64 }),
+        Ok(size) if size <= MAX_EXPONENT => Ok(if negative {
+            -(size as i64)
+        } else {
+            size as i64
+        }),
         _ => Err(ParseNumberError::ExponentTooLarge),
     }
 }
@@ -87,11 +91,17 @@ fn parse_decimal(text: &str) -> Result<Rational, ParseNumberError> {
         let push = |value: i64, digit: u8| 10 * value + i64::from(digit - b'0');
         Rational::from(whole.bytes().chain(fraction.bytes()).fold(0, push))
     } else {
-        let value: UBig = format!("{whole}{fraction}").parse().map_err(|_| ParseNumberError::Malformed)?;
+        let value: UBig = format!("{whole}{fraction}")
+            .parse()
+            .map_err(|_| ParseNumberError::Malformed)?;
         Rational::from_big(value.into())
     };
     let scale = power_of_ten(exponent.unsigned_abs() as usize);
-    let size = if exponent < 0 { digits / scale } else { digits * scale };
+    let size = if exponent < 0 {
+        digits / scale
+    } else {
+        digits * scale
+    };
     Ok(if negative { -size } else { size })
 }
 
@@ -99,9 +109,15 @@ impl FromStr for Rational {
     type Err = ParseNumberError;
 
     fn from_str(text: &str) -> Result<Rational, ParseNumberError> {
-        let Some((top, bottom)) = text.split_once('/') else { return parse_decimal(text) };
+        let Some((top, bottom)) = text.split_once('/') else {
+            return parse_decimal(text);
+        };
         let (top, bottom) = (parse_decimal(top)?, parse_decimal(bottom)?);
-        if bottom.is_zero() { Err(ParseNumberError::ZeroDenominator) } else { Ok(top / bottom) }
+        if bottom.is_zero() {
+            Err(ParseNumberError::ZeroDenominator)
+        } else {
+            Ok(top / bottom)
+        }
     }
 }
 

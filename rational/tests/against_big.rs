@@ -8,14 +8,22 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 fn near_a_boundary(random: &mut Random) -> IBig {
     let bits = [0, 1, 2, 31, 32, 33, 62, 63, 63, 63, 64, 126, 127, 128][random.random_range(0..14)];
-    let value = (IBig::ONE << bits) * random.random_range(1..3_i32) + random.random_range(-3..=3_i32);
+    let value =
+        (IBig::ONE << bits) * random.random_range(1..3_i32) + random.random_range(-3..=3_i32);
     if random.random() { -value } else { value }
 }
 
 fn pair(random: &mut Random) -> (Rational, RBig) {
     let (top, bottom) = (near_a_boundary(random), near_a_boundary(random));
-    let bottom = if bottom.is_zero() || random.random() { IBig::ONE } else { bottom };
-    (format!("{top}/{bottom}").parse().unwrap(), RBig::from_parts_signed(top, bottom))
+    let bottom = if bottom.is_zero() || random.random() {
+        IBig::ONE
+    } else {
+        bottom
+    };
+    (
+        format!("{top}/{bottom}").parse().unwrap(),
+        RBig::from_parts_signed(top, bottom),
+    )
 }
 
 #[track_caller]
@@ -50,9 +58,15 @@ fn arithmetic_agrees() {
 
 #[test]
 fn the_least_machine_integer_is_no_trap() {
-    assert_eq!((-Rational::from(i64::MIN)).to_string(), "9223372036854775808");
+    assert_eq!(
+        (-Rational::from(i64::MIN)).to_string(),
+        "9223372036854775808"
+    );
     assert_eq!(Rational::new(i64::MIN, -1), -Rational::from(i64::MIN));
-    assert_eq!(Rational::new(1, i64::MIN).to_string(), "-1/9223372036854775808");
+    assert_eq!(
+        Rational::new(1, i64::MIN).to_string(),
+        "-1/9223372036854775808"
+    );
     assert_eq!(Rational::from(i64::MIN).to_i64(), Some(i64::MIN));
 }
 
@@ -64,7 +78,8 @@ fn gcd_agrees_with_euclid() {
     let mut random = Random::seed_from_u64(2);
     for _ in 0..20_000 {
         let factor = random.random_range(1..200);
-        let [a, b] = [(); 2].map(|()| (random.random::<u64>() >> random.random_range(8..64)) * factor);
+        let [a, b] =
+            [(); 2].map(|()| (random.random::<u64>() >> random.random_range(8..64)) * factor);
         assert_eq!(gcd(a, b), euclid(a, b));
     }
 }
@@ -82,11 +97,24 @@ fn decimals_are_read_exactly() {
         assert_eq!(Rational::from_decimal(text).unwrap().to_string(), expected);
     }
     for text in ["", ".", "1,5", "1e", "--1", "1_0", "0x1"] {
-        assert_eq!(Rational::from_decimal(text), Err(ParseNumberError::Malformed), "{text}");
+        assert_eq!(
+            Rational::from_decimal(text),
+            Err(ParseNumberError::Malformed),
+            "{text}"
+        );
     }
-    assert_eq!(Rational::from_decimal("1e999999999999"), Err(ParseNumberError::ExponentTooLarge));
-    assert_eq!(Rational::from_decimal(&"9".repeat(MAX_DIGITS + 1)), Err(ParseNumberError::TooManyDigits));
-    assert_eq!("1/0".parse::<Rational>(), Err(ParseNumberError::ZeroDenominator));
+    assert_eq!(
+        Rational::from_decimal("1e999999999999"),
+        Err(ParseNumberError::ExponentTooLarge)
+    );
+    assert_eq!(
+        Rational::from_decimal(&"9".repeat(MAX_DIGITS + 1)),
+        Err(ParseNumberError::TooManyDigits)
+    );
+    assert_eq!(
+        "1/0".parse::<Rational>(),
+        Err(ParseNumberError::ZeroDenominator)
+    );
 }
 
 #[test]
@@ -94,6 +122,7 @@ fn delta_is_below_every_positive_number() {
     let tiny = Rational::from_decimal("1e-1000").unwrap();
     assert!(DeltaRational::ZERO < DeltaRational::above(Rational::ZERO));
     assert!(DeltaRational::above(Rational::ZERO) < DeltaRational::below(tiny.clone()));
-    let greatest = DeltaRational::above(Rational::ZERO).greatest_delta_within(&DeltaRational::below(tiny.clone()));
+    let greatest = DeltaRational::above(Rational::ZERO)
+        .greatest_delta_within(&DeltaRational::below(tiny.clone()));
     assert_eq!(greatest, Some(tiny / Rational::from(2)));
 }

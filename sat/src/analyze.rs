@@ -47,7 +47,9 @@ impl Analyzer {
         let mut earlier = trail.lits().iter().rev();
         let implication_point = loop {
             let is_marked = |lit: &&Lit| self.marks[lit.var().index()] != Mark::Unseen;
-            let lit = *earlier.find(is_marked).expect("an open literal is on the trail");
+            let lit = *earlier
+                .find(is_marked)
+                .expect("an open literal is on the trail");
             if open == 1 {
                 break lit;
             }
@@ -63,7 +65,9 @@ impl Analyzer {
         learnt.retain(|lit| !self.follows(lit.var(), 0, trail, database));
         self.unmark();
         learnt.insert(0, !implication_point);
-        if let Some(deepest) = (1..learnt.len()).max_by_key(|index| trail.level_of(learnt[*index].var())) {
+        if let Some(deepest) =
+            (1..learnt.len()).max_by_key(|index| trail.level_of(learnt[*index].var()))
+        {
             learnt.swap(1, deepest);
         }
         self.learnt = learnt;
@@ -78,7 +82,11 @@ impl Analyzer {
             let level = trail.level_of(lit.var());
             if level > 0 && self.marks[lit.var().index()] == Mark::Unseen {
                 self.mark(lit.var(), Mark::Implied);
-                if level == trail.level() { opened += 1 } else { self.learnt.push(*lit) }
+                if level == trail.level() {
+                    opened += 1
+                } else {
+                    self.learnt.push(*lit)
+                }
             }
         }
         opened
@@ -88,10 +96,17 @@ impl Analyzer {
     pub(crate) fn note_use(&mut self, clause: ClauseRef, trail: &Trail, database: &mut Database) {
         let meta = database.arena.meta(clause);
         if meta.glue > reduce::CORE_GLUE {
-            let glue = self.count_levels(database.arena.lits(clause), trail).min(meta.glue.into());
-            database
-                .arena
-                .set_meta(clause, Meta { vivified: meta.vivified, garbage: meta.garbage, ..reduce::fresh(glue) });
+            let glue = self
+                .count_levels(database.arena.lits(clause), trail)
+                .min(meta.glue.into());
+            database.arena.set_meta(
+                clause,
+                Meta {
+                    vivified: meta.vivified,
+                    garbage: meta.garbage,
+                    ..reduce::fresh(glue)
+                },
+            );
         }
     }
 
@@ -102,7 +117,10 @@ impl Analyzer {
         }
         self.stamp += 1;
         let is_new = |lit: &&Lit| {
-            std::mem::replace(&mut self.level_stamps[trail.level_of(lit.var()) as usize], self.stamp) != self.stamp
+            std::mem::replace(
+                &mut self.level_stamps[trail.level_of(lit.var()) as usize],
+                self.stamp,
+            ) != self.stamp
         };
         lits.iter().filter(is_new).count() as u32
     }
@@ -123,7 +141,14 @@ impl Analyzer {
                 Mark::Unseen if self.level_stamps[level as usize] != self.stamp => false,
                 Mark::Unseen => {
                     let follows = self.follows(lit.var(), depth + 1, trail, database);
-                    self.mark(lit.var(), if follows { Mark::Implied } else { Mark::NotImplied });
+                    self.mark(
+                        lit.var(),
+                        if follows {
+                            Mark::Implied
+                        } else {
+                            Mark::NotImplied
+                        },
+                    );
                     follows
                 }
             }
@@ -131,7 +156,12 @@ impl Analyzer {
     }
 
     /// The decisions from which the values of `lits` follow.
-    pub(crate) fn decisions_behind(&mut self, lits: &[Lit], trail: &Trail, database: &Database) -> Vec<Lit> {
+    pub(crate) fn decisions_behind(
+        &mut self,
+        lits: &[Lit],
+        trail: &Trail,
+        database: &Database,
+    ) -> Vec<Lit> {
         let mut decisions = Vec::new();
         let mut pending = lits.to_vec();
         while let Some(lit) = pending.pop() {
@@ -139,7 +169,11 @@ impl Analyzer {
             if trail.level_of(var) > 0 && self.marks[var.index()] == Mark::Unseen {
                 self.mark(var, Mark::Implied);
                 match trail.reason(var) {
-                    Reason::None => decisions.push(if trail.value(lit) == Some(true) { lit } else { !lit }),
+                    Reason::None => decisions.push(if trail.value(lit) == Some(true) {
+                        lit
+                    } else {
+                        !lit
+                    }),
                     reason => pending.extend_from_slice(database.antecedents(&reason)),
                 }
             }
@@ -155,6 +189,8 @@ impl Analyzer {
     }
 
     fn unmark(&mut self) {
-        self.marked.drain(..).for_each(|var| self.marks[var.index()] = Mark::Unseen);
+        self.marked
+            .drain(..)
+            .for_each(|var| self.marks[var.index()] = Mark::Unseen);
     }
 }

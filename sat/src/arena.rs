@@ -37,7 +37,10 @@ pub(crate) struct Arena {
 impl Arena {
     pub(crate) fn push(&mut self, lits: &[Lit], meta: Meta) -> ClauseRef {
         // The top values stand for binary clauses in a watch.
-        assert!(self.words.len() < u32::MAX as usize - 2, "the clauses take more than 16 GiB");
+        assert!(
+            self.words.len() < u32::MAX as usize - 2,
+            "the clauses take more than 16 GiB"
+        );
         let clause = ClauseRef(self.words.len() as u32);
         self.words.extend([Lit(lits.len() as u32), Lit(0), Lit(2)]);
         self.words.extend_from_slice(lits);
@@ -61,17 +64,33 @@ impl Arena {
     #[inline]
     pub(crate) fn meta(&self, clause: ClauseRef) -> Meta {
         let [glue, lives, vivified, garbage] = self.words[clause.0 as usize + 1].0.to_le_bytes();
-        Meta { glue, lives, vivified: vivified != 0, garbage: garbage != 0 }
+        Meta {
+            glue,
+            lives,
+            vivified: vivified != 0,
+            garbage: garbage != 0,
+        }
     }
 
     #[inline]
     pub(crate) fn set_meta(&mut self, clause: ClauseRef, meta: Meta) {
-        let bytes = [meta.glue, meta.lives, meta.vivified.into(), meta.garbage.into()];
+        let bytes = [
+            meta.glue,
+            meta.lives,
+            meta.vivified.into(),
+            meta.garbage.into(),
+        ];
         self.words[clause.0 as usize + 1] = Lit(u32::from_le_bytes(bytes));
     }
 
     pub(crate) fn discard(&mut self, clause: ClauseRef) {
-        self.set_meta(clause, Meta { garbage: true, ..self.meta(clause) });
+        self.set_meta(
+            clause,
+            Meta {
+                garbage: true,
+                ..self.meta(clause)
+            },
+        );
     }
 
     /// All clauses, oldest first.

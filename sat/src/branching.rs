@@ -29,7 +29,8 @@ impl Record {
     fn offer(&mut self, lits: &[Lit]) {
         if lits.len() > self.len {
             self.len = lits.len();
-            lits.iter().for_each(|lit| self.values[lit.var().index()] = Some(lit.is_positive()));
+            lits.iter()
+                .for_each(|lit| self.values[lit.var().index()] = Some(lit.is_positive()));
         }
     }
 
@@ -73,7 +74,11 @@ impl Branching {
     }
 
     pub(crate) fn add_var(&mut self) {
-        let rank = if self.shuffle { self.random.random() } else { 1.0 / (1.0 + self.saved.len() as f64) };
+        let rank = if self.shuffle {
+            self.random.random()
+        } else {
+            1.0 / (1.0 + self.saved.len() as f64)
+        };
         self.heap.add_var(TIE_BREAK * rank);
         self.biased.push(false);
         self.initial.push(false);
@@ -88,14 +93,21 @@ impl Branching {
     }
 
     pub(crate) fn mark_trigger(&mut self, var: Var) {
-        if self.strategy.trigger_bias != 1.0 && !std::mem::replace(&mut self.biased[var.index()], true) {
-            self.heap.set_activity(var, self.heap.activity(var) * self.strategy.trigger_bias);
+        if self.strategy.trigger_bias != 1.0
+            && !std::mem::replace(&mut self.biased[var.index()], true)
+        {
+            self.heap
+                .set_activity(var, self.heap.activity(var) * self.strategy.trigger_bias);
         }
     }
 
     #[inline]
     fn weight(&self, var: Var) -> f64 {
-        if self.biased[var.index()] { self.strategy.trigger_bias } else { 1.0 }
+        if self.biased[var.index()] {
+            self.strategy.trigger_bias
+        } else {
+            1.0
+        }
     }
 
     #[inline]
@@ -107,7 +119,8 @@ impl Branching {
     pub(crate) fn start_afresh(&mut self) {
         (self.heap, self.increment) = (Heap::default(), 1.0);
         for var in (0..self.saved.len()).map(Var::from_index) {
-            self.heap.add_var(TIE_BREAK * self.weight(var) * self.random.random::<f64>());
+            self.heap
+                .add_var(TIE_BREAK * self.weight(var) * self.random.random::<f64>());
         }
         self.saved.clone_from(&self.initial);
         self.target.reset();
@@ -130,8 +143,11 @@ impl Branching {
         if self.strategy.noise == 0.0 || !self.random.random_bool(self.strategy.noise) {
             return None;
         }
-        let lits = std::iter::repeat_with(|| Lit(self.random.random_range(0..2 * trail.var_count() as u32)));
-        lits.take(RANDOM_TRIES).find(|lit| trail.value(*lit).is_none() && !eliminated.contains(lit.var()))
+        let lits = std::iter::repeat_with(|| {
+            Lit(self.random.random_range(0..2 * trail.var_count() as u32))
+        });
+        lits.take(RANDOM_TRIES)
+            .find(|lit| trail.value(*lit).is_none() && !eliminated.contains(lit.var()))
     }
 
     /// Makes later bumps count for more than earlier ones.
@@ -191,16 +207,30 @@ impl Branching {
 
     #[inline]
     pub(crate) fn phase(&self, var: Var, mode: Mode) -> bool {
-        self.target.values[var.index()].filter(|_| mode == Mode::Stable).unwrap_or(self.saved[var.index()])
+        self.target.values[var.index()]
+            .filter(|_| mode == Mode::Stable)
+            .unwrap_or(self.saved[var.index()])
     }
 
     /// The level to restart to: the decisions above `floor` that would be made again at once can stay (van der
     /// Tak, Ramos and Heule, 2011).
-    pub(crate) fn reusable_level(&mut self, floor: u32, trail: &Trail, eliminated: &Eliminated) -> u32 {
-        let Some(next) = self.next_var(trail, eliminated) else { return trail.level() };
-        let stays = |level: &u32| {
-            trail.decision(*level).is_some_and(|lit| self.heap.activity(lit.var()) > self.heap.activity(next))
+    pub(crate) fn reusable_level(
+        &mut self,
+        floor: u32,
+        trail: &Trail,
+        eliminated: &Eliminated,
+    ) -> u32 {
+        let Some(next) = self.next_var(trail, eliminated) else {
+            return trail.level();
         };
-        (floor + 1..=trail.level()).take_while(stays).last().unwrap_or(floor)
+        let stays = |level: &u32| {
+            trail
+                .decision(*level)
+                .is_some_and(|lit| self.heap.activity(lit.var()) > self.heap.activity(next))
+        };
+        (floor + 1..=trail.level())
+            .take_while(stays)
+            .last()
+            .unwrap_or(floor)
     }
 }

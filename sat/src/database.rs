@@ -48,7 +48,14 @@ impl Database {
     /// Stores a clause of two or more literals, watched by the first two. Gives the reason for the first.
     pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Reason {
         let (clause, reason) = if lits.len() == 2 {
-            (if meta.is_learnt() { LEARNT_BINARY } else { GIVEN_BINARY }, Reason::Binary(lits[1]))
+            (
+                if meta.is_learnt() {
+                    LEARNT_BINARY
+                } else {
+                    GIVEN_BINARY
+                },
+                Reason::Binary(lits[1]),
+            )
         } else {
             let clause = self.arena.push(lits, meta);
             (clause, Reason::Long(clause))
@@ -58,7 +65,12 @@ impl Database {
     }
 
     /// At level 0, adds a clause of distinct literals, less what is fixed. Returns false if nothing is left.
-    pub(crate) fn add_at_root(&mut self, lits: &mut Vec<Lit>, meta: Meta, trail: &mut Trail) -> bool {
+    pub(crate) fn add_at_root(
+        &mut self,
+        lits: &mut Vec<Lit>,
+        meta: Meta,
+        trail: &mut Trail,
+    ) -> bool {
         debug_assert_eq!(trail.level(), 0);
         if lits.iter().any(|lit| trail.value(*lit) == Some(true)) {
             return true;
@@ -87,12 +99,19 @@ impl Database {
     }
 
     #[inline]
-    fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>, trail: &mut Trail) -> Option<Conflict> {
+    fn visit(
+        &mut self,
+        falsified: Lit,
+        watches: &mut Vec<Watch>,
+        trail: &mut Trail,
+    ) -> Option<Conflict> {
         let list: &mut [Watch] = watches;
         let (mut read, mut kept) = (0, 0);
         let mut ticks = 1 + list.len() as u64 / 8;
         let conflict = loop {
-            let Some(&watch) = list.get(read) else { break None };
+            let Some(&watch) = list.get(read) else {
+                break None;
+            };
             list[kept] = watch;
             read += 1;
             kept += 1;
@@ -119,7 +138,10 @@ impl Database {
             if let Some(position) = find_watch(lits, *resume as usize, trail) {
                 *resume = position as u32;
                 lits[1] = std::mem::replace(&mut lits[position], falsified);
-                self.watches[lits[1].index()].push(Watch { blocker: other, clause: watch.clause });
+                self.watches[lits[1].index()].push(Watch {
+                    blocker: other,
+                    clause: watch.clause,
+                });
                 kept -= 1;
                 continue;
             }
@@ -166,7 +188,9 @@ impl Database {
             if trail.fixed_value(Lit::from_index(index)) == Some(true) {
                 *watches = Vec::new();
             }
-            watches.retain(|watch| watch.is_binary() && trail.fixed_value(watch.blocker) != Some(true));
+            watches.retain(|watch| {
+                watch.is_binary() && trail.fixed_value(watch.blocker) != Some(true)
+            });
         }
         self.arena.compact(|old, new, lits| {
             if trail.reason(lits[0].var()) == Reason::Long(old) {
@@ -178,7 +202,9 @@ impl Database {
 
     /// At level 0, drops every learnt clause.
     pub(crate) fn forget_learnt(&mut self, trail: &mut Trail, listener: &mut impl Listener) {
-        self.watches.iter_mut().for_each(|watches| watches.retain(|watch| watch.clause != LEARNT_BINARY));
+        self.watches
+            .iter_mut()
+            .for_each(|watches| watches.retain(|watch| watch.clause != LEARNT_BINARY));
         let is_learnt = |clause: &ClauseRef| self.arena.meta(*clause).is_learnt();
         let learnt: Vec<ClauseRef> = self.arena.clauses().filter(is_learnt).collect();
         for clause in learnt {
@@ -192,23 +218,38 @@ impl Database {
     pub(crate) fn drain(&mut self, mut receive: impl FnMut(&[Lit], Meta)) {
         for (index, watches) in self.watches.iter_mut().enumerate() {
             let lit = Lit::from_index(index);
-            for watch in watches.drain(..).filter(|watch| watch.is_binary() && lit < watch.blocker) {
+            for watch in watches
+                .drain(..)
+                .filter(|watch| watch.is_binary() && lit < watch.blocker)
+            {
                 receive(
                     &[lit, watch.blocker],
-                    Meta { glue: (watch.clause == LEARNT_BINARY).into(), ..Meta::default() },
+                    Meta {
+                        glue: (watch.clause == LEARNT_BINARY).into(),
+                        ..Meta::default()
+                    },
                 );
             }
         }
         let arena = std::mem::take(&mut self.arena);
-        for clause in arena.clauses().filter(|clause| !arena.meta(*clause).garbage) {
+        for clause in arena
+            .clauses()
+            .filter(|clause| !arena.meta(*clause).garbage)
+        {
             receive(arena.lits(clause), arena.meta(clause));
         }
     }
 }
 
 fn watch(watches: &mut [Vec<Watch>], lits: &[Lit], clause: ClauseRef) {
-    watches[lits[0].index()].push(Watch { blocker: lits[1], clause });
-    watches[lits[1].index()].push(Watch { blocker: lits[0], clause });
+    watches[lits[0].index()].push(Watch {
+        blocker: lits[1],
+        clause,
+    });
+    watches[lits[1].index()].push(Watch {
+        blocker: lits[0],
+        clause,
+    });
 }
 
 /// An unwatched literal that is not false. Going on from the last find keeps long clauses linear (Gent, 2013).
@@ -217,6 +258,9 @@ fn find_watch(lits: &[Lit], resume: usize, trail: &Trail) -> Option<usize> {
     let is_open = |lit: &Lit| trail.value(*lit) != Some(false);
     match lits[resume..].iter().position(is_open) {
         Some(offset) => Some(resume + offset),
-        None => lits[2..resume].iter().position(is_open).map(|offset| 2 + offset),
+        None => lits[2..resume]
+            .iter()
+            .position(is_open)
+            .map(|offset| 2 + offset),
     }
 }

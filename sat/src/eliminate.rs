@@ -29,15 +29,29 @@ pub(crate) fn eliminate(
     let mut learnt = Vec::new();
     database.drain(|lits, meta| {
         if lits.iter().all(|lit| trail.value(*lit) != Some(true)) {
-            let open: Vec<Lit> = lits.iter().copied().filter(|lit| trail.value(*lit).is_none()).collect();
+            let open: Vec<Lit> = lits
+                .iter()
+                .copied()
+                .filter(|lit| trail.value(*lit).is_none())
+                .collect();
             round.budget += EFFORT * open.len() as i64;
-            if meta.is_learnt() { learnt.push((open, meta)) } else { round.add(open) }
+            if meta.is_learnt() {
+                learnt.push((open, meta))
+            } else {
+                round.add(open)
+            }
         }
     });
     round.run(frozen, eliminated);
     learnt.retain(|(lits, _)| lits.iter().all(|lit| !eliminated.contains(lit.var())));
-    let given = round.clauses.into_iter().flatten().map(|lits| (lits, Meta::default()));
-    given.chain(learnt).all(|(mut lits, meta)| database.add_at_root(&mut lits, meta, trail))
+    let given = round
+        .clauses
+        .into_iter()
+        .flatten()
+        .map(|lits| (lits, Meta::default()));
+    given
+        .chain(learnt)
+        .all(|(mut lits, meta)| database.add_at_root(&mut lits, meta, trail))
 }
 
 /// The given clauses with full occurrence lists. Units and the empty clause are clauses like any other here.
@@ -71,13 +85,19 @@ impl Round<'_> {
     fn run(&mut self, frozen: &[bool], eliminated: &mut Eliminated) {
         while self.budget > 0 {
             self.subsume_all();
-            let is_candidate = |index: &usize| std::mem::take(&mut self.touched[*index]) && !frozen[*index];
-            let mut vars: Vec<Var> = (0..frozen.len()).filter(is_candidate).map(Var::from_index).collect();
+            let is_candidate =
+                |index: &usize| std::mem::take(&mut self.touched[*index]) && !frozen[*index];
+            let mut vars: Vec<Var> = (0..frozen.len())
+                .filter(is_candidate)
+                .map(Var::from_index)
+                .collect();
             if vars.is_empty() {
                 return;
             }
             self.budget -= frozen.len() as i64;
-            vars.sort_by_cached_key(|var| self.live(var.lit(true)).len() * self.live(var.lit(false)).len());
+            vars.sort_by_cached_key(|var| {
+                self.live(var.lit(true)).len() * self.live(var.lit(false)).len()
+            });
             for var in vars {
                 if self.budget > 0 && !eliminated.contains(var) {
                     self.try_to_eliminate(var, eliminated);
@@ -115,12 +135,16 @@ impl Round<'_> {
 
     fn remove(&mut self, clause: u32) -> Vec<Lit> {
         let lits = self.clauses[clause as usize].take().unwrap_or_default();
-        lits.iter().for_each(|lit| self.touched[lit.var().index()] = true);
+        lits.iter()
+            .for_each(|lit| self.touched[lit.var().index()] = true);
         lits
     }
 
     fn set_marks(&mut self, clause: u32, value: bool) {
-        self.clauses[clause as usize].iter().flatten().for_each(|lit| self.marked[lit.index()] = value);
+        self.clauses[clause as usize]
+            .iter()
+            .flatten()
+            .for_each(|lit| self.marked[lit.index()] = value);
     }
 
     fn subsume_all(&mut self) {
@@ -131,19 +155,30 @@ impl Round<'_> {
 
     /// Removes the clauses that contain `clause`, and shortens those that do so but for one negated literal.
     fn subsume_with(&mut self, clause: u32) {
-        let count = |lit: &Lit| self.occurrences[lit.index()].len() + self.occurrences[(!*lit).index()].len();
+        let count = |lit: &Lit| {
+            self.occurrences[lit.index()].len() + self.occurrences[(!*lit).index()].len()
+        };
         let rarest = self.lits(clause).iter().copied().min_by_key(count);
-        let Some(rarest) = rarest.filter(|lit| count(lit) <= MAX_COMPARISONS) else { return };
+        let Some(rarest) = rarest.filter(|lit| count(lit) <= MAX_COMPARISONS) else {
+            return;
+        };
         let len = self.lits(clause).len();
         self.set_marks(clause, true);
-        for other in [&self.occurrences[rarest.index()][..], &self.occurrences[(!rarest).index()]].concat() {
+        for other in [
+            &self.occurrences[rarest.index()][..],
+            &self.occurrences[(!rarest).index()],
+        ]
+        .concat()
+        {
             let lits = self.lits(other);
             if other == clause || lits.len() < len {
                 continue;
             }
             let shared = lits.iter().filter(|lit| self.marked[lit.index()]).count();
-            let negated =
-                lits.iter().copied().find(|lit| shared + 1 == len && self.marked[(!*lit).index()]);
+            let negated = lits
+                .iter()
+                .copied()
+                .find(|lit| shared + 1 == len && self.marked[(!*lit).index()]);
             self.budget -= lits.len() as i64;
             if shared == len {
                 self.remove(other);
@@ -162,38 +197,55 @@ impl Round<'_> {
         if positive.len() * negative.len() > MAX_PAIRS {
             return;
         }
-        let Some(resolvents) = self.resolvents(var, &positive, &negative) else { return };
-        let clauses: Vec<Vec<Lit>> =
-            positive.iter().chain(&negative).map(|clause| self.remove(*clause)).collect();
+        let Some(resolvents) = self.resolvents(var, &positive, &negative) else {
+            return;
+        };
+        let clauses: Vec<Vec<Lit>> = positive
+            .iter()
+            .chain(&negative)
+            .map(|clause| self.remove(*clause))
+            .collect();
         eliminated.insert(var, clauses);
         resolvents.into_iter().for_each(|lits| self.derive(lits));
     }
 
     /// The resolvents on `var` that are needed, unless they are too many or too long.
-    fn resolvents(&mut self, var: Var, positive: &[u32], negative: &[u32]) -> Option<Vec<Vec<Lit>>> {
+    fn resolvents(
+        &mut self,
+        var: Var,
+        positive: &[u32],
+        negative: &[u32],
+    ) -> Option<Vec<Vec<Lit>>> {
         let gate = self
             .and_gate(var.lit(true), positive, negative)
             .or_else(|| self.and_gate(var.lit(false), negative, positive));
         // Where some clauses define `var`, the resolvents among the others follow from the rest.
-        let is_needed =
-            |a: &u32, b: &u32| gate.as_ref().is_none_or(|gate| gate.contains(a) != gate.contains(b));
+        let is_needed = |a: &u32, b: &u32| {
+            gate.as_ref()
+                .is_none_or(|gate| gate.contains(a) != gate.contains(b))
+        };
         let mut resolvents = Vec::new();
         for left in positive {
             self.set_marks(*left, true);
-            let fits = negative.iter().filter(|right| is_needed(left, right)).all(|right| {
-                self.budget -= self.lits(*right).len() as i64;
-                let others = self.lits(*right).iter().filter(|lit| lit.var() != var);
-                if others.clone().any(|lit| self.marked[(!*lit).index()]) {
-                    return true;
-                }
-                let kept = self.lits(*left).iter().filter(|lit| lit.var() != var);
-                let resolvent: Vec<Lit> =
-                    kept.chain(others.filter(|lit| !self.marked[lit.index()])).copied().collect();
-                let is_short = resolvent.len() <= MAX_RESOLVENT_LEN;
-                self.budget -= resolvent.len() as i64;
-                resolvents.push(resolvent);
-                is_short && resolvents.len() <= positive.len() + negative.len()
-            });
+            let fits = negative
+                .iter()
+                .filter(|right| is_needed(left, right))
+                .all(|right| {
+                    self.budget -= self.lits(*right).len() as i64;
+                    let others = self.lits(*right).iter().filter(|lit| lit.var() != var);
+                    if others.clone().any(|lit| self.marked[(!*lit).index()]) {
+                        return true;
+                    }
+                    let kept = self.lits(*left).iter().filter(|lit| lit.var() != var);
+                    let resolvent: Vec<Lit> = kept
+                        .chain(others.filter(|lit| !self.marked[lit.index()]))
+                        .copied()
+                        .collect();
+                    let is_short = resolvent.len() <= MAX_RESOLVENT_LEN;
+                    self.budget -= resolvent.len() as i64;
+                    resolvents.push(resolvent);
+                    is_short && resolvents.len() <= positive.len() + negative.len()
+                });
             self.set_marks(*left, false);
             if !fits {
                 return None;
@@ -212,7 +264,10 @@ impl Round<'_> {
         };
         with.iter().find_map(|long| {
             let inputs = self.lits(*long).iter().filter(|lit| **lit != output);
-            inputs.map(|lit| implying(!*lit)).chain([Some(*long)]).collect()
+            inputs
+                .map(|lit| implying(!*lit))
+                .chain([Some(*long)])
+                .collect()
         })
     }
 }

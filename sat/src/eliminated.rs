@@ -45,15 +45,20 @@ impl Eliminated {
         match std::mem::replace(&mut self.statuses[var.index()], Status::Active) {
             Status::Unused => Some(Vec::new()),
             Status::Active => None,
-            Status::Eliminated(position) => Some(std::mem::take(&mut self.entries[position as usize].clauses)),
+            Status::Eliminated(position) => {
+                Some(std::mem::take(&mut self.entries[position as usize].clauses))
+            }
         }
     }
 
     /// Sets the eliminated variables so that their clauses hold. All resolvents hold, so a value exists.
     pub(crate) fn extend_model(&self, model: &mut [bool]) {
         for Entry { var, clauses } in self.entries.iter().rev() {
-            let fails =
-                |clause: &Vec<Lit>| clause.iter().all(|lit| model[lit.var().index()] != lit.is_positive());
+            let fails = |clause: &Vec<Lit>| {
+                clause
+                    .iter()
+                    .all(|lit| model[lit.var().index()] != lit.is_positive())
+            };
             if clauses.iter().any(fails) {
                 model[var.index()] = !model[var.index()];
             }

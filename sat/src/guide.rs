@@ -30,8 +30,13 @@ pub(crate) struct Guide {
 
 impl Guide {
     pub(crate) fn set(&mut self, lit: Lit, earlier: Option<Lit>, lits: &[Lit]) {
-        self.supports.resize_with(self.supports.len().max(lit.index() + 1), Support::default);
-        self.supports[lit.index()] = Support { earlier, lits: lits.into(), walk: 0 };
+        self.supports
+            .resize_with(self.supports.len().max(lit.index() + 1), Support::default);
+        self.supports[lit.index()] = Support {
+            earlier,
+            lits: lits.into(),
+            walk: 0,
+        };
     }
 
     #[inline]
@@ -41,24 +46,42 @@ impl Guide {
 
     /// The most active cause of the first goal that lacks one.
     #[inline]
-    pub(crate) fn open_cause(&mut self, assumptions: &[Lit], trail: &Trail, branching: &Branching) -> Option<Lit> {
-        let activity = |a: &Lit, b: &Lit| branching.activity(a.var()).total_cmp(&branching.activity(b.var()));
+    pub(crate) fn open_cause(
+        &mut self,
+        assumptions: &[Lit],
+        trail: &Trail,
+        branching: &Branching,
+    ) -> Option<Lit> {
+        let activity = |a: &Lit, b: &Lit| {
+            branching
+                .activity(a.var())
+                .total_cmp(&branching.activity(b.var()))
+        };
         if !self.supports.is_empty() && !std::mem::replace(&mut self.is_walking, true) {
             self.walk += 1;
             assumptions.clone_into(&mut self.goals);
             self.goals.sort_by(activity);
         }
         while let Some(goal) = self.goals.pop() {
-            let Some(support) = self.supports.get_mut(goal.index()) else { continue };
+            let Some(support) = self.supports.get_mut(goal.index()) else {
+                continue;
+            };
             if std::mem::replace(&mut support.walk, self.walk) == self.walk {
                 continue;
             }
             self.work += 1 + support.lits.len() as u64 / 4;
-            let with_value = |value: Option<bool>| support.lits.iter().filter(move |lit| trail.value(**lit) == value);
+            let with_value = |value: Option<bool>| {
+                support
+                    .lits
+                    .iter()
+                    .filter(move |lit| trail.value(**lit) == value)
+            };
             match (support.earlier, with_value(Some(true)).next()) {
                 (None, _) => self.goals.extend(&support.lits),
                 (_, Some(cause)) => self.goals.push(*cause),
-                (Some(earlier), None) if trail.value(earlier) != Some(false) => self.goals.push(earlier),
+                (Some(earlier), None) if trail.value(earlier) != Some(false) => {
+                    self.goals.push(earlier)
+                }
                 _ => {
                     if let Some(cause) = with_value(None).copied().max_by(activity) {
                         self.goals.push(cause);

@@ -44,7 +44,9 @@ impl Heap {
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {
-        self.activities.iter_mut().for_each(|activity| *activity *= factor);
+        self.activities
+            .iter_mut()
+            .for_each(|activity| *activity *= factor);
         self.entries.iter_mut().for_each(|entry| entry.0 *= factor);
     }
 
@@ -64,10 +66,15 @@ impl Heap {
 
     pub(crate) fn pop(&mut self) {
         self.positions[self.entries.swap_remove(0).1.index()] = ABSENT;
-        let Some(&sinking) = self.entries.first() else { return };
+        let Some(&sinking) = self.entries.first() else {
+            return;
+        };
         let mut position = 0;
         while let Some(left) = self.entries.get(2 * position + 1) {
-            let right_wins = self.entries.get(2 * position + 2).is_some_and(|right| right.0 > left.0);
+            let right_wins = self
+                .entries
+                .get(2 * position + 2)
+                .is_some_and(|right| right.0 > left.0);
             let child = 2 * position + 1 + usize::from(right_wins);
             if self.entries[child].0 <= sinking.0 {
                 break;

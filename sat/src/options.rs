@@ -17,7 +17,12 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { seed: 0, learn: true, strategy: Strategy::default(), intervals: Intervals::default() }
+        Options {
+            seed: 0,
+            learn: true,
+            strategy: Strategy::default(),
+            intervals: Intervals::default(),
+        }
     }
 }
 
@@ -36,19 +41,32 @@ pub struct Strategy {
 
 impl Default for Strategy {
     fn default() -> Strategy {
-        Strategy { restarts: Restarts::default(), forget: false, noise: 0.0, trigger_bias: 1.0 }
+        Strategy {
+            restarts: Restarts::default(),
+            forget: false,
+            noise: 0.0,
+            trigger_bias: 1.0,
+        }
     }
 }
 
 impl Strategy {
     /// Gives `noise` back if it is a valid [`Strategy::noise`].
     pub fn check_noise(noise: f64) -> Result<f64, &'static str> {
-        if (0.0..=1.0).contains(&noise) { Ok(noise) } else { Err("expected a share from 0 to 1") }
+        if (0.0..=1.0).contains(&noise) {
+            Ok(noise)
+        } else {
+            Err("expected a share from 0 to 1")
+        }
     }
 
     /// Gives `bias` back if it is a valid [`Strategy::trigger_bias`].
     pub fn check_bias(bias: f64) -> Result<f64, &'static str> {
-        if (1e-6..=1e6).contains(&bias) { Ok(bias) } else { Err("expected a factor from 0.000001 to 1000000") }
+        if (1e-6..=1e6).contains(&bias) {
+            Ok(bias)
+        } else {
+            Err("expected a factor from 0.000001 to 1000000")
+        }
     }
 }
 
@@ -69,12 +87,24 @@ pub struct Intervals {
 
 impl Intervals {
     /// So short that small problems reach every technique. For tests.
-    pub const SHORT: Intervals = Intervals { reduce: 3, mode: 5, rephase: 7, vivify: 4, eliminate: 2 };
+    pub const SHORT: Intervals = Intervals {
+        reduce: 3,
+        mode: 5,
+        rephase: 7,
+        vivify: 4,
+        eliminate: 2,
+    };
 }
 
 impl Default for Intervals {
     fn default() -> Intervals {
-        Intervals { reduce: 1000, mode: 1000, rephase: 1000, vivify: 2000, eliminate: 2000 }
+        Intervals {
+            reduce: 1000,
+            mode: 1000,
+            rephase: 1000,
+            vivify: 2000,
+            eliminate: 2000,
+        }
     }
 }
 
@@ -90,7 +120,12 @@ pub(crate) struct Schedule {
 impl Schedule {
     /// The gap before run `n` is `interval · n^growth`.
     pub(crate) fn new(interval: u64, growth: f64) -> Schedule {
-        Schedule { interval, growth, runs: 1, next: interval }
+        Schedule {
+            interval,
+            growth,
+            runs: 1,
+            next: interval,
+        }
     }
 
     /// If it is due, says so and sets the next time.
@@ -100,7 +135,8 @@ impl Schedule {
             return false;
         }
         self.runs += 1;
-        self.next = conflicts + (self.interval as f64 * f64::from(self.runs).powf(self.growth)) as u64;
+        self.next =
+            conflicts + (self.interval as f64 * f64::from(self.runs).powf(self.growth)) as u64;
         true
     }
 }

@@ -32,13 +32,19 @@ impl FromStr for Cutoff {
 
     fn from_str(text: &str) -> Result<Cutoff, &'static str> {
         let cutoff = match text.strip_suffix('s') {
-            Some(seconds) => {
-                seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).map(Cutoff::Time)
-            }
+            Some(seconds) => seconds
+                .parse()
+                .ok()
+                .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+                .map(Cutoff::Time),
             None => text.parse().ok().map(Cutoff::Conflicts),
         };
-        let is_positive = |cutoff: &Cutoff| !matches!(cutoff, Cutoff::Conflicts(0) | Cutoff::Time(Duration::ZERO));
-        cutoff.filter(is_positive).ok_or("expected a cutoff above zero: conflicts such as 100, or seconds such as 0.5s")
+        let is_positive = |cutoff: &Cutoff| {
+            !matches!(cutoff, Cutoff::Conflicts(0) | Cutoff::Time(Duration::ZERO))
+        };
+        cutoff
+            .filter(is_positive)
+            .ok_or("expected a cutoff above zero: conflicts such as 100, or seconds such as 0.5s")
     }
 }
 
@@ -48,7 +54,11 @@ impl FromStr for Restarts {
     fn from_str(text: &str) -> Result<Restarts, &'static str> {
         let lower = text.to_ascii_lowercase();
         let parts: Vec<&str> = lower.split(':').map(str::trim).collect();
-        let cutoff = || parts.get(1).map_or(Ok(Cutoff::Conflicts(100)), |text| text.parse());
+        let cutoff = || {
+            parts
+                .get(1)
+                .map_or(Ok(Cutoff::Conflicts(100)), |text| text.parse())
+        };
         match parts[..] {
             ["adaptive"] => Ok(Restarts::Adaptive),
             ["none"] => Ok(Restarts::Never),
@@ -56,11 +66,15 @@ impl FromStr for Restarts {
             ["doubling"] | ["doubling", _] => Ok(Restarts::Geometric(cutoff()?, 2.0)),
             ["geometric"] | ["geometric", _] => Ok(Restarts::Geometric(cutoff()?, 1.5)),
             ["geometric", _, factor] => match factor.parse::<f64>() {
-                Ok(factor) if factor >= 1.0 && factor.is_finite() => Ok(Restarts::Geometric(cutoff()?, factor)),
+                Ok(factor) if factor >= 1.0 && factor.is_finite() => {
+                    Ok(Restarts::Geometric(cutoff()?, factor))
+                }
                 _ => Err("expected a factor of at least 1"),
             },
             ["luby"] | ["luby", _] => Ok(Restarts::Luby(cutoff()?)),
-            _ => Err("expected adaptive, none, fixed:CUTOFF, doubling:CUTOFF, geometric:CUTOFF:FACTOR or luby:CUTOFF"),
+            _ => Err(
+                "expected adaptive, none, fixed:CUTOFF, doubling:CUTOFF, geometric:CUTOFF:FACTOR or luby:CUTOFF",
+            ),
         }
     }
 }

@@ -16,7 +16,11 @@ pub(crate) const MIDDLE_GLUE: u8 = 6;
 #[inline]
 pub(crate) fn fresh(glue: u32) -> Meta {
     let glue = glue.clamp(1, u8::MAX.into()) as u8;
-    Meta { glue, lives: 1 + u8::from(glue <= MIDDLE_GLUE), ..Meta::default() }
+    Meta {
+        glue,
+        lives: 1 + u8::from(glue <= MIDDLE_GLUE),
+        ..Meta::default()
+    }
 }
 
 /// Drops the clauses that are satisfied for good, and the worse part of the learnt ones that lay idle.
@@ -24,16 +28,30 @@ pub(crate) fn reduce(database: &mut Database, trail: &mut Trail, listener: &mut 
     let mut idle = Vec::new();
     for clause in database.arena.clauses().collect::<Vec<ClauseRef>>() {
         let meta = database.arena.meta(clause);
-        if database.arena.lits(clause).iter().any(|lit| trail.fixed_value(*lit) == Some(true)) {
+        if database
+            .arena
+            .lits(clause)
+            .iter()
+            .any(|lit| trail.fixed_value(*lit) == Some(true))
+        {
             database.arena.discard(clause);
         } else if meta.lives > 0 {
-            database.arena.set_meta(clause, Meta { lives: meta.lives - 1, ..meta });
+            database.arena.set_meta(
+                clause,
+                Meta {
+                    lives: meta.lives - 1,
+                    ..meta
+                },
+            );
         } else if meta.glue > CORE_GLUE && !database.is_reason(clause, trail) {
             idle.push(clause);
         }
     }
     idle.sort_by_key(|clause| {
-        Reverse((database.arena.meta(*clause).glue, database.arena.lits(*clause).len()))
+        Reverse((
+            database.arena.meta(*clause).glue,
+            database.arena.lits(*clause).len(),
+        ))
     });
     for clause in &idle[..idle.len() * 3 / 4] {
         listener.forgot(database.arena.lits(*clause));

@@ -31,7 +31,11 @@ struct Average {
 
 impl Average {
     fn new(window: f64) -> Average {
-        Average { value: 0.0, samples: 0.0, window }
+        Average {
+            value: 0.0,
+            samples: 0.0,
+            window,
+        }
     }
 
     fn add(&mut self, sample: f64) {
@@ -89,7 +93,11 @@ impl Restarter {
 
     pub(crate) fn switch_mode(&mut self) {
         if self.policy == Restarts::Adaptive {
-            self.mode = if self.mode == Mode::Focused { Mode::Stable } else { Mode::Focused };
+            self.mode = if self.mode == Mode::Focused {
+                Mode::Stable
+            } else {
+                Mode::Focused
+            };
             self.runs = 0;
         }
     }
@@ -104,7 +112,11 @@ impl Restarter {
         match cutoff {
             Cutoff::Conflicts(most) => conflicts as f64 >= most as f64 * scale,
             Cutoff::Time(most) => {
-                let elapsed = self.started.get_or_insert_with(Instant::now).elapsed().as_secs_f64();
+                let elapsed = self
+                    .started
+                    .get_or_insert_with(Instant::now)
+                    .elapsed()
+                    .as_secs_f64();
                 conflicts > 0 && elapsed >= most.as_secs_f64() * scale
             }
         }
@@ -116,14 +128,17 @@ impl Restarter {
         let conflicts = all_conflicts - self.earlier_conflicts;
         let is_over = match (self.policy, self.mode) {
             (Restarts::Adaptive, Mode::Focused) => {
-                conflicts >= SHORTEST_RUN && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
+                conflicts >= SHORTEST_RUN
+                    && self.recent_glue.value > GLUE_MARGIN * self.long_run_glue.value
             }
             (Restarts::Adaptive, Mode::Stable) => conflicts >= STABLE_UNIT * luby(self.runs),
             (Restarts::Never, _) => false,
             (Restarts::Geometric(cutoff, factor), _) => {
                 self.has_lasted(conflicts, cutoff, factor.powi(self.runs as i32))
             }
-            (Restarts::Luby(cutoff), _) => self.has_lasted(conflicts, cutoff, luby(self.runs) as f64),
+            (Restarts::Luby(cutoff), _) => {
+                self.has_lasted(conflicts, cutoff, luby(self.runs) as f64)
+            }
         };
         if self.policy == Restarts::Adaptive && self.switch.take_turn(all_conflicts) {
             self.switch_mode();
@@ -148,22 +163,40 @@ mod tests {
             ("fixed:40", vec![40, 40, 40]),
             ("doubling:10", vec![10, 20, 40]),
             ("geometric:16:1.5", vec![16, 24, 36, 54]),
-            ("luby:5", vec![5, 5, 10, 5, 5, 10, 20, 5, 5, 10, 5, 5, 10, 20]),
+            (
+                "luby:5",
+                vec![5, 5, 10, 5, 5, 10, 20, 5, 5, 10, 5, 5, 10, 20],
+            ),
         ];
         for (text, expected) in cases {
             let mut options = Options::default();
             options.strategy.restarts = text.parse().unwrap();
             assert_eq!(options.strategy.restarts.to_string(), text);
             let mut restarter = Restarter::new(&options);
-            let ends: Vec<u64> =
-                (0..=130).filter(|conflicts| *conflicts == 0 || restarter.take_turn(*conflicts)).collect();
-            assert_eq!(ends.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>(), expected, "{text}");
+            let ends: Vec<u64> = (0..=130)
+                .filter(|conflicts| *conflicts == 0 || restarter.take_turn(*conflicts))
+                .collect();
+            assert_eq!(
+                ends.windows(2)
+                    .map(|pair| pair[1] - pair[0])
+                    .collect::<Vec<_>>(),
+                expected,
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn senseless_policies_are_refused() {
-        for text in ["", "fixed:0", "fixed:-1s", "luby:nans", "geometric:5:0.5", "none:3", "doubling:1:2"] {
+        for text in [
+            "",
+            "fixed:0",
+            "fixed:-1s",
+            "luby:nans",
+            "geometric:5:0.5",
+            "none:3",
+            "doubling:1:2",
+        ] {
             assert!(text.parse::<Restarts>().is_err(), "{text}");
         }
     }

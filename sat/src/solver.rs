@@ -145,7 +145,10 @@ impl Solver {
 
     /// Tells the search that `lit` is true for a reason: one of its `causes`, or else that `earlier` is.
     pub fn guide_by_causes(&mut self, lit: Lit, earlier: Lit, causes: &[Lit]) {
-        causes.iter().chain([&lit]).for_each(|lit| self.freeze(lit.var()));
+        causes
+            .iter()
+            .chain([&lit])
+            .for_each(|lit| self.freeze(lit.var()));
         self.guide.set(lit, Some(earlier), causes);
     }
 
@@ -167,7 +170,10 @@ impl Solver {
     pub fn add_learnt(&mut self, mut lits: Vec<Lit>, glue: u32) {
         self.backtrack(0);
         if !lits.iter().any(|lit| self.eliminated.contains(lit.var())) {
-            self.refuted |= !self.database.add_at_root(&mut lits, reduce::fresh(glue), &mut self.trail);
+            self.refuted |=
+                !self
+                    .database
+                    .add_at_root(&mut lits, reduce::fresh(glue), &mut self.trail);
         }
     }
 
@@ -180,7 +186,10 @@ impl Solver {
         clause.sort_unstable();
         clause.dedup();
         if clause.windows(2).all(|pair| pair[0] != !pair[1]) {
-            self.refuted |= !self.database.add_at_root(&mut clause, Meta::default(), &mut self.trail);
+            self.refuted |=
+                !self
+                    .database
+                    .add_at_root(&mut clause, Meta::default(), &mut self.trail);
         }
         self.conflict = clause;
     }
@@ -199,15 +208,23 @@ impl Solver {
 
     /// Brings back the eliminated variables of `lits`, and those that their clauses need.
     fn restore(&mut self, lits: &[Lit]) {
-        let mut pending: Vec<Lit> =
-            lits.iter().copied().filter(|lit| self.eliminated.contains(lit.var())).collect();
+        let mut pending: Vec<Lit> = lits
+            .iter()
+            .copied()
+            .filter(|lit| self.eliminated.contains(lit.var()))
+            .collect();
         while let Some(lit) = pending.pop() {
-            let Some(clauses) = self.eliminated.remove(lit.var()) else { continue };
+            let Some(clauses) = self.eliminated.remove(lit.var()) else {
+                continue;
+            };
             self.branching.on_restore(lit.var());
             for mut clause in clauses {
                 self.backtrack(0);
                 pending.extend(&clause);
-                self.refuted |= !self.database.add_at_root(&mut clause, Meta::default(), &mut self.trail);
+                self.refuted |=
+                    !self
+                        .database
+                        .add_at_root(&mut clause, Meta::default(), &mut self.trail);
             }
         }
     }
@@ -256,11 +273,14 @@ impl Solver {
                 Deduction::Open if self.maintain(assumptions.len() as u32, theory) => {}
                 Deduction::Open => {
                     match self.next_decision(theory, assumptions) {
-                        Some(lit) if self.trail.value(lit) == Some(false) => return self.fail_assumption(lit),
+                        Some(lit) if self.trail.value(lit) == Some(false) => {
+                            return self.fail_assumption(lit);
+                        }
                         Some(lit) => self.trail.decide(lit),
                         None => complete = true,
                     }
-                    poll = self.stats.decisions % DECISIONS_BETWEEN_POLLS == DECISIONS_BETWEEN_POLLS - 1;
+                    poll = self.stats.decisions % DECISIONS_BETWEEN_POLLS
+                        == DECISIONS_BETWEEN_POLLS - 1;
                 }
             }
             if poll && !self.refuted && should_stop(&self.stats()) {
@@ -277,12 +297,23 @@ impl Solver {
         self.conflict.clear();
         if let Some(conflict) = self.database.propagate(&mut self.trail) {
             if let Conflict::Long(clause) = conflict {
-                self.analyzer.note_use(clause, &self.trail, &mut self.database);
+                self.analyzer
+                    .note_use(clause, &self.trail, &mut self.database);
             }
-            self.conflict.extend_from_slice(self.database.conflicting(&conflict));
+            self.conflict
+                .extend_from_slice(self.database.conflicting(&conflict));
         } else {
-            match theory.check(self.trail.show(complete, self.stats().work), &mut self.conflict) {
-                Check::Consistent => return if complete { Deduction::Model } else { Deduction::Open },
+            match theory.check(
+                self.trail.show(complete, self.stats().work),
+                &mut self.conflict,
+            ) {
+                Check::Consistent => {
+                    return if complete {
+                        Deduction::Model
+                    } else {
+                        Deduction::Open
+                    };
+                }
                 Check::Interrupted => return Deduction::Interrupted,
                 Check::Conflict => self.conflict.iter_mut().for_each(|lit| *lit = !*lit),
             }
@@ -295,7 +326,11 @@ impl Solver {
 
     /// The level at which the current conflict arose. The theory may notice one late.
     fn conflict_level(&self) -> u32 {
-        self.conflict.iter().map(|lit| self.trail.level_of(lit.var())).max().unwrap_or(0)
+        self.conflict
+            .iter()
+            .map(|lit| self.trail.level_of(lit.var()))
+            .max()
+            .unwrap_or(0)
     }
 
     fn learn_and_backjump(&mut self, listener: &mut impl Listener) {
@@ -308,35 +343,63 @@ impl Solver {
         if self.restarter.mode() == Mode::Stable {
             self.branching.offer_target(self.trail.up_to(level - 1));
         }
-        let glue = self.analyzer.analyze(&self.conflict, &self.trail, &mut self.database, &mut self.branching);
+        let glue = self.analyzer.analyze(
+            &self.conflict,
+            &self.trail,
+            &mut self.database,
+            &mut self.branching,
+        );
         self.branching.decay(self.restarter.mode());
         self.restarter.on_learn(glue);
-        self.backtrack(self.analyzer.learnt.get(1).map_or(0, |lit| self.trail.level_of(lit.var())));
+        self.backtrack(
+            self.analyzer
+                .learnt
+                .get(1)
+                .map_or(0, |lit| self.trail.level_of(lit.var())),
+        );
         let learnt = &self.analyzer.learnt;
         listener.derived(learnt);
         listener.learnt(learnt, glue);
-        let reason =
-            if learnt.len() == 1 { Reason::None } else { self.database.attach(learnt, reduce::fresh(glue)) };
+        let reason = if learnt.len() == 1 {
+            Reason::None
+        } else {
+            self.database.attach(learnt, reduce::fresh(glue))
+        };
         self.trail.assign(learnt[0], reason);
     }
 
     /// Chronological backtracking: tries the other value of the newest decision that has one left.
     fn flip_last_decision(&mut self, assumptions: &[Lit], listener: &mut impl Listener) -> bool {
-        self.conflict.iter().for_each(|lit| self.branching.bump(lit.var()));
+        self.conflict
+            .iter()
+            .for_each(|lit| self.branching.bump(lit.var()));
         self.branching.decay(Mode::Stable);
         let mut level = self.trail.level();
-        while self.flipped_levels.pop_if(|flipped| *flipped == level).is_some() {
+        while self
+            .flipped_levels
+            .pop_if(|flipped| *flipped == level)
+            .is_some()
+        {
             level -= 1;
         }
         // The decisions that have a value left cannot hold together. Earlier such clauses imply the others.
         let open = (1..=level).filter(|level| self.flipped_levels.binary_search(level).is_err());
-        listener.derived(&open.filter_map(|level| self.trail.decision(level)).map(Lit::not).collect::<Vec<Lit>>());
+        listener.derived(
+            &open
+                .filter_map(|level| self.trail.decision(level))
+                .map(Lit::not)
+                .collect::<Vec<Lit>>(),
+        );
         if level as usize <= assumptions.len() {
-            self.failed_assumptions.extend(&assumptions[..level as usize]);
+            self.failed_assumptions
+                .extend(&assumptions[..level as usize]);
             self.refuted = level == 0;
             return false;
         }
-        let decision = self.trail.decision(level).expect("a level above the assumptions has a decision");
+        let decision = self
+            .trail
+            .decision(level)
+            .expect("a level above the assumptions has a decision");
         self.backtrack(level - 1);
         self.trail.decide(!decision);
         self.flipped_levels.push(level);
@@ -360,18 +423,32 @@ impl Solver {
             self.branching.start_afresh();
         } else if self.schedules.eliminate.take_turn(conflicts) {
             self.backtrack(0);
-            self.refuted =
-                !eliminate(&mut self.database, &mut self.trail, &self.frozen, &mut self.eliminated, listener);
+            self.refuted = !eliminate(
+                &mut self.database,
+                &mut self.trail,
+                &self.frozen,
+                &mut self.eliminated,
+                listener,
+            );
         } else if self.schedules.vivify.take_turn(conflicts) {
             self.backtrack(0);
-            let ticks = (self.database.ticks - self.schedules.ticks_at_last_vivify) / SEARCH_TICKS_PER_VIVIFY_TICK;
-            self.refuted = !vivify(&mut self.database, &mut self.trail, &mut self.analyzer, ticks, listener);
+            let ticks = (self.database.ticks - self.schedules.ticks_at_last_vivify)
+                / SEARCH_TICKS_PER_VIVIFY_TICK;
+            self.refuted = !vivify(
+                &mut self.database,
+                &mut self.trail,
+                &mut self.analyzer,
+                ticks,
+                listener,
+            );
             self.schedules.ticks_at_last_vivify = self.database.ticks;
         } else if self.schedules.rephase.take_turn(conflicts) {
             self.backtrack(0);
             self.branching.rephase();
         } else {
-            let level = self.branching.reusable_level(assumption_levels, &self.trail, &self.eliminated);
+            let level =
+                self.branching
+                    .reusable_level(assumption_levels, &self.trail, &self.eliminated);
             self.backtrack(level);
         }
         true
@@ -386,18 +463,28 @@ impl Solver {
         let var = self.branching.next_var(&self.trail, &self.eliminated)?;
         self.stats.decisions += 1;
         if self.restarter.mode() == Mode::Focused
-            && let Some(cause) = self.guide.open_cause(assumptions, &self.trail, &self.branching)
+            && let Some(cause) = self
+                .guide
+                .open_cause(assumptions, &self.trail, &self.branching)
         {
             return Some(cause);
         }
         if let Some(lit) = self.branching.noisy_decision(&self.trail, &self.eliminated) {
             return Some(lit);
         }
-        Some(var.lit(theory.phase(var).unwrap_or_else(|| self.branching.phase(var, self.restarter.mode()))))
+        Some(
+            var.lit(
+                theory
+                    .phase(var)
+                    .unwrap_or_else(|| self.branching.phase(var, self.restarter.mode())),
+            ),
+        )
     }
 
     fn fail_assumption(&mut self, assumption: Lit) -> Outcome {
-        self.failed_assumptions = self.analyzer.decisions_behind(&[assumption], &self.trail, &self.database);
+        self.failed_assumptions =
+            self.analyzer
+                .decisions_behind(&[assumption], &self.trail, &self.database);
         self.failed_assumptions.push(assumption);
         Outcome::Unsat
     }
@@ -406,14 +493,20 @@ impl Solver {
     fn backtrack(&mut self, level: u32) {
         if level < self.trail.level() {
             self.guide.start_over();
-            self.trail.backtrack(level, |lit| self.branching.on_unassign(lit));
-            while self.flipped_levels.pop_if(|flipped| *flipped > level).is_some() {}
+            self.trail
+                .backtrack(level, |lit| self.branching.on_unassign(lit));
+            while self
+                .flipped_levels
+                .pop_if(|flipped| *flipped > level)
+                .is_some()
+            {}
         }
     }
 
     /// Right after [`Outcome::Sat`]: the value of each variable, by [`Var::index`].
     pub fn model(&self) -> Vec<bool> {
-        let is_true = |index: usize| self.trail.value(Var::from_index(index).lit(true)) == Some(true);
+        let is_true =
+            |index: usize| self.trail.value(Var::from_index(index).lit(true)) == Some(true);
         let mut model: Vec<bool> = (0..self.var_count()).map(is_true).collect();
         self.eliminated.extend_model(&mut model);
         model
@@ -426,9 +519,18 @@ impl Solver {
 
     /// The counts so far.
     pub fn stats(&self) -> Stats {
-        let Database { propagations, ticks, .. } = self.database;
-        let work = ticks + 2 * propagations + 10 * self.stats.decisions + 200 * self.stats.conflicts;
-        Stats { propagations, work: work + self.guide.work, ..self.stats }
+        let Database {
+            propagations,
+            ticks,
+            ..
+        } = self.database;
+        let work =
+            ticks + 2 * propagations + 10 * self.stats.decisions + 200 * self.stats.conflicts;
+        Stats {
+            propagations,
+            work: work + self.guide.work,
+            ..self.stats
+        }
     }
 }
 

@@ -36,7 +36,10 @@ pub(crate) struct Trail {
 impl Trail {
     pub(crate) fn add_var(&mut self) -> Var {
         self.values.extend([None; 2]);
-        self.origins.push(Origin { level: 0, reason: Reason::None });
+        self.origins.push(Origin {
+            level: 0,
+            reason: Reason::None,
+        });
         Var::from_index(self.origins.len() - 1)
     }
 
@@ -81,12 +84,16 @@ impl Trail {
 
     /// The literals of the levels up to and including `level`.
     pub(crate) fn up_to(&self, level: u32) -> &[Lit] {
-        self.level_starts.get(level as usize).map_or(&self.lits, |end| &self.lits[..*end as usize])
+        self.level_starts
+            .get(level as usize)
+            .map_or(&self.lits, |end| &self.lits[..*end as usize])
     }
 
     /// The decision of a level above 0. The level of an assumption that was already true has none.
     pub(crate) fn decision(&self, level: u32) -> Option<Lit> {
-        self.up_to(level).get(self.level_starts[level as usize - 1] as usize).copied()
+        self.up_to(level)
+            .get(self.level_starts[level as usize - 1] as usize)
+            .copied()
     }
 
     #[inline]
@@ -95,7 +102,10 @@ impl Trail {
         self.values[lit.index()] = Some(true);
         self.values[(!lit).index()] = Some(false);
         let level = self.level();
-        self.origins[lit.var().index()] = Origin { level, reason: if level == 0 { Reason::None } else { reason } };
+        self.origins[lit.var().index()] = Origin {
+            level,
+            reason: if level == 0 { Reason::None } else { reason },
+        };
         self.lits.push(lit);
     }
 
@@ -133,6 +143,11 @@ impl Trail {
     #[inline]
     pub(crate) fn show(&mut self, complete: bool, work: u64) -> Assignment<'_> {
         let unchanged = std::mem::replace(&mut self.unchanged, self.lits.len());
-        Assignment { trail: &self.lits, unchanged, complete, work }
+        Assignment {
+            trail: &self.lits,
+            unchanged,
+            complete,
+            work,
+        }
     }
 }

@@ -22,15 +22,22 @@ pub(crate) fn vivify(
         if database.ticks > deadline {
             break;
         }
-        let meta = Meta { vivified: true, ..database.arena.meta(clause) };
+        let meta = Meta {
+            vivified: true,
+            ..database.arena.meta(clause)
+        };
         database.arena.set_meta(clause, meta);
-        let Some(mut shorter) = shorten(&lits, database, trail, analyzer) else { continue };
+        let Some(mut shorter) = shorten(&lits, database, trail, analyzer) else {
+            continue;
+        };
         trail.backtrack(0, |_| {});
         listener.derived(&shorter);
         listener.forgot(&lits);
         database.arena.discard(clause);
         let glue = usize::from(meta.glue).min(shorter.len().max(1)) as u8;
-        if !database.add_at_root(&mut shorter, Meta { glue, ..meta }, trail) || database.propagate(trail).is_some() {
+        if !database.add_at_root(&mut shorter, Meta { glue, ..meta }, trail)
+            || database.propagate(trail).is_some()
+        {
             return false;
         }
     }
@@ -46,18 +53,32 @@ fn candidates(database: &Database, trail: &Trail) -> Vec<(Vec<Lit>, ClauseRef)> 
         meta.is_learnt() && meta.glue <= reduce::MIDDLE_GLUE && !meta.vivified
     };
     let with_lits = |clause: ClauseRef| (database.arena.lits(clause).to_vec(), clause);
-    let mut clauses: Vec<(Vec<Lit>, ClauseRef)> =
-        database.arena.clauses().filter(is_candidate).map(with_lits).collect();
+    let mut clauses: Vec<(Vec<Lit>, ClauseRef)> = database
+        .arena
+        .clauses()
+        .filter(is_candidate)
+        .map(with_lits)
+        .collect();
     let mut counts: Vec<u32> = vec![0; 2 * trail.var_count()];
-    clauses.iter().flat_map(|(lits, _)| lits).for_each(|lit| counts[lit.index()] += 1);
+    clauses
+        .iter()
+        .flat_map(|(lits, _)| lits)
+        .for_each(|lit| counts[lit.index()] += 1);
     let rank = |lit: &Lit| (Reverse(counts[lit.index()]), *lit);
-    clauses.iter_mut().for_each(|(lits, _)| lits.sort_unstable_by_key(rank));
+    clauses
+        .iter_mut()
+        .for_each(|(lits, _)| lits.sort_unstable_by_key(rank));
     clauses.sort_by(|(left, _), (right, _)| left.iter().map(rank).cmp(right.iter().map(rank)));
     clauses
 }
 
 /// A proper part of `lits` that the clauses imply, if propagation shows one. Leaves its decisions in place.
-fn shorten(lits: &[Lit], database: &mut Database, trail: &mut Trail, analyzer: &mut Analyzer) -> Option<Vec<Lit>> {
+fn shorten(
+    lits: &[Lit],
+    database: &mut Database,
+    trail: &mut Trail,
+    analyzer: &mut Analyzer,
+) -> Option<Vec<Lit>> {
     let mut level: u32 = 0;
     let mut implied = None;
     let mut grounds = lits.to_vec();
@@ -71,9 +92,11 @@ fn shorten(lits: &[Lit], database: &mut Database, trail: &mut Trail, analyzer: &
             trail.decide(!lit);
             level += 1;
             if let Some(conflict) = database.propagate(trail) {
-                let decisions = analyzer.decisions_behind(database.conflicting(&conflict), trail, database);
+                let decisions =
+                    analyzer.decisions_behind(database.conflicting(&conflict), trail, database);
                 trail.backtrack(level - 1, |_| {});
-                return (decisions.len() < lits.len()).then(|| decisions.iter().map(|lit| !*lit).collect());
+                return (decisions.len() < lits.len())
+                    .then(|| decisions.iter().map(|lit| !*lit).collect());
             }
         } else if trail.value(lit) == Some(true) {
             (implied, grounds) = (Some(lit), vec![lit]);

@@ -1,35 +1,69 @@
 //! Random incremental use of the solver, with varisat as the oracle.
 
-use lpsat_sat::{Assignment, Check, Intervals, Lit, NoTheory, Options, Outcome, Solver, Strategy, Theory, Var};
+use lpsat_sat::{
+    Assignment, Check, Intervals, Lit, NoTheory, Options, Outcome, Solver, Strategy, Theory, Var,
+};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use varisat::ExtendFormula;
 
 fn random_clause(random: &mut Random, vars: usize, len: usize) -> Vec<Lit> {
-    (0..len).map(|_| Var::from_index(random.random_range(0..vars)).lit(random.random())).collect()
+    (0..len)
+        .map(|_| Var::from_index(random.random_range(0..vars)).lit(random.random()))
+        .collect()
 }
 
 fn oracle(clauses: &[Vec<Lit>], assumptions: &[Lit]) -> bool {
     let convert = |lit: &Lit| varisat::Lit::from_index(lit.var().index(), lit.is_positive());
     let mut solver = varisat::Solver::new();
-    clauses.iter().for_each(|clause| solver.add_clause(&clause.iter().map(convert).collect::<Vec<_>>()));
-    assumptions.iter().for_each(|lit| solver.add_clause(&[convert(lit)]));
+    clauses
+        .iter()
+        .for_each(|clause| solver.add_clause(&clause.iter().map(convert).collect::<Vec<_>>()));
+    assumptions
+        .iter()
+        .for_each(|lit| solver.add_clause(&[convert(lit)]));
     solver.solve().unwrap()
 }
 
 fn solver_with(vars: usize, seed: u64, learn: bool) -> Solver {
-    let restarts = ["adaptive", "adaptive", "none", "doubling:1", "luby:2", "geometric:1:1.2", "doubling:1e-5s"];
+    let restarts = [
+        "adaptive",
+        "adaptive",
+        "none",
+        "doubling:1",
+        "luby:2",
+        "geometric:1:1.2",
+        "doubling:1e-5s",
+    ];
     let restarts = restarts[seed as usize % 7].parse().unwrap();
     let strategy = match seed % 3 {
-        0 => Strategy { restarts, forget: seed % 7 > 1, noise: 0.2, trigger_bias: 1.0 },
-        _ => Strategy { restarts, ..Strategy::default() },
+        0 => Strategy {
+            restarts,
+            forget: seed % 7 > 1,
+            noise: 0.2,
+            trigger_bias: 1.0,
+        },
+        _ => Strategy {
+            restarts,
+            ..Strategy::default()
+        },
     };
-    let mut solver = Solver::new(Options { seed, learn, strategy, intervals: Intervals::SHORT });
+    let mut solver = Solver::new(Options {
+        seed,
+        learn,
+        strategy,
+        intervals: Intervals::SHORT,
+    });
     (0..vars).for_each(|_| _ = solver.new_var());
     solver
 }
 
-fn solve_and_compare(solver: &mut Solver, theory: &mut impl Theory, clauses: &[Vec<Lit>], assumptions: &[Lit]) -> bool {
+fn solve_and_compare(
+    solver: &mut Solver,
+    theory: &mut impl Theory,
+    clauses: &[Vec<Lit>],
+    assumptions: &[Lit],
+) -> bool {
     // Stopping and going on must not change the answer.
     let pause = solver.stats().conflicts + 3;
     solver.solve(theory, assumptions, &mut |stats| stats.conflicts >= pause);
@@ -42,7 +76,12 @@ fn solve_and_compare(solver: &mut Solver, theory: &mut impl Theory, clauses: &[V
             true
         }
         Outcome::Unsat => {
-            assert!(solver.failed_assumptions().iter().all(|lit| assumptions.contains(lit)));
+            assert!(
+                solver
+                    .failed_assumptions()
+                    .iter()
+                    .all(|lit| assumptions.contains(lit))
+            );
             assert!(!oracle(clauses, solver.failed_assumptions()));
             false
         }
@@ -67,7 +106,12 @@ fn growing_formulas_under_assumptions() {
             }
             let count = random.random_range(0..4);
             let assumptions = random_clause(&mut random, vars, count);
-            answers[usize::from(solve_and_compare(&mut solver, &mut NoTheory, &clauses, &assumptions))] += 1;
+            answers[usize::from(solve_and_compare(
+                &mut solver,
+                &mut NoTheory,
+                &clauses,
+                &assumptions,
+            ))] += 1;
         }
     }
     assert!(answers.iter().all(|count| *count > 500), "{answers:?}");
@@ -82,11 +126,18 @@ fn circuits_whose_gates_get_eliminated_and_restored() {
         let mut clauses = Vec::new();
         for gate in inputs..vars {
             let output = Var::from_index(gate).lit(random.random());
-            let [a, b] = random_clause(&mut random, gate, 2)[..] else { unreachable!() };
+            let [a, b] = random_clause(&mut random, gate, 2)[..] else {
+                unreachable!()
+            };
             if random.random() {
                 clauses.extend([vec![!output, a], vec![!output, b], vec![output, !a, !b]]);
             } else {
-                clauses.extend([vec![!output, a, b], vec![!output, !a, !b], vec![output, !a, b], vec![output, a, !b]]);
+                clauses.extend([
+                    vec![!output, a, b],
+                    vec![!output, !a, !b],
+                    vec![output, !a, b],
+                    vec![output, a, !b],
+                ]);
             }
         }
         clauses.iter().for_each(|clause| solver.add_clause(clause));
@@ -112,9 +163,15 @@ impl lpsat_sat::Listener for HiddenClauses {}
 
 impl Theory for HiddenClauses {
     fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
-        assert_eq!(self.seen[..assignment.unchanged], assignment.trail[..assignment.unchanged]);
+        assert_eq!(
+            self.seen[..assignment.unchanged],
+            assignment.trail[..assignment.unchanged]
+        );
         self.seen = assignment.trail.to_vec();
-        let violated = self.clauses.iter().find(|clause| clause.iter().all(|lit| self.seen.contains(&!*lit)));
+        let violated = self
+            .clauses
+            .iter()
+            .find(|clause| clause.iter().all(|lit| self.seen.contains(&!*lit)));
         match violated {
             Some(clause) if assignment.complete || self.random.random() => {
                 conflict_set.extend(clause.iter().map(|lit| !*lit));
@@ -136,12 +193,20 @@ fn a_theory_that_hides_clauses() {
         let vars = random.random_range(4..24);
         let mut solver = solver_with(2 * vars, seed, seed % 3 != 0 || vars > 10);
         (0..vars).for_each(|index| solver.freeze(Var::from_index(index)));
-        let given: Vec<_> = (0..5 * vars).map(|_| random_clause(&mut random, 2 * vars, 3)).collect();
-        let hidden: Vec<_> = (0..2 * vars).map(|_| random_clause(&mut random, vars, 3)).collect();
+        let given: Vec<_> = (0..5 * vars)
+            .map(|_| random_clause(&mut random, 2 * vars, 3))
+            .collect();
+        let hidden: Vec<_> = (0..2 * vars)
+            .map(|_| random_clause(&mut random, vars, 3))
+            .collect();
         given.iter().for_each(|clause| solver.add_clause(clause));
         let all = [given, hidden.clone()].concat();
         let assumptions = random_clause(&mut random, 2 * vars, 2);
-        let mut theory = HiddenClauses { clauses: hidden, seen: Vec::new(), random };
+        let mut theory = HiddenClauses {
+            clauses: hidden,
+            seen: Vec::new(),
+            random,
+        };
         solve_and_compare(&mut solver, &mut theory, &all, &assumptions);
         solve_and_compare(&mut solver, &mut theory, &all, &[]);
     }

@@ -26,7 +26,11 @@ impl Side {
     /// The other end if `flip` holds, as when a bound is multiplied by a negative number.
     #[inline]
     pub fn flipped_if(self, flip: bool) -> Side {
-        if (self == Side::Lower) == flip { Side::Upper } else { Side::Lower }
+        if (self == Side::Lower) == flip {
+            Side::Upper
+        } else {
+            Side::Lower
+        }
     }
 
     /// Whether `bound`, on this side, excludes `value`.
@@ -69,20 +73,32 @@ impl Bounds {
 
     #[inline]
     pub(crate) fn get(&self, var: Var, side: Side) -> Option<&Bound> {
-        self.stack.get(self.tightest[var.index()][side as usize] as usize)
+        self.stack
+            .get(self.tightest[var.index()][side as usize] as usize)
     }
 
     /// The side on which `value` is out of the range of `var`.
     pub(crate) fn violated_side(&self, var: Var, value: &DeltaRational) -> Option<Side> {
-        let violated =
-            |side: &Side| self.get(var, *side).is_some_and(|bound| side.excludes(&bound.value, value));
+        let violated = |side: &Side| {
+            self.get(var, *side)
+                .is_some_and(|bound| side.excludes(&bound.value, value))
+        };
         [Side::Lower, Side::Upper].into_iter().find(violated)
     }
 
     #[inline]
     pub(crate) fn push(&mut self, var: Var, side: Side, value: DeltaRational, tag: Tag) {
-        let hidden = std::mem::replace(&mut self.tightest[var.index()][side as usize], self.stack.len() as u32);
-        self.stack.push(Bound { var, side, value, tag, hidden });
+        let hidden = std::mem::replace(
+            &mut self.tightest[var.index()][side as usize],
+            self.stack.len() as u32,
+        );
+        self.stack.push(Bound {
+            var,
+            side,
+            value,
+            tag,
+            hidden,
+        });
     }
 
     /// Lifts the newest bound, and says what it restricted.

@@ -20,13 +20,24 @@ pub(crate) struct Estimate {
 impl Estimate {
     /// The bound of a variable that has none on `side`.
     pub(crate) fn unbounded(side: Side) -> Estimate {
-        Estimate { real: if side == Side::Lower { f64::NEG_INFINITY } else { f64::INFINITY }, delta: 0.0 }
+        Estimate {
+            real: if side == Side::Lower {
+                f64::NEG_INFINITY
+            } else {
+                f64::INFINITY
+            },
+            delta: 0.0,
+        }
     }
 
     /// Whether this value is clearly on the wrong side of `bound`.
     #[inline]
     pub(crate) fn violates(self, side: Side, bound: Estimate) -> bool {
-        let excess = if side == Side::Lower { bound - self } else { self - bound };
+        let excess = if side == Side::Lower {
+            bound - self
+        } else {
+            self - bound
+        };
         let tolerance = TOLERANCE * (1.0 + self.real.abs());
         // Strictly, so that not even an infinite estimate violates a bound that is absent.
         excess.real > -tolerance && (excess.real > tolerance || excess.delta > DELTA_TOLERANCE)
@@ -36,7 +47,10 @@ impl Estimate {
 impl From<&DeltaRational> for Estimate {
     #[inline]
     fn from(exact: &DeltaRational) -> Estimate {
-        Estimate { real: exact.real.to_f64(), delta: exact.delta.to_f64() }
+        Estimate {
+            real: exact.real.to_f64(),
+            delta: exact.delta.to_f64(),
+        }
     }
 }
 
@@ -52,7 +66,10 @@ impl Sub for Estimate {
     type Output = Estimate;
     #[inline]
     fn sub(self, other: Estimate) -> Estimate {
-        Estimate { real: self.real - other.real, delta: self.delta - other.delta }
+        Estimate {
+            real: self.real - other.real,
+            delta: self.delta - other.delta,
+        }
     }
 }
 
@@ -60,6 +77,9 @@ impl Mul<f64> for Estimate {
     type Output = Estimate;
     #[inline]
     fn mul(self, factor: f64) -> Estimate {
-        Estimate { real: self.real * factor, delta: self.delta * factor }
+        Estimate {
+            real: self.real * factor,
+            delta: self.delta * factor,
+        }
     }
 }

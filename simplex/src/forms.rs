@@ -36,7 +36,11 @@ impl Forms {
 
     /// Leaves a marker with an empty form.
     pub(crate) fn detach(&mut self, marker: Var) {
-        for unknown in self.forms[marker.index()].replace(Row::default()).unwrap_or_default().vars() {
+        for unknown in self.forms[marker.index()]
+            .replace(Row::default())
+            .unwrap_or_default()
+            .vars()
+        {
             self.users[unknown.index()].retain(|(user, _)| *user != marker);
         }
     }

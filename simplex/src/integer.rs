@@ -61,7 +61,9 @@ impl Integer for i64 {
             divisor = divisor.gcd(numerator);
         }
         *denominator /= divisor;
-        numerators.iter_mut().for_each(|numerator| *numerator /= divisor);
+        numerators
+            .iter_mut()
+            .for_each(|numerator| *numerator /= divisor);
     }
 
     fn ratio(&self, divisor: &i64) -> f64 {
@@ -117,7 +119,9 @@ impl Integer for BigInt {
             let smaller = big::gcd(&divisor, &remainder);
             let excess = divisor / &smaller;
             *denominator *= &excess;
-            numerators[..index].iter_mut().for_each(|done| *done *= &excess);
+            numerators[..index]
+                .iter_mut()
+                .for_each(|done| *done *= &excess);
             numerators[index] /= &smaller;
             divisor = smaller;
         }

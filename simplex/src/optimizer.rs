@@ -46,7 +46,11 @@ impl Goal {
 }
 
 fn sign(side: Side) -> Rational {
-    if side == Side::Upper { Rational::ONE } else { -Rational::ONE }
+    if side == Side::Upper {
+        Rational::ONE
+    } else {
+        -Rational::ONE
+    }
 }
 
 /// Markers with prices, and the point at which they cost the least.
@@ -89,20 +93,35 @@ impl Optimizer {
         self.point.add_var();
         self.watch.add_var();
         self.objective.slopes.push(Cost::default());
-        self.goals.push(Goal { level: value.into(), ..Goal::default() });
+        self.goals.push(Goal {
+            level: value.into(),
+            ..Goal::default()
+        });
         self.point.values[var.index()] = value;
         var
     }
 
     /// Adds a marker for a sum of distinct unknowns, with the prices below and above its level. Call
     /// [`Optimizer::solve`] afterwards.
-    pub fn add_marker(&mut self, terms: &[(Var, Rational)], level: Level, prices: [Price; 2]) -> Var {
+    pub fn add_marker(
+        &mut self,
+        terms: &[(Var, Rational)],
+        level: Level,
+        prices: [Price; 2],
+    ) -> Var {
         let marker = self.spare.pop().unwrap_or_else(|| self.new_unknown(0.0));
         self.forms.define(marker, terms);
         self.point.known_rates.clear();
         self.point.is_basic[marker.index()] = true;
-        self.point.values[marker.index()] = self.forms.of(marker).map_or(0.0, |form| self.point.evaluate(form).0);
-        self.goals[marker.index()] = Goal { level, prices, zone: None };
+        self.point.values[marker.index()] = self
+            .forms
+            .of(marker)
+            .map_or(0.0, |form| self.point.evaluate(form).0);
+        self.goals[marker.index()] = Goal {
+            level,
+            prices,
+            zone: None,
+        };
         self.set_zone(marker, self.free_zone(marker));
         marker
     }
@@ -134,7 +153,11 @@ impl Optimizer {
         if self.point.is_basic[marker.index()] {
             self.set_zone(marker, self.goals[marker.index()].zone);
         } else if level != self.value(marker) {
-            let rates = self.point.known_rates.remove(&marker).unwrap_or_else(|| self.rates(marker));
+            let rates = self
+                .point
+                .known_rates
+                .remove(&marker)
+                .unwrap_or_else(|| self.rates(marker));
             let is_stale = self.shift(&rates, level - self.value(marker));
             self.point.known_rates.insert(marker, rates);
             self.rest(marker, is_stale);
@@ -179,16 +202,26 @@ impl Optimizer {
         loop {
             let levels: Vec<Rational> = self.goals.iter().map(|goal| goal.level.exact()).collect();
             let stray = (0..self.goals.len() as u32).map(Var).find_map(|var| {
-                self.forms.of(var).filter(|_| self.point.is_basic[var.index()])?;
+                self.forms
+                    .of(var)
+                    .filter(|_| self.point.is_basic[var.index()])?;
                 self.tableau.load_row(var, &self.forms, &mut self.row);
-                let terms =
-                    self.row.vars().iter().enumerate().map(|(at, own)| self.row.numerator(at) * &levels[own.index()]);
+                let terms = self
+                    .row
+                    .vars()
+                    .iter()
+                    .enumerate()
+                    .map(|(at, own)| self.row.numerator(at) * &levels[own.index()]);
                 let gap = terms.sum::<Rational>() / self.row.denominator() - &levels[var.index()];
                 let side = Side::Lower.flipped_if(gap.is_positive());
                 (!gap.is_zero() && self.goals[var.index()].stops(side)).then_some((var, side))
             });
             if !stray.is_some_and(|(marker, side)| self.restore(marker, side, true)) {
-                return self.point.refresh(&self.tableau, &self.forms, |var, value| self.watch.note(var, value));
+                return self
+                    .point
+                    .refresh(&self.tableau, &self.forms, |var, value| {
+                        self.watch.note(var, value)
+                    });
             }
         }
     }
@@ -205,12 +238,18 @@ impl Optimizer {
         let tie_break = |var: Var| match var {
             _ if follow_bland => (false, 0, var),
             _ if var == marker => (true, u32::MAX, var),
-            _ => (!self.goals[var.index()].is_free(), self.tableau.column_len(var), Var(!var.0)),
+            _ => (
+                !self.goals[var.index()].is_free(),
+                self.tableau.column_len(var),
+                Var(!var.0),
+            ),
         };
         let mut best = jump.clone().map(|cost| ((cost, tie_break(marker)), None));
         for (position, var) in self.row.vars().iter().enumerate() {
             let direction = side.flipped_if(!self.row.is_negative(position));
-            let Some(mut cost) = self.cost_of_moving(*var, direction) else { continue };
+            let Some(mut cost) = self.cost_of_moving(*var, direction) else {
+                continue;
+            };
             if !cost.is_zero() {
                 cost = cost.times(&(self.row.denominator() / self.row.numerator(position).abs()));
             }
@@ -234,8 +273,8 @@ impl Optimizer {
     /// What it costs in all to move a parametric variable a unit towards a side, if it may go there.
     #[inline]
     fn cost_of_moving(&self, var: Var, towards: Side) -> Option<Cost> {
-        let price =
-            Some(&self.goals[var.index()].prices[towards as usize]).filter(|price| **price != Price::Barred)?;
+        let price = Some(&self.goals[var.index()].prices[towards as usize])
+            .filter(|price| **price != Price::Barred)?;
         let mut cost = Cost::of(price)?;
         cost.add_product(&sign(towards), &self.objective.slopes[var.index()]);
         Some(cost)
@@ -245,8 +284,15 @@ impl Optimizer {
     fn run_primal(&mut self, mut candidates: Vec<Var>) {
         let mut steps = 0;
         while let Some(var) = candidates.pop() {
-            let pays = |side: &Side| self.cost_of_moving(var, *side).is_some_and(|cost| cost.is_negative());
-            let Some(direction) = SIDES.into_iter().filter(|_| !self.point.is_basic[var.index()]).find(pays) else {
+            let pays = |side: &Side| {
+                self.cost_of_moving(var, *side)
+                    .is_some_and(|cost| cost.is_negative())
+            };
+            let Some(direction) = SIDES
+                .into_iter()
+                .filter(|_| !self.point.is_basic[var.index()])
+                .find(pays)
+            else {
                 continue;
             };
             steps += 1;
@@ -277,8 +323,10 @@ impl Optimizer {
                 rates.swap_remove((0..rates.len()).min_by(|a, b| room(a).total_cmp(&room(b)))?);
             self.tableau.load_row(marker, &self.forms, &mut self.row);
             // A rate may be nothing but rounding error.
-            if let Some(position) =
-                self.row.position(var).filter(|at| self.row.is_negative(*at) == (rate < 0.0))
+            if let Some(position) = self
+                .row
+                .position(var)
+                .filter(|at| self.row.is_negative(*at) == (rate < 0.0))
             {
                 return Some((marker, position));
             }
@@ -296,7 +344,9 @@ impl Optimizer {
     }
 
     fn free_zone(&self, marker: Var) -> Option<Side> {
-        SIDES.into_iter().find(|side| self.goals[marker.index()].prices[*side as usize] == Price::Free)
+        SIDES
+            .into_iter()
+            .find(|side| self.goals[marker.index()].prices[*side as usize] == Price::Free)
     }
 
     fn set_zone(&mut self, var: Var, zone: Option<Side>) {
@@ -307,18 +357,21 @@ impl Optimizer {
         let is_bounded = |side: Side| self.point.is_basic[var.index()] && goal.stops(side);
         let range =
             SIDES.map(|side| if is_bounded(side) { ends } else { Watch::ANYWHERE }[side as usize]);
-        self.watch.set_range(var, range, self.point.values[var.index()]);
+        self.watch
+            .set_range(var, range, self.point.values[var.index()]);
     }
 
     /// Leaves the column of `var` loaded.
     fn rates(&mut self, var: Var) -> Rates {
         self.tableau.load_column(var, &mut self.column);
-        self.point.rates(var, &self.column, &self.tableau, &self.forms)
+        self.point
+            .rates(var, &self.column, &self.tableau, &self.forms)
     }
 
     #[inline]
     fn shift(&mut self, rates: &Rates, step: f64) -> bool {
-        self.point.shift(rates, step, |var, value| self.watch.note(var, value))
+        self.point
+            .shift(rates, step, |var, value| self.watch.note(var, value))
     }
 
     /// Puts a parametric marker right at its level.
@@ -326,7 +379,10 @@ impl Optimizer {
     fn rest(&mut self, marker: Var, is_stale: bool) {
         self.point.values[marker.index()] = self.goals[marker.index()].level.value;
         if is_stale {
-            self.point.refresh(&self.tableau, &self.forms, |var, value| self.watch.note(var, value));
+            self.point
+                .refresh(&self.tableau, &self.forms, |var, value| {
+                    self.watch.note(var, value)
+                });
         }
     }
 
@@ -334,9 +390,16 @@ impl Optimizer {
     fn pivot(&mut self, leaving: Var, position: usize, direction: Side) {
         let entering = self.row.vars()[position];
         let rates = self.rates(entering);
-        let step = (self.goals[leaving.index()].level.value - self.value(leaving)) / self.row.estimate(position);
+        let step = (self.goals[leaving.index()].level.value - self.value(leaving))
+            / self.row.estimate(position);
         let is_stale = step != 0.0 && self.shift(&rates, step);
-        self.tableau.pivot(leaving, &mut self.row, position, &mut self.column, &self.forms);
+        self.tableau.pivot(
+            leaving,
+            &mut self.row,
+            position,
+            &mut self.column,
+            &self.forms,
+        );
         self.point.known_rates.clear();
 
         let is_removed = self.goals[entering.index()].is_free() && !self.forms.is_unknown(entering);
@@ -347,7 +410,8 @@ impl Optimizer {
         slope.add_product(&Rational::ONE, &self.goals[entering.index()].slope());
         self.objective.add(&slope, &self.row);
 
-        self.objective.slopes[leaving.index()].add_product(&-Rational::ONE, &self.goals[leaving.index()].slope());
+        self.objective.slopes[leaving.index()]
+            .add_product(&-Rational::ONE, &self.goals[leaving.index()].slope());
         self.point.is_basic[leaving.index()] = false;
         self.set_zone(leaving, None);
         self.rest(leaving, is_stale);

@@ -17,26 +17,44 @@ pub(crate) struct PivotRule {
 }
 
 /// The positions in `row` of the variables that can move its basic variable off its violated `side`.
-fn candidates<'a>(row: &'a Row, side: Side, values: &'a Values) -> impl Iterator<Item = (usize, Var)> + 'a {
-    let helps =
-        move |(position, var): &(usize, Var)| values.can_move(*var, side.flipped_if(!row.is_negative(*position)));
+fn candidates<'a>(
+    row: &'a Row,
+    side: Side,
+    values: &'a Values,
+) -> impl Iterator<Item = (usize, Var)> + 'a {
+    let helps = move |(position, var): &(usize, Var)| {
+        values.can_move(*var, side.flipped_if(!row.is_negative(*position)))
+    };
     row.vars().iter().copied().enumerate().filter(helps)
 }
 
 impl PivotRule {
     pub(crate) fn new(seed: u64) -> PivotRule {
-        PivotRule { random: Xoshiro256PlusPlus::seed_from_u64(seed) }
+        PivotRule {
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+        }
     }
 
     /// The violated variable with the shortest row, which makes the least fill-in and the smallest conflict set. That
     /// can wander, so a check that has taken many `steps` goes for the oldest one.
-    pub(crate) fn leaving(values: &mut Values, tableau: &Tableau, forms: &Forms, steps: usize) -> Option<Violation> {
+    pub(crate) fn leaving(
+        values: &mut Values,
+        tableau: &Tableau,
+        forms: &Forms,
+        steps: usize,
+    ) -> Option<Violation> {
         if steps > GREEDY_STEPS {
             return values.estimated_violation(|var| var);
         }
         let stored_len = |var: &Var| tableau.stored_row(*var).vars().len().max(1);
         values.estimated_violation(|var| {
-            (forms.of(var).map_or_else(|| stored_len(&var), |form| form.vars().iter().map(stored_len).sum()), var)
+            (
+                forms.of(var).map_or_else(
+                    || stored_len(&var),
+                    |form| form.vars().iter().map(stored_len).sum(),
+                ),
+                var,
+            )
         })
     }
 
@@ -74,6 +92,8 @@ impl PivotRule {
 
     /// The least candidate. With the least violated variable leaving, this is Bland's rule: it cannot cycle.
     pub(crate) fn least_entering(row: &Row, side: Side, values: &Values) -> Option<usize> {
-        candidates(row, side, values).min_by_key(|(_, var)| *var).map(|(position, _)| position)
+        candidates(row, side, values)
+            .min_by_key(|(_, var)| *var)
+            .map(|(position, _)| position)
     }
 }

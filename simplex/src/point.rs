@@ -30,13 +30,19 @@ impl From<f64> for Level {
 
 impl From<Rational> for Level {
     fn from(exact: Rational) -> Level {
-        Level { value: exact.to_f64(), exact: Some(exact) }
+        Level {
+            value: exact.to_f64(),
+            exact: Some(exact),
+        }
     }
 }
 
 impl Level {
     pub(crate) fn exact(&self) -> Rational {
-        self.exact.clone().or_else(|| Rational::meant_by(self.value)).unwrap_or_default()
+        self.exact
+            .clone()
+            .or_else(|| Rational::meant_by(self.value))
+            .unwrap_or_default()
     }
 }
 
@@ -63,19 +69,45 @@ impl Point {
 
     /// The value of a row, and the size of its terms.
     pub(crate) fn evaluate(&self, row: &Row) -> (f64, f64) {
-        let terms = row.vars().iter().enumerate().map(|(position, var)| (position, self.values[var.index()]));
-        let terms = terms.filter(|(_, value)| *value != 0.0).map(|(position, value)| value * row.estimate(position));
-        terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+        let terms = row
+            .vars()
+            .iter()
+            .enumerate()
+            .map(|(position, var)| (position, self.values[var.index()]));
+        let terms = terms
+            .filter(|(_, value)| *value != 0.0)
+            .map(|(position, value)| value * row.estimate(position));
+        terms.fold((0.0, 0.0), |(sum, size), term| {
+            (sum + term, size + term.abs())
+        })
     }
 
     /// The rates of `var`, whose column is `cells`.
-    pub(crate) fn rates(&mut self, var: Var, cells: &[Cell], tableau: &Tableau, forms: &Forms) -> Rates {
-        let of_cell = |cell: &Cell| (cell.owner, tableau.stored_row(cell.owner).estimate(cell.position as usize));
-        let mut rates: Rates = std::iter::once((var, 1.0)).chain(cells.iter().map(of_cell)).collect();
+    pub(crate) fn rates(
+        &mut self,
+        var: Var,
+        cells: &[Cell],
+        tableau: &Tableau,
+        forms: &Forms,
+    ) -> Rates {
+        let of_cell = |cell: &Cell| {
+            (
+                cell.owner,
+                tableau
+                    .stored_row(cell.owner)
+                    .estimate(cell.position as usize),
+            )
+        };
+        let mut rates: Rates = std::iter::once((var, 1.0))
+            .chain(cells.iter().map(of_cell))
+            .collect();
         let unknowns = rates.len();
         for index in 0..unknowns {
             let (unknown, rate) = rates[index];
-            for (marker, coefficient) in forms.users(unknown).iter().filter(|(marker, _)| self.is_basic[marker.index()])
+            for (marker, coefficient) in forms
+                .users(unknown)
+                .iter()
+                .filter(|(marker, _)| self.is_basic[marker.index()])
             {
                 let position = *self.positions[marker.index()].get_or_insert_with(|| {
                     rates.push((*marker, 0.0));
@@ -84,20 +116,35 @@ impl Point {
                 rates[position as usize].1 += rate * coefficient;
             }
         }
-        rates[unknowns..].iter().for_each(|(marker, _)| self.positions[marker.index()] = None);
+        rates[unknowns..]
+            .iter()
+            .for_each(|(marker, _)| self.positions[marker.index()] = None);
         rates.retain(|(_, rate)| *rate != 0.0);
         rates
     }
 
     /// Moves a parametric variable by `step`, and shows `on_move` each new value. Says whether a refresh is due.
     #[inline]
-    pub(crate) fn shift(&mut self, rates: &Rates, step: f64, mut on_move: impl FnMut(Var, f64)) -> bool {
+    pub(crate) fn shift(
+        &mut self,
+        rates: &Rates,
+        step: f64,
+        mut on_move: impl FnMut(Var, f64),
+    ) -> bool {
         let (mut largest, mut longest) = (0.0, 0.0);
         for (var, rate) in rates {
             let value = &mut self.values[var.index()];
             *value += step * rate;
-            largest = if value.abs() <= largest { largest } else { value.abs() };
-            longest = if rate.abs() <= longest { longest } else { rate.abs() };
+            largest = if value.abs() <= largest {
+                largest
+            } else {
+                value.abs()
+            };
+            longest = if rate.abs() <= longest {
+                longest
+            } else {
+                rate.abs()
+            };
             on_move(*var, *value);
         }
         self.drift += f64::EPSILON * (largest + longest * step.abs());
@@ -105,12 +152,19 @@ impl Point {
     }
 
     /// Works out all basic variables afresh.
-    pub(crate) fn refresh(&mut self, tableau: &Tableau, forms: &Forms, mut on_move: impl FnMut(Var, f64)) {
+    pub(crate) fn refresh(
+        &mut self,
+        tableau: &Tableau,
+        forms: &Forms,
+        mut on_move: impl FnMut(Var, f64),
+    ) {
         self.drift = 0.0;
         for of_unknowns in [true, false] {
             for var in (0..self.values.len() as u32).map(Var) {
                 if self.is_basic[var.index()] && forms.is_unknown(var) == of_unknowns {
-                    self.values[var.index()] = self.evaluate(forms.of(var).unwrap_or(tableau.stored_row(var))).0;
+                    self.values[var.index()] = self
+                        .evaluate(forms.of(var).unwrap_or(tableau.stored_row(var)))
+                        .0;
                     on_move(var, self.values[var.index()]);
                 }
             }
@@ -138,7 +192,11 @@ impl Watch {
     pub(crate) const ANYWHERE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
     pub(crate) fn add_var(&mut self) {
-        self.entries.push(Entry { range: Watch::ANYWHERE, is_suspect: false, has_moved: false });
+        self.entries.push(Entry {
+            range: Watch::ANYWHERE,
+            is_suspect: false,
+            has_moved: false,
+        });
     }
 
     pub(crate) fn set_range(&mut self, var: Var, range: [f64; 2], value: f64) {
@@ -152,7 +210,9 @@ impl Watch {
         if !std::mem::replace(&mut entry.has_moved, true) {
             self.moved.push(var);
         }
-        if (value < entry.range[0] || value > entry.range[1]) && !std::mem::replace(&mut entry.is_suspect, true) {
+        if (value < entry.range[0] || value > entry.range[1])
+            && !std::mem::replace(&mut entry.is_suspect, true)
+        {
             self.suspects.push(var);
         }
     }
@@ -168,14 +228,19 @@ impl Watch {
             self.entries[var.index()].is_suspect
         });
         let by_excess = |a: &usize, b: &usize| {
-            excess(&self.suspects[*a], &self.entries).total_cmp(&excess(&self.suspects[*b], &self.entries))
+            excess(&self.suspects[*a], &self.entries)
+                .total_cmp(&excess(&self.suspects[*b], &self.entries))
         };
-        let worst = self.suspects.swap_remove((0..self.suspects.len()).max_by(by_excess)?);
+        let worst = self
+            .suspects
+            .swap_remove((0..self.suspects.len()).max_by(by_excess)?);
         self.entries[worst.index()].is_suspect = false;
         Some(worst)
     }
 
     pub(crate) fn drain_moved(&mut self) -> impl Iterator<Item = Var> {
-        self.moved.drain(..).inspect(|var| self.entries[var.index()].has_moved = false)
+        self.moved
+            .drain(..)
+            .inspect(|var| self.entries[var.index()].has_moved = false)
     }
 }

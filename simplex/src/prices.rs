@@ -38,11 +38,19 @@ impl Cost {
     }
 
     pub(crate) fn is_negative(&self) -> bool {
-        self.0.iter().find(|part| !part.is_zero()).is_some_and(Rational::is_negative)
+        self.0
+            .iter()
+            .find(|part| !part.is_zero())
+            .is_some_and(Rational::is_negative)
     }
 
     pub(crate) fn add_product(&mut self, factor: &Rational, other: &Cost) {
-        for (own, part) in self.0.iter_mut().zip(&other.0).filter(|(_, part)| !part.is_zero()) {
+        for (own, part) in self
+            .0
+            .iter_mut()
+            .zip(&other.0)
+            .filter(|(_, part)| !part.is_zero())
+        {
             *own += factor * part;
         }
     }
@@ -65,8 +73,9 @@ impl Objective {
     pub(crate) fn add(&mut self, cost: &Cost, row: &Row) {
         if !cost.is_zero() {
             let cost = cost.times(&(Rational::ONE / row.denominator()));
-            let add =
-                |(position, var): (usize, &Var)| self.slopes[var.index()].add_product(&row.numerator(position), &cost);
+            let add = |(position, var): (usize, &Var)| {
+                self.slopes[var.index()].add_product(&row.numerator(position), &cost)
+            };
             row.vars().iter().enumerate().for_each(add);
         }
     }

@@ -30,16 +30,36 @@ pub(crate) fn rates(
 ) -> Vec<(Var, Rational)> {
     let of_cell = |cell: &Cell| {
         let row = tableau.stored_row(cell.owner);
-        (cell.owner, row.numerator(cell.position as usize) / row.denominator())
+        (
+            cell.owner,
+            row.numerator(cell.position as usize) / row.denominator(),
+        )
     };
-    let mut rates: Vec<(Var, Rational)> = cells.iter().map(of_cell).chain([(entering, Rational::ONE)]).collect();
-    let is_bounded = |var: Var| bounds.get(var, Side::Lower).or(bounds.get(var, Side::Upper)).is_some();
-    let users = rates.iter().flat_map(|(var, _)| forms.users(*var)).map(|(marker, _)| *marker);
-    let mut markers: Vec<Var> = users.filter(|marker| values.is_basic(*marker) && is_bounded(*marker)).collect();
+    let mut rates: Vec<(Var, Rational)> = cells
+        .iter()
+        .map(of_cell)
+        .chain([(entering, Rational::ONE)])
+        .collect();
+    let is_bounded = |var: Var| {
+        bounds
+            .get(var, Side::Lower)
+            .or(bounds.get(var, Side::Upper))
+            .is_some()
+    };
+    let users = rates
+        .iter()
+        .flat_map(|(var, _)| forms.users(*var))
+        .map(|(marker, _)| *marker);
+    let mut markers: Vec<Var> = users
+        .filter(|marker| values.is_basic(*marker) && is_bounded(*marker))
+        .collect();
     markers.sort_unstable();
     markers.dedup();
     let known: FxHashMap<Var, Rational> = rates.iter().cloned().collect();
-    for (marker, form) in markers.into_iter().filter_map(|marker| Some((marker, forms.of(marker)?))) {
+    for (marker, form) in markers
+        .into_iter()
+        .filter_map(|marker| Some((marker, forms.of(marker)?)))
+    {
         let parts = form
             .vars()
             .iter()
@@ -61,10 +81,20 @@ pub(crate) fn first_blocker(
     let room = |(var, rate): &(Var, Rational)| {
         let side = towards.flipped_if(rate.is_negative());
         let gap = &bounds.get(*var, side)?.value - &value(*var);
-        let per_unit = if side == Side::Upper { Rational::ONE } else { -Rational::ONE } / rate.abs();
+        let per_unit = if side == Side::Upper {
+            Rational::ONE
+        } else {
+            -Rational::ONE
+        } / rate.abs();
         Some((&gap * &per_unit, *var, side))
     };
-    let (room, var, side) =
-        rates.iter().filter_map(room).min_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)))?;
-    Some(Blocker { var, side, is_degenerate: room == DeltaRational::ZERO })
+    let (room, var, side) = rates
+        .iter()
+        .filter_map(room)
+        .min_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)))?;
+    Some(Blocker {
+        var,
+        side,
+        is_degenerate: room == DeltaRational::ZERO,
+    })
 }

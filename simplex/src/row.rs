@@ -64,14 +64,21 @@ impl Scatter {
     }
 
     pub(crate) fn unload(&mut self, vars: &[Var]) {
-        vars.iter().for_each(|var| self.positions[var.index()] = ABSENT);
+        vars.iter()
+            .for_each(|var| self.positions[var.index()] = ABSENT);
     }
 }
 
 impl Default for Row {
     fn default() -> Row {
-        let empty = Fractions { numerators: Vec::new(), denominator: 1 };
-        Row { vars: Vec::new(), coefficients: Coefficients::Small(empty, 1) }
+        let empty = Fractions {
+            numerators: Vec::new(),
+            denominator: 1,
+        };
+        Row {
+            vars: Vec::new(),
+            coefficients: Coefficients::Small(empty, 1),
+        }
     }
 }
 
@@ -79,9 +86,18 @@ impl Row {
     /// The variables must be distinct, and the coefficients other than zero.
     pub(crate) fn new(terms: &[(Var, Rational)]) -> Row {
         let denominator = big::common_measure(terms.iter().map(|term| &term.1)).denominator();
-        let numerators: Vec<BigInt> = terms.iter().map(|term| big::numerator(&(&term.1 * &denominator))).collect();
-        let fractions = Fractions { numerators, denominator: big::numerator(&denominator) };
-        Row { vars: terms.iter().map(|term| term.0).collect(), coefficients: narrowest(Box::new(fractions)) }
+        let numerators: Vec<BigInt> = terms
+            .iter()
+            .map(|term| big::numerator(&(&term.1 * &denominator)))
+            .collect();
+        let fractions = Fractions {
+            numerators,
+            denominator: big::numerator(&denominator),
+        };
+        Row {
+            vars: terms.iter().map(|term| term.0).collect(),
+            coefficients: narrowest(Box::new(fractions)),
+        }
     }
 
     pub(crate) fn vars(&self) -> &[Var] {
@@ -97,10 +113,16 @@ impl Row {
     #[inline]
     pub(crate) fn position(&self, var: Var) -> Option<usize> {
         // Whole blocks are compared without a branch, which the compiler turns into vector instructions.
-        let lacks_it =
-            |block: &&[Var; 16]| !block.iter().fold(false, |found, other| found | (*other == var));
+        let lacks_it = |block: &&[Var; 16]| {
+            !block
+                .iter()
+                .fold(false, |found, other| found | (*other == var))
+        };
         let start = 16 * self.vars.as_chunks().0.iter().take_while(lacks_it).count();
-        self.vars[start..].iter().position(|other| *other == var).map(|offset| start + offset)
+        self.vars[start..]
+            .iter()
+            .position(|other| *other == var)
+            .map(|offset| start + offset)
     }
 
     #[inline]
@@ -162,57 +184,87 @@ impl Row {
             let bound = u128::from(*size) * from.denominator as u128
                 + u128::from(*from_size) * u128::from(target.numerators[position].unsigned_abs());
             if bound < SMALL_LIMIT {
-                target.substitute(&mut self.vars, position, (&source.vars, from), scatter, observer);
+                target.substitute(
+                    &mut self.vars,
+                    position,
+                    (&source.vars, from),
+                    scatter,
+                    observer,
+                );
                 // The bound only ever grows, so now and then it is measured again.
-                *size = if bound < 1 << 24 { bound as u64 } else { target.size() };
+                *size = if bound < 1 << 24 {
+                    bound as u64
+                } else {
+                    target.size()
+                };
                 return;
             }
         }
         let mut target = self.take_big();
-        target.substitute(&mut self.vars, position, (&source.vars, &source.to_big()), scatter, observer);
+        target.substitute(
+            &mut self.vars,
+            position,
+            (&source.vars, &source.to_big()),
+            scatter,
+            observer,
+        );
         self.coefficients = narrowest(target);
     }
 
     /// Becomes `form` with each variable that has a row replaced by that row.
-    pub(crate) fn expand<'a>(&mut self, form: &Row, row_of: impl Fn(Var) -> Option<&'a Row>, scatter: &mut Scatter) {
+    pub(crate) fn expand<'a>(
+        &mut self,
+        form: &Row,
+        row_of: impl Fn(Var) -> Option<&'a Row>,
+        scatter: &mut Scatter,
+    ) {
         self.vars.clear();
         if let Some((small_form, multiple)) = form.small_expansion(&row_of) {
             let mut sum = match &mut self.coefficients {
                 Coefficients::Small(reused, _) => std::mem::take(reused),
                 Coefficients::Big(_) => Fractions::default(),
             };
-            let rows = form
-                .vars
-                .iter()
-                .map(|var| (*var, row_of(*var).and_then(|row| Some((&row.vars[..], row.as_small()?.0)))));
+            let rows = form.vars.iter().map(|var| {
+                (
+                    *var,
+                    row_of(*var).and_then(|row| Some((&row.vars[..], row.as_small()?.0))),
+                )
+            });
             sum.expand(&mut self.vars, small_form, multiple, rows, scatter);
             let size = sum.size();
             self.coefficients = Coefficients::Small(sum, size);
             return;
         }
-        let widened: Vec<Option<Cow<'_, Fractions<BigInt>>>> =
-            form.vars.iter().map(|var| row_of(*var).map(Row::to_big)).collect();
+        let widened: Vec<Option<Cow<'_, Fractions<BigInt>>>> = form
+            .vars
+            .iter()
+            .map(|var| row_of(*var).map(Row::to_big))
+            .collect();
         let multiple = widened.iter().flatten().fold(BigInt::ONE, |multiple, row| {
             multiple.over(&multiple.gcd(&row.denominator)) * &row.denominator
         });
-        let rows = form
-            .vars
-            .iter()
-            .zip(&widened)
-            .map(|(var, fractions)| (*var, row_of(*var).map(Row::vars).zip(fractions.as_deref())));
+        let rows =
+            form.vars.iter().zip(&widened).map(|(var, fractions)| {
+                (*var, row_of(*var).map(Row::vars).zip(fractions.as_deref()))
+            });
         let mut sum: Box<Fractions<BigInt>> = Box::default();
         sum.expand(&mut self.vars, &form.to_big(), multiple, rows, scatter);
         self.coefficients = narrowest(sum);
     }
 
     /// If this form can be expanded without overflow: its coefficients, and a common denominator of the rows.
-    fn small_expansion<'a>(&self, row_of: &impl Fn(Var) -> Option<&'a Row>) -> Option<(&Fractions<i64>, i64)> {
+    fn small_expansion<'a>(
+        &self,
+        row_of: &impl Fn(Var) -> Option<&'a Row>,
+    ) -> Option<(&Fractions<i64>, i64)> {
         let (form, form_size) = self.as_small()?;
         let mut multiple: i64 = 1;
         let mut sizes: u128 = 0;
         for var in &self.vars {
             let (denominator, size) = match row_of(*var) {
-                Some(row) => row.as_small().map(|(small, size)| (small.denominator, size))?,
+                Some(row) => row
+                    .as_small()
+                    .map(|(small, size)| (small.denominator, size))?,
                 None => (1, 1),
             };
             multiple = multiple.checked_mul(denominator.over(&denominator.gcd(&multiple)))?;
@@ -232,7 +284,11 @@ impl Row {
     fn to_big(&self) -> Cow<'_, Fractions<BigInt>> {
         match &self.coefficients {
             Coefficients::Small(small, _) => Cow::Owned(Fractions {
-                numerators: small.numerators.iter().map(|numerator| BigInt::from(*numerator)).collect(),
+                numerators: small
+                    .numerators
+                    .iter()
+                    .map(|numerator| BigInt::from(*numerator))
+                    .collect(),
                 denominator: BigInt::from(small.denominator),
             }),
             Coefficients::Big(big) => Cow::Borrowed(big),
@@ -248,10 +304,16 @@ impl Row {
 }
 
 fn narrowest(big: Box<Fractions<BigInt>>) -> Coefficients {
-    let narrow =
-        |value: &BigInt| i64::try_from(value).ok().filter(|small| u128::from(small.unsigned_abs()) < SMALL_LIMIT);
+    let narrow = |value: &BigInt| {
+        i64::try_from(value)
+            .ok()
+            .filter(|small| u128::from(small.unsigned_abs()) < SMALL_LIMIT)
+    };
     let small = narrow(&big.denominator).and_then(|denominator| {
-        Some(Fractions { numerators: big.numerators.iter().map(narrow).collect::<Option<_>>()?, denominator })
+        Some(Fractions {
+            numerators: big.numerators.iter().map(narrow).collect::<Option<_>>()?,
+            denominator,
+        })
     });
     match small {
         Some(small) => {
@@ -265,7 +327,11 @@ fn narrowest(big: Box<Fractions<BigInt>>) -> Coefficients {
 impl Fractions<i64> {
     /// At least the greatest magnitude, and less than twice it.
     fn size(&self) -> u64 {
-        self.numerators.iter().fold(self.denominator as u64, |size, value| size | value.unsigned_abs())
+        self.numerators
+            .iter()
+            .fold(self.denominator as u64, |size, value| {
+                size | value.unsigned_abs()
+            })
     }
 }
 
@@ -313,7 +379,11 @@ impl<C: Integer> Fractions<C> {
                 observer.lost(vars.swap_remove(index));
             }
         }
-        for ((var, numerator), met) in source_vars.iter().zip(&source.numerators).zip(&mut scatter.met) {
+        for ((var, numerator), met) in source_vars
+            .iter()
+            .zip(&source.numerators)
+            .zip(&mut scatter.met)
+        {
             if !std::mem::take(met) {
                 observer.gained(*var, vars.len());
                 vars.push(*var);
@@ -349,7 +419,10 @@ impl<C: Integer> Fractions<C> {
                 continue;
             };
             let factor = coefficient.times(&multiple.over(&row.denominator));
-            row_vars.iter().zip(&row.numerators).for_each(|(var, numerator)| add(*var, &factor, numerator));
+            row_vars
+                .iter()
+                .zip(&row.numerators)
+                .for_each(|(var, numerator)| add(*var, &factor, numerator));
         }
         scatter.unload(vars);
         for index in (0..vars.len()).rev() {
@@ -365,7 +438,9 @@ impl<C: Integer> Fractions<C> {
     fn scale(&mut self, factor: &C) {
         if !factor.is_one() {
             self.denominator = self.denominator.times(factor);
-            self.numerators.iter_mut().for_each(|numerator| *numerator = numerator.times(factor));
+            self.numerators
+                .iter_mut()
+                .for_each(|numerator| *numerator = numerator.times(factor));
         }
     }
 

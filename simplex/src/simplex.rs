@@ -115,8 +115,18 @@ impl Simplex {
 
     /// Activates a bound. One that is no tighter than the bound in force, or that conflicts, is not kept.
     #[inline]
-    pub fn restrict(&mut self, var: Var, side: Side, value: &DeltaRational, tag: Tag) -> Result<(), Conflict> {
-        if self.bounds.get(var, side).is_some_and(|old| !side.excludes(value, &old.value)) {
+    pub fn restrict(
+        &mut self,
+        var: Var,
+        side: Side,
+        value: &DeltaRational,
+        tag: Tag,
+    ) -> Result<(), Conflict> {
+        if self
+            .bounds
+            .get(var, side)
+            .is_some_and(|old| !side.excludes(value, &old.value))
+        {
             return Ok(());
         }
         if let Some(opposite) = self.bounds.get(var, side.opposite())
@@ -147,7 +157,11 @@ impl Simplex {
         while self.bound_count() > count
             && let Some((var, side)) = self.bounds.pop()
         {
-            self.values.loosen(var, side, self.bounds.get(var, side).map(|bound| &bound.value));
+            self.values.loosen(
+                var,
+                side,
+                self.bounds.get(var, side).map(|bound| &bound.value),
+            );
         }
     }
 
@@ -159,16 +173,23 @@ impl Simplex {
         loop {
             let follow_bland = steps >= self.patience * self.forms.len();
             trust_estimates &= !follow_bland;
-            let estimated = if trust_estimates { self.estimated_violation(steps) } else { None };
+            let estimated = if trust_estimates {
+                self.estimated_violation(steps)
+            } else {
+                None
+            };
             let violation = match estimated {
                 None if rigor == Rigor::Exact || !trust_estimates => self.exact_violation(),
                 _ => estimated,
             };
-            let Some(violation) = violation else { return Verdict::Feasible };
+            let Some(violation) = violation else {
+                return Verdict::Feasible;
+            };
             if should_stop(self.work()) {
                 return Verdict::Interrupted;
             }
-            self.tableau.load_row(violation.var, &self.forms, &mut self.objective_row);
+            self.tableau
+                .load_row(violation.var, &self.forms, &mut self.objective_row);
             steps += 1;
             if estimated.is_some() && !self.values.confirm(violation, &self.objective_row) {
                 continue;
@@ -186,29 +207,53 @@ impl Simplex {
 
     /// Right after a feasible [exact](Rigor::Exact) check: moves `goal` as far `towards` a side as the bounds let
     /// it, by the primal simplex. However that ends, the state is again as after such a check.
-    pub fn push_to_extreme(&mut self, goal: Var, towards: Side, should_stop: &mut dyn FnMut(u64) -> bool) -> Extreme {
+    pub fn push_to_extreme(
+        &mut self,
+        goal: Var,
+        towards: Side,
+        should_stop: &mut dyn FnMut(u64) -> bool,
+    ) -> Extreme {
         let mut stalls = 0;
         loop {
-            let Some((entering, direction)) = self.improving_move(goal, towards, stalls >= 2 * self.patience) else {
+            let Some((entering, direction)) =
+                self.improving_move(goal, towards, stalls >= 2 * self.patience)
+            else {
                 return Extreme::Reached(self.value(goal));
             };
             if should_stop(self.work()) {
                 return Extreme::Interrupted;
             }
             self.tableau.load_column(entering, &mut self.column);
-            let rates =
-                primal::rates(entering, &self.column, &self.tableau, &self.forms, &self.values, &self.bounds);
+            let rates = primal::rates(
+                entering,
+                &self.column,
+                &self.tableau,
+                &self.forms,
+                &self.values,
+                &self.bounds,
+            );
             self.values.work += 100 * rates.len() as u64;
             let blocker =
                 primal::first_blocker(&rates, direction, &self.bounds, |var| self.value(var));
-            let Some(Blocker { var, side, is_degenerate }) = blocker else { return Extreme::Unbounded };
+            let Some(Blocker {
+                var,
+                side,
+                is_degenerate,
+            }) = blocker
+            else {
+                return Extreme::Unbounded;
+            };
             stalls = if is_degenerate { stalls + 1 } else { 0 };
             if var == entering {
                 self.shift(var, self.values.gap(var, side));
                 self.values.rest_at_bound(var, side, &self.bounds);
             } else {
-                self.tableau.load_row(var, &self.forms, &mut self.objective_row);
-                let position = self.objective_row.position(entering).expect("its rate is not zero");
+                self.tableau
+                    .load_row(var, &self.forms, &mut self.objective_row);
+                let position = self
+                    .objective_row
+                    .position(entering)
+                    .expect("its rate is not zero");
                 self.pivot(Violation { var, side }, position);
             }
             let violation = self.exact_violation();
@@ -217,14 +262,30 @@ impl Simplex {
     }
 
     /// A parametric variable, and the way that it can move to take `goal` towards a side.
-    fn improving_move(&mut self, goal: Var, towards: Side, follow_bland: bool) -> Option<(Var, Side)> {
+    fn improving_move(
+        &mut self,
+        goal: Var,
+        towards: Side,
+        follow_bland: bool,
+    ) -> Option<(Var, Side)> {
         if !self.values.is_basic(goal) {
-            return self.values.can_move(goal, towards).then_some((goal, towards));
+            return self
+                .values
+                .can_move(goal, towards)
+                .then_some((goal, towards));
         }
-        self.tableau.load_row(goal, &self.forms, &mut self.objective_row);
-        let choose = if follow_bland { PivotRule::least_entering } else { PivotRule::steepest_entering };
+        self.tableau
+            .load_row(goal, &self.forms, &mut self.objective_row);
+        let choose = if follow_bland {
+            PivotRule::least_entering
+        } else {
+            PivotRule::steepest_entering
+        };
         let position = choose(&self.objective_row, towards.opposite(), &self.values)?;
-        Some((self.objective_row.vars()[position], towards.flipped_if(self.objective_row.is_negative(position))))
+        Some((
+            self.objective_row.vars()[position],
+            towards.flipped_if(self.objective_row.is_negative(position)),
+        ))
     }
 
     fn estimated_violation(&mut self, steps: usize) -> Option<Violation> {
@@ -236,41 +297,63 @@ impl Simplex {
     }
 
     fn exact_violation(&mut self) -> Option<Violation> {
-        self.values.exact_violation(&self.tableau, &self.forms, &self.bounds)
+        self.values
+            .exact_violation(&self.tableau, &self.forms, &self.bounds)
     }
 
     fn entering(&mut self, side: Side, follow_bland: bool) -> Option<usize> {
         if follow_bland {
             PivotRule::least_entering(&self.objective_row, side, &self.values)
         } else {
-            self.rule.entering(&self.objective_row, side, &self.values, &self.tableau, &self.forms)
+            self.rule.entering(
+                &self.objective_row,
+                side,
+                &self.values,
+                &self.tableau,
+                &self.forms,
+            )
         }
     }
 
     /// Moves a parametric variable, and leaves its column in `self.column`.
     fn shift(&mut self, var: Var, step: Estimate) {
         self.tableau.load_column(var, &mut self.column);
-        self.values.shift(var, step, &self.column, &self.tableau, &self.forms);
+        self.values
+            .shift(var, step, &self.column, &self.tableau, &self.forms);
         self.moves_since_refresh += 1;
     }
 
     /// Puts the violated variable on its bound, and lets the one at `position` in its row take its place.
     fn pivot(&mut self, Violation { var: leaving, side }: Violation, position: usize) {
         let entering = self.objective_row.vars()[position];
-        self.shift(entering, self.values.gap(leaving, side) * self.objective_row.estimate(position).recip());
+        self.shift(
+            entering,
+            self.values.gap(leaving, side) * self.objective_row.estimate(position).recip(),
+        );
         self.values.rest_at_bound(leaving, side, &self.bounds);
         self.values.make_basic(entering);
-        self.tableau.pivot(leaving, &mut self.objective_row, position, &mut self.column, &self.forms);
+        self.tableau.pivot(
+            leaving,
+            &mut self.objective_row,
+            position,
+            &mut self.column,
+            &self.forms,
+        );
         self.pivots += 1;
     }
 
     fn active_bound(&self, var: Var, side: Side) -> &Bound {
-        self.bounds.get(var, side).expect("a variable is violated or blocked only by a bound that it has")
+        self.bounds
+            .get(var, side)
+            .expect("a variable is violated or blocked only by a bound that it has")
     }
 
     /// Whether the violation is real, and no rounding error.
     fn objective_row_refutes(&self, Violation { var, side }: Violation) -> bool {
-        side.excludes(&self.active_bound(var, side).value, &self.values.evaluate(&self.objective_row))
+        side.excludes(
+            &self.active_bound(var, side).value,
+            &self.values.evaluate(&self.objective_row),
+        )
     }
 
     fn read_conflict_set(&mut self, Violation { var, side }: Violation) {
@@ -278,7 +361,8 @@ impl Simplex {
         self.conflict_set.push(self.active_bound(var, side).tag);
         for (position, marker) in self.objective_row.vars().iter().enumerate() {
             let blocking = side.flipped_if(!self.objective_row.is_negative(position));
-            self.conflict_set.push(self.active_bound(*marker, blocking).tag);
+            self.conflict_set
+                .push(self.active_bound(*marker, blocking).tag);
         }
         self.conflict_has_row = true;
     }
@@ -302,7 +386,9 @@ impl Simplex {
     /// The tightest active bound of `var` on `side`.
     #[inline]
     pub fn bound(&self, var: Var, side: Side) -> Option<(&DeltaRational, Tag)> {
-        self.bounds.get(var, side).map(|bound| (&bound.value, bound.tag))
+        self.bounds
+            .get(var, side)
+            .map(|bound| (&bound.value, bound.tag))
     }
 
     /// A guess whether the current point meets a bound, so that activating it would cost no pivot.
@@ -313,7 +399,9 @@ impl Simplex {
 
     /// A variable as a sum of unknowns.
     pub fn form(&self, var: Var) -> Vec<(Var, Rational)> {
-        let Some(form) = self.forms.of(var) else { return vec![(var, Rational::ONE)] };
+        let Some(form) = self.forms.of(var) else {
+            return vec![(var, Rational::ONE)];
+        };
         form.vars()
             .iter()
             .enumerate()
@@ -329,19 +417,30 @@ impl Simplex {
     /// Right after a feasible [exact](Rigor::Exact) check: the value of a variable.
     #[inline]
     pub fn value(&self, var: Var) -> DeltaRational {
-        self.forms.of(var).map_or_else(|| self.values.exact(var).clone(), |form| self.values.evaluate(form))
+        self.forms.of(var).map_or_else(
+            || self.values.exact(var).clone(),
+            |form| self.values.evaluate(form),
+        )
     }
 
     /// Right after a feasible [exact](Rigor::Exact) check: a value for each variable, by [`Var::index`], with
     /// δ replaced by a positive number that keeps every bound.
     pub fn solution(&self) -> Vec<Rational> {
-        let point: Vec<DeltaRational> = (0..self.forms.len() as u32).map(Var).map(|var| self.value(var)).collect();
-        let limits = self.bounds.all().iter().filter_map(|bound| match bound.side {
-            Side::Lower => bound.value.greatest_delta_within(&point[bound.var.index()]),
-            Side::Upper => point[bound.var.index()].greatest_delta_within(&bound.value),
-        });
+        let point: Vec<DeltaRational> = (0..self.forms.len() as u32)
+            .map(Var)
+            .map(|var| self.value(var))
+            .collect();
+        let limits = self
+            .bounds
+            .all()
+            .iter()
+            .filter_map(|bound| match bound.side {
+                Side::Lower => bound.value.greatest_delta_within(&point[bound.var.index()]),
+                Side::Upper => point[bound.var.index()].greatest_delta_within(&bound.value),
+            });
         // A unit fraction keeps the numbers in the model short.
-        let delta = Rational::ONE / (Rational::ONE / limits.fold(Rational::ONE, Rational::min)).ceil();
+        let delta =
+            Rational::ONE / (Rational::ONE / limits.fold(Rational::ONE, Rational::min)).ceil();
         point.iter().map(|value| value.at(&delta)).collect()
     }
 

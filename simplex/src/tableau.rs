@@ -26,7 +26,10 @@ impl RowObserver for ColumnUpdate<'_> {
     #[inline]
     fn gained(&mut self, var: Var, position: usize) {
         let column = &mut self.columns[var.index()];
-        column.cells.push(Cell { owner: self.owner, position: position as u32 });
+        column.cells.push(Cell {
+            owner: self.owner,
+            position: position as u32,
+        });
         column.len += 1;
     }
 
@@ -70,7 +73,9 @@ impl Tableau {
 
     /// Writes the row of any basic variable into `row`.
     pub(crate) fn load_row(&mut self, basic: Var, forms: &Forms, row: &mut Row) {
-        let Some(form) = forms.of(basic) else { return row.clone_from(&self.rows[basic.index()]) };
+        let Some(form) = forms.of(basic) else {
+            return row.clone_from(&self.rows[basic.index()]);
+        };
         let row_of = |var: Var| Some(&self.rows[var.index()]).filter(|row| !row.vars().is_empty());
         row.expand(form, row_of, &mut self.scatter);
         self.work += 4 * (form.weight() + row.weight());
@@ -96,18 +101,34 @@ impl Tableau {
             }
             let row = &self.rows[hint.owner.index()];
             let is_right = row.vars().get(hint.position as usize) == Some(&var);
-            if let Some(position) = if is_right { Some(hint.position as usize) } else { row.position(var) } {
+            if let Some(position) = if is_right {
+                Some(hint.position as usize)
+            } else {
+                row.position(var)
+            } {
                 self.listed[hint.owner.index()] = true;
-                cells.push(Cell { owner: hint.owner, position: position as u32 });
+                cells.push(Cell {
+                    owner: hint.owner,
+                    position: position as u32,
+                });
             }
         }
         column.cells.clone_from(cells);
-        cells.iter().for_each(|cell| self.listed[cell.owner.index()] = false);
+        cells
+            .iter()
+            .for_each(|cell| self.listed[cell.owner.index()] = false);
     }
 
     /// Exchanges `leaving`, whose row is `row`, with the variable at `position`, whose column is `cells`.
     /// Both buffers are used up.
-    pub(crate) fn pivot(&mut self, leaving: Var, row: &mut Row, position: usize, cells: &mut Vec<Cell>, forms: &Forms) {
+    pub(crate) fn pivot(
+        &mut self,
+        leaving: Var,
+        row: &mut Row,
+        position: usize,
+        cells: &mut Vec<Cell>,
+        forms: &Forms,
+    ) {
         let entering = row.vars()[position];
         row.solve_for(position, leaving);
         for var in std::mem::take(&mut self.rows[leaving.index()]).vars() {
@@ -115,16 +136,30 @@ impl Tableau {
         }
         self.scatter.load(row);
         for cell in cells.iter().filter(|cell| cell.owner != leaving) {
-            let mut update = ColumnUpdate { columns: &mut self.columns, owner: cell.owner };
-            self.rows[cell.owner.index()].substitute(cell.position as usize, row, &mut self.scatter, &mut update);
+            let mut update = ColumnUpdate {
+                columns: &mut self.columns,
+                owner: cell.owner,
+            };
+            self.rows[cell.owner.index()].substitute(
+                cell.position as usize,
+                row,
+                &mut self.scatter,
+                &mut update,
+            );
             self.work += self.rows[cell.owner.index()].weight() + row.weight();
         }
         self.scatter.unload(row.vars());
         self.columns[entering.index()].cells.clear();
         self.columns[entering.index()].len = 0;
         if forms.is_unknown(entering) {
-            let mut update = ColumnUpdate { columns: &mut self.columns, owner: entering };
-            row.vars().iter().enumerate().for_each(|(position, var)| update.gained(*var, position));
+            let mut update = ColumnUpdate {
+                columns: &mut self.columns,
+                owner: entering,
+            };
+            row.vars()
+                .iter()
+                .enumerate()
+                .for_each(|(position, var)| update.gained(*var, position));
             self.rows[entering.index()] = row.clone();
         }
         // Only these columns have grown. Sweeping them keeps stale entries in proportion to live ones.

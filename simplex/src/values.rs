@@ -120,7 +120,11 @@ impl Values {
             sum.add_product(&row.numerator(position), self.exact(*var));
         }
         let denominator = row.denominator();
-        if denominator.is_one() { sum } else { &sum * &(Rational::ONE / denominator) }
+        if denominator.is_one() {
+            sum
+        } else {
+            &sum * &(Rational::ONE / denominator)
+        }
     }
 
     /// Rids the estimate of a basic variable of the error that it has gathered. Says if it is still violated.
@@ -151,10 +155,19 @@ impl Values {
     }
 
     /// Moves the estimate of the parametric `var`, whose column is `cells`, and all that depends on it.
-    pub(crate) fn shift(&mut self, var: Var, step: Estimate, cells: &[Cell], tableau: &Tableau, forms: &Forms) {
+    pub(crate) fn shift(
+        &mut self,
+        var: Var,
+        step: Estimate,
+        cells: &[Cell],
+        tableau: &Tableau,
+        forms: &Forms,
+    ) {
         self.shift_with_users(var, step, forms);
         for cell in cells {
-            let coefficient = tableau.stored_row(cell.owner).estimate(cell.position as usize);
+            let coefficient = tableau
+                .stored_row(cell.owner)
+                .estimate(cell.position as usize);
             self.shift_with_users(cell.owner, step * coefficient, forms);
             self.suspect_if_violated(cell.owner);
         }
@@ -214,7 +227,10 @@ impl Values {
 
     /// Of the violations that the estimates show, the one with the least `cost`.
     #[inline]
-    pub(crate) fn estimated_violation<C: Copy + Ord>(&mut self, cost: impl Fn(Var) -> C) -> Option<Violation> {
+    pub(crate) fn estimated_violation<C: Copy + Ord>(
+        &mut self,
+        cost: impl Fn(Var) -> C,
+    ) -> Option<Violation> {
         let mut best = None;
         self.work += 4 * self.suspects.len() as u64;
         self.suspects.retain(|var| {
@@ -233,7 +249,12 @@ impl Values {
     }
 
     /// Brings the exact values up to date, and gives the least variable that is out of bounds.
-    pub(crate) fn exact_violation(&mut self, tableau: &Tableau, forms: &Forms, bounds: &Bounds) -> Option<Violation> {
+    pub(crate) fn exact_violation(
+        &mut self,
+        tableau: &Tableau,
+        forms: &Forms,
+        bounds: &Bounds,
+    ) -> Option<Violation> {
         while let Some(unknown) = self.moved.pop() {
             self.states[unknown.index()].moved = false;
             if self.is_basic(unknown) {
@@ -241,14 +262,19 @@ impl Values {
                 self.exact[unknown.index()] = self.evaluate(tableau.stored_row(unknown));
             }
             self.mark_unverified(unknown);
-            forms.users(unknown).iter().for_each(|(marker, _)| self.mark_unverified(*marker));
+            forms
+                .users(unknown)
+                .iter()
+                .for_each(|(marker, _)| self.mark_unverified(*marker));
         }
         let mut least = None;
         for var in std::mem::take(&mut self.unverified) {
             self.states[var.index()].unverified = false;
             if let Some(side) = self.verify(var, forms, bounds) {
                 self.mark_unverified(var);
-                least = least.filter(|other: &Violation| other.var < var).or(Some(Violation { var, side }));
+                least = least
+                    .filter(|other: &Violation| other.var < var)
+                    .or(Some(Violation { var, side }));
             }
         }
         least
@@ -260,7 +286,9 @@ impl Values {
             return None;
         }
         if let Some(form) = forms.of(var) {
-            bounds.get(var, Side::Lower).or(bounds.get(var, Side::Upper))?;
+            bounds
+                .get(var, Side::Lower)
+                .or(bounds.get(var, Side::Upper))?;
             self.work += EXACT_WORK * form.weight();
             self.exact[var.index()] = self.evaluate(form);
         }
@@ -274,7 +302,8 @@ impl Values {
         // A marker comes after the unknowns of its form.
         for var in (0..self.states.len() as u32).map(Var) {
             if self.is_basic(var) {
-                self.states[var.index()].estimate = self.estimate_row(forms.of(var).unwrap_or(tableau.stored_row(var)));
+                self.states[var.index()].estimate =
+                    self.estimate_row(forms.of(var).unwrap_or(tableau.stored_row(var)));
                 self.suspect_if_violated(var);
             }
         }

@@ -22,41 +22,68 @@ type Leaf<'a> = &'a dyn Fn(&mut Terms, Term) -> Result<Term, TermError>;
 
 impl Terms {
     /// A product distributes over sums and branches, so the result is about as large as `choice`.
-    pub(crate) fn multiply_by_choice(&mut self, choice: Term, other: Term) -> Result<Term, TermError> {
-        let times_other = |terms: &mut Terms, factor: Term| terms.apply(Op::Multiply, vec![factor, other]);
+    pub(crate) fn multiply_by_choice(
+        &mut self,
+        choice: Term,
+        other: Term,
+    ) -> Result<Term, TermError> {
+        let times_other =
+            |terms: &mut Terms, factor: Term| terms.apply(Op::Multiply, vec![factor, other]);
         self.move_inside(choice, &[Op::Ite, Op::Add, Op::Multiply], &|terms, part| {
             terms.for_each_value(part, &times_other)
         })
     }
 
     /// `op` is one of the three divisions.
-    pub(crate) fn divide_by_choice(&mut self, op: Op, dividend: Term, choice: Term) -> Result<Term, TermError> {
+    pub(crate) fn divide_by_choice(
+        &mut self,
+        op: Op,
+        dividend: Term,
+        choice: Term,
+    ) -> Result<Term, TermError> {
         let divide = |terms: &mut Terms, divisor: Term| terms.apply(op, vec![dividend, divisor]);
         // Cases keep the quotient of two choices a choice, which may then be a factor in its turn.
-        let limit = if self.is_choice(dividend) { MAX_VALUES } else { FEW_VALUES };
-        self.move_inside(choice, &[Op::Ite], &|terms, part| match terms.values(part, limit) {
-            Some(values) => terms.split(part, values, &divide),
-            None => terms.divide_implicitly(op, dividend, part),
-        })
+        let limit = if self.is_choice(dividend) {
+            MAX_VALUES
+        } else {
+            FEW_VALUES
+        };
+        self.move_inside(
+            choice,
+            &[Op::Ite],
+            &|terms, part| match terms.values(part, limit) {
+                Some(values) => terms.split(part, values, &divide),
+                None => terms.divide_implicitly(op, dividend, part),
+            },
+        )
     }
 
     /// The term that is `leaf` of the number that `choice` comes to.
     pub(crate) fn map_choice(&mut self, choice: Term, leaf: Leaf<'_>) -> Result<Term, TermError> {
-        self.move_inside(choice, &[Op::Ite], &|terms, part| terms.for_each_value(part, leaf))
+        self.move_inside(choice, &[Op::Ite], &|terms, part| {
+            terms.for_each_value(part, leaf)
+        })
     }
 
     /// Rebuilds `root` as far down as it is made of the operators `through`, with `leaf` applied to what is below.
-    fn move_inside(&mut self, root: Term, through: &[Op], leaf: Leaf<'_>) -> Result<Term, TermError> {
+    fn move_inside(
+        &mut self,
+        root: Term,
+        through: &[Op],
+        leaf: Leaf<'_>,
+    ) -> Result<Term, TermError> {
         let passes = |terms: &Terms, term| matches!(terms.node(term), Node::Apply(op, _) if through.contains(op));
         if !passes(self, root) {
             return leaf(self, root);
         }
         let mut images = FxHashMap::default();
         let mut walk = Walk::from(root);
-        while let Some(term) =
-            walk.next(self, |term| self.sort(term) == Sort::Bool || !passes(self, term) || images.contains_key(&term))
-        {
-            let Node::Apply(op, mut arguments) = self.node(term).clone() else { unreachable!("only these pass") };
+        while let Some(term) = walk.next(self, |term| {
+            self.sort(term) == Sort::Bool || !passes(self, term) || images.contains_key(&term)
+        }) {
+            let Node::Apply(op, mut arguments) = self.node(term).clone() else {
+                unreachable!("only these pass")
+            };
             self.spend(arguments.len())?;
             // The condition of an `ite` and the constant of a product stay as they are.
             for argument in &mut arguments[usize::from(op != Op::Add)..] {
@@ -73,12 +100,19 @@ impl Terms {
     }
 
     fn for_each_value(&mut self, choice: Term, leaf: Leaf<'_>) -> Result<Term, TermError> {
-        let values = self.values(choice, MAX_VALUES).ok_or(TermError::ManyValues)?;
+        let values = self
+            .values(choice, MAX_VALUES)
+            .ok_or(TermError::ManyValues)?;
         self.split(choice, values, leaf)
     }
 
     /// A case for each of `values`, among which must be all that `choice` can take.
-    fn split(&mut self, choice: Term, values: BTreeSet<Rational>, leaf: Leaf<'_>) -> Result<Term, TermError> {
+    fn split(
+        &mut self,
+        choice: Term,
+        values: BTreeSet<Rational>,
+        leaf: Leaf<'_>,
+    ) -> Result<Term, TermError> {
         self.spend(values.len())?;
         let mut result = None;
         for value in values.into_iter().rev() {
@@ -96,11 +130,20 @@ impl Terms {
     }
 
     /// Stores the quotient as an unknown, which is defined by its product with the divisor.
-    fn divide_implicitly(&mut self, op: Op, dividend: Term, divisor: Term) -> Result<Term, TermError> {
+    fn divide_implicitly(
+        &mut self,
+        op: Op,
+        dividend: Term,
+        divisor: Term,
+    ) -> Result<Term, TermError> {
         let (least, greatest) = self.range(divisor).ok_or(TermError::Oversized)?;
         let may_be_zero = !least.is_positive() && !greatest.is_negative();
-        let quotient =
-            self.store_division(if op == Op::Divide { op } else { Op::Quotient }, dividend, divisor, may_be_zero);
+        let quotient = self.store_division(
+            if op == Op::Divide { op } else { Op::Quotient },
+            dividend,
+            divisor,
+            may_be_zero,
+        );
         let product = self.multiply_by_choice(divisor, quotient)?;
         let taken = self.negate(product)?;
         let remainder = self.apply(Op::Add, vec![dividend, taken])?;
@@ -109,13 +152,24 @@ impl Terms {
             self.compare(remainder, Relation::Eq, zero)
         } else {
             let size = self.absolute(divisor)?;
-            let bounds = vec![self.compare(remainder, Relation::Ge, zero), self.compare(remainder, Relation::Lt, size)];
+            let bounds = vec![
+                self.compare(remainder, Relation::Ge, zero),
+                self.compare(remainder, Relation::Lt, size),
+            ];
             self.connect(Op::And, bounds)
         };
-        let cases = vec![self.compare(divisor, Relation::Eq, zero), self.compare(quotient, Relation::Eq, zero), fits];
+        let cases = vec![
+            self.compare(divisor, Relation::Eq, zero),
+            self.compare(quotient, Relation::Eq, zero),
+            fits,
+        ];
         let definition = self.connect(Op::Ite, cases);
         self.define_quotient(quotient, definition);
-        Ok(if op == Op::Remainder { remainder } else { quotient })
+        Ok(if op == Op::Remainder {
+            remainder
+        } else {
+            quotient
+        })
     }
 
     /// The values that a choice would have if its conditions were independent, unless they are more than `limit`.
@@ -136,7 +190,12 @@ impl Terms {
             }
             Some(values)
         };
-        self.summarise(choice, |value| [value].into(), |values| values.iter().map(Rational::floor).collect(), combine)
+        self.summarise(
+            choice,
+            |value| [value].into(),
+            |values| values.iter().map(Rational::floor).collect(),
+            combine,
+        )
     }
 
     /// Bounds on a choice, unless they have too many digits.
@@ -149,9 +208,18 @@ impl Terms {
                 _ => (a * c, a * d),
             };
             let (one, other) = (within_limit(one).ok()?, within_limit(other).ok()?);
-            Some(if one <= other { (one, other) } else { (other, one) })
+            Some(if one <= other {
+                (one, other)
+            } else {
+                (other, one)
+            })
         };
-        self.summarise(choice, |value| (value.clone(), value), |(low, high)| (low.floor(), high.floor()), combine)
+        self.summarise(
+            choice,
+            |value| (value.clone(), value),
+            |(low, high)| (low.floor(), high.floor()),
+            combine,
+        )
     }
 
     /// Works out a summary of a choice from its numbers upwards. `combine` gets `Ite`, `Add` or `Multiply`.
@@ -164,12 +232,16 @@ impl Terms {
     ) -> Option<S> {
         let mut known = FxHashMap::default();
         let mut walk = Walk::from(choice);
-        while let Some(term) = walk.next(self, |term| !self.is_choice(term) || known.contains_key(&term)) {
+        while let Some(term) = walk.next(self, |term| {
+            !self.is_choice(term) || known.contains_key(&term)
+        }) {
             let summary = match self.node(term) {
                 Node::Number(value, _) => number(value.clone()),
                 Node::Apply(Op::Floor, arguments) => floor(&known[&arguments[0]]),
                 Node::Apply(op @ (Op::Ite | Op::Add | Op::Multiply), arguments) => {
-                    let mut parts = arguments[usize::from(*op == Op::Ite)..].iter().map(|part| &known[part]);
+                    let mut parts = arguments[usize::from(*op == Op::Ite)..]
+                        .iter()
+                        .map(|part| &known[part]);
                     let first = parts.next()?.clone();
                     parts.try_fold(first, |so_far, part| combine(*op, &so_far, part))?
                 }

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use std::io;
 
 use lpsat_engine::{
-    Best, Core, Cost, Limits, Optimum, Options, Outcome, ParetoFront, ProofWriter, Solver, Stats, Stop,
+    Best, Core, Cost, Limits, Optimum, Options, Outcome, ParetoFront, ProofWriter, Solver, Stats,
+    Stop,
 };
 use lpsat_lcnf::{Formula, Lit, Model, Problem};
 use lpsat_rational::Rational;
@@ -91,7 +92,10 @@ impl Context {
             scopes: Vec::new(),
             priority: Priority::default(),
             series: Series::default(),
-            failed: Core { members: Vec::new(), is_minimal: true },
+            failed: Core {
+                members: Vec::new(),
+                is_minimal: true,
+            },
             solver: Solver::new(Problem::new(), &options),
             options,
             translation: Translation::default(),
@@ -113,7 +117,11 @@ impl Context {
 
     /// Requires `formula` until the current scope is closed. `line` is its place in a file, or 0.
     pub fn assert(&mut self, formula: Term, line: u32) {
-        self.assertions.push(Assertion { formula, line, depth: self.scopes.len() });
+        self.assertions.push(Assertion {
+            formula,
+            line,
+            depth: self.scopes.len(),
+        });
         self.restart_series();
     }
 
@@ -183,14 +191,18 @@ impl Context {
 
     /// Closes the newest scope. Returns false if none is open.
     pub fn pop(&mut self) -> bool {
-        let Some(scope) = self.scopes.last() else { return false };
+        let Some(scope) = self.scopes.last() else {
+            return false;
+        };
         self.forget_terms_from(scope.terms);
         self.pop_keeping_terms()
     }
 
     /// Like [`Context::pop`], but the scope's terms and variables stay.
     pub(crate) fn pop_keeping_terms(&mut self) -> bool {
-        let Some(scope) = self.scopes.pop() else { return false };
+        let Some(scope) = self.scopes.pop() else {
+            return false;
+        };
         self.series = Series::default();
         self.assertions.truncate(scope.assertions);
         self.wishes.truncate(scope.wishes);
@@ -225,7 +237,11 @@ impl Context {
 
     /// Starts again with an empty solver if that saves more than it loses.
     fn collect_garbage(&mut self) {
-        let learnt_worth = self.solver.stats().conflicts.min(100 * TOLERATED_GARBAGE as u64) as usize;
+        let learnt_worth = self
+            .solver
+            .stats()
+            .conflicts
+            .min(100 * TOLERATED_GARBAGE as u64) as usize;
         if self.garbage > TOLERATED_GARBAGE + self.live_size() + learnt_worth {
             self.renew_solver();
         }
@@ -251,7 +267,9 @@ impl Context {
             let guard = group[0].depth.checked_sub(1).map_or(Lit::TRUE, |index| {
                 let scope = &mut self.scopes[index];
                 scope.live_size = scope.live_size.min(live_size);
-                *scope.guard.get_or_insert_with(|| problem.new_bool().positive())
+                *scope
+                    .guard
+                    .get_or_insert_with(|| problem.new_bool().positive())
             });
             translate(group, guard, &self.terms, &mut self.translation, problem);
         }
@@ -264,13 +282,21 @@ impl Context {
     /// Looks for the best model of the assertions and the `assumptions`. A model is checked against their terms.
     pub fn check(&mut self, assumptions: &[Term], limits: &Limits) -> Answer {
         if self.series.assumptions != assumptions {
-            self.series = Series { assumptions: assumptions.to_vec(), ..Series::default() };
+            self.series = Series {
+                assumptions: assumptions.to_vec(),
+                ..Series::default()
+            };
         }
         self.collect_garbage();
         self.translate_assertions();
         let size_before = self.live_size();
         let assumed = self.translate_assumptions();
-        let costs = wishes::translate(&self.wishes, &self.terms, &mut self.translation, self.solver.problem_mut());
+        let costs = wishes::translate(
+            &self.wishes,
+            &self.terms,
+            &mut self.translation,
+            self.solver.problem_mut(),
+        );
         let lits = [self.guards(), assumed.clone()].concat();
         let best = self.best_model(&costs, &lits, limits);
         self.garbage += self.live_size() - size_before;
@@ -286,7 +312,10 @@ impl Context {
             }
             Err(_) => {
                 let members = positions_of(self.solver.failed_assumptions(), &assumed);
-                self.failed = Core { is_minimal: members.is_empty(), members };
+                self.failed = Core {
+                    is_minimal: members.is_empty(),
+                    members,
+                };
                 Answer::Unsat
             }
         }
@@ -303,16 +332,35 @@ impl Context {
     }
 
     /// The model that the priority asks for, or else the outcome of the search that found none.
-    fn best_model(&mut self, costs: &[Cost], lits: &[Lit], limits: &Limits) -> Result<Best, Outcome> {
+    fn best_model(
+        &mut self,
+        costs: &[Cost],
+        lits: &[Lit],
+        limits: &Limits,
+    ) -> Result<Best, Outcome> {
         let solver = &mut self.solver;
         if self.priority == Priority::Pareto && !costs.is_empty() {
             return self.series.front.next_point(solver, costs, lits, limits);
         }
         match solver.solve(lits, limits) {
             Outcome::Sat(model) if self.priority == Priority::Box && !costs.is_empty() => {
-                Ok(lpsat_engine::minimize_each(solver, costs, lits, model, self.series.models % costs.len(), limits))
+                Ok(lpsat_engine::minimize_each(
+                    solver,
+                    costs,
+                    lits,
+                    model,
+                    self.series.models % costs.len(),
+                    limits,
+                ))
             }
-            Outcome::Sat(model) => Ok(lpsat_engine::minimize(solver, costs, lits, model, limits, &mut |_| {})),
+            Outcome::Sat(model) => Ok(lpsat_engine::minimize(
+                solver,
+                costs,
+                lits,
+                model,
+                limits,
+                &mut |_| {},
+            )),
             other => Err(other),
         }
     }
@@ -328,8 +376,14 @@ impl Context {
         solver.start_proof(proof);
         let outcome = solver.solve(&[], limits);
         self.earlier_stats = self.earlier_stats + solver.stats();
-        self.series = Series { assumptions: assumptions.to_vec(), ..Series::default() };
-        self.failed = Core { members: (0..assumptions.len()).collect(), is_minimal: assumptions.is_empty() };
+        self.series = Series {
+            assumptions: assumptions.to_vec(),
+            ..Series::default()
+        };
+        self.failed = Core {
+            members: (0..assumptions.len()).collect(),
+            is_minimal: assumptions.is_empty(),
+        };
         let answer = match outcome {
             Outcome::Sat(_) => self.check(assumptions, limits),
             Outcome::Unsat => Answer::Unsat,
@@ -343,9 +397,20 @@ impl Context {
         if !self.failed.is_minimal {
             self.translate_assertions();
             let (guards, assumed) = (self.guards(), self.translate_assumptions());
-            let suspects: Vec<Lit> = self.failed.members.iter().map(|position| assumed[*position]).collect();
-            let Core { members, is_minimal } = lpsat_engine::minimal_core(&mut self.solver, &guards, &suspects, limits);
-            self.failed = Core { members: positions_of(members, &assumed), is_minimal };
+            let suspects: Vec<Lit> = self
+                .failed
+                .members
+                .iter()
+                .map(|position| assumed[*position])
+                .collect();
+            let Core {
+                members,
+                is_minimal,
+            } = lpsat_engine::minimal_core(&mut self.solver, &guards, &suspects, limits);
+            self.failed = Core {
+                members: positions_of(members, &assumed),
+                is_minimal,
+            };
         }
         self.failed.clone()
     }
@@ -361,32 +426,54 @@ impl Context {
     ) -> Core<G> {
         let (mut translation, mut problem): (Translation, Problem) = Default::default();
         let mut selectors = BTreeMap::new();
-        let asserted =
-            self.assertions.iter().enumerate().map(|(position, own)| (own.formula, group_of(position, own.line)));
-        let assumed = assumptions.iter().map(|position| (self.series.assumptions[*position], None));
+        let asserted = self
+            .assertions
+            .iter()
+            .enumerate()
+            .map(|(position, own)| (own.formula, group_of(position, own.line)));
+        let assumed = assumptions
+            .iter()
+            .map(|position| (self.series.assumptions[*position], None));
         for (term, group) in asserted.chain(assumed) {
-            let guard = group
-                .map_or(Lit::TRUE, |group| *selectors.entry(group).or_insert_with(|| problem.new_bool().positive()));
+            let guard = group.map_or(Lit::TRUE, |group| {
+                *selectors
+                    .entry(group)
+                    .or_insert_with(|| problem.new_bool().positive())
+            });
             let formula = translation.formula(term, &self.terms, &mut problem);
             translation.require(guard, formula, &mut problem);
         }
         let all: Vec<Lit> = selectors.values().copied().collect();
-        let Core { members, is_minimal } =
-            lpsat_engine::minimal_core(&mut Solver::new(problem, &self.options), &[], &all, limits);
+        let Core {
+            members,
+            is_minimal,
+        } = lpsat_engine::minimal_core(&mut Solver::new(problem, &self.options), &[], &all, limits);
         let members: FxHashSet<Lit> = members.into_iter().collect();
         Core {
-            members: selectors.into_iter().filter(|(_, lit)| members.contains(lit)).map(|(group, _)| group).collect(),
+            members: selectors
+                .into_iter()
+                .filter(|(_, lit)| members.contains(lit))
+                .map(|(group, _)| group)
+                .collect(),
             is_minimal,
         }
     }
 
     fn checked_values(&self, model: &Model, assumptions: &[Term]) -> Vec<Value> {
-        let value = |variable: &Variable| self.translation.value(variable, model, self.solver.problem());
+        let value = |variable: &Variable| {
+            self.translation
+                .value(variable, model, self.solver.problem())
+        };
         let values: Vec<Value> = self.terms.variables().iter().map(value).collect();
         let mut evaluator = Evaluator::new(&self.terms, &values);
-        let mut formulas = self.assertions.iter().map(|assertion| &assertion.formula).chain(assumptions);
+        let mut formulas = self
+            .assertions
+            .iter()
+            .map(|assertion| &assertion.formula)
+            .chain(assumptions);
         assert!(
-            self.fractional_integer(&values).is_none() && formulas.all(|formula| evaluator.holds(*formula)),
+            self.fractional_integer(&values).is_none()
+                && formulas.all(|formula| evaluator.holds(*formula)),
             "a bug in lpsat: the model that it found is wrong"
         );
         values
@@ -394,7 +481,8 @@ impl Context {
 
     /// An integer variable whose value in `values` is not whole.
     pub fn fractional_integer(&self, values: &[Value]) -> Option<&Variable> {
-        let is_fractional = |value: &Value| matches!(value, Value::Number(number) if !number.is_integer());
+        let is_fractional =
+            |value: &Value| matches!(value, Value::Number(number) if !number.is_integer());
         self.terms
             .variables()
             .iter()
@@ -429,7 +517,11 @@ impl Context {
         for variable in self.terms.variables().iter().filter(|_| with_names) {
             translation.name(variable, &self.terms, &mut problem);
         }
-        let assumed = assumptions.iter().map(|formula| Assertion { formula: *formula, line: 0, depth: 0 });
+        let assumed = assumptions.iter().map(|formula| Assertion {
+            formula: *formula,
+            line: 0,
+            depth: 0,
+        });
         let all: Vec<Assertion> = self.assertions.iter().copied().chain(assumed).collect();
         translate(&all, Lit::TRUE, &self.terms, &mut translation, &mut problem);
         (translation, problem)
@@ -444,7 +536,9 @@ impl Context {
 /// Where each of `chosen` first occurs in `lits`, in order.
 fn positions_of(chosen: Vec<Lit>, lits: &[Lit]) -> Vec<usize> {
     let mut chosen: FxHashSet<Lit> = chosen.into_iter().collect();
-    (0..lits.len()).filter(|position| chosen.remove(&lits[*position])).collect()
+    (0..lits.len())
+        .filter(|position| chosen.remove(&lits[*position]))
+        .collect()
 }
 
 fn translate(
@@ -454,8 +548,10 @@ fn translate(
     translation: &mut Translation,
     problem: &mut Problem,
 ) {
-    let formulas: Vec<Formula> =
-        assertions.iter().map(|assertion| translation.formula(assertion.formula, terms, problem)).collect();
+    let formulas: Vec<Formula> = assertions
+        .iter()
+        .map(|assertion| translation.formula(assertion.formula, terms, problem))
+        .collect();
     for (assertion, formula) in assertions.iter().zip(formulas) {
         problem.set_line(assertion.line);
         translation.require(guard, formula, problem);

@@ -39,9 +39,16 @@ impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Value::Bool(value) => value.fmt(out),
-            Value::Number(value) if value.is_integer() && value.is_negative() => write!(out, "(- {}.0)", -value),
+            Value::Number(value) if value.is_integer() && value.is_negative() => {
+                write!(out, "(- {}.0)", -value)
+            }
             Value::Number(value) if value.is_integer() => write!(out, "{value}.0"),
-            Value::Number(value) => write!(out, "(/ {} {}.0)", Value::Number(value.numerator()), value.denominator()),
+            Value::Number(value) => write!(
+                out,
+                "(/ {} {}.0)",
+                Value::Number(value.numerator()),
+                value.denominator()
+            ),
         }
     }
 }
@@ -57,7 +64,11 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     /// `model` has a value of the right sort for each of [`Terms::variables`].
     pub fn new(terms: &'a Terms, model: &'a [Value]) -> Evaluator<'a> {
-        Evaluator { terms, model, known: FxHashMap::default() }
+        Evaluator {
+            terms,
+            model,
+            known: FxHashMap::default(),
+        }
     }
 
     /// The value of `root`.
@@ -67,7 +78,9 @@ impl<'a> Evaluator<'a> {
             let value = match self.terms.node(term) {
                 Node::Number(value, _) => Value::Number(value.clone()),
                 Node::Variable(position) => self.model[*position].clone(),
-                Node::Parameter(..) => unreachable!("parameters occur only in the bodies of functions"),
+                Node::Parameter(..) => {
+                    unreachable!("parameters occur only in the bodies of functions")
+                }
                 Node::Apply(op, arguments) => self.apply(*op, arguments),
             };
             self.known.insert(term, value);
@@ -77,7 +90,9 @@ impl<'a> Evaluator<'a> {
 
     /// The value of a numeric term.
     pub fn number(&mut self, term: Term) -> Rational {
-        let Value::Number(value) = self.value(term) else { unreachable!("sorts are checked when a term is made") };
+        let Value::Number(value) = self.value(term) else {
+            unreachable!("sorts are checked when a term is made")
+        };
         value.clone()
     }
 
@@ -98,7 +113,9 @@ impl<'a> Evaluator<'a> {
             Op::Or => Value::Bool(arguments.iter().any(holds)),
             Op::Iff => Value::Bool(holds(&arguments[0]) == holds(&arguments[1])),
             Op::Ite => self.known[&arguments[if holds(&arguments[0]) { 1 } else { 2 }]].clone(),
-            Op::Compare(relation) => Value::Bool(relation.holds(number(&arguments[0]).cmp(number(&arguments[1])))),
+            Op::Compare(relation) => {
+                Value::Bool(relation.holds(number(&arguments[0]).cmp(number(&arguments[1]))))
+            }
             Op::Add => Value::Number(arguments.iter().map(number).cloned().sum()),
             Op::Multiply => Value::Number(number(&arguments[0]) * number(&arguments[1])),
             Op::Floor => Value::Number(number(&arguments[0]).floor()),
@@ -108,9 +125,15 @@ impl<'a> Evaluator<'a> {
             Op::Divide => Value::Number(number(&arguments[0]) / number(&arguments[1])),
             Op::Quotient => {
                 let exact = number(&arguments[0]) / number(&arguments[1]);
-                Value::Number(if number(&arguments[1]).is_positive() { exact.floor() } else { exact.ceil() })
+                Value::Number(if number(&arguments[1]).is_positive() {
+                    exact.floor()
+                } else {
+                    exact.ceil()
+                })
             }
-            Op::Remainder | Op::Power => unreachable!("these are reduced outside the bodies of functions"),
+            Op::Remainder | Op::Power => {
+                unreachable!("these are reduced outside the bodies of functions")
+            }
         }
     }
 }

@@ -30,7 +30,9 @@ impl Indexed {
     /// Fails with what the indices should have been.
     pub(crate) fn check(self, indices: &[Rational]) -> Result<(), &'static str> {
         match (self, indices) {
-            (Indexed::Divisible, [divisor]) if divisor.is_integer() && divisor.is_positive() => Ok(()),
+            (Indexed::Divisible, [divisor]) if divisor.is_integer() && divisor.is_positive() => {
+                Ok(())
+            }
             (Indexed::Divisible, _) => Err("one index, a whole number above 0"),
             (Indexed::Count(_), [bound]) if bound.is_integer() => Ok(()),
             (Indexed::Count(_), _) => Err("one index, a whole number"),
@@ -49,19 +51,33 @@ impl Indexed {
     }
 
     pub(crate) fn argument_sort(self) -> Sort {
-        if self == Indexed::Divisible { Sort::Int } else { Sort::Bool }
+        if self == Indexed::Divisible {
+            Sort::Int
+        } else {
+            Sort::Bool
+        }
     }
 
     /// Builds the formula, from arguments of the right number and sorts.
-    pub(crate) fn apply(self, indices: &[Term], arguments: &[Term], terms: &mut Terms) -> Result<Term, TermError> {
+    pub(crate) fn apply(
+        self,
+        indices: &[Term],
+        arguments: &[Term],
+        terms: &mut Terms,
+    ) -> Result<Term, TermError> {
         let zero = terms.number(Rational::ZERO);
         let (Indexed::Count(relation) | Indexed::Weigh(relation)) = self else {
             let remainder = terms.apply(Op::Remainder, vec![arguments[0], indices[0]])?;
             return Ok(terms.compare(remainder, Relation::Eq, zero));
         };
-        let weights = indices[1..].iter().copied().chain(std::iter::repeat(terms.number(Rational::ONE)));
-        let summands =
-            arguments.iter().zip(weights).map(|(own, weight)| terms.apply(Op::Ite, vec![*own, weight, zero]));
+        let weights = indices[1..]
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(terms.number(Rational::ONE)));
+        let summands = arguments
+            .iter()
+            .zip(weights)
+            .map(|(own, weight)| terms.apply(Op::Ite, vec![*own, weight, zero]));
         let summands = summands.collect::<Result<_, _>>()?;
         let total = terms.apply(Op::Add, summands)?;
         Ok(terms.compare(total, relation, indices[0]))

@@ -32,7 +32,10 @@ pub struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     /// Starts at the beginning.
     pub fn new(source: &'a Source) -> Lexer<'a> {
-        Lexer { source, span: Span::default() }
+        Lexer {
+            source,
+            span: Span::default(),
+        }
     }
 
     /// The offset of the next token.
@@ -55,7 +58,10 @@ impl<'a> Lexer<'a> {
     pub(crate) fn next(&mut self) -> Result<Token<'a>, Mistake> {
         let start = self.skip_blanks();
         let rest = &self.source.text()[start..];
-        let here = Span { start, end: start + 1 };
+        let here = Span {
+            start,
+            end: start + 1,
+        };
         let (token, len) = match rest.as_bytes().first() {
             None => {
                 self.span = Span::at(self.span.end);
@@ -64,18 +70,27 @@ impl<'a> Lexer<'a> {
             Some(b'(') => (Token::Open, 1),
             Some(b')') => (Token::Close, 1),
             Some(b'|') => {
-                let len =
-                    rest[1..].find('|').ok_or_else(|| Mistake::new(here, "the quoted symbol is not closed"))?;
+                let len = rest[1..]
+                    .find('|')
+                    .ok_or_else(|| Mistake::new(here, "the quoted symbol is not closed"))?;
                 (Token::Symbol(&rest[1..=len]), len + 2)
             }
             Some(b'"') => {
                 let mut len = 0;
                 while rest[len..].starts_with('"') {
-                    len += rest[len + 1..].find('"').ok_or_else(|| Mistake::new(here, "the string is not closed"))? + 2;
+                    len += rest[len + 1..]
+                        .find('"')
+                        .ok_or_else(|| Mistake::new(here, "the string is not closed"))?
+                        + 2;
                 }
                 (Token::String(&rest[..len]), len)
             }
-            Some(byte @ ..b' ') => return Err(Mistake::new(here, format!("unexpected control character {byte:#04x}"))),
+            Some(byte @ ..b' ') => {
+                return Err(Mistake::new(
+                    here,
+                    format!("unexpected control character {byte:#04x}"),
+                ));
+            }
             Some(first) => {
                 let mut word = &rest[..rest.bytes().position(ends_word).unwrap_or(rest.len())];
                 if !word.is_ascii() {
@@ -89,7 +104,10 @@ impl<'a> Lexer<'a> {
                 (token, word.len())
             }
         };
-        self.span = Span { start, end: start + len };
+        self.span = Span {
+            start,
+            end: start + len,
+        };
         Ok(token)
     }
 
@@ -102,7 +120,10 @@ impl<'a> Lexer<'a> {
         let start = self.skip_blanks();
         let closes = self.source.text()[start..].starts_with(')');
         if closes {
-            self.span = Span { start, end: start + 1 };
+            self.span = Span {
+                start,
+                end: start + 1,
+            };
         }
         closes
     }
@@ -114,22 +135,37 @@ impl<'a> Lexer<'a> {
     /// The mistake of having read the last token in place of `expected`.
     pub(crate) fn unexpected(&self, expected: &str) -> Mistake {
         match self.slice(self.span) {
-            "" => Mistake::new(self.span, format!("expected {expected}, but the input ends"))
-                .help("is the file cut off, or a `)` missing?"),
+            "" => Mistake::new(
+                self.span,
+                format!("expected {expected}, but the input ends"),
+            )
+            .help("is the file cut off, or a `)` missing?"),
             found => Mistake::new(self.span, format!("expected {expected}, found `{found}`")),
         }
     }
 
     pub(crate) fn open(&mut self) -> Result<(), Mistake> {
-        if self.next()? == Token::Open { Ok(()) } else { Err(self.unexpected("`(`")) }
+        if self.next()? == Token::Open {
+            Ok(())
+        } else {
+            Err(self.unexpected("`(`"))
+        }
     }
 
     pub(crate) fn close(&mut self) -> Result<(), Mistake> {
-        if self.next()? == Token::Close { Ok(()) } else { Err(self.unexpected("`)`")) }
+        if self.next()? == Token::Close {
+            Ok(())
+        } else {
+            Err(self.unexpected("`)`"))
+        }
     }
 
     pub(crate) fn symbol(&mut self) -> Result<&'a str, Mistake> {
-        if let Token::Symbol(name) = self.next()? { Ok(name) } else { Err(self.unexpected("a symbol")) }
+        if let Token::Symbol(name) = self.next()? {
+            Ok(name)
+        } else {
+            Err(self.unexpected("a symbol"))
+        }
     }
 
     pub(crate) fn keyword(&mut self) -> Result<&'a str, Mistake> {
@@ -142,7 +178,9 @@ impl<'a> Lexer<'a> {
 
     pub(crate) fn numeral(&mut self) -> Result<u64, Mistake> {
         self.next()?;
-        self.slice(self.span).parse().map_err(|_| self.unexpected("a whole number below 2^64"))
+        self.slice(self.span)
+            .parse()
+            .map_err(|_| self.unexpected("a whole number below 2^64"))
     }
 
     /// Passes the value of an attribute, if it has one.

@@ -17,7 +17,9 @@ pub fn load_problem(source: &Source) -> Result<Problem, Diagnostic> {
     let script = read_script(source)?;
     if script.context.has_unranked_costs() {
         let message = "these objectives are not ranked, so they are several problems, but only one can be taken";
-        return Err(source.locate(Mistake::new(script.priority_span, message).help("`lpsat solve` runs the script")));
+        return Err(source.locate(
+            Mistake::new(script.priority_span, message).help("`lpsat solve` runs the script"),
+        ));
     }
     Ok(script.context.to_problem())
 }
@@ -25,12 +27,17 @@ pub fn load_problem(source: &Source) -> Result<Problem, Diagnostic> {
 fn read_script(source: &Source) -> Result<Script, Diagnostic> {
     let mut lexer = Lexer::new(source);
     let mut script = Script::new(Options::default());
-    while let Some((request, span)) = script.next(&mut lexer).map_err(|mistake| source.locate(mistake))? {
+    while let Some((request, span)) = script
+        .next(&mut lexer)
+        .map_err(|mistake| source.locate(mistake))?
+    {
         match request {
             Request::Exit => break,
             Request::CheckSat(assumptions) => {
                 let line = source.position(span.start).0 as u32;
-                assumptions.into_iter().for_each(|(formula, _)| script.context.assert(formula, line));
+                assumptions
+                    .into_iter()
+                    .for_each(|(formula, _)| script.context.assert(formula, line));
                 refuse_further_checks(&mut lexer).map_err(|mistake| source.locate(mistake))?;
                 break;
             }
@@ -54,7 +61,11 @@ fn refuse_further_checks(lexer: &mut Lexer<'_>) -> Result<(), Mistake> {
             _ => {}
         }
         while !lexer.accept_close() {
-            if matches!(lexer.peek()?, Token::Keyword(_)) { lexer.keyword().map(drop)? } else { lexer.skip_value()? }
+            if matches!(lexer.peek()?, Token::Keyword(_)) {
+                lexer.keyword().map(drop)?
+            } else {
+                lexer.skip_value()?
+            }
         }
     }
     Ok(())

@@ -76,25 +76,45 @@ impl Operator {
     /// Whether a script cannot give the name a meaning of its own. Those of the integers are free in other logics.
     pub(crate) fn is_reserved(name: &str) -> bool {
         use Operator::{Abs, Div, IsInt, Mod, ToInt, ToReal};
-        !matches!(Operator::standard(name), None | Some(ToReal | ToInt | IsInt | Abs | Div | Mod))
+        !matches!(
+            Operator::standard(name),
+            None | Some(ToReal | ToInt | IsInt | Abs | Div | Mod)
+        )
     }
 
     /// The least and the most arguments. Generators write `(and)` and `(+ x)`, which have a clear meaning.
     pub(crate) fn arity(self) -> (usize, usize) {
         match self {
-            Operator::Not | Operator::ToReal | Operator::ToInt | Operator::IsInt | Operator::Abs => (1, 1),
+            Operator::Not
+            | Operator::ToReal
+            | Operator::ToInt
+            | Operator::IsInt
+            | Operator::Abs => (1, 1),
             Operator::Mod | Operator::Rem | Operator::Power => (2, 2),
             Operator::Ite => (3, 3),
             Operator::And | Operator::Or => (0, usize::MAX),
-            Operator::Xor | Operator::Distinct | Operator::Plus | Operator::Minus | Operator::Times => (1, usize::MAX),
-            Operator::Implies | Operator::Iff | Operator::Chain(_) | Operator::Over | Operator::Div => (2, usize::MAX),
+            Operator::Xor
+            | Operator::Distinct
+            | Operator::Plus
+            | Operator::Minus
+            | Operator::Times => (1, usize::MAX),
+            Operator::Implies
+            | Operator::Iff
+            | Operator::Chain(_)
+            | Operator::Over
+            | Operator::Div => (2, usize::MAX),
         }
     }
 
     /// Whether the argument at `position` must be a formula. Any other may be of any sort.
     pub(crate) fn needs_formula(self, position: usize) -> bool {
         match self {
-            Operator::Not | Operator::And | Operator::Or | Operator::Implies | Operator::Xor | Operator::Iff => true,
+            Operator::Not
+            | Operator::And
+            | Operator::Or
+            | Operator::Implies
+            | Operator::Xor
+            | Operator::Iff => true,
             Operator::Ite => position == 0,
             _ => false,
         }
@@ -106,14 +126,21 @@ impl Operator {
             return Ok(());
         }
         let values = &mut arguments[usize::from(self == Operator::Ite)..];
-        let takes_formulas = matches!(self, Operator::Ite | Operator::Chain(Relation::Eq) | Operator::Distinct);
+        let takes_formulas = matches!(
+            self,
+            Operator::Ite | Operator::Chain(Relation::Eq) | Operator::Distinct
+        );
         if takes_formulas && values.iter().all(|value| terms.sort(*value) == Sort::Bool) {
             return Ok(());
         }
         let takes_integers = matches!(self, Operator::Div | Operator::Mod | Operator::Rem);
         for value in values {
             if terms.sort(*value) == Sort::Bool {
-                let branches = vec![*value, terms.number(Rational::ONE), terms.number(Rational::ZERO)];
+                let branches = vec![
+                    *value,
+                    terms.number(Rational::ONE),
+                    terms.number(Rational::ZERO),
+                ];
                 *value = terms.apply(Op::Ite, branches)?;
             } else if takes_integers && !terms.as_number(*value).is_some_and(Rational::is_integer) {
                 *value = terms.apply(Op::Floor, vec![*value])?;
@@ -123,7 +150,12 @@ impl Operator {
     }
 
     /// Builds the term, from arguments of the right number and sorts.
-    pub(crate) fn apply(self, arguments: &[Term], terms: &mut Terms, budget: &mut usize) -> Result<Term, TermError> {
+    pub(crate) fn apply(
+        self,
+        arguments: &[Term],
+        terms: &mut Terms,
+        budget: &mut usize,
+    ) -> Result<Term, TermError> {
         match (self, arguments) {
             (Operator::Not, _) => terms.apply(Op::Not, arguments.to_vec()),
             (Operator::Ite, _) => terms.apply(Op::Ite, arguments.to_vec()),
@@ -140,9 +172,9 @@ impl Operator {
             (Operator::Rem, _) => signed_remainder(arguments[0], arguments[1], terms),
             (Operator::Power, _) => terms.apply(Op::Power, arguments.to_vec()),
             (Operator::Iff, _) => Operator::Chain(Relation::Eq).apply(arguments, terms, budget),
-            (Operator::Div, _) => {
-                fold(arguments, |left, right| terms.apply(Op::Quotient, vec![left, right]))
-            }
+            (Operator::Div, _) => fold(arguments, |left, right| {
+                terms.apply(Op::Quotient, vec![left, right])
+            }),
             (_, [only]) => Ok(*only),
             (Operator::And, _) => terms.apply(Op::And, arguments.to_vec()),
             (Operator::Or, _) => terms.apply(Op::Or, arguments.to_vec()),
@@ -161,27 +193,37 @@ impl Operator {
                 }
                 terms.apply(Op::Add, summands)
             }
-            (Operator::Chain(relation), [left, right]) => Ok(terms.compare(*left, relation, *right)),
+            (Operator::Chain(relation), [left, right]) => {
+                Ok(terms.compare(*left, relation, *right))
+            }
             (Operator::Chain(relation), _) => {
-                let links: Vec<Term> =
-                    arguments.windows(2).map(|pair| terms.compare(pair[0], relation, pair[1])).collect();
+                let links: Vec<Term> = arguments
+                    .windows(2)
+                    .map(|pair| terms.compare(pair[0], relation, pair[1]))
+                    .collect();
                 terms.apply(Op::And, links)
             }
-            (Operator::Xor, _) => {
-                fold(arguments, |left, right| Ok(terms.compare(left, Relation::Ne, right)))
-            }
-            (Operator::Times, _) => {
-                fold(arguments, |left, right| terms.apply(Op::Multiply, vec![left, right]))
-            }
-            (Operator::Over, _) => {
-                fold(arguments, |left, right| terms.apply(Op::Divide, vec![left, right]))
-            }
+            (Operator::Xor, _) => fold(arguments, |left, right| {
+                Ok(terms.compare(left, Relation::Ne, right))
+            }),
+            (Operator::Times, _) => fold(arguments, |left, right| {
+                terms.apply(Op::Multiply, vec![left, right])
+            }),
+            (Operator::Over, _) => fold(arguments, |left, right| {
+                terms.apply(Op::Divide, vec![left, right])
+            }),
         }
     }
 }
 
-fn fold(arguments: &[Term], combine: impl FnMut(Term, Term) -> Result<Term, TermError>) -> Result<Term, TermError> {
-    arguments[1..].iter().copied().try_fold(arguments[0], combine)
+fn fold(
+    arguments: &[Term],
+    combine: impl FnMut(Term, Term) -> Result<Term, TermError>,
+) -> Result<Term, TermError> {
+    arguments[1..]
+        .iter()
+        .copied()
+        .try_fold(arguments[0], combine)
 }
 
 impl Terms {
@@ -210,7 +252,11 @@ impl Terms {
             return self.connect(Op::Compare(relation), vec![left, right]);
         }
         let same = self.connect(Op::Iff, vec![left, right]);
-        if relation == Relation::Eq { same } else { self.connect(Op::Not, vec![same]) }
+        if relation == Relation::Eq {
+            same
+        } else {
+            self.connect(Op::Not, vec![same])
+        }
     }
 }
 
@@ -221,10 +267,16 @@ fn signed_remainder(dividend: Term, divisor: Term, terms: &mut Terms) -> Result<
 }
 
 fn distinct(arguments: &[Term], terms: &mut Terms, budget: &mut usize) -> Result<Term, TermError> {
-    *budget = budget.checked_sub(arguments.len() * (arguments.len() - 1) / 2).ok_or(TermError::Expansion)?;
+    *budget = budget
+        .checked_sub(arguments.len() * (arguments.len() - 1) / 2)
+        .ok_or(TermError::Expansion)?;
     let mut pairs = Vec::new();
     for (position, right) in arguments.iter().enumerate() {
-        pairs.extend(arguments[..position].iter().map(|left| terms.compare(*left, Relation::Ne, *right)));
+        pairs.extend(
+            arguments[..position]
+                .iter()
+                .map(|left| terms.compare(*left, Relation::Ne, *right)),
+        );
     }
     terms.apply(Op::And, pairs)
 }

@@ -20,11 +20,17 @@ const ALWAYS_ON: [&str; 6] = [
 ];
 
 /// Options of the standard that change nothing here, with their defaults.
-const IGNORED: [(&str, &str); 2] = [(":diagnostic-output-channel", "\"stderr\""), (":verbosity", "0")];
+const IGNORED: [(&str, &str); 2] = [
+    (":diagnostic-output-channel", "\"stderr\""),
+    (":verbosity", "0"),
+];
 
 /// Options of the standard that can have only their default value.
-const FIXED: [(&str, &str); 3] =
-    [(":produce-proofs", "false"), (":regular-output-channel", "\"stdout\""), (":reproducible-resource-limit", "0")];
+const FIXED: [(&str, &str); 3] = [
+    (":produce-proofs", "false"),
+    (":regular-output-channel", "\"stdout\""),
+    (":reproducible-resource-limit", "0"),
+];
 
 /// Options of Z3, cvc5 and OptiMathSAT that make a script pose another problem, unless they are `false` or 0.
 const CHANGE_THE_PROBLEM: [&str; 6] = [
@@ -68,7 +74,11 @@ impl Settings {
     pub(crate) fn set(&mut self, option: &str, written: &str) -> Result<Effect, String> {
         let (name, value) = (normalized(option), written.trim_matches(['|', '"']));
         let expected = |what: &str| format!("expected {what} as the value of `{option}`");
-        let switch = || value.parse::<bool>().map_err(|_| expected("`true` or `false`"));
+        let switch = || {
+            value
+                .parse::<bool>()
+                .map_err(|_| expected("`true` or `false`"))
+        };
         let count = |what: &str| value.parse::<u64>().map_err(|_| expected(what));
         match name.as_str() {
             ":print-success" => self.print_success = switch()?,
@@ -76,14 +86,19 @@ impl Settings {
             ":produce-assertions" | ":interactive-mode" => self.keeps_assertions = switch()?,
             ":timeout" | ":opt.timeout" | ":tlimit-per" => {
                 let milliseconds = count("a number of milliseconds")?;
-                self.time_per_check = (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
+                self.time_per_check =
+                    (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
             }
             ":random-seed" | ":smt.random-seed" | ":sat.random-seed" | ":seed" => {
                 return count("a whole number below 2^64").map(Effect::Seed);
             }
             ":opt.priority" | ":priority" => {
-                let priority = Priority::ALL.into_iter().find(|priority| priority.name() == value);
-                return priority.map(Effect::Priority).ok_or_else(|| expected("`lex`, `box` or `pareto`"));
+                let priority = Priority::ALL
+                    .into_iter()
+                    .find(|priority| priority.name() == value);
+                return priority
+                    .map(Effect::Priority)
+                    .ok_or_else(|| expected("`lex`, `box` or `pareto`"));
             }
             // OptiMathSAT passes its own options on as `:config NAME=VALUE`.
             ":config" => match value.split_once('=') {
@@ -91,11 +106,15 @@ impl Settings {
                 None => return Ok(Effect::Unsupported),
             },
             name if CHANGE_THE_PROBLEM.contains(&name) && !matches!(value, "false" | "0") => {
-                return Err(format!("the option `{option}` is not supported, and would change the answers"));
+                return Err(format!(
+                    "the option `{option}` is not supported, and would change the answers"
+                ));
             }
             name if ALWAYS_ON.contains(&name) || IGNORED.iter().any(|(own, _)| *own == name) => {}
             // `false` asks for nothing, whatever the option.
-            name if value == "false" || FIXED.contains(&(name, written)) => return Ok(Effect::Stored),
+            name if value == "false" || FIXED.contains(&(name, written)) => {
+                return Ok(Effect::Stored);
+            }
             _ => return Ok(Effect::Unsupported),
         }
         self.written.insert(name, written.to_owned());
@@ -109,12 +128,20 @@ impl Settings {
             ":print-success" => self.print_success.to_string(),
             ":global-declarations" | ":global-decls" => self.global_declarations.to_string(),
             ":produce-assertions" => self.keeps_assertions.to_string(),
-            ":timeout" => self.time_per_check.map_or(0, |time| time.as_millis()).to_string(),
+            ":timeout" => self
+                .time_per_check
+                .map_or(0, |time| time.as_millis())
+                .to_string(),
             ":random-seed" => context.seed().to_string(),
             ":opt.priority" => context.priority().name().to_owned(),
             name if self.written.contains_key(name) => self.written[name].clone(),
             name if ALWAYS_ON.contains(&name) => "true".to_owned(),
-            name => IGNORED.iter().chain(&FIXED).find(|(own, _)| *own == name)?.1.to_owned(),
+            name => IGNORED
+                .iter()
+                .chain(&FIXED)
+                .find(|(own, _)| *own == name)?
+                .1
+                .to_owned(),
         })
     }
 }

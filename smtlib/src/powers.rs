@@ -14,18 +14,30 @@ impl Terms {
         let operands = [base, exponent];
         match (self.as_number(base), self.as_number(exponent)) {
             (_, Some(times)) if times.is_zero() => Ok(self.number_like(Rational::ONE, &operands)),
-            (_, Some(times)) if times.is_one() => {
-                Ok(if self.sort(exponent) == Sort::Real { self.widen(base) } else { base })
-            }
+            (_, Some(times)) if times.is_one() => Ok(if self.sort(exponent) == Sort::Real {
+                self.widen(base)
+            } else {
+                base
+            }),
             (Some(value), Some(times)) => {
                 let is_inverse = times.is_negative();
-                let value = raise(&root(value, &times.denominator())?, &times.numerator().abs())?;
+                let value = raise(
+                    &root(value, &times.denominator())?,
+                    &times.numerator().abs(),
+                )?;
                 let power = self.number_like(value, &operands);
                 if !is_inverse {
                     return Ok(power);
                 }
                 let one = self.number(Rational::ONE);
-                self.apply(if self.sort(power) == Sort::Int { Op::Quotient } else { Op::Divide }, vec![one, power])
+                self.apply(
+                    if self.sort(power) == Sort::Int {
+                        Op::Quotient
+                    } else {
+                        Op::Divide
+                    },
+                    vec![one, power],
+                )
             }
             (_, None) if self.is_choice(exponent) => {
                 self.map_choice(exponent, &|terms, times| terms.power(base, times))
@@ -59,7 +71,10 @@ fn root(value: &Rational, degree: &Rational) -> Result<Rational, TermError> {
     if degree.is_one() {
         return Ok(value.clone());
     }
-    if value.is_negative() || big::is_longer_than(value, MAX_ROOT_BITS) || big::is_longer_than(degree, 64) {
+    if value.is_negative()
+        || big::is_longer_than(value, MAX_ROOT_BITS)
+        || big::is_longer_than(degree, 64)
+    {
         return Err(TermError::Root);
     }
     Ok(whole_root(&value.numerator(), degree)? / whole_root(&value.denominator(), degree)?)
@@ -73,7 +88,15 @@ fn whole_root(value: &Rational, degree: &Rational) -> Result<Rational, TermError
     }
     while &low + &Rational::ONE < high {
         let middle = (&(&low + &high) * &Rational::new(1, 2)).floor();
-        if is_too_large(&middle) { high = middle } else { low = middle }
+        if is_too_large(&middle) {
+            high = middle
+        } else {
+            low = middle
+        }
     }
-    if raise(&low, degree)? == *value { Ok(low) } else { Err(TermError::Root) }
+    if raise(&low, degree)? == *value {
+        Ok(low)
+    } else {
+        Err(TermError::Root)
+    }
 }

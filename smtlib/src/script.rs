@@ -49,7 +49,9 @@ const COMMANDS: [&str; 29] = [
 /// Whether `word` names a command, which tells a script from a file of another format.
 pub fn is_command(word: &str) -> bool {
     COMMANDS.contains(&word)
-        || ["set-", "get-", "declare-", "define-"].iter().any(|prefix| word.starts_with(prefix))
+        || ["set-", "get-", "declare-", "define-"]
+            .iter()
+            .any(|prefix| word.starts_with(prefix))
 }
 
 /// What is left to do for a command that has been read.
@@ -131,11 +133,16 @@ impl Script {
 
     /// The number of levels that are open.
     pub(crate) fn depth(&self) -> u64 {
-        self.levels.iter().fold(0, |depth, level| depth.saturating_add(level.count))
+        self.levels
+            .iter()
+            .fold(0, |depth, level| depth.saturating_add(level.count))
     }
 
     /// Reads the next command, if there is one. Also gives the span of its name.
-    pub(crate) fn next<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Option<(Request<'a>, Span)>, Mistake> {
+    pub(crate) fn next<'a>(
+        &mut self,
+        lexer: &mut Lexer<'a>,
+    ) -> Result<Option<(Request<'a>, Span)>, Mistake> {
         if lexer.span.end == 0 {
             self.counted = (0, lexer.source.position(0).0 as u32);
         }
@@ -144,7 +151,9 @@ impl Script {
             Token::Open => {}
             _ => return Err(lexer.unexpected("`(` and a command")),
         }
-        let Token::Symbol(name) = lexer.next()? else { return Err(lexer.unexpected("a command")) };
+        let Token::Symbol(name) = lexer.next()? else {
+            return Err(lexer.unexpected("a command"));
+        };
         let span = lexer.span;
         let (terms, symbols) = (self.context.terms().len(), self.symbols.len());
         let request = self.command(name, lexer);
@@ -166,9 +175,16 @@ impl Script {
             "define-sort" => return self.define_sort(lexer),
             "declare-const" | "declare-fun" => self.declare(name == "declare-fun", lexer)?,
             "define-const" | "define-fun" => self.define(name == "define-fun", lexer)?,
-            "set-info" => lexer.keyword().and_then(|_| lexer.skip_value()).map(|()| Request::Nothing)?,
+            "set-info" => lexer
+                .keyword()
+                .and_then(|_| lexer.skip_value())
+                .map(|()| Request::Nothing)?,
             "set-option" => return self.set_option(lexer),
-            "check-sat" => return Ok(Request::CheckSat(self.terms_until_close(Some(Sort::Bool), lexer)?)),
+            "check-sat" => {
+                return Ok(Request::CheckSat(
+                    self.terms_until_close(Some(Sort::Bool), lexer)?,
+                ));
+            }
             // A tactic says how to search, and cannot change the verdict.
             "check-sat-using" => lexer.skip_value().map(|()| Request::CheckSat(Vec::new()))?,
             "eval" => return self.eval(lexer),
@@ -189,12 +205,18 @@ impl Script {
             },
             "exit" => Request::Exit,
             "declare-sort" | "declare-datatype" | "declare-datatypes" => {
-                return Err(Mistake::new(lexer.span, "sorts other than `Bool`, `Int` and `Real` are not supported"));
+                return Err(Mistake::new(
+                    lexer.span,
+                    "sorts other than `Bool`, `Int` and `Real` are not supported",
+                ));
             }
             _ => {
                 let known = COMMANDS.into_iter().chain(["set-logic", "set-option"]);
-                return Err(Mistake::new(lexer.span, format!("the command `{name}` is not supported"))
-                    .suggest(nearest_name(name, known)));
+                return Err(Mistake::new(
+                    lexer.span,
+                    format!("the command `{name}` is not supported"),
+                )
+                .suggest(nearest_name(name, known)));
             }
         };
         lexer.close()?;
@@ -202,15 +224,28 @@ impl Script {
     }
 
     fn reader<'a, 'r>(&'r mut self, lexer: &'r mut Lexer<'a>) -> TermReader<'a, 'r> {
-        TermReader::new(lexer, self.context.terms_mut(), &mut self.symbols, self.numerals)
+        TermReader::new(
+            lexer,
+            self.context.terms_mut(),
+            &mut self.symbols,
+            self.numerals,
+        )
     }
 
-    fn term_list(&mut self, sort: Option<Sort>, lexer: &mut Lexer<'_>) -> Result<Vec<(Term, Span)>, Mistake> {
+    fn term_list(
+        &mut self,
+        sort: Option<Sort>,
+        lexer: &mut Lexer<'_>,
+    ) -> Result<Vec<(Term, Span)>, Mistake> {
         lexer.open()?;
         self.terms_until_close(sort, lexer)
     }
 
-    fn terms_until_close(&mut self, sort: Option<Sort>, lexer: &mut Lexer<'_>) -> Result<Vec<(Term, Span)>, Mistake> {
+    fn terms_until_close(
+        &mut self,
+        sort: Option<Sort>,
+        lexer: &mut Lexer<'_>,
+    ) -> Result<Vec<(Term, Span)>, Mistake> {
         let mut terms = Vec::new();
         while !lexer.accept_close() {
             terms.push(self.reader(lexer).read(sort)?);
@@ -235,7 +270,11 @@ impl Script {
         lexer.skip_value()?;
         let span = lexer.span;
         lexer.close()?;
-        match self.settings.set(option, lexer.slice(span)).map_err(|message| Mistake::new(span, message))? {
+        match self
+            .settings
+            .set(option, lexer.slice(span))
+            .map_err(|message| Mistake::new(span, message))?
+        {
             Effect::Stored => {}
             Effect::Seed(seed) => self.context.set_seed(seed),
             Effect::Priority(priority) => {
@@ -249,9 +288,14 @@ impl Script {
 
     /// The line of the token that was read last.
     fn line(&mut self, lexer: &Lexer<'_>) -> u32 {
-        let passed = lexer.slice(Span { start: self.counted.0, end: lexer.span.start });
-        self.counted =
-            (lexer.span.start, self.counted.1 + passed.bytes().filter(|byte| *byte == b'\n').count() as u32);
+        let passed = lexer.slice(Span {
+            start: self.counted.0,
+            end: lexer.span.start,
+        });
+        self.counted = (
+            lexer.span.start,
+            self.counted.1 + passed.bytes().filter(|byte| *byte == b'\n').count() as u32,
+        );
         self.counted.1
     }
 
@@ -259,19 +303,39 @@ impl Script {
         let (line, known) = (self.line(lexer), self.symbols.len());
         let (formula, span) = self.reader(lexer).read(Some(Sort::Bool))?;
         lexer.close()?;
-        self.texts.push(self.settings.keeps_assertions.then(|| lexer.slice(span).into()));
+        self.texts.push(
+            self.settings
+                .keeps_assertions
+                .then(|| lexer.slice(span).into()),
+        );
         let label =
             (known..self.symbols.len()).rfind(|position| self.symbols[*position].body == formula);
-        self.labels.extend(label.map(|label| (self.context.assertion_count(), label)));
+        self.labels
+            .extend(label.map(|label| (self.context.assertion_count(), label)));
         self.context.assert(formula, line);
         Ok(Request::Changed)
     }
 
-    fn objective<'a>(&mut self, maximize: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+    fn objective<'a>(
+        &mut self,
+        maximize: bool,
+        lexer: &mut Lexer<'a>,
+    ) -> Result<Request<'a>, Mistake> {
         let (term, span) = self.reader(lexer).read(Some(Sort::Real))?;
         lexer.close()?;
-        self.context.wish(self.goals.len(), if maximize { Wish::Large(term) } else { Wish::Small(term) });
-        self.goals.push(Goal { name: lexer.slice(span).to_owned(), is_soft: false, maximize });
+        self.context.wish(
+            self.goals.len(),
+            if maximize {
+                Wish::Large(term)
+            } else {
+                Wish::Small(term)
+            },
+        );
+        self.goals.push(Goal {
+            name: lexer.slice(span).to_owned(),
+            is_soft: false,
+            maximize,
+        });
         Ok(Request::Changed)
     }
 
@@ -285,15 +349,24 @@ impl Script {
                 ":weight" | ":dweight" => {
                     let (term, span) = self.reader(lexer).read(Some(Sort::Real))?;
                     let value = self.context.terms().as_number(term);
-                    weight = value.ok_or_else(|| Mistake::new(span, "a weight must be a number"))?.clone();
+                    weight = value
+                        .ok_or_else(|| Mistake::new(span, "a weight must be a number"))?
+                        .clone();
                 }
                 _ => return Err(lexer.unexpected("`:weight` or `:id`")),
             }
         }
-        let rank =
-            self.goals.iter().position(|goal| goal.is_soft && goal.name == name).unwrap_or(self.goals.len());
+        let rank = self
+            .goals
+            .iter()
+            .position(|goal| goal.is_soft && goal.name == name)
+            .unwrap_or(self.goals.len());
         if rank == self.goals.len() {
-            self.goals.push(Goal { name, is_soft: true, maximize: false });
+            self.goals.push(Goal {
+                name,
+                is_soft: true,
+                maximize: false,
+            });
         }
         self.context.wish(rank, Wish::Soft(formula, weight));
         Ok(Request::Changed)
@@ -303,8 +376,14 @@ impl Script {
     fn set_logic<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         let logic = lexer.symbol()?;
         lexer.close()?;
-        let has_only_reals = ["LRA", "NRA", "RDL"].iter().any(|arithmetic| logic.ends_with(arithmetic));
-        self.numerals = if has_only_reals { Sort::Real } else { Sort::Int };
+        let has_only_reals = ["LRA", "NRA", "RDL"]
+            .iter()
+            .any(|arithmetic| logic.ends_with(arithmetic));
+        self.numerals = if has_only_reals {
+            Sort::Real
+        } else {
+            Sort::Int
+        };
         Ok(Request::Nothing)
     }
 
@@ -323,15 +402,24 @@ impl Script {
     }
 
     fn sort_named(&self, name: &str) -> Option<Sort> {
-        let built_in =
-            [Sort::Bool, Sort::Int, Sort::Real].into_iter().find(|sort| sort.name() == name);
-        built_in.or_else(|| self.sorts.iter().find(|(alias, _)| **alias == *name).map(|(_, sort)| *sort))
+        let built_in = [Sort::Bool, Sort::Int, Sort::Real]
+            .into_iter()
+            .find(|sort| sort.name() == name);
+        built_in.or_else(|| {
+            self.sorts
+                .iter()
+                .find(|(alias, _)| **alias == *name)
+                .map(|(_, sort)| *sort)
+        })
     }
 
     fn define_sort<'a>(&mut self, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
         let name = lexer.symbol()?;
         if self.sort_named(name).is_some() {
-            return Err(Mistake::new(lexer.span, format!("the sort `{name}` is already defined")));
+            return Err(Mistake::new(
+                lexer.span,
+                format!("the sort `{name}` is already defined"),
+            ));
         }
         no_parameters(lexer, "sorts with parameters are not supported")?;
         let sort = self.sort(lexer)?;
@@ -340,18 +428,35 @@ impl Script {
         Ok(Request::Nothing)
     }
 
-    fn declare<'a>(&mut self, has_list: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+    fn declare<'a>(
+        &mut self,
+        has_list: bool,
+        lexer: &mut Lexer<'a>,
+    ) -> Result<Request<'a>, Mistake> {
         let (name, span) = (lexer.symbol()?, lexer.span);
         if has_list {
             no_parameters(lexer, "uninterpreted functions are not supported")?;
         }
         let sort = self.sort(lexer)?;
         let body = self.context.terms_mut().declare(name, sort);
-        define(&mut self.symbols, name, span, Symbol { parameters: Vec::new(), body, is_label: false })?;
+        define(
+            &mut self.symbols,
+            name,
+            span,
+            Symbol {
+                parameters: Vec::new(),
+                body,
+                is_label: false,
+            },
+        )?;
         Ok(Request::Changed)
     }
 
-    fn define<'a>(&mut self, has_list: bool, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
+    fn define<'a>(
+        &mut self,
+        has_list: bool,
+        lexer: &mut Lexer<'a>,
+    ) -> Result<Request<'a>, Mistake> {
         let (name, span) = (lexer.symbol()?, lexer.span);
         let mut parameters = Vec::new();
         let mut locals = FxHashMap::default();
@@ -363,21 +468,51 @@ impl Script {
             let (parameter, span) = (lexer.symbol()?, lexer.span);
             let sort = self.sort(lexer)?;
             lexer.close()?;
-            if locals.insert(parameter, self.context.terms_mut().parameter(parameters.len(), sort)).is_some() {
-                return Err(Mistake::new(span, format!("there are two parameters named `{parameter}`")));
+            if locals
+                .insert(
+                    parameter,
+                    self.context.terms_mut().parameter(parameters.len(), sort),
+                )
+                .is_some()
+            {
+                return Err(Mistake::new(
+                    span,
+                    format!("there are two parameters named `{parameter}`"),
+                ));
             }
             parameters.push(sort);
         }
         let sort = self.sort(lexer)?;
         let (body, _) = self.reader(lexer).with_locals(locals).read(Some(sort))?;
-        let body = if sort == Sort::Real { self.context.terms_mut().widen(body) } else { body };
-        define(&mut self.symbols, name, span, Symbol { parameters, body, is_label: false })?;
+        let body = if sort == Sort::Real {
+            self.context.terms_mut().widen(body)
+        } else {
+            body
+        };
+        define(
+            &mut self.symbols,
+            name,
+            span,
+            Symbol {
+                parameters,
+                body,
+                is_label: false,
+            },
+        )?;
         Ok(Request::Nothing)
     }
 
     /// Levels that are pushed together share one scope of the context, since all but the last stay empty.
-    fn push_or_pop<'a>(&mut self, name: &str, lexer: &mut Lexer<'a>) -> Result<Request<'a>, Mistake> {
-        let mut count: u64 = if lexer.peek()? == Token::Close { 1 } else { lexer.numeral()? };
+    fn push_or_pop<'a>(
+        &mut self,
+        name: &str,
+        lexer: &mut Lexer<'a>,
+    ) -> Result<Request<'a>, Mistake> {
+        let mut count: u64 = if lexer.peek()? == Token::Close {
+            1
+        } else {
+            lexer.numeral()?
+        };
         let span = lexer.span;
         lexer.close()?;
         if name == "push" {
@@ -386,7 +521,10 @@ impl Script {
         }
         // Each entry has at least one level, so most pops need no sum.
         if count > self.levels.len() as u64 && count > self.depth() {
-            return Err(Mistake::new(span, format!("cannot pop {count} with {} pushed", self.depth())));
+            return Err(Mistake::new(
+                span,
+                format!("cannot pop {count} with {} pushed", self.depth()),
+            ));
         }
         while let Some(level) = self.levels.pop_if(|_| count > 0) {
             if self.settings.global_declarations {
@@ -398,7 +536,11 @@ impl Script {
             }
             self.goals.truncate(level.goals);
             self.texts.truncate(level.assertions);
-            while self.labels.pop_if(|(position, _)| *position >= level.assertions).is_some() {}
+            while self
+                .labels
+                .pop_if(|(position, _)| *position >= level.assertions)
+                .is_some()
+            {}
             self.open_levels(level.count.saturating_sub(count));
             count = count.saturating_sub(level.count);
         }
@@ -436,7 +578,9 @@ impl Script {
         self.numerals = Sort::Int;
         self.context.set_priority(Priority::default());
         self.context.set_seed(self.first_seed);
-        Ok(Request::Reset(std::mem::take(&mut self.settings).print_success))
+        Ok(Request::Reset(
+            std::mem::take(&mut self.settings).print_success,
+        ))
     }
 }
 

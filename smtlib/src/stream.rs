@@ -36,7 +36,9 @@ impl Scanner {
                 self.depth = self.depth.saturating_sub(1);
                 return self.depth == 0;
             }
-            (Within::Code, _) if self.depth == 0 && byte.is_ascii() && !ends_word(byte) => self.within = Within::Junk,
+            (Within::Code, _) if self.depth == 0 && byte.is_ascii() && !ends_word(byte) => {
+                self.within = Within::Junk
+            }
             (Within::Code, _) => {}
         }
         false
@@ -53,12 +55,18 @@ pub struct CommandStream<R> {
 impl<R: BufRead> CommandStream<R> {
     /// `name` is for messages.
     pub fn new(name: &str, input: R) -> CommandStream<R> {
-        CommandStream { input, current: Source::new(name, "") }
+        CommandStream {
+            input,
+            current: Source::new(name, ""),
+        }
     }
 
     /// Waits for a whole command, or for the end of the stream.
     pub fn next_command(&mut self) -> io::Result<Option<Result<&Source, Diagnostic>>> {
-        let mut scanner = Scanner { within: Within::Code, depth: 0 };
+        let mut scanner = Scanner {
+            within: Within::Code,
+            depth: 0,
+        };
         let mut command = Vec::new();
         loop {
             let available = self.input.fill_buf()?;

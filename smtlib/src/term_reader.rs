@@ -25,9 +25,17 @@ pub(crate) struct Symbol {
 pub(crate) type Symbols = IndexMap<Box<str>, Symbol, FxBuildHasher>;
 
 /// Gives a meaning to a name that has none.
-pub(crate) fn define(symbols: &mut Symbols, name: &str, span: Span, symbol: Symbol) -> Result<(), Mistake> {
+pub(crate) fn define(
+    symbols: &mut Symbols,
+    name: &str,
+    span: Span,
+    symbol: Symbol,
+) -> Result<(), Mistake> {
     if Operator::is_reserved(name) || matches!(name, "true" | "false") {
-        return Err(Mistake::new(span, format!("`{name}` is built in, and cannot be declared")));
+        return Err(Mistake::new(
+            span,
+            format!("`{name}` is built in, and cannot be declared"),
+        ));
     }
     if symbols.contains_key(name) {
         return Err(Mistake::new(span, format!("`{name}` is already declared")));
@@ -111,7 +119,11 @@ impl<'a, 'r> TermReader<'a, 'r> {
 
     /// Prepares to read the body of a definition, with its parameters in scope.
     pub(crate) fn with_locals(self, locals: FxHashMap<&'a str, Term>) -> TermReader<'a, 'r> {
-        TermReader { locals, is_definition: true, ..self }
+        TermReader {
+            locals,
+            is_definition: true,
+            ..self
+        }
     }
 
     /// Reads one term, which must be of `sort` if one is given. Also gives its span.
@@ -119,7 +131,10 @@ impl<'a, 'r> TermReader<'a, 'r> {
         loop {
             let mut finished = self.begin()?;
             while let Some((term, start)) = finished {
-                let span = Span { start, end: self.lexer.span.end };
+                let span = Span {
+                    start,
+                    end: self.lexer.span.end,
+                };
                 if self.terms.is_partial(term) {
                     self.partial_spans.entry(term).or_default().push(span);
                 }
@@ -140,18 +155,39 @@ impl<'a, 'r> TermReader<'a, 'r> {
         match (token, self.frames.last().copied()) {
             (Token::Symbol(name), _) => Ok(Some((self.constant(name)?, start))),
             (Token::Number(text), _) => Ok(Some((self.number(text)?, start))),
-            (Token::String(_), _) => Err(Mistake::new(self.lexer.span, "strings are not supported")),
-            (Token::Open, _) if self.frames.len() == MAX_NESTING => {
-                Err(Mistake::new(self.lexer.span, format!("terms may nest at most {MAX_NESTING} deep")))
+            (Token::String(_), _) => {
+                Err(Mistake::new(self.lexer.span, "strings are not supported"))
             }
+            (Token::Open, _) if self.frames.len() == MAX_NESTING => Err(Mistake::new(
+                self.lexer.span,
+                format!("terms may nest at most {MAX_NESTING} deep"),
+            )),
             (Token::Open, _) => {
                 let frame = self.open()?;
                 self.frames.push((frame, start));
                 Ok(None)
             }
-            (Token::Close, Some((Frame::Call { callee, head, first }, start))) => {
+            (
+                Token::Close,
+                Some((
+                    Frame::Call {
+                        callee,
+                        head,
+                        first,
+                    },
+                    start,
+                )),
+            ) => {
                 self.frames.pop();
-                let term = self.call(callee, head, first, Span { start, end: self.lexer.span.end })?;
+                let term = self.call(
+                    callee,
+                    head,
+                    first,
+                    Span {
+                        start,
+                        end: self.lexer.span.end,
+                    },
+                )?;
                 self.operands.truncate(first);
                 Ok(Some((term, start)))
             }
@@ -186,7 +222,11 @@ impl<'a, 'r> TermReader<'a, 'r> {
             }
             "forall" | "exists" => Err(Mistake::new(head, "quantifiers are not supported")),
             "match" | "lambda" => Err(Mistake::new(head, format!("`{name}` is not supported"))),
-            _ => Ok(Frame::Call { callee: self.callee(name)?, head, first: self.operands.len() }),
+            _ => Ok(Frame::Call {
+                callee: self.callee(name)?,
+                head,
+                first: self.operands.len(),
+            }),
         }
     }
 
@@ -199,12 +239,17 @@ impl<'a, 'r> TermReader<'a, 'r> {
         }
         // A script's own function hides an operator. Its constant does not, since that takes no arguments.
         match (self.symbols.get_full(name).filter(|_| !is_local), operator) {
-            (Some((index, _, own)), Some(_)) if !own.parameters.is_empty() || self.lexer.peek()? == Token::Close => {
+            (Some((index, _, own)), Some(_))
+                if !own.parameters.is_empty() || self.lexer.peek()? == Token::Close =>
+            {
                 Ok(Callee::Function(index))
             }
             (_, Some(operator)) => Ok(Callee::Operator(operator)),
             (Some((index, ..)), None) => Ok(Callee::Function(index)),
-            (None, None) if is_local => Err(Mistake::new(self.lexer.span, format!("`{name}` is not a function"))),
+            (None, None) if is_local => Err(Mistake::new(
+                self.lexer.span,
+                format!("`{name}` is not a function"),
+            )),
             (None, None) => Err(self.unknown("operator", name)),
         }
     }
@@ -214,13 +259,20 @@ impl<'a, 'r> TermReader<'a, 'r> {
         self.lexer.next()?;
         let form = self.lexer.slice(self.lexer.span);
         if !matches!(form, "_" | "as") {
-            return Err(self.lexer.unexpected("`_` or `as`").help("is there a `(` too many?"));
+            return Err(self
+                .lexer
+                .unexpected("`_` or `as`")
+                .help("is there a `(` too many?"));
         }
         let (name, head) = (self.lexer.symbol()?, self.lexer.span);
         if form == "as" {
             let callee = self.callee(name)?;
             self.ascribed_sort()?;
-            return Ok(Frame::Call { callee, head, first: self.operands.len() });
+            return Ok(Frame::Call {
+                callee,
+                head,
+                first: self.operands.len(),
+            });
         }
         let operator = Indexed::named(name).ok_or_else(|| self.unknown("operator", name))?;
         let mut indices = Vec::new();
@@ -229,10 +281,20 @@ impl<'a, 'r> TermReader<'a, 'r> {
             let index = Rational::from_decimal(self.lexer.slice(self.lexer.span));
             indices.push(index.map_err(|_| self.lexer.unexpected("a number such as 3 or -2"))?);
         }
-        operator.check(&indices).map_err(|wanted| Mistake::new(head, format!("`{name}` takes {wanted}")))?;
-        let (callee, first) = (Callee::Indexed(operator, indices.len()), self.operands.len());
-        self.operands.extend(indices.into_iter().map(|index| self.terms.number(index)));
-        Ok(Frame::Call { callee, head, first })
+        operator
+            .check(&indices)
+            .map_err(|wanted| Mistake::new(head, format!("`{name}` takes {wanted}")))?;
+        let (callee, first) = (
+            Callee::Indexed(operator, indices.len()),
+            self.operands.len(),
+        );
+        self.operands
+            .extend(indices.into_iter().map(|index| self.terms.number(index)));
+        Ok(Frame::Call {
+            callee,
+            head,
+            first,
+        })
     }
 
     /// Reads the end of an `as`. Gives no sort for an alias: no name has two sorts, so `as` never has to pick one.
@@ -242,20 +304,26 @@ impl<'a, 'r> TermReader<'a, 'r> {
             _ => return Err(self.lexer.unexpected("the sort `Bool`, `Int` or `Real`")),
         };
         self.lexer.close()?;
-        Ok([Sort::Bool, Sort::Int, Sort::Real].into_iter().find(|sort| sort.name() == name))
+        Ok([Sort::Bool, Sort::Int, Sort::Real]
+            .into_iter()
+            .find(|sort| sort.name() == name))
     }
 
     /// Starts the next binding of a `let`, or puts its bindings in force, all at once.
     fn next_binding(&mut self, first: usize) -> Result<Frame, Mistake> {
         if !self.lexer.accept_close() {
             self.lexer.open()?;
-            self.bindings.push((self.lexer.symbol()?, self.lexer.span, None));
+            self.bindings
+                .push((self.lexer.symbol()?, self.lexer.span, None));
             return Ok(Frame::Binding { first });
         }
         let mut names: FxHashSet<&str> = FxHashSet::default();
         for (name, span, value) in &mut self.bindings[first..] {
             if !names.insert(name) {
-                return Err(Mistake::new(*span, format!("`{name}` is bound twice in one `let`")));
+                return Err(Mistake::new(
+                    *span,
+                    format!("`{name}` is bound twice in one `let`"),
+                ));
             }
             *value = value.and_then(|value: Term| self.locals.insert(name, value));
         }
@@ -273,9 +341,13 @@ impl<'a, 'r> TermReader<'a, 'r> {
             Frame::Call { callee, first, .. } => {
                 let earlier = &self.operands[first..];
                 let sort = match callee {
-                    Callee::Operator(operator) => operator.needs_formula(earlier.len()).then_some(Sort::Bool),
+                    Callee::Operator(operator) => {
+                        operator.needs_formula(earlier.len()).then_some(Sort::Bool)
+                    }
                     Callee::Indexed(operator, _) => Some(operator.argument_sort()),
-                    Callee::Function(index) => self.symbols[index].parameters.get(earlier.len()).copied(),
+                    Callee::Function(index) => {
+                        self.symbols[index].parameters.get(earlier.len()).copied()
+                    }
                 };
                 self.check_sort(term, sort, span)?;
                 self.operands.push(term);
@@ -299,7 +371,14 @@ impl<'a, 'r> TermReader<'a, 'r> {
             Frame::Ascribed => {
                 let sort = self.ascribed_sort()?;
                 self.check_sort(term, sort, span)?;
-                return Ok(Some((if sort == Some(Sort::Real) { self.terms.widen(term) } else { term }, start)));
+                return Ok(Some((
+                    if sort == Some(Sort::Real) {
+                        self.terms.widen(term)
+                    } else {
+                        term
+                    },
+                    start,
+                )));
             }
             Frame::Annotated => {
                 self.attributes(term)?;
@@ -318,20 +397,45 @@ impl<'a, 'r> TermReader<'a, 'r> {
             }
             let name = self.lexer.symbol()?;
             if self.terms.has_parameter(term) {
-                return Err(Mistake::new(self.lexer.span, "a named term cannot have a parameter"));
+                return Err(Mistake::new(
+                    self.lexer.span,
+                    "a named term cannot have a parameter",
+                ));
             }
-            define(self.symbols, name, self.lexer.span, Symbol { parameters: Vec::new(), body: term, is_label: true })?;
+            define(
+                self.symbols,
+                name,
+                self.lexer.span,
+                Symbol {
+                    parameters: Vec::new(),
+                    body: term,
+                    is_label: true,
+                },
+            )?;
         }
         Ok(())
     }
 
-    fn call(&mut self, callee: Callee, head: Span, first: usize, span: Span) -> Result<Term, Mistake> {
-        let index_count = if let Callee::Indexed(_, count) = callee { count } else { 0 };
+    fn call(
+        &mut self,
+        callee: Callee,
+        head: Span,
+        first: usize,
+        span: Span,
+    ) -> Result<Term, Mistake> {
+        let index_count = if let Callee::Indexed(_, count) = callee {
+            count
+        } else {
+            0
+        };
         let (indices, arguments) = self.operands[first..].split_at_mut(index_count);
         let (least, most) = match callee {
             Callee::Operator(operator) => operator.arity(),
             Callee::Indexed(operator, count) => operator.arity(count),
-            Callee::Function(index) => (self.symbols[index].parameters.len(), self.symbols[index].parameters.len()),
+            Callee::Function(index) => (
+                self.symbols[index].parameters.len(),
+                self.symbols[index].parameters.len(),
+            ),
         };
         if !(least..=most).contains(&arguments.len()) {
             let wanted = format!(
@@ -341,7 +445,11 @@ impl<'a, 'r> TermReader<'a, 'r> {
             );
             return Err(Mistake::new(
                 head,
-                format!("`{}` takes {wanted}, but has {}", self.lexer.slice(head), arguments.len()),
+                format!(
+                    "`{}` takes {wanted}, but has {}",
+                    self.lexer.slice(head),
+                    arguments.len()
+                ),
             ));
         }
         let result = match callee {
@@ -349,7 +457,10 @@ impl<'a, 'r> TermReader<'a, 'r> {
                 .coerce(arguments, self.terms)
                 .and_then(|()| operator.apply(arguments, self.terms, &mut self.budget)),
             Callee::Indexed(operator, _) => operator.apply(indices, arguments, self.terms),
-            Callee::Function(index) => self.terms.instantiate(self.symbols[index].body, arguments, &mut self.budget),
+            Callee::Function(index) => {
+                self.terms
+                    .instantiate(self.symbols[index].body, arguments, &mut self.budget)
+            }
         };
         result.map_err(|error| Mistake::new(span, error.to_string()))
     }
@@ -366,7 +477,10 @@ impl<'a, 'r> TermReader<'a, 'r> {
             // The standard has only `(- 1)`, but many files have `-1`.
             (None, [b'-', b'0'..=b'9', ..]) => self.number(name),
             (None, _) if Operator::standard(name).is_none() => Err(self.unknown("name", name)),
-            _ => Err(Mistake::new(self.lexer.span, format!("`{name}` needs arguments"))),
+            _ => Err(Mistake::new(
+                self.lexer.span,
+                format!("`{name}` needs arguments"),
+            )),
         }
     }
 
@@ -376,10 +490,13 @@ impl<'a, 'r> TermReader<'a, 'r> {
             return Err(refuse(format!("{theory} are not supported")));
         }
         if text.contains(',') {
-            return Err(refuse("a number has a decimal comma".to_owned()).help("write a decimal point, as in 1.5"));
+            return Err(refuse("a number has a decimal comma".to_owned())
+                .help("write a decimal point, as in 1.5"));
         }
         match Rational::from_decimal(text) {
-            Ok(value) if self.numerals == Sort::Real || text.contains('.') => Ok(self.terms.real(value)),
+            Ok(value) if self.numerals == Sort::Real || text.contains('.') => {
+                Ok(self.terms.real(value))
+            }
             Ok(value) => Ok(self.terms.number(value)),
             Err(lpsat_rational::ParseNumberError::Malformed) => {
                 Err(self.lexer.unexpected("a number such as 3, 0.25 or (/ 1 3)"))
@@ -393,12 +510,17 @@ impl<'a, 'r> TermReader<'a, 'r> {
         let fits = |expected: Sort| {
             expected == found
                 || expected == found.widened()
-                || (expected == Sort::Int && self.terms.as_number(term).is_some_and(Rational::is_integer))
+                || (expected == Sort::Int
+                    && self.terms.as_number(term).is_some_and(Rational::is_integer))
         };
         match expected.filter(|expected| !fits(*expected)) {
             Some(expected) => Err(Mistake::new(
                 span,
-                format!("expected a term of sort {}, found one of sort {}", expected.name(), found.name()),
+                format!(
+                    "expected a term of sort {}, found one of sort {}",
+                    expected.name(),
+                    found.name()
+                ),
             )),
             None => Ok(()),
         }
@@ -412,12 +534,23 @@ impl<'a, 'r> TermReader<'a, 'r> {
         let path = match reach(term, self.terms) {
             Reach::Never => return Ok(()),
             Reach::Through(path) => path,
-            Reach::Undecided => return Err(Mistake::new(whole, "a division by zero in this could not be ruled out")),
+            Reach::Undecided => {
+                return Err(Mistake::new(
+                    whole,
+                    "a division by zero in this could not be ruled out",
+                ));
+            }
         };
         // A term may be written in several places, so each step stays inside the last if it can.
-        let place = path.iter().filter_map(|step| self.partial_spans.get(step)).fold(whole, |outer, spans| {
-            *spans.iter().find(|span| outer.start <= span.start && span.end <= outer.end).unwrap_or(&spans[0])
-        });
+        let place = path
+            .iter()
+            .filter_map(|step| self.partial_spans.get(step))
+            .fold(whole, |outer, spans| {
+                *spans
+                    .iter()
+                    .find(|span| outer.start <= span.start && span.end <= outer.end)
+                    .unwrap_or(&spans[0])
+            });
         Err(Mistake::new(place, TermError::ZeroDivisor.to_string())
             .help("guard it in the same term, as in `(ite (= d 0) 0 (/ x d))`"))
     }
@@ -425,9 +558,17 @@ impl<'a, 'r> TermReader<'a, 'r> {
     fn unknown(&self, kind: &str, name: &str) -> Mistake {
         // A name that stands alone is more likely a misspelt variable, unless it has the dot of a theory's name.
         if let Some(theory) = theory_of(name).filter(|_| kind == "operator" || name.contains('.')) {
-            return Mistake::new(self.lexer.span, format!("{theory} are not supported, and so neither is `{name}`"));
+            return Mistake::new(
+                self.lexer.span,
+                format!("{theory} are not supported, and so neither is `{name}`"),
+            );
         }
-        let known = self.symbols.keys().map(|name| &**name).chain(self.locals.keys().copied());
-        Mistake::new(self.lexer.span, format!("unknown {kind} `{name}`")).suggest(nearest_name(name, known))
+        let known = self
+            .symbols
+            .keys()
+            .map(|name| &**name)
+            .chain(self.locals.keys().copied());
+        Mistake::new(self.lexer.span, format!("unknown {kind} `{name}`"))
+            .suggest(nearest_name(name, known))
     }
 }

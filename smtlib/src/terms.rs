@@ -110,7 +110,10 @@ pub enum TermError {
     Power,
     #[error("a root must be a rational number, and of a number that is not negative")]
     Root,
-    #[error("this needs a case for each value of a term that has more than {}", crate::choices::MAX_VALUES)]
+    #[error(
+        "this needs a case for each value of a term that has more than {}",
+        crate::choices::MAX_VALUES
+    )]
     ManyValues,
     #[error("this works out to a number of more than {MAX_DIGITS} digits")]
     Oversized,
@@ -146,7 +149,11 @@ impl Terms {
     /// Adds a variable.
     pub fn declare(&mut self, name: &str, sort: Sort) -> Term {
         let term = self.intern(Node::Variable(self.variables.len()), sort);
-        self.variables.push(Variable { name: name.into(), sort, term });
+        self.variables.push(Variable {
+            name: name.into(),
+            sort,
+            term,
+        });
         term
     }
 
@@ -162,7 +169,11 @@ impl Terms {
 
     /// A constant of the sort that arithmetic on `operands` has.
     pub(crate) fn number_like(&mut self, value: Rational, operands: &[Term]) -> Term {
-        let sort = if value.is_integer() { self.joint_sort(operands) } else { Sort::Real };
+        let sort = if value.is_integer() {
+            self.joint_sort(operands)
+        } else {
+            Sort::Real
+        };
         self.intern(Node::Number(value, sort), sort)
     }
 
@@ -185,7 +196,11 @@ impl Terms {
 
     /// `Int` if all `terms` are, and otherwise the sort of the others.
     fn joint_sort(&self, terms: &[Term]) -> Sort {
-        terms.iter().map(|term| self.sort(*term)).find(|sort| *sort != Sort::Int).unwrap_or(Sort::Int)
+        terms
+            .iter()
+            .map(|term| self.sort(*term))
+            .find(|sort| *sort != Sort::Int)
+            .unwrap_or(Sort::Int)
     }
 
     /// A Boolean constant.
@@ -209,8 +224,7 @@ impl Terms {
             Op::Ite => self.joint_sort(&arguments[1..]),
             Op::Add if arguments.iter().all(|term| self.as_number(*term).is_some()) => {
                 let mut numbers = arguments.iter().filter_map(|term| self.as_number(*term));
-                let sum =
-                    numbers.try_fold(Rational::ZERO, |sum, next| within_limit(sum + next))?;
+                let sum = numbers.try_fold(Rational::ZERO, |sum, next| within_limit(sum + next))?;
                 return Ok(self.number_like(sum, &arguments));
             }
             Op::Add => self.joint_sort(&arguments),
@@ -219,10 +233,14 @@ impl Terms {
                 Some(value) => return Ok(self.number(value.floor())),
                 None => Sort::Int,
             },
-            Op::Power if arguments.iter().any(|term| self.has_parameter(*term)) => self.joint_sort(&arguments),
+            Op::Power if arguments.iter().any(|term| self.has_parameter(*term)) => {
+                self.joint_sort(&arguments)
+            }
             Op::Power => return self.power(arguments[0], arguments[1]),
             Op::Quotient | Op::Remainder if self.has_parameter(arguments[1]) => Sort::Int,
-            Op::Quotient | Op::Remainder => return self.divide_whole(op, arguments[0], arguments[1]),
+            Op::Quotient | Op::Remainder => {
+                return self.divide_whole(op, arguments[0], arguments[1]);
+            }
             Op::Multiply => return self.multiply(arguments[0], arguments[1]),
             Op::Divide => return self.divide(arguments[0], arguments[1]),
         };
@@ -234,7 +252,10 @@ impl Terms {
         let mut parts = vec![self.number(constant)];
         for (coefficient, variable) in summands {
             let factor = self.number(coefficient);
-            parts.push(self.intern(Node::Apply(Op::Multiply, [factor, variable].into()), Sort::Real));
+            parts.push(self.intern(
+                Node::Apply(Op::Multiply, [factor, variable].into()),
+                Sort::Real,
+            ));
         }
         self.intern(Node::Apply(Op::Add, parts.into()), Sort::Real)
     }
@@ -242,29 +263,41 @@ impl Terms {
     fn multiply(&mut self, left: Term, right: Term) -> Result<Term, TermError> {
         match (self.as_number(left), self.as_number(right)) {
             (Some(a), Some(b)) => Ok(self.number_like(within_limit(a * b)?, &[left, right])),
-            (Some(factor), None) if factor.is_one() && self.joint_sort(&[left, right]) == self.sort(right) => Ok(right),
+            (Some(factor), None)
+                if factor.is_one() && self.joint_sort(&[left, right]) == self.sort(right) =>
+            {
+                Ok(right)
+            }
             (None, Some(_)) => self.multiply(right, left),
             (None, None) if !self.has_parameter(left) && !self.has_parameter(right) => {
                 // The result is a copy of the factor that is taken apart, so that is the smaller one.
-                let choices = [right, left].into_iter().filter(|factor| self.is_choice(*factor));
+                let choices = [right, left]
+                    .into_iter()
+                    .filter(|factor| self.is_choice(*factor));
                 let choice = choices.min_by_key(|factor| self.facts[factor.index()].choice_size);
                 let choice = choice.ok_or(TermError::Product)?;
                 self.multiply_by_choice(choice, if choice == left { right } else { left })
             }
-            _ => Ok(self.intern(Node::Apply(Op::Multiply, [left, right].into()), self.joint_sort(&[left, right]))),
+            _ => Ok(self.intern(
+                Node::Apply(Op::Multiply, [left, right].into()),
+                self.joint_sort(&[left, right]),
+            )),
         }
     }
 
     fn divide(&mut self, dividend: Term, divisor: Term) -> Result<Term, TermError> {
         match self.as_number(divisor) {
-            Some(value) if value.is_zero() => Ok(self.store_division(Op::Divide, dividend, divisor, true)),
+            Some(value) if value.is_zero() => {
+                Ok(self.store_division(Op::Divide, dividend, divisor, true))
+            }
             Some(value) => {
                 let inverse = self.real(Rational::ONE / value);
                 self.multiply(inverse, dividend)
             }
-            None if self.has_parameter(divisor) => {
-                Ok(self.intern(Node::Apply(Op::Divide, [dividend, divisor].into()), Sort::Real))
-            }
+            None if self.has_parameter(divisor) => Ok(self.intern(
+                Node::Apply(Op::Divide, [dividend, divisor].into()),
+                Sort::Real,
+            )),
             None if self.is_choice(divisor) => self.divide_by_choice(Op::Divide, dividend, divisor),
             None => Err(TermError::VariableDivisor),
         }
@@ -273,7 +306,9 @@ impl Terms {
     /// The remainder is never negative, whatever the signs.
     fn divide_whole(&mut self, op: Op, dividend: Term, divisor: Term) -> Result<Term, TermError> {
         let divisor = match self.as_number(divisor) {
-            Some(value) if value.is_zero() => return Ok(self.store_division(op, dividend, divisor, true)),
+            Some(value) if value.is_zero() => {
+                return Ok(self.store_division(op, dividend, divisor, true));
+            }
             Some(value) => value.clone(),
             None if self.is_choice(divisor) => return self.divide_by_choice(op, dividend, divisor),
             None => return Err(TermError::VariableDivisor),
@@ -281,14 +316,32 @@ impl Terms {
         let size = self.number(divisor.abs());
         let exact = self.divide(dividend, size)?;
         let times = self.apply(Op::Floor, vec![exact])?;
-        let factor = self.number(if op == Op::Quotient { divisor.abs() / divisor } else { -divisor.abs() });
+        let factor = self.number(if op == Op::Quotient {
+            divisor.abs() / divisor
+        } else {
+            -divisor.abs()
+        });
         let product = self.multiply(factor, times)?;
-        if op == Op::Quotient { Ok(product) } else { self.apply(Op::Add, vec![dividend, product]) }
+        if op == Op::Quotient {
+            Ok(product)
+        } else {
+            self.apply(Op::Add, vec![dividend, product])
+        }
     }
 
     /// A division that is not reduced. Its value is 0 where the divisor is, which a reader must show not to matter.
-    pub(crate) fn store_division(&mut self, op: Op, dividend: Term, divisor: Term, may_be_zero: bool) -> Term {
-        let sort = if op == Op::Divide { Sort::Real } else { Sort::Int };
+    pub(crate) fn store_division(
+        &mut self,
+        op: Op,
+        dividend: Term,
+        divisor: Term,
+        may_be_zero: bool,
+    ) -> Term {
+        let sort = if op == Op::Divide {
+            Sort::Real
+        } else {
+            Sort::Int
+        };
         let division = self.intern(Node::Apply(op, [dividend, divisor].into()), sort);
         self.facts[division.index()].is_partial |= may_be_zero;
         division
@@ -310,7 +363,11 @@ impl Terms {
 
     pub(crate) fn spend(&mut self, terms: usize) -> Result<(), TermError> {
         self.spent += terms;
-        if self.spent > crate::MAX_EXPANSION { Err(TermError::Expansion) } else { Ok(()) }
+        if self.spent > crate::MAX_EXPANSION {
+            Err(TermError::Expansion)
+        } else {
+            Ok(())
+        }
     }
 
     /// The body of a function with `arguments` for its parameters. Each term that it visits costs one of `budget`.
@@ -322,13 +379,23 @@ impl Terms {
     ) -> Result<Term, TermError> {
         let mut images = FxHashMap::default();
         let mut walk = Walk::from(body);
-        while let Some(term) = walk.next(self, |term| !self.has_parameter(term) || images.contains_key(&term)) {
+        while let Some(term) = walk.next(self, |term| {
+            !self.has_parameter(term) || images.contains_key(&term)
+        }) {
             let image = match self.node(term) {
                 Node::Parameter(position, Sort::Real) => self.widen(arguments[*position]),
                 Node::Parameter(position, _) => arguments[*position],
                 Node::Apply(op, inner) => {
-                    *budget = budget.checked_sub(inner.len()).ok_or(TermError::Expansion)?;
-                    self.apply(*op, inner.iter().map(|inner| *images.get(inner).unwrap_or(inner)).collect())?
+                    *budget = budget
+                        .checked_sub(inner.len())
+                        .ok_or(TermError::Expansion)?;
+                    self.apply(
+                        *op,
+                        inner
+                            .iter()
+                            .map(|inner| *images.get(inner).unwrap_or(inner))
+                            .collect(),
+                    )?
                 }
                 Node::Number(..) | Node::Variable(_) => term,
             };
@@ -350,8 +417,18 @@ impl Terms {
                     is_partial |= facts.is_partial;
                 }
             }
-            let choice_size = if sort == Sort::Bool { 0 } else { self.choice_size(&self.nodes[index]) };
-            self.facts.push(Facts { sort, has_parameter, is_partial, choice_size, uses: 0 });
+            let choice_size = if sort == Sort::Bool {
+                0
+            } else {
+                self.choice_size(&self.nodes[index])
+            };
+            self.facts.push(Facts {
+                sort,
+                has_parameter,
+                is_partial,
+                choice_size,
+                uses: 0,
+            });
         }
         Term(index as u32)
     }
@@ -361,14 +438,25 @@ impl Terms {
             Node::Number(..) => return 1,
             Node::Apply(Op::Ite, arguments) => &arguments[1..],
             Node::Apply(Op::Add | Op::Floor, arguments) => arguments,
-            Node::Apply(Op::Multiply, arguments) if self.as_number(arguments[0]).is_some() => arguments,
+            Node::Apply(Op::Multiply, arguments) if self.as_number(arguments[0]).is_some() => {
+                arguments
+            }
             Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, arguments) => {
-                return self.as_number(arguments[1]).is_some_and(Rational::is_zero).into();
+                return self
+                    .as_number(arguments[1])
+                    .is_some_and(Rational::is_zero)
+                    .into();
             }
             _ => return 0,
         };
-        let mut sizes = parts.iter().map(|part| self.facts[part.index()].choice_size);
-        sizes.try_fold(1u16, |total, size| (size > 0).then(|| total.saturating_add(size))).unwrap_or(0)
+        let mut sizes = parts
+            .iter()
+            .map(|part| self.facts[part.index()].choice_size);
+        sizes
+            .try_fold(1u16, |total, size| {
+                (size > 0).then(|| total.saturating_add(size))
+            })
+            .unwrap_or(0)
     }
 
     pub(crate) fn node(&self, term: Term) -> &Node {
@@ -376,11 +464,19 @@ impl Terms {
     }
 
     pub(crate) fn arguments(&self, term: Term) -> &[Term] {
-        if let Node::Apply(_, arguments) = self.node(term) { arguments } else { &[] }
+        if let Node::Apply(_, arguments) = self.node(term) {
+            arguments
+        } else {
+            &[]
+        }
     }
 
     pub(crate) fn as_number(&self, term: Term) -> Option<&Rational> {
-        if let Node::Number(value, _) = self.node(term) { Some(value) } else { None }
+        if let Node::Number(value, _) = self.node(term) {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// The type of a term.
@@ -417,12 +513,20 @@ impl Terms {
         }
         self.facts.truncate(len);
         self.quotients.split_off(&Term(len as u32));
-        while self.variables.pop_if(|variable| variable.term.index() >= len).is_some() {}
+        while self
+            .variables
+            .pop_if(|variable| variable.term.index() >= len)
+            .is_some()
+        {}
     }
 }
 
 pub(crate) fn within_limit(value: Rational) -> Result<Rational, TermError> {
-    if big::is_oversized(&value) { Err(TermError::Oversized) } else { Ok(value) }
+    if big::is_oversized(&value) {
+        Err(TermError::Oversized)
+    } else {
+        Ok(value)
+    }
 }
 
 /// Visits the parts of a term, arguments first, with a stack on the heap.
@@ -433,7 +537,9 @@ pub(crate) struct Walk {
 
 impl From<Term> for Walk {
     fn from(root: Term) -> Walk {
-        Walk { path: vec![(root, 0)] }
+        Walk {
+            path: vec![(root, 0)],
+        }
     }
 }
 
@@ -445,7 +551,9 @@ impl Walk {
             if entered == 0 && is_done(term) {
                 continue;
             }
-            let Some(argument) = terms.arguments(term).get(entered) else { return Some(term) };
+            let Some(argument) = terms.arguments(term).get(entered) else {
+                return Some(term);
+            };
             self.path.extend([(term, entered + 1), (*argument, 0)]);
         }
     }

@@ -1,6 +1,8 @@
 //! From terms to LCNF. Each term is translated once, and the result is linear in the size of the graph.
 
-use lpsat_lcnf::{Constraint, Formula, Formulas, LinearExpr, Lit, Lowering, Model, NumVar, Problem, Relation};
+use lpsat_lcnf::{
+    Constraint, Formula, Formulas, LinearExpr, Lit, Lowering, Model, NumVar, Problem, Relation,
+};
 use lpsat_rational::{Rational, big};
 use rustc_hash::FxHashMap;
 
@@ -42,8 +44,12 @@ impl Translation {
     pub(crate) fn name(&mut self, variable: &Variable, terms: &Terms, problem: &mut Problem) {
         self.images.resize(terms.len(), Image::Untranslated);
         self.images[variable.term.index()] = match variable.sort {
-            Sort::Bool => problem.named_bool(&variable.name).map(|var| Image::Formula(var.positive().into())),
-            sort => problem.named_real(&variable.name).map(|var| Image::Sum(of_sort(var, sort, problem))),
+            Sort::Bool => problem
+                .named_bool(&variable.name)
+                .map(|var| Image::Formula(var.positive().into())),
+            sort => problem
+                .named_real(&variable.name)
+                .map(|var| Image::Sum(of_sort(var, sort, problem))),
         }
         .unwrap_or_default();
     }
@@ -55,10 +61,19 @@ impl Translation {
     }
 
     /// Translates a numeric term.
-    pub(crate) fn number(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> LinearExpr {
+    pub(crate) fn number(
+        &mut self,
+        root: Term,
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> LinearExpr {
         self.translate(root, terms, problem);
-        let sum =
-            if self.is_choice(root) { self.make_short(root, terms, problem) } else { self.sum(root) }.clone();
+        let sum = if self.is_choice(root) {
+            self.make_short(root, terms, problem)
+        } else {
+            self.sum(root)
+        }
+        .clone();
         self.define_helpers(problem);
         sum
     }
@@ -67,27 +82,36 @@ impl Translation {
         self.images.resize(terms.len(), Image::Untranslated);
         let mut quotient_definitions = Vec::new();
         let mut walk = Walk::from(root);
-        while let Some(term) = walk.next(terms, |term| !matches!(self.images[term.index()], Image::Untranslated))
-        {
+        while let Some(term) = walk.next(terms, |term| {
+            !matches!(self.images[term.index()], Image::Untranslated)
+        }) {
             self.images[term.index()] = match terms.node(term) {
                 Node::Number(value, _) => Image::Sum(value.clone().into()),
                 Node::Variable(_) if terms.sort(term) == Sort::Bool => {
                     Image::Formula(problem.new_bool().positive().into())
                 }
-                Node::Variable(_) => Image::Sum(of_sort(problem.new_real(), terms.sort(term), problem)),
-                Node::Parameter(..) => unreachable!("parameters occur only in the bodies of functions"),
+                Node::Variable(_) => {
+                    Image::Sum(of_sort(problem.new_real(), terms.sort(term), problem))
+                }
+                Node::Parameter(..) => {
+                    unreachable!("parameters occur only in the bodies of functions")
+                }
                 Node::Apply(op, arguments) if terms.sort(term) == Sort::Bool => {
                     Image::Formula(self.connective(*op, arguments, terms, problem))
                 }
                 Node::Apply(Op::Ite, _) => Image::Choice,
-                Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => match terms.quotient_definition(term) {
-                    Some(definition) => {
-                        quotient_definitions.push(definition);
-                        Image::Sum(of_sort(problem.new_real(), terms.sort(term), problem))
+                Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => {
+                    match terms.quotient_definition(term) {
+                        Some(definition) => {
+                            quotient_definitions.push(definition);
+                            Image::Sum(of_sort(problem.new_real(), terms.sort(term), problem))
+                        }
+                        None => Image::Sum(Rational::ZERO.into()),
                     }
-                    None => Image::Sum(Rational::ZERO.into()),
-                },
-                Node::Apply(op, arguments) => Image::Sum(self.arithmetic(*op, arguments, terms, problem)),
+                }
+                Node::Apply(op, arguments) => {
+                    Image::Sum(self.arithmetic(*op, arguments, terms, problem))
+                }
             };
             if terms.is_shared(term) && terms.sort(term) != Sort::Bool {
                 self.make_short(term, terms, problem);
@@ -103,7 +127,8 @@ impl Translation {
     /// Requires that `formula` holds whenever `guard` does.
     pub(crate) fn require(&mut self, guard: Lit, formula: Formula, problem: &mut Problem) {
         self.define_helpers(problem);
-        self.lowering.require(guard, formula, &self.formulas, problem);
+        self.lowering
+            .require(guard, formula, &self.formulas, problem);
     }
 
     /// A literal to assume in order to assume `formula`.
@@ -114,7 +139,8 @@ impl Translation {
 
     fn define_helpers(&mut self, problem: &mut Problem) {
         for definition in self.definitions.drain(..) {
-            self.lowering.require(Lit::TRUE, definition, &self.formulas, problem);
+            self.lowering
+                .require(Lit::TRUE, definition, &self.formulas, problem);
         }
     }
 
@@ -126,9 +152,11 @@ impl Translation {
     /// The value of a variable in a model of the translation.
     pub(crate) fn value(&self, variable: &Variable, model: &Model, problem: &Problem) -> Value {
         match (self.images.get(variable.term.index()), variable.sort) {
-            (Some(Image::Formula(formula)), _) => {
-                Value::Bool(formula.as_lit().is_some_and(|lit| model.holds(problem, lit)))
-            }
+            (Some(Image::Formula(formula)), _) => Value::Bool(
+                formula
+                    .as_lit()
+                    .is_some_and(|lit| model.holds(problem, lit)),
+            ),
             (Some(Image::Sum(sum)), _) => Value::Number(model.evaluate(sum)),
             (_, Sort::Bool) => Value::Bool(false),
             (_, _) => Value::Number(Rational::ZERO),
@@ -136,7 +164,9 @@ impl Translation {
     }
 
     fn translated_formula(&self, term: Term) -> Formula {
-        let Image::Formula(formula) = self.images[term.index()] else { unreachable!("arguments are translated first") };
+        let Image::Formula(formula) = self.images[term.index()] else {
+            unreachable!("arguments are translated first")
+        };
         formula
     }
 
@@ -144,11 +174,20 @@ impl Translation {
         matches!(self.images[term.index()], Image::Choice)
     }
 
-    fn connective(&mut self, op: Op, arguments: &[Term], terms: &Terms, problem: &mut Problem) -> Formula {
+    fn connective(
+        &mut self,
+        op: Op,
+        arguments: &[Term],
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> Formula {
         if let Op::Compare(relation) = op {
             return self.compare(arguments[0], relation, arguments[1], terms, problem);
         }
-        let parts: Vec<Formula> = arguments.iter().map(|term| self.translated_formula(*term)).collect();
+        let parts: Vec<Formula> = arguments
+            .iter()
+            .map(|term| self.translated_formula(*term))
+            .collect();
         match op {
             Op::Not => !parts[0],
             Op::And => self.formulas.and(parts),
@@ -158,16 +197,31 @@ impl Translation {
         }
     }
 
-    fn arithmetic(&mut self, op: Op, arguments: &[Term], terms: &Terms, problem: &mut Problem) -> LinearExpr {
+    fn arithmetic(
+        &mut self,
+        op: Op,
+        arguments: &[Term],
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> LinearExpr {
         if let (Op::Multiply, Some(factor)) = (op, terms.as_number(arguments[0])) {
             return self.make_short(arguments[1], terms, problem).clone() * factor;
         }
         if op == Op::Floor {
             let exact = self.make_short(arguments[0], terms, problem).clone();
             let floor = of_sort(problem.new_real(), Sort::Int, problem);
-            for (relation, limit) in [(Relation::Ge, Rational::ZERO), (Relation::Lt, Rational::ONE)] {
+            for (relation, limit) in [
+                (Relation::Ge, Rational::ZERO),
+                (Relation::Lt, Rational::ONE),
+            ] {
                 self.definitions.push(
-                    problem.constraint(Constraint::new(exact.clone() - floor.clone(), relation, limit.into())).into(),
+                    problem
+                        .constraint(Constraint::new(
+                            exact.clone() - floor.clone(),
+                            relation,
+                            limit.into(),
+                        ))
+                        .into(),
                 );
             }
             return floor;
@@ -198,7 +252,13 @@ impl Translation {
         } else if self.is_choice(left) {
             self.compare(right, relation.mirrored(), left, terms, problem)
         } else {
-            problem.constraint(Constraint::new(self.sum(left).clone(), relation, self.sum(right).clone())).into()
+            problem
+                .constraint(Constraint::new(
+                    self.sum(left).clone(),
+                    relation,
+                    self.sum(right).clone(),
+                ))
+                .into()
         }
     }
 
@@ -213,21 +273,38 @@ impl Translation {
     ) -> Formula {
         let mut cases = FxHashMap::default();
         let mut walk = Walk::from(right);
-        let mut case = |term: Term, this: &Translation, cases: &FxHashMap<Term, Formula>| match cases.get(&term) {
-            Some(formula) => *formula,
-            None => problem.constraint(Constraint::new(left.clone(), relation, this.sum(term).clone())).into(),
-        };
-        while let Some(choice) = walk.next(terms, |term| !self.is_choice(term) || cases.contains_key(&term)) {
+        let mut case =
+            |term: Term, this: &Translation, cases: &FxHashMap<Term, Formula>| match cases
+                .get(&term)
+            {
+                Some(formula) => *formula,
+                None => problem
+                    .constraint(Constraint::new(
+                        left.clone(),
+                        relation,
+                        this.sum(term).clone(),
+                    ))
+                    .into(),
+            };
+        while let Some(choice) = walk.next(terms, |term| {
+            !self.is_choice(term) || cases.contains_key(&term)
+        }) {
             let arguments = terms.arguments(choice);
             let [then, otherwise] =
                 [arguments[1], arguments[2]].map(|branch| case(branch, self, &cases));
-            cases.insert(choice, self.formulas.ite(self.translated_formula(arguments[0]), then, otherwise));
+            cases.insert(
+                choice,
+                self.formulas
+                    .ite(self.translated_formula(arguments[0]), then, otherwise),
+            );
         }
         case(right, self, &cases)
     }
 
     fn sum(&self, term: Term) -> &LinearExpr {
-        let Image::Sum(sum) = &self.images[term.index()] else { unreachable!("a choice is named before it is summed") };
+        let Image::Sum(sum) = &self.images[term.index()] else {
+            unreachable!("a choice is named before it is summed")
+        };
         sum
     }
 
@@ -235,8 +312,12 @@ impl Translation {
     fn make_short(&mut self, term: Term, terms: &Terms, problem: &mut Problem) -> &LinearExpr {
         let is_long = |sum: &LinearExpr| {
             sum.terms().len() > MAX_COPIED_TERMS
-                || sum.terms().iter().any(|(_, coefficient)| big::is_longer_than(coefficient, MAX_COPIED_BITS))
-                || (big::is_longer_than(sum.constant(), MAX_COPIED_BITS) && terms.as_number(term).is_none())
+                || sum
+                    .terms()
+                    .iter()
+                    .any(|(_, coefficient)| big::is_longer_than(coefficient, MAX_COPIED_BITS))
+                || (big::is_longer_than(sum.constant(), MAX_COPIED_BITS)
+                    && terms.as_number(term).is_none())
         };
         if self.is_choice(term) || is_long(self.sum(term)) {
             let helper = of_sort(problem.new_real(), terms.sort(term), problem);

@@ -73,7 +73,8 @@ pub(crate) fn translate(
             Wish::Soft(term, weight) => {
                 let formula = translation.formula(*term, terms, problem);
                 // A gain for missing a formula is that gain outright, less a cost for meeting it.
-                let wanted = translation.implicant(formula.negated_if(weight.is_negative()), problem);
+                let wanted =
+                    translation.implicant(formula.negated_if(weight.is_negative()), problem);
                 costs[*rank].softs.push((wanted, weight.abs()));
                 sums[*rank].1 += weight.clone().min(Rational::ZERO);
                 continue;
@@ -82,7 +83,10 @@ pub(crate) fn translate(
         sums[*rank].0.extend_from_slice(part.terms());
         sums[*rank].1 += part.constant();
     }
-    costs.iter_mut().zip(sums).for_each(|(cost, (summands, constant))| cost.expr = LinearExpr::new(summands, constant));
+    costs
+        .iter_mut()
+        .zip(sums)
+        .for_each(|(cost, (summands, constant))| cost.expr = LinearExpr::new(summands, constant));
     costs
 }
 
@@ -93,10 +97,18 @@ pub(crate) fn add_objectives(
     translation: &mut Translation,
     problem: &mut Problem,
 ) {
-    for (rank, cost) in translate(wishes, terms, translation, problem).into_iter().enumerate() {
+    for (rank, cost) in translate(wishes, terms, translation, problem)
+        .into_iter()
+        .enumerate()
+    {
         let total = cost.into_sum(problem);
-        let maximize = wishes.iter().any(|(own, wish)| *own == rank && matches!(wish, Wish::Large(_)));
-        problem.objectives.push(Objective { expr: if maximize { -total } else { total }, maximize });
+        let maximize = wishes
+            .iter()
+            .any(|(own, wish)| *own == rank && matches!(wish, Wish::Large(_)));
+        problem.objectives.push(Objective {
+            expr: if maximize { -total } else { total },
+            maximize,
+        });
     }
 }
 
@@ -126,14 +138,31 @@ impl Goal {
     /// As Z3 writes an optimum. One that is not proved is the interval that it is known to lie in. `rank` is
     /// how it stands to the first of those, whose improvement could make any later one worse. No group of soft
     /// assertions costs less than its `gains`.
-    pub(crate) fn text(&self, optimum: &Optimum, rank: Ordering, gains: &Rational, notation: Notation) -> String {
+    pub(crate) fn text(
+        &self,
+        optimum: &Optimum,
+        rank: Ordering,
+        gains: &Rational,
+        notation: Notation,
+    ) -> String {
         let plain = |value: &Rational| {
-            let sort = if value.is_integer() { Sort::Int } else { Sort::Real };
+            let sort = if value.is_integer() {
+                Sort::Int
+            } else {
+                Sort::Real
+            };
             Value::Number(value.clone()).shown(sort, notation)
         };
-        let (infinity, epsilon) =
-            if self.maximize { ("oo", "(* (- 1.0) epsilon)") } else { ("(* (- 1) oo)", "epsilon") };
-        let least = if self.is_soft { plain(gains) } else { "(* (- 1) oo)".to_owned() };
+        let (infinity, epsilon) = if self.maximize {
+            ("oo", "(* (- 1.0) epsilon)")
+        } else {
+            ("(* (- 1) oo)", "epsilon")
+        };
+        let least = if self.is_soft {
+            plain(gains)
+        } else {
+            "(* (- 1) oo)".to_owned()
+        };
         match optimum {
             _ if rank.is_gt() => format!("(interval {least} oo)"),
             Optimum::Attained(value) if rank.is_lt() => plain(value),
@@ -141,7 +170,10 @@ impl Goal {
             Optimum::Attained(value) => format!("(interval {least} {})", plain(value)),
             Optimum::Approached(value) if value.is_zero() => epsilon.to_owned(),
             Optimum::Approached(value) => {
-                format!("(+ {} {epsilon})", Value::Number(value.clone()).shown(Sort::Real, notation))
+                format!(
+                    "(+ {} {epsilon})",
+                    Value::Number(value.clone()).shown(Sort::Real, notation)
+                )
             }
             Optimum::Unbounded => infinity.to_owned(),
         }

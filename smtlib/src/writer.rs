@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use lpsat_lcnf::{
-    Atom, BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem, Strength, Term,
-    Variable, Wish,
+    Atom, BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem,
+    Strength, Term, Variable, Wish,
 };
 use lpsat_rational::Rational;
 
@@ -31,7 +31,9 @@ const RESERVED: [&str; 14] = [
 
 /// A name as a symbol: between bars unless it is plain.
 pub(crate) fn symbol(name: &str) -> Cow<'_, str> {
-    let is_plain = |character: char| character.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(character);
+    let is_plain = |character: char| {
+        character.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(character)
+    };
     let starts_well: bool = name.starts_with(|first: char| !first.is_ascii_digit() && first != '-');
     if starts_well && name.chars().all(is_plain) && !RESERVED.contains(&name) && !is_command(name) {
         Cow::Borrowed(name)
@@ -48,7 +50,10 @@ fn is_declarable(name: &str) -> bool {
 
 /// Writes the declarations, an assertion for each clause, an objective for each strength and objective, and `check-sat`.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-    let writer = Writer { problem, names: Names::new(problem, is_declarable) };
+    let writer = Writer {
+        problem,
+        names: Names::new(problem, is_declarable),
+    };
     let integers = problem.integers().count();
     let logic = match integers {
         0 => "QF_LRA",
@@ -56,23 +61,37 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         _ => "QF_LIRA",
     };
     writeln!(out, "(set-logic {logic})")?;
-    for var in (1..problem.bool_count()).map(BoolVar::from_index).filter(|var| problem.atom(*var).is_none()) {
-        writeln!(out, "(declare-fun {} () Bool)", writer.name(Variable::Bool(var)))?;
+    for var in (1..problem.bool_count())
+        .map(BoolVar::from_index)
+        .filter(|var| problem.atom(*var).is_none())
+    {
+        writeln!(
+            out,
+            "(declare-fun {} () Bool)",
+            writer.name(Variable::Bool(var))
+        )?;
     }
     for var in (0..problem.num_count()).map(NumVar::from_index) {
         writeln!(
             out,
             "(declare-fun {} () {})",
             writer.name(Variable::Num(var)),
-            if problem.is_integer(var) { "Int" } else { "Real" }
+            if problem.is_integer(var) {
+                "Int"
+            } else {
+                "Real"
+            }
         )?;
     }
     for clause in problem.clauses() {
         writeln!(out, "(assert {})", writer.clause(clause.lits))?;
     }
     for strength in Strength::ALL {
-        let mut preferences =
-            problem.preferences.iter().filter(|own| own.strength == strength).peekable();
+        let mut preferences = problem
+            .preferences
+            .iter()
+            .filter(|own| own.strength == strength)
+            .peekable();
         if preferences.peek().is_some() {
             writeln!(
                 out,
@@ -82,9 +101,22 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     for Objective { expr, maximize } in &problem.objectives {
-        writeln!(out, "({} {})", if *maximize { "maximize" } else { "minimize" }, writer.expr(expr))?;
+        writeln!(
+            out,
+            "({} {})",
+            if *maximize { "maximize" } else { "minimize" },
+            writer.expr(expr)
+        )?;
     }
-    writeln!(out, "(check-sat){}", if problem.has_wishes() { "\n(get-objectives)" } else { "" })
+    writeln!(
+        out,
+        "(check-sat){}",
+        if problem.has_wishes() {
+            "\n(get-objectives)"
+        } else {
+            ""
+        }
+    )
 }
 
 /// `operator` applied to `parts`; or the only part; or `unit` if there is none.
@@ -99,7 +131,9 @@ fn application(operator: &str, unit: &str, parts: impl Iterator<Item = String>) 
 
 pub(crate) fn number(value: &Rational) -> String {
     match value {
-        _ if !value.is_integer() => format!("(/ {} {})", number(&value.numerator()), value.denominator()),
+        _ if !value.is_integer() => {
+            format!("(/ {} {})", number(&value.numerator()), value.denominator())
+        }
         _ if value.is_negative() => format!("(- {})", -value),
         _ => value.to_string(),
     }
@@ -125,24 +159,46 @@ impl Writer<'_> {
                 let (terms, symbol) = (self.problem.form(*form), kind.relation(true).symbol());
                 if terms.iter().all(|(var, _)| self.problem.is_integer(*var)) {
                     // Among integers there are no fractions.
-                    let whole = terms
-                        .iter()
-                        .map(|(var, factor)| product(&(factor * bound.denominator()), self.name(Variable::Num(*var))));
-                    format!("({symbol} {} {})", application("+", "0", whole), number(&bound.numerator()))
+                    let whole = terms.iter().map(|(var, factor)| {
+                        product(
+                            &(factor * bound.denominator()),
+                            self.name(Variable::Num(*var)),
+                        )
+                    });
+                    format!(
+                        "({symbol} {} {})",
+                        application("+", "0", whole),
+                        number(&bound.numerator())
+                    )
                 } else {
-                    format!("({symbol} {} {})", application("+", "0", self.real_terms(terms)), number(bound))
+                    format!(
+                        "({symbol} {} {})",
+                        application("+", "0", self.real_terms(terms)),
+                        number(bound)
+                    )
                 }
             }
             None if lit.var() == Lit::TRUE.var() => "true".to_owned(),
             None => self.name(Variable::Bool(lit.var())),
         };
-        if lit.is_positive() { positive } else { format!("(not {positive})") }
+        if lit.is_positive() {
+            positive
+        } else {
+            format!("(not {positive})")
+        }
     }
 
     fn real_terms(&self, terms: &[Term]) -> impl Iterator<Item = String> {
         terms.iter().map(|(var, factor)| {
             let name = self.name(Variable::Num(*var));
-            product(factor, if self.problem.is_integer(*var) { format!("(to_real {name})") } else { name })
+            product(
+                factor,
+                if self.problem.is_integer(*var) {
+                    format!("(to_real {name})")
+                } else {
+                    name
+                },
+            )
         })
     }
 
@@ -155,14 +211,23 @@ impl Writer<'_> {
         match wish {
             Wish::Clause(lits) => format!("(ite {} 0 {})", self.clause(lits), number(weight)),
             Wish::Near(Constraint { expr, relation }) => {
-                let excesses =
-                    relation.barred_signs().map(|sign| self.expr(&(expr.clone() * &(sign * weight))));
-                application("+", "0", excesses.map(|excess| format!("(ite (> {excess} 0) {excess} 0)")))
+                let excesses = relation
+                    .barred_signs()
+                    .map(|sign| self.expr(&(expr.clone() * &(sign * weight))));
+                application(
+                    "+",
+                    "0",
+                    excesses.map(|excess| format!("(ite (> {excess} 0) {excess} 0)")),
+                )
             }
         }
     }
 }
 
 fn product(factor: &Rational, term: String) -> String {
-    if factor.is_one() { term } else { format!("(* {} {term})", number(factor)) }
+    if factor.is_one() {
+        term
+    } else {
+        format!("(* {} {term})", number(factor))
+    }
 }

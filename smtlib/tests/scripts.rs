@@ -6,7 +6,8 @@ use lpsat_smtlib::{CommandStream, Lexer, Reply, Session};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-const PRELUDE: &str = "(declare-const x Real)(declare-const y Real)(declare-const p Bool)(declare-const q Bool)\n";
+const PRELUDE: &str =
+    "(declare-const x Real)(declare-const y Real)(declare-const p Bool)(declare-const q Bool)\n";
 
 /// The responses, as a client on a pipe would get them.
 fn run_bytes(script: &[u8]) -> Vec<String> {
@@ -48,7 +49,9 @@ fn operators_have_their_standard_meaning() {
         "(and (and) (not (or)))",
     ] {
         assert_eq!(
-            run(&format!("(check-sat-assuming ({valid}))(assert (not {valid}))(check-sat)")),
+            run(&format!(
+                "(check-sat-assuming ({valid}))(assert (not {valid}))(check-sat)"
+            )),
             "sat\nunsat",
             "{valid}"
         );
@@ -63,12 +66,17 @@ fn functions_are_expanded_without_capture() {
         (assert (let ((y 7)) (= (shift x 2) y)))
         (assert (! (= y 2) :named fixed))
         (check-sat)(get-value (x (shift 1 1) fixed))(get-assignment)";
-    assert_eq!(run(script), "sat\n((x 2.0) ((shift 1 1) 4.0) (fixed true))\n((fixed true))");
+    assert_eq!(
+        run(script),
+        "sat\n((x 2.0) ((shift 1 1) 4.0) (fixed true))\n((fixed true))"
+    );
 }
 
 #[test]
 fn models_are_exact_and_complete() {
-    let model = run("(declare-fun |a b| () Real)(assert (and (= (* 3 x) (- 1)) (= y (- 2)) p))(check-sat)(get-model)");
+    let model = run(
+        "(declare-fun |a b| () Real)(assert (and (= (* 3 x) (- 1)) (= y (- 2)) p))(check-sat)(get-model)",
+    );
     let expected = "sat\n(\n  (define-fun x () Real (/ (- 1.0) 3.0))\n  (define-fun y () Real (- 2.0))\n  (define-fun p () Bool true)\n  \
                     (define-fun q () Bool false)\n  (define-fun |a b| () Real 0.0)\n)";
     assert_eq!(model, expected);
@@ -81,26 +89,48 @@ fn mistakes_are_named_with_their_place_and_change_nothing() {
         ("(assert (< (/ x 0) 1))", "2:12", "division by zero"),
         ("(assert (< (/ 1 x) 1))", "2:12", "division by a variable"),
         ("(assert (< x 1,5))", "2:14", "decimal comma"),
-        ("(assert (and (! false :named n) x))", "2:33", "expected a term of sort Bool"),
+        (
+            "(assert (and (! false :named n) x))",
+            "2:33",
+            "expected a term of sort Bool",
+        ),
         ("(assert (not p q))", "2:10", "takes 1 argument, but has 2"),
         ("(assert false false)", "2:15", "expected `)`"),
         ("(assert xx)", "2:9", "unknown name `xx`"),
         ("(assert (forall ((z Real)) p))", "2:10", "quantifiers"),
         ("(declare-const x Bool)", "2:16", "already declared"),
         ("(declare-const n Bool Bool)", "2:23", "expected `)`"),
-        ("(declare-fun n (Real) Real)", "2:17", "uninterpreted functions"),
+        (
+            "(declare-fun n (Real) Real)",
+            "2:17",
+            "uninterpreted functions",
+        ),
         ("(declare-const n String)", "2:18", "expected the sort"),
         ("(declare-const n (_ BitVec 8))", "2:21", "found `BitVec`"),
         ("(declare-sort U 0)", "2:2", "sorts other than"),
-        ("(set-option :opt.priority best)", "2:27", "`lex`, `box` or `pareto`"),
-        ("(set-option :solve-real-as-int true)", "2:32", "would change the answers"),
+        (
+            "(set-option :opt.priority best)",
+            "2:27",
+            "`lex`, `box` or `pareto`",
+        ),
+        (
+            "(set-option :solve-real-as-int true)",
+            "2:32",
+            "would change the answers",
+        ),
         ("(pop 1)", "2:6", "cannot pop"),
         ("(get-model)", "2:2", "no model"),
         ("(assert (< x 1e999999999999))", "2:14", "exponent"),
     ] {
         let output = run(&format!("{command}(declare-const n Real)(check-sat)"));
-        assert!(output.starts_with(&format!("(error \"f:{place}: ")) && output.contains(cause), "{output}");
-        assert!(output.ends_with(")\nsat") && output.lines().count() == 2, "{output}");
+        assert!(
+            output.starts_with(&format!("(error \"f:{place}: ")) && output.contains(cause),
+            "{output}"
+        );
+        assert!(
+            output.ends_with(")\nsat") && output.lines().count() == 2,
+            "{output}"
+        );
     }
     assert!(run("(assert (and p").contains("f:2:15: expected a term or `)`, but the input ends"));
 }
@@ -108,7 +138,8 @@ fn mistakes_are_named_with_their_place_and_change_nothing() {
 #[test]
 fn deep_nesting_needs_no_stack() {
     const DEPTH: usize = 100_000;
-    let nest = |open: &str, core: &str| format!("{}{core}{}", open.repeat(DEPTH), ")".repeat(DEPTH));
+    let nest =
+        |open: &str, core: &str| format!("{}{core}{}", open.repeat(DEPTH), ")".repeat(DEPTH));
     for formula in [
         nest("(not ", "p"),
         nest("(or q (and p ", "p").replace(")", "))"),
@@ -124,18 +155,35 @@ fn deep_nesting_needs_no_stack() {
 #[test]
 fn shared_terms_stay_shared() {
     let doubling = "(let ((x (+ x x)) (p (xor p (and p q))) (y (ite q y (+ y 1)))) ".repeat(200);
-    assert_eq!(run(&format!("(assert {doubling}(and p (> x y)){})(check-sat)", ")".repeat(200))), "sat");
+    assert_eq!(
+        run(&format!(
+            "(assert {doubling}(and p (> x y)){})(check-sat)",
+            ")".repeat(200)
+        )),
+        "sat"
+    );
 }
 
 #[test]
 fn runaway_expansion_is_refused() {
-    let tower: String = (0..40).map(|n| format!("(define-fun f{} ((x Real)) Real (f{n} (f{n} x)))", n + 1)).collect();
+    let tower: String = (0..40)
+        .map(|n| format!("(define-fun f{} ((x Real)) Real (f{n} (f{n} x)))", n + 1))
+        .collect();
     assert!(
-        run(&format!("(define-fun f0 ((x Real)) Real (+ x 1)){}", &tower[..tower.find("(define-fun f22").unwrap()]))
-            .contains("expands to more than")
+        run(&format!(
+            "(define-fun f0 ((x Real)) Real (+ x 1)){}",
+            &tower[..tower.find("(define-fun f22").unwrap()]
+        ))
+        .contains("expands to more than")
     );
     let squares = "(let ((x (* x x))) ".repeat(40);
-    assert!(run(&format!("(assert (let ((x 10)) {squares}(> x 0){}))", ")".repeat(40))).contains("digits"));
+    assert!(
+        run(&format!(
+            "(assert (let ((x 10)) {squares}(> x 0){}))",
+            ")".repeat(40)
+        ))
+        .contains("digits")
+    );
 }
 
 #[test]
@@ -148,12 +196,30 @@ fn scopes_hide_their_assertions_and_names() {
 }
 
 fn random_term(random: &mut Random, depth: u32, boolean: bool) -> String {
-    let pick = |random: &mut Random, options: &[&str]| options[random.random_range(0..options.len())].to_owned();
+    let pick = |random: &mut Random, options: &[&str]| {
+        options[random.random_range(0..options.len())].to_owned()
+    };
     if depth == 0 {
-        return pick(random, if boolean { &["p", "q", "(< x 1)", "true"] } else { &["x", "y", "0", "1", "2"] });
+        return pick(
+            random,
+            if boolean {
+                &["p", "q", "(< x 1)", "true"]
+            } else {
+                &["x", "y", "0", "1", "2"]
+            },
+        );
     }
     let shapes: &[&str] = if boolean {
-        &["and B B", "or B B", "not B", "xor B B", "ite B B B", "= N N", "<= N N", "distinct N N N"]
+        &[
+            "and B B",
+            "or B B",
+            "not B",
+            "xor B B",
+            "ite B B B",
+            "= N N",
+            "<= N N",
+            "distinct N N N",
+        ]
     } else {
         &["+ N N", "- N N", "* 2 N", "ite B N N"]
     };
@@ -165,7 +231,10 @@ fn random_term(random: &mut Random, depth: u32, boolean: bool) -> String {
         }
         _ => word.to_owned(),
     };
-    format!("({})", shape.split(' ').map(part).collect::<Vec<_>>().join(" "))
+    format!(
+        "({})",
+        shape.split(' ').map(part).collect::<Vec<_>>().join(" ")
+    )
 }
 
 /// A `sat` answer has been checked against the terms. An `unsat` answer is checked here, on a grid of points.
@@ -175,21 +244,29 @@ fn random_scripts_agree_with_a_grid_and_survive_conversion() {
     let mut unsat = 0;
     for seed in 0..800 {
         let mut random = Random::seed_from_u64(seed);
-        let script: String = (0..4).map(|_| format!("(assert {})", random_term(&mut random, 4, true))).collect();
+        let script: String = (0..4)
+            .map(|_| format!("(assert {})", random_term(&mut random, 4, true)))
+            .collect();
         let answer = run(&format!("{script}(check-sat)"));
         let context = lpsat_smtlib::load(&Source::new("f", format!("{PRELUDE}{script}"))).unwrap();
         if answer == "unsat" {
             unsat += 1;
             for point in 0..4 * 81 {
                 let half = |steps: i64| Number(lpsat_rational::Rational::new(steps - 3, 2));
-                let values = [half(point % 9), half(point / 9 % 9), Bool(point / 81 % 2 == 0), Bool(point / 162 == 0)];
+                let values = [
+                    half(point % 9),
+                    half(point / 9 % 9),
+                    Bool(point / 81 % 2 == 0),
+                    Bool(point / 162 == 0),
+                ];
                 assert!(context.first_false_assertion(&values).is_some(), "{script}");
             }
         }
         let mut rewritten = Vec::new();
         lpsat_smtlib::write(&context.to_problem(), &mut rewritten).unwrap();
         assert_eq!(run_bytes(&rewritten), std::slice::from_ref(&answer));
-        let outcome = Solver::new(context.to_problem(), &Options::default()).solve(&[], &Limits::default());
+        let outcome =
+            Solver::new(context.to_problem(), &Options::default()).solve(&[], &Limits::default());
         assert_eq!(outcome == Outcome::Unsat, answer == "unsat");
     }
     assert!((200..700).contains(&unsat), "{unsat}");
@@ -199,7 +276,8 @@ fn random_scripts_agree_with_a_grid_and_survive_conversion() {
 fn random_pushes_and_pops_agree_with_fresh_solves() {
     for seed in 0..12 {
         let mut random = Random::seed_from_u64(seed);
-        let (mut script, mut expected, mut scopes) = (String::new(), Vec::new(), vec![String::new()]);
+        let (mut script, mut expected, mut scopes) =
+            (String::new(), Vec::new(), vec![String::new()]);
         for _ in 0..250 {
             if scopes.len() == 1 || (scopes.len() < 5 && random.random()) {
                 script += "(push 1)";
@@ -241,7 +319,11 @@ fn mutated_scripts_get_answers_or_errors() {
                 _ => _ = bytes.remove(at),
             }
         }
-        errors += usize::from(run_bytes(&bytes).iter().any(|response| response.starts_with("(error")));
+        errors += usize::from(
+            run_bytes(&bytes)
+                .iter()
+                .any(|response| response.starts_with("(error")),
+        );
         _ = Source::decode("f", bytes).and_then(|source| lpsat_smtlib::load(&source));
     }
     assert!((5000..10_000).contains(&errors), "{errors}");
@@ -254,16 +336,27 @@ fn integer_operators_round_as_the_standard_says() {
     let expected = "(((div n 2) (- 4)) ((mod n 2) 1) ((div n (- 2)) 4) ((mod n (- 2)) 1) ((abs n) 7) \
         ((to_int x) (- 3)) ((is_int x) false))";
     assert_eq!(values, format!("sat\n{expected}"));
-    for valid in ["(= n (+ (* 3 (div n 3)) (mod n 3)))", "(< (- x 1) (to_real (to_int x)))", "(distinct (* 2 n) 1)"] {
-        assert_eq!(run(&format!("(declare-const n Int)(assert (not {valid}))(check-sat)")), "unsat", "{valid}");
+    for valid in [
+        "(= n (+ (* 3 (div n 3)) (mod n 3)))",
+        "(< (- x 1) (to_real (to_int x)))",
+        "(distinct (* 2 n) 1)",
+    ] {
+        assert_eq!(
+            run(&format!(
+                "(declare-const n Int)(assert (not {valid}))(check-sat)"
+            )),
+            "unsat",
+            "{valid}"
+        );
     }
 }
 
 #[test]
 fn cores_name_only_what_is_needed() {
-    let named =
-        "(assert (! (> x 2) :named big))(assert (! (> y 0) :named other))(assert (! (=> p (< x 1)) :named rule))";
-    let script = format!("{named}(check-sat-assuming (q p))(get-unsat-core)(get-unsat-assumptions)(check-sat)");
+    let named = "(assert (! (> x 2) :named big))(assert (! (> y 0) :named other))(assert (! (=> p (< x 1)) :named rule))";
+    let script = format!(
+        "{named}(check-sat-assuming (q p))(get-unsat-core)(get-unsat-assumptions)(check-sat)"
+    );
     assert_eq!(run(&script), "unsat\n(big rule)\n(p)\nsat");
 }
 
@@ -272,20 +365,37 @@ fn objectives_are_ranked_and_end_with_their_scope() {
     let script =
         "(assert (and (< 0 x) (<= (+ x y) 4)))(push 2)(assert-soft (> x 9) :weight 2)(assert-soft (< x 1) :weight 3)
         (maximize (+ x y))(check-sat)(get-objectives)(pop 2)(minimize x)(check-sat)(get-objectives)";
-    assert_eq!(run(script), "sat\n(objectives\n ( 2)\n ((+ x y) 4)\n)\nsat\n(objectives\n (x epsilon)\n)");
+    assert_eq!(
+        run(script),
+        "sat\n(objectives\n ( 2)\n ((+ x y) 4)\n)\nsat\n(objectives\n (x epsilon)\n)"
+    );
 }
 
 #[test]
 fn a_stopped_optimisation_bounds_only_its_first_open_objective() {
-    let times: String = (0..20).map(|at| format!("(declare-const t{at} Real)(assert (<= 0 t{at} x))")).collect();
-    let pairs =
-        (0..20).flat_map(|a| (0..a).map(move |b| format!("(assert (or (>= (- t{a} t{b}) 1) (>= (- t{b} t{a}) 1)))")));
-    let script =
-        format!("{PRELUDE}{times}{}(minimize x)(minimize y)(check-sat)(get-objectives)", pairs.collect::<String>());
-    let mut session = Session::new(Options::default(), Limits { conflicts: Some(500), ..Limits::default() });
+    let times: String = (0..20)
+        .map(|at| format!("(declare-const t{at} Real)(assert (<= 0 t{at} x))"))
+        .collect();
+    let pairs = (0..20).flat_map(|a| {
+        (0..a).map(move |b| format!("(assert (or (>= (- t{a} t{b}) 1) (>= (- t{b} t{a}) 1)))"))
+    });
+    let script = format!(
+        "{PRELUDE}{times}{}(minimize x)(minimize y)(check-sat)(get-objectives)",
+        pairs.collect::<String>()
+    );
+    let mut session = Session::new(
+        Options::default(),
+        Limits {
+            conflicts: Some(500),
+            ..Limits::default()
+        },
+    );
     let source = Source::new("f", script);
     let mut lexer = Lexer::new(&source);
-    let last = std::iter::from_fn(|| session.step(&mut lexer)).last().unwrap();
-    let expected = "(objectives\n (x (interval (* (- 1) oo) 19))\n (y (interval (* (- 1) oo) oo))\n)";
+    let last = std::iter::from_fn(|| session.step(&mut lexer))
+        .last()
+        .unwrap();
+    let expected =
+        "(objectives\n (x (interval (* (- 1) oo) 19))\n (y (interval (* (- 1) oo) oo))\n)";
     assert_eq!(last, Reply::Text(expected.to_owned()));
 }

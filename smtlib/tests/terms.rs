@@ -24,7 +24,9 @@ fn run(script: &str) -> String {
 
 fn assert_valid(definitions: &str, formulas: &[&str]) {
     for formula in formulas {
-        let script = format!("{definitions}(check-sat-assuming ({formula}))(assert (not {formula}))(check-sat)");
+        let script = format!(
+            "{definitions}(check-sat-assuming ({formula}))(assert (not {formula}))(check-sat)"
+        );
         assert_eq!(run(&script), "sat unsat", "{formula}");
     }
 }
@@ -82,7 +84,9 @@ fn a_script_may_use_the_added_names_for_itself() {
 /// Each choice is tried against what the same operator gives for the plain number that the choice comes to.
 #[test]
 fn an_operation_with_a_choice_is_the_operation_with_its_value() {
-    let many: String = (0..7).map(|bit| format!("(ite {} {} 0)", ["p", "q", "r"][bit % 3], 2 << bit)).collect();
+    let many: String = (0..7)
+        .map(|bit| format!("(ite {} {} 0)", ["p", "q", "r"][bit % 3], 2 << bit))
+        .collect();
     for choice in [
         "(ite p 3 (ite q (- 2) 1))",
         "(+ 1 (* 2 (ite p 1 (- 3))) (ite q 4 0))",
@@ -95,9 +99,18 @@ fn an_operation_with_a_choice_is_the_operation_with_its_value() {
         for point in 0..8 {
             let [p, q, r] = [1, 2, 4].map(|bit| point & bit != 0);
             let fixed = format!("(assert (and (= p {p}) (= q {q}) (= r {r}) (<= (- 300) n 300)))");
-            let answer = run(&format!("{fixed}(define-const c Int {choice})(check-sat)(get-value (c))"));
+            let answer = run(&format!(
+                "{fixed}(define-const c Int {choice})(check-sat)(get-value (c))"
+            ));
             let value = &answer["sat ((c ".len()..answer.len() - 2];
-            for operation in ["(* x c)", "(* c c n)", "(/ x c)", "(div n c)", "(mod n c)", "(rem n c)"] {
+            for operation in [
+                "(* x c)",
+                "(* c c n)",
+                "(/ x c)",
+                "(div n c)",
+                "(mod n c)",
+                "(rem n c)",
+            ] {
                 let function = format!("{fixed}(define-fun f ((c Int)) Real {operation})");
                 assert_valid(&function, &[&format!("(= (f {choice}) (f {value}))")]);
             }
@@ -107,16 +120,27 @@ fn an_operation_with_a_choice_is_the_operation_with_its_value() {
 
 #[test]
 fn long_products_and_sums_of_choices_stay_small() {
-    let flags: String = (0..40).map(|at| format!("(declare-const b{at} Bool)(assert (= b{at} {}))", at < 2)).collect();
-    let factors: String = (0..40).map(|at| format!("(ite b{at} {} 1)", at + 2)).collect();
-    let summands: String = (0..40).map(|at| format!("(ite b{at} {} 0)", 1u64 << at)).collect();
+    let flags: String = (0..40)
+        .map(|at| format!("(declare-const b{at} Bool)(assert (= b{at} {}))", at < 2))
+        .collect();
+    let factors: String = (0..40)
+        .map(|at| format!("(ite b{at} {} 1)", at + 2))
+        .collect();
+    let summands: String = (0..40)
+        .map(|at| format!("(ite b{at} {} 0)", 1u64 << at))
+        .collect();
     for (term, x) in [
         (format!("(* {factors} x)"), "2.0"),
         (format!("(/ x (* {factors}))"), "72.0"),
         (format!("(* x (+ {summands}))"), "4.0"),
         (format!("(/ x (+ 1 {summands}))"), "48.0"),
     ] {
-        assert_eq!(run(&format!("{flags}(assert (= {term} 12))(check-sat)(get-value (x))")), format!("sat ((x {x}))"));
+        assert_eq!(
+            run(&format!(
+                "{flags}(assert (= {term} 12))(check-sat)(get-value (x))"
+            )),
+            format!("sat ((x {x}))")
+        );
     }
 }
 
@@ -144,20 +168,48 @@ fn a_division_by_zero_that_cannot_matter_is_taken() {
 fn what_is_lacking_is_refused_by_name_at_its_place() {
     for (command, column, cause) in [
         ("(assert (= (/ x (ite p 0 2)) 1))", 12, "division by zero"),
-        ("(assert (= (ite false (/ x 0) (+ 1 (/ x 0))) 1))", 36, "division by zero"),
-        ("(assert (or q (= (mod n (+ p r)) 1)))", 18, "division by zero"),
+        (
+            "(assert (= (ite false (/ x 0) (+ 1 (/ x 0))) 1))",
+            36,
+            "division by zero",
+        ),
+        (
+            "(assert (or q (= (mod n (+ p r)) 1)))",
+            18,
+            "division by zero",
+        ),
         ("(assert (= (* y (/ 1 0)) 1))", 17, "division by zero"),
-        ("(assert (= (div 4 (+ 1 (div 1 0))) 4))", 24, "division by zero"),
-        ("(assert (or (> (/ x 0) 0) (> (/ y 0) 0)))", 16, "division by zero"),
-        ("(define-const e Real (/ 1 0))(assert (> e 0))", 41, "division by zero"),
-        ("(define-fun f ((a Int)) Int (div 1 a))(assert (> (f 0) 0))", 50, "division by zero"),
+        (
+            "(assert (= (div 4 (+ 1 (div 1 0))) 4))",
+            24,
+            "division by zero",
+        ),
+        (
+            "(assert (or (> (/ x 0) 0) (> (/ y 0) 0)))",
+            16,
+            "division by zero",
+        ),
+        (
+            "(define-const e Real (/ 1 0))(assert (> e 0))",
+            41,
+            "division by zero",
+        ),
+        (
+            "(define-fun f ((a Int)) Int (div 1 a))(assert (> (f 0) 0))",
+            50,
+            "division by zero",
+        ),
         ("(assert (= (^ 0.0 (- 1)) 1))", 12, "division by zero"),
         ("(assert (= (* (ite p x 2) y) 1))", 12, "not linear"),
         ("(assert (= (^ x 2) 1))", 12, "not linear"),
         ("(assert (= (^ 2 n) 1))", 12, "not linear"),
         ("(assert (= (^ 2 0.5) x))", 12, "root"),
         ("(assert (= (^ 7 99999999999999999999999) x))", 12, "digits"),
-        ("(assert ((_ pble 1 1) p q))", 13, "takes 1 argument, but has 2"),
+        (
+            "(assert ((_ pble 1 1) p q))",
+            13,
+            "takes 1 argument, but has 2",
+        ),
         ("(assert ((_ at-most 1) p x))", 26, "sort Bool"),
         ("(assert ((_ divisible 0) n))", 13, "above 0"),
         ("(assert (as x Bool))", 13, "sort Bool"),
@@ -166,7 +218,11 @@ fn what_is_lacking_is_refused_by_name_at_its_place() {
         ("(assert (= (_ bv1 8) n))", 15, "bit-vectors"),
         ("(assert (= ((_ extract 1 0) n) n))", 16, "bit-vectors"),
         ("(assert (select n 1))", 10, "arrays"),
-        ("(assert (= ((as const (Array Int Int)) 0) n))", 17, "arrays"),
+        (
+            "(assert (= ((as const (Array Int Int)) 0) n))",
+            17,
+            "arrays",
+        ),
         ("(assert (= (str.len \"a\") 1))", 13, "strings"),
         ("(assert (= \"a\" \"b\"))", 12, "strings"),
     ] {

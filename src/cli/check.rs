@@ -38,14 +38,25 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             } else {
                 format.read_clauses(&source)?
             };
-            let check =
-                if start.starts_with(PROOF_HEADER) { lpsat_checker::check_proof } else { lpsat_checker::check_drat };
+            let check = if start.starts_with(PROOF_HEADER) {
+                lpsat_checker::check_proof
+            } else {
+                lpsat_checker::check_drat
+            };
             check(&problem, certificate.text())
                 .map_err(|refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line))
         } else if format == Format::Smt2 {
-            check_assertions(&lpsat_smtlib::load(&source)?, &SavedModel::read(&certificate)?, source.name())
+            check_assertions(
+                &lpsat_smtlib::load(&source)?,
+                &SavedModel::read(&certificate)?,
+                source.name(),
+            )
         } else {
-            check_clauses(&format.read_clauses(&source)?, &SavedModel::read(&certificate)?, source.name())
+            check_clauses(
+                &format.read_clauses(&source)?,
+                &SavedModel::read(&certificate)?,
+                source.name(),
+            )
         };
     match verdict {
         Ok(()) => output::print_line("valid").map(|()| Exit::Answered),
@@ -67,11 +78,23 @@ fn check_assertions(context: &Context, saved: &SavedModel, file: &str) -> Result
         Sort::Bool => saved.bool(&variable.name).map(Value::Bool),
         Sort::Real | Sort::Int => saved.number(&variable.name).map(Value::Number),
     };
-    let values: Vec<Value> = context.terms().variables().iter().map(value).collect::<Result<_, _>>()?;
+    let values: Vec<Value> = context
+        .terms()
+        .variables()
+        .iter()
+        .map(value)
+        .collect::<Result<_, _>>()?;
     if let Some(variable) = context.fractional_integer(&values) {
-        return Err(format!("the model does not make `{}` a whole number", variable.name));
+        return Err(format!(
+            "the model does not make `{}` a whole number",
+            variable.name
+        ));
     }
     context
         .first_false_assertion(&values)
-        .map_or(Ok(()), |line| Err(format!("{file}:{line}: the model makes this assertion false")))
+        .map_or(Ok(()), |line| {
+            Err(format!(
+                "{file}:{line}: the model makes this assertion false"
+            ))
+        })
 }

@@ -41,37 +41,59 @@ pub struct Args {
 
 fn word(text: &str) -> Result<String, &'static str> {
     let is_word = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    is_word.then(|| text.to_owned()).ok_or("expected only letters, digits and `_`")
+    is_word
+        .then(|| text.to_owned())
+        .ok_or("expected only letters, digits and `_`")
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let stated = Conjunction::read(&args.input)?;
     let inputs = stated.variables("--inputs", &args.inputs)?;
-    let outputs = (0..stated.problem.num_count()).map(NumVar::from_index).filter(|var| !inputs.contains(var));
+    let outputs = (0..stated.problem.num_count())
+        .map(NumVar::from_index)
+        .filter(|var| !inputs.contains(var));
     let order: Vec<NumVar> = inputs.iter().copied().chain(outputs).collect();
     let mut hierarchy = Hierarchy::new();
     let mut positions = order.clone();
     for var in order {
-        let declare = if inputs.contains(&var) { Hierarchy::input } else { Hierarchy::output };
-        positions[var.index()] = NumVar::from_index(declare(&mut hierarchy, stated.name(var)).index());
+        let declare = if inputs.contains(&var) {
+            Hierarchy::input
+        } else {
+            Hierarchy::output
+        };
+        positions[var.index()] =
+            NumVar::from_index(declare(&mut hierarchy, stated.name(var)).index());
     }
-    let mut add = |constraint: &lpsat_lcnf::Constraint, strength: Strength, weight: f64, line: u32| {
-        let own = Constraint::from_lcnf(conjunction::renamed(constraint, |var| positions[var.index()]));
-        let added = hierarchy.add_weighted(own, strength, weight);
-        added.map_err(|error| stated.refuse(line, error.to_string()))
-    };
+    let mut add =
+        |constraint: &lpsat_lcnf::Constraint, strength: Strength, weight: f64, line: u32| {
+            let own = Constraint::from_lcnf(conjunction::renamed(constraint, |var| {
+                positions[var.index()]
+            }));
+            let added = hierarchy.add_weighted(own, strength, weight);
+            added.map_err(|error| stated.refuse(line, error.to_string()))
+        };
     for (constraint, clause) in stated.required.iter().zip(stated.problem.clauses()) {
         add(constraint, Strength::Required, 1.0, clause.line)?;
     }
-    for Preference { strength, weight, wish, line } in &stated.problem.preferences {
+    for Preference {
+        strength,
+        weight,
+        wish,
+        line,
+    } in &stated.problem.preferences
+    {
         let Wish::Near(constraint) = wish else {
-            return Err(stated.refuse(*line, "a preference must be for one `<=`, `=` or `>=` constraint"));
+            return Err(stated.refuse(
+                *line,
+                "a preference must be for one `<=`, `=` or `>=` constraint",
+            ));
         };
         let strength = [Strength::Strong, Strength::Medium, Strength::Weak][*strength as usize];
         add(constraint, strength, weight.to_f64(), *line)?;
     }
-    let compiled =
-        hierarchy.compile().map_err(|error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
+    let compiled = hierarchy
+        .compile()
+        .map_err(|error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
     let language = match args.lang {
         LanguageArg::Rust => Language::Rust,
         LanguageArg::C => Language::C,

@@ -40,12 +40,22 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let compiled = args.compilation.compile(&compiler)?;
     let misfit = |reason: String| {
         let help = "give `decode` the same files and options as `compile`";
-        Failure::Message(format!("{} is no model of this task: {reason}\n  help: {help}", source.name()))
+        Failure::Message(format!(
+            "{} is no model of this task: {reason}\n  help: {help}",
+            source.name()
+        ))
     };
     let model = saved.for_problem(&compiled.problem).map_err(misfit)?;
-    let solution = compiled.decode(&model).map_err(|flaw| misfit(flaw.to_string()))?;
+    let solution = compiled
+        .decode(&model)
+        .map_err(|flaw| misfit(flaw.to_string()))?;
     output::print(|out| {
-        PlanReport::found(&solution, &Progress::default()).write(args.json, semantics, Notation::Exact, out)
+        PlanReport::found(&solution, &Progress::default()).write(
+            args.json,
+            semantics,
+            Notation::Exact,
+            out,
+        )
     })?;
     Ok(Exit::Answered)
 }

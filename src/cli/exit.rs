@@ -25,7 +25,9 @@ pub enum Failure {
 
 impl Failure {
     pub fn report(self) -> Exit {
-        let Failure::Message(message) = self else { return Exit::Answered };
+        let Failure::Message(message) = self else {
+            return Exit::Answered;
+        };
         output::note(format_args!("error: {message}"));
         Exit::BadInput
     }

@@ -50,48 +50,82 @@ impl From<Error> for Failure {
 
 fn origin() -> Origin {
     let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model =
-        processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':')).map(|(_, model)| model);
+    let model = processors
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
+        .map(|(_, model)| model);
     let host = std::fs::read_to_string("/proc/sys/kernel/hostname").ok();
-    let host =
-        host.or_else(|| ["HOSTNAME", "COMPUTERNAME"].into_iter().find_map(|name| std::env::var(name).ok()));
+    let host = host.or_else(|| {
+        ["HOSTNAME", "COMPUTERNAME"]
+            .into_iter()
+            .find_map(|name| std::env::var(name).ok())
+    });
     Origin {
         version: env!("CARGO_PKG_VERSION").to_owned(),
-        host: host.as_deref().map_or("an unnamed host", str::trim).to_owned(),
-        machine: format!("{}, {}", model.map_or(std::env::consts::ARCH, str::trim), std::env::consts::OS),
+        host: host
+            .as_deref()
+            .map_or("an unnamed host", str::trim)
+            .to_owned(),
+        machine: format!(
+            "{}, {}",
+            model.map_or(std::env::consts::ARCH, str::trim),
+            std::env::consts::OS
+        ),
     }
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let spec = Spec::read(&args.spec)?;
-    let mut folder =
-        Folder::open(&args.out, &spec, &|text| output::note(format_args!("note: {text}")))?;
+    let mut folder = Folder::open(&args.out, &spec, &|text| {
+        output::note(format_args!("note: {text}"))
+    })?;
     let interrupt = watchdog::signal_flag();
     for other in &args.merge {
-        output::note(format_args!("{} new runs from {}", folder.merge(other)?, other.display()));
+        output::note(format_args!(
+            "{} new runs from {}",
+            folder.merge(other)?,
+            other.display()
+        ));
     }
     if args.merge.is_empty() && !args.report_only {
-        let program =
-            std::env::current_exe().map_err(|error| Failure::Message(format!("cannot find lpsat: {error}")))?;
-        let schedule = Schedule { program, origin: origin(), jobs: args.jobs.get(), shard: args.shard };
+        let program = std::env::current_exe()
+            .map_err(|error| Failure::Message(format!("cannot find lpsat: {error}")))?;
+        let schedule = Schedule {
+            program,
+            origin: origin(),
+            jobs: args.jobs.get(),
+            shard: args.shard,
+        };
         let bar = output::progress();
         bar.set_style(
-            ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {msg}").expect("the template is valid"),
+            ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {msg}")
+                .expect("the template is valid"),
         );
-        let result =
-            lpsat_experiment::run_missing(&spec, &mut folder, &schedule, &interrupt, &|done, total| {
+        let result = lpsat_experiment::run_missing(
+            &spec,
+            &mut folder,
+            &schedule,
+            &interrupt,
+            &|done, total| {
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
                 // Runs differ widely in length, so the rate is that of all of them and not of the latest.
-                let left = (done > 0)
-                    .then(|| indicatif::HumanDuration(bar.elapsed().mul_f64((total - done) as f64 / done as f64)));
+                let left = (done > 0).then(|| {
+                    indicatif::HumanDuration(
+                        bar.elapsed().mul_f64((total - done) as f64 / done as f64),
+                    )
+                });
                 bar.set_message(left.map_or("starting".to_owned(), |left| format!("{left} left")));
-            });
+            },
+        );
         output::end_progress();
         result?;
     }
     let summary = lpsat_experiment::write_report(&spec, &folder)?;
-    output::print_line(format_args!("{summary}; the report is {}", args.out.join("report.html").display()))?;
+    output::print_line(format_args!(
+        "{summary}; the report is {}",
+        args.out.join("report.html").display()
+    ))?;
     if interrupt.load(Ordering::Relaxed) {
         output::note("stopped: interrupted; the same command goes on from here");
         return Ok(Exit::Stopped);

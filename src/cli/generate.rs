@@ -48,10 +48,26 @@ enum Family {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let Family::Logistics { domain, cities, offices, airplanes, packages, seed } = args.family;
+    let Family::Logistics {
+        domain,
+        cities,
+        offices,
+        airplanes,
+        packages,
+        seed,
+    } = args.family;
     output::print(|out| match domain {
         true => out.write_all(logistics::DOMAIN.as_bytes()),
-        false => logistics::write_problem(Size { cities, offices, airplanes, packages }, seed, out),
+        false => logistics::write_problem(
+            Size {
+                cities,
+                offices,
+                airplanes,
+                packages,
+            },
+            seed,
+            out,
+        ),
     })?;
     Ok(Exit::Answered)
 }

@@ -23,22 +23,42 @@ impl Format {
     fn guess(start: &str) -> Option<Format> {
         let is_dimacs_comment = |line: &str| line.split_whitespace().next() == Some("c");
         let mut lines = start.split_inclusive('\n').map(str::trim_start);
-        let first =
-            lines.find(|line| !line.is_empty() && !line.starts_with(';') && !is_dimacs_comment(line))?;
+        let first = lines
+            .find(|line| !line.is_empty() && !line.starts_with(';') && !is_dimacs_comment(line))?;
         if let Some(rest) = first.strip_prefix('(') {
-            let rest: String =
-                std::iter::once(rest).chain(lines).filter(|line| !line.trim().is_empty()).take(1).collect();
-            let (word, _) =
-                rest.trim_start().split_once(|c: char| c.is_whitespace() || "()".contains(c))?;
-            return Some(if lpsat_smtlib::is_command(word) { Format::Smt2 } else { Format::Lcnf });
+            let rest: String = std::iter::once(rest)
+                .chain(lines)
+                .filter(|line| !line.trim().is_empty())
+                .take(1)
+                .collect();
+            let (word, _) = rest
+                .trim_start()
+                .split_once(|c: char| c.is_whitespace() || "()".contains(c))?;
+            return Some(if lpsat_smtlib::is_command(word) {
+                Format::Smt2
+            } else {
+                Format::Lcnf
+            });
         }
-        let is_header = first.split_whitespace().take(2).map(str::to_ascii_lowercase).eq(["p", "cnf"]);
-        if is_header { Some(Format::Cnf) } else { first.ends_with('\n').then_some(Format::Lcnf) }
+        let is_header = first
+            .split_whitespace()
+            .take(2)
+            .map(str::to_ascii_lowercase)
+            .eq(["p", "cnf"]);
+        if is_header {
+            Some(Format::Cnf)
+        } else {
+            first.ends_with('\n').then_some(Format::Lcnf)
+        }
     }
 
     /// Reads a format whose problems are LCNF as they stand.
     pub fn read_clauses(self, source: &Source) -> Result<Problem, Failure> {
-        let problem = if self == Format::Cnf { dimacs::read(source)? } else { text::read(source)? };
+        let problem = if self == Format::Cnf {
+            dimacs::read(source)?
+        } else {
+            text::read(source)?
+        };
         Ok(with_warning_if_empty(problem, source))
     }
 }
@@ -66,14 +86,18 @@ fn is_stdin(path: &Path) -> bool {
 
 pub fn at_most_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
     match paths.into_iter().filter(|path| is_stdin(path)).nth(1) {
-        Some(_) => Err(Failure::Message("two files cannot both be standard input".to_owned())),
+        Some(_) => Err(Failure::Message(
+            "two files cannot both be standard input".to_owned(),
+        )),
         None => Ok(()),
     }
 }
 
 /// An empty problem is satisfiable, but is more likely the work of a step that failed before this one.
 pub fn warn_of_emptiness(name: &str) {
-    output::note(format_args!("warning: {name} is empty: it has no variable and no statement"));
+    output::note(format_args!(
+        "warning: {name} is empty: it has no variable and no statement"
+    ));
 }
 
 fn with_warning_if_empty(problem: Problem, source: &Source) -> Problem {
@@ -99,18 +123,24 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
 }
 
 fn read_rest(mut bytes: Vec<u8>) -> Result<Source, Failure> {
-    io::stdin().read_to_end(&mut bytes).map_err(|error| unreadable(STDIN_NAME, &error))?;
+    io::stdin()
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(STDIN_NAME, &error))?;
     Ok(Source::decode(STDIN_NAME, bytes)?)
 }
 
 impl Input {
     /// The format, if the command line tells it.
     pub fn stated_format(&self) -> Option<Format> {
-        self.format.or_else(|| Format::from_str(self.file.extension()?.to_str()?, true).ok())
+        self.format
+            .or_else(|| Format::from_str(self.file.extension()?.to_str()?, true).ok())
     }
 
     fn with_format(&self, source: Source) -> (Source, Format) {
-        let format = self.stated_format().or_else(|| Format::guess(source.text())).unwrap_or(Format::Lcnf);
+        let format = self
+            .stated_format()
+            .or_else(|| Format::guess(source.text()))
+            .unwrap_or(Format::Lcnf);
         (source, format)
     }
 
@@ -132,19 +162,28 @@ impl Input {
     pub fn open(&self) -> Result<Opened, Failure> {
         const LONGEST_PREAMBLE: usize = 1 << 20;
         if !is_stdin(&self.file) {
-            return self.read().map(|(source, format)| Opened::Whole(source, format));
+            return self
+                .read()
+                .map(|(source, format)| Opened::Whole(source, format));
         }
         let mut start = Vec::new();
         let mut chunk: Vec<u8> = vec![0; 1 << 16];
         while start.len() < LONGEST_PREAMBLE {
-            let len = io::stdin().read(&mut chunk).map_err(|error| unreadable(STDIN_NAME, &error))?;
+            let len = io::stdin()
+                .read(&mut chunk)
+                .map_err(|error| unreadable(STDIN_NAME, &error))?;
             start.extend_from_slice(&chunk[..len]);
             if len == 0 || Source::is_utf16(&start) {
                 break;
             }
-            match self.format.or_else(|| Format::guess(Source::new("", String::from_utf8_lossy(&start)).text())) {
+            match self
+                .format
+                .or_else(|| Format::guess(Source::new("", String::from_utf8_lossy(&start)).text()))
+            {
                 Some(Format::Smt2) if start.len() > 1 => {
-                    return Ok(Opened::Dialogue(Box::new(io::Cursor::new(start).chain(io::stdin().lock()))));
+                    return Ok(Opened::Dialogue(Box::new(
+                        io::Cursor::new(start).chain(io::stdin().lock()),
+                    )));
                 }
                 Some(Format::Lcnf | Format::Cnf) => break,
                 _ => {}

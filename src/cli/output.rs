@@ -13,7 +13,8 @@ static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 /// The line at the bottom of the terminal. It is hidden if standard error is none.
 pub fn progress() -> &'static ProgressBar {
     PROGRESS.get_or_init(|| {
-        ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_msg}").expect("the template is valid"))
+        ProgressBar::no_length()
+            .with_style(ProgressStyle::with_template("{wide_msg}").expect("the template is valid"))
     })
 }
 

@@ -17,23 +17,46 @@ impl OutputFile {
     pub fn reserve(path: &Path, inputs: [&Path; 2]) -> Result<OutputFile, Failure> {
         let found = fs::metadata(path).ok();
         // `/dev/stdout` may lead to an ordinary file, which has other output too.
-        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
-            || found.as_ref().is_some_and(|found| !found.is_file() && !found.is_dir());
+        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"]
+            .iter()
+            .any(|stream| path.starts_with(stream))
+            || found
+                .as_ref()
+                .is_some_and(|found| !found.is_file() && !found.is_dir());
         if is_stream {
-            return Ok(OutputFile { path: path.to_owned(), draft: None });
+            return Ok(OutputFile {
+                path: path.to_owned(),
+                draft: None,
+            });
         }
         // A symbolic link is followed, so that the rename does not replace the link itself.
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == path)) {
-            return Err(Failure::Message(format!("the plan would overwrite the task, {}", path.display())));
+        if inputs
+            .iter()
+            .any(|input| input.canonicalize().is_ok_and(|input| input == path))
+        {
+            return Err(Failure::Message(format!(
+                "the plan would overwrite the task, {}",
+                path.display()
+            )));
         }
         let mut draft = path.clone();
-        draft.as_mut_os_string().push(format!(".{}.part", std::process::id()));
-        let file = OutputFile { path, draft: Some(draft.clone()) };
+        draft
+            .as_mut_os_string()
+            .push(format!(".{}.part", std::process::id()));
+        let file = OutputFile {
+            path,
+            draft: Some(draft.clone()),
+        };
         if found.is_some() {
-            File::options().append(true).open(&file.path).map_err(|error| file.failure(&error))?;
+            File::options()
+                .append(true)
+                .open(&file.path)
+                .map_err(|error| file.failure(&error))?;
         }
-        File::create(&draft).and_then(|_| fs::remove_file(&draft)).map_err(|error| file.failure(&error))?;
+        File::create(&draft)
+            .and_then(|_| fs::remove_file(&draft))
+            .map_err(|error| file.failure(&error))?;
         Ok(file)
     }
 
@@ -44,8 +67,13 @@ impl OutputFile {
 
     pub fn write(&self, text: &str) -> Result<(), Failure> {
         let result = match &self.draft {
-            Some(draft) => self.replace(draft, text).inspect_err(|_| _ = fs::remove_file(draft)),
-            None => File::options().append(true).open(&self.path).and_then(|mut file| file.write_all(text.as_bytes())),
+            Some(draft) => self
+                .replace(draft, text)
+                .inspect_err(|_| _ = fs::remove_file(draft)),
+            None => File::options()
+                .append(true)
+                .open(&self.path)
+                .and_then(|mut file| file.write_all(text.as_bytes())),
         };
         result.map_err(|error| self.failure(&error))
     }
@@ -59,6 +87,9 @@ impl OutputFile {
     }
 
     fn failure(&self, error: &io::Error) -> Failure {
-        Failure::Message(format!("cannot write the plan to {}: {error}", self.path.display()))
+        Failure::Message(format!(
+            "cannot write the plan to {}: {error}",
+            self.path.display()
+        ))
     }
 }

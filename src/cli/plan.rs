@@ -62,7 +62,9 @@ impl Args {
     fn settings(&self) -> Result<Settings, Failure> {
         let semantics = self.task.semantics();
         if self.optimize && semantics != Semantics::Sequential {
-            return Err(Failure::Message("--optimize needs the sequential semantics".to_owned()));
+            return Err(Failure::Message(
+                "--optimize needs the sequential semantics".to_owned(),
+            ));
         }
         let strategies = match self.strategy {
             StrategyArg::All => Strategies::All,
@@ -70,8 +72,20 @@ impl Args {
             StrategyArg::Patterns => Strategies::Whole(Encoding::Patterns),
             StrategyArg::Goals => Strategies::Goals,
         };
-        let Args { shortest, max_steps, optimize, .. } = *self;
-        Ok(Settings { options: self.search.options(), semantics, shortest, max_steps, optimize, strategies })
+        let Args {
+            shortest,
+            max_steps,
+            optimize,
+            ..
+        } = *self;
+        Ok(Settings {
+            options: self.search.options(),
+            semantics,
+            shortest,
+            max_steps,
+            optimize,
+            strategies,
+        })
     }
 }
 
@@ -80,20 +94,33 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let (json, semantics) = (args.search.json, settings.semantics);
     let notation = args.search.decimals.notation();
     // `-` is standard output, which gets the plan anyway.
-    let path = args.output.as_deref().filter(|path| *path != Path::new("-"));
-    let file = path.map(|path| OutputFile::reserve(path, [&args.task.domain, &args.task.problem])).transpose()?;
+    let path = args
+        .output
+        .as_deref()
+        .filter(|path| *path != Path::new("-"));
+    let file = path
+        .map(|path| OutputFile::reserve(path, [&args.task.domain, &args.task.problem]))
+        .transpose()?;
     // The file is for `validate` and other tools, so it is never JSON.
     let save = |file: &OutputFile, report: &PlanReport| {
-        file.write(&output::to_text(|out| report.write(false, semantics, notation, out)))
+        file.write(&output::to_text(|out| {
+            report.write(false, semantics, notation, out)
+        }))
     };
     let last_words = |progress: Progress, best: Option<Solution>| {
         move |stats: &Stats| {
-            let progress = Progress { stats: *stats, ..progress };
+            let progress = Progress {
+                stats: *stats,
+                ..progress
+            };
             let (report, exit) = match &best {
                 Some(solution) => (PlanReport::found(solution, &progress), Exit::Answered),
                 None => (PlanReport::unknown(&progress), Exit::Stopped),
             };
-            (output::to_text(|out| report.write(json, semantics, notation, out)), exit)
+            (
+                output::to_text(|out| report.write(json, semantics, notation, out)),
+                exit,
+            )
         }
     };
     let (mut progress, mut has_plan): (Progress, bool) = Default::default();
@@ -110,7 +137,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             has_plan = best.is_some();
             watchdog.set_last_words(last_words(latest, best.cloned()));
             watchdog.set_stage(match best {
-                Some(Solution { metric: Some(metric), .. }) => format!("best metric {}, ", notation.show(metric)),
+                Some(Solution {
+                    metric: Some(metric),
+                    ..
+                }) => format!("best metric {}, ", notation.show(metric)),
                 Some(Solution { plan, .. }) => format!("best length {}, ", plan.actions().count()),
                 None => format!("at least {} steps, ", latest.least_steps),
             });
@@ -125,13 +155,23 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     };
     // The plan goes to each place even if the other fails.
     let has_plan = matches!(answer, Answer::Plan(_));
-    let saved = file.as_ref().filter(|_| has_plan).map_or(Ok(()), |file| save(file, &report));
-    saved.and(output::print(|out| report.write(json, semantics, notation, out)))?;
+    let saved = file
+        .as_ref()
+        .filter(|_| has_plan)
+        .map_or(Ok(()), |file| save(file, &report));
+    saved.and(output::print(|out| {
+        report.write(json, semantics, notation, out)
+    }))?;
     if let Some(path) = path.filter(|_| !has_plan) {
-        output::note(format_args!("note: no plan was written to {}", path.display()));
+        output::note(format_args!(
+            "note: no plan was written to {}",
+            path.display()
+        ));
     }
     if answer == Answer::OutOfSteps {
-        let was_asked = args.max_steps.is_some_and(|most| progress.least_steps > most);
+        let was_asked = args
+            .max_steps
+            .is_some_and(|most| progress.least_steps > most);
         output::note(if was_asked {
             "stopped: the step limit was reached"
         } else if settings.strategies == Strategies::Goals {
@@ -140,6 +180,13 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             "stopped: the encoding grew too large"
         });
     }
-    watchdog.sign_off(args.optimize || matches!(answer, Answer::Stopped(_)), &progress.stats);
-    Ok(if report.status == Status::Unknown { Exit::Stopped } else { Exit::Answered })
+    watchdog.sign_off(
+        args.optimize || matches!(answer, Answer::Stopped(_)),
+        &progress.stats,
+    );
+    Ok(if report.status == Status::Unknown {
+        Exit::Stopped
+    } else {
+        Exit::Answered
+    })
 }

@@ -34,14 +34,30 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let mut result = Problem::new();
     let mut renamed = BTreeMap::new();
     for var in stated.variables("--keep", &args.keep)? {
-        renamed.extend(result.named_real(stated.name(var)).ok().map(|new| (var, new)));
+        renamed.extend(
+            result
+                .named_real(stated.name(var))
+                .ok()
+                .map(|new| (var, new)),
+        );
     }
-    let keep: Vec<Variable> = renamed.keys().map(|var| Variable::from_index(var.index())).collect();
-    let required: Vec<Constraint> = stated.required.iter().cloned().map(Constraint::from_lcnf).collect();
+    let keep: Vec<Variable> = renamed
+        .keys()
+        .map(|var| Variable::from_index(var.index()))
+        .collect();
+    let required: Vec<Constraint> = stated
+        .required
+        .iter()
+        .cloned()
+        .map(Constraint::from_lcnf)
+        .collect();
     let projection = hierarchy::project(&required, &keep)
         .map_err(|error| Failure::Message(format!("{}: {error}", stated.source.name())))?;
     for constraint in projection.into_iter().filter_map(Constraint::into_lcnf) {
-        result.add_trigger(Lit::TRUE, conjunction::renamed(&constraint, |var| renamed[&var]));
+        result.add_trigger(
+            Lit::TRUE,
+            conjunction::renamed(&constraint, |var| renamed[&var]),
+        );
     }
     output::print(|out| text::write(&result, out))?;
     Ok(Exit::Answered)

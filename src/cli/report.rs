@@ -80,7 +80,15 @@ pub struct JsonStats {
 
 impl From<&Stats> for JsonStats {
     fn from(stats: &Stats) -> JsonStats {
-        let Stats { conflicts, theory_conflicts, pivots, restarts, decisions, propagations, .. } = *stats;
+        let Stats {
+            conflicts,
+            theory_conflicts,
+            pivots,
+            restarts,
+            decisions,
+            propagations,
+            ..
+        } = *stats;
         JsonStats {
             conflicts,
             theory_conflicts,
@@ -117,9 +125,18 @@ struct Extent {
 impl From<&Optimum> for Extent {
     fn from(optimum: &Optimum) -> Extent {
         match optimum {
-            Optimum::Attained(value) => Extent { value: Some(Number(value.clone())), attained: true },
-            Optimum::Approached(value) => Extent { value: Some(Number(value.clone())), attained: false },
-            Optimum::Unbounded => Extent { value: None, attained: false },
+            Optimum::Attained(value) => Extent {
+                value: Some(Number(value.clone())),
+                attained: true,
+            },
+            Optimum::Approached(value) => Extent {
+                value: Some(Number(value.clone())),
+                attained: false,
+            },
+            Optimum::Unbounded => Extent {
+                value: None,
+                attained: false,
+            },
         }
     }
 }
@@ -150,21 +167,39 @@ fn named_values<'a>(problem: &'a Problem, model: &Model) -> IndexMap<&'a str, Ex
         Variable::Bool(var) => Value::Bool(model.bool(var)),
         Variable::Num(var) => Value::Number(model.num(var).clone()),
     };
-    problem.named_variables().map(|(name, variable)| (name, Exact(value(variable)))).collect()
+    problem
+        .named_variables()
+        .map(|(name, variable)| (name, Exact(value(variable))))
+        .collect()
 }
 
 impl<'a> Report<'a> {
     /// A report with no model.
     pub fn new(status: Status, stats: &Stats) -> Report<'a> {
-        Report { status, model: None, objectives: None, preferences: None, core: None, stats: stats.into() }
+        Report {
+            status,
+            model: None,
+            objectives: None,
+            preferences: None,
+            core: None,
+            stats: stats.into(),
+        }
     }
 
     /// Checks a model, and reports it. `optima` has the least costs that were proved: of the strengths, and then of
     /// the objectives.
-    pub fn of_model(problem: &'a Problem, model: &Model, optima: &[Optimum], stats: &Stats) -> Report<'a> {
-        lpsat_checker::check_model(problem, model).expect("a bug in lpsat: the model that it found is wrong");
-        let mut report =
-            Report { model: Some(named_values(problem, model)), ..Report::new(Status::Sat, stats) };
+    pub fn of_model(
+        problem: &'a Problem,
+        model: &Model,
+        optima: &[Optimum],
+        stats: &Stats,
+    ) -> Report<'a> {
+        lpsat_checker::check_model(problem, model)
+            .expect("a bug in lpsat: the model that it found is wrong");
+        let mut report = Report {
+            model: Some(named_values(problem, model)),
+            ..Report::new(Status::Sat, stats)
+        };
         if !problem.has_wishes() {
             return report;
         }
@@ -175,13 +210,25 @@ impl<'a> Report<'a> {
             violated.extend(penalty.is_positive().then_some(preference.line));
             values[preference.strength as usize] += penalty;
         }
-        values.extend(problem.objectives.iter().map(|objective| model.evaluate(&objective.expr)));
-        let signs = [false; Strength::ALL.len()]
-            .into_iter()
-            .chain(problem.objectives.iter().map(|objective| objective.maximize));
+        values.extend(
+            problem
+                .objectives
+                .iter()
+                .map(|objective| model.evaluate(&objective.expr)),
+        );
+        let signs = [false; Strength::ALL.len()].into_iter().chain(
+            problem
+                .objectives
+                .iter()
+                .map(|objective| objective.maximize),
+        );
         let mut best: Vec<Optimum> = values.into_iter().map(Optimum::Attained).collect();
         for ((own, least), maximize) in best.iter_mut().zip(optima).zip(signs) {
-            let proved = if maximize { -least.clone() } else { least.clone() };
+            let proved = if maximize {
+                -least.clone()
+            } else {
+                least.clone()
+            };
             assert!(
                 !matches!(proved, Optimum::Attained(_)) || proved == *own,
                 "a bug in lpsat: its model is not optimal"
@@ -214,8 +261,14 @@ impl<'a> Report<'a> {
 
     /// With `source`, the lines themselves can be printed.
     pub fn with_core(self, core: Option<Core<u32>>, source: Option<&Source>) -> Report<'a> {
-        let with_texts = |Core { members, is_minimal }: Core<u32>| {
-            let lines = source.into_iter().flat_map(|source| source.text().split('\n')).zip(1..);
+        let with_texts = |Core {
+                              members,
+                              is_minimal,
+                          }: Core<u32>| {
+            let lines = source
+                .into_iter()
+                .flat_map(|source| source.text().split('\n'))
+                .zip(1..);
             let texts = lines
                 .filter(|(_, number)| members.binary_search(number).is_ok())
                 .map(|(text, _)| text.trim().to_owned());
@@ -226,12 +279,21 @@ impl<'a> Report<'a> {
                 core_assumptions: Vec::new(),
             }
         };
-        Report { core: core.map(with_texts), ..self }
+        Report {
+            core: core.map(with_texts),
+            ..self
+        }
     }
 
     /// Adds to the core the assumptions that it needs.
     pub fn with_assumptions(self, core_assumptions: Vec<String>) -> Report<'a> {
-        Report { core: self.core.map(|core| CoreLines { core_assumptions, ..core }), ..self }
+        Report {
+            core: self.core.map(|core| CoreLines {
+                core_assumptions,
+                ..core
+            }),
+            ..self
+        }
     }
 
     /// Whether a limit kept this from being all that was asked for.
@@ -243,31 +305,75 @@ impl<'a> Report<'a> {
 
     /// `mark` starts a comment, and `prefix` every other line.
     fn write_core(&self, mark: &str, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
-        let Some(CoreLines { core, core_is_minimal, texts, .. }) = &self.core else { return Ok(()) };
-        let doubt = if *core_is_minimal { "none can be left out" } else { "the set may not be minimal" };
+        let Some(CoreLines {
+            core,
+            core_is_minimal,
+            texts,
+            ..
+        }) = &self.core
+        else {
+            return Ok(());
+        };
+        let doubt = if *core_is_minimal {
+            "none can be left out"
+        } else {
+            "the set may not be minimal"
+        };
         writeln!(out, "{mark} These lines cannot hold together, and {doubt}:")?;
-        core.iter().zip(texts).try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))
+        core.iter()
+            .zip(texts)
+            .try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))
     }
 
     fn write_costs(&self, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
-        let caveat = |attained: bool| if attained { "" } else { ", approached but not attained" };
-        if let Some(Preferences { penalties, penalties_attained, violated, are_stated: true }) = &self.preferences {
+        let caveat = |attained: bool| {
+            if attained {
+                ""
+            } else {
+                ", approached but not attained"
+            }
+        };
+        if let Some(Preferences {
+            penalties,
+            penalties_attained,
+            violated,
+            are_stated: true,
+        }) = &self.preferences
+        {
             let sums: Vec<String> = penalties
                 .iter()
                 .flat_map(|(name, sum)| Some(format!("{name} {}", notation.show(&sum.as_ref()?.0))))
                 .collect();
-            writeln!(out, "# penalties: {}{}", sums.join(", "), caveat(*penalties_attained))?;
+            writeln!(
+                out,
+                "# penalties: {}{}",
+                sums.join(", "),
+                caveat(*penalties_attained)
+            )?;
             let lines: Vec<String> = violated.iter().map(u32::to_string).collect();
-            writeln!(out, "# missed lines: {}", if lines.is_empty() { "none".to_owned() } else { lines.join(", ") })?;
+            writeln!(
+                out,
+                "# missed lines: {}",
+                if lines.is_empty() {
+                    "none".to_owned()
+                } else {
+                    lines.join(", ")
+                }
+            )?;
         }
-        self.objectives.iter().flatten().zip(1..).try_for_each(|(Extent { value, attained }, number)| {
-            match value {
+        self.objectives.iter().flatten().zip(1..).try_for_each(
+            |(Extent { value, attained }, number)| match value {
                 Some(Number(value)) => {
-                    writeln!(out, "# objective {number}: {}{}", notation.show(value), caveat(*attained))
+                    writeln!(
+                        out,
+                        "# objective {number}: {}{}",
+                        notation.show(value),
+                        caveat(*attained)
+                    )
                 }
                 None => writeln!(out, "# objective {number}: unbounded"),
-            }
-        })
+            },
+        )
     }
 
     pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
@@ -283,7 +389,9 @@ impl<'a> Report<'a> {
         for (name, Exact(value)) in self.model.iter().flatten() {
             match value {
                 Value::Bool(value) => writeln!(out, "{} = {value}", text::quoted(name))?,
-                Value::Number(value) => writeln!(out, "{} = {}", text::quoted(name), notation.show(value))?,
+                Value::Number(value) => {
+                    writeln!(out, "{} = {}", text::quoted(name), notation.show(value))?
+                }
             }
         }
         self.write_costs(notation, out)?;
@@ -292,15 +400,35 @@ impl<'a> Report<'a> {
 
     fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
         let Some(model) = &self.model else {
-            writeln!(out, "s {}", if self.status == Status::Unsat { "UNSATISFIABLE" } else { "UNKNOWN" })?;
+            writeln!(
+                out,
+                "s {}",
+                if self.status == Status::Unsat {
+                    "UNSATISFIABLE"
+                } else {
+                    "UNKNOWN"
+                }
+            )?;
             return self.write_core("c", "c ", out);
         };
         writeln!(out, "s SATISFIABLE")?;
-        let literal =
-            |(Exact(value), number): (&Exact, i64)| if *value == Value::Bool(true) { number } else { -number };
-        let literals: Vec<String> =
-            model.values().zip(1..).map(literal).chain([0]).map(|lit| lit.to_string()).collect();
-        literals.chunks(LITERALS_PER_LINE).try_for_each(|line| writeln!(out, "v {}", line.join(" ")))
+        let literal = |(Exact(value), number): (&Exact, i64)| {
+            if *value == Value::Bool(true) {
+                number
+            } else {
+                -number
+            }
+        };
+        let literals: Vec<String> = model
+            .values()
+            .zip(1..)
+            .map(literal)
+            .chain([0])
+            .map(|lit| lit.to_string())
+            .collect();
+        literals
+            .chunks(LITERALS_PER_LINE)
+            .try_for_each(|line| writeln!(out, "v {}", line.join(" ")))
     }
 }
 
@@ -311,9 +439,13 @@ pub fn stats_table(stats: &Stats, time: Duration) -> String {
         ("propagations", stats.propagations.to_string()),
         ("conflicts", stats.conflicts.to_string()),
         ("theory conflicts", stats.theory_conflicts.to_string()),
-        ("mean conflict set", format!("{:.1}", stats.mean_conflict_set())),
+        (
+            "mean conflict set",
+            format!("{:.1}", stats.mean_conflict_set()),
+        ),
         ("pivots", stats.pivots.to_string()),
         ("restarts", stats.restarts.to_string()),
     ];
-    rows.map(|(label, value)| format!("{label:<18}{value:>12}")).join("\n")
+    rows.map(|(label, value)| format!("{label:<18}{value:>12}"))
+        .join("\n")
 }

@@ -30,12 +30,17 @@ impl SavedModel {
         };
         let entry = |(name, raw): (String, &RawValue)| {
             let start = raw.get().as_ptr().addr() - text.as_ptr().addr();
-            let span = Span { start, end: start + raw.get().len() };
+            let span = Span {
+                start,
+                end: start + raw.get().len(),
+            };
             value(raw.get())
                 .map(|value| (name, value))
                 .map_err(|error| source.locate(Mistake::new(span, error.to_string())))
         };
-        Ok(SavedModel { values: model.into_iter().map(entry).collect::<Result<_, _>>()? })
+        Ok(SavedModel {
+            values: model.into_iter().map(entry).collect::<Result<_, _>>()?,
+        })
     }
 
     pub fn bool(&self, name: &str) -> Result<bool, String> {
@@ -70,15 +75,31 @@ impl SavedModel {
 fn value(json: &str) -> Result<Value, ParseNumberError> {
     match json.parse::<bool>() {
         Ok(value) => Ok(Value::Bool(value)),
-        Err(_) => serde_json::from_str::<String>(json).as_deref().unwrap_or(json).trim().parse().map(Value::Number),
+        Err(_) => serde_json::from_str::<String>(json)
+            .as_deref()
+            .unwrap_or(json)
+            .trim()
+            .parse()
+            .map(Value::Number),
     }
 }
 
 fn syntax_mistake(text: &str, error: &serde_json::Error) -> Mistake {
-    let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let line_start: usize = text
+        .split_inclusive('\n')
+        .take(error.line().saturating_sub(1))
+        .map(str::len)
+        .sum();
     let near = line_start + error.column().saturating_sub(1);
-    let offset = (0..=near.min(text.len())).rfind(|offset| text.is_char_boundary(*offset)).unwrap_or(0);
+    let offset = (0..=near.min(text.len()))
+        .rfind(|offset| text.is_char_boundary(*offset))
+        .unwrap_or(0);
     let message = error.to_string();
-    let cause: &str = message.rsplit_once(" at line ").map_or(&message, |(cause, _)| cause);
-    Mistake::new(Span::at(offset), format!("neither a proof nor a model in JSON: {cause}"))
+    let cause: &str = message
+        .rsplit_once(" at line ")
+        .map_or(&message, |(cause, _)| cause);
+    Mistake::new(
+        Span::at(offset),
+        format!("neither a proof nor a model in JSON: {cause}"),
+    )
 }

@@ -28,25 +28,39 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(args: &'a Args, watchdog: &'a Watchdog) -> Result<Script<'a>, Failure> {
-        let mut session =
-            ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
+        let mut session = ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
         session.set_notation(args.search.decimals.notation());
         let proof = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
-        Ok(Script { session, watchdog, args, proof, has_commands: false, has_checked: false, exit: Exit::Answered })
+        Ok(Script {
+            session,
+            watchdog,
+            args,
+            proof,
+            has_commands: false,
+            has_checked: false,
+            exit: Exit::Answered,
+        })
     }
 
     /// A faulty command ends a file, since later answers would be about another problem than was meant.
     pub fn run_file(mut self, source: &Source) -> Result<Exit, Failure> {
         _ = self.run_commands(source)?;
         if !self.has_checked && self.exit == Exit::Answered {
-            output::note(format_args!("warning: {} has no (check-sat), so nothing was solved", source.name()));
+            output::note(format_args!(
+                "warning: {} has no (check-sat), so nothing was solved",
+                source.name()
+            ));
         }
         Ok(self.finish())
     }
 
     pub fn run_dialogue(mut self, input: Box<dyn BufRead>) -> Result<Exit, Failure> {
-        let mut stream: CommandStream<Box<dyn BufRead>> = CommandStream::new(input::STDIN_NAME, input);
-        while let Some(command) = stream.next_command().map_err(|error| input::unreadable(input::STDIN_NAME, &error))? {
+        let mut stream: CommandStream<Box<dyn BufRead>> =
+            CommandStream::new(input::STDIN_NAME, input);
+        while let Some(command) = stream
+            .next_command()
+            .map_err(|error| input::unreadable(input::STDIN_NAME, &error))?
+        {
             if self.run_commands(command?)?.is_break() {
                 break;
             }
@@ -61,14 +75,18 @@ impl<'a> Script<'a> {
     fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
         let mut lexer = Lexer::new(source);
         while let Some(reply) = self.session.step(&mut lexer) {
-            let is_unknown = reply == Reply::Checked && matches!(self.session.answer(), Some(Answer::Unknown(_)));
+            let is_unknown = reply == Reply::Checked
+                && matches!(self.session.answer(), Some(Answer::Unknown(_)));
             let is_last = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
             // After a limit, the commands that ask for the best model so far are still answered.
             if is_last || (reply == Reply::Checked && self.watchdog.reason().is_some()) {
                 self.watchdog.stand_down();
             }
             if let Some(proof) = self.proof.take_if(|_| reply == Reply::Checked) {
-                proof.finish(self.session.proof_result(), self.session.answer() == Some(&Answer::Unsat))?;
+                proof.finish(
+                    self.session.proof_result(),
+                    self.session.answer() == Some(&Answer::Unsat),
+                )?;
             }
             if is_unknown && self.exit == Exit::Answered {
                 self.exit = Exit::Stopped;
@@ -89,14 +107,20 @@ impl<'a> Script<'a> {
 
     fn respond(&mut self, reply: &Reply) -> Result<(), Failure> {
         if !self.args.search.json {
-            self.session.response(reply).map_or(Ok(()), output::print_line)?;
+            self.session
+                .response(reply)
+                .map_or(Ok(()), output::print_line)?;
         }
         if *reply != Reply::Checked {
             return Ok(());
         }
         let wants_core = self.args.core && self.session.answer() == Some(&Answer::Unsat);
         let core = wants_core.then(|| self.session.core_lines());
-        let assumptions = if wants_core { self.session.failed_assumptions() } else { Vec::new() };
+        let assumptions = if wants_core {
+            self.session.failed_assumptions()
+        } else {
+            Vec::new()
+        };
         if !self.args.search.json {
             // Standard output has only what SMT-LIB prescribes.
             if let Some(core) = core {
@@ -104,12 +128,21 @@ impl<'a> Script<'a> {
             }
             return Ok(());
         }
-        let Some(answer) = self.session.answer() else { return Ok(()) };
+        let Some(answer) = self.session.answer() else {
+            return Ok(());
+        };
         let stats = self.session.context().stats();
         let report = match answer {
             Answer::Sat(values, _) => {
-                let names = self.session.context().terms().variables().iter().map(|variable| &*variable.name);
-                let (best, proved): (Vec<Optimum>, Vec<bool>) = self.session.objectives().into_iter().unzip();
+                let names = self
+                    .session
+                    .context()
+                    .terms()
+                    .variables()
+                    .iter()
+                    .map(|variable| &*variable.name);
+                let (best, proved): (Vec<Optimum>, Vec<bool>) =
+                    self.session.objectives().into_iter().unzip();
                 let mut report = Report::new(Status::Sat, &stats);
                 report.model = Some(names.zip(values.iter().cloned().map(Exact)).collect());
                 if !best.is_empty() {
@@ -117,7 +150,9 @@ impl<'a> Script<'a> {
                 }
                 report
             }
-            Answer::Unsat => Report::new(Status::Unsat, &stats).with_core(core, None).with_assumptions(assumptions),
+            Answer::Unsat => Report::new(Status::Unsat, &stats)
+                .with_core(core, None)
+                .with_assumptions(assumptions),
             Answer::FrontUsedUp => Report::new(Status::Unsat, &stats),
             Answer::Unknown(_) => Report::new(Status::Unknown, &stats),
         };
@@ -126,7 +161,8 @@ impl<'a> Script<'a> {
 
     fn finish(self) -> Exit {
         self.watchdog.stand_down();
-        self.watchdog.sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
+        self.watchdog
+            .sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
         self.exit
     }
 }
@@ -140,6 +176,10 @@ fn core_note(core: &Core<u32>, assumptions: &[String]) -> String {
     if !assumptions.is_empty() {
         parts.push(format!("the assumptions {}", assumptions.join(", ")));
     }
-    let doubt = if core.is_minimal { "" } else { "; it may not be minimal" };
+    let doubt = if core.is_minimal {
+        ""
+    } else {
+        "; it may not be minimal"
+    };
     format!("core: {}{doubt}", parts.join(", with "))
 }

@@ -77,8 +77,25 @@ impl SearchArgs {
             LearningArg::Global => Learning::Global,
             LearningArg::Minimal => Learning::Minimal,
         };
-        let SearchArgs { restarts, forget, noise, trigger_bias, .. } = *self;
-        let strategy = Strategy { restarts, forget, noise, trigger_bias };
-        Options { seed: self.seed, learning, strategy, threads: self.threads.into(), ..Options::default() }
+        let SearchArgs {
+            restarts,
+            forget,
+            noise,
+            trigger_bias,
+            ..
+        } = *self;
+        let strategy = Strategy {
+            restarts,
+            forget,
+            noise,
+            trigger_bias,
+        };
+        Options {
+            seed: self.seed,
+            learning,
+            strategy,
+            threads: self.threads.into(),
+            ..Options::default()
+        }
     }
 }

@@ -55,12 +55,19 @@ impl Args {
         format: ProofFormat,
         start: impl FnOnce(ProofWriter),
     ) -> Result<Option<ProofFile>, Failure> {
-        let Some(path) = &self.proof else { return Ok(None) };
-        if path
-            .canonicalize()
-            .is_ok_and(|path| self.input.file.canonicalize().is_ok_and(|input| input == path))
-        {
-            return Err(Failure::Message(format!("the proof would overwrite the problem, {}", path.display())));
+        let Some(path) = &self.proof else {
+            return Ok(None);
+        };
+        if path.canonicalize().is_ok_and(|path| {
+            self.input
+                .file
+                .canonicalize()
+                .is_ok_and(|input| input == path)
+        }) {
+            return Err(Failure::Message(format!(
+                "the proof would overwrite the problem, {}",
+                path.display()
+            )));
         }
         let (file, writer) = ProofFile::create(path, format)?;
         start(writer);
@@ -69,11 +76,19 @@ impl Args {
 }
 
 fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
-    move |stats| (output::to_text(|out| Report::new(Status::Unknown, stats).write(style, out)), Exit::Stopped)
+    move |stats| {
+        (
+            output::to_text(|out| Report::new(Status::Unknown, stats).write(style, out)),
+            Exit::Stopped,
+        )
+    }
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let watchdog = Watchdog::start(&args.search, unknown(args.style(args.input.stated_format())));
+    let watchdog = Watchdog::start(
+        &args.search,
+        unknown(args.style(args.input.stated_format())),
+    );
     match args.input.open()? {
         Opened::Dialogue(stream) => Script::new(args, &watchdog)?.run_dialogue(stream),
         Opened::Whole(source, Format::Smt2) => Script::new(args, &watchdog)?.run_file(&source),
@@ -81,41 +96,87 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     }
 }
 
-fn solve_clauses(source: &Source, format: Format, args: &Args, watchdog: &Watchdog) -> Result<Exit, Failure> {
+fn solve_clauses(
+    source: &Source,
+    format: Format,
+    args: &Args,
+    watchdog: &Watchdog,
+) -> Result<Exit, Failure> {
     let style = args.style(Some(format));
     watchdog.set_last_words(unknown(style));
     // The process ends after the answer, and the system frees memory faster than destructors do.
-    let mut solver =
-        ManuallyDrop::new(Solver::new(format.read_clauses(source)?, &args.search.options()));
-    let proof_format = if format == Format::Cnf { ProofFormat::Drat } else { ProofFormat::Lpsat };
+    let mut solver = ManuallyDrop::new(Solver::new(
+        format.read_clauses(source)?,
+        &args.search.options(),
+    ));
+    let proof_format = if format == Format::Cnf {
+        ProofFormat::Drat
+    } else {
+        ProofFormat::Lpsat
+    };
     let proof = args.start_proof(proof_format, |writer| solver.start_proof(writer))?;
     let outcome = solver.solve(&[], &watchdog.limits());
-    let refuted = if format == Format::Cnf { Exit::Unsatisfiable } else { Exit::Answered };
+    let refuted = if format == Format::Cnf {
+        Exit::Unsatisfiable
+    } else {
+        Exit::Answered
+    };
     if outcome == Outcome::Unsat && args.core {
-        let mut members: Vec<u32> = solver.problem().clauses().map(|clause| clause.line).collect();
+        let mut members: Vec<u32> = solver
+            .problem()
+            .clauses()
+            .map(|clause| clause.line)
+            .collect();
         members.extend(solver.problem().integers().map(|(_, line)| line));
         members.sort_unstable();
         members.dedup();
-        let report = Report::new(Status::Unsat, &solver.stats())
-            .with_core(Some(Core { members, is_minimal: false }), Some(source));
+        let report = Report::new(Status::Unsat, &solver.stats()).with_core(
+            Some(Core {
+                members,
+                is_minimal: false,
+            }),
+            Some(source),
+        );
         let text = output::to_text(|out| report.write(style, out));
         watchdog.set_last_words(move |_| (text.clone(), refuted));
     }
-    proof.map_or(Ok(()), |file| file.finish(solver.finish_proof(), outcome == Outcome::Unsat))?;
+    proof.map_or(Ok(()), |file| {
+        file.finish(solver.finish_proof(), outcome == Outcome::Unsat)
+    })?;
     let original: Arc<Problem>;
     let (report, exit) = match outcome {
         Outcome::Sat(model) if solver.problem().has_wishes() => {
             original = Arc::new(solver.problem().clone());
             let best = optimize(&mut solver, model, &original, style, watchdog);
-            (Report::of_model(&original, &best.model, &best.optima, &solver.stats()), Exit::Answered)
+            (
+                Report::of_model(&original, &best.model, &best.optima, &solver.stats()),
+                Exit::Answered,
+            )
         }
         Outcome::Sat(model) => {
-            let exit = if format == Format::Cnf { Exit::Satisfiable } else { Exit::Answered };
-            (Report::of_model(solver.problem(), &model, &[], &solver.stats()), exit)
+            let exit = if format == Format::Cnf {
+                Exit::Satisfiable
+            } else {
+                Exit::Answered
+            };
+            (
+                Report::of_model(solver.problem(), &model, &[], &solver.stats()),
+                exit,
+            )
         }
         Outcome::Unsat => {
-            let explain = || lpsat_engine::core_lines(solver.problem(), &args.search.options(), &watchdog.limits());
-            (Report::new(Status::Unsat, &solver.stats()).with_core(args.core.then(explain), Some(source)), refuted)
+            let explain = || {
+                lpsat_engine::core_lines(
+                    solver.problem(),
+                    &args.search.options(),
+                    &watchdog.limits(),
+                )
+            };
+            (
+                Report::new(Status::Unsat, &solver.stats())
+                    .with_core(args.core.then(explain), Some(source)),
+                refuted,
+            )
         }
         Outcome::Unknown(_) => (Report::new(Status::Unknown, &solver.stats()), Exit::Stopped),
     };
@@ -126,11 +187,22 @@ fn solve_clauses(source: &Source, format: Format, args: &Args, watchdog: &Watchd
 }
 
 /// The watchdog always has the best model so far, in case the search does not stop in time.
-fn optimize(solver: &mut Solver, model: Model, original: &Arc<Problem>, style: Style, watchdog: &Watchdog) -> Best {
+fn optimize(
+    solver: &mut Solver,
+    model: Model,
+    original: &Arc<Problem>,
+    style: Style,
+    watchdog: &Watchdog,
+) -> Best {
     let mut keep = |model: &Model| {
         let (problem, model) = (Arc::clone(original), model.clone());
         watchdog.set_last_words(move |stats| {
-            (output::to_text(|out| Report::of_model(&problem, &model, &[], stats).write(style, out)), Exit::Answered)
+            (
+                output::to_text(|out| {
+                    Report::of_model(&problem, &model, &[], stats).write(style, out)
+                }),
+                Exit::Answered,
+            )
         });
     };
     keep(&model);

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use lpsat_lcnf::Diagnostic;
-use lpsat_planner::{Explanation, Link, Optimality, Pddl, PlannedAction, Progress, Semantics, Solution};
+use lpsat_planner::{
+    Explanation, Link, Optimality, Pddl, PlannedAction, Progress, Semantics, Solution,
+};
 use lpsat_rational::Notation;
 use serde::Serialize;
 
@@ -44,7 +46,9 @@ impl TaskArgs {
     pub fn read(&self, other: Option<&Path>) -> Result<Pddl, Failure> {
         input::at_most_one_stdin([&*self.domain, &*self.problem].into_iter().chain(other))?;
         let pddl = Pddl::read(input::read(&self.domain)?, input::read(&self.problem)?)?;
-        pddl.warnings().iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+        pddl.warnings()
+            .iter()
+            .for_each(|warning| output::note(format_args!("warning: {warning}")));
         Ok(pddl)
     }
 }
@@ -91,8 +95,23 @@ struct JsonLink {
 }
 
 impl From<Link> for JsonLink {
-    fn from(Link { kind, condition, action, needs, text, .. }: Link) -> JsonLink {
-        JsonLink { kind: kind.name(), condition, action, needs, text }
+    fn from(
+        Link {
+            kind,
+            condition,
+            action,
+            needs,
+            text,
+            ..
+        }: Link,
+    ) -> JsonLink {
+        JsonLink {
+            kind: kind.name(),
+            condition,
+            action,
+            needs,
+            text,
+        }
     }
 }
 
@@ -106,7 +125,11 @@ fn write_no_plan(summary: &str, chain: &[JsonLink], out: &mut dyn Write) -> io::
         if middle.len() < 2 || !middle.contains(&position) {
             writeln!(out, ";   {}", link.text)?;
         } else if position == middle.start {
-            writeln!(out, ";   ... {} more steps, which --json lists", middle.len())?;
+            writeln!(
+                out,
+                ";   ... {} more steps, which --json lists",
+                middle.len()
+            )?;
         }
     }
     Ok(())
@@ -140,10 +163,25 @@ impl PlanReport {
         }
     }
 
-    pub fn found(Solution { plan, metric, optimality }: &Solution, progress: &Progress) -> PlanReport {
+    pub fn found(
+        Solution {
+            plan,
+            metric,
+            optimality,
+        }: &Solution,
+        progress: &Progress,
+    ) -> PlanReport {
         PlanReport {
-            status: if *optimality == Some(Optimality::Overall) { Status::Optimal } else { Status::Sat },
-            optimal_within: if let Some(Optimality::Within(steps)) = *optimality { Some(steps) } else { None },
+            status: if *optimality == Some(Optimality::Overall) {
+                Status::Optimal
+            } else {
+                Status::Sat
+            },
+            optimal_within: if let Some(Optimality::Within(steps)) = *optimality {
+                Some(steps)
+            } else {
+                None
+            },
             plan: Some(plan.actions().map(PlannedAction::to_string).collect()),
             steps: Some(plan.steps.len()),
             step_sizes: Some(plan.steps.iter().map(Vec::len).collect()),
@@ -152,15 +190,27 @@ impl PlanReport {
         }
     }
 
-    pub fn write(&self, json: bool, semantics: Semantics, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(
+        &self,
+        json: bool,
+        semantics: Semantics,
+        notation: Notation,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         if json {
             return output::write_json(self, out);
         }
         let plural = |count: usize| if count == 1 { "" } else { "s" };
         let (Some(plan), Some(sizes)) = (&self.plan, &self.step_sizes) else {
             return match (&self.summary, self.ruled_out) {
-                (Some(summary), _) => write_no_plan(summary, self.chain.as_deref().unwrap_or_default(), out),
-                (None, Some(steps)) => writeln!(out, "; unknown: no plan has {steps} step{} or fewer", plural(steps)),
+                (Some(summary), _) => {
+                    write_no_plan(summary, self.chain.as_deref().unwrap_or_default(), out)
+                }
+                (None, Some(steps)) => writeln!(
+                    out,
+                    "; unknown: no plan has {steps} step{} or fewer",
+                    plural(steps)
+                ),
                 (None, None) => writeln!(out, "; unknown"),
             };
         };
@@ -169,13 +219,22 @@ impl PlanReport {
             if semantics == Semantics::Simultaneous {
                 writeln!(out, "; step {number}")?;
             }
-            actions.by_ref().take(*size).try_for_each(|action| writeln!(out, "{action}"))?;
+            actions
+                .by_ref()
+                .take(*size)
+                .try_for_each(|action| writeln!(out, "{action}"))?;
         }
         writeln!(out, "; steps: {}", sizes.len())?;
-        self.metric.iter().try_for_each(|Number(metric)| writeln!(out, "; metric: {}", notation.show(metric)))?;
+        self.metric
+            .iter()
+            .try_for_each(|Number(metric)| writeln!(out, "; metric: {}", notation.show(metric)))?;
         match (self.status, self.optimal_within) {
             (Status::Optimal, _) => writeln!(out, "; optimal"),
-            (_, Some(steps @ 1..)) => writeln!(out, "; no plan of {steps} step{} or fewer is better", plural(steps)),
+            (_, Some(steps @ 1..)) => writeln!(
+                out,
+                "; no plan of {steps} step{} or fewer is better",
+                plural(steps)
+            ),
             _ => Ok(()),
         }
     }

@@ -38,13 +38,19 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     for warning in &file.warnings {
         output::note(format_args!("warning: {warning}"));
     }
-    let notation = if args.json { Notation::Exact } else { args.decimals.notation() };
+    let notation = if args.json {
+        Notation::Exact
+    } else {
+        args.decimals.notation()
+    };
     let verdict = file.validate(&pddl, args.task.semantics(), notation);
     let length = file.plan.actions().count();
     let (text, fields) = match &verdict {
         Ok(metric) => {
             let metric = metric.as_ref().map(|value| notation.show(value));
-            let last_line = metric.as_ref().map_or(String::new(), |value| format!("\nmetric: {value}"));
+            let last_line = metric
+                .as_ref()
+                .map_or(String::new(), |value| format!("\nmetric: {value}"));
             (
                 format!("valid\nlength: {length}{last_line}"),
                 json!({"status": "valid", "length": length, "metric": metric}),
@@ -53,7 +59,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Err(flaw) => {
             let (step, action) = flaw.step.clone().unzip();
             let mut text = format!("invalid\n{flaw}");
-            let mut fields = json!({"status": "invalid", "step": step, "action": action, "reason": flaw.reason});
+            let mut fields =
+                json!({"status": "invalid", "step": step, "action": action, "reason": flaw.reason});
             // Steps are counted in the order of their times, which need not be that of the lines.
             if let Some(time) = step.and_then(|step| file.times.get(step - 1)) {
                 text += &format!("\ntime: {time}");
@@ -62,10 +69,17 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             (text, fields)
         }
     };
-    let printed =
-        output::print(
-            |out| if args.json { output::write_json(&fields, out) } else { writeln!(out, "{text}") },
-        );
+    let printed = output::print(|out| {
+        if args.json {
+            output::write_json(&fields, out)
+        } else {
+            writeln!(out, "{text}")
+        }
+    });
     // A refusal must show in the exit code even if nobody reads the reason.
-    if verdict.is_ok() { printed.map(|()| Exit::Answered) } else { Ok(Exit::Refused) }
+    if verdict.is_ok() {
+        printed.map(|()| Exit::Answered)
+    } else {
+        Ok(Exit::Refused)
+    }
 }

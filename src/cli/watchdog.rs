@@ -63,7 +63,10 @@ pub fn signal_flag() -> Arc<AtomicBool> {
 }
 
 impl Watchdog {
-    pub fn start(args: &SearchArgs, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) -> Watchdog {
+    pub fn start(
+        args: &SearchArgs,
+        last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static,
+    ) -> Watchdog {
         let start = Instant::now();
         let shared = Arc::new(Shared {
             start,
@@ -78,7 +81,10 @@ impl Watchdog {
         });
         let watched = Arc::clone(&shared);
         thread::spawn(move || watched.watch());
-        Watchdog { shared, show_stats: args.stats }
+        Watchdog {
+            shared,
+            show_stats: args.stats,
+        }
     }
 
     /// The limits to search under.
@@ -116,7 +122,10 @@ impl Watchdog {
             output::note(format_args!("stopped: {reason}"));
         }
         if self.show_stats {
-            output::note(crate::report::stats_table(stats, self.shared.start.elapsed()));
+            output::note(crate::report::stats_table(
+                stats,
+                self.shared.start.elapsed(),
+            ));
         }
     }
 }
@@ -135,7 +144,10 @@ impl Shared {
     fn reason(&self) -> Option<&'static str> {
         if self.signalled.load(Ordering::Relaxed) {
             _ = self.reason.set("interrupted");
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
             _ = self.reason.set("the time limit was reached");
         }
         self.reason.get().copied()
@@ -154,9 +166,18 @@ impl Shared {
             }
             // Counts that stand still mean that the program waits for its user.
             let stats = *lock(&self.progress);
-            if on_terminal && stats != shown && self.start.elapsed() > QUIET_START && lock(&self.last_words).is_some() {
+            if on_terminal
+                && stats != shown
+                && self.start.elapsed() > QUIET_START
+                && lock(&self.last_words).is_some()
+            {
                 shown = stats;
-                let Stats { conflicts, pivots, restarts, .. } = stats;
+                let Stats {
+                    conflicts,
+                    pivots,
+                    restarts,
+                    ..
+                } = stats;
                 let seconds = self.start.elapsed().as_secs_f64();
                 output::progress().set_message(format!(
                     "{seconds:.1} s, {}{conflicts} conflicts, {pivots} pivots, {restarts} restarts",

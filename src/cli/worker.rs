@@ -25,8 +25,11 @@ enum Event {
 
 pub fn run() -> Result<Exit, Failure> {
     let mut line = String::new();
-    io::stdin().read_line(&mut line).map_err(|error| input::unreadable(input::STDIN_NAME, &error))?;
-    let job: Job = serde_json::from_str(&line).map_err(|error| Failure::Message(format!("not a job: {error}")))?;
+    io::stdin()
+        .read_line(&mut line)
+        .map_err(|error| input::unreadable(input::STDIN_NAME, &error))?;
+    let job: Job = serde_json::from_str(&line)
+        .map_err(|error| Failure::Message(format!("not a job: {error}")))?;
     // The input ends when the runner is gone.
     thread::spawn(|| {
         _ = io::stdin().read(&mut [0]);
@@ -34,10 +37,15 @@ pub fn run() -> Result<Exit, Failure> {
     });
     let (timeout, memory) = (job.timeout(), job.memory());
     let stats = Arc::default();
-    let limits = Limits { progress: Some(Arc::clone(&stats)), ..Limits::default() };
+    let limits = Limits {
+        progress: Some(Arc::clone(&stats)),
+        ..Limits::default()
+    };
     let (sender, events) = mpsc::channel();
     let search = move || {
-        sender.send(Event::Ended(job.execute(&limits, &mut || _ = sender.send(Event::Started(Instant::now())))))
+        sender.send(Event::Ended(job.execute(&limits, &mut || {
+            _ = sender.send(Event::Started(Instant::now()))
+        })))
     };
     thread::Builder::new()
         .stack_size(STACK_BYTES)
@@ -46,15 +54,25 @@ pub fn run() -> Result<Exit, Failure> {
 
     let mut start = Instant::now();
     let cut_short = |outcome: Outcome, time: Duration| {
-        Measurement::new(outcome, time, &stats.lock().unwrap_or_else(PoisonError::into_inner))
+        Measurement::new(
+            outcome,
+            time,
+            &stats.lock().unwrap_or_else(PoisonError::into_inner),
+        )
     };
     let measurement = loop {
         match events.recv_timeout(POLL) {
             Ok(Event::Started(now)) => start = now,
             Ok(Event::Ended(measurement)) => break measurement,
-            Err(RecvTimeoutError::Disconnected) => break cut_short(Outcome::Crash, start.elapsed()),
-            Err(_) if memory.is_some_and(holds_more_than) => break cut_short(Outcome::Memory, start.elapsed()),
-            Err(_) if start.elapsed() > timeout + GRACE => break cut_short(Outcome::Timeout, timeout),
+            Err(RecvTimeoutError::Disconnected) => {
+                break cut_short(Outcome::Crash, start.elapsed());
+            }
+            Err(_) if memory.is_some_and(holds_more_than) => {
+                break cut_short(Outcome::Memory, start.elapsed());
+            }
+            Err(_) if start.elapsed() > timeout + GRACE => {
+                break cut_short(Outcome::Timeout, timeout);
+            }
             Err(_) => {}
         }
     };

@@ -16,15 +16,27 @@ pub fn empty_problem() -> Problem {
 }
 
 pub fn random_expr(random: &mut Random) -> LinearExpr {
-    let term =
-        |random: &mut Random| (NumVar::from_index(random.random_range(0..NUMS)), random.random_range(-2..=3).into());
-    let terms = (0..random.random_range(1..=3)).map(|_| term(random)).collect();
-    LinearExpr::new(terms, Rational::new(random.random_range(-4..=4), random.random_range(1..=2)))
+    let term = |random: &mut Random| {
+        (
+            NumVar::from_index(random.random_range(0..NUMS)),
+            random.random_range(-2..=3).into(),
+        )
+    };
+    let terms = (0..random.random_range(1..=3))
+        .map(|_| term(random))
+        .collect();
+    LinearExpr::new(
+        terms,
+        Rational::new(random.random_range(-4..=4), random.random_range(1..=2)),
+    )
 }
 
 pub fn random_constraint(random: &mut Random) -> Constraint {
     use Relation::*;
-    Constraint { expr: random_expr(random), relation: [Le, Lt, Eq, Eq, Ge, Gt, Ne][random.random_range(0..7)] }
+    Constraint {
+        expr: random_expr(random),
+        relation: [Le, Lt, Eq, Eq, Ge, Gt, Ne][random.random_range(0..7)],
+    }
 }
 
 pub fn random_lit(random: &mut Random, problem: &mut Problem) -> Lit {
@@ -32,25 +44,43 @@ pub fn random_lit(random: &mut Random, problem: &mut Problem) -> Lit {
         0 => BoolVar::from_index(random.random_range(1..=BOOLS)).lit(random.random()),
         1 => {
             let var = BoolVar::from_index(random.random_range(1..problem.bool_count()));
-            if problem.atom(var).is_some() { var.lit(random.random()) } else { Lit::FALSE }
+            if problem.atom(var).is_some() {
+                var.lit(random.random())
+            } else {
+                Lit::FALSE
+            }
         }
         _ => problem.constraint(random_constraint(random)),
     }
 }
 
 pub fn random_clause(random: &mut Random, problem: &mut Problem) -> Vec<Lit> {
-    (0..[1, 2, 2, 2, 3][random.random_range(0..5)]).map(|_| random_lit(random, problem)).collect()
+    (0..[1, 2, 2, 2, 3][random.random_range(0..5)])
+        .map(|_| random_lit(random, problem))
+        .collect()
 }
 
 /// `expr < 0` if strict, and otherwise `expr <= 0`.
 type Inequality = (LinearExpr, bool);
 
 fn fourier_motzkin(mut system: Vec<Inequality>) -> bool {
-    while let Some(var) = system.iter().find_map(|(expr, _)| expr.terms().first()).map(|term| term.0) {
+    while let Some(var) = system
+        .iter()
+        .find_map(|(expr, _)| expr.terms().first())
+        .map(|term| term.0)
+    {
         let coefficient = |row: &Inequality| {
-            row.0.terms().iter().find(|term| term.0 == var).map_or(Rational::ZERO, |term| term.1.clone())
+            row.0
+                .terms()
+                .iter()
+                .find(|term| term.0 == var)
+                .map_or(Rational::ZERO, |term| term.1.clone())
         };
-        let mut next: Vec<_> = system.iter().filter(|row| coefficient(row).is_zero()).cloned().collect();
+        let mut next: Vec<_> = system
+            .iter()
+            .filter(|row| coefficient(row).is_zero())
+            .cloned()
+            .collect();
         for upper in system.iter().filter(|row| coefficient(row).is_positive()) {
             for lower in system.iter().filter(|row| coefficient(row).is_negative()) {
                 let row = (
@@ -65,12 +95,16 @@ fn fourier_motzkin(mut system: Vec<Inequality>) -> bool {
         }
         system = next;
     }
-    system.iter().all(|(expr, strict)| expr.constant().is_negative() || (expr.constant().is_zero() && !strict))
+    system.iter().all(|(expr, strict)| {
+        expr.constant().is_negative() || (expr.constant().is_zero() && !strict)
+    })
 }
 
 /// The ways in which a literal can hold, each a conjunction.
 fn cases(problem: &Problem, lit: Lit) -> Vec<Vec<Inequality>> {
-    let Some(atom) = problem.atom(lit.var()) else { return vec![vec![]] };
+    let Some(atom) = problem.atom(lit.var()) else {
+        return vec![vec![]];
+    };
     let expr = LinearExpr::new(problem.form(atom.form).to_vec(), -&atom.bound);
     match atom.kind.relation(lit.is_positive()) {
         Relation::Le => vec![vec![(expr, false)]],
@@ -84,17 +118,28 @@ fn cases(problem: &Problem, lit: Lit) -> Vec<Vec<Inequality>> {
 
 /// Tries every way to pick a literal of each clause.
 pub fn is_satisfiable(problem: &Problem, clauses: &[Vec<Lit>]) -> bool {
-    fn extend(problem: &Problem, clauses: &[Vec<Lit>], chosen: &[Lit], system: &[Inequality]) -> bool {
-        let Some((clause, rest)) = clauses.split_first() else { return true };
+    fn extend(
+        problem: &Problem,
+        clauses: &[Vec<Lit>],
+        chosen: &[Lit],
+        system: &[Inequality],
+    ) -> bool {
+        let Some((clause, rest)) = clauses.split_first() else {
+            return true;
+        };
         if clause.iter().any(|lit| chosen.contains(lit)) {
             return extend(problem, rest, chosen, system);
         }
-        clause.iter().filter(|lit| !chosen.contains(&!**lit)).any(|lit| {
-            cases(problem, *lit).into_iter().any(|case| {
-                let system = [system, &case].concat();
-                fourier_motzkin(system.clone()) && extend(problem, rest, &[chosen, &[*lit]].concat(), &system)
+        clause
+            .iter()
+            .filter(|lit| !chosen.contains(&!**lit))
+            .any(|lit| {
+                cases(problem, *lit).into_iter().any(|case| {
+                    let system = [system, &case].concat();
+                    fourier_motzkin(system.clone())
+                        && extend(problem, rest, &[chosen, &[*lit]].concat(), &system)
+                })
             })
-        })
     }
     let mut clauses = clauses.to_vec();
     clauses.sort_by_key(Vec::len);

@@ -12,11 +12,22 @@ const CENSORED: (Shape, &str) = (Shape::Arrow, "at least this: some runs did not
 impl Results<'_> {
     /// A series for each configuration that `draw` has anything for.
     fn series(&self, draw: impl Fn(usize) -> (Vec<(f64, f64)>, Vec<Mark>)) -> Vec<Series> {
-        let all = self.spec.configurations.keys().enumerate().map(|(style, name)| {
-            let (line, marks) = draw(style);
-            Series { name: name.clone(), style, line, marks }
-        });
-        all.filter(|series| !series.line.is_empty() || !series.marks.is_empty()).collect()
+        let all = self
+            .spec
+            .configurations
+            .keys()
+            .enumerate()
+            .map(|(style, name)| {
+                let (line, marks) = draw(style);
+                Series {
+                    name: name.clone(),
+                    style,
+                    line,
+                    marks,
+                }
+            });
+        all.filter(|series| !series.line.is_empty() || !series.marks.is_empty())
+            .collect()
     }
 
     fn means(
@@ -32,40 +43,90 @@ impl Results<'_> {
             let shift = 0.45 * ((configuration as f64 + 0.5) / count - 0.5);
             let mark = |problem: usize| {
                 let x = (problem - problems.start) as f64 + shift;
-                Some(match stats::mean(&samples(&self.cells[problem][configuration]))? {
-                    Estimate::Value(y, interval) => Mark { x, y, shape: Shape::Dot, interval },
-                    Estimate::AtLeast(y) => Mark { x, y, shape: Shape::Arrow, interval: None },
-                })
+                Some(
+                    match stats::mean(&samples(&self.cells[problem][configuration]))? {
+                        Estimate::Value(y, interval) => Mark {
+                            x,
+                            y,
+                            shape: Shape::Dot,
+                            interval,
+                        },
+                        Estimate::AtLeast(y) => Mark {
+                            x,
+                            y,
+                            shape: Shape::Arrow,
+                            interval: None,
+                        },
+                    },
+                )
             };
             let marks: Vec<Mark> = problems.clone().filter_map(mark).collect();
             (marks.iter().map(|mark| (mark.x, mark.y)).collect(), marks)
         });
         let x_scale = Scale::Names(self.spec.problems[problems].keys().cloned().collect());
-        Plot { title: title.to_owned(), x_scale, x_label: "problem", y_label, series, key: CENSORED }
+        Plot {
+            title: title.to_owned(),
+            x_scale,
+            x_label: "problem",
+            y_label,
+            series,
+            key: CENSORED,
+        }
     }
 
     pub(super) fn run_times(&self, problems: Range<usize>) -> Plot {
-        self.means(problems, "Mean run time, with 95% confidence intervals", "seconds", stats::times)
+        self.means(
+            problems,
+            "Mean run time, with 95% confidence intervals",
+            "seconds",
+            stats::times,
+        )
     }
 
     pub(super) fn conflict_sets(&self, problems: Range<usize>) -> Plot {
-        self.means(problems, "Mean size of a conflict set", "constraints", |runs| {
-            runs.iter().filter(|run| run.theory_conflicts > 0).map(|run| (run.mean_conflict_set, true)).collect()
-        })
+        self.means(
+            problems,
+            "Mean size of a conflict set",
+            "constraints",
+            |runs| {
+                runs.iter()
+                    .filter(|run| run.theory_conflicts > 0)
+                    .map(|run| (run.mean_conflict_set, true))
+                    .collect()
+            },
+        )
     }
 
     pub(super) fn cactus(&self) -> Plot {
         let series = self.series(|configuration| {
             let runs = self.cells.iter().flat_map(|row| &row[configuration]);
-            let mut times: Vec<f64> = runs.filter(|run| run.outcome.is_verdict()).map(|run| run.seconds).collect();
+            let mut times: Vec<f64> = runs
+                .filter(|run| run.outcome.is_verdict())
+                .map(|run| run.seconds)
+                .collect();
             times.sort_by(f64::total_cmp);
-            let line: Vec<(f64, f64)> =
-                times.into_iter().zip(1..).map(|(time, count)| (count.into(), time)).collect();
-            let end = line.last().map(|&(x, y)| Mark { x, y, shape: Shape::Dot, interval: None });
+            let line: Vec<(f64, f64)> = times
+                .into_iter()
+                .zip(1..)
+                .map(|(time, count)| (count.into(), time))
+                .collect();
+            let end = line.last().map(|&(x, y)| Mark {
+                x,
+                y,
+                shape: Shape::Dot,
+                interval: None,
+            });
             (line, end.into_iter().collect())
         });
         let title = "Runs that finish within a time".to_owned();
-        Plot { title, x_scale: Scale::Count, x_label: "finished runs", y_label: "seconds a run", series, key: CENSORED }
+        Plot {
+            title,
+            x_scale: Scale::Count,
+            x_label: "finished runs",
+            y_label: "seconds a run",
+            series,
+            key: CENSORED,
+        }
     }
 
     pub(super) fn survival(&self, problem: usize) -> Plot {
@@ -101,10 +162,21 @@ impl Results<'_> {
     pub(super) fn restart_costs(&self, problem: usize) -> Plot {
         let series = self.series(|configuration| {
             let runs = &self.cells[problem][configuration];
-            let survival = Survival::of_conflicts(if self.takes_cutoff(configuration) { runs } else { &[] });
-            let best =
-                survival.best_cutoff().map(|(x, y)| Mark { x, y, shape: Shape::Ring, interval: None });
-            (survival.restart_costs().collect(), best.into_iter().collect())
+            let survival = Survival::of_conflicts(if self.takes_cutoff(configuration) {
+                runs
+            } else {
+                &[]
+            });
+            let best = survival.best_cutoff().map(|(x, y)| Mark {
+                x,
+                y,
+                shape: Shape::Ring,
+                interval: None,
+            });
+            (
+                survival.restart_costs().collect(),
+                best.into_iter().collect(),
+            )
         });
         let key = (Shape::Ring, "the tuned cutoff");
         Plot {

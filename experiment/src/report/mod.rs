@@ -23,56 +23,95 @@ struct Results<'a> {
 
 fn printable(text: &str) -> String {
     text.replace(
-        |next: char| (next.is_control() && next != '\n' && next != '\t') || matches!(next, '\u{fffe}' | '\u{ffff}'),
+        |next: char| {
+            (next.is_control() && next != '\n' && next != '\t')
+                || matches!(next, '\u{fffe}' | '\u{ffff}')
+        },
         "\u{fffd}",
     )
 }
 
 /// Makes any text safe in HTML and SVG.
 fn escape(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 impl Results<'_> {
     fn problem_name(&self, problem: usize) -> &str {
-        self.spec.problems.get_index(problem).map_or("", |(name, _)| name)
+        self.spec
+            .problems
+            .get_index(problem)
+            .map_or("", |(name, _)| name)
     }
 
     /// Whether a cutoff can be tuned on a configuration: those without restarts, or all if the spec has none such.
     fn takes_cutoff(&self, configuration: usize) -> bool {
-        let never_restarts = |method: &Method| matches!(method, Method::Own(search) if search.restarts == "none");
+        let never_restarts =
+            |method: &Method| matches!(method, Method::Own(search) if search.restarts == "none");
         let method = &self.spec.configurations[configuration];
         never_restarts(method)
-            || (matches!(method, Method::Own(Search { solver: Solver::Lpsat, .. }))
-                && !self.spec.configurations.values().any(never_restarts))
+            || (matches!(
+                method,
+                Method::Own(Search {
+                    solver: Solver::Lpsat,
+                    ..
+                })
+            ) && !self.spec.configurations.values().any(never_restarts))
     }
 
     fn disagreements(&self) -> impl Iterator<Item = String> {
-        self.spec.problems.keys().zip(&self.cells).filter_map(|(problem, row)| {
-            let [sat, unsat] = [Outcome::Sat, Outcome::Unsat].map(|verdict| {
-                let cells = self.spec.configurations.keys().zip(row);
-                let names =
-                    cells.filter(|(_, runs)| runs.iter().any(|run| run.outcome == verdict)).map(|(name, _)| &**name);
-                names.collect::<Vec<&str>>().join(", ")
-            });
-            (!sat.is_empty() && !unsat.is_empty())
-                .then(|| format!("The verdicts on {problem} disagree: sat by {sat}, but unsat by {unsat}."))
-        })
+        self.spec
+            .problems
+            .keys()
+            .zip(&self.cells)
+            .filter_map(|(problem, row)| {
+                let [sat, unsat] = [Outcome::Sat, Outcome::Unsat].map(|verdict| {
+                    let cells = self.spec.configurations.keys().zip(row);
+                    let names = cells
+                        .filter(|(_, runs)| runs.iter().any(|run| run.outcome == verdict))
+                        .map(|(name, _)| &**name);
+                    names.collect::<Vec<&str>>().join(", ")
+                });
+                (!sat.is_empty() && !unsat.is_empty()).then(|| {
+                    format!(
+                        "The verdicts on {problem} disagree: sat by {sat}, but unsat by {unsat}."
+                    )
+                })
+            })
     }
 
     /// The first of the runs that failed, since they usually all have one cause.
     fn first_failure(&self) -> Option<String> {
-        self.spec.problems.keys().zip(&self.cells).find_map(|(problem, row)| {
-            let run =
-                row.iter().flatten().find(|run| matches!(run.outcome, Outcome::Crash | Outcome::Error))?;
-            Some(format!("Some runs failed. The first, on {problem}: {}", run.detail.trim_start_matches('\'')))
-        })
+        self.spec
+            .problems
+            .keys()
+            .zip(&self.cells)
+            .find_map(|(problem, row)| {
+                let run = row
+                    .iter()
+                    .flatten()
+                    .find(|run| matches!(run.outcome, Outcome::Crash | Outcome::Error))?;
+                Some(format!(
+                    "Some runs failed. The first, on {problem}: {}",
+                    run.detail.trim_start_matches('\'')
+                ))
+            })
     }
 
     /// The problems that took the most time, in the spec's order.
     fn hardest_problems(&self) -> Vec<usize> {
-        let times: Vec<f64> = self.cells.iter().map(|row| row.iter().flatten().map(|run| run.seconds).sum()).collect();
-        let mut problems: Vec<usize> = (0..times.len()).filter(|_| self.spec.seeds.len() > 1).collect();
+        let times: Vec<f64> = self
+            .cells
+            .iter()
+            .map(|row| row.iter().flatten().map(|run| run.seconds).sum())
+            .collect();
+        let mut problems: Vec<usize> = (0..times.len())
+            .filter(|_| self.spec.seeds.len() > 1)
+            .collect();
         problems.sort_by(|a, b| times[*b].total_cmp(&times[*a]));
         problems.truncate(MAX_PLOTS);
         problems.sort_unstable();
@@ -81,13 +120,19 @@ impl Results<'_> {
 
     /// Each with a heading, a guide to reading it, the stem of its files' names, and its plots.
     fn sections(&self) -> [(&'static str, &'static str, &'static str, Vec<Plot>); 5] {
-        let starts = (0..self.cells.len()).step_by(PROBLEMS_PER_PLOT).take(MAX_PLOTS);
-        let pages: Vec<Range<usize>> =
-            starts.map(|start| start..self.cells.len().min(start + PROBLEMS_PER_PLOT)).collect();
-        let by_page =
-            |draw: fn(&Self, Range<usize>) -> Plot| pages.iter().map(|page| draw(self, page.clone())).collect();
+        let starts = (0..self.cells.len())
+            .step_by(PROBLEMS_PER_PLOT)
+            .take(MAX_PLOTS);
+        let pages: Vec<Range<usize>> = starts
+            .map(|start| start..self.cells.len().min(start + PROBLEMS_PER_PLOT))
+            .collect();
+        let by_page = |draw: fn(&Self, Range<usize>) -> Plot| {
+            pages.iter().map(|page| draw(self, page.clone())).collect()
+        };
         let hardest = self.hardest_problems();
-        let by_problem = |draw: fn(&Self, usize) -> Plot| hardest.iter().map(|problem| draw(self, *problem)).collect();
+        let by_problem = |draw: fn(&Self, usize) -> Plot| {
+            hardest.iter().map(|problem| draw(self, *problem)).collect()
+        };
         [
             (
                 "Run time",
@@ -114,21 +159,40 @@ impl Results<'_> {
                 "cutoff",
                 by_problem(Self::restart_costs),
             ),
-            ("Conflict sets", "Smaller sets prune more of the search.", "conflict-sets", by_page(Self::conflict_sets)),
+            (
+                "Conflict sets",
+                "Smaller sets prune more of the search.",
+                "conflict-sets",
+                by_page(Self::conflict_sets),
+            ),
         ]
     }
 }
 
 /// Writes the report and its plots into the folder. Gives a short summary for a terminal.
 pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
-    let row =
-        |problem: &String| spec.configurations.keys().map(|name| folder.cell(spec, problem, name)).collect();
-    let results = Results { spec, cells: spec.problems.keys().map(row).collect() };
+    let row = |problem: &String| {
+        spec.configurations
+            .keys()
+            .map(|name| folder.cell(spec, problem, name))
+            .collect()
+    };
+    let results = Results {
+        spec,
+        cells: spec.problems.keys().map(row).collect(),
+    };
     let mut alarms: Vec<String> = results.disagreements().collect();
-    alarms.extend(results.first_failure().into_iter().chain(folder.mixed_origins().map(str::to_owned)));
+    alarms.extend(
+        results
+            .first_failure()
+            .into_iter()
+            .chain(folder.mixed_origins().map(str::to_owned)),
+    );
     let done: usize = results.cells.iter().flatten().map(Vec::len).sum();
-    let count =
-        format!("{done} of {} runs", spec.problems.len() * spec.configurations.len() * spec.seeds.len());
+    let count = format!(
+        "{done} of {} runs",
+        spec.problems.len() * spec.configurations.len() * spec.seeds.len()
+    );
 
     let title = escape(&spec.title);
     let mut html = format!(
@@ -137,7 +201,11 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
          <title>{title}</title>\n<style>\n{}</style>\n<h1>{title}</h1>\n",
         include_str!("style.css")
     );
-    html.extend(alarms.iter().map(|alarm| format!("<p class=\"alarm\">{}</p>\n", escape(alarm))));
+    html.extend(
+        alarms
+            .iter()
+            .map(|alarm| format!("<p class=\"alarm\">{}</p>\n", escape(alarm))),
+    );
     html += &format!(
         "<p>{count}, each of at most {} s. A run that did not finish counts as censored: a figure that depends on \
          one is given as a lower bound, with &gt;.</p>\n{}",
@@ -147,11 +215,14 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
     for (heading, guide, stem, mut plots) in results.sections() {
         plots.retain(|plot| !plot.series.is_empty());
         let svgs: Vec<String> = plots.iter().map(Plot::to_svg).collect();
-        svgs.iter()
-            .zip(1..)
-            .try_for_each(|(svg, number)| folder.replace(&format!("{stem}-{number}.svg"), svg.as_bytes()))?;
+        svgs.iter().zip(1..).try_for_each(|(svg, number)| {
+            folder.replace(&format!("{stem}-{number}.svg"), svg.as_bytes())
+        })?;
         if !svgs.is_empty() {
-            html += &format!("<h2>{heading}</h2>\n<p>{guide}</p>\n<div class=\"plots\">\n{}</div>\n", svgs.concat());
+            html += &format!(
+                "<h2>{heading}</h2>\n<p>{guide}</p>\n<div class=\"plots\">\n{}</div>\n",
+                svgs.concat()
+            );
         }
     }
     html += "<h2>By problem</h2>\n";
@@ -163,13 +234,29 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
         );
     }
     html += &results.by_problem(MAX_LISTED).to_html();
-    let origin = |Origin { version, host, machine }: &Origin| {
-        format!("<p>{}</p>\n", escape(&format!("lpsat {version} on {host}: {machine}")))
+    let origin = |Origin {
+                      version,
+                      host,
+                      machine,
+                  }: &Origin| {
+        format!(
+            "<p>{}</p>\n",
+            escape(&format!("lpsat {version} on {host}: {machine}"))
+        )
     };
     let origins: String = folder.manifest.origins.iter().map(origin).collect();
-    html += &format!("<h2>How it was run</h2>\n{origins}<pre>{}</pre>\n</html>\n", escape(spec.source.text()));
+    html += &format!(
+        "<h2>How it was run</h2>\n{origins}<pre>{}</pre>\n</html>\n",
+        escape(spec.source.text())
+    );
     folder.replace("report.html", html.as_bytes())?;
 
-    let warnings: String = alarms.iter().map(|alarm| format!("WARNING: {}\n", printable(alarm))).collect();
-    Ok(format!("{warnings}{}{count}", results.by_configuration().to_text()))
+    let warnings: String = alarms
+        .iter()
+        .map(|alarm| format!("WARNING: {}\n", printable(alarm)))
+        .collect();
+    Ok(format!(
+        "{warnings}{}{count}",
+        results.by_configuration().to_text()
+    ))
 }

@@ -14,7 +14,9 @@ const LETTER_WIDTH: f64 = 7.2;
 /// A line is thinned to steps of this size, which the eye cannot tell apart.
 const RESOLUTION: f64 = 0.5;
 /// The palette of Okabe and Ito, which colour-blind readers can tell apart.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
+];
 const DASHES: [&str; 4] = ["none", "7 3", "2 3", "9 3 2 3"];
 
 pub(super) enum Scale {
@@ -72,20 +74,37 @@ impl Axis {
         let greatest = values.clone().fold(0.0, f64::max);
         match scale {
             Scale::Names(names) => {
-                let ticks =
-                    names.iter().zip(0..).map(|(name, position)| (position.into(), shortened(name, 16)));
-                Axis { is_log: false, values: (-0.5, names.len() as f64 - 0.5), page, ticks: ticks.collect() }
+                let ticks = names
+                    .iter()
+                    .zip(0..)
+                    .map(|(name, position)| (position.into(), shortened(name, 16)));
+                Axis {
+                    is_log: false,
+                    values: (-0.5, names.len() as f64 - 0.5),
+                    page,
+                    ticks: ticks.collect(),
+                }
             }
             Scale::Count => {
-                let steps = (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+                let steps =
+                    (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
                 let step = { steps }.find(|step| 6.0 * step >= greatest).unwrap_or(1.0);
                 let count = (greatest / step).ceil().max(1.0) as u32;
-                let ticks =
-                    (0..=count).map(|index| step * f64::from(index)).map(|tick| (tick, tick_label(tick)));
-                Axis { is_log: false, values: (0.0, step * f64::from(count)), page, ticks: ticks.collect() }
+                let ticks = (0..=count)
+                    .map(|index| step * f64::from(index))
+                    .map(|tick| (tick, tick_label(tick)));
+                Axis {
+                    is_log: false,
+                    values: (0.0, step * f64::from(count)),
+                    page,
+                    ticks: ticks.collect(),
+                }
             }
             Scale::Log => {
-                let least = values.filter(|value| *value > 0.0).reduce(f64::min).unwrap_or(1.0);
+                let least = values
+                    .filter(|value| *value > 0.0)
+                    .reduce(f64::min)
+                    .unwrap_or(1.0);
                 let (low, high) = (least / 1.5, greatest.max(least) * 1.5);
                 let decades = (high / low).log10();
                 let digits: &[f64] = match decades {
@@ -93,12 +112,19 @@ impl Axis {
                     ..2.2 => &[1.0, 2.0, 5.0],
                     _ => &[1.0],
                 };
-                let powers = (low.log10().floor() as i32..=high.log10() as i32).step_by(1 + decades as usize / 8);
-                let ticks =
-                    powers.flat_map(|power| digits.iter().map(move |digit| digit * 10_f64.powi(power)));
-                let ticks =
-                    ticks.filter(|tick| (low..=high).contains(tick)).map(|tick| (tick, tick_label(tick)));
-                Axis { is_log: true, values: (low, high), page, ticks: ticks.collect() }
+                let powers = (low.log10().floor() as i32..=high.log10() as i32)
+                    .step_by(1 + decades as usize / 8);
+                let ticks = powers
+                    .flat_map(|power| digits.iter().map(move |digit| digit * 10_f64.powi(power)));
+                let ticks = ticks
+                    .filter(|tick| (low..=high).contains(tick))
+                    .map(|tick| (tick, tick_label(tick)));
+                Axis {
+                    is_log: true,
+                    values: (low, high),
+                    page,
+                    ticks: ticks.collect(),
+                }
             }
         }
     }
@@ -114,7 +140,11 @@ impl Axis {
 
 fn tick_label(value: f64) -> String {
     let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
-    if value == 0.0 || (9e-5..9e4).contains(&value) { rounded.to_string() } else { format!("{rounded:e}") }
+    if value == 0.0 || (9e-5..9e4).contains(&value) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// Cuts out the middle, since names often differ at their ends.
@@ -144,17 +174,30 @@ impl Canvas {
 
     fn line(&mut self, points: impl IntoIterator<Item = (f64, f64)>, attributes: &str) {
         let mut points: Vec<(f64, f64)> = points.into_iter().collect();
-        points.dedup_by(|next, kept| (next.0 - kept.0).abs() < RESOLUTION && (next.1 - kept.1).abs() < RESOLUTION);
-        let points: String = points.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
-        self.add(format_args!(r#"<polyline points="{points}" fill="none" {attributes}/>"#));
+        points.dedup_by(|next, kept| {
+            (next.0 - kept.0).abs() < RESOLUTION && (next.1 - kept.1).abs() < RESOLUTION
+        });
+        let points: String = points
+            .iter()
+            .map(|(x, y)| format!("{x:.1},{y:.1} "))
+            .collect();
+        self.add(format_args!(
+            r#"<polyline points="{points}" fill="none" {attributes}/>"#
+        ));
     }
 
     fn mark(&mut self, (x, y): (f64, f64), shape: Shape, colour: &str) {
         let outline = format!(r#"stroke="{colour}" stroke-width="1.6""#);
         match shape {
-            Shape::Dot => self.add(format_args!(r#"<circle cx="{x}" cy="{y}" r="3.2" fill="{colour}"/>"#)),
-            Shape::Ring => self.add(format_args!(r#"<circle cx="{x}" cy="{y}" r="5" fill="none" {outline}/>"#)),
-            Shape::Arrow => self.add(format_args!(r#"<path d="M{x} {y}m0-6l5 9h-10z" fill="white" {outline}/>"#)),
+            Shape::Dot => self.add(format_args!(
+                r#"<circle cx="{x}" cy="{y}" r="3.2" fill="{colour}"/>"#
+            )),
+            Shape::Ring => self.add(format_args!(
+                r#"<circle cx="{x}" cy="{y}" r="5" fill="none" {outline}/>"#
+            )),
+            Shape::Arrow => self.add(format_args!(
+                r#"<path d="M{x} {y}m0-6l5 9h-10z" fill="white" {outline}/>"#
+            )),
         }
     }
 }
@@ -173,12 +216,26 @@ impl Series {
     }
 
     fn draw(&self, across: &Axis, up: &Axis, canvas: &mut Canvas) {
-        canvas.line(self.line.iter().map(|(x, y)| (across.place(*x), up.place(*y))), &self.stroke());
-        for Mark { x, y, shape, interval } in &self.marks {
+        canvas.line(
+            self.line
+                .iter()
+                .map(|(x, y)| (across.place(*x), up.place(*y))),
+            &self.stroke(),
+        );
+        for Mark {
+            x,
+            y,
+            shape,
+            interval,
+        } in &self.marks
+        {
             let x = across.place(*x);
             if let Some((low, high)) = interval.map(|(low, high)| (up.place(low), up.place(high))) {
                 let path = format!("M{x} {low}m-3 0h6m-3 0V{high}m-3 0h6");
-                canvas.add(format_args!(r#"<path d="{path}" fill="none" stroke="{}"/>"#, self.colour()));
+                canvas.add(format_args!(
+                    r#"<path d="{path}" fill="none" stroke="{}"/>"#,
+                    self.colour()
+                ));
             }
             canvas.mark((x, up.place(*y)), *shape, self.colour());
         }
@@ -188,16 +245,28 @@ impl Series {
 impl Plot {
     pub(super) fn to_svg(&self) -> String {
         let marks = self.series.iter().flat_map(|series| &series.marks);
-        let mark_points =
-            marks.flat_map(|mark| [(mark.x, mark.y), (mark.x, mark.interval.map_or(mark.y, |(_, high)| high))]);
-        let points = self.series.iter().flat_map(|series| series.line.iter().copied()).chain(mark_points);
+        let mark_points = marks.flat_map(|mark| {
+            [
+                (mark.x, mark.y),
+                (mark.x, mark.interval.map_or(mark.y, |(_, high)| high)),
+            ]
+        });
+        let points = self
+            .series
+            .iter()
+            .flat_map(|series| series.line.iter().copied())
+            .chain(mark_points);
         let across = Axis::new(&self.x_scale, points.clone().map(|(x, _)| x), (LEFT, RIGHT));
         let up = Axis::new(&Scale::Log, points.map(|(_, y)| y), (BOTTOM, TOP));
         let mut canvas = Canvas::default();
         let title = escape(&shortened(&self.title, 52));
-        canvas.add(format_args!(r#"<text x="8" y="20" font-size="15" font-weight="bold">{title}</text>"#));
+        canvas.add(format_args!(
+            r#"<text x="8" y="20" font-size="15" font-weight="bold">{title}</text>"#
+        ));
         let below_axes = self.draw_axes(&across, &up, &mut canvas);
-        self.series.iter().for_each(|series| series.draw(&across, &up, &mut canvas));
+        self.series
+            .iter()
+            .for_each(|series| series.draw(&across, &up, &mut canvas));
         let height = self.draw_legend(below_axes, &mut canvas);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height:.0}\" width=\"{WIDTH}\" role=\"img\" \
@@ -215,10 +284,15 @@ impl Plot {
             canvas.line([(LEFT, up.place(*value)), (RIGHT, up.place(*value))], GRID);
             canvas.text((LEFT - 5.0, up.place(*value) + 4.0), "end", 0, label);
         }
-        let widest =
-            LETTER_WIDTH * across.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0) as f64;
-        let is_crowded =
-            matches!(self.x_scale, Scale::Names(_)) && widest * across.ticks.len() as f64 > RIGHT - LEFT;
+        let widest = LETTER_WIDTH
+            * across
+                .ticks
+                .iter()
+                .map(|(_, label)| label.chars().count())
+                .max()
+                .unwrap_or(0) as f64;
+        let is_crowded = matches!(self.x_scale, Scale::Names(_))
+            && widest * across.ticks.len() as f64 > RIGHT - LEFT;
         for (value, label) in &across.ticks {
             let x = across.place(*value);
             canvas.line([(x, TOP), (x, BOTTOM)], GRID);
@@ -228,9 +302,17 @@ impl Plot {
                 canvas.text((x, BOTTOM + 17.0), "middle", 0, label)
             }
         }
-        canvas.line([(LEFT, TOP), (LEFT, BOTTOM), (RIGHT, BOTTOM)], r##"stroke="#555""##);
+        canvas.line(
+            [(LEFT, TOP), (LEFT, BOTTOM), (RIGHT, BOTTOM)],
+            r##"stroke="#555""##,
+        );
         canvas.text((14.0, (TOP + BOTTOM) / 2.0), "middle", -90, self.y_label);
-        let baseline = BOTTOM + if is_crowded { 28.0 + 0.77 * widest } else { 36.0 };
+        let baseline = BOTTOM
+            + if is_crowded {
+                28.0 + 0.77 * widest
+            } else {
+                36.0
+            };
         canvas.text(((LEFT + RIGHT) / 2.0, baseline), "middle", 0, self.x_label);
         baseline
     }
@@ -238,7 +320,11 @@ impl Plot {
     fn draw_legend(&self, top: f64, canvas: &mut Canvas) -> f64 {
         let (mut x, mut y) = (8.0, top + 22.0);
         let (shape, meaning) = self.key;
-        let is_used = self.series.iter().flat_map(|series| &series.marks).any(|mark| mark.shape == shape);
+        let is_used = self
+            .series
+            .iter()
+            .flat_map(|series| &series.marks)
+            .any(|mark| mark.shape == shape);
         for entry in self.series.iter().map(Some).chain(is_used.then_some(None)) {
             let label = shortened(entry.map_or(meaning, |series| &series.name), 54);
             let width = 44.0 + LETTER_WIDTH * label.chars().count() as f64;

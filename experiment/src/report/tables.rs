@@ -13,13 +13,19 @@ pub(super) struct Table {
 
 /// To three significant digits.
 fn number(value: f64) -> String {
-    let decimals = if value > 0.0 { (2.0 - value.log10().floor()).clamp(0.0, 6.0) } else { 0.0 };
+    let decimals = if value > 0.0 {
+        (2.0 - value.log10().floor()).clamp(0.0, 6.0)
+    } else {
+        0.0
+    };
     format!("{value:.*}", decimals as usize)
 }
 
 fn estimate(estimate: Option<Estimate>) -> String {
     match estimate {
-        Some(Estimate::Value(value, Some((_, high)))) => format!("{} ± {}", number(value), number(high - value)),
+        Some(Estimate::Value(value, Some((_, high)))) => {
+            format!("{} ± {}", number(value), number(high - value))
+        }
         Some(Estimate::Value(value, None)) => number(value),
         Some(Estimate::AtLeast(value)) => format!("> {}", number(value)),
         None => "–".to_owned(),
@@ -30,38 +36,68 @@ const SUMMARY: [&str; 4] = ["finished", "median s", "mean s", "not finished"];
 
 fn summary(runs: &[&Measurement]) -> [String; 4] {
     let count = |outcome: Outcome| runs.iter().filter(|run| run.outcome == outcome).count();
-    let others = Outcome::NAMES.iter().filter(|(_, outcome)| !outcome.is_verdict() && count(*outcome) > 0);
+    let others = Outcome::NAMES
+        .iter()
+        .filter(|(_, outcome)| !outcome.is_verdict() && count(*outcome) > 0);
     [
-        format!("{}/{}", count(Outcome::Sat) + count(Outcome::Unsat), runs.len()),
+        format!(
+            "{}/{}",
+            count(Outcome::Sat) + count(Outcome::Unsat),
+            runs.len()
+        ),
         estimate((!runs.is_empty()).then(|| Survival::new(stats::times(runs)).median())),
         estimate(stats::mean(&stats::times(runs))),
-        others.map(|(name, outcome)| format!("{} {name}", count(*outcome))).collect::<Vec<String>>().join(", "),
+        others
+            .map(|(name, outcome)| format!("{} {name}", count(*outcome)))
+            .collect::<Vec<String>>()
+            .join(", "),
     ]
 }
 
 impl Results<'_> {
     pub(super) fn by_configuration(&self) -> Table {
         let row = |(position, name): (usize, &String)| {
-            let runs: Vec<&Measurement> = self.cells.iter().flat_map(|row| &row[position]).copied().collect();
-            std::iter::once(name.clone()).chain(summary(&runs)).collect()
+            let runs: Vec<&Measurement> = self
+                .cells
+                .iter()
+                .flat_map(|row| &row[position])
+                .copied()
+                .collect();
+            std::iter::once(name.clone())
+                .chain(summary(&runs))
+                .collect()
         };
-        let header: Vec<String> = ["configuration"].into_iter().chain(SUMMARY).map(str::to_owned).collect();
+        let header: Vec<String> = ["configuration"]
+            .into_iter()
+            .chain(SUMMARY)
+            .map(str::to_owned)
+            .collect();
         Table {
-            rows: std::iter::once(header).chain(self.spec.configurations.keys().enumerate().map(row)).collect(),
+            rows: std::iter::once(header)
+                .chain(self.spec.configurations.keys().enumerate().map(row))
+                .collect(),
             name_columns: 1,
         }
     }
 
     /// Of the first `problems`.
     pub(super) fn by_problem(&self, problems: usize) -> Table {
-        let header = ["problem", "configuration"].into_iter().chain(SUMMARY).chain(["median conflicts", "best cutoff"]);
+        let header = ["problem", "configuration"]
+            .into_iter()
+            .chain(SUMMARY)
+            .chain(["median conflicts", "best cutoff"]);
         let mut rows = vec![header.map(str::to_owned).collect()];
         for (problem, row) in self.spec.problems.keys().zip(&self.cells).take(problems) {
-            for (position, (configuration, runs)) in self.spec.configurations.keys().zip(row).enumerate() {
-                let samples = runs.iter().map(|run| (run.conflicts as f64, run.outcome.is_verdict()));
+            for (position, (configuration, runs)) in
+                self.spec.configurations.keys().zip(row).enumerate()
+            {
+                let samples = runs
+                    .iter()
+                    .map(|run| (run.conflicts as f64, run.outcome.is_verdict()));
                 let has_conflicts = runs.iter().any(|run| run.conflicts > 0);
-                let cutoff =
-                    Survival::of_conflicts(runs).best_cutoff().filter(|_| self.takes_cutoff(position));
+                let cutoff = Survival::of_conflicts(runs)
+                    .best_cutoff()
+                    .filter(|_| self.takes_cutoff(position));
                 let conflicts = [
                     match has_conflicts.then(|| Survival::new(samples.collect()).median()) {
                         Some(Estimate::Value(value, _)) => value.to_string(),
@@ -78,7 +114,10 @@ impl Results<'_> {
                 );
             }
         }
-        Table { rows, name_columns: 2 }
+        Table {
+            rows,
+            name_columns: 2,
+        }
     }
 }
 
@@ -86,7 +125,13 @@ impl Table {
     pub(super) fn to_html(&self) -> String {
         let row = |(index, cells): (usize, &Vec<String>)| {
             let tag = if index == 0 { "th" } else { "td" };
-            let class = |column: usize| if column < self.name_columns { " class=\"name\"" } else { "" };
+            let class = |column: usize| {
+                if column < self.name_columns {
+                    " class=\"name\""
+                } else {
+                    ""
+                }
+            };
             let cells = cells
                 .iter()
                 .enumerate()
@@ -100,17 +145,33 @@ impl Table {
     }
 
     pub(super) fn to_text(&self) -> String {
-        let width = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60);
+        let width = |column: usize| {
+            self.rows
+                .iter()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+                .min(60)
+        };
         let widths: Vec<usize> = (0..self.rows[0].len()).map(width).collect();
         let line = |row: &Vec<String>| {
-            let cells = row.iter().zip(&widths).enumerate().map(|(column, (text, width))| {
-                if column < self.name_columns {
-                    format!("{:<width$}", super::printable(text))
-                } else {
-                    format!("{text:>width$}")
-                }
-            });
-            cells.collect::<Vec<String>>().join("  ").trim_end().to_owned() + "\n"
+            let cells = row
+                .iter()
+                .zip(&widths)
+                .enumerate()
+                .map(|(column, (text, width))| {
+                    if column < self.name_columns {
+                        format!("{:<width$}", super::printable(text))
+                    } else {
+                        format!("{text:>width$}")
+                    }
+                });
+            cells
+                .collect::<Vec<String>>()
+                .join("  ")
+                .trim_end()
+                .to_owned()
+                + "\n"
         };
         self.rows.iter().map(line).collect()
     }

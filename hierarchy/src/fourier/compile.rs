@@ -83,58 +83,107 @@ impl Hierarchy {
     }
 
     /// Adds a constraint that goes before the lighter ones of its strength.
-    pub fn add_weighted(&mut self, constraint: Constraint, strength: Strength, weight: f64) -> Result<(), Error> {
+    pub fn add_weighted(
+        &mut self,
+        constraint: Constraint,
+        strength: Strength,
+        weight: f64,
+    ) -> Result<(), Error> {
         let rank = (strength, Reverse(checked_weight(weight)?));
-        self.constraints.push((constraint.checked(&self.roster)?.clone(), rank));
+        self.constraints
+            .push((constraint.checked(&self.roster)?.clone(), rank));
         Ok(())
     }
 
     /// Compiles it.
     pub fn compile(&self) -> Result<Compiled, Error> {
-        let NormalForm { required, wishes, registers } = self.normal_form();
+        let NormalForm {
+            required,
+            wishes,
+            registers,
+        } = self.normal_form();
         let mut system = System::new(required).ok_or(Error::Unsatisfiable)?;
         // `None` sorts first, and is for the variables that prefer nothing.
         let mut groups: BTreeMap<Option<Reverse<&Rank>>, Vec<NumVar>> = BTreeMap::new();
-        for var in (0..registers).map(NumVar::from_index).filter(|var| !self.is_input(*var)) {
-            groups.entry(wishes.get(&var).map(|(rank, _)| Reverse(rank))).or_default().push(var);
+        for var in (0..registers)
+            .map(NumVar::from_index)
+            .filter(|var| !self.is_input(*var))
+        {
+            groups
+                .entry(wishes.get(&var).map(|(rank, _)| Reverse(rank)))
+                .or_default()
+                .push(var);
         }
         let mut assignments = Vec::new();
         for mut group in groups.into_values() {
             while let Some(var) = system.take_easiest(&mut group) {
                 let (wanted, [lower, upper]) = match system.eliminate(var)? {
                     Range::Equal(value) => (value, Default::default()),
-                    Range::Between(bounds) => {
-                        (wishes.get(&var).map(|(_, wanted)| wanted.clone()).unwrap_or_default(), bounds)
-                    }
+                    Range::Between(bounds) => (
+                        wishes
+                            .get(&var)
+                            .map(|(_, wanted)| wanted.clone())
+                            .unwrap_or_default(),
+                        bounds,
+                    ),
                 };
                 let bounds = [rounded_all(&lower)?, rounded_all(&upper)?];
-                assignments.push(Assignment { register: var.index(), wanted: rounded(&wanted)?, bounds });
+                assignments.push(Assignment {
+                    register: var.index(),
+                    wanted: rounded(&wanted)?,
+                    bounds,
+                });
             }
         }
         let assignments = without_idle_helpers(assignments, self.names.len(), registers);
         let sides = |lcnf::Constraint { expr, relation }| {
-            relation.barred_signs().map(move |sign| expr.clone() * &sign)
+            relation
+                .barred_signs()
+                .map(move |sign| expr.clone() * &sign)
         };
-        let guards: Vec<LinearExpr> = system.into_irredundant().into_iter().flat_map(sides).collect();
+        let guards: Vec<LinearExpr> = system
+            .into_irredundant()
+            .into_iter()
+            .flat_map(sides)
+            .collect();
         let [inputs, outputs] = [true, false].map(|wanted| {
-            let own = self.names.iter().enumerate().filter(|(_, (_, is_input))| *is_input == wanted);
-            own.map(|(register, (name, _))| (name.clone(), register)).collect()
+            let own = self
+                .names
+                .iter()
+                .enumerate()
+                .filter(|(_, (_, is_input))| *is_input == wanted);
+            own.map(|(register, (name, _))| (name.clone(), register))
+                .collect()
         });
-        Ok(Compiled { inputs, outputs, guards: rounded_all(&guards)?, assignments, registers })
+        Ok(Compiled {
+            inputs,
+            outputs,
+            guards: rounded_all(&guards)?,
+            assignments,
+            registers,
+        })
     }
 
     fn is_input(&self, var: NumVar) -> bool {
-        self.names.get(var.index()).is_some_and(|(_, is_input)| *is_input)
+        self.names
+            .get(var.index())
+            .is_some_and(|(_, is_input)| *is_input)
     }
 
     fn normal_form(&self) -> NormalForm {
-        let mut form =
-            NormalForm { required: Vec::new(), wishes: BTreeMap::new(), registers: self.names.len() };
+        let mut form = NormalForm {
+            required: Vec::new(),
+            wishes: BTreeMap::new(),
+            registers: self.names.len(),
+        };
         let mut ranked: Vec<&(lcnf::Constraint, Rank)> = self.constraints.iter().collect();
         ranked.sort_by_key(|(_, rank)| rank);
         for (constraint @ lcnf::Constraint { expr, relation }, rank) in ranked {
-            let (known, unknown) =
-                expr.terms().iter().cloned().partition(|term| self.is_input(term.0));
+            let (known, unknown) = expr
+                .terms()
+                .iter()
+                .cloned()
+                .partition(|term| self.is_input(term.0));
             let wanted = -LinearExpr::new(known, expr.constant().clone());
             let helper = NumVar::from_index(form.registers);
             let (var, wanted) = match (&unknown[..], relation) {
@@ -154,8 +203,9 @@ impl Hierarchy {
                 }
                 // The helper is the distance by which the inequality may be missed. Zero leaves the others the most room.
                 _ => {
-                    let excess =
-                        |sign: Rational| lcnf::Constraint::new(expr.clone() * &sign, Relation::Le, helper.into());
+                    let excess = |sign: Rational| {
+                        lcnf::Constraint::new(expr.clone() * &sign, Relation::Le, helper.into())
+                    };
                     form.required.extend(relation.barred_signs().map(excess));
                     (helper, LinearExpr::default())
                 }
@@ -175,13 +225,20 @@ struct NormalForm {
 }
 
 /// Takes assignments from the last to the first, and gives them in order without the helpers that nothing reads.
-fn without_idle_helpers(backwards: Vec<Assignment>, variables: usize, registers: usize) -> Vec<Assignment> {
-    let mut is_read: Vec<bool> = (0..registers).map(|register| register < variables).collect();
+fn without_idle_helpers(
+    backwards: Vec<Assignment>,
+    variables: usize,
+    registers: usize,
+) -> Vec<Assignment> {
+    let mut is_read: Vec<bool> = (0..registers)
+        .map(|register| register < variables)
+        .collect();
     let mut kept = Vec::new();
     for own in backwards {
         if is_read[own.register] {
             let sums = own.bounds.iter().flatten().chain([&own.wanted]);
-            sums.flat_map(|sum| &sum.terms).for_each(|(register, _)| is_read[*register] = true);
+            sums.flat_map(|sum| &sum.terms)
+                .for_each(|(register, _)| is_read[*register] = true);
             kept.push(own);
         }
     }
@@ -190,9 +247,19 @@ fn without_idle_helpers(backwards: Vec<Assignment>, variables: usize, registers:
 }
 
 fn rounded(expr: &LinearExpr) -> Result<Sum, Error> {
-    let float = |exact: &Rational| Some(exact.to_f64()).filter(|value| value.is_finite()).ok_or(Error::NotFinite);
-    let terms = expr.terms().iter().map(|(var, factor)| Ok((var.index(), float(factor)?)));
-    Ok(Sum { terms: terms.collect::<Result<_, Error>>()?, constant: float(expr.constant())? })
+    let float = |exact: &Rational| {
+        Some(exact.to_f64())
+            .filter(|value| value.is_finite())
+            .ok_or(Error::NotFinite)
+    };
+    let terms = expr
+        .terms()
+        .iter()
+        .map(|(var, factor)| Ok((var.index(), float(factor)?)));
+    Ok(Sum {
+        terms: terms.collect::<Result<_, Error>>()?,
+        constant: float(expr.constant())?,
+    })
 }
 
 fn rounded_all(exprs: &[LinearExpr]) -> Result<Vec<Sum>, Error> {
@@ -203,13 +270,19 @@ impl Sum {
     /// In the order of the generated code, so that both round alike.
     #[inline]
     fn value(&self, registers: &[f64]) -> f64 {
-        self.terms.iter().fold(self.constant, |sum, (register, factor)| sum + factor * registers[*register])
+        self.terms
+            .iter()
+            .fold(self.constant, |sum, (register, factor)| {
+                sum + factor * registers[*register]
+            })
     }
 
     fn size(&self, registers: &[f64]) -> f64 {
         self.terms
             .iter()
-            .fold(self.constant.abs(), |sum, (register, factor)| sum + (factor * registers[*register]).abs())
+            .fold(self.constant.abs(), |sum, (register, factor)| {
+                sum + (factor * registers[*register]).abs()
+            })
     }
 }
 
@@ -223,18 +296,37 @@ impl Compiled {
             return Err(Error::NotFinite);
         }
         let mut registers = vec![0.0; self.registers];
-        self.inputs.iter().zip(inputs).for_each(|((_, register), value)| registers[*register] = *value);
-        if !self.guards.iter().all(|guard| guard.value(&registers) <= TOLERANCE * guard.size(&registers)) {
+        self.inputs
+            .iter()
+            .zip(inputs)
+            .for_each(|((_, register), value)| registers[*register] = *value);
+        if !self
+            .guards
+            .iter()
+            .all(|guard| guard.value(&registers) <= TOLERANCE * guard.size(&registers))
+        {
             return Err(Error::InputsOutOfRange);
         }
-        for Assignment { register, wanted, bounds: [lower, upper] } in &self.assignments {
-            let raised =
-                lower.iter().fold(wanted.value(&registers), |value, bound| value.max(bound.value(&registers)));
-            registers[*register] =
-                upper.iter().fold(raised, |value, bound| value.min(bound.value(&registers)));
+        for Assignment {
+            register,
+            wanted,
+            bounds: [lower, upper],
+        } in &self.assignments
+        {
+            let raised = lower.iter().fold(wanted.value(&registers), |value, bound| {
+                value.max(bound.value(&registers))
+            });
+            registers[*register] = upper
+                .iter()
+                .fold(raised, |value, bound| value.min(bound.value(&registers)));
         }
-        let finite =
-            |(_, register): &(String, usize)| Some(registers[*register]).filter(|value| value.is_finite());
-        self.outputs.iter().map(finite).collect::<Option<Vec<f64>>>().ok_or(Error::NotFinite)
+        let finite = |(_, register): &(String, usize)| {
+            Some(registers[*register]).filter(|value| value.is_finite())
+        };
+        self.outputs
+            .iter()
+            .map(finite)
+            .collect::<Option<Vec<f64>>>()
+            .ok_or(Error::NotFinite)
     }
 }

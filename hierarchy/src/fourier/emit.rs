@@ -25,20 +25,35 @@ impl Language {
     fn quoted(self, name: &str) -> String {
         let escaped = |c: char| match self {
             _ if c.is_ascii_alphanumeric() || "_.,()@ ".contains(c) => c.to_string(),
-            Language::C => c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect(),
+            Language::C => c
+                .to_string()
+                .bytes()
+                .map(|byte| format!("\\{byte:03o}"))
+                .collect(),
             Language::Rust | Language::JavaScript => c.escape_unicode().to_string(),
         };
         format!("\"{}\"", name.chars().map(escaped).collect::<String>())
     }
 
     fn names(self, list: &str, variables: &[(String, usize)]) -> String {
-        let items: Vec<String> = variables.iter().map(|(name, _)| self.quoted(name)).collect();
+        let items: Vec<String> = variables
+            .iter()
+            .map(|(name, _)| self.quoted(name))
+            .collect();
         match self {
             Language::Rust => {
-                format!("pub const {}: [&str; {}] = [{}];", list.to_uppercase(), items.len(), items.join(", "))
+                format!(
+                    "pub const {}: [&str; {}] = [{}];",
+                    list.to_uppercase(),
+                    items.len(),
+                    items.join(", ")
+                )
             }
             Language::C => {
-                format!("const char *const {list}[] = {{{}}};", [items, vec!["0".to_owned()]].concat().join(", "))
+                format!(
+                    "const char *const {list}[] = {{{}}};",
+                    [items, vec!["0".to_owned()]].concat().join(", ")
+                )
             }
             Language::JavaScript => format!("const {list} = [{}];", items.join(", ")),
         }
@@ -63,10 +78,19 @@ impl Language {
 }
 
 fn sum(Sum { terms, constant }: &Sum) -> String {
-    let mut text = if *constant != 0.0 || terms.is_empty() { format!("{constant:?}") } else { String::new() };
+    let mut text = if *constant != 0.0 || terms.is_empty() {
+        format!("{constant:?}")
+    } else {
+        String::new()
+    };
     for (register, factor) in terms {
-        text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(*factor < 0.0)];
-        text += &if factor.abs() == 1.0 { format!("v{register}") } else { format!("{:?} * v{register}", factor.abs()) };
+        text +=
+            [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(*factor < 0.0)];
+        text += &if factor.abs() == 1.0 {
+            format!("v{register}")
+        } else {
+            format!("{:?} * v{register}", factor.abs())
+        };
     }
     text
 }
@@ -77,17 +101,30 @@ impl Compiled {
     /// The letters and digits of a `suffix` are added to `solve` after a `_`, so that several can share a program. The
     /// function gives nothing if a number is not finite, or if the required constraints cannot hold with the inputs.
     pub fn to_source(&self, language: Language, suffix: &str) -> String {
-        let suffix: String = suffix.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').collect();
-        let name = if suffix.is_empty() { "solve".to_owned() } else { format!("solve_{suffix}") };
+        let suffix: String = suffix
+            .chars()
+            .filter(|c| c.is_ascii_alphanumeric() || *c == '_')
+            .collect();
+        let name = if suffix.is_empty() {
+            "solve".to_owned()
+        } else {
+            format!("solve_{suffix}")
+        };
         let (inputs, outputs) = (self.inputs.len(), self.outputs.len());
-        let results = self.outputs.iter().map(|(_, register)| format!("v{register}"));
+        let results = self
+            .outputs
+            .iter()
+            .map(|(_, register)| format!("v{register}"));
         let (head, end) = match language {
             Language::Rust => (
                 format!(
                     "#[allow(unused, non_snake_case, clippy::all)]\n#[rustfmt::skip]\npub fn {name}(input: &[f64; {inputs}]) -> Option<[f64; {outputs}]> {{\n    \
                     let max = |a: f64, b: f64| if a > b {{ a }} else {{ b }};\n    let min = |a: f64, b: f64| if a < b {{ a }} else {{ b }};"
                 ),
-                vec![format!("Some([{}])", results.collect::<Vec<String>>().join(", "))],
+                vec![format!(
+                    "Some([{}])",
+                    results.collect::<Vec<String>>().join(", ")
+                )],
             ),
             Language::C => (
                 format!(
@@ -103,12 +140,23 @@ impl Compiled {
             ),
             Language::JavaScript => (
                 format!("function {name}(input) {{\n    const {{ max, min }} = Math;"),
-                vec![format!("return [{}];", results.collect::<Vec<String>>().join(", "))],
+                vec![format!(
+                    "return [{}];",
+                    results.collect::<Vec<String>>().join(", ")
+                )],
             ),
         };
-        let prefix = if language == Language::C { format!("{name}_") } else { String::new() };
-        let body: String =
-            self.statements(language, &prefix).iter().chain(&end).map(|line| format!("    {line}\n")).collect();
+        let prefix = if language == Language::C {
+            format!("{name}_")
+        } else {
+            String::new()
+        };
+        let body: String = self
+            .statements(language, &prefix)
+            .iter()
+            .chain(&end)
+            .map(|line| format!("    {line}\n"))
+            .collect();
         let [input_names, output_names] = [("inputs", &self.inputs), ("outputs", &self.outputs)]
             .map(|(list, own)| language.names(&format!("{name}_{list}"), own));
         format!("{NOTICE}\n{input_names}\n{output_names}\n\n{head}\n{body}}}\n")
@@ -117,22 +165,38 @@ impl Compiled {
     /// `prefix` goes before `max` and `min`.
     fn statements(&self, language: Language, prefix: &str) -> Vec<String> {
         let inputs = self.inputs.iter().map(|(_, register)| *register);
-        let mut lines: Vec<String> =
-            inputs.clone().zip(0..).map(|(register, at)| language.declare(register, &format!("input[{at}]"))).collect();
+        let mut lines: Vec<String> = inputs
+            .clone()
+            .zip(0..)
+            .map(|(register, at)| language.declare(register, &format!("input[{at}]")))
+            .collect();
         // Only a finite number times zero is zero.
         let is_finite = |register: usize| language.require(&format!("v{register} * 0.0 == 0.0"));
         lines.extend(inputs.map(is_finite));
         for guard in &self.guards {
-            let sizes =
-                guard.terms.iter().map(|(at, factor)| format!(" + {:?} * {prefix}max(v{at}, -v{at})", factor.abs()));
+            let sizes = guard
+                .terms
+                .iter()
+                .map(|(at, factor)| format!(" + {:?} * {prefix}max(v{at}, -v{at})", factor.abs()));
             let size = format!("{:?}{}", guard.constant.abs(), sizes.collect::<String>());
             lines.push(language.require(&format!("{} <= {TOLERANCE:?} * ({size})", sum(guard))));
         }
-        for Assignment { register, wanted, bounds: [lower, upper] } in &self.assignments {
+        for Assignment {
+            register,
+            wanted,
+            bounds: [lower, upper],
+        } in &self.assignments
+        {
             let raised = extreme(&format!("{prefix}max"), sum(wanted), lower);
-            lines.push(language.declare(*register, &extreme(&format!("{prefix}min"), raised, upper)));
+            lines.push(
+                language.declare(*register, &extreme(&format!("{prefix}min"), raised, upper)),
+            );
         }
-        lines.extend(self.outputs.iter().map(|(_, register)| is_finite(*register)));
+        lines.extend(
+            self.outputs
+                .iter()
+                .map(|(_, register)| is_finite(*register)),
+        );
         lines
     }
 }
@@ -140,6 +204,12 @@ impl Compiled {
 /// Calls of `function` in a balanced tree, since compilers limit how deep calls may nest.
 fn extreme(function: &str, first: String, others: &[Sum]) -> String {
     let (early, late) = others.split_at(others.len() / 2);
-    let Some((second, rest)) = late.split_first() else { return first };
-    format!("{function}({}, {})", extreme(function, first, early), extreme(function, sum(second), rest))
+    let Some((second, rest)) = late.split_first() else {
+        return first;
+    };
+    format!(
+        "{function}({}, {})",
+        extreme(function, first, early),
+        extreme(function, sum(second), rest)
+    )
 }

@@ -20,25 +20,42 @@ use system::System;
 /// The results are about the same variables, so only their solver takes them. Two solvers' variables that have one
 /// [index](Variable::index) are refused.
 pub fn project(constraints: &[Constraint], keep: &[Variable]) -> Result<Vec<Constraint>, Error> {
-    let mentioned = constraints.iter().flat_map(|constraint| constraint.mentions.variables());
+    let mentioned = constraints
+        .iter()
+        .flat_map(|constraint| constraint.mentions.variables());
     let mentions = Mentions::new(mentioned.chain(keep).copied());
     if mentions.is_ambiguous() {
         return Err(Error::UnknownVariable);
     }
-    let stated = constraints.iter().map(|constraint| constraint.stated().cloned());
-    let Some(mut system) = System::new(stated.collect::<Result<Vec<lcnf::Constraint>, Error>>()?) else {
+    let stated = constraints
+        .iter()
+        .map(|constraint| constraint.stated().cloned());
+    let Some(mut system) = System::new(stated.collect::<Result<Vec<lcnf::Constraint>, Error>>()?)
+    else {
         return Ok(vec![crate::Expr::from(0.0).equals(1.0)]);
     };
-    let mut others: Vec<NumVar> =
-        system.variables().filter(|var| !keep.contains(&mentions.variable(*var))).collect();
+    let mut others: Vec<NumVar> = system
+        .variables()
+        .filter(|var| !keep.contains(&mentions.variable(*var)))
+        .collect();
     while let Some(var) = system.take_easiest(&mut others) {
         system.eliminate(var)?;
     }
     let with_owners = |stated: lcnf::Constraint| {
-        let own = Mentions::new(stated.expr.terms().iter().map(|(var, _)| mentions.variable(*var)));
+        let own = Mentions::new(
+            stated
+                .expr
+                .terms()
+                .iter()
+                .map(|(var, _)| mentions.variable(*var)),
+        );
         let mut constraint = Constraint::from_lcnf(stated);
         constraint.mentions = own;
         constraint
     };
-    Ok(system.into_irredundant().into_iter().map(with_owners).collect())
+    Ok(system
+        .into_irredundant()
+        .into_iter()
+        .map(with_owners)
+        .collect())
 }

@@ -40,7 +40,13 @@ pub(super) struct System {
 }
 
 fn factor(constraint: &Constraint, var: NumVar) -> &Rational {
-    &constraint.expr.terms().iter().find(|term| term.0 == var).expect("a user has the variable").1
+    &constraint
+        .expr
+        .terms()
+        .iter()
+        .find(|term| term.0 == var)
+        .expect("a user has the variable")
+        .1
 }
 
 fn opposite(terms: &[Term]) -> Vec<Term> {
@@ -61,8 +67,13 @@ impl System {
             }
         }
         exact.is_feasible().then_some(())?;
-        let mut system = System { capacity: constraints.len() + MAX_NEW_CONSTRAINTS, ..System::default() };
-        constraints.into_iter().for_each(|constraint| system.insert(constraint));
+        let mut system = System {
+            capacity: constraints.len() + MAX_NEW_CONSTRAINTS,
+            ..System::default()
+        };
+        constraints
+            .into_iter()
+            .for_each(|constraint| system.insert(constraint));
         Some(system)
     }
 
@@ -77,7 +88,11 @@ impl System {
         if matches!(relation, Relation::Ge | Relation::Gt) {
             (expr, relation) = (-expr, relation.mirrored());
         }
-        let rival = |terms: &[Term]| self.by_sum.get(terms).map(|id| (*id, &self.constraints[id]));
+        let rival = |terms: &[Term]| {
+            self.by_sum
+                .get(terms)
+                .map(|id| (*id, &self.constraints[id]))
+        };
         let is_tighter = |(_, old): (Id, &Constraint)| {
             old.relation != Relation::Eq
                 && (relation == Relation::Eq
@@ -88,38 +103,56 @@ impl System {
             return;
         }
         let reversed = opposite(expr.terms());
-        if rival(&reversed).is_some_and(|(_, old)| (old.expr.constant() + expr.constant()).is_zero()) {
+        if rival(&reversed)
+            .is_some_and(|(_, old)| (old.expr.constant() + expr.constant()).is_zero())
+        {
             relation = Relation::Eq;
         }
-        let sums: Vec<Vec<Term>> =
-            [expr.terms().to_vec()].into_iter().chain((relation == Relation::Eq).then_some(reversed)).collect();
+        let sums: Vec<Vec<Term>> = [expr.terms().to_vec()]
+            .into_iter()
+            .chain((relation == Relation::Eq).then_some(reversed))
+            .collect();
         for sum in sums {
             self.by_sum.get(&sum).copied().map(|old| self.remove(old));
             self.by_sum.insert(sum, self.added);
         }
-        expr.terms().iter().for_each(|(var, _)| _ = self.users.entry(*var).or_default().insert(self.added));
-        self.constraints.insert(self.added, Constraint { expr, relation });
+        expr.terms()
+            .iter()
+            .for_each(|(var, _)| _ = self.users.entry(*var).or_default().insert(self.added));
+        self.constraints
+            .insert(self.added, Constraint { expr, relation });
         self.added += 1;
     }
 
     fn remove(&mut self, id: Id) -> Constraint {
-        let constraint = self.constraints.remove(&id).expect("only constraints of the system are removed");
+        let constraint = self
+            .constraints
+            .remove(&id)
+            .expect("only constraints of the system are removed");
         let terms = constraint.expr.terms();
         self.by_sum.remove(terms);
         if constraint.relation == Relation::Eq {
             self.by_sum.remove(&opposite(terms));
         }
-        terms.iter().for_each(|(var, _)| _ = self.users.entry(*var).or_default().remove(&id));
+        terms
+            .iter()
+            .for_each(|(var, _)| _ = self.users.entry(*var).or_default().remove(&id));
         constraint
     }
 
     fn users(&self, var: NumVar) -> impl Iterator<Item = (Id, &Constraint)> + Clone {
-        self.users.get(&var).into_iter().flatten().map(|id| (*id, &self.constraints[id]))
+        self.users
+            .get(&var)
+            .into_iter()
+            .flatten()
+            .map(|id| (*id, &self.constraints[id]))
     }
 
     /// The shortest equality that has `var`.
     fn definition(&self, var: NumVar) -> Option<(Id, &Constraint)> {
-        self.users(var).filter(|(_, own)| own.relation == Relation::Eq).min_by_key(|(_, own)| own.expr.terms().len())
+        self.users(var)
+            .filter(|(_, own)| own.relation == Relation::Eq)
+            .min_by_key(|(_, own)| own.expr.terms().len())
     }
 
     /// Takes out of `candidates` the variable whose elimination writes the fewest terms.
@@ -127,7 +160,9 @@ impl System {
         let growth = |position: &usize| {
             let var = candidates[*position];
             if let Some((_, definition)) = self.definition(var) {
-                return (definition.expr.terms().len() as i64 - 2) * (self.users(var).count() as i64 - 1) - 2;
+                return (definition.expr.terms().len() as i64 - 2)
+                    * (self.users(var).count() as i64 - 1)
+                    - 2;
             }
             // By the sign of the variable, the numbers of constraints and of their other terms.
             let mut sides = [(0, 0); 2];
@@ -138,18 +173,24 @@ impl System {
             let [(lower, lower_terms), (upper, upper_terms)] = sides;
             lower * upper_terms + upper * lower_terms - lower_terms - upper_terms
         };
-        (0..candidates.len()).min_by_key(growth).map(|position| candidates.remove(position))
+        (0..candidates.len())
+            .min_by_key(growth)
+            .map(|position| candidates.remove(position))
     }
 
     /// Substitutes for `var` by an equality if there is one, and otherwise pairs its bounds.
     pub(super) fn eliminate(&mut self, var: NumVar) -> Result<Range, Error> {
         // What the constraint compares the variable with.
-        let solved = |own: &Constraint| own.expr.clone() * &(-Rational::ONE / factor(own, var)) + var.into();
+        let solved =
+            |own: &Constraint| own.expr.clone() * &(-Rational::ONE / factor(own, var)) + var.into();
         if let Some((id, _)) = self.definition(var) {
             let value = solved(&self.remove(id));
             for user in self.take_users(var) {
                 let change = (value.clone() - var.into()) * factor(&user, var);
-                self.insert(Constraint { expr: user.expr + change, relation: user.relation });
+                self.insert(Constraint {
+                    expr: user.expr + change,
+                    relation: user.relation,
+                });
             }
             return Ok(Range::Equal(value));
         }
@@ -158,26 +199,48 @@ impl System {
         if uppers > 1 || self.users(var).count() - uppers > 1 {
             self.remove_redundant(&self.users(var).map(|(id, _)| id).collect::<Vec<Id>>());
         }
-        let (above, below): (Vec<Constraint>, Vec<Constraint>) = self.take_users(var).into_iter().partition(is_upper);
+        let (above, below): (Vec<Constraint>, Vec<Constraint>) =
+            self.take_users(var).into_iter().partition(is_upper);
         if below.len() * above.len() > MAX_NEW_CONSTRAINTS {
             return Err(Error::TooLarge(MAX_NEW_CONSTRAINTS));
         }
         let first_new = self.added;
-        for (low, high) in below.iter().flat_map(|low| above.iter().map(move |high| (low, high))) {
-            let relation = if low.relation == Relation::Lt { Relation::Lt } else { high.relation };
+        for (low, high) in below
+            .iter()
+            .flat_map(|low| above.iter().map(move |high| (low, high)))
+        {
+            let relation = if low.relation == Relation::Lt {
+                Relation::Lt
+            } else {
+                high.relation
+            };
             self.insert(Constraint::new(solved(low), relation, solved(high)));
         }
         if self.constraints.len() > self.capacity {
-            self.remove_redundant(&self.constraints.range(first_new..).map(|(id, _)| *id).collect::<Vec<Id>>());
+            self.remove_redundant(
+                &self
+                    .constraints
+                    .range(first_new..)
+                    .map(|(id, _)| *id)
+                    .collect::<Vec<Id>>(),
+            );
         }
         if self.constraints.len() > self.capacity {
             return Err(Error::TooLarge(MAX_NEW_CONSTRAINTS));
         }
-        Ok(Range::Between([below, above].map(|side| side.iter().map(solved).collect())))
+        Ok(Range::Between(
+            [below, above].map(|side| side.iter().map(solved).collect()),
+        ))
     }
 
     fn take_users(&mut self, var: NumVar) -> Vec<Constraint> {
-        self.users.get(&var).cloned().unwrap_or_default().into_iter().map(|id| self.remove(id)).collect()
+        self.users
+            .get(&var)
+            .cloned()
+            .unwrap_or_default()
+            .into_iter()
+            .map(|id| self.remove(id))
+            .collect()
     }
 
     /// Removes those of the `candidates`, which are in order, that follow from what is left.
@@ -185,7 +248,11 @@ impl System {
         let mut exact = Exact::default();
         let mut marked = Vec::new();
         for (id, constraint) in &self.constraints {
-            let own = Marked { id: *id, constraint, marker: exact.marker(constraint.expr.terms()) };
+            let own = Marked {
+                id: *id,
+                constraint,
+                marker: exact.marker(constraint.expr.terms()),
+            };
             if candidates.binary_search(id).is_ok() {
                 marked.push(own)
             } else {
@@ -194,8 +261,14 @@ impl System {
         }
         // Long constraints are tried first, so that of two equivalent ones the short one stays.
         marked.sort_by_key(|own| std::cmp::Reverse(own.constraint.expr.terms().len()));
-        let needed: BTreeSet<Id> = needed(&marked, &mut exact).into_iter().map(|own| own.id).collect();
-        candidates.iter().filter(|id| !needed.contains(id)).for_each(|id| _ = self.remove(*id));
+        let needed: BTreeSet<Id> = needed(&marked, &mut exact)
+            .into_iter()
+            .map(|own| own.id)
+            .collect();
+        candidates
+            .iter()
+            .filter(|id| !needed.contains(id))
+            .for_each(|id| _ = self.remove(*id));
     }
 
     pub(super) fn into_irredundant(mut self) -> Vec<Constraint> {
@@ -223,7 +296,11 @@ fn needed<'a>(candidates: &[Marked<'a>], exact: &mut Exact) -> Vec<Marked<'a>> {
     let base = exact.simplex.bound_count();
     if let [only] = candidates {
         let own = only.constraint.relation;
-        let breaches: &[Relation] = if own == Relation::Eq { &[Relation::Lt, Relation::Gt] } else { &[own.negated()] };
+        let breaches: &[Relation] = if own == Relation::Eq {
+            &[Relation::Lt, Relation::Gt]
+        } else {
+            &[own.negated()]
+        };
         let can_fail = breaches.iter().any(|breach| {
             only.activate(*breach, exact);
             let is_feasible = exact.is_feasible();
@@ -233,8 +310,14 @@ fn needed<'a>(candidates: &[Marked<'a>], exact: &mut Exact) -> Vec<Marked<'a>> {
         return can_fail.then_some(*only).into_iter().collect();
     }
     let mut given = |active: &[Marked<'a>], tested: &[Marked<'a>]| {
-        active.iter().for_each(|own| own.activate(own.constraint.relation, exact));
-        let kept = if tested.is_empty() { Vec::new() } else { needed(tested, exact) };
+        active
+            .iter()
+            .for_each(|own| own.activate(own.constraint.relation, exact));
+        let kept = if tested.is_empty() {
+            Vec::new()
+        } else {
+            needed(tested, exact)
+        };
         exact.simplex.retract_to(base);
         kept
     };

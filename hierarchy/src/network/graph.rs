@@ -32,7 +32,10 @@ impl Node {
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = Variable> {
-        self.variables.iter().copied().filter(|var| !self.outputs().contains(var))
+        self.variables
+            .iter()
+            .copied()
+            .filter(|var| !self.outputs().contains(var))
     }
 }
 
@@ -53,7 +56,11 @@ pub(super) struct Graph {
 
 impl Graph {
     pub(super) fn add_variable(&mut self) {
-        self.vertices.push(Vertex { rules: Vec::new(), determiner: None, walkabout: WEAKEST });
+        self.vertices.push(Vertex {
+            rules: Vec::new(),
+            determiner: None,
+            walkabout: WEAKEST,
+        });
     }
 
     /// Gives the variables that have another determiner afterwards.
@@ -64,9 +71,17 @@ impl Graph {
         variables: Vec<Variable>,
         methods: Vec<Vec<Variable>>,
     ) -> Vec<Variable> {
-        variables.iter().for_each(|var| self.vertices[var.index()].rules.push(id));
-        self.nodes.resize(self.nodes.len().max(id + 1), Node::default());
-        self.nodes[id] = Node { weakness: strength as Weakness, variables, methods, selected: None };
+        variables
+            .iter()
+            .for_each(|var| self.vertices[var.index()].rules.push(id));
+        self.nodes
+            .resize(self.nodes.len().max(id + 1), Node::default());
+        self.nodes[id] = Node {
+            weakness: strength as Weakness,
+            variables,
+            methods,
+            selected: None,
+        };
         self.enforce_all(BTreeSet::from([(strength as Weakness, id)]), Vec::new())
     }
 
@@ -78,7 +93,11 @@ impl Graph {
             .iter()
             .for_each(|var| self.vertices[var.index()].rules.retain(|own| *own != id));
         let mut waiting = BTreeSet::new();
-        self.spread(&freed, if self.avoids_cycles { 0 } else { node.weakness }, &mut waiting);
+        self.spread(
+            &freed,
+            if self.avoids_cycles { 0 } else { node.weakness },
+            &mut waiting,
+        );
         self.enforce_all(waiting, freed)
     }
 
@@ -89,7 +108,9 @@ impl Graph {
         mut redirected: Vec<Variable>,
     ) -> Vec<Variable> {
         while let Some((weakness, id)) = waiting.pop_first() {
-            let Some(selections) = Vine::grow(self, id) else { continue };
+            let Some(selections) = Vine::grow(self, id) else {
+                continue;
+            };
             let changed = self.select(&selections);
             self.spread(&changed, weakness + 1, &mut waiting);
             redirected.extend(changed);
@@ -99,9 +120,14 @@ impl Graph {
 
     /// Gives the old and the new outputs.
     fn select(&mut self, selections: &[Selection]) -> Vec<Variable> {
-        let mut changed: Vec<Variable> =
-            selections.iter().flat_map(|(id, _)| self.nodes[*id].outputs()).copied().collect();
-        changed.iter().for_each(|var| self.vertices[var.index()].determiner = None);
+        let mut changed: Vec<Variable> = selections
+            .iter()
+            .flat_map(|(id, _)| self.nodes[*id].outputs())
+            .copied()
+            .collect();
+        changed
+            .iter()
+            .for_each(|var| self.vertices[var.index()].determiner = None);
         for (id, method) in selections {
             self.nodes[*id].selected = *method;
             self.nodes[*id]
@@ -115,24 +141,41 @@ impl Graph {
 
     /// Works out the walkabout strengths downstream of `changed`, and collects the unenforced rules there that are no
     /// stronger than `weakness`.
-    fn spread(&mut self, changed: &[Variable], weakness: Weakness, waiting: &mut BTreeSet<(Weakness, RuleId)>) {
+    fn spread(
+        &mut self,
+        changed: &[Variable],
+        weakness: Weakness,
+        waiting: &mut BTreeSet<(Weakness, RuleId)>,
+    ) {
         let rules = self.downstream(changed).concat();
-        let mut reached: Vec<Variable> =
-            rules.iter().flat_map(|id| self.nodes[*id].outputs()).chain(changed).copied().collect();
+        let mut reached: Vec<Variable> = rules
+            .iter()
+            .flat_map(|id| self.nodes[*id].outputs())
+            .chain(changed)
+            .copied()
+            .collect();
         reached.sort_unstable();
         reached.dedup();
         for var in reached {
             // In a cycle this is what the first rule goes by. It is safe, since a walkabout strength is a lower bound.
             self.vertices[var.index()].walkabout = WEAKEST;
-            let others = self.vertices[var.index()].rules.iter().map(|id| (&self.nodes[*id], *id));
-            let open = others.filter(|(node, _)| node.selected.is_none() && node.weakness >= weakness);
+            let others = self.vertices[var.index()]
+                .rules
+                .iter()
+                .map(|id| (&self.nodes[*id], *id));
+            let open =
+                others.filter(|(node, _)| node.selected.is_none() && node.weakness >= weakness);
             waiting.extend(open.map(|(node, id)| (node.weakness, id)));
         }
         for node in rules.into_iter().map(|id| &self.nodes[id]) {
             for output in node.outputs() {
-                let others = node.methods.iter().filter(|outputs| !outputs.contains(output));
-                let walkabout =
-                    others.map(|outputs| self.resistance(node, outputs)).fold(node.weakness, Weakness::max);
+                let others = node
+                    .methods
+                    .iter()
+                    .filter(|outputs| !outputs.contains(output));
+                let walkabout = others
+                    .map(|outputs| self.resistance(node, outputs))
+                    .fold(node.weakness, Weakness::max);
                 self.vertices[output.index()].walkabout = walkabout;
             }
         }
@@ -141,7 +184,9 @@ impl Graph {
     /// What must be revoked at least for a rule to have these `outputs`.
     pub(super) fn resistance(&self, node: &Node, outputs: &[Variable]) -> Weakness {
         let new = outputs.iter().filter(|var| !node.outputs().contains(var));
-        new.map(|var| self.vertices[var.index()].walkabout).min().unwrap_or(WEAKEST)
+        new.map(|var| self.vertices[var.index()].walkabout)
+            .min()
+            .unwrap_or(WEAKEST)
     }
 
     /// The enforced rules that determine or read `variables`, and all after them, in the order in which they can run.
@@ -150,7 +195,11 @@ impl Graph {
         distinct.sort_unstable();
         distinct.dedup();
         let enforced = |var: &Variable| {
-            self.vertices[var.index()].rules.iter().copied().filter(|id| self.nodes[*id].selected.is_some())
+            self.vertices[var.index()]
+                .rules
+                .iter()
+                .copied()
+                .filter(|id| self.nodes[*id].selected.is_some())
         };
         components(distinct.iter().flat_map(enforced), |id| {
             self.nodes[id].outputs().iter().flat_map(enforced).collect()
@@ -171,7 +220,10 @@ pub(super) fn components(
     // For each rule on the path: its position, the least position that it reaches, and the successors still to visit.
     let mut path: Vec<(usize, usize, Vec<RuleId>)> = vec![(DONE, DONE, roots.collect())];
     while let Some((position, least, pending)) = path.last_mut() {
-        match pending.pop().map(|next| (next, positions.get(&next).copied())) {
+        match pending
+            .pop()
+            .map(|next| (next, positions.get(&next).copied()))
+        {
             Some((_, Some(known))) => *least = known.min(*least),
             Some((next, None)) => {
                 positions.insert(next, open.len());
@@ -181,11 +233,15 @@ pub(super) fn components(
             None => {
                 let (position, least) = (*position, *least);
                 path.pop();
-                let Some((_, parent_least, _)) = path.last_mut() else { break };
+                let Some((_, parent_least, _)) = path.last_mut() else {
+                    break;
+                };
                 if least < position {
                     *parent_least = least.min(*parent_least);
                 } else {
-                    open[position..].iter().for_each(|id| _ = positions.insert(*id, DONE));
+                    open[position..]
+                        .iter()
+                        .for_each(|id| _ = positions.insert(*id, DONE));
                     found.push(open.split_off(position));
                 }
             }

@@ -67,7 +67,9 @@ pub struct Plan {
 
 impl<T> fmt::Debug for Network<T> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Network").field("graph", &self.graph).finish_non_exhaustive()
+        out.debug_struct("Network")
+            .field("graph", &self.graph)
+            .finish_non_exhaustive()
     }
 }
 
@@ -86,13 +88,23 @@ impl<T> Network<T> {
 
     /// UltraBlue (McCartney, 1995). Methods have one output and never form a cycle: its weakest rule gives way.
     pub fn ultrablue() -> Network<T> {
-        Network { graph: Graph { avoids_cycles: true, ..Graph::default() }, ..Network::skyblue() }
+        Network {
+            graph: Graph {
+                avoids_cycles: true,
+                ..Graph::default()
+            },
+            ..Network::skyblue()
+        }
     }
 
     /// A new variable.
     pub fn variable(&mut self, value: T) -> Variable {
         self.graph.add_variable();
-        self.cells.push(Cell { value, is_valid: true, assertions: Vec::new() });
+        self.cells.push(Cell {
+            value,
+            is_valid: true,
+            assertions: Vec::new(),
+        });
         self.roster.issue()
     }
 
@@ -109,8 +121,12 @@ impl<T> Network<T> {
     /// Adds a rule, and runs the methods that it affects.
     pub fn add(&mut self, rule: Rule<T>, strength: Strength) -> Result<ConstraintId, Error> {
         rule.check(&self.roster, !self.graph.avoids_cycles)?;
-        let changed =
-            self.graph.add(self.rules.next_id().slot, strength, rule.variables.clone(), rule.outputs.clone());
+        let changed = self.graph.add(
+            self.rules.next_id().slot,
+            strength,
+            rule.variables.clone(),
+            rule.outputs.clone(),
+        );
         let id = self.rules.insert((rule, Status::Blocked));
         self.update(&changed);
         Ok(id)
@@ -127,18 +143,28 @@ impl<T> Network<T> {
     /// What has become of a rule.
     pub fn status(&self, id: ConstraintId) -> Result<Status, Error> {
         let (_, status) = self.rules.get(id)?;
-        Ok(self.graph.nodes[id.slot].selected.map_or(Status::Unenforced, |_| status.clone()))
+        Ok(self.graph.nodes[id.slot]
+            .selected
+            .map_or(Status::Unenforced, |_| status.clone()))
     }
 
     /// The outputs of a rule's selected method. An unenforced rule has none.
     pub fn outputs(&self, id: ConstraintId) -> Result<&[Variable], Error> {
-        self.rules.get(id).map(|_| self.graph.nodes[id.slot].outputs())
+        self.rules
+            .get(id)
+            .map(|_| self.graph.nodes[id.slot].outputs())
     }
 
     /// Asks that a variable's value always passes a test, such as an inequality. A change of inputs that would break it
     /// is taken back; see [`Network::replay`].
-    pub fn assert(&mut self, var: Variable, test: impl Fn(&T) -> bool + Send + Sync + 'static) -> Result<(), Error> {
-        self.cells[self.roster.index_of(var)?].assertions.push(Box::new(test));
+    pub fn assert(
+        &mut self,
+        var: Variable,
+        test: impl Fn(&T) -> bool + Send + Sync + 'static,
+    ) -> Result<(), Error> {
+        self.cells[self.roster.index_of(var)?]
+            .assertions
+            .push(Box::new(test));
         Ok(())
     }
 
@@ -158,14 +184,22 @@ impl<T> Network<T> {
                 return Err(Error::DuplicateEdit);
             }
         }
-        Ok(Plan { inputs: inputs.to_vec(), steps: self.graph.downstream(inputs), version: self.version })
+        Ok(Plan {
+            inputs: inputs.to_vec(),
+            steps: self.graph.downstream(inputs),
+            version: self.version,
+        })
     }
 
     /// Gives a plan's inputs new values, and runs its methods.
     ///
     /// If more assertions then fail than before, inputs get their old values back: one at a time where that helps, and
     /// in the end all. The result lists those inputs. This is UltraBlue's value consistency.
-    pub fn replay(&mut self, plan: &Plan, values: impl IntoIterator<Item = T>) -> Result<Vec<Variable>, Error> {
+    pub fn replay(
+        &mut self,
+        plan: &Plan,
+        values: impl IntoIterator<Item = T>,
+    ) -> Result<Vec<Variable>, Error> {
         // For each input, the value that is not in use.
         let mut others: Vec<T> = values.into_iter().take(plan.inputs.len() + 1).collect();
         if plan.version.clashes_with(self.version) {
@@ -176,12 +210,16 @@ impl<T> Network<T> {
         let tolerated = self.failed_assertions(plan);
         let mut swap = |this: &mut Network<T>, positions: &[usize]| {
             positions.iter().for_each(|at| {
-                std::mem::swap(&mut this.cells[plan.inputs[*at].index()].value, &mut others[*at])
+                std::mem::swap(
+                    &mut this.cells[plan.inputs[*at].index()].value,
+                    &mut others[*at],
+                )
             });
             plan.steps.iter().for_each(|step| this.run(step));
             this.failed_assertions(plan)
         };
-        let (mut kept, mut reverted): (Vec<usize>, Vec<usize>) = ((0..plan.inputs.len()).collect(), Vec::new());
+        let (mut kept, mut reverted): (Vec<usize>, Vec<usize>) =
+            ((0..plan.inputs.len()).collect(), Vec::new());
         let mut failures = swap(self, &kept);
         kept.retain(|position| {
             if failures <= tolerated {
@@ -200,81 +238,130 @@ impl<T> Network<T> {
             swap(self, &kept);
             return Ok(plan.inputs.clone());
         }
-        Ok(reverted.into_iter().map(|position| plan.inputs[position]).collect())
+        Ok(reverted
+            .into_iter()
+            .map(|position| plan.inputs[position])
+            .collect())
     }
 
     fn failed_assertions(&self, plan: &Plan) -> usize {
-        let computed = plan.steps.iter().flatten().filter(|id| !self.rules[**id].0.is_stay());
+        let computed = plan
+            .steps
+            .iter()
+            .flatten()
+            .filter(|id| !self.rules[**id].0.is_stay());
         let cells = computed
             .flat_map(|id| self.graph.nodes[*id].outputs())
             .chain(&plan.inputs)
             .map(|var| &self.cells[var.index()]);
-        cells.filter(|cell| !cell.assertions.iter().all(|test| test(&cell.value))).count()
+        cells
+            .filter(|cell| !cell.assertions.iter().all(|test| test(&cell.value)))
+            .count()
     }
 
     fn update(&mut self, changed: &[Variable]) {
         self.version = Stamp::fresh();
-        changed.iter().for_each(|var| self.cells[var.index()].is_valid = true);
-        self.graph.downstream(changed).iter().for_each(|step| self.run(step));
+        changed
+            .iter()
+            .for_each(|var| self.cells[var.index()].is_valid = true);
+        self.graph
+            .downstream(changed)
+            .iter()
+            .for_each(|step| self.run(step));
     }
 
     /// Runs one method, or solves a cycle. If that fails, the outputs keep their values and are not valid.
     fn run(&mut self, step: &[RuleId]) {
         let nodes = step.iter().map(|id| &self.graph.nodes[*id]);
         let outputs = nodes.clone().flat_map(Node::outputs);
-        outputs.clone().for_each(|var| self.cells[var.index()].is_valid = true);
+        outputs
+            .clone()
+            .for_each(|var| self.cells[var.index()].is_valid = true);
         let result = match *step {
-            _ if !nodes.flat_map(Node::inputs).all(|var| self.is_valid(var)) => Err(Status::Blocked),
+            _ if !nodes.flat_map(Node::inputs).all(|var| self.is_valid(var)) => {
+                Err(Status::Blocked)
+            }
             [id] => self.run_method(id),
             _ => self.solve_cycle(step).ok_or(Status::InCycle),
         };
         let status = result.as_ref().err().cloned().unwrap_or(Status::Satisfied);
         match result {
-            Ok(values) => outputs.zip(values).for_each(|(var, value)| self.cells[var.index()].value = value),
+            Ok(values) => outputs
+                .zip(values)
+                .for_each(|(var, value)| self.cells[var.index()].value = value),
             Err(_) => outputs.for_each(|var| self.cells[var.index()].is_valid = false),
         }
-        step.iter().for_each(|id| self.rules[*id].1 = status.clone());
+        step.iter()
+            .for_each(|id| self.rules[*id].1 = status.clone());
     }
 
     fn run_method(&self, id: RuleId) -> Result<Vec<T>, Status> {
         let node = &self.graph.nodes[id];
-        let Some(function) = node.selected.and_then(|method| self.rules[id].0.functions.get(method)) else {
+        let Some(function) = node
+            .selected
+            .and_then(|method| self.rules[id].0.functions.get(method))
+        else {
             return Ok(Vec::new());
         };
-        match function(&node.inputs().map(|var| self.value(var)).collect::<Vec<&T>>()) {
+        match function(
+            &node
+                .inputs()
+                .map(|var| self.value(var))
+                .collect::<Vec<&T>>(),
+        ) {
             Ok(values) if values.len() == node.outputs().len() => Ok(values),
-            Ok(values) => {
-                Err(Status::Failed(format!("it gave {} values for {} outputs", values.len(), node.outputs().len())))
-            }
+            Ok(values) => Err(Status::Failed(format!(
+                "it gave {} values for {} outputs",
+                values.len(),
+                node.outputs().len()
+            ))),
             Err(reason) => Err(Status::Failed(reason)),
         }
     }
 
     /// Hands a cycle of linear rules to the simplex. Where they leave room, some variables keep their values.
     fn solve_cycle(&self, rules: &[RuleId]) -> Option<Vec<T>> {
-        let equations: Vec<&Linear<T>> =
-            rules.iter().map(|id| self.rules[*id].0.linear.as_ref()).collect::<Option<_>>()?;
+        let equations: Vec<&Linear<T>> = rules
+            .iter()
+            .map(|id| self.rules[*id].0.linear.as_ref())
+            .collect::<Option<_>>()?;
         let Linear { read, write, .. } = equations[0];
         let mut solver = Cassowary::new();
         let mut unknowns = FxHashMap::default();
         for output in rules.iter().flat_map(|id| self.graph.nodes[*id].outputs()) {
-            let unknown = solver.variable_at(read(self.value(*output)).unwrap_or(0.0)).ok()?;
+            let unknown = solver
+                .variable_at(read(self.value(*output)).unwrap_or(0.0))
+                .ok()?;
             unknowns.insert(output.0, unknown);
         }
-        for Linear { equation: lcnf::Constraint { expr, relation }, .. } in equations {
+        for Linear {
+            equation: lcnf::Constraint { expr, relation },
+            ..
+        } in equations
+        {
             let (mut terms, mut constant) = (Vec::new(), expr.constant().clone());
             for (var, factor) in expr.terms() {
                 match unknowns.get(var) {
                     Some(unknown) => terms.push((unknown.0, factor.clone())),
                     None => {
-                        constant += Rational::meant_by(read(self.value(Variable::from_index(var.index())))?)? * factor
+                        constant += Rational::meant_by(read(
+                            self.value(Variable::from_index(var.index())),
+                        )?)? * factor
                     }
                 }
             }
-            let equation =
-                lcnf::Constraint { expr: LinearExpr::new(terms, constant), relation: *relation };
-            solver.add(Constraint::from_lcnf(equation), Strength::Required).ok()?;
+            let equation = lcnf::Constraint {
+                expr: LinearExpr::new(terms, constant),
+                relation: *relation,
+            };
+            solver
+                .add(Constraint::from_lcnf(equation), Strength::Required)
+                .ok()?;
         }
-        Some((0..unknowns.len()).map(|index| write(solver.value(Variable::from_index(index)))).collect())
+        Some(
+            (0..unknowns.len())
+                .map(|index| write(solver.value(Variable::from_index(index))))
+                .collect(),
+        )
     }
 }

@@ -64,7 +64,10 @@ impl<T> Rule<T> {
     /// Keeps weaker rules from changing a variable. With a strength above the others it is an edit: the variable is then
     /// changed only by [`Network::set`](crate::Network::set) and plans.
     pub fn stay(var: Variable) -> Rule<T> {
-        Rule { outputs: vec![vec![var]], ..Rule::on([var]) }
+        Rule {
+            outputs: vec![vec![var]],
+            ..Rule::on([var])
+        }
     }
 
     /// Keeps two variables equal.
@@ -85,27 +88,58 @@ impl<T> Rule<T> {
         let equation = match equation.closed() {
             Ok(inner) if inner.relation == Relation::Eq => inner,
             other => {
-                let fault =
-                    other.err().unwrap_or(Error::FaultyRule("an inequality has no method; make it an assertion"));
-                return Rule { fault: Some(fault), ..Rule::on([]) };
+                let fault = other.err().unwrap_or(Error::FaultyRule(
+                    "an inequality has no method; make it an assertion",
+                ));
+                return Rule {
+                    fault: Some(fault),
+                    ..Rule::on([])
+                };
             }
         };
-        let read: fn(&T) -> Option<f64> =
-            |value: &T| value.clone().try_into().ok().filter(|number| number.is_finite());
-        let mut rule = Rule::on(equation.expr.terms().iter().map(|(var, _)| mentions.variable(*var)));
+        let read: fn(&T) -> Option<f64> = |value: &T| {
+            value
+                .clone()
+                .try_into()
+                .ok()
+                .filter(|number| number.is_finite())
+        };
+        let mut rule = Rule::on(
+            equation
+                .expr
+                .terms()
+                .iter()
+                .map(|(var, _)| mentions.variable(*var)),
+        );
         for (output, own) in equation.expr.terms() {
-            let others = equation.expr.terms().iter().filter(|(var, _)| var != output);
+            let others = equation
+                .expr
+                .terms()
+                .iter()
+                .filter(|(var, _)| var != output);
             let factors: Vec<f64> = others.map(|(_, factor)| factor.to_f64()).collect();
             let (constant, own) = (equation.expr.constant().to_f64(), own.to_f64());
             rule = rule.method([mentions.variable(*output)], move |inputs| {
-                let rest: Option<f64> =
-                    inputs.iter().zip(&factors).map(|(value, factor)| Some(read(value)? * factor)).sum();
-                let result =
-                    rest.map(|rest| (0.0 - rest - constant) / own).filter(|result| result.is_finite());
+                let rest: Option<f64> = inputs
+                    .iter()
+                    .zip(&factors)
+                    .map(|(value, factor)| Some(read(value)? * factor))
+                    .sum();
+                let result = rest
+                    .map(|rest| (0.0 - rest - constant) / own)
+                    .filter(|result| result.is_finite());
                 Ok(vec![result.ok_or("a value is not a finite number")?.into()])
             });
         }
-        Rule { linear: Some(Linear { equation: equation.clone(), mentions, read, write: T::from }), ..rule }
+        Rule {
+            linear: Some(Linear {
+                equation: equation.clone(),
+                mentions,
+                read,
+                write: T::from,
+            }),
+            ..rule
+        }
     }
 
     /// Whether the network that made the variables of `roster` can take it.
@@ -115,9 +149,17 @@ impl<T> Rule<T> {
         }
         // From here on, variables are told apart by their numbers alone.
         roster.check(self.variables.iter().chain(self.outputs.iter().flatten()))?;
-        roster.check(self.linear.iter().flat_map(|linear| linear.mentions.variables()))?;
-        let has_repeats =
-            |vars: &[Variable]| vars.iter().collect::<std::collections::BTreeSet<&Variable>>().len() < vars.len();
+        roster.check(
+            self.linear
+                .iter()
+                .flat_map(|linear| linear.mentions.variables()),
+        )?;
+        let has_repeats = |vars: &[Variable]| {
+            vars.iter()
+                .collect::<std::collections::BTreeSet<&Variable>>()
+                .len()
+                < vars.len()
+        };
         let is_faulty = |outputs: &Vec<Variable>| {
             outputs.is_empty()
                 || has_repeats(outputs)
@@ -127,8 +169,12 @@ impl<T> Rule<T> {
             Some(fault) => return Err(fault.clone()),
             None if has_repeats(&self.variables) => "it names a variable twice",
             None if self.outputs.is_empty() => "it has no method",
-            None if !self.is_stay() && self.functions.len() < self.outputs.len() => "a stay takes no method",
-            None if self.outputs.iter().any(is_faulty) => "a method's outputs must be distinct variables of the rule",
+            None if !self.is_stay() && self.functions.len() < self.outputs.len() => {
+                "a stay takes no method"
+            }
+            None if self.outputs.iter().any(is_faulty) => {
+                "a method's outputs must be distinct variables of the rule"
+            }
             None => return Ok(()),
         };
         Err(Error::FaultyRule(fault))

@@ -48,13 +48,22 @@ impl Vine<'_> {
     pub(super) fn grow(graph: &Graph, root: RuleId) -> Option<Vec<Selection>> {
         let (selections, methods, claimed) = Default::default();
         let (displaced, dead_ends) = (vec![(root, None)], Some(FxHashSet::default()));
-        let mut vine =
-            Vine { graph, weakness: graph.nodes[root].weakness, selections, methods, claimed, displaced, dead_ends };
+        let mut vine = Vine {
+            graph,
+            weakness: graph.nodes[root].weakness,
+            selections,
+            methods,
+            claimed,
+            displaced,
+            dead_ends,
+        };
         let mut choices = Vec::new();
         let mut displaced = Some(0);
         let mut failed_cycles = 0;
         loop {
-            let Some(choice) = vine.next_choice(displaced) else { return Some(vine.selections) };
+            let Some(choice) = vine.next_choice(displaced) else {
+                return Some(vine.selections);
+            };
             choices.push(choice);
             displaced = loop {
                 let choice = choices.last_mut()?;
@@ -63,12 +72,17 @@ impl Vine<'_> {
                     break vine.select(selection, choice.displaced);
                 }
                 match choices.pop()?.rule {
-                    Some(rule) => vine.dead_ends.iter_mut().for_each(|known| _ = known.insert(rule)),
+                    Some(rule) => vine
+                        .dead_ends
+                        .iter_mut()
+                        .for_each(|known| _ = known.insert(rule)),
                     None if failed_cycles == MAX_FAILED_CYCLES => return None,
                     None => {
                         // The rules on the way here failed through the cycle, and may do better from another side.
                         failed_cycles += 1;
-                        choices.iter_mut().for_each(|choice| choice.rule = choice.rule.and(Some(root)));
+                        choices
+                            .iter_mut()
+                            .for_each(|choice| choice.rule = choice.rule.and(Some(root)));
                     }
                 }
             };
@@ -90,12 +104,20 @@ impl Vine<'_> {
         }
         let mut cycle = self.graph.avoids_cycles.then(|| self.find_cycle())??;
         cycle.retain(|id| !self.methods.contains_key(id));
-        let mut options: Vec<Selection> = cycle.into_iter().flat_map(|id| self.options(id)).collect();
+        let mut options: Vec<Selection> =
+            cycle.into_iter().flat_map(|id| self.options(id)).collect();
         options.sort_by_key(|(id, method)| {
             let node = &self.graph.nodes[*id];
-            method.map_or(node.weakness, |method| self.graph.resistance(node, &node.methods[method]))
+            method.map_or(node.weakness, |method| {
+                self.graph.resistance(node, &node.methods[method])
+            })
         });
-        Some(Choice { options, selections: self.selections.len(), displaced: None, rule: None })
+        Some(Choice {
+            options,
+            selections: self.selections.len(),
+            displaced: None,
+            rule: None,
+        })
     }
 
     /// The ways for a rule to change its method, the best last.
@@ -110,17 +132,30 @@ impl Vine<'_> {
         let is_open = |method: &usize| {
             Some(*method) != node.selected
                 && self.graph.resistance(node, &node.methods[*method]) > self.weakness
-                && !node.methods[*method].iter().any(|var| self.claimed.contains(var))
-                && !self.dead_ends.as_ref().is_some_and(|known| known.contains(&id))
+                && !node.methods[*method]
+                    .iter()
+                    .any(|var| self.claimed.contains(var))
+                && !self
+                    .dead_ends
+                    .as_ref()
+                    .is_some_and(|known| known.contains(&id))
         };
         let mut methods: Vec<usize> = (0..node.methods.len()).filter(is_open).collect();
         methods.sort_by_key(|method| {
             let outputs = &node.methods[*method];
-            let taken =
-                outputs.iter().filter_map(|var| self.graph.vertices[var.index()].determiner).count();
-            (self.graph.resistance(node, outputs), Reverse((taken, *method)))
+            let taken = outputs
+                .iter()
+                .filter_map(|var| self.graph.vertices[var.index()].determiner)
+                .count();
+            (
+                self.graph.resistance(node, outputs),
+                Reverse((taken, *method)),
+            )
         });
-        methods.into_iter().map(|method| (id, Some(method))).collect()
+        methods
+            .into_iter()
+            .map(|method| (id, Some(method)))
+            .collect()
     }
 
     /// Gives the `displaced` rules with those that the selection adds.
@@ -140,18 +175,31 @@ impl Vine<'_> {
     fn take_back_to(&mut self, len: usize) {
         for (id, method) in self.selections.drain(len..) {
             self.methods.remove(&id);
-            self.graph.nodes[id].outputs_of(method).iter().for_each(|var| _ = self.claimed.remove(var));
+            self.graph.nodes[id]
+                .outputs_of(method)
+                .iter()
+                .for_each(|var| _ = self.claimed.remove(var));
         }
     }
 
     /// Rules that would be on cycles together. The graph has none without the vine.
     fn find_cycle(&self) -> Option<Vec<RuleId>> {
-        let method_of = |id: RuleId| self.methods.get(&id).copied().unwrap_or(self.graph.nodes[id].selected);
+        let method_of = |id: RuleId| {
+            self.methods
+                .get(&id)
+                .copied()
+                .unwrap_or(self.graph.nodes[id].selected)
+        };
         let readers = |id: RuleId| {
             let outputs = self.graph.nodes[id].outputs_of(method_of(id)).iter();
             let rules = outputs.flat_map(|var| &self.graph.vertices[var.index()].rules);
-            rules.copied().filter(|reader| method_of(*reader).is_some()).collect()
+            rules
+                .copied()
+                .filter(|reader| method_of(*reader).is_some())
+                .collect()
         };
-        components(self.selections.iter().map(|(id, _)| *id), readers).into_iter().find(|rules| rules.len() > 1)
+        components(self.selections.iter().map(|(id, _)| *id), readers)
+            .into_iter()
+            .find(|rules| rules.len() > 1)
     }
 }

@@ -15,7 +15,10 @@ struct Sum {
 
 fn check_size(value: &Rational, span: Span) -> Result<(), Mistake> {
     if big::is_oversized(value) {
-        return Err(Mistake::new(span, format!("this works out to a number of more than {MAX_DIGITS} digits")));
+        return Err(Mistake::new(
+            span,
+            format!("this works out to a number of more than {MAX_DIGITS} digits"),
+        ));
     }
     Ok(())
 }
@@ -46,18 +49,29 @@ impl Reader<'_> {
         let mut divides = false;
         loop {
             while matches!(self.tokens.peek(), Token::Plus | Token::Minus) {
-                scale = if self.tokens.peek() == &Token::Minus { -scale } else { scale };
+                scale = if self.tokens.peek() == &Token::Minus {
+                    -scale
+                } else {
+                    scale
+                };
                 self.tokens.position += 1;
             }
             let factor_start = self.tokens.span();
             let factor = self.factor()?;
-            let (span, so_far) = (self.tokens.span_from(factor_start), self.tokens.span_from(start));
+            let (span, so_far) = (
+                self.tokens.span_from(factor_start),
+                self.tokens.span_from(start),
+            );
             let is_constant = factor.terms.is_empty();
             match (is_constant, divides) {
-                (true, true) if factor.constant.is_zero() => return Err(Mistake::new(span, "division by zero")),
+                (true, true) if factor.constant.is_zero() => {
+                    return Err(Mistake::new(span, "division by zero"));
+                }
                 (true, true) => scale /= factor.constant,
                 (true, false) => scale *= factor.constant,
-                (false, true) => return Err(Mistake::new(span, "division by a variable is not linear")),
+                (false, true) => {
+                    return Err(Mistake::new(span, "division by a variable is not linear"));
+                }
                 (false, false) if variable_part.is_some() => {
                     return Err(Mistake::new(so_far, "a product of variables is not linear"));
                 }
@@ -65,14 +79,25 @@ impl Reader<'_> {
             }
             check_size(&scale, so_far)?;
             divides = self.tokens.accept(&Token::Over);
-            let is_implicit = is_constant && matches!(self.tokens.peek(), Token::Name(_) | Token::Open(_));
+            let is_implicit =
+                is_constant && matches!(self.tokens.peek(), Token::Name(_) | Token::Open(_));
             if !(divides || is_implicit || self.tokens.accept(&Token::Times)) {
                 break;
             }
         }
-        let Some(mut sum) = variable_part else { return Ok(Sum { terms: Vec::new(), constant: scale }) };
+        let Some(mut sum) = variable_part else {
+            return Ok(Sum {
+                terms: Vec::new(),
+                constant: scale,
+            });
+        };
         if !scale.is_one() {
-            for value in sum.terms.iter_mut().map(|term| &mut term.1).chain([&mut sum.constant]) {
+            for value in sum
+                .terms
+                .iter_mut()
+                .map(|term| &mut term.1)
+                .chain([&mut sum.constant])
+            {
                 *value *= &scale;
                 check_size(value, self.tokens.span_from(start))?;
             }
@@ -85,11 +110,17 @@ impl Reader<'_> {
             Token::Number(value) => {
                 let constant = value.clone();
                 self.tokens.position += 1;
-                Ok(Sum { terms: Vec::new(), constant })
+                Ok(Sum {
+                    terms: Vec::new(),
+                    constant,
+                })
             }
             Token::Name(_) => {
                 let var = self.numeric_name()?;
-                Ok(Sum { terms: vec![(var, Rational::ONE)], constant: Rational::ZERO })
+                Ok(Sum {
+                    terms: vec![(var, Rational::ONE)],
+                    constant: Rational::ZERO,
+                })
             }
             Token::Open(_) => {
                 self.tokens.position += 1;

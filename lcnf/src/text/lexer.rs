@@ -75,7 +75,9 @@ fn continues_name(character: char) -> bool {
 }
 
 fn starts_number(text: &str) -> bool {
-    text.strip_prefix('.').unwrap_or(text).starts_with(|character: char| character.is_ascii_digit())
+    text.strip_prefix('.')
+        .unwrap_or(text)
+        .starts_with(|character: char| character.is_ascii_digit())
 }
 
 /// The length of the name without quotes that `text` starts with, or 0.
@@ -84,11 +86,13 @@ pub(super) fn bare_name_len(text: &str) -> usize {
     if !text.starts_with(can_start) || starts_number(text) {
         return 0;
     }
-    text.find(|character| !continues_name(character)).unwrap_or(text.len())
+    text.find(|character| !continues_name(character))
+        .unwrap_or(text.len())
 }
 
 fn number_len(text: &str) -> usize {
-    let digits_from = |start: usize| start + text[start..].bytes().take_while(u8::is_ascii_digit).count();
+    let digits_from =
+        |start: usize| start + text[start..].bytes().take_while(u8::is_ascii_digit).count();
     let mut end = digits_from(0);
     if text[end..].starts_with('.') {
         end = digits_from(end + 1);
@@ -103,18 +107,32 @@ fn number_len(text: &str) -> usize {
 /// Reads the number that `text`, which lies at `start`, begins with. Also gives its length.
 fn number(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
     let len = number_len(text);
-    let next = Span { start: start + len, end: start + len + 1 };
+    let next = Span {
+        start: start + len,
+        end: start + len + 1,
+    };
     match text.as_bytes()[len..] {
         [b',', b'0'..=b'9', ..] => {
             return Err(Mistake::new(next, "a number has a decimal comma")
                 .help("write a decimal point, as in 1.5, and no separator between thousands"));
         }
-        [b'_' | b'.', ..] => return Err(Mistake::new(next, "a number has a separator between its digits")),
+        [b'_' | b'.', ..] => {
+            return Err(Mistake::new(
+                next,
+                "a number has a separator between its digits",
+            ));
+        }
         _ => {}
     }
     match Rational::from_decimal(&text[..len]) {
         Ok(value) => Ok((Token::Number(value), len)),
-        Err(error) => Err(Mistake::new(Span { start, end: start + len }, error.to_string())),
+        Err(error) => Err(Mistake::new(
+            Span {
+                start,
+                end: start + len,
+            },
+            error.to_string(),
+        )),
     }
 }
 
@@ -123,7 +141,15 @@ fn quoted_name(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> 
     let quote = if text.starts_with('"') { "\"" } else { "”" };
     let mut end = quote.len();
     loop {
-        let unclosed = || Mistake::new(Span { start, end: start + text.len() }, "the quoted name is not closed");
+        let unclosed = || {
+            Mistake::new(
+                Span {
+                    start,
+                    end: start + text.len(),
+                },
+                "the quoted name is not closed",
+            )
+        };
         end += text[end..].find(quote).ok_or_else(unclosed)? + quote.len();
         if !text[end..].starts_with('"') || quote != "\"" {
             break;
@@ -131,7 +157,13 @@ fn quoted_name(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> 
         end += 1;
     }
     match &text[quote.len()..end - quote.len()] {
-        "" => Err(Mistake::new(Span { start, end: start + end }, "a name cannot be empty")),
+        "" => Err(Mistake::new(
+            Span {
+                start,
+                end: start + end,
+            },
+            "a name cannot be empty",
+        )),
         name if name.contains('"') => Ok((Token::Name(name.replace("\"\"", "\"").into()), end)),
         name => Ok((Token::Name(name.into()), end)),
     }
@@ -149,12 +181,22 @@ fn token(text: &str, start: usize) -> Result<(Token<'_>, usize), Mistake> {
         return quoted_name(text, start);
     }
     static TABLE: [(&str, Token<'static>); SYMBOLS.len()] = SYMBOLS;
-    if let Some((spelling, token)) = TABLE.iter().find(|(spelling, _)| text.starts_with(spelling)) {
+    if let Some((spelling, token)) = TABLE
+        .iter()
+        .find(|(spelling, _)| text.starts_with(spelling))
+    {
         return Ok((token.clone(), spelling.len()));
     }
     let character = text.chars().next().unwrap_or_default();
-    let span = Span { start, end: start + character.len_utf8() };
-    Err(Mistake::new(span, format!("unexpected character `{}`", character.escape_debug())).help(match character {
+    let span = Span {
+        start,
+        end: start + character.len_utf8(),
+    };
+    Err(Mistake::new(
+        span,
+        format!("unexpected character `{}`", character.escape_debug()),
+    )
+    .help(match character {
         '&' | '∧' => "put each part of a conjunction on a line of its own",
         '^' | '²' | '³' => "expressions must be linear",
         _ => "a name with such characters goes in double quotes",
@@ -171,7 +213,11 @@ pub(super) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str) -> Tokens<'a> {
-        Tokens { text, tokens: Vec::new(), position: 0 }
+        Tokens {
+            text,
+            tokens: Vec::new(),
+            position: 0,
+        }
     }
 
     /// Goes to the start of another line.
@@ -181,7 +227,9 @@ impl<'a> Tokens<'a> {
         let mut unclosed = Vec::new();
         let mut end = line.start;
         loop {
-            let is_blank = |character: char| character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}');
+            let is_blank = |character: char| {
+                character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
+            };
             let rest = self.text[end..line.end].trim_start_matches(is_blank);
             if rest.is_empty() || rest.starts_with(['#', ';']) {
                 break;
@@ -192,11 +240,16 @@ impl<'a> Tokens<'a> {
             let span = Span { start, end };
             match token {
                 Token::Open(_) if unclosed.len() == MAX_NESTING => {
-                    return Err(Mistake::new(span, format!("parentheses may nest at most {MAX_NESTING} deep")));
+                    return Err(Mistake::new(
+                        span,
+                        format!("parentheses may nest at most {MAX_NESTING} deep"),
+                    ));
                 }
                 Token::Open(_) => unclosed.push(self.tokens.len()),
                 Token::Close => {
-                    let open = unclosed.pop().ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
+                    let open = unclosed
+                        .pop()
+                        .ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
                     self.tokens[open].0 = Token::Open(self.tokens.len());
                 }
                 _ => {}
@@ -204,9 +257,12 @@ impl<'a> Tokens<'a> {
             self.tokens.push((token, span));
         }
         self.tokens.push((Token::End, Span::at(end)));
-        unclosed
-            .pop()
-            .map_or(Ok(()), |open| Err(Mistake::new(self.tokens[open].1, "this `(` is not closed on its line")))
+        unclosed.pop().map_or(Ok(()), |open| {
+            Err(Mistake::new(
+                self.tokens[open].1,
+                "this `(` is not closed on its line",
+            ))
+        })
     }
 
     pub(super) fn at(&self, position: usize) -> &Token<'a> {

@@ -12,5 +12,7 @@ pub use writer::{Writer, quoted, write};
 pub const MAX_NESTING: usize = 1000;
 
 /// Words that start a statement, in any letter case. Elsewhere they are names.
-const KEYWORDS: [&str; 10] =
-    ["real", "int", "bool", "minimize", "maximize", "minimise", "maximise", "strong", "medium", "weak"];
+const KEYWORDS: [&str; 10] = [
+    "real", "int", "bool", "minimize", "maximize", "minimise", "maximise", "strong", "medium",
+    "weak",
+];

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::KEYWORDS;
 use super::lexer::{Token, Tokens};
 use crate::{
-    BoolVar, Constraint, Diagnostic, LinearExpr, Lit, Mistake, NumVar, Objective, Preference, Problem, Relation,
-    Source, Span, Strength, Variable, Wish,
+    BoolVar, Constraint, Diagnostic, LinearExpr, Lit, Mistake, NumVar, Objective, Preference,
+    Problem, Relation, Source, Span, Strength, Variable, Wish,
 };
 
 /// Reads a problem.
@@ -22,7 +22,10 @@ pub fn read(source: &Source) -> Result<Problem, Diagnostic> {
     let mut start = 0;
     for (line, number) in source.text().split('\n').zip(1..) {
         reader.problem.set_line(number);
-        let span = Span { start, end: start + line.len() };
+        let span = Span {
+            start,
+            end: start + line.len(),
+        };
         reader
             .tokens
             .load(span)
@@ -56,36 +59,54 @@ impl Reader<'_> {
         match self.keyword() {
             _ if self.tokens.peek() == &Token::End => return Ok(()),
             Some(kind @ ("real" | "int" | "bool")) => self.declaration(kind)?,
-            Some(word) => match Strength::ALL.into_iter().find(|strength| strength.name() == word) {
+            Some(word) => match Strength::ALL
+                .into_iter()
+                .find(|strength| strength.name() == word)
+            {
                 Some(strength) => self.preference(strength)?,
                 None => {
                     self.tokens.position += 1;
                     self.tokens.accept(&Token::Colon);
                     let expr = self.expression()?;
-                    self.problem.objectives.push(Objective { expr, maximize: word.starts_with("max") });
+                    self.problem.objectives.push(Objective {
+                        expr,
+                        maximize: word.starts_with("max"),
+                    });
                 }
             },
             None => self.clause_or_trigger()?,
         }
         match self.tokens.peek() {
             Token::End => Ok(()),
-            Token::Relation(_) => Err(self.tokens.unexpected("the end of the line").help("write a range as two lines")),
+            Token::Relation(_) => Err(self
+                .tokens
+                .unexpected("the end of the line")
+                .help("write a range as two lines")),
             _ => Err(self.tokens.unexpected("the end of the line")),
         }
     }
 
     /// The keyword that the line starts with. What follows tells a keyword from a variable of that name.
     fn keyword(&self) -> Option<&'static str> {
-        let word =
-            KEYWORDS.into_iter().find(|word| word.eq_ignore_ascii_case(self.tokens.spelling()))?;
+        let word = KEYWORDS
+            .into_iter()
+            .find(|word| word.eq_ignore_ascii_case(self.tokens.spelling()))?;
         let is_keyword = match (word, self.tokens.at(1)) {
             ("strong" | "medium" | "weak", next) => {
-                matches!(next, Token::Colon | Token::Number(_) | Token::Name(_)) || self.tokens.at(3) == &Token::Colon
+                matches!(next, Token::Colon | Token::Number(_) | Token::Name(_))
+                    || self.tokens.at(3) == &Token::Colon
             }
-            ("real" | "int" | "bool", next) => matches!(next, Token::Name(_) | Token::Number(_) | Token::End),
+            ("real" | "int" | "bool", next) => {
+                matches!(next, Token::Name(_) | Token::Number(_) | Token::End)
+            }
             (_, next) => !matches!(
                 next,
-                Token::Relation(_) | Token::Or | Token::Implies | Token::Iff | Token::Times | Token::Over
+                Token::Relation(_)
+                    | Token::Or
+                    | Token::Implies
+                    | Token::Iff
+                    | Token::Times
+                    | Token::Over
             ),
         };
         is_keyword.then_some(word)
@@ -112,7 +133,10 @@ impl Reader<'_> {
         let span = self.tokens.span();
         let var = self.numeric_name()?;
         if *self.declared_integer.entry(var).or_insert(is_integer) != is_integer {
-            return Err(Mistake::new(span, "this name is declared both as `int` and as `real`"));
+            return Err(Mistake::new(
+                span,
+                "this name is declared both as `int` and as `real`",
+            ));
         }
         if is_integer {
             self.problem.make_integer(var);
@@ -129,12 +153,17 @@ impl Reader<'_> {
             .any(|token| *token == Token::Colon);
         let weight = match self.tokens.peek() {
             Token::Colon => Some(Rational::ONE),
-            Token::Number(_) | Token::Minus if has_colon => self.expression()?.as_constant().cloned(),
+            Token::Number(_) | Token::Minus if has_colon => {
+                self.expression()?.as_constant().cloned()
+            }
             _ => return Err(Mistake::new(start, "expected `:`, or a weight and `:`")),
         };
-        let weight = weight
-            .filter(Rational::is_positive)
-            .ok_or_else(|| Mistake::new(self.tokens.span_from(start), "a weight must be a number above zero"))?;
+        let weight = weight.filter(Rational::is_positive).ok_or_else(|| {
+            Mistake::new(
+                self.tokens.span_from(start),
+                "a weight must be a number above zero",
+            )
+        })?;
         if !self.tokens.accept(&Token::Colon) {
             return Err(self.tokens.unexpected("`:`"));
         }
@@ -142,10 +171,17 @@ impl Reader<'_> {
         let items = self.items()?;
         self.keeps_constraints = false;
         let wish = match (only(&items, true), self.last_constraint.take()) {
-            (Some(_), Some(constraint)) if constraint.relation.has_distance() => Wish::Near(constraint),
+            (Some(_), Some(constraint)) if constraint.relation.has_distance() => {
+                Wish::Near(constraint)
+            }
             _ => Wish::Clause(items.iter().map(|item| item.lit).collect()),
         };
-        self.problem.preferences.push(Preference { strength, weight, wish, line: self.problem.line() });
+        self.problem.preferences.push(Preference {
+            strength,
+            weight,
+            wish,
+            line: self.problem.line(),
+        });
         Ok(())
     }
 
@@ -157,8 +193,11 @@ impl Reader<'_> {
             return Ok(());
         }
         let trigger = only(&items, false).ok_or_else(|| {
-            Mistake::new(span_of(&items), format!("expected one literal before `{}`", self.tokens.spelling()))
-                .help("a clause can say this: `x > 3 | y <= 2` means that `x <= 3` implies `y <= 2`")
+            Mistake::new(
+                span_of(&items),
+                format!("expected one literal before `{}`", self.tokens.spelling()),
+            )
+            .help("a clause can say this: `x > 3 | y <= 2` means that `x <= 3` implies `y <= 2`")
         })?;
         self.tokens.position += 1;
         let items = self.items()?;
@@ -191,10 +230,15 @@ impl Reader<'_> {
             negations += 1;
         }
         let ends_item = |position: usize| {
-            matches!(self.tokens.at(position), Token::Or | Token::Close | Token::Implies | Token::Iff | Token::End)
+            matches!(
+                self.tokens.at(position),
+                Token::Or | Token::Close | Token::Implies | Token::Iff | Token::End
+            )
         };
         let (lit, is_constraint) = match *self.tokens.peek() {
-            Token::Name(_) if ends_item(self.tokens.position + 1) => (self.boolean_name()?.positive(), false),
+            Token::Name(_) if ends_item(self.tokens.position + 1) => {
+                (self.boolean_name()?.positive(), false)
+            }
             Token::Open(close) if ends_item(close + 1) => {
                 self.tokens.position += 1;
                 let group = self.items()?;
@@ -204,7 +248,10 @@ impl Reader<'_> {
                 match group[..] {
                     [item] => (item.lit, item.is_constraint),
                     _ if negations > 0 => {
-                        return Err(Mistake::new(self.tokens.span_from(start), "a clause cannot be negated"));
+                        return Err(Mistake::new(
+                            self.tokens.span_from(start),
+                            "a clause cannot be negated",
+                        ));
                     }
                     _ => {
                         items.extend(group);
@@ -219,8 +266,14 @@ impl Reader<'_> {
                     .unexpected("`|`, `=>` or the end of the line")
                     .help("negate a constraint as in `!(x <= 3)`"));
             }
-            _ if negations > 0 => return Err(self.tokens.unexpected("a name, or a constraint in parentheses")),
-            Token::End | Token::Or | Token::Close => return Err(self.tokens.unexpected("a literal or a constraint")),
+            _ if negations > 0 => {
+                return Err(self
+                    .tokens
+                    .unexpected("a name, or a constraint in parentheses"));
+            }
+            Token::End | Token::Or | Token::Close => {
+                return Err(self.tokens.unexpected("a literal or a constraint"));
+            }
             _ => {
                 let constraint = self.constraint()?;
                 self.last_constraint = self.keeps_constraints.then(|| constraint.clone());
@@ -241,17 +294,24 @@ impl Reader<'_> {
     fn constraint(&mut self) -> Result<Constraint, Mistake> {
         let left = self.expression()?;
         let Token::Relation(relation) = *self.tokens.peek() else {
-            return Err(self.tokens.unexpected("an operator or one of `<= < = >= > !=`"));
+            return Err(self
+                .tokens
+                .unexpected("an operator or one of `<= < = >= > !=`"));
         };
         self.tokens.position += 1;
         if relation == Relation::Eq && self.tokens.peek() == &Token::Relation(Relation::Lt) {
-            return Err(self.tokens.unexpected("an expression").help("write \"at most\" as `<=`"));
+            return Err(self
+                .tokens
+                .unexpected("an expression")
+                .help("write \"at most\" as `<=`"));
         }
         Ok(Constraint::new(left, relation, self.expression()?))
     }
 
     fn boolean_name(&mut self) -> Result<BoolVar, Mistake> {
-        let Token::Name(name) = self.tokens.peek() else { return Err(self.tokens.unexpected("a name")) };
+        let Token::Name(name) = self.tokens.peek() else {
+            return Err(self.tokens.unexpected("a name"));
+        };
         let var = match self.problem.lookup(name) {
             Some(Variable::Bool(var)) => var,
             Some(Variable::Num(_)) => return Err(self.two_kinds(name, "a Boolean", "a number")),
@@ -262,7 +322,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn numeric_name(&mut self) -> Result<NumVar, Mistake> {
-        let Token::Name(name) = self.tokens.peek() else { return Err(self.tokens.unexpected("a name")) };
+        let Token::Name(name) = self.tokens.peek() else {
+            return Err(self.tokens.unexpected("a name"));
+        };
         let var = match self.problem.lookup(name) {
             Some(Variable::Num(var)) => var,
             Some(Variable::Bool(_)) => return Err(self.two_kinds(name, "a number", "a Boolean")),
@@ -273,7 +335,10 @@ impl Reader<'_> {
     }
 
     fn two_kinds(&self, name: &str, here: &str, earlier: &str) -> Mistake {
-        Mistake::new(self.tokens.span(), format!("`{name}` is used as {here} here, but earlier as {earlier}"))
+        Mistake::new(
+            self.tokens.span(),
+            format!("`{name}` is used as {here} here, but earlier as {earlier}"),
+        )
     }
 }
 

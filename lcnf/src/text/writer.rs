@@ -8,7 +8,8 @@ use lpsat_rational::Rational;
 use super::KEYWORDS;
 use super::lexer::bare_name_len;
 use crate::{
-    BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem, Term, Variable, Wish,
+    BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem, Term,
+    Variable, Wish,
 };
 
 /// A declaration moves on to a new line once it is this long.
@@ -16,7 +17,9 @@ const LINE_WIDTH: usize = 90;
 
 /// A name as the language needs it: in double quotes unless it is plain.
 pub fn quoted(name: &str) -> Cow<'_, str> {
-    if bare_name_len(name) == name.len() && !KEYWORDS.iter().any(|word| word.eq_ignore_ascii_case(name)) {
+    if bare_name_len(name) == name.len()
+        && !KEYWORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
+    {
         Cow::Borrowed(name)
     } else {
         Cow::Owned(format!("\"{}\"", name.replace('"', "\"\"")))
@@ -26,7 +29,11 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 /// Writes the whole problem. A variable without a name that fits on a line gets a fresh one.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let writer = Writer::new(problem);
-    writer.declare("int", problem.integers().map(|(var, _)| Variable::Num(var)), out)?;
+    writer.declare(
+        "int",
+        problem.integers().map(|(var, _)| Variable::Num(var)),
+        out,
+    )?;
     let mut comments = problem.comments().iter().peekable();
     for (index, clause) in problem.clauses().enumerate() {
         while let Some((_, comment)) = comments.next_if(|(position, _)| *position == index) {
@@ -35,12 +42,27 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", writer.clause(clause.lits))?;
     }
     comments.try_for_each(|(_, comment)| write_comment(comment, false, out))?;
-    for Preference { strength, weight, wish, .. } in &problem.preferences {
-        let weight = if weight.is_one() { String::new() } else { format!(" {weight}") };
+    for Preference {
+        strength,
+        weight,
+        wish,
+        ..
+    } in &problem.preferences
+    {
+        let weight = if weight.is_one() {
+            String::new()
+        } else {
+            format!(" {weight}")
+        };
         writeln!(out, "{}{weight}: {}", strength.name(), writer.wish(wish))?;
     }
     for Objective { expr, maximize } in &problem.objectives {
-        writeln!(out, "{} {}", if *maximize { "maximize" } else { "minimize" }, writer.expression(expr))?;
+        writeln!(
+            out,
+            "{} {}",
+            if *maximize { "maximize" } else { "minimize" },
+            writer.expression(expr)
+        )?;
     }
     writer.declare_unused(out)
 }
@@ -49,7 +71,9 @@ fn write_comment(comment: &str, is_at_top: bool, out: &mut dyn Write) -> io::Res
     if !is_at_top {
         writeln!(out)?;
     }
-    comment.split(['\n', '\r']).try_for_each(|line| writeln!(out, "{}", format!("# {line}").trim_end()))
+    comment
+        .split(['\n', '\r'])
+        .try_for_each(|line| writeln!(out, "{}", format!("# {line}").trim_end()))
 }
 
 /// Puts the parts of a problem into words.
@@ -62,7 +86,12 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// A writer for the parts of `problem`.
     pub fn new(problem: &'a Problem) -> Writer<'a> {
-        Writer { problem, names: Names::new(problem, |name| !name.is_empty() && !name.contains(['\n', '\r'])) }
+        Writer {
+            problem,
+            names: Names::new(problem, |name| {
+                !name.is_empty() && !name.contains(['\n', '\r'])
+            }),
+        }
     }
 
     fn name(&self, variable: Variable) -> String {
@@ -74,10 +103,16 @@ impl<'a> Writer<'a> {
         let is_constraint = |lit: Lit| self.problem.atom(lit.var()).is_some();
         match *lits {
             [] => "0 = 1".to_owned(),
-            [trigger, constraint] | [constraint, trigger] if !is_constraint(trigger) && is_constraint(constraint) => {
+            [trigger, constraint] | [constraint, trigger]
+                if !is_constraint(trigger) && is_constraint(constraint) =>
+            {
                 format!("{} => {}", self.item(!trigger), self.item(constraint))
             }
-            _ => lits.iter().map(|lit| self.item(*lit)).collect::<Vec<String>>().join(" | "),
+            _ => lits
+                .iter()
+                .map(|lit| self.item(*lit))
+                .collect::<Vec<String>>()
+                .join(" | "),
         }
     }
 
@@ -85,15 +120,28 @@ impl<'a> Writer<'a> {
         match wish {
             Wish::Near(Constraint { expr, relation }) => {
                 let left = LinearExpr::new(expr.terms().to_vec(), Rational::ZERO);
-                format!("{} {} {}", self.expression(&left), relation.symbol(), -expr.constant())
+                format!(
+                    "{} {} {}",
+                    self.expression(&left),
+                    relation.symbol(),
+                    -expr.constant()
+                )
             }
             Wish::Clause(lits) => {
                 // A constraint by itself would be read back as one with a distance.
-                let has_distance =
-                    |lit: Lit| self.problem.constraint_of(lit).is_some_and(|own| own.relation.has_distance());
-                let padding =
-                    (lits.is_empty() || matches!(lits[..], [lit] if has_distance(lit))).then_some(Lit::FALSE);
-                lits.iter().copied().chain(padding).map(|lit| self.item(lit)).collect::<Vec<String>>().join(" | ")
+                let has_distance = |lit: Lit| {
+                    self.problem
+                        .constraint_of(lit)
+                        .is_some_and(|own| own.relation.has_distance())
+                };
+                let padding = (lits.is_empty() || matches!(lits[..], [lit] if has_distance(lit)))
+                    .then_some(Lit::FALSE);
+                lits.iter()
+                    .copied()
+                    .chain(padding)
+                    .map(|lit| self.item(lit))
+                    .collect::<Vec<String>>()
+                    .join(" | ")
             }
         }
     }
@@ -103,7 +151,12 @@ impl<'a> Writer<'a> {
             ([], constant) => constant.to_string(),
             (terms, constant) if constant.is_zero() => self.sum(terms),
             (terms, constant) => {
-                format!("{} {} {}", self.sum(terms), if constant.is_negative() { '-' } else { '+' }, constant.abs())
+                format!(
+                    "{} {} {}",
+                    self.sum(terms),
+                    if constant.is_negative() { '-' } else { '+' },
+                    constant.abs()
+                )
             }
         }
     }
@@ -113,7 +166,11 @@ impl<'a> Writer<'a> {
             _ if lit.var() == Lit::TRUE.var() => format!("0 < {}", u8::from(lit.is_positive())),
             Some(atom) => {
                 let relation = atom.kind.relation(lit.is_positive()).symbol();
-                format!("{} {relation} {}", self.sum(self.problem.form(atom.form)), atom.bound)
+                format!(
+                    "{} {relation} {}",
+                    self.sum(self.problem.form(atom.form)),
+                    atom.bound
+                )
             }
             None if lit.is_positive() => self.name(Variable::Bool(lit.var())),
             None => format!("!{}", self.name(Variable::Bool(lit.var()))),
@@ -146,17 +203,41 @@ impl<'a> Writer<'a> {
             if !std::mem::replace(&mut bools[lit.var().index()], true)
                 && let Some(atom) = self.problem.atom(lit.var())
             {
-                self.problem.form(atom.form).iter().for_each(|(var, _)| nums[var.index()] = true);
+                self.problem
+                    .form(atom.form)
+                    .iter()
+                    .for_each(|(var, _)| nums[var.index()] = true);
             }
         }
-        self.problem.integers().for_each(|(var, _)| nums[var.index()] = true);
+        self.problem
+            .integers()
+            .for_each(|(var, _)| nums[var.index()] = true);
         let unused = |used: Vec<bool>| (0..used.len()).filter(move |index| !used[*index]);
         let is_named = |variable: &Variable| self.problem.name(*variable).is_some();
-        self.declare("bool", unused(bools).map(BoolVar::from_index).map(Variable::Bool).filter(is_named), out)?;
-        self.declare("real", unused(nums).map(NumVar::from_index).map(Variable::Num).filter(is_named), out)
+        self.declare(
+            "bool",
+            unused(bools)
+                .map(BoolVar::from_index)
+                .map(Variable::Bool)
+                .filter(is_named),
+            out,
+        )?;
+        self.declare(
+            "real",
+            unused(nums)
+                .map(NumVar::from_index)
+                .map(Variable::Num)
+                .filter(is_named),
+            out,
+        )
     }
 
-    fn declare(&self, keyword: &str, variables: impl Iterator<Item = Variable>, out: &mut dyn Write) -> io::Result<()> {
+    fn declare(
+        &self,
+        keyword: &str,
+        variables: impl Iterator<Item = Variable>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let mut variables = variables.peekable();
         while let Some(first) = variables.next() {
             let mut line = format!("{keyword} {}", self.name(first));

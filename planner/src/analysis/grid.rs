@@ -38,21 +38,33 @@ impl Grid {
             let (fluent, step) = match &effect.change {
                 Change::Set(..) => continue,
                 Change::Increase(fluent, amount) => (fluent, amount.as_constant().cloned()),
-                Change::Assign(fluent, value) => {
-                    (fluent, value.as_constant().map(|value| value - &task.initial.values[fluent.index()]))
-                }
+                Change::Assign(fluent, value) => (
+                    fluent,
+                    value
+                        .as_constant()
+                        .map(|value| value - &task.initial.values[fluent.index()]),
+                ),
             };
             let spacing = &mut spacings[fluent.index()];
-            *spacing = spacing.take().zip(step).map(|(spacing, step)| common_spacing(spacing, &step));
+            *spacing = spacing
+                .take()
+                .zip(step)
+                .map(|(spacing, step)| common_spacing(spacing, &step));
         }
         Grid { spacings }
     }
 
     /// Shows that `expr` is never zero, if its grid has fractions and leaves zero out.
     pub(crate) fn miss(&self, expr: &LinearExpr, initial: &State) -> Option<Miss> {
-        let spacing = expr.terms().iter().try_fold(Rational::ZERO, |spacing, (fluent, factor)| {
-            Some(common_spacing(spacing, &(factor * self.spacings[fluent.index()].as_ref()?)))
-        })?;
+        let spacing =
+            expr.terms()
+                .iter()
+                .try_fold(Rational::ZERO, |spacing, (fluent, factor)| {
+                    Some(common_spacing(
+                        spacing,
+                        &(factor * self.spacings[fluent.index()].as_ref()?),
+                    ))
+                })?;
         let start = initial.evaluate(expr);
         if spacing.is_zero() || (spacing.is_integer() && start.is_integer()) {
             return None;
@@ -65,8 +77,12 @@ impl Grid {
 
     /// Makes false each precondition and goal that needs an equality which is off the grid.
     pub(super) fn rule_out_equalities(&self, task: &mut Task) {
-        let preconditions = task.actions.iter_mut().map(|action| &mut action.precondition);
-        for condition in preconditions.chain(task.goals.iter_mut().map(|goal| &mut goal.condition)) {
+        let preconditions = task
+            .actions
+            .iter_mut()
+            .map(|action| &mut action.precondition);
+        for condition in preconditions.chain(task.goals.iter_mut().map(|goal| &mut goal.condition))
+        {
             if self.rules_out(condition, &task.initial) {
                 *condition = Condition::FALSE;
             }
@@ -74,8 +90,8 @@ impl Grid {
     }
 
     fn rules_out(&self, condition: &Condition, initial: &State) -> bool {
-        condition
-            .needed_constraints()
-            .any(|constraint| constraint.relation == Relation::Eq && self.miss(&constraint.expr, initial).is_some())
+        condition.needed_constraints().any(|constraint| {
+            constraint.relation == Relation::Eq && self.miss(&constraint.expr, initial).is_some()
+        })
     }
 }

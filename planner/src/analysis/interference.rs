@@ -19,7 +19,11 @@ pub(crate) enum Role {
 /// No action that writes may share a step with another that reads. They are sorted by role.
 pub(crate) type Exclusion = Vec<(ActionId, Role)>;
 
-pub(crate) fn exclusions(task: &Task, relevance: &Relevance, semantics: Semantics) -> Vec<Exclusion> {
+pub(crate) fn exclusions(
+    task: &Task,
+    relevance: &Relevance,
+    semantics: Semantics,
+) -> Vec<Exclusion> {
     // One for keeping each fact false, one for keeping it true, and then one for each fluent.
     let mut all = vec![Vec::new(); 2 * task.facts.len() + task.fluents.len()];
     let mut note = |id: ActionId, read: Read, role: Role| {
@@ -28,7 +32,9 @@ pub(crate) fn exclusions(task: &Task, relevance: &Relevance, semantics: Semantic
             Read::Fluent(fluent) => &mut all[2 * task.facts.len() + fluent.index()],
         };
         match exclusion.last_mut() {
-            Some((last, earlier)) if *last == id => *earlier = if *earlier == role { role } else { Role::Both },
+            Some((last, earlier)) if *last == id => {
+                *earlier = if *earlier == role { role } else { Role::Both }
+            }
             _ => exclusion.push((id, role)),
         }
     };
@@ -52,7 +58,8 @@ pub(crate) fn exclusions(task: &Task, relevance: &Relevance, semantics: Semantic
             }
         }
     }
-    all.iter_mut().for_each(|exclusion| exclusion.sort_by_key(|(_, role)| *role));
+    all.iter_mut()
+        .for_each(|exclusion| exclusion.sort_by_key(|(_, role)| *role));
     all.retain(|exclusion| matches!(exclusion[..], [(_, first), .., (_, last)] if first != Role::Reads && last != Role::Writes));
     all
 }

@@ -15,17 +15,29 @@ impl End {
 
     /// This end, or the other if `factor` is negative.
     pub(crate) fn times(self, factor: &Rational) -> End {
-        if (self == End::High) == factor.is_negative() { End::Low } else { End::High }
+        if (self == End::High) == factor.is_negative() {
+            End::Low
+        } else {
+            End::High
+        }
     }
 
     /// Whether `value` lies strictly further this way than `other`.
     pub(crate) fn is_beyond(self, value: &Rational, other: &Rational) -> bool {
-        if self == End::High { value > other } else { value < other }
+        if self == End::High {
+            value > other
+        } else {
+            value < other
+        }
     }
 
     /// Whether `expr RELATION 0` keeps `expr` from passing zero this way.
     pub(crate) fn is_barred_by(self, relation: Relation) -> bool {
-        !relation.holds(if self == End::High { std::cmp::Ordering::Greater } else { std::cmp::Ordering::Less })
+        !relation.holds(if self == End::High {
+            std::cmp::Ordering::Greater
+        } else {
+            std::cmp::Ordering::Less
+        })
     }
 }
 
@@ -36,25 +48,34 @@ pub(crate) struct Ranges(pub(crate) Vec<[Option<Rational>; 2]>);
 impl Ranges {
     /// The furthest that `expr` can go towards `end`.
     pub(crate) fn extreme(&self, expr: &LinearExpr, end: End) -> Option<Rational> {
-        expr.terms().iter().try_fold(expr.constant().clone(), |sum, (fluent, factor)| {
-            Some(sum + factor * self.0[fluent.index()][end.times(factor) as usize].as_ref()?)
-        })
+        expr.terms()
+            .iter()
+            .try_fold(expr.constant().clone(), |sum, (fluent, factor)| {
+                Some(sum + factor * self.0[fluent.index()][end.times(factor) as usize].as_ref()?)
+            })
     }
 
     /// Whether `expr` can pass zero towards `end`.
     pub(crate) fn can_pass_zero(&self, expr: &LinearExpr, end: End) -> bool {
-        self.extreme(expr, end).is_none_or(|extreme| end.is_beyond(&extreme, &Rational::ZERO))
+        self.extreme(expr, end)
+            .is_none_or(|extreme| end.is_beyond(&extreme, &Rational::ZERO))
     }
 
     /// Whether all values in the ranges meet `constraint`.
     pub(crate) fn ensure(&self, Constraint { expr, relation }: &Constraint) -> bool {
-        !self.allow(&Constraint { expr: expr.clone(), relation: relation.negated() })
+        !self.allow(&Constraint {
+            expr: expr.clone(),
+            relation: relation.negated(),
+        })
     }
 
     /// Whether some values in the ranges meet `constraint`.
     pub(crate) fn allow(&self, constraint: &Constraint) -> bool {
-        let sign =
-            |end: End, infinite: i8| self.extreme(&constraint.expr, end).map_or(infinite, |value| value.sign() as i8);
-        (sign(End::Low, -1)..=sign(End::High, 1)).any(|sign| constraint.relation.holds(sign.cmp(&0)))
+        let sign = |end: End, infinite: i8| {
+            self.extreme(&constraint.expr, end)
+                .map_or(infinite, |value| value.sign() as i8)
+        };
+        (sign(End::Low, -1)..=sign(End::High, 1))
+            .any(|sign| constraint.relation.holds(sign.cmp(&0)))
     }
 }

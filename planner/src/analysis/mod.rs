@@ -52,9 +52,13 @@ impl Analysis {
         let grid = Grid::new(&task);
         grid.rule_out_equalities(&mut task);
         rounding::round_conditions(&mut task);
-        let explore = |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
+        let explore =
+            |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
         let unpruned = explore(&task);
-        keep_actions(&mut task, unpruned.action_layers.iter().map(Option::is_some));
+        keep_actions(
+            &mut task,
+            unpruned.action_layers.iter().map(Option::is_some),
+        );
         let relevance = Relevance::new(&task);
         keep_actions(&mut task, relevance.actions.iter().copied());
         let pairs = Pairs::new(&task);
@@ -64,19 +68,40 @@ impl Analysis {
         // Before any effect goes, so that which actions may share a step does not depend on the goal.
         let exclusions = interference::exclusions(&task, &relevance, semantics);
         for action in &mut task.actions {
-            action.effects.retain(|effect| relevance.matters(&effect.change));
+            action
+                .effects
+                .retain(|effect| relevance.matters(&effect.change));
         }
         let graph = explore(&task);
         // A goal that fails even before pruning has the plainest cause.
-        let unreachable =
-            [&unpruned, &graph].iter().find_map(|graph| graph.goal_layers.iter().position(Option::is_none));
-        let dead_end = unreachable.map(DeadEnd::Unreachable).or_else(|| pairs.as_ref()?.clash(&task.goals));
+        let unreachable = [&unpruned, &graph]
+            .iter()
+            .find_map(|graph| graph.goal_layers.iter().position(Option::is_none));
+        let dead_end = unreachable
+            .map(DeadEnd::Unreachable)
+            .or_else(|| pairs.as_ref()?.clash(&task.goals));
         let mutex_groups = pairs.map_or(Vec::new(), |pairs| pairs.into_groups(&relevance));
-        Analysis { task, semantics, graph, exclusions, mutex_groups, dead_end, unpruned, relevance, grid }
+        Analysis {
+            task,
+            semantics,
+            graph,
+            exclusions,
+            mutex_groups,
+            dead_end,
+            unpruned,
+            relevance,
+            grid,
+        }
     }
 
     /// No plan has fewer steps.
     pub(crate) fn least_steps(&self) -> usize {
-        self.graph.goal_layers.iter().flatten().copied().max().unwrap_or(0)
+        self.graph
+            .goal_layers
+            .iter()
+            .flatten()
+            .copied()
+            .max()
+            .unwrap_or(0)
     }
 }

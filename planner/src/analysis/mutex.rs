@@ -26,19 +26,31 @@ impl Bits {
     }
 
     fn set(&mut self, fact: Fact, value: bool) {
-        self.0[fact / 64] = self.0[fact / 64] & !(1 << (fact % 64)) | u64::from(value) << (fact % 64);
+        self.0[fact / 64] =
+            self.0[fact / 64] & !(1 << (fact % 64)) | u64::from(value) << (fact % 64);
     }
 
     fn intersect(&mut self, other: &Bits) {
-        self.0.iter_mut().zip(&other.0).for_each(|(own, theirs)| *own &= theirs);
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(own, theirs)| *own &= theirs);
     }
 
     /// The members that `other` lacks, in order.
     fn without<'a>(&'a self, other: &'a Bits) -> impl Iterator<Item = Fact> {
-        self.0.iter().zip(&other.0).enumerate().flat_map(|(index, (own, theirs))| {
-            let words = std::iter::successors(Some(own & !theirs), |word| Some(word & word.wrapping_sub(1)));
-            words.take_while(|word| *word != 0).map(move |word| 64 * index + word.trailing_zeros() as usize)
-        })
+        self.0
+            .iter()
+            .zip(&other.0)
+            .enumerate()
+            .flat_map(|(index, (own, theirs))| {
+                let words = std::iter::successors(Some(own & !theirs), |word| {
+                    Some(word & word.wrapping_sub(1))
+                });
+                words
+                    .take_while(|word| *word != 0)
+                    .map(move |word| 64 * index + word.trailing_zeros() as usize)
+            })
     }
 }
 
@@ -58,7 +70,13 @@ impl Pairs {
     pub(super) fn new(task: &Task) -> Option<Pairs> {
         let len = Some(task.facts.len()).filter(|len| *len <= MAX_FACTS)?;
         let initial = Bits::of(len, (0..len).filter(|fact| task.initial.facts[*fact]));
-        let row = |holds: &bool| if *holds { initial.clone() } else { Bits::of(len, std::iter::empty()) };
+        let row = |holds: &bool| {
+            if *holds {
+                initial.clone()
+            } else {
+                Bits::of(len, std::iter::empty())
+            }
+        };
         let mut pairs = Pairs {
             together: task.initial.facts.iter().map(row).collect(),
             reached: initial,
@@ -85,7 +103,10 @@ impl Pairs {
         let mut needed = action.precondition.needed_facts().peekable();
         needed.peek().is_none()
             || needed.any(|fact| self.changed[fact] + 1 >= self.round)
-            || action.effects.iter().any(|effect| !effect.condition.is(true))
+            || action
+                .effects
+                .iter()
+                .any(|effect| !effect.condition.is(true))
     }
 
     /// Keeps in `facts` those that can be true where `condition` holds. Says whether it can hold at all.
@@ -117,7 +138,11 @@ impl Pairs {
         }
         let added: Vec<Fact> = additions.iter().map(|(fact, ..)| *fact).collect();
         for (fact, condition, mut after) in additions {
-            for Effect { condition: own, change } in &action.effects {
+            for Effect {
+                condition: own,
+                change,
+            } in &action.effects
+            {
                 if let Change::Set(deleted, false) = *change
                     && (own.is(true) || own == condition || *own == Condition::Fact(deleted, true))
                 {
@@ -139,7 +164,12 @@ impl Pairs {
     /// Says which goals cannot hold together, if there are two.
     pub(super) fn clash(&self, goals: &[Goal]) -> Option<DeadEnd> {
         let facts: Vec<(Fact, usize)> = (0..goals.len())
-            .flat_map(|goal| goals[goal].condition.needed_facts().map(move |fact| (fact, goal)))
+            .flat_map(|goal| {
+                goals[goal]
+                    .condition
+                    .needed_facts()
+                    .map(move |fact| (fact, goal))
+            })
             .collect();
         if let Some((_, goal)) = facts.iter().find(|(fact, _)| !self.reached.has(*fact)) {
             return Some(DeadEnd::Unreachable(*goal));
@@ -148,27 +178,37 @@ impl Pairs {
         facts.iter().find_map(|(fact, goal)| {
             let rival = all.without(&self.together[*fact]).next()?;
             let (_, other) = facts.iter().find(|(fact, _)| *fact == rival)?;
-            Some(if goal == other { DeadEnd::Unreachable(*goal) } else { DeadEnd::Exclusive(*goal, *other) })
+            Some(if goal == other {
+                DeadEnd::Unreachable(*goal)
+            } else {
+                DeadEnd::Exclusive(*goal, *other)
+            })
         })
     }
 
     /// Groups of relevant facts that exclude each other. Each such pair is in exactly one group.
     pub(super) fn into_groups(mut self, relevance: &Relevance) -> Vec<Vec<Fact>> {
         let len = self.together.len();
-        let wanted =
-            Bits::of(len, (0..len).filter(|fact| relevance.has_fact(*fact) && self.reached.has(*fact)));
+        let wanted = Bits::of(
+            len,
+            (0..len).filter(|fact| relevance.has_fact(*fact) && self.reached.has(*fact)),
+        );
         let mut groups = Vec::new();
         for first in (0..len).filter(|fact| wanted.has(*fact)) {
             let mut rivals: Vec<Fact> = wanted.without(&self.together[first]).collect();
             while !rivals.is_empty() {
                 let mut group = vec![first];
                 rivals.retain(|rival| {
-                    let joins = group.iter().all(|member| !self.together[*rival].has(*member));
+                    let joins = group
+                        .iter()
+                        .all(|member| !self.together[*rival].has(*member));
                     group.extend(joins.then_some(*rival));
                     !joins
                 });
                 // A pair that has its group is marked as if it were no mutex.
-                group.iter().for_each(|a| group.iter().for_each(|b| self.together[*a].set(*b, true)));
+                group
+                    .iter()
+                    .for_each(|a| group.iter().for_each(|b| self.together[*a].set(*b, true)));
                 groups.push(group);
             }
         }

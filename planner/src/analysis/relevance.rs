@@ -20,7 +20,10 @@ impl Relevance {
         // The effects on each fact, and then those on each fluent.
         let mut effects = vec![Vec::new(); task.facts.len() + task.fluents.len()];
         for (id, action) in task.actions.iter().enumerate() {
-            action.effects.iter().for_each(|effect| effects[task.slot_of(&effect.change)].push((id, effect)));
+            action
+                .effects
+                .iter()
+                .for_each(|effect| effects[task.slot_of(&effect.change)].push((id, effect)));
         }
         let mut this = Relevance {
             facts: vec![[false; 2]; task.facts.len()],
@@ -29,14 +32,19 @@ impl Relevance {
             actions: vec![false; task.actions.len()],
         };
         let mut pending = Vec::new();
-        task.goals.iter().for_each(|goal| goal.condition.for_each_read(&mut |read| pending.push(read)));
+        task.goals
+            .iter()
+            .for_each(|goal| goal.condition.for_each_read(&mut |read| pending.push(read)));
         if let Some(cost) = &task.cost {
             this.take_in_cost(cost, task, &effects, &mut pending);
         }
         while let Some(read) = pending.pop() {
             let (is_known, slot) = match read {
                 Read::Fact(fact, value) => (&mut this.facts[fact][usize::from(value)], fact),
-                Read::Fluent(fluent) => (&mut this.fluents[fluent.index()], task.facts.len() + fluent.index()),
+                Read::Fluent(fluent) => (
+                    &mut this.fluents[fluent.index()],
+                    task.facts.len() + fluent.index(),
+                ),
             };
             if std::mem::replace(is_known, true) {
                 continue;
@@ -44,10 +52,11 @@ impl Relevance {
             for (id, effect) in &effects[slot] {
                 // Even an effect that only does harm must be known to fire or not.
                 effect.for_each_read(&mut |read| pending.push(read));
-                let harms =
-                    matches!((read, &effect.change), (Read::Fact(_, wanted), Change::Set(_, set)) if wanted != *set);
+                let harms = matches!((read, &effect.change), (Read::Fact(_, wanted), Change::Set(_, set)) if wanted != *set);
                 if !harms && !std::mem::replace(&mut this.actions[*id], true) {
-                    task.actions[*id].precondition.for_each_read(&mut |read| pending.push(read));
+                    task.actions[*id]
+                        .precondition
+                        .for_each_read(&mut |read| pending.push(read));
                 }
             }
         }
@@ -68,7 +77,9 @@ impl Relevance {
                 let only_adds = matches!(&effect.change, Change::Increase(_, amount)
                     if amount.as_constant().is_some_and(|amount| !(amount * factor).is_negative()));
                 if !only_adds && !std::mem::replace(&mut self.actions[*id], true) {
-                    task.actions[*id].precondition.for_each_read(&mut |read| pending.push(read));
+                    task.actions[*id]
+                        .precondition
+                        .for_each_read(&mut |read| pending.push(read));
                 }
             }
         }

@@ -26,12 +26,19 @@ pub enum Encoding {
 
 impl Encoding {
     /// An encoder for the whole task. With `names`, its variables get names and its axioms get comments.
-    pub(crate) fn encoder<'a>(self, analysis: &'a Analysis, names: Option<&'a Pddl>) -> Box<dyn Encoder<'a> + 'a> {
+    pub(crate) fn encoder<'a>(
+        self,
+        analysis: &'a Analysis,
+        names: Option<&'a Pddl>,
+    ) -> Box<dyn Encoder<'a> + 'a> {
         let start = &analysis.task.initial;
         let builder = Builder::new(analysis, start, names);
         match self {
             Encoding::Steps => Box::new(steps::StepEncoder::new(builder)),
-            Encoding::Patterns => Box::new(patterns::PatternEncoder::with(builder, order::of_all_actions(analysis))),
+            Encoding::Patterns => Box::new(patterns::PatternEncoder::with(
+                builder,
+                order::of_all_actions(analysis),
+            )),
         }
     }
 }
@@ -54,8 +61,15 @@ pub(crate) trait Encoder<'a>: Send {
     fn decode(&self, model: &Model) -> Steps;
 
     /// Literals that say that the plan is not too long to handle, and that `conditions` hold after it.
-    fn goal(&mut self, conditions: &mut dyn Iterator<Item = &Condition>, problem: &mut Problem) -> Vec<Lit> {
+    fn goal(
+        &mut self,
+        conditions: &mut dyn Iterator<Item = &Condition>,
+        problem: &mut Problem,
+    ) -> Vec<Lit> {
         let is_short = builder::at_most(self.length(), crate::MAX_PLAN_LENGTH.into(), problem);
-        conditions.map(|part| self.builder().implicant(part, problem)).chain([is_short]).collect()
+        conditions
+            .map(|part| self.builder().implicant(part, problem))
+            .chain([is_short])
+            .collect()
     }
 }

@@ -8,7 +8,12 @@ use crate::task::{ActionId, Change, Fact, Task};
 /// By the first layer of the relaxed graph in which each may apply.
 pub(super) fn of_all_actions(analysis: &Analysis) -> Vec<ActionId> {
     let layers = analysis.graph.action_layers.iter().enumerate();
-    by_layers(&analysis.task, layers.filter_map(|(id, layer)| Some(((*layer)? as u64, id))).collect())
+    by_layers(
+        &analysis.task,
+        layers
+            .filter_map(|(id, layer)| Some(((*layer)? as u64, id)))
+            .collect(),
+    )
 }
 
 /// Within a layer, an action comes late if it takes a fact from many others, or if its increments are fluents, which
@@ -16,7 +21,10 @@ pub(super) fn of_all_actions(analysis: &Analysis) -> Vec<ActionId> {
 pub(crate) fn by_layers(task: &Task, mut actions: Vec<(u64, ActionId)>) -> Vec<ActionId> {
     let mut readers = FxHashMap::default();
     for (_, id) in &actions {
-        task.actions[*id].precondition.needed_facts().for_each(|fact| *readers.entry(fact).or_default() += 1);
+        task.actions[*id]
+            .precondition
+            .needed_facts()
+            .for_each(|fact| *readers.entry(fact).or_default() += 1);
     }
     let lateness = |change: &Change| match change {
         Change::Set(fact, false) => readers.get(fact).copied().unwrap_or(0),
@@ -24,7 +32,14 @@ pub(crate) fn by_layers(task: &Task, mut actions: Vec<(u64, ActionId)>) -> Vec<A
         _ => 0,
     };
     actions.sort_by_cached_key(|(layer, id)| {
-        (*layer, task.actions[*id].effects.iter().map(|effect| lateness(&effect.change)).max())
+        (
+            *layer,
+            task.actions[*id]
+                .effects
+                .iter()
+                .map(|effect| lateness(&effect.change))
+                .max(),
+        )
     });
     actions.into_iter().map(|(_, id)| id).collect()
 }

@@ -25,13 +25,24 @@ pub(super) struct Achiever<'a> {
 
 impl<'a> Achiever<'a> {
     /// The changes of a `wanted` kind whose target can be `key`, types aside.
-    pub(super) fn all(pddl: &'a Pddl, key: &[u32], wanted: impl Fn(&Change) -> bool) -> Vec<Achiever<'a>> {
+    pub(super) fn all(
+        pddl: &'a Pddl,
+        key: &[u32],
+        wanted: impl Fn(&Change) -> bool,
+    ) -> Vec<Achiever<'a>> {
         let mut found = Vec::new();
         for ((name, schema), position) in pddl.schemas.iter().zip(0..) {
             for effect in &schema.effects {
                 for change in effect.changes.iter().filter(|change| wanted(change)) {
                     let binding = unify(schema, change, key);
-                    found.extend(binding.map(|binding| Achiever { name, position, schema, effect, change, binding }));
+                    found.extend(binding.map(|binding| Achiever {
+                        name,
+                        position,
+                        schema,
+                        effect,
+                        change,
+                        binding,
+                    }));
                 }
             }
         }
@@ -39,11 +50,17 @@ impl<'a> Achiever<'a> {
     }
 
     pub(super) fn of_literal(pddl: &'a Pddl, atom: &[u32], value: bool) -> Vec<Achiever<'a>> {
-        Achiever::all(pddl, atom, |change| matches!(change, Change::Set(_, set) if *set == value))
+        Achiever::all(
+            pddl,
+            atom,
+            |change| matches!(change, Change::Set(_, set) if *set == value),
+        )
     }
 
     fn variables(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
-        self.schema.variables[..self.schema.arity].iter().chain(&self.effect.variables)
+        self.schema.variables[..self.schema.arity]
+            .iter()
+            .chain(&self.effect.variables)
     }
 
     /// A variable that is bound to an object of another type.
@@ -55,15 +72,35 @@ impl<'a> Achiever<'a> {
     }
 
     pub(super) fn unbound(&self) -> Vec<&'a Variable> {
-        self.variables().filter(|variable| self.binding[variable.slot] == ANY).collect()
+        self.variables()
+            .filter(|variable| self.binding[variable.slot] == ANY)
+            .collect()
     }
 
     pub(super) fn needs(&self) -> Vec<Need<'a>> {
-        let mut needs = [Need::all_of(&self.schema.precondition), Need::all_of(&self.effect.condition)].concat();
+        let mut needs = [
+            Need::all_of(&self.schema.precondition),
+            Need::all_of(&self.effect.condition),
+        ]
+        .concat();
         let is_numeric = |change: &&Change| !matches!(change, Change::Set(..));
-        needs.extend(self.effect.changes.iter().filter(is_numeric).map(Need::Reads));
-        let others = self.schema.effects.iter().filter(|effect| !std::ptr::eq(*effect, self.effect));
-        needs.extend(others.filter(|effect| effect.changes.iter().any(|c| is_numeric(&c))).map(Need::ReadsIfSure));
+        needs.extend(
+            self.effect
+                .changes
+                .iter()
+                .filter(is_numeric)
+                .map(Need::Reads),
+        );
+        let others = self
+            .schema
+            .effects
+            .iter()
+            .filter(|effect| !std::ptr::eq(*effect, self.effect));
+        needs.extend(
+            others
+                .filter(|effect| effect.changes.iter().any(|c| is_numeric(&c)))
+                .map(Need::ReadsIfSure),
+        );
         needs
     }
 }
@@ -74,7 +111,12 @@ fn unify(schema: &Schema, change: &Change, key: &[u32]) -> Option<Vec<Object>> {
         return None;
     }
     let mut binding = vec![ANY; schema.variables.len()];
-    for (argument, object) in call.arguments.iter().zip(&key[1..]).filter(|(_, object)| **object != ANY) {
+    for (argument, object) in call
+        .arguments
+        .iter()
+        .zip(&key[1..])
+        .filter(|(_, object)| **object != ANY)
+    {
         match *argument {
             Argument::Slot(slot) if binding[slot] == ANY => binding[slot] = *object,
             _ if argument.object(&binding) == *object => {}
@@ -93,9 +135,19 @@ pub(super) fn nearest<'a>(
     mut binding: Vec<Object>,
 ) -> Vec<Vec<Object>> {
     let levels = in_order(variables, needs);
-    let mut search = Search { bounds, hints, levels: &levels, last_work: bounds.work() + MAX_WORK, kept: Vec::new() };
+    let mut search = Search {
+        bounds,
+        hints,
+        levels: &levels,
+        last_work: bounds.work() + MAX_WORK,
+        kept: Vec::new(),
+    };
     search.descend(0, 0, &mut binding);
-    search.kept.into_iter().map(|(_, binding)| binding).collect()
+    search
+        .kept
+        .into_iter()
+        .map(|(_, binding)| binding)
+        .collect()
 }
 
 /// A variable, and the needs that can be checked once it is bound.
@@ -103,7 +155,8 @@ type Level<'a> = (&'a Variable, Vec<Need<'a>>);
 
 /// Puts first the variables that let the most needs be checked. Needs that name none of them choose nothing.
 fn in_order<'a>(mut variables: Vec<&'a Variable>, needs: &[Need<'a>]) -> Vec<Level<'a>> {
-    let mut waiting: Vec<(Need<'a>, Vec<usize>)> = needs.iter().map(|need| (*need, need.slots())).collect();
+    let mut waiting: Vec<(Need<'a>, Vec<usize>)> =
+        needs.iter().map(|need| (*need, need.slots())).collect();
     let mut levels = Vec::new();
     loop {
         for (_, slots) in &mut waiting {
@@ -111,10 +164,15 @@ fn in_order<'a>(mut variables: Vec<&'a Variable>, needs: &[Need<'a>]) -> Vec<Lev
         }
         waiting.retain(|(_, slots)| !slots.is_empty());
         let completed_by = |variable: &Variable| -> Vec<Need<'a>> {
-            let completed = waiting.iter().filter(|(_, slots)| slots.iter().all(|slot| *slot == variable.slot));
+            let completed = waiting
+                .iter()
+                .filter(|(_, slots)| slots.iter().all(|slot| *slot == variable.slot));
             completed.map(|(need, _)| *need).collect()
         };
-        let Some(next) = (0..variables.len()).rev().max_by_key(|next| completed_by(variables[*next]).len()) else {
+        let Some(next) = (0..variables.len())
+            .rev()
+            .max_by_key(|next| completed_by(variables[*next]).len())
+        else {
             return levels;
         };
         let variable = variables.remove(next);
@@ -134,7 +192,10 @@ struct Search<'a> {
 impl Search<'_> {
     fn descend(&mut self, depth: usize, weight: Weight, binding: &mut [Object]) {
         let Some((variable, needs)) = self.levels.get(depth) else {
-            self.kept.insert(self.kept.partition_point(|(other, _)| *other <= weight), (weight, binding.to_vec()));
+            self.kept.insert(
+                self.kept.partition_point(|(other, _)| *other <= weight),
+                (weight, binding.to_vec()),
+            );
             self.kept.truncate(MAX_KEPT);
             return;
         };
@@ -145,8 +206,16 @@ impl Search<'_> {
             }
             self.bounds.spend(1);
             binding[variable.slot] = *object;
-            let obstacles = needs.iter().flat_map(|need| need.obstacles(self.bounds, binding));
-            choices.push((weight + obstacles.map(|obstacle| self.hints.guess(&obstacle)).sum::<Weight>(), *object));
+            let obstacles = needs
+                .iter()
+                .flat_map(|need| need.obstacles(self.bounds, binding));
+            choices.push((
+                weight
+                    + obstacles
+                        .map(|obstacle| self.hints.guess(&obstacle))
+                        .sum::<Weight>(),
+                *object,
+            ));
         }
         choices.sort_unstable();
         for (weight, object) in choices {
@@ -159,9 +228,14 @@ impl Search<'_> {
     }
 
     fn is_worth_trying(&self, weight: Weight) -> bool {
-        let Some((best, _)) = self.kept.first() else { return !self.bounds.is_spent() };
+        let Some((best, _)) = self.kept.first() else {
+            return !self.bounds.is_spent();
+        };
         self.bounds.work() < self.last_work
             && weight <= best + UNLIKELY
-            && self.kept.get(MAX_KEPT - 1).is_none_or(|(worst, _)| weight < *worst)
+            && self
+                .kept
+                .get(MAX_KEPT - 1)
+                .is_none_or(|(worst, _)| weight < *worst)
     }
 }

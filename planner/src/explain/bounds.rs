@@ -38,8 +38,19 @@ pub(super) struct Bounds<'a> {
 }
 
 impl<'a> Bounds<'a> {
-    pub(super) fn new(pddl: &'a Pddl, analysis: &'a Analysis, states: Vec<&'a State>, limits: &'a Limits) -> Self {
-        let Analysis { task, unpruned, graph, relevance, .. } = analysis;
+    pub(super) fn new(
+        pddl: &'a Pddl,
+        analysis: &'a Analysis,
+        states: Vec<&'a State>,
+        limits: &'a Limits,
+    ) -> Self {
+        let Analysis {
+            task,
+            unpruned,
+            graph,
+            relevance,
+            ..
+        } = analysis;
         let (mut atoms, mut assigned) = (FxHashMap::default(), FxHashMap::default());
         for (fact, name) in task.facts.iter().enumerate() {
             match name {
@@ -52,11 +63,15 @@ impl<'a> Bounds<'a> {
             if !relevance.needs(fact, value) {
                 return unpruned.allows(&condition);
             }
-            graph.allows(&condition) && (states.is_empty() || states.iter().any(|state| state.holds(&condition)))
+            graph.allows(&condition)
+                && (states.is_empty() || states.iter().any(|state| state.holds(&condition)))
         };
         let range = |index: usize| {
             let values = states.iter().map(|state| &state.values[index]);
-            match (relevance.reads(Fluent::from_index(index)), states.is_empty()) {
+            match (
+                relevance.reads(Fluent::from_index(index)),
+                states.is_empty(),
+            ) {
                 (false, _) => unpruned.ranges.0[index].clone(),
                 (true, true) => graph.ranges.0[index].clone(),
                 (true, false) => [values.clone().min().cloned(), values.max().cloned()],
@@ -68,8 +83,15 @@ impl<'a> Bounds<'a> {
             ranges: Ranges((0..task.fluents.len()).map(range).collect()),
             atoms,
             assigned,
-            fluents: task.fluents.iter().enumerate().map(|(index, key)| (&**key, Fluent::from_index(index))).collect(),
-            possible: (0..task.facts.len()).map(|fact| [can_be(fact, false), can_be(fact, true)]).collect(),
+            fluents: task
+                .fluents
+                .iter()
+                .enumerate()
+                .map(|(index, key)| (&**key, Fluent::from_index(index)))
+                .collect(),
+            possible: (0..task.facts.len())
+                .map(|fact| [can_be(fact, false), can_be(fact, true)])
+                .collect(),
             states,
             sums: RefCell::default(),
             limits,
@@ -100,11 +122,20 @@ impl<'a> Bounds<'a> {
 
     /// Whether two atoms are never true together.
     pub(super) fn exclude_each_other(&self, first: &[u32], second: &[u32]) -> bool {
-        let needed = |atom: &[u32]| self.atoms.get(atom).filter(|fact| self.analysis.relevance.needs(**fact, true));
-        let Some((first, second)) = needed(first).zip(needed(second)) else { return false };
+        let needed = |atom: &[u32]| {
+            self.atoms
+                .get(atom)
+                .filter(|fact| self.analysis.relevance.needs(**fact, true))
+        };
+        let Some((first, second)) = needed(first).zip(needed(second)) else {
+            return false;
+        };
         let groups = &self.analysis.mutex_groups;
         self.spend(groups.len());
-        first != second && groups.iter().any(|group| group.contains(first) && group.contains(second))
+        first != second
+            && groups
+                .iter()
+                .any(|group| group.contains(first) && group.contains(second))
     }
 
     /// The bounds of just the states in which `atoms` are true, if those are known and there are any.
@@ -112,10 +143,18 @@ impl<'a> Bounds<'a> {
         if self.is_spent() {
             return None;
         }
-        let facts = atoms.iter().filter_map(|atom| self.atoms.get(&**atom).copied());
-        let facts: Vec<Fact> = facts.filter(|fact| self.analysis.relevance.needs(*fact, true)).collect();
-        let states: Vec<&State> =
-            self.states.iter().copied().filter(|state| facts.iter().all(|fact| state.facts[*fact])).collect();
+        let facts = atoms
+            .iter()
+            .filter_map(|atom| self.atoms.get(&**atom).copied());
+        let facts: Vec<Fact> = facts
+            .filter(|fact| self.analysis.relevance.needs(*fact, true))
+            .collect();
+        let states: Vec<&State> = self
+            .states
+            .iter()
+            .copied()
+            .filter(|state| facts.iter().all(|fact| state.facts[*fact]))
+            .collect();
         self.spend(self.states.len() + states.len() * (self.possible.len() + self.fluents.len()));
         (!states.is_empty()).then(|| Bounds::new(self.pddl, self.analysis, states, self.limits))
     }
@@ -124,10 +163,17 @@ impl<'a> Bounds<'a> {
     pub(super) fn value_of(&self, function: &[u32]) -> Option<LinearExpr> {
         self.spend(1);
         let initial = self.pddl.initial_values.get(function);
-        if initial.is_none() && !self.assigned.get(function).is_some_and(|fact| self.possible[*fact][1]) {
+        if initial.is_none()
+            && !self
+                .assigned
+                .get(function)
+                .is_some_and(|fact| self.possible[*fact][1])
+        {
             return None;
         }
-        let Some(fluent) = self.fluents.get(function) else { return initial.cloned().map(LinearExpr::from) };
+        let Some(fluent) = self.fluents.get(function) else {
+            return initial.cloned().map(LinearExpr::from);
+        };
         Some(match &self.ranges.0[fluent.index()] {
             [Some(low), Some(high)] if low == high => low.clone().into(),
             _ => (*fluent).into(),
@@ -136,7 +182,9 @@ impl<'a> Bounds<'a> {
 
     /// The value of `expr` that is nearest to zero, if all of its values are known.
     pub(super) fn nearest_to_zero(&self, expr: &LinearExpr) -> Option<Rational> {
-        if self.states.is_empty() || !fluents_of(expr).all(|fluent| self.analysis.relevance.reads(fluent)) {
+        if self.states.is_empty()
+            || !fluents_of(expr).all(|fluent| self.analysis.relevance.reads(fluent))
+        {
             return None;
         }
         let mut sums = self.sums.borrow_mut();
@@ -145,13 +193,19 @@ impl<'a> Bounds<'a> {
         }
         let values = sums.entry(expr.terms().to_vec()).or_insert_with(|| {
             self.spend(self.states.len());
-            let mut values: Vec<_> = self.states.iter().map(|state| state.evaluate(expr) - expr.constant()).collect();
+            let mut values: Vec<_> = self
+                .states
+                .iter()
+                .map(|state| state.evaluate(expr) - expr.constant())
+                .collect();
             values.sort_unstable();
             values.dedup();
             values
         });
         let above = values.partition_point(|value| (value + expr.constant()).is_negative());
         let neighbours = values[above.saturating_sub(1)..].iter().take(2);
-        neighbours.map(|value| value + expr.constant()).min_by_key(Rational::abs)
+        neighbours
+            .map(|value| value + expr.constant())
+            .min_by_key(Rational::abs)
     }
 }

@@ -33,8 +33,18 @@ pub(super) fn likeliest(nodes: &[Node]) -> Vec<Link> {
         let (way, next) = match &repairs[position] {
             Some(Repair { way: Some(way), .. }) => {
                 let way = &node.ways[*way];
-                let rank = |need: &&usize| repairs[**need].as_ref().map(|repair| (repair.weight, repair.depth));
-                (way, *way.needs.iter().min_by_key(rank).expect("a way has an obstacle"))
+                let rank = |need: &&usize| {
+                    repairs[**need]
+                        .as_ref()
+                        .map(|repair| (repair.weight, repair.depth))
+                };
+                (
+                    way,
+                    *way.needs
+                        .iter()
+                        .min_by_key(rank)
+                        .expect("a way has an obstacle"),
+                )
             }
             Some(_) => {
                 chain.extend(node.root.iter().map(|(_, link)| link.clone()));
@@ -42,15 +52,26 @@ pub(super) fn likeliest(nodes: &[Node]) -> Vec<Link> {
             }
             // Every way from here leads into a loop. The chain follows one, and stops before it closes.
             None => {
-                let steps = node.ways.iter().flat_map(|way| way.needs.iter().map(move |need| (way, *need)));
+                let steps = node
+                    .ways
+                    .iter()
+                    .flat_map(|way| way.needs.iter().map(move |need| (way, *need)));
                 let unsettled = steps.filter(|(_, need)| repairs[*need].is_none());
-                unsettled.min_by_key(|(way, need)| (is_visited[*need], way.needs.len())).expect("it has no repair")
+                unsettled
+                    .min_by_key(|(way, need)| (is_visited[*need], way.needs.len()))
+                    .expect("it has no repair")
             }
         };
         if is_visited[next] {
-            let needs = if next == position { "it" } else { &nodes[next].text };
-            let text =
-                format!("{} does not hold at the start, and the nearest way to it needs {needs} first", node.text);
+            let needs = if next == position {
+                "it"
+            } else {
+                &nodes[next].text
+            };
+            let text = format!(
+                "{} does not hold at the start, and the nearest way to it needs {needs} first",
+                node.text
+            );
             chain.push(Link::new(LinkKind::Circle, &node.text, text));
             break;
         }
@@ -63,11 +84,24 @@ pub(super) fn likeliest(nodes: &[Node]) -> Vec<Link> {
 
 fn step(node: &Node, way: &Way, needs: &str) -> Link {
     let (kind, text) = match &way.action {
-        Some((action, deed)) => (LinkKind::Action, format!("{action} would {deed}, but it needs {needs}")),
-        None => (LinkKind::Alternative, format!("no case of {} ever holds; the nearest needs {needs}", node.text)),
+        Some((action, deed)) => (
+            LinkKind::Action,
+            format!("{action} would {deed}, but it needs {needs}"),
+        ),
+        None => (
+            LinkKind::Alternative,
+            format!(
+                "no case of {} ever holds; the nearest needs {needs}",
+                node.text
+            ),
+        ),
     };
     let action = way.action.as_ref().map(|(action, _)| action.clone());
-    Link { action, needs: Some(needs.to_owned()), ..Link::new(kind, &node.text, text) }
+    Link {
+        action,
+        needs: Some(needs.to_owned()),
+        ..Link::new(kind, &node.text, text)
+    }
 }
 
 fn lightest_repairs(nodes: &[Node]) -> Vec<Option<Repair>> {
@@ -78,11 +112,21 @@ fn lightest_repairs(nodes: &[Node]) -> Vec<Option<Repair>> {
     let mut causes = FxHashMap::default();
     for (position, node) in nodes.iter().enumerate() {
         for (number, way) in node.ways.iter().enumerate() {
-            way.needs.iter().for_each(|need| blocked[*need].push((position, number)));
+            way.needs
+                .iter()
+                .for_each(|need| blocked[*need].push((position, number)));
         }
         if let Some((weight, ref link)) = node.root {
             let cause = *causes.entry(&link.text).or_insert(position);
-            open.push(Reverse((Repair { weight, depth: 0, way: None, roots: vec![(cause, weight)] }, position)));
+            open.push(Reverse((
+                Repair {
+                    weight,
+                    depth: 0,
+                    way: None,
+                    roots: vec![(cause, weight)],
+                },
+                position,
+            )));
         }
     }
     let mut repairs = vec![None; nodes.len()];
@@ -91,8 +135,15 @@ fn lightest_repairs(nodes: &[Node]) -> Vec<Option<Repair>> {
             continue;
         }
         repairs[position] = Some(repair);
-        for (owner, way) in blocked[position].iter().copied().filter(|(owner, _)| repairs[*owner].is_none()) {
-            open.extend(combined(&nodes[owner].ways[way], way, &repairs).map(|repair| Reverse((repair, owner))));
+        for (owner, way) in blocked[position]
+            .iter()
+            .copied()
+            .filter(|(owner, _)| repairs[*owner].is_none())
+        {
+            open.extend(
+                combined(&nodes[owner].ways[way], way, &repairs)
+                    .map(|repair| Reverse((repair, owner))),
+            );
         }
     }
     repairs
@@ -100,10 +151,19 @@ fn lightest_repairs(nodes: &[Node]) -> Vec<Option<Repair>> {
 
 /// The repair that takes a way, once all of its obstacles have one.
 fn combined(way: &Way, number: usize, repairs: &[Option<Repair>]) -> Option<Repair> {
-    let parts: Vec<&Repair> = way.needs.iter().map(|need| repairs[*need].as_ref()).collect::<Option<_>>()?;
+    let parts: Vec<&Repair> = way
+        .needs
+        .iter()
+        .map(|need| repairs[*need].as_ref())
+        .collect::<Option<_>>()?;
     let mut roots: Vec<_> = parts.iter().flat_map(|part| &part.roots).copied().collect();
     roots.sort_unstable();
     roots.dedup();
     let depth = 1 + parts.iter().map(|part| part.depth).max()?;
-    Some(Repair { weight: roots.iter().map(|(_, weight)| weight).sum(), depth, way: Some(number), roots })
+    Some(Repair {
+        weight: roots.iter().map(|(_, weight)| weight).sum(),
+        depth,
+        way: Some(number),
+        roots,
+    })
 }

@@ -102,41 +102,77 @@ impl LinkKind {
 
 impl Link {
     fn new(kind: LinkKind, condition: &str, text: String) -> Link {
-        Link { kind, condition: condition.to_owned(), action: None, needs: None, text }
+        Link {
+            kind,
+            condition: condition.to_owned(),
+            action: None,
+            needs: None,
+            text,
+        }
     }
 }
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.summary)?;
-        self.chain.last().map_or(Ok(()), |root| write!(f, ": {}", root.text))
+        self.chain
+            .last()
+            .map_or(Ok(()), |root| write!(f, ": {}", root.text))
     }
 }
 
 /// Explains what the analysis has proved. A limit only cuts the chain short.
-pub(crate) fn dead_end(pddl: &Pddl, analysis: &Analysis, dead_end: DeadEnd, limits: &Limits) -> Explanation {
+pub(crate) fn dead_end(
+    pddl: &Pddl,
+    analysis: &Analysis,
+    dead_end: DeadEnd,
+    limits: &Limits,
+) -> Explanation {
     let goals = &analysis.task.goals;
     match dead_end {
-        DeadEnd::Unreachable(goal) => unreachable(&Bounds::new(pddl, analysis, Vec::new(), limits), &goals[goal]),
+        DeadEnd::Unreachable(goal) => unreachable(
+            &Bounds::new(pddl, analysis, Vec::new(), limits),
+            &goals[goal],
+        ),
         DeadEnd::Exclusive(first, second) => Explanation {
-            summary: format!("the goals {} and {} cannot hold together", goals[first].text, goals[second].text),
+            summary: format!(
+                "the goals {} and {} cannot hold together",
+                goals[first].text, goals[second].text
+            ),
             chain: Vec::new(),
         },
     }
 }
 
 /// Explains why none of `states`, which are all that the analysed task can reach, meets the goal.
-pub(crate) fn exhausted(pddl: &Pddl, analysis: &Analysis, states: &[State], limits: &Limits) -> Explanation {
+pub(crate) fn exhausted(
+    pddl: &Pddl,
+    analysis: &Analysis,
+    states: &[State],
+    limits: &Limits,
+) -> Explanation {
     let goals = &analysis.task.goals;
     let meeting = |goals: &[&Goal]| -> Vec<&State> {
-        states.iter().filter(|state| goals.iter().all(|goal| state.holds(&goal.condition))).collect()
+        states
+            .iter()
+            .filter(|state| goals.iter().all(|goal| state.holds(&goal.condition)))
+            .collect()
     };
-    if let Some(goal) = goals.iter().find(|goal| !states.iter().any(|state| state.holds(&goal.condition))) {
-        return unreachable(&Bounds::new(pddl, analysis, states.iter().collect(), limits), goal);
+    if let Some(goal) = goals
+        .iter()
+        .find(|goal| !states.iter().any(|state| state.holds(&goal.condition)))
+    {
+        return unreachable(
+            &Bounds::new(pddl, analysis, states.iter().collect(), limits),
+            goal,
+        );
     }
     let summary = "no reachable state meets all the goals".to_owned();
     if goals.len().saturating_pow(2).saturating_mul(states.len()) > MAX_GOAL_CHECKS {
-        return Explanation { summary, chain: Vec::new() };
+        return Explanation {
+            summary,
+            chain: Vec::new(),
+        };
     }
 
     // A goal is left out wherever the others fail without it.
@@ -149,38 +185,60 @@ pub(crate) fn exhausted(pddl: &Pddl, analysis: &Analysis, states: &[State], limi
     }
     let texts: Vec<&str> = rivals.iter().map(|goal| &*goal.text).collect();
     let together = format!("(and {})", texts.join(" "));
-    let text = format!("{} never hold together, though any fewer of them can", listed(&texts, "and"));
+    let text = format!(
+        "{} never hold together, though any fewer of them can",
+        listed(&texts, "and")
+    );
     let mut chain = vec![Link::new(LinkKind::Exclusion, &together, text)];
 
     // A comparison among them may show how near it comes.
     let shortfall = (0..rivals.len()).find_map(|position| {
         let others = [&rivals[..position], &rivals[position + 1..]].concat();
-        let (comparison @ Condition::Compare(..), binding) = as_written(pddl, rivals[position])? else { return None };
+        let (comparison @ Condition::Compare(..), binding) = as_written(pddl, rivals[position])?
+        else {
+            return None;
+        };
         let bounds = Bounds::new(pddl, analysis, meeting(&others), limits);
-        numbers::describe(&bounds, &comparison, &binding, &numbers::shortfall(&bounds, &comparison, &binding)?)
+        numbers::describe(
+            &bounds,
+            &comparison,
+            &binding,
+            &numbers::shortfall(&bounds, &comparison, &binding)?,
+        )
     });
-    chain.extend(
-        shortfall
-            .map(|link| Link::new(link.kind, &together, format!("where the rest of these goals hold, {}", link.text))),
-    );
+    chain.extend(shortfall.map(|link| {
+        Link::new(
+            link.kind,
+            &together,
+            format!("where the rest of these goals hold, {}", link.text),
+        )
+    }));
     Explanation { summary, chain }
 }
 
 fn unreachable(bounds: &Bounds<'_>, goal: &Goal) -> Explanation {
-    let chain = as_written(bounds.pddl, goal)
-        .map_or(Vec::new(), |(condition, binding)| chain::likeliest(&causes::explore(bounds, &condition, binding)));
-    Explanation { summary: format!("the goal {} cannot be reached", goal.text), chain }
+    let chain = as_written(bounds.pddl, goal).map_or(Vec::new(), |(condition, binding)| {
+        chain::likeliest(&causes::explore(bounds, &condition, binding))
+    });
+    Explanation {
+        summary: format!("the goal {} cannot be reached", goal.text),
+        chain,
+    }
 }
 
 /// The conjunct of the problem's goal that `goal` was grounded from.
 fn as_written(pddl: &Pddl, goal: &Goal) -> Option<(Condition, Vec<Object>)> {
-    let search = pddl.for_each_conjunct(&pddl.goal, &mut vec![0; pddl.goal_slots], &mut |part, binding| {
-        if pddl.show(part, binding) == goal.text {
-            ControlFlow::Break((part.clone(), binding.to_vec()))
-        } else {
-            ControlFlow::Continue(())
-        }
-    });
+    let search = pddl.for_each_conjunct(
+        &pddl.goal,
+        &mut vec![0; pddl.goal_slots],
+        &mut |part, binding| {
+            if pddl.show(part, binding) == goal.text {
+                ControlFlow::Break((part.clone(), binding.to_vec()))
+            } else {
+                ControlFlow::Continue(())
+            }
+        },
+    );
     search.break_value()
 }
 

@@ -43,7 +43,9 @@ impl Obstacle<'_> {
             Obstacle::Literal(atom, true) => pddl.show_fact(atom),
             Obstacle::Literal(atom, false) => format!("(not {})", pddl.show_fact(atom)),
             Obstacle::Value(function) => format!("a value for {}", pddl.show_fluent(function)),
-            Obstacle::Quotient(expr, binding) => format!("a value for {}", pddl.show_side(expr, binding)),
+            Obstacle::Quotient(expr, binding) => {
+                format!("a value for {}", pddl.show_side(expr, binding))
+            }
             Obstacle::Comparison(condition, binding, _) | Obstacle::Formula(condition, binding) => {
                 pddl.show(condition, binding)
             }
@@ -77,7 +79,9 @@ impl<'a> Need<'a> {
         let mut arguments = Vec::new();
         match self {
             Need::Holds(condition) => collect_arguments(condition, &mut arguments),
-            Need::Reads(change) => for_each_read(change, &mut |call| arguments.extend(&call.arguments)),
+            Need::Reads(change) => {
+                for_each_read(change, &mut |call| arguments.extend(&call.arguments))
+            }
             Need::ReadsIfSure(effect) => {
                 collect_arguments(&effect.condition, &mut arguments);
                 for change in &effect.changes {
@@ -87,7 +91,13 @@ impl<'a> Need<'a> {
         }
         arguments
             .iter()
-            .filter_map(|argument| if let Argument::Slot(slot) = argument { Some(*slot) } else { None })
+            .filter_map(|argument| {
+                if let Argument::Slot(slot) = argument {
+                    Some(*slot)
+                } else {
+                    None
+                }
+            })
             .collect()
     }
 
@@ -96,15 +106,26 @@ impl<'a> Need<'a> {
         let mut binding = binding.to_vec();
         let mut found = Vec::new();
         _ = match self {
-            Need::Holds(condition) => collect_obstacles(bounds, condition, &mut binding, &mut found),
-            Need::Reads(change) => return unreadable(bounds, change, &binding).into_iter().collect(),
+            Need::Holds(condition) => {
+                collect_obstacles(bounds, condition, &mut binding, &mut found)
+            }
+            Need::Reads(change) => {
+                return unreadable(bounds, change, &binding).into_iter().collect();
+            }
             Need::ReadsIfSure(effect) => {
-                bounds.pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding| {
-                    if is_sure(bounds, &effect.condition, binding) {
-                        found.extend(effect.changes.iter().filter_map(|change| unreadable(bounds, change, binding)));
-                    }
-                    go_on_unless_full(&found)
-                })
+                bounds
+                    .pddl
+                    .for_each_binding(&effect.variables, &mut binding, &mut |binding| {
+                        if is_sure(bounds, &effect.condition, binding) {
+                            found.extend(
+                                effect
+                                    .changes
+                                    .iter()
+                                    .filter_map(|change| unreadable(bounds, change, binding)),
+                            );
+                        }
+                        go_on_unless_full(&found)
+                    })
             }
         };
         found
@@ -112,7 +133,11 @@ impl<'a> Need<'a> {
 }
 
 fn go_on_unless_full(found: &[Obstacle<'_>]) -> ControlFlow<()> {
-    if found.len() < MAX_OBSTACLES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    if found.len() < MAX_OBSTACLES {
+        ControlFlow::Continue(())
+    } else {
+        ControlFlow::Break(())
+    }
 }
 
 fn collect_arguments(condition: &Condition, arguments: &mut Vec<Argument>) {
@@ -124,7 +149,9 @@ fn collect_arguments(condition: &Condition, arguments: &mut Vec<Argument>) {
                 side.for_each_fluent(&mut |call| arguments.extend(&call.arguments));
             }
         }
-        Condition::Join(_, _, parts) => parts.iter().for_each(|part| collect_arguments(part, arguments)),
+        Condition::Join(_, _, parts) => parts
+            .iter()
+            .for_each(|part| collect_arguments(part, arguments)),
     }
 }
 
@@ -137,8 +164,14 @@ fn for_each_read<'a>(change: &'a Change, visit: &mut impl FnMut(&'a Call)) {
     }
 }
 
-fn unreadable<'a>(bounds: &Bounds<'_>, change: &'a Change, binding: &[Object]) -> Option<Obstacle<'a>> {
-    let (Change::Increase(target, amount) | Change::Assign(target, amount)) = change else { return None };
+fn unreadable<'a>(
+    bounds: &Bounds<'_>,
+    change: &'a Change,
+    binding: &[Object],
+) -> Option<Obstacle<'a>> {
+    let (Change::Increase(target, amount) | Change::Assign(target, amount)) = change else {
+        return None;
+    };
     if matches!(change, Change::Increase(..)) && bounds.value_of(&target.key(binding)).is_none() {
         return Some(Obstacle::Value(target.key(binding)));
     }
@@ -159,10 +192,12 @@ fn is_sure(bounds: &Bounds<'_>, condition: &Condition, binding: &mut [Object]) -
 }
 
 fn may_hold(bounds: &Bounds<'_>, condition: &Condition, binding: &mut [Object]) -> bool {
-    bounds.pddl.holds(condition, binding, &mut |leaf, binding| match leaf {
-        Condition::Atom(call, value) => bounds.can_be(&call.key(binding), *value),
-        _ => numbers::shortfall(bounds, leaf, binding).is_none(),
-    })
+    bounds
+        .pddl
+        .holds(condition, binding, &mut |leaf, binding| match leaf {
+            Condition::Atom(call, value) => bounds.can_be(&call.key(binding), *value),
+            _ => numbers::shortfall(bounds, leaf, binding).is_none(),
+        })
 }
 
 fn collect_obstacles<'a>(
@@ -173,15 +208,21 @@ fn collect_obstacles<'a>(
 ) -> ControlFlow<()> {
     match condition {
         Condition::Join(Junction::All, variables, parts) => {
-            return bounds.pddl.for_each_binding(variables, binding, &mut |binding| {
-                parts.iter().try_for_each(|part| collect_obstacles(bounds, part, binding, found))
-            });
+            return bounds
+                .pddl
+                .for_each_binding(variables, binding, &mut |binding| {
+                    parts
+                        .iter()
+                        .try_for_each(|part| collect_obstacles(bounds, part, binding, found))
+                });
         }
         Condition::Compare(..) => {
-            found.extend(numbers::shortfall(bounds, condition, binding).map(|shortfall| match shortfall {
-                Shortfall::NoValue(NoValue::Undefined(function)) => Obstacle::Value(function),
-                _ => Obstacle::Comparison(condition, binding.to_vec(), shortfall),
-            }));
+            found.extend(
+                numbers::shortfall(bounds, condition, binding).map(|shortfall| match shortfall {
+                    Shortfall::NoValue(NoValue::Undefined(function)) => Obstacle::Value(function),
+                    _ => Obstacle::Comparison(condition, binding.to_vec(), shortfall),
+                }),
+            );
         }
         _ if may_hold(bounds, condition, binding) => {}
         Condition::Atom(call, value) => found.push(Obstacle::Literal(call.key(binding), *value)),
@@ -208,16 +249,30 @@ fn company(key: &[u32]) -> Vec<Object> {
 
 impl Hints {
     pub(super) fn new(pddl: &Pddl) -> Hints {
-        let places = pddl.initial_facts.iter().flat_map(|key| (1..key.len()).map(|place| (key[0], place, key[place])));
+        let places = pddl
+            .initial_facts
+            .iter()
+            .flat_map(|key| (1..key.len()).map(|place| (key[0], place, key[place])));
         let keys = pddl.initial_facts.iter().chain(pddl.initial_values.keys());
-        let changes = pddl.schemas.values().flat_map(|schema| &schema.effects).flat_map(|effect| &effect.changes);
+        let changes = pddl
+            .schemas
+            .values()
+            .flat_map(|schema| &schema.effects)
+            .flat_map(|effect| &effect.changes);
         Hints {
             places: places.collect(),
-            companies: keys.filter(|key| key.len() > 2).map(|key| company(key)).collect(),
+            companies: keys
+                .filter(|key| key.len() > 2)
+                .map(|key| company(key))
+                .collect(),
             settable: changes
-                .filter_map(
-                    |change| if let Change::Set(call, value) = change { Some((call.symbol, *value)) } else { None },
-                )
+                .filter_map(|change| {
+                    if let Change::Set(call, value) = change {
+                        Some((call.symbol, *value))
+                    } else {
+                        None
+                    }
+                })
                 .collect(),
         }
     }
@@ -225,14 +280,17 @@ impl Hints {
     /// A fact is likelier to be forgotten if its objects occur together elsewhere, or if one of them has no such fact.
     pub(super) fn weight_of_missing(&self, atom: &[u32]) -> Weight {
         let has_company = self.companies.contains(&company(atom));
-        let has_orphan = (1..atom.len()).any(|place| !self.places.contains(&(atom[0], place, atom[place])));
+        let has_orphan =
+            (1..atom.len()).any(|place| !self.places.contains(&(atom[0], place, atom[place])));
         PLAIN - 3 * Weight::from(has_company) - 2 * Weight::from(has_orphan)
     }
 
     /// A hopeful guess at the weight of an obstacle, before it is followed. It is never zero.
     pub(super) fn guess(&self, obstacle: &Obstacle<'_>) -> Weight {
         match obstacle {
-            Obstacle::Literal(atom, value) if self.settable.contains(&(atom[0], *value)) => LIKELY - 1,
+            Obstacle::Literal(atom, value) if self.settable.contains(&(atom[0], *value)) => {
+                LIKELY - 1
+            }
             Obstacle::Literal(atom, true) => self.weight_of_missing(atom),
             Obstacle::Literal(_, false) => PLAIN,
             Obstacle::Formula(Condition::Same(..), _) => UNHELPFUL,

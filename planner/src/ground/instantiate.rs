@@ -12,7 +12,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::reach::{Reach, too_large};
 use super::tallies::tallies;
-use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Schema, Vocabulary};
+use crate::pddl::{
+    self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Schema, Vocabulary,
+};
 use crate::task::{Action, Change, Condition, Effect, FactName, Fluent, Goal, State, Task};
 use crate::{MAX_PARTS, Pddl};
 
@@ -37,7 +39,11 @@ fn result(flow: ControlFlow<Mistake>) -> Result<(), Mistake> {
     flow.break_value().map_or(Ok(()), Err)
 }
 
-pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Result<Task, Diagnostic> {
+pub(super) fn instantiate(
+    pddl: &Pddl,
+    mut reach: Reach,
+    with_cost: bool,
+) -> Result<Task, Diagnostic> {
     let mut keys: Vec<Key> = std::mem::take(&mut reach.actions).into_iter().collect();
     keys.sort_unstable();
     let mut this = Instantiator {
@@ -49,15 +55,28 @@ pub(super) fn instantiate(pddl: &Pddl, mut reach: Reach, with_cost: bool) -> Res
         parts: 0,
         place: Span::at(0),
     };
-    let actions = keys.into_iter().filter_map(|key| this.action(key).transpose());
-    let mut actions: Vec<Action> = actions.collect::<Result<_, _>>().map_err(|mistake| pddl.domain.locate(mistake))?;
-    let goals = this.goals().map_err(|mistake| pddl.problem.locate(mistake))?;
-    let cost =
-        with_cost.then(|| this.cost(&mut actions)).transpose().map_err(|mistake| pddl.problem.locate(mistake))?;
-    let is_initial = |name: &FactName| matches!(name, FactName::Atom(key) if pddl.initial_facts.contains(key));
+    let actions = keys
+        .into_iter()
+        .filter_map(|key| this.action(key).transpose());
+    let mut actions: Vec<Action> = actions
+        .collect::<Result<_, _>>()
+        .map_err(|mistake| pddl.domain.locate(mistake))?;
+    let goals = this
+        .goals()
+        .map_err(|mistake| pddl.problem.locate(mistake))?;
+    let cost = with_cost
+        .then(|| this.cost(&mut actions))
+        .transpose()
+        .map_err(|mistake| pddl.problem.locate(mistake))?;
+    let is_initial =
+        |name: &FactName| matches!(name, FactName::Atom(key) if pddl.initial_facts.contains(key));
     let initial = State {
         facts: this.facts.iter().map(is_initial).collect(),
-        values: this.fluents.iter().map(|key| pddl.initial_values.get(key).cloned().unwrap_or_default()).collect(),
+        values: this
+            .fluents
+            .iter()
+            .map(|key| pddl.initial_values.get(key).cloned().unwrap_or_default())
+            .collect(),
     };
     Ok(Task {
         facts: this.facts.into_iter().collect(),
@@ -74,11 +93,18 @@ impl Instantiator<'_> {
         let pddl = self.pddl;
         let mut goals = Vec::new();
         self.place = pddl.goal_span;
-        result(pddl.for_each_conjunct(&pddl.goal, &mut vec![0; pddl.goal_slots], &mut |part, binding| {
-            let condition = flow(self.condition(part, binding))?;
-            goals.extend((!condition.is(true)).then(|| Goal { condition, text: pddl.show(part, binding) }));
-            flow(self.count_part())
-        }))?;
+        result(pddl.for_each_conjunct(
+            &pddl.goal,
+            &mut vec![0; pddl.goal_slots],
+            &mut |part, binding| {
+                let condition = flow(self.condition(part, binding))?;
+                goals.extend((!condition.is(true)).then(|| Goal {
+                    condition,
+                    text: pddl.show(part, binding),
+                }));
+                flow(self.count_part())
+            },
+        ))?;
         Ok(goals)
     }
 
@@ -87,10 +113,16 @@ impl Instantiator<'_> {
         let length: Key = [Vocabulary::TOTAL_TIME].into();
         let cost = match &{ self.pddl }.metric {
             None => self.fluent(length.clone()).into(),
-            Some(Metric { expr, maximize, span }) => {
+            Some(Metric {
+                expr,
+                maximize,
+                span,
+            }) => {
                 let mut needs = Vec::new();
                 let advice = "only a linear metric can be optimised; without optimising, any metric is taken";
-                let value = self.expr(expr, &[], &mut needs).map_err(|mistake| mistake.help(advice))?;
+                let value = self
+                    .expr(expr, &[], &mut needs)
+                    .map_err(|mistake| mistake.help(advice))?;
                 let value = value.filter(|_| needs.is_empty()).ok_or_else(|| {
                     Mistake::new(*span, "the metric cannot be optimised, because it is undefined in the initial state")
                 })?;
@@ -99,8 +131,13 @@ impl Instantiator<'_> {
         };
         if let Some(position) = self.fluents.get_index_of(&length) {
             let change = Change::Increase(Fluent::from_index(position), Rational::ONE.into());
-            let count = Effect { condition: Condition::TRUE, change };
-            actions.iter_mut().for_each(|action| action.effects.push(count.clone()));
+            let count = Effect {
+                condition: Condition::TRUE,
+                change,
+            };
+            actions
+                .iter_mut()
+                .for_each(|action| action.effects.push(count.clone()));
         }
         Ok(cost)
     }
@@ -116,33 +153,54 @@ impl Instantiator<'_> {
         }
         let mut effects = Vec::new();
         for effect in &schema.effects {
-            result(pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding| {
-                let condition = flow(self.condition(&effect.condition, binding))?;
-                effect.changes.iter().filter(|_| !condition.is(false)).try_for_each(|change| {
-                    let (changes, defined) = flow(self.change(change, binding))?;
-                    effects.extend(changes.into_iter().map(|change| Effect { condition: condition.clone(), change }));
-                    needs.extend(
-                        (!defined.is(true)).then(|| Condition::join(Junction::Any, [condition.negated(), defined])),
-                    );
-                    flow(self.count_part())
-                })
-            }))?;
+            result(
+                pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding| {
+                    let condition = flow(self.condition(&effect.condition, binding))?;
+                    effect
+                        .changes
+                        .iter()
+                        .filter(|_| !condition.is(false))
+                        .try_for_each(|change| {
+                            let (changes, defined) = flow(self.change(change, binding))?;
+                            effects.extend(changes.into_iter().map(|change| Effect {
+                                condition: condition.clone(),
+                                change,
+                            }));
+                            needs.extend((!defined.is(true)).then(|| {
+                                Condition::join(Junction::Any, [condition.negated(), defined])
+                            }));
+                            flow(self.count_part())
+                        })
+                }),
+            )?;
         }
         // Each assignment gets a condition that names the other changes of its fluent.
-        let assignments = effects.iter().filter(|effect| matches!(effect.change, Change::Assign(..)));
+        let assignments = effects
+            .iter()
+            .filter(|effect| matches!(effect.change, Change::Assign(..)));
         let mut assigned = FxHashMap::default();
         assignments.for_each(|effect| *assigned.entry(effect.change.fluent()).or_default() += 1);
-        self.parts += effects.iter().filter_map(|effect| assigned.get(&effect.change.fluent())).sum::<u64>();
+        self.parts += effects
+            .iter()
+            .filter_map(|effect| assigned.get(&effect.change.fluent()))
+            .sum::<u64>();
         self.count_part()?;
         let effects = reconcile(effects, &mut needs);
         let precondition = Condition::join(Junction::All, needs);
-        Ok((!precondition.is(false)).then_some(Action { key, precondition, effects }))
+        Ok((!precondition.is(false)).then_some(Action {
+            key,
+            precondition,
+            effects,
+        }))
     }
 
     fn count_part(&mut self) -> Result<(), Mistake> {
         self.parts += 1;
         if self.parts > MAX_PARTS {
-            Err(Mistake::new(self.place, too_large("conditions and effects", MAX_PARTS)))
+            Err(Mistake::new(
+                self.place,
+                too_large("conditions and effects", MAX_PARTS),
+            ))
         } else {
             Ok(())
         }
@@ -159,19 +217,29 @@ impl Instantiator<'_> {
         Ok(self.facts.insert_full(FactName::Atom(key)).0)
     }
 
-    fn condition(&mut self, condition: &pddl::Condition, binding: &mut [Object]) -> Result<Condition, Mistake> {
+    fn condition(
+        &mut self,
+        condition: &pddl::Condition,
+        binding: &mut [Object],
+    ) -> Result<Condition, Mistake> {
         let leaf = match condition {
             pddl::Condition::Atom(call, value) => match self.atom(call.key(binding)) {
                 Ok(fact) => Condition::Fact(fact, *value),
                 Err(constant) => return Ok(Condition::constant(constant == *value)),
             },
             pddl::Condition::Same([left, right], value) => {
-                return Ok(Condition::constant((left.object(binding) == right.object(binding)) == *value));
+                return Ok(Condition::constant(
+                    (left.object(binding) == right.object(binding)) == *value,
+                ));
             }
             pddl::Condition::Compare(left, relation, right) => {
                 let mut needs = Vec::new();
-                let sides = self.expr(left, binding, &mut needs)?.zip(self.expr(right, binding, &mut needs)?);
-                let Some((left, right)) = sides else { return Ok(Condition::FALSE) };
+                let sides = self
+                    .expr(left, binding, &mut needs)?
+                    .zip(self.expr(right, binding, &mut needs)?);
+                let Some((left, right)) = sides else {
+                    return Ok(Condition::FALSE);
+                };
                 let constraint = Constraint::new(left, *relation, right);
                 needs.push(match constraint.expr.as_constant() {
                     Some(difference) => Condition::constant(relation.holds(difference.sign())),
@@ -212,15 +280,24 @@ impl Instantiator<'_> {
     }
 
     /// The value of a fluent, if it can have one. Adds to `needs` what it takes for it to have one.
-    fn read(&mut self, call: &Call, binding: &[Object], needs: &mut Vec<Condition>) -> Option<LinearExpr> {
+    fn read(
+        &mut self,
+        call: &Call,
+        binding: &[Object],
+        needs: &mut Vec<Condition>,
+    ) -> Option<LinearExpr> {
         let key = call.key(binding);
-        match (self.pddl.initial_values.get(&key), self.reach.changed.get(&key)) {
+        match (
+            self.pddl.initial_values.get(&key),
+            self.reach.changed.get(&key),
+        ) {
             (Some(value), None) => return Some(value.clone().into()),
             (Some(_), Some(_)) => {}
             _ if call.symbol == Vocabulary::TOTAL_TIME => {}
-            (None, Some(true)) => {
-                needs.push(Condition::Fact(self.facts.insert_full(FactName::Defined(key.clone())).0, true))
-            }
+            (None, Some(true)) => needs.push(Condition::Fact(
+                self.facts.insert_full(FactName::Defined(key.clone())).0,
+                true,
+            )),
             (None, _) => return None,
         }
         Some(self.fluent(key).into())
@@ -241,8 +318,12 @@ impl Instantiator<'_> {
             Expr::Fluent(call) => return Ok(self.read(call, binding, needs)),
             Expr::Apply(operator, operands, span) => (*operator, operands, *span),
         };
-        let operands = operands.iter().map(|operand| self.expr(operand, binding, needs));
-        let Some(operands) = operands.collect::<Result<Option<Vec<LinearExpr>>, Mistake>>()? else { return Ok(None) };
+        let operands = operands
+            .iter()
+            .map(|operand| self.expr(operand, binding, needs));
+        let Some(operands) = operands.collect::<Result<Option<Vec<LinearExpr>>, Mistake>>()? else {
+            return Ok(None);
+        };
         let mut operands = operands.into_iter();
         let mut value = operands.next().unwrap_or_default();
         for right in operands {
@@ -254,18 +335,38 @@ impl Instantiator<'_> {
                 (Operator::Over, _, Some(divisor)) if divisor.is_zero() => return Ok(None),
                 (Operator::Over, _, Some(divisor)) => value * &(Rational::ONE / divisor),
                 (Operator::Times, ..) => {
-                    return Err(Mistake::new(span, "a product of two changing fluents is not linear"));
+                    return Err(Mistake::new(
+                        span,
+                        "a product of two changing fluents is not linear",
+                    ));
                 }
                 (Operator::Over, ..) => {
-                    return Err(Mistake::new(span, "a division by a changing fluent is not linear"));
+                    return Err(Mistake::new(
+                        span,
+                        "a division by a changing fluent is not linear",
+                    ));
                 }
                 (_, Some(left), Some(right)) => (operator.apply(left.clone(), right.clone()))
                     .ok_or_else(|| Mistake::new(span, "this has no exact value"))?
                     .into(),
-                _ => return Err(Mistake::new(span, "this function of a changing fluent is not linear")),
+                _ => {
+                    return Err(Mistake::new(
+                        span,
+                        "this function of a changing fluent is not linear",
+                    ));
+                }
             };
-            if value.terms().iter().map(|(_, factor)| factor).chain([value.constant()]).any(big::is_oversized) {
-                return Err(Mistake::new(span, "this works out to a number with too many digits"));
+            if value
+                .terms()
+                .iter()
+                .map(|(_, factor)| factor)
+                .chain([value.constant()])
+                .any(big::is_oversized)
+            {
+                return Err(Mistake::new(
+                    span,
+                    "this works out to a number with too many digits",
+                ));
             }
         }
         Ok(Some(value))
@@ -281,8 +382,12 @@ impl Instantiator<'_> {
     ) -> Result<Option<LinearExpr>, Mistake> {
         match self.expr(amount, binding, needs) {
             // Nothing reads a tally, so all that matters is whether the amount is defined.
-            Err(_) if self.is_tally[target.symbol as usize] && !self.is_constant(amount, binding) => {
-                Ok(self.can_be_defined(amount, binding, needs)?.then(LinearExpr::default))
+            Err(_)
+                if self.is_tally[target.symbol as usize] && !self.is_constant(amount, binding) =>
+            {
+                Ok(self
+                    .can_be_defined(amount, binding, needs)?
+                    .then(LinearExpr::default))
             }
             linear => linear,
         }
@@ -290,48 +395,81 @@ impl Instantiator<'_> {
 
     fn is_constant(&self, expr: &Expr, binding: &[Object]) -> bool {
         let mut is_constant = true;
-        expr.for_each_fluent(&mut |call| is_constant &= !self.reach.changed.contains_key(&call.key(binding)));
+        expr.for_each_fluent(&mut |call| {
+            is_constant &= !self.reach.changed.contains_key(&call.key(binding))
+        });
         is_constant
     }
 
     /// Adds to `needs` what it takes for `expr` to have a value. Only its divisors must be linear.
-    fn can_be_defined(&mut self, expr: &Expr, binding: &[Object], needs: &mut Vec<Condition>) -> Result<bool, Mistake> {
-        let Expr::Apply(operator, operands, _) = expr else { return Ok(self.expr(expr, binding, needs)?.is_some()) };
-        let (others, divisors) = operands.split_at(if *operator == Operator::Over { 1 } else { operands.len() });
+    fn can_be_defined(
+        &mut self,
+        expr: &Expr,
+        binding: &[Object],
+        needs: &mut Vec<Condition>,
+    ) -> Result<bool, Mistake> {
+        let Expr::Apply(operator, operands, _) = expr else {
+            return Ok(self.expr(expr, binding, needs)?.is_some());
+        };
+        let (others, divisors) = operands.split_at(if *operator == Operator::Over {
+            1
+        } else {
+            operands.len()
+        });
         for divisor in divisors {
-            let Some(divisor) = self.expr(divisor, binding, needs)? else { return Ok(false) };
+            let Some(divisor) = self.expr(divisor, binding, needs)? else {
+                return Ok(false);
+            };
             needs.push(match divisor.as_constant() {
                 Some(value) => Condition::constant(!value.is_zero()),
-                None => Condition::Compare(Box::new(Constraint::new(divisor, Relation::Ne, LinearExpr::default()))),
+                None => Condition::Compare(Box::new(Constraint::new(
+                    divisor,
+                    Relation::Ne,
+                    LinearExpr::default(),
+                ))),
             });
         }
-        others.iter().try_fold(true, |so_far, operand| Ok(so_far && self.can_be_defined(operand, binding, needs)?))
+        others.iter().try_fold(true, |so_far, operand| {
+            Ok(so_far && self.can_be_defined(operand, binding, needs)?)
+        })
     }
 
     /// What a change does, and the condition under which all that it reads is defined.
-    fn change(&mut self, change: &pddl::Change, binding: &[Object]) -> Result<(Vec<Change>, Condition), Mistake> {
+    fn change(
+        &mut self,
+        change: &pddl::Change,
+        binding: &[Object],
+    ) -> Result<(Vec<Change>, Condition), Mistake> {
         let mut needs = Vec::new();
         let changes = match change {
-            pddl::Change::Set(call, value) => {
-                Some(self.atom(call.key(binding)).map(|fact| Change::Set(fact, *value)).into_iter().collect())
-            }
+            pddl::Change::Set(call, value) => Some(
+                self.atom(call.key(binding))
+                    .map(|fact| Change::Set(fact, *value))
+                    .into_iter()
+                    .collect(),
+            ),
             pddl::Change::Increase(call, amount) => {
                 let amount = self.amount(call, amount, binding, &mut needs)?;
                 let amount = self.read(call, binding, &mut needs).and(amount);
                 amount.map(|amount| vec![Change::Increase(self.fluent(call.key(binding)), amount)])
             }
-            pddl::Change::Assign(call, amount) => {
-                self.amount(call, amount, binding, &mut needs)?.map(|amount| {
+            pddl::Change::Assign(call, amount) => self
+                .amount(call, amount, binding, &mut needs)?
+                .map(|amount| {
                     let key = call.key(binding);
                     let mut changes = vec![Change::Assign(self.fluent(key.clone()), amount)];
                     if !self.pddl.initial_values.contains_key(&key) {
-                        changes.push(Change::Set(self.facts.insert_full(FactName::Defined(key)).0, true));
+                        changes.push(Change::Set(
+                            self.facts.insert_full(FactName::Defined(key)).0,
+                            true,
+                        ));
                     }
                     changes
-                })
-            }
+                }),
         };
-        Ok(changes.map_or((Vec::new(), Condition::FALSE), |changes| (changes, Condition::join(Junction::All, needs))))
+        Ok(changes.map_or((Vec::new(), Condition::FALSE), |changes| {
+            (changes, Condition::join(Junction::All, needs))
+        }))
     }
 }
 
@@ -343,11 +481,17 @@ fn reconcile(mut effects: Vec<Effect>, needs: &mut Vec<Condition>) -> Vec<Effect
         Change::Increase(fluent, _) | Change::Assign(fluent, _) => (true, fluent.index()),
     };
     let when = |group: &[Effect], wanted: &dyn Fn(&Change) -> bool| {
-        let conditions = group.iter().filter(|effect| wanted(&effect.change)).map(|effect| effect.condition.clone());
+        let conditions = group
+            .iter()
+            .filter(|effect| wanted(&effect.change))
+            .map(|effect| effect.condition.clone());
         Condition::join(Junction::Any, conditions)
     };
     effects.sort_by_key(target);
-    if effects.windows(2).all(|pair| target(&pair[0]) != target(&pair[1])) {
+    if effects
+        .windows(2)
+        .all(|pair| target(&pair[0]) != target(&pair[1]))
+    {
         return effects;
     }
     let mut settled = Vec::new();
@@ -357,22 +501,32 @@ fn reconcile(mut effects: Vec<Effect>, needs: &mut Vec<Condition>) -> Vec<Effect
             let deleted = when(group, &|change| matches!(change, Change::Set(_, false)));
             let deleted = Condition::join(Junction::All, [deleted, added.negated()]);
             let both = [(added, true), (deleted, false)];
-            settled.extend(both.map(|(condition, value)| Effect { condition, change: Change::Set(fact, value) }));
+            settled.extend(both.map(|(condition, value)| Effect {
+                condition,
+                change: Change::Set(fact, value),
+            }));
             continue;
         }
         let first = settled.len();
         for (position, effect) in group.iter().enumerate() {
             if matches!(effect.change, Change::Assign(..)) {
                 let earlier = when(&group[..position], &|_| true);
-                let later =
-                    when(&group[position..], &|change| matches!(change, Change::Increase(..)));
+                let later = when(&group[position..], &|change| {
+                    matches!(change, Change::Increase(..))
+                });
                 let other = Condition::join(Junction::Any, [earlier, later]);
-                needs.push(Condition::join(Junction::All, [effect.condition.clone(), other]).negated());
+                needs.push(
+                    Condition::join(Junction::All, [effect.condition.clone(), other]).negated(),
+                );
             }
             match (settled[first..].last_mut(), &effect.change) {
-                (Some(Effect { condition, change: Change::Increase(_, sum) }), Change::Increase(_, amount))
-                    if *condition == effect.condition =>
-                {
+                (
+                    Some(Effect {
+                        condition,
+                        change: Change::Increase(_, sum),
+                    }),
+                    Change::Increase(_, amount),
+                ) if *condition == effect.condition => {
                     *sum = std::mem::take(sum) + amount.clone();
                 }
                 _ => settled.push(effect.clone()),

@@ -5,7 +5,9 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use crate::Pddl;
-use crate::pddl::{Argument, Call, Change, Condition, Expr, Junction, KeySet, Object, Schema, Variable};
+use crate::pddl::{
+    Argument, Call, Change, Condition, Expr, Junction, KeySet, Object, Schema, Variable,
+};
 
 /// A precondition is split into at most this many alternatives, with this many atoms each. The rest is ignored.
 const MAX_RULES: usize = 32;
@@ -23,17 +25,33 @@ impl<'a> Statics<'a> {
     pub(super) fn new(pddl: &'a Pddl) -> Statics<'a> {
         let mut predicates = vec![true; pddl.vocabulary.predicates.len()];
         let mut functions = vec![true; pddl.vocabulary.functions.len()];
-        for change in pddl.schemas.values().flat_map(|schema| &schema.effects).flat_map(|effect| &effect.changes) {
+        for change in pddl
+            .schemas
+            .values()
+            .flat_map(|schema| &schema.effects)
+            .flat_map(|effect| &effect.changes)
+        {
             match change {
                 Change::Set(call, _) => predicates[call.symbol as usize] = false,
-                Change::Increase(call, _) | Change::Assign(call, _) => functions[call.symbol as usize] = false,
+                Change::Increase(call, _) | Change::Assign(call, _) => {
+                    functions[call.symbol as usize] = false
+                }
             }
         }
-        Statics { pddl, predicates, functions }
+        Statics {
+            pddl,
+            predicates,
+            functions,
+        }
     }
 
     /// False if what never changes rules the condition out. It costs a step, and one for each leaf.
-    pub(super) fn may_hold(&self, condition: &Condition, binding: &mut [Object], steps_left: &mut u64) -> bool {
+    pub(super) fn may_hold(
+        &self,
+        condition: &Condition,
+        binding: &mut [Object],
+        steps_left: &mut u64,
+    ) -> bool {
         *steps_left = steps_left.saturating_sub(1);
         self.pddl.holds(condition, binding, &mut |leaf, binding| {
             *steps_left = steps_left.saturating_sub(1);
@@ -44,12 +62,20 @@ impl<'a> Statics<'a> {
                 Condition::Compare(left, relation, right) => {
                     let (mut is_static, mut is_defined) = (true, true);
                     let mut note = |call: &Call| match self.functions[call.symbol as usize] {
-                        true => is_defined &= self.pddl.initial_values.contains_key(&call.key(binding)),
+                        true => {
+                            is_defined &= self.pddl.initial_values.contains_key(&call.key(binding))
+                        }
                         false => is_static = false,
                     };
-                    [left, right].into_iter().for_each(|side| side.for_each_fluent(&mut note));
+                    [left, right]
+                        .into_iter()
+                        .for_each(|side| side.for_each_fluent(&mut note));
                     let value = |side: &Expr| side.evaluate(binding, &self.pddl.initial_values);
-                    let compares = || value(left).zip(value(right)).is_some_and(|(a, b)| relation.holds(a.cmp(&b)));
+                    let compares = || {
+                        value(left)
+                            .zip(value(right))
+                            .is_some_and(|(a, b)| relation.holds(a.cmp(&b)))
+                    };
                     is_defined && (!is_static || compares())
                 }
                 _ => true,
@@ -71,15 +97,29 @@ impl Index {
     pub(super) fn insert(&mut self, fact: usize, facts: &KeySet) {
         let key = &facts[fact];
         for argument in key[1..].iter().copied().enumerate().map(Some).chain([None]) {
-            self.lists.entry((key[0], argument)).or_default().push(fact as u32);
+            self.lists
+                .entry((key[0], argument))
+                .or_default()
+                .push(fact as u32);
         }
     }
 
     /// A short list that has every fact that `atom` can be.
     fn candidates(&self, atom: &Call, binding: &[Object]) -> &[u32] {
-        let objects = atom.arguments.iter().map(|argument| argument.object(binding)).enumerate();
-        let known = objects.filter(|(_, object)| *object != UNBOUND).map(Some).chain([None]);
-        let lists = known.map(|argument| self.lists.get(&(atom.symbol, argument)).map_or(&[][..], Vec::as_slice));
+        let objects = atom
+            .arguments
+            .iter()
+            .map(|argument| argument.object(binding))
+            .enumerate();
+        let known = objects
+            .filter(|(_, object)| *object != UNBOUND)
+            .map(Some)
+            .chain([None]);
+        let lists = known.map(|argument| {
+            self.lists
+                .get(&(atom.symbol, argument))
+                .map_or(&[][..], Vec::as_slice)
+        });
         lists.min_by_key(|list| list.len()).unwrap_or_default()
     }
 }
@@ -100,15 +140,19 @@ impl<'a> Rule<'a> {
         while let Some(condition) = pending.pop() {
             match condition {
                 Condition::Atom(_, true) => {}
-                Condition::Join(Junction::All, variables, parts) if variables.is_empty() => pending.extend(parts),
+                Condition::Join(Junction::All, variables, parts) if variables.is_empty() => {
+                    pending.extend(parts)
+                }
                 _ => filters.push((condition, parameters_of(condition, schema.arity))),
             }
         }
-        alternatives(&schema.precondition).into_iter().map(move |atoms| Rule {
-            schema: position,
-            atoms,
-            filters: filters.clone(),
-        })
+        alternatives(&schema.precondition)
+            .into_iter()
+            .map(move |atoms| Rule {
+                schema: position,
+                atoms,
+                filters: filters.clone(),
+            })
     }
 
     /// Hands `found` the parameters of each match, until it breaks or the steps run out.
@@ -123,7 +167,16 @@ impl<'a> Rule<'a> {
     ) -> ControlFlow<()> {
         let schema = &statics.pddl.schemas[self.schema];
         let binding = vec![UNBOUND; schema.variables.len()];
-        let mut join = Join { rule: self, schema, statics, index, facts, steps_left, found, binding };
+        let mut join = Join {
+            rule: self,
+            schema,
+            statics,
+            index,
+            facts,
+            steps_left,
+            found,
+            binding,
+        };
         let all: u64 = (0..self.atoms.len()).fold(0, |open, position| open | 1 << position);
         match seed {
             Some((position, fact)) => join.try_fact(position, fact, all),
@@ -139,17 +192,26 @@ fn alternatives(condition: &Condition) -> Vec<Vec<&Call>> {
         Condition::Atom(call, true) => vec![vec![call]],
         Condition::Join(Junction::Any, _, parts) => {
             let lists: Vec<Vec<&Call>> = parts.iter().flat_map(alternatives).collect();
-            if lists.len() > MAX_RULES || lists.iter().any(Vec::is_empty) { anything() } else { lists }
+            if lists.len() > MAX_RULES || lists.iter().any(Vec::is_empty) {
+                anything()
+            } else {
+                lists
+            }
         }
-        Condition::Join(Junction::All, variables, parts) if variables.is_empty() => {
-            parts.iter().map(alternatives).fold(anything(), |lists, more| {
+        Condition::Join(Junction::All, variables, parts) if variables.is_empty() => parts
+            .iter()
+            .map(alternatives)
+            .fold(anything(), |lists, more| {
                 if lists.len() * more.len() > MAX_RULES {
                     return lists;
                 }
-                let pairs = lists.iter().flat_map(|list| more.iter().map(move |other| list.iter().chain(other)));
-                pairs.map(|atoms| atoms.copied().take(MAX_ATOMS).collect()).collect()
-            })
-        }
+                let pairs = lists
+                    .iter()
+                    .flat_map(|list| more.iter().map(move |other| list.iter().chain(other)));
+                pairs
+                    .map(|atoms| atoms.copied().take(MAX_ATOMS).collect())
+                    .collect()
+            }),
         _ => anything(),
     }
 }
@@ -162,15 +224,19 @@ fn parameters_of(condition: &Condition, arity: usize) -> Vec<usize> {
             Condition::Atom(call, _) => arguments.extend(&call.arguments),
             Condition::Same(pair, _) => arguments.extend(pair),
             Condition::Compare(left, _, right) => {
-                [left, right]
-                    .into_iter()
-                    .for_each(|side| side.for_each_fluent(&mut |call| arguments.extend(&call.arguments)));
+                [left, right].into_iter().for_each(|side| {
+                    side.for_each_fluent(&mut |call| arguments.extend(&call.arguments))
+                });
             }
             Condition::Join(_, _, parts) => pending.extend(parts),
         }
     }
     (0..arity)
-        .filter(|slot| arguments.iter().any(|argument| matches!(argument, Argument::Slot(own) if own == slot)))
+        .filter(|slot| {
+            arguments
+                .iter()
+                .any(|argument| matches!(argument, Argument::Slot(own) if own == slot))
+        })
         .collect()
 }
 
@@ -189,29 +255,50 @@ impl Join<'_> {
     /// Matches the atoms whose bits are set in `open`, the most selective first, and then the other parameters.
     fn extend(&mut self, open: u64) -> ControlFlow<()> {
         let positions = (0..self.rule.atoms.len()).filter(|position| open >> position & 1 == 1);
-        let lists =
-            positions.map(|position| (position, self.index.candidates(self.rule.atoms[position], &self.binding)));
+        let lists = positions.map(|position| {
+            (
+                position,
+                self.index
+                    .candidates(self.rule.atoms[position], &self.binding),
+            )
+        });
         if let Some((position, candidates)) = lists.min_by_key(|(_, list)| list.len()) {
-            return candidates.iter().try_for_each(|fact| self.try_fact(position, *fact as usize, open));
+            return candidates
+                .iter()
+                .try_for_each(|fact| self.try_fact(position, *fact as usize, open));
         }
         let parameters = &self.schema.variables[..self.schema.arity];
-        let Some(next) = parameters.iter().find(|parameter| self.binding[parameter.slot] == UNBOUND) else {
+        let Some(next) = parameters
+            .iter()
+            .find(|parameter| self.binding[parameter.slot] == UNBOUND)
+        else {
             return (self.found)(&self.binding[..self.schema.arity]);
         };
-        self.statics.pddl.vocabulary.range(next).iter().try_for_each(|object| {
-            self.binding[next.slot] = *object;
-            self.go_on(&[next.slot], true, open)
-        })
+        self.statics
+            .pddl
+            .vocabulary
+            .range(next)
+            .iter()
+            .try_for_each(|object| {
+                self.binding[next.slot] = *object;
+                self.go_on(&[next.slot], true, open)
+            })
     }
 
     fn try_fact(&mut self, position: usize, fact: usize, open: u64) -> ControlFlow<()> {
         let mut bound = Vec::new();
-        let mut pairs = self.rule.atoms[position].arguments.iter().zip(&self.facts[fact][1..]);
+        let mut pairs = self.rule.atoms[position]
+            .arguments
+            .iter()
+            .zip(&self.facts[fact][1..]);
         let matches = pairs.all(|(argument, object)| match *argument {
             Argument::Slot(slot) if self.binding[slot] == UNBOUND => {
                 self.binding[slot] = *object;
                 bound.push(slot);
-                self.statics.pddl.vocabulary.admits(&self.schema.variables[slot], *object)
+                self.statics
+                    .pddl
+                    .vocabulary
+                    .admits(&self.schema.variables[slot], *object)
             }
             _ => argument.object(&self.binding) == *object,
         });
@@ -225,7 +312,10 @@ impl Join<'_> {
                 let is_due = slots.iter().any(|slot| bound.contains(slot))
                     && slots.iter().all(|slot| self.binding[*slot] != UNBOUND);
                 // A copy, because quantifiers write to slots that the atoms may use too.
-                !is_due || self.statics.may_hold(filter, &mut self.binding.clone(), self.steps_left)
+                !is_due
+                    || self
+                        .statics
+                        .may_hold(filter, &mut self.binding.clone(), self.steps_left)
             });
         *self.steps_left = self.steps_left.saturating_sub(1);
         let result = match passes {

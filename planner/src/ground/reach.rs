@@ -30,10 +30,20 @@ struct Explorer<'a> {
 }
 
 pub(super) fn explore(pddl: &Pddl) -> Result<Reach, Diagnostic> {
-    let reach = Reach { facts: pddl.initial_facts.clone(), ..Reach::default() };
-    let mut explorer =
-        Explorer { pddl, statics: Statics::new(pddl), index: Index::default(), reach, steps_left: MAX_GROUNDING_STEPS };
-    explorer.run().map_err(|mistake| pddl.domain.locate(mistake))?;
+    let reach = Reach {
+        facts: pddl.initial_facts.clone(),
+        ..Reach::default()
+    };
+    let mut explorer = Explorer {
+        pddl,
+        statics: Statics::new(pddl),
+        index: Index::default(),
+        reach,
+        steps_left: MAX_GROUNDING_STEPS,
+    };
+    explorer
+        .run()
+        .map_err(|mistake| pddl.domain.locate(mistake))?;
     Ok(explorer.reach)
 }
 
@@ -44,8 +54,9 @@ pub(super) fn too_large(what: &str, limit: impl std::fmt::Display) -> String {
 impl Explorer<'_> {
     fn run(&mut self) -> Result<(), Mistake> {
         let pddl = self.pddl;
-        let rules: Vec<Rule<'_>> =
-            (0..pddl.schemas.len()).flat_map(|schema| Rule::all_of(pddl, schema)).collect();
+        let rules: Vec<Rule<'_>> = (0..pddl.schemas.len())
+            .flat_map(|schema| Rule::all_of(pddl, schema))
+            .collect();
         // For each predicate, the rules that have it and where.
         let mut uses = vec![Vec::new(); pddl.vocabulary.predicates.len()];
         for rule in &rules {
@@ -70,21 +81,41 @@ impl Explorer<'_> {
     /// Takes in the actions that a rule gives, with a `seed` of one of its atoms and the fact that it must be.
     fn fire(&mut self, rule: &Rule<'_>, seed: Option<(usize, usize)>) -> Result<(), Mistake> {
         let schema = &self.pddl.schemas[rule.schema];
-        let refusal = |what: &str, limit: u64| Err(Mistake::new(schema.span, too_large(what, limit)));
+        let refusal =
+            |what: &str, limit: u64| Err(Mistake::new(schema.span, too_large(what, limit)));
         let known = self.reach.actions.len();
         let Reach { facts, actions, .. } = &mut self.reach;
-        let search =
-            rule.join(seed, &self.statics, &self.index, facts, &mut self.steps_left, &mut |parameters| {
-                actions.insert(std::iter::once(rule.schema as u32).chain(parameters.iter().copied()).collect());
-                if actions.len() > MAX_ACTIONS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            });
+        let search = rule.join(
+            seed,
+            &self.statics,
+            &self.index,
+            facts,
+            &mut self.steps_left,
+            &mut |parameters| {
+                actions.insert(
+                    std::iter::once(rule.schema as u32)
+                        .chain(parameters.iter().copied())
+                        .collect(),
+                );
+                if actions.len() > MAX_ACTIONS {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            },
+        );
         if actions.len() > MAX_ACTIONS {
             return refusal("actions", MAX_ACTIONS as u64);
         }
-        if search.is_break() || (known..actions.len()).any(|action| self.note_effects(schema, action).is_break())
+        if search.is_break()
+            || (known..actions.len()).any(|action| self.note_effects(schema, action).is_break())
         {
             let is_out_of_steps = self.steps_left == 0;
-            return if is_out_of_steps { refusal("tries", MAX_GROUNDING_STEPS) } else { refusal("facts", MAX_PARTS) };
+            return if is_out_of_steps {
+                refusal("tries", MAX_GROUNDING_STEPS)
+            } else {
+                refusal("facts", MAX_PARTS)
+            };
         }
         Ok(())
     }
@@ -92,18 +123,25 @@ impl Explorer<'_> {
     fn note_effects(&mut self, schema: &Schema, action: usize) -> ControlFlow<()> {
         let mut binding = schema.binding(&self.reach.actions[action]);
         schema.effects.iter().try_for_each(|effect| {
-            self.pddl.for_each_binding(&effect.variables, &mut binding, &mut |binding| {
-                let reach = &mut self.reach;
-                if self.statics.may_hold(&effect.condition, binding, &mut self.steps_left) {
-                    effect.changes.iter().for_each(|change| reach.note(change, binding));
-                }
-                let size = reach.facts.len() + reach.deleted.len() + reach.changed.len();
-                if self.steps_left == 0 || size as u64 > MAX_PARTS {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            })
+            self.pddl
+                .for_each_binding(&effect.variables, &mut binding, &mut |binding| {
+                    let reach = &mut self.reach;
+                    if self
+                        .statics
+                        .may_hold(&effect.condition, binding, &mut self.steps_left)
+                    {
+                        effect
+                            .changes
+                            .iter()
+                            .for_each(|change| reach.note(change, binding));
+                    }
+                    let size = reach.facts.len() + reach.deleted.len() + reach.changed.len();
+                    if self.steps_left == 0 || size as u64 > MAX_PARTS {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                })
         })
     }
 }

@@ -7,7 +7,12 @@ use crate::pddl::{Change, Condition, Expr};
 
 /// For each function, whether it is a tally. The metric reads its functions only `with_cost`.
 pub(super) fn tallies(pddl: &Pddl, with_cost: bool) -> Vec<bool> {
-    let mut exprs: Vec<&Expr> = pddl.metric.iter().filter(|_| with_cost).map(|metric| &metric.expr).collect();
+    let mut exprs: Vec<&Expr> = pddl
+        .metric
+        .iter()
+        .filter(|_| with_cost)
+        .map(|metric| &metric.expr)
+        .collect();
     let mut conditions = vec![&pddl.goal];
     for schema in pddl.schemas.values() {
         conditions.push(&schema.precondition);

@@ -8,11 +8,20 @@ use lpsat_rational::Rational;
 use super::names::{Parameter, Signature, Table, look_up};
 use super::tree::{Node, wrong_count};
 use super::warnings::{Oddity, Warnings};
-use super::{Argument, Call, Change, Condition, Effect, Expr, Junction, Operator, Variable, Vocabulary};
+use super::{
+    Argument, Call, Change, Condition, Effect, Expr, Junction, Operator, Variable, Vocabulary,
+};
 use crate::{MAX_BINDINGS, MAX_VARIABLES};
 
 fn relation_named(name: &str) -> Option<Relation> {
-    let all = [Relation::Le, Relation::Lt, Relation::Eq, Relation::Ge, Relation::Gt, Relation::Ne];
+    let all = [
+        Relation::Le,
+        Relation::Lt,
+        Relation::Eq,
+        Relation::Ge,
+        Relation::Gt,
+        Relation::Ne,
+    ];
     all.into_iter().find(|relation| relation.symbol() == name)
 }
 
@@ -54,13 +63,27 @@ impl Symbol {
 }
 
 impl<'a> Scope<'a> {
-    pub(super) fn new(vocabulary: &'a mut Vocabulary, warnings: &'a mut Warnings, part: Part) -> Scope<'a> {
-        Scope { vocabulary, warnings, variables: Vec::new(), visible: Vec::new(), bindings: 1, part }
+    pub(super) fn new(
+        vocabulary: &'a mut Vocabulary,
+        warnings: &'a mut Warnings,
+        part: Part,
+    ) -> Scope<'a> {
+        Scope {
+            vocabulary,
+            warnings,
+            variables: Vec::new(),
+            visible: Vec::new(),
+            bindings: 1,
+            part,
+        }
     }
 
     pub(super) fn bind(&mut self, list: &Node) -> Result<Vec<Variable>, Mistake> {
-        let variables = self.vocabulary.variables(list, self.variables.len(), self.warnings)?;
-        self.visible.extend(variables.iter().map(|variable| variable.slot));
+        let variables = self
+            .vocabulary
+            .variables(list, self.variables.len(), self.warnings)?;
+        self.visible
+            .extend(variables.iter().map(|variable| variable.slot));
         self.variables.extend_from_slice(&variables);
         if self.visible.len() > MAX_VARIABLES {
             return Err(list.mistake(format!("more than {MAX_VARIABLES} variables are in scope")));
@@ -77,10 +100,14 @@ impl<'a> Scope<'a> {
         let [list, body] = node.arguments()?;
         let (visible, bindings) = (self.visible.len(), self.bindings);
         let variables = self.bind(list)?;
-        let sizes = variables.iter().map(|variable| self.vocabulary.range(variable).len().max(1) as u64);
+        let sizes = variables
+            .iter()
+            .map(|variable| self.vocabulary.range(variable).len().max(1) as u64);
         self.bindings = sizes.fold(bindings, u64::saturating_mul);
         if self.bindings > MAX_BINDINGS {
-            return Err(list.mistake(format!("these quantifiers range over more than {MAX_BINDINGS} bindings")));
+            return Err(list.mistake(format!(
+                "these quantifiers range over more than {MAX_BINDINGS} bindings"
+            )));
         }
         let result = read(self, variables, body)?;
         self.visible.truncate(visible);
@@ -94,18 +121,28 @@ impl<'a> Scope<'a> {
             return self.object(name, node);
         }
         let name_of = |slot: &usize| &*self.variables[*slot].name;
-        self.visible.iter().rfind(|slot| name_of(slot) == name).copied().map(Argument::Slot).ok_or_else(|| {
-            let nearest = nearest_name(name, self.visible.iter().map(name_of));
-            node.mistake(format!("there is no variable `{name}` here")).suggest(nearest)
-        })
+        self.visible
+            .iter()
+            .rfind(|slot| name_of(slot) == name)
+            .copied()
+            .map(Argument::Slot)
+            .ok_or_else(|| {
+                let nearest = nearest_name(name, self.visible.iter().map(name_of));
+                node.mistake(format!("there is no variable `{name}` here"))
+                    .suggest(nearest)
+            })
     }
 
     fn object(&mut self, name: &str, node: &Node) -> Result<Argument, Mistake> {
-        let object = look_up(&self.vocabulary.objects, "object", name, node).map_err(|mistake| {
-            let variable = format!("?{name}");
-            let lacks_mark = self.visible.iter().any(|slot| *self.variables[*slot].name == variable);
-            mistake.suggest(lacks_mark.then_some(&variable))
-        })?;
+        let object =
+            look_up(&self.vocabulary.objects, "object", name, node).map_err(|mistake| {
+                let variable = format!("?{name}");
+                let lacks_mark = self
+                    .visible
+                    .iter()
+                    .any(|slot| *self.variables[*slot].name == variable);
+                mistake.suggest(lacks_mark.then_some(&variable))
+            })?;
         if self.part == Part::Action && object >= self.vocabulary.constant_count {
             self.warnings.add(Oddity::UndeclaredConstant, name, node, |node| {
                 node.mistake(format!(
@@ -120,18 +157,25 @@ impl<'a> Scope<'a> {
         let (word, table) = kind.word_and_table(self.vocabulary);
         let (name, nodes): (&str, &[Node]) = match node.as_word() {
             Some(name) => (name, &[]),
-            None => node.as_form().ok_or_else(|| node.unexpected(&format!("a {word} and its arguments")))?,
+            None => node
+                .as_form()
+                .ok_or_else(|| node.unexpected(&format!("a {word} and its arguments")))?,
         };
         let symbol = look_up(table, word, name, node.head())?;
         if nodes.len() != table[symbol].arity {
             return Err(node.mistake(wrong_count(name, table[symbol].arity, nodes.len())));
         }
-        let arguments = nodes.iter().map(|node| self.argument(node)).collect::<Result<Vec<_>, _>>()?;
+        let arguments = nodes
+            .iter()
+            .map(|node| self.argument(node))
+            .collect::<Result<Vec<_>, _>>()?;
 
         // Published files rely on arguments of other types being taken, so these are no errors.
         let parameters = &kind.word_and_table(self.vocabulary).1[symbol].parameters;
         for (position, (parameter, node)) in parameters.iter().zip(nodes).enumerate() {
-            let Some(own) = self.misfit(arguments[position], parameter) else { continue };
+            let Some(own) = self.misfit(arguments[position], parameter) else {
+                continue;
+            };
             let (given, number) = (node.as_word().unwrap_or_default(), position + 1);
             let wanted = self.vocabulary.show_types(&parameter.types);
             self.warnings.add(Oddity::ArgumentType, &format!("{name} {number} {own}"), node, |node| {
@@ -140,7 +184,10 @@ impl<'a> Scope<'a> {
                 ))
             });
         }
-        Ok(Call { symbol: symbol as u32, arguments })
+        Ok(Call {
+            symbol: symbol as u32,
+            arguments,
+        })
     }
 
     /// The type of an argument, if `parameter` does not take it.
@@ -152,7 +199,8 @@ impl<'a> Scope<'a> {
             }
             Argument::Slot(slot) => {
                 let variable = &self.variables[slot];
-                (!self.vocabulary.may_fit(variable, parameter)).then(|| self.vocabulary.type_name(variable))
+                (!self.vocabulary.may_fit(variable, parameter))
+                    .then(|| self.vocabulary.type_name(variable))
             }
         }
     }
@@ -187,8 +235,17 @@ impl<'a> Scope<'a> {
             Argument::Object(object) => &self.vocabulary.objects[object as usize],
             Argument::Slot(slot) => self.vocabulary.types_of_variable(&self.variables[slot]),
         };
-        let is_float = self.vocabulary.number_kind(types).ok_or_else(|| node.head().unexpected("a number"))?;
-        Ok((Call { symbol: Vocabulary::VALUE_OF, arguments: vec![argument] }, is_float))
+        let is_float = self
+            .vocabulary
+            .number_kind(types)
+            .ok_or_else(|| node.head().unexpected("a number"))?;
+        Ok((
+            Call {
+                symbol: Vocabulary::VALUE_OF,
+                arguments: vec![argument],
+            },
+            is_float,
+        ))
     }
 
     pub(super) fn expr(&mut self, node: &Node) -> Result<Expr, Mistake> {
@@ -208,10 +265,15 @@ impl<'a> Scope<'a> {
             }
             return self.fluent(node).map(|(call, _)| Expr::Fluent(call));
         };
-        let mut operands: Vec<Expr> = operands.iter().map(|node| self.expr(node)).collect::<Result<_, _>>()?;
+        let mut operands: Vec<Expr> = operands
+            .iter()
+            .map(|node| self.expr(node))
+            .collect::<Result<_, _>>()?;
         match (operator, operands.len()) {
             (Operator::Minus, 1) => operands.insert(0, Expr::Number(Rational::ZERO)),
-            (_, 0) | (Operator::Over, 1) => return Err(node.mistake(wrong_count(head, 2, operands.len()))),
+            (_, 0) | (Operator::Over, 1) => {
+                return Err(node.mistake(wrong_count(head, 2, operands.len())));
+            }
             _ => {}
         }
         Ok(Expr::Apply(operator, operands, node.span))
@@ -225,10 +287,15 @@ impl<'a> Scope<'a> {
             "max" if !operands.is_empty() => (Operator::Max, operands),
             "^" | "pow" => (Operator::Power, &node.arguments::<2>()?[..]),
             "abs" => (Operator::Distance, &node.arguments::<1>()?[..]),
-            "sqrt" | "exp" | "log" | "ln" | "sin" | "cos" | "tan" => (Operator::Inexact, &node.arguments::<1>()?[..]),
+            "sqrt" | "exp" | "log" | "ln" | "sin" | "cos" | "tan" => {
+                (Operator::Inexact, &node.arguments::<1>()?[..])
+            }
             _ => return Ok(None),
         };
-        let mut operands = operands.iter().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
+        let mut operands = operands
+            .iter()
+            .map(|operand| self.expr(operand))
+            .collect::<Result<Vec<_>, _>>()?;
         // An operator goes between two operands, so a function of one number gets a zero for the other.
         if matches!(operator, Operator::Distance | Operator::Inexact) {
             operands.push(Expr::Number(Rational::ZERO));
@@ -238,44 +305,74 @@ impl<'a> Scope<'a> {
 
     /// Such a quantifier decides its condition whatever the state is, which is seldom what was meant.
     fn warn_if_empty(&mut self, quantifier: &Node, word: &str, variables: &[Variable]) {
-        let Some(variable) = variables.iter().find(|variable| self.vocabulary.range(variable).is_empty()) else {
+        let Some(variable) = variables
+            .iter()
+            .find(|variable| self.vocabulary.range(variable).is_empty())
+        else {
             return;
         };
         let kind = self.vocabulary.type_name(variable);
         let outcome = if word == "forall" { "always" } else { "never" };
-        let oddity =
-            if self.part == Part::Action { Oddity::EmptyQuantifierInAction } else { Oddity::EmptyQuantifierInGoal };
+        let oddity = if self.part == Part::Action {
+            Oddity::EmptyQuantifierInAction
+        } else {
+            Oddity::EmptyQuantifierInGoal
+        };
         self.warnings.add(oddity, &kind, quantifier.head(), |head| {
-            head.mistake(format!("there are no objects of type {kind}, so this `{word}` {outcome} holds"))
+            head.mistake(format!(
+                "there are no objects of type {kind}, so this `{word}` {outcome} holds"
+            ))
         });
     }
 
     /// Reads a condition, or its negation if `value` is false.
     pub(super) fn condition(&mut self, node: &Node, value: bool) -> Result<Condition, Mistake> {
-        let junction = |is_all: bool| if is_all == value { Junction::All } else { Junction::Any };
+        let junction = |is_all: bool| {
+            if is_all == value {
+                Junction::All
+            } else {
+                Junction::Any
+            }
+        };
         let items = node.list("a condition in parentheses")?;
         match self.keyword(node) {
             _ if items.is_empty() => Ok(Condition::Join(junction(true), Vec::new(), Vec::new())),
             word @ ("and" | "or") => {
                 let parts = items[1..].iter().map(|part| self.condition(part, value));
-                Ok(Condition::Join(junction(word == "and"), Vec::new(), parts.collect::<Result<_, _>>()?))
+                Ok(Condition::Join(
+                    junction(word == "and"),
+                    Vec::new(),
+                    parts.collect::<Result<_, _>>()?,
+                ))
             }
             "not" => self.condition(&node.arguments::<1>()?[0], !value),
             "imply" | "implies" => {
                 let [premise, conclusion] = node.arguments()?;
-                let parts = vec![self.condition(premise, !value)?, self.condition(conclusion, value)?];
+                let parts = vec![
+                    self.condition(premise, !value)?,
+                    self.condition(conclusion, value)?,
+                ];
                 Ok(Condition::Join(junction(false), Vec::new(), parts))
             }
             word @ ("forall" | "exists") => self.quantify(node, |scope, variables, body| {
                 scope.warn_if_empty(node, word, &variables);
-                Ok(Condition::Join(junction(word == "forall"), variables, vec![scope.condition(body, value)?]))
+                Ok(Condition::Join(
+                    junction(word == "forall"),
+                    variables,
+                    vec![scope.condition(body, value)?],
+                ))
             }),
-            "test" if items.len() == 2 => self.comparison(&items[1], items[1].list("a comparison")?, value),
+            "test" if items.len() == 2 => {
+                self.comparison(&items[1], items[1].list("a comparison")?, value)
+            }
             "test" => self.comparison(node, &items[1..], value),
             "preference" => Err(node.head().mistake("preferences are not supported")),
             "=" if items[1..].iter().all(|side| self.names_object(side)) => {
                 let [left, right] = node.arguments()?;
-                Ok(Condition::Same([self.argument(left)?, self.argument(right)?], value))
+                Ok(Condition::Same(
+                    [self.argument(left)?, self.argument(right)?],
+                    value,
+                ))
             }
             word if relation_named(word).is_some() => self.comparison(node, items, value),
             _ => Ok(Condition::Atom(self.atom(node)?, value)),
@@ -290,7 +387,12 @@ impl<'a> Scope<'a> {
     }
 
     /// The relation may come first, or between the sides as in the paper.
-    fn comparison(&mut self, node: &Node, items: &[Node], value: bool) -> Result<Condition, Mistake> {
+    fn comparison(
+        &mut self,
+        node: &Node,
+        items: &[Node],
+        value: bool,
+    ) -> Result<Condition, Mistake> {
         let relation = |node: &Node| node.as_word().and_then(relation_named);
         let read = match items {
             [first, second, right] => (relation(first).map(|relation| (second, relation, right)))
@@ -299,15 +401,28 @@ impl<'a> Scope<'a> {
         };
         let (left, relation, right) =
             read.ok_or_else(|| node.unexpected("a comparison of two numbers"))?;
-        Ok(Condition::Compare(self.expr(left)?, if value { relation } else { relation.negated() }, self.expr(right)?))
+        Ok(Condition::Compare(
+            self.expr(left)?,
+            if value { relation } else { relation.negated() },
+            self.expr(right)?,
+        ))
     }
 
     /// Adds the changes of `node` to `effect`, and those under further quantifiers or conditions to `others`.
-    pub(super) fn effect(&mut self, node: &Node, effect: &mut Effect, others: &mut Vec<Effect>) -> Result<(), Mistake> {
+    pub(super) fn effect(
+        &mut self,
+        node: &Node,
+        effect: &mut Effect,
+        others: &mut Vec<Effect>,
+    ) -> Result<(), Mistake> {
         let items = node.list("an effect in parentheses")?;
         let change = match self.keyword(node) {
             _ if items.is_empty() => return Ok(()),
-            "and" => return items[1..].iter().try_for_each(|part| self.effect(part, effect, others)),
+            "and" => {
+                return items[1..]
+                    .iter()
+                    .try_for_each(|part| self.effect(part, effect, others));
+            }
             "forall" => {
                 return self.quantify(node, |scope, variables, body| {
                     let variables = [&effect.variables[..], &variables].concat();
@@ -321,13 +436,19 @@ impl<'a> Scope<'a> {
                 return self.nested_effect(body, effect.variables.clone(), condition, others);
             }
             "not" => Change::Set(self.atom(&node.arguments::<1>()?[0])?, false),
-            word @ ("assign" | "set" | "increase" | "influence" | "decrease" | "scale-up" | "scale-down") => {
-                self.update(word, node)?
-            }
+            word @ ("assign" | "set" | "increase" | "influence" | "decrease" | "scale-up"
+            | "scale-down") => self.update(word, node)?,
             word @ ("or" | "oneof" | "exists" | "probabilistic") => {
-                return Err(node.head().mistake(format!("`{word}` is not supported in an effect")));
+                return Err(node
+                    .head()
+                    .mistake(format!("`{word}` is not supported in an effect")));
             }
-            "=" => return Err(node.head().mistake("`=` is no effect").help("`assign` sets a number")),
+            "=" => {
+                return Err(node
+                    .head()
+                    .mistake("`=` is no effect")
+                    .help("`assign` sets a number"));
+            }
             _ => Change::Set(self.atom(node)?, true),
         };
         effect.changes.push(change);
@@ -341,7 +462,11 @@ impl<'a> Scope<'a> {
         condition: Condition,
         effects: &mut Vec<Effect>,
     ) -> Result<(), Mistake> {
-        let mut effect = Effect { variables, condition, changes: Vec::new() };
+        let mut effect = Effect {
+            variables,
+            condition,
+            changes: Vec::new(),
+        };
         self.effect(node, &mut effect, effects)?;
         effects.extend(Some(effect).filter(|effect| !effect.changes.is_empty()));
         Ok(())
@@ -351,15 +476,28 @@ impl<'a> Scope<'a> {
         let [target, amount] = target_and_amount(node)?;
         let (call, is_float) = self.fluent(target)?;
         if is_float {
-            return Err(target.mistake("a `float` cannot change").help("declare it as a `fluent`"));
+            return Err(target
+                .mistake("a `float` cannot change")
+                .help("declare it as a `fluent`"));
         }
         let amount = self.expr(amount)?;
-        let apply = |left: Expr, operator: Operator, right: Expr| Expr::Apply(operator, vec![left, right], node.span);
+        let apply = |left: Expr, operator: Operator, right: Expr| {
+            Expr::Apply(operator, vec![left, right], node.span)
+        };
         Ok(match word {
             "increase" | "influence" => Change::Increase(call, amount),
-            "decrease" => Change::Increase(call, apply(Expr::Number(Rational::ZERO), Operator::Minus, amount)),
-            "scale-up" => Change::Assign(call.clone(), apply(Expr::Fluent(call), Operator::Times, amount)),
-            "scale-down" => Change::Assign(call.clone(), apply(Expr::Fluent(call), Operator::Over, amount)),
+            "decrease" => Change::Increase(
+                call,
+                apply(Expr::Number(Rational::ZERO), Operator::Minus, amount),
+            ),
+            "scale-up" => Change::Assign(
+                call.clone(),
+                apply(Expr::Fluent(call), Operator::Times, amount),
+            ),
+            "scale-down" => Change::Assign(
+                call.clone(),
+                apply(Expr::Fluent(call), Operator::Over, amount),
+            ),
             _ => Change::Assign(call, amount),
         })
     }
@@ -368,7 +506,9 @@ impl<'a> Scope<'a> {
 /// The two arguments of an update. The paper writes `=` between those of `set`.
 pub(super) fn target_and_amount(node: &Node) -> Result<[&Node; 2], Mistake> {
     match node.as_form() {
-        Some(("set", [target, sign, amount])) if sign.as_word() == Some("=") => Ok([target, amount]),
+        Some(("set", [target, sign, amount])) if sign.as_word() == Some("=") => {
+            Ok([target, amount])
+        }
         _ => node.arguments().map(<[Node; 2]>::each_ref),
     }
 }

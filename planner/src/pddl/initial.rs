@@ -18,15 +18,27 @@ pub(super) struct InitialState {
 impl InitialState {
     pub(super) fn read(&mut self, node: &Node, scope: &mut Scope<'_>) -> Result<(), Mistake> {
         let agrees = match scope.keyword(node) {
-            "and" => return node.form("facts")?.1.iter().try_for_each(|part| self.read(part, scope)),
+            "and" => {
+                return node
+                    .form("facts")?
+                    .1
+                    .iter()
+                    .try_for_each(|part| self.read(part, scope));
+            }
             "=" | "set" | "assign" => self.read_value(node, scope)?,
             "not" => self.read_fact(&node.arguments::<1>()?[0], false, scope)?,
             _ if matches!(node.as_form(), Some(("at", [_, later])) if later.as_list().is_some()) => {
                 return Err(node.mistake("timed initial literals are not supported"));
             }
-            _ => node.list("a fact in parentheses").and_then(|_| self.read_fact(node, true, scope))?,
+            _ => node
+                .list("a fact in parentheses")
+                .and_then(|_| self.read_fact(node, true, scope))?,
         };
-        if agrees { Ok(()) } else { Err(node.mistake("this contradicts an earlier part of the initial state")) }
+        if agrees {
+            Ok(())
+        } else {
+            Err(node.mistake("this contradicts an earlier part of the initial state"))
+        }
     }
 
     /// Says whether the value agrees with what came before.
@@ -34,52 +46,95 @@ impl InitialState {
         let [target, amount] = target_and_amount(node)?;
         declare_if_stray(target, scope);
         let key = scope.fluent(target)?.0.key(&[]);
-        let value =
-            scope.expr(amount)?.evaluate(&[], &KeyMap::default()).ok_or_else(|| amount.unexpected("a number"))?;
+        let value = scope
+            .expr(amount)?
+            .evaluate(&[], &KeyMap::default())
+            .ok_or_else(|| amount.unexpected("a number"))?;
         Ok(*self.values.entry(key).or_insert_with(|| value.clone()) == value)
     }
 
     /// Says whether the fact agrees with what came before. One that the domain cannot speak of is left out.
-    fn read_fact(&mut self, node: &Node, value: bool, scope: &mut Scope<'_>) -> Result<bool, Mistake> {
-        let Vocabulary { predicates, functions, .. } = &*scope.vocabulary;
+    fn read_fact(
+        &mut self,
+        node: &Node,
+        value: bool,
+        scope: &mut Scope<'_>,
+    ) -> Result<bool, Mistake> {
+        let Vocabulary {
+            predicates,
+            functions,
+            ..
+        } = &*scope.vocabulary;
         match plain_call(node).filter(|(name, _)| !predicates.contains_key(*name)) {
-            None => Ok(*self.truths.entry(scope.atom(node)?.key(&[])).or_insert(value) == value),
+            None => Ok(*self
+                .truths
+                .entry(scope.atom(node)?.key(&[]))
+                .or_insert(value)
+                == value),
             Some((name, _)) if functions.contains_key(name) => Err(node
                 .mistake(format!("`{name}` is a function, and no predicate"))
                 .help(format!("a value is given as `(= ({name} ...) NUMBER)`"))),
             Some((name, _)) => {
-                scope.warnings.add(Oddity::UndeclaredInInit, name, node.head(), |head| {
-                    head.mistake(format!("the domain has no predicate `{name}`, so its facts are ignored"))
+                scope
+                    .warnings
+                    .add(Oddity::UndeclaredInInit, name, node.head(), |head| {
+                        head.mistake(format!(
+                            "the domain has no predicate `{name}`, so its facts are ignored"
+                        ))
                         .suggest(nearest_name(name, predicates.keys().map(|key| &**key)))
-                });
+                    });
                 Ok(true)
             }
         }
     }
 
     pub(super) fn finish(mut self) -> (KeySet, KeyMap<Rational>) {
-        self.values.entry([Vocabulary::TOTAL_COST].into()).or_default();
-        (self.truths.into_iter().filter(|(_, holds)| *holds).map(|(key, _)| key).collect(), self.values)
+        self.values
+            .entry([Vocabulary::TOTAL_COST].into())
+            .or_default();
+        (
+            self.truths
+                .into_iter()
+                .filter(|(_, holds)| *holds)
+                .map(|(key, _)| key)
+                .collect(),
+            self.values,
+        )
     }
 }
 
 /// The name and the number of arguments, if `node` has the shape of a ground atom or fluent.
 fn plain_call(node: &Node) -> Option<(&str, usize)> {
     let (name, arguments) = node.as_form().or_else(|| Some((node.as_word()?, &[])))?;
-    let is_plain = name.starts_with(char::is_alphabetic) && arguments.iter().all(|word| word.as_word().is_some());
+    let is_plain = name.starts_with(char::is_alphabetic)
+        && arguments.iter().all(|word| word.as_word().is_some());
     is_plain.then_some((name, arguments.len()))
 }
 
 /// A function that only the problem knows is declared, because the goal or the metric may read it.
 fn declare_if_stray(target: &Node, scope: &mut Scope<'_>) {
-    let Some((name, arity)) = plain_call(target) else { return };
-    let Vocabulary { functions, objects, .. } = &mut *scope.vocabulary;
+    let Some((name, arity)) = plain_call(target) else {
+        return;
+    };
+    let Vocabulary {
+        functions, objects, ..
+    } = &mut *scope.vocabulary;
     if functions.contains_key(name) || objects.contains_key(name) {
         return;
     }
-    scope.warnings.add(Oddity::UndeclaredInInit, name, target.head(), |head| {
-        head.mistake(format!("the domain has no function `{name}`, so no action uses this value"))
+    scope
+        .warnings
+        .add(Oddity::UndeclaredInInit, name, target.head(), |head| {
+            head.mistake(format!(
+                "the domain has no function `{name}`, so no action uses this value"
+            ))
             .suggest(nearest_name(name, functions.keys().map(|key| &**key)))
-    });
-    functions.insert(name.into(), Signature { arity, ..Signature::default() });
+        });
+    functions.insert(
+        name.into(),
+        Signature {
+            arity,
+            ..Signature::default()
+        },
+    );
 }

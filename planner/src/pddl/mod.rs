@@ -60,7 +60,10 @@ pub(crate) struct Call {
 
 impl Call {
     pub(crate) fn key(&self, binding: &[Object]) -> Key {
-        let objects = self.arguments.iter().map(|argument| argument.object(binding));
+        let objects = self
+            .arguments
+            .iter()
+            .map(|argument| argument.object(binding));
         std::iter::once(self.symbol).chain(objects).collect()
     }
 }
@@ -83,8 +86,12 @@ pub(crate) enum Operator {
 
 impl Operator {
     /// Those that any expression may have.
-    pub(crate) const ALL: [(&str, Operator); 4] =
-        [("+", Operator::Plus), ("-", Operator::Minus), ("*", Operator::Times), ("/", Operator::Over)];
+    pub(crate) const ALL: [(&str, Operator); 4] = [
+        ("+", Operator::Plus),
+        ("-", Operator::Minus),
+        ("*", Operator::Times),
+        ("/", Operator::Over),
+    ];
 
     /// A division by zero has no value.
     pub(crate) fn apply(self, left: Rational, right: Rational) -> Option<Rational> {
@@ -109,7 +116,11 @@ fn power(base: Rational, exponent: &Rational) -> Option<Rational> {
     let product = (0..times).try_fold(Rational::ONE, |product, _| {
         Some(product * &base).filter(|product| !lpsat_rational::big::is_oversized(product))
     })?;
-    if *exponent < Rational::ZERO { Operator::Over.apply(Rational::ONE, product) } else { Some(product) }
+    if *exponent < Rational::ZERO {
+        Operator::Over.apply(Rational::ONE, product)
+    } else {
+        Some(product)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -122,16 +133,21 @@ pub(crate) enum Expr {
 
 impl Expr {
     /// The value, unless a part has none or it grows absurdly long.
-    pub(crate) fn evaluate(&self, binding: &[Object], values: &KeyMap<Rational>) -> Option<Rational> {
+    pub(crate) fn evaluate(
+        &self,
+        binding: &[Object],
+        values: &KeyMap<Rational>,
+    ) -> Option<Rational> {
         match self {
             Expr::Number(value) => Some(value.clone()),
             Expr::Fluent(call) => values.get(&call.key(binding)).cloned(),
-            Expr::Apply(operator, operands, _) => {
-                operands[1..].iter().try_fold(operands[0].evaluate(binding, values)?, |left, right| {
+            Expr::Apply(operator, operands, _) => operands[1..].iter().try_fold(
+                operands[0].evaluate(binding, values)?,
+                |left, right| {
                     let result = operator.apply(left, right.evaluate(binding, values)?)?;
                     (!lpsat_rational::big::is_oversized(&result)).then_some(result)
-                })
-            }
+                },
+            ),
         }
     }
 
@@ -139,7 +155,9 @@ impl Expr {
         match self {
             Expr::Number(_) => {}
             Expr::Fluent(call) => visit(call),
-            Expr::Apply(_, operands, _) => operands.iter().for_each(|operand| operand.for_each_fluent(visit)),
+            Expr::Apply(_, operands, _) => operands
+                .iter()
+                .for_each(|operand| operand.for_each_fluent(visit)),
         }
     }
 }
@@ -240,7 +258,9 @@ impl Pddl {
         binding: &mut [Object],
         visit: &mut dyn FnMut(&mut [Object]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let Some((first, rest)) = variables.split_first() else { return visit(binding) };
+        let Some((first, rest)) = variables.split_first() else {
+            return visit(binding);
+        };
         self.vocabulary.range(first).iter().try_for_each(|object| {
             binding[first.slot] = *object;
             self.for_each_binding(rest, binding, visit)
@@ -255,12 +275,20 @@ impl Pddl {
         leaf: &mut dyn FnMut(&Condition, &[Object]) -> bool,
     ) -> bool {
         match condition {
-            Condition::Same([left, right], value) => (left.object(binding) == right.object(binding)) == *value,
+            Condition::Same([left, right], value) => {
+                (left.object(binding) == right.object(binding)) == *value
+            }
             Condition::Join(junction, variables, parts) => {
                 let decisive = *junction == Junction::Any;
                 let search = self.for_each_binding(variables, binding, &mut |binding| {
-                    let found = parts.iter().any(|part| self.holds(part, binding, leaf) == decisive);
-                    if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                    let found = parts
+                        .iter()
+                        .any(|part| self.holds(part, binding, leaf) == decisive);
+                    if found {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
                 });
                 search.is_break() == decisive
             }
@@ -275,9 +303,13 @@ impl Pddl {
         binding: &mut [Object],
         visit: &mut dyn FnMut(&Condition, &mut [Object]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let Condition::Join(Junction::All, variables, parts) = condition else { return visit(condition, binding) };
+        let Condition::Join(Junction::All, variables, parts) = condition else {
+            return visit(condition, binding);
+        };
         self.for_each_binding(variables, binding, &mut |binding| {
-            parts.iter().try_for_each(|part| self.for_each_conjunct(part, binding, visit))
+            parts
+                .iter()
+                .try_for_each(|part| self.for_each_conjunct(part, binding, visit))
         })
     }
 }

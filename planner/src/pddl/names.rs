@@ -40,7 +40,8 @@ pub(super) struct Parameter {
 impl Parameter {
     /// Whether an object that has these types may stand here.
     pub(super) fn takes(&self, types: &[usize]) -> bool {
-        self.with_subtypes.contains(&OBJECT) || types.iter().any(|kind| self.with_subtypes.contains(kind))
+        self.with_subtypes.contains(&OBJECT)
+            || types.iter().any(|kind| self.with_subtypes.contains(kind))
     }
 }
 
@@ -59,9 +60,15 @@ pub(crate) struct Vocabulary {
 }
 
 /// The position of `name` in `table`, or a mistake at `node` that suggests the nearest name.
-pub(super) fn look_up<V>(table: &Table<V>, kind: &str, name: &str, node: &Node) -> Result<usize, Mistake> {
+pub(super) fn look_up<V>(
+    table: &Table<V>,
+    kind: &str,
+    name: &str,
+    node: &Node,
+) -> Result<usize, Mistake> {
     table.get_index_of(name).ok_or_else(|| {
-        node.mistake(format!("there is no {kind} `{name}`")).suggest(nearest_name(name, table.keys().map(|key| &**key)))
+        node.mistake(format!("there is no {kind} `{name}`"))
+            .suggest(nearest_name(name, table.keys().map(|key| &**key)))
     })
 }
 
@@ -72,13 +79,27 @@ impl Vocabulary {
     pub(crate) const TOTAL_TIME: u32 = 2;
 
     pub(super) fn new() -> Vocabulary {
-        let function = |(name, arity): (&str, usize)| (name.into(), Signature { arity, ..Signature::default() });
+        let function = |(name, arity): (&str, usize)| {
+            (
+                name.into(),
+                Signature {
+                    arity,
+                    ..Signature::default()
+                },
+            )
+        };
         Vocabulary {
-            types: BUILT_IN_TYPES.into_iter().map(|name| (name.into(), Vec::new())).collect(),
+            types: BUILT_IN_TYPES
+                .into_iter()
+                .map(|name| (name.into(), Vec::new()))
+                .collect(),
             objects: Table::default(),
             constant_count: 0,
             predicates: Table::default(),
-            functions: [("", 1), ("total-cost", 0), ("total-time", 0)].into_iter().map(function).collect(),
+            functions: [("", 1), ("total-cost", 0), ("total-time", 0)]
+                .into_iter()
+                .map(function)
+                .collect(),
             ranges: IndexMap::default(),
         }
     }
@@ -109,7 +130,9 @@ impl Vocabulary {
         is_meant: impl Fn(&str) -> bool,
         warnings: &mut Warnings,
     ) -> Result<Types, Mistake> {
-        let Some(kind) = kind else { return Ok(vec![OBJECT]) };
+        let Some(kind) = kind else {
+            return Ok(vec![OBJECT]);
+        };
         let mut types = Types::new();
         for (name, node) in kind.names()? {
             if !self.types.contains_key(name) {
@@ -120,7 +143,9 @@ impl Vocabulary {
                     self.types.insert(name.into(), Vec::new());
                     warnings.add(Oddity::UndeclaredType, name, node, |node| {
                         node.mistake(format!("the domain does not declare the type `{name}`"))
-                            .help("it is taken as a type of its own, with no parent and no subtypes")
+                            .help(
+                                "it is taken as a type of its own, with no parent and no subtypes",
+                            )
                     });
                 }
             }
@@ -129,15 +154,24 @@ impl Vocabulary {
         Ok(types)
     }
 
-    pub(super) fn declare_predicates(&mut self, nodes: &[Node], warnings: &mut Warnings) -> Result<(), Mistake> {
+    pub(super) fn declare_predicates(
+        &mut self,
+        nodes: &[Node],
+        warnings: &mut Warnings,
+    ) -> Result<(), Mistake> {
         for node in nodes {
-            let (name, signature) = self.signature(node, "a predicate such as `(at ?x ?y)`", warnings)?;
+            let (name, signature) =
+                self.signature(node, "a predicate such as `(at ?x ?y)`", warnings)?;
             declare(&mut self.predicates, name, signature, node)?;
         }
         Ok(())
     }
 
-    pub(super) fn declare_functions(&mut self, nodes: &[Node], warnings: &mut Warnings) -> Result<(), Mistake> {
+    pub(super) fn declare_functions(
+        &mut self,
+        nodes: &[Node],
+        warnings: &mut Warnings,
+    ) -> Result<(), Mistake> {
         for item in typed_list(nodes, |_| true)? {
             let (node, kind) = (item.node, item.kind);
             let (name, mut signature) = match item.name {
@@ -147,7 +181,9 @@ impl Vocabulary {
             for (result, node) in kind.map_or(Ok(Vec::new()), TypeNode::names)? {
                 signature.is_float = result == "float";
                 if !matches!(result, "number" | "float" | "fluent") {
-                    return Err(node.mistake("object fluents are not supported").help("a function must be a `number`"));
+                    return Err(node
+                        .mistake("object fluents are not supported")
+                        .help("a function must be a `number`"));
                 }
             }
             declare(&mut self.functions, name, signature, node)?;
@@ -163,9 +199,20 @@ impl Vocabulary {
     ) -> Result<(&'a str, Signature), Mistake> {
         let (name, list) = node.form(expected)?;
         let variables = self.variable_list(list, warnings)?.into_iter();
-        let parameters: Vec<_> =
-            variables.map(|(_, _, types)| Parameter { with_subtypes: self.with_subtypes(&types), types }).collect();
-        Ok((name, Signature { arity: parameters.len(), is_float: false, parameters }))
+        let parameters: Vec<_> = variables
+            .map(|(_, _, types)| Parameter {
+                with_subtypes: self.with_subtypes(&types),
+                types,
+            })
+            .collect();
+        Ok((
+            name,
+            Signature {
+                arity: parameters.len(),
+                is_float: false,
+                parameters,
+            },
+        ))
     }
 
     fn variable_list<'a>(
@@ -178,9 +225,17 @@ impl Vocabulary {
             let Some(name) = item.name.filter(|name| name.starts_with('?')) else {
                 let mistake = item.node.unexpected("a variable such as `?x`");
                 let is_type = item.name.is_some_and(|name| self.types.contains_key(name));
-                return Err(if is_type { mistake.help("a type follows a dash, as in `?x - type`") } else { mistake });
+                return Err(if is_type {
+                    mistake.help("a type follows a dash, as in `?x - type`")
+                } else {
+                    mistake
+                });
             };
-            variables.push((name, item.node, self.types_of(item.kind, |_| false, warnings)?));
+            variables.push((
+                name,
+                item.node,
+                self.types_of(item.kind, |_| false, warnings)?,
+            ));
         }
         Ok(variables)
     }
@@ -194,15 +249,25 @@ impl Vocabulary {
     ) -> Result<Vec<Variable>, Mistake> {
         let mut variables = Vec::new();
         let mut seen = FxHashSet::default();
-        for (name, node, types) in self.variable_list(list.list("a list of variables")?, warnings)? {
+        for (name, node, types) in
+            self.variable_list(list.list("a list of variables")?, warnings)?
+        {
             if !seen.insert(name) {
                 return Err(node.mistake(format!("`{name}` is in this list twice")));
             }
             let range = match self.ranges.get_index_of(&types) {
                 Some(range) => range,
-                None => self.ranges.insert_full(types.clone(), self.objects_of(&types)).0,
+                None => {
+                    self.ranges
+                        .insert_full(types.clone(), self.objects_of(&types))
+                        .0
+                }
             };
-            variables.push(Variable { name: name.into(), slot: first_slot + variables.len(), range });
+            variables.push(Variable {
+                name: name.into(),
+                slot: first_slot + variables.len(),
+                range,
+            });
         }
         Ok(variables)
     }
@@ -219,7 +284,9 @@ impl Vocabulary {
 
     /// Whether the hierarchy of types lets one object be of both.
     pub(super) fn are_related(&self, left: &[usize], right: &[usize]) -> bool {
-        !self.with_subtypes(left).is_disjoint(&self.with_subtypes(right))
+        !self
+            .with_subtypes(left)
+            .is_disjoint(&self.with_subtypes(right))
     }
 
     /// Whether a variable can ever stand for something that `parameter` takes.
@@ -228,13 +295,22 @@ impl Vocabulary {
         types.contains(&OBJECT)
             || parameter.takes(types)
             || self.are_related(types, &parameter.types)
-            || self.range(variable).iter().any(|object| parameter.takes(&self.objects[*object as usize]))
+            || self
+                .range(variable)
+                .iter()
+                .any(|object| parameter.takes(&self.objects[*object as usize]))
     }
 
     fn objects_of(&self, types: &[usize]) -> Vec<Object> {
         let types = self.with_subtypes(types);
-        let fits = |own: &Types| types.contains(&OBJECT) || own.iter().any(|kind| types.contains(kind));
-        self.objects.values().zip(0..).filter(|(own, _)| fits(own)).map(|(_, object)| object).collect()
+        let fits =
+            |own: &Types| types.contains(&OBJECT) || own.iter().any(|kind| types.contains(kind));
+        self.objects
+            .values()
+            .zip(0..)
+            .filter(|(own, _)| fits(own))
+            .map(|(_, object)| object)
+            .collect()
     }
 
     /// The objects that a variable can stand for, in order.
@@ -247,7 +323,9 @@ impl Vocabulary {
     }
 
     pub(super) fn types_of_variable(&self, variable: &Variable) -> &[usize] {
-        self.ranges.get_index(variable.range).map_or(&[], |(types, _)| types)
+        self.ranges
+            .get_index(variable.range)
+            .map_or(&[], |(types, _)| types)
     }
 
     pub(crate) fn type_name(&self, variable: &Variable) -> String {
@@ -258,23 +336,38 @@ impl Vocabulary {
         let name = |kind: &usize| self.types.get_index(*kind).map_or("", |(name, _)| name);
         match types {
             [only] => name(only).to_owned(),
-            several => format!("(either {})", several.iter().map(name).collect::<Vec<&str>>().join(" ")),
+            several => format!(
+                "(either {})",
+                several.iter().map(name).collect::<Vec<&str>>().join(" ")
+            ),
         }
     }
 
     /// If one of `types` is a number, whether it is a `float`.
     pub(super) fn number_kind(&self, types: &[usize]) -> Option<bool> {
-        let is_a = |kind: &usize| self.with_subtypes(&[*kind]).iter().any(|sub| types.contains(sub));
-        [FLUENT, FLOAT].into_iter().find(is_a).map(|kind| kind == FLOAT)
+        let is_a = |kind: &usize| {
+            self.with_subtypes(&[*kind])
+                .iter()
+                .any(|sub| types.contains(sub))
+        };
+        [FLUENT, FLOAT]
+            .into_iter()
+            .find(is_a)
+            .map(|kind| kind == FLOAT)
     }
 }
 
-fn declare(table: &mut Table<Signature>, name: &str, signature: Signature, node: &Node) -> Result<(), Mistake> {
+fn declare(
+    table: &mut Table<Signature>,
+    name: &str,
+    signature: Signature,
+    node: &Node,
+) -> Result<(), Mistake> {
     let arity = signature.arity;
     match table.insert(name.into(), signature) {
-        Some(old) if old.arity != arity => {
-            Err(node.mistake(format!("`{name}` is already declared with another number of arguments")))
-        }
+        Some(old) if old.arity != arity => Err(node.mistake(format!(
+            "`{name}` is already declared with another number of arguments"
+        ))),
         _ => Ok(()),
     }
 }

@@ -10,8 +10,23 @@ use super::undeclared::types_of_variables;
 use super::warnings::{Oddity, Warnings};
 use super::{Condition, Effect, Metric, Pddl, Schema, Vocabulary};
 
-const DOMAIN_SECTIONS: [&str; 6] = [":requirements", ":types", ":constants", ":predicates", ":functions", ":action"];
-const PROBLEM_SECTIONS: [&str; 7] = [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"];
+const DOMAIN_SECTIONS: [&str; 6] = [
+    ":requirements",
+    ":types",
+    ":constants",
+    ":predicates",
+    ":functions",
+    ":action",
+];
+const PROBLEM_SECTIONS: [&str; 7] = [
+    ":domain",
+    ":requirements",
+    ":objects",
+    ":init",
+    ":goal",
+    ":metric",
+    ":length",
+];
 const ACTION_PARTS: [&str; 3] = [":parameters", ":precondition", ":effect"];
 const REFUSED_SECTIONS: [(&str, &str); 6] = [
     (":durative-action", "durative actions"),
@@ -31,7 +46,12 @@ struct Definition<'a> {
 
 impl<'a> Definition<'a> {
     /// Finds the definition of a `kind`, which is "domain" or "problem".
-    fn find(source: &'a Source, nodes: &'a [Node], kind: &str, known: &[&str]) -> Result<Definition<'a>, Mistake> {
+    fn find(
+        source: &'a Source,
+        nodes: &'a [Node],
+        kind: &str,
+        known: &[&str],
+    ) -> Result<Definition<'a>, Mistake> {
         let expected = format!("`(define ({kind} NAME) ...)`");
         let mut found = None;
         let mut other = None;
@@ -42,12 +62,20 @@ impl<'a> Definition<'a> {
                     Some((word, [_])) if word == kind && found.is_some() => {
                         return Err(title.mistake(format!("the file has a second {kind}")));
                     }
-                    Some((word, [name])) if word == kind => found = Some(Definition { source, name, sections }),
+                    Some((word, [name])) if word == kind => {
+                        found = Some(Definition {
+                            source,
+                            name,
+                            sections,
+                        })
+                    }
                     Some(("domain" | "problem", [_])) => other = Some(title),
                     _ => return Err(title.unexpected(&format!("`({kind} NAME)`"))),
                 },
                 _ if found.is_some() => {
-                    return Err(node.unexpected("the end of the file").help("is there a `)` too many?"));
+                    return Err(node
+                        .unexpected("the end of the file")
+                        .help("is there a `)` too many?"));
                 }
                 _ => return Err(node.unexpected(&expected)),
             }
@@ -69,12 +97,17 @@ impl<'a> Definition<'a> {
             }
             None => Mistake::new(Span::at(0), format!("expected {expected}")),
         })?;
-        definition.sections.iter().try_for_each(|section| check_section(section, kind, known))?;
+        definition
+            .sections
+            .iter()
+            .try_for_each(|section| check_section(section, kind, known))?;
         Ok(definition)
     }
 
     fn named(&self, keyword: &'static str) -> impl Iterator<Item = &'a Node> + use<'a> {
-        self.sections.iter().filter(move |section| section.head().as_word() == Some(keyword))
+        self.sections
+            .iter()
+            .filter(move |section| section.head().as_word() == Some(keyword))
     }
 
     /// Hands `read` the items of every section that has this keyword.
@@ -95,7 +128,9 @@ impl<'a> Definition<'a> {
         read: impl FnOnce(&'a Node) -> Result<T, Mistake>,
     ) -> Result<Option<T>, Diagnostic> {
         let result = match self.named(keyword).nth(1) {
-            Some(second) => Err(second.head().mistake(format!("there is a second `{keyword}`"))),
+            Some(second) => Err(second
+                .head()
+                .mistake(format!("there is a second `{keyword}`"))),
             None => self.named(keyword).next().map(read).transpose(),
         };
         result.map_err(|mistake| self.source.locate(mistake))
@@ -106,9 +141,19 @@ impl<'a> Definition<'a> {
 fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
     let nodes = tree::parse(text)?;
     for node in tree::descendants(&nodes) {
-        if let Some(control) = node.as_word().and_then(|word| word.chars().find(|character| character.is_control())) {
-            let mistake = node.mistake(format!("there is a control character, U+{:04X}, here", u32::from(control)));
-            return Err(if control == '\u{1b}' { mistake.help("remove the terminal's colour codes") } else { mistake });
+        if let Some(control) = node
+            .as_word()
+            .and_then(|word| word.chars().find(|character| character.is_control()))
+        {
+            let mistake = node.mistake(format!(
+                "there is a control character, U+{:04X}, here",
+                u32::from(control)
+            ));
+            return Err(if control == '\u{1b}' {
+                mistake.help("remove the terminal's colour codes")
+            } else {
+                mistake
+            });
         }
     }
     Ok(nodes)
@@ -116,11 +161,18 @@ fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
 
 fn check_section(section: &Node, kind: &str, known: &[&str]) -> Result<(), Mistake> {
     let (keyword, _) = section.form("a section such as `(:action ...)` or `(:init ...)`")?;
-    match REFUSED_SECTIONS.iter().find(|(refused, _)| *refused == keyword) {
-        Some((_, construct)) => Err(section.head().mistake(format!("{construct} (`{keyword}`) are not supported"))),
+    match REFUSED_SECTIONS
+        .iter()
+        .find(|(refused, _)| *refused == keyword)
+    {
+        Some((_, construct)) => Err(section
+            .head()
+            .mistake(format!("{construct} (`{keyword}`) are not supported"))),
         None if known.contains(&keyword) => Ok(()),
-        None => Err((section.head().mistake(format!("`{keyword}` is not a section of a {kind}")))
-            .suggest(nearest_name(keyword, known.iter().copied()))),
+        None => Err((section
+            .head()
+            .mistake(format!("`{keyword}` is not a section of a {kind}")))
+        .suggest(nearest_name(keyword, known.iter().copied()))),
     }
 }
 
@@ -130,31 +182,55 @@ impl Pddl {
         let in_domain = |mistake: Mistake| domain_source.locate(mistake);
         let in_problem = |mistake: Mistake| problem_source.locate(mistake);
         let domain_nodes = parse(domain_source.text()).map_err(in_domain)?;
-        let domain =
-            Definition::find(&domain_source, &domain_nodes, "domain", &DOMAIN_SECTIONS).map_err(in_domain)?;
+        let domain = Definition::find(&domain_source, &domain_nodes, "domain", &DOMAIN_SECTIONS)
+            .map_err(in_domain)?;
         let problem_nodes = parse(problem_source.text()).map_err(in_problem)?;
-        let problem =
-            Definition::find(&problem_source, &problem_nodes, "problem", &PROBLEM_SECTIONS).map_err(in_problem)?;
+        let problem = Definition::find(
+            &problem_source,
+            &problem_nodes,
+            "problem",
+            &PROBLEM_SECTIONS,
+        )
+        .map_err(in_problem)?;
 
-        let (mut domain_warnings, mut problem_warnings) = (Warnings::default(), Warnings::default());
-        let mut vocabulary = read_vocabulary(&domain, &problem, &mut domain_warnings, &mut problem_warnings)?;
+        let (mut domain_warnings, mut problem_warnings) =
+            (Warnings::default(), Warnings::default());
+        let mut vocabulary = read_vocabulary(
+            &domain,
+            &problem,
+            &mut domain_warnings,
+            &mut problem_warnings,
+        )?;
         let mut schemas = Table::default();
         domain.read_all(":action", |node, items| {
-            let (name, parts) = items.split_first().ok_or_else(|| node.unexpected("a name"))?;
-            let word =
-                name.as_word().filter(|word| !word.starts_with(':')).ok_or_else(|| name.unexpected("a name"))?;
+            let (name, parts) = items
+                .split_first()
+                .ok_or_else(|| node.unexpected("a name"))?;
+            let word = name
+                .as_word()
+                .filter(|word| !word.starts_with(':'))
+                .ok_or_else(|| name.unexpected("a name"))?;
             let scope = Scope::new(&mut vocabulary, &mut domain_warnings, Part::Action);
             let earlier = schemas.insert(word.into(), read_schema(name, parts, scope)?);
-            earlier.map_or(Ok(()), |_| Err(name.mistake(format!("there is a second action `{word}`"))))
+            earlier.map_or(Ok(()), |_| {
+                Err(name.mistake(format!("there is a second action `{word}`")))
+            })
         })?;
 
         let mut scope = Scope::new(&mut vocabulary, &mut problem_warnings, Part::Problem);
         let mut initial = InitialState::default();
-        problem.read_all(":init", |_, items| items.iter().try_for_each(|item| initial.read(item, &mut scope)))?;
+        problem.read_all(":init", |_, items| {
+            items
+                .iter()
+                .try_for_each(|item| initial.read(item, &mut scope))
+        })?;
         let (initial_facts, initial_values) = initial.finish();
         let (goal, goal_span) = problem
             .read_one(":goal", |node| {
-                Ok((scope.condition(&node.arguments::<1>()?[0], true)?, node.head().span))
+                Ok((
+                    scope.condition(&node.arguments::<1>()?[0], true)?,
+                    node.head().span,
+                ))
             })?
             .ok_or_else(|| in_problem(problem.name.mistake("the problem has no `:goal`")))?;
         scope.part = Part::Metric;
@@ -168,7 +244,11 @@ impl Pddl {
                 name.mistake(format!("the problem is for another domain than `{given}`"))
             });
         }
-        let warnings = [domain_warnings.locate(&domain_source), problem_warnings.locate(&problem_source)].concat();
+        let warnings = [
+            domain_warnings.locate(&domain_source),
+            problem_warnings.locate(&problem_source),
+        ]
+        .concat();
         Ok(Pddl {
             domain: domain_source,
             problem: problem_source,
@@ -195,11 +275,19 @@ fn read_vocabulary(
     let mut vocabulary = Vocabulary::new();
     let used_types = types_of_variables(domain.sections);
     domain.read_all(":types", |_, items| vocabulary.declare_types(items))?;
-    domain.read_all(":constants", |_, items| vocabulary.declare_objects(items, &used_types, domain_warnings))?;
+    domain.read_all(":constants", |_, items| {
+        vocabulary.declare_objects(items, &used_types, domain_warnings)
+    })?;
     vocabulary.constant_count = vocabulary.objects.len();
-    problem.read_all(":objects", |_, items| vocabulary.declare_objects(items, &used_types, problem_warnings))?;
-    domain.read_all(":predicates", |_, items| vocabulary.declare_predicates(items, domain_warnings))?;
-    domain.read_all(":functions", |_, items| vocabulary.declare_functions(items, domain_warnings))?;
+    problem.read_all(":objects", |_, items| {
+        vocabulary.declare_objects(items, &used_types, problem_warnings)
+    })?;
+    domain.read_all(":predicates", |_, items| {
+        vocabulary.declare_predicates(items, domain_warnings)
+    })?;
+    domain.read_all(":functions", |_, items| {
+        vocabulary.declare_functions(items, domain_warnings)
+    })?;
     vocabulary.infer_constants(domain.named(":action"), problem.sections, domain_warnings);
     Ok(vocabulary)
 }
@@ -208,23 +296,38 @@ fn read_schema(name: &Node, items: &[Node], mut scope: Scope<'_>) -> Result<Sche
     let mut parts = [None; 3];
     for pair in items.chunks(2) {
         let keyword = pair[0].as_word().unwrap_or_default();
-        let position = ACTION_PARTS.iter().position(|part| *part == keyword).ok_or_else(|| {
-            pair[0]
-                .unexpected("`:parameters`, `:precondition` or `:effect`")
-                .suggest(nearest_name(keyword, ACTION_PARTS))
-        })?;
-        let value = pair.get(1).ok_or_else(|| pair[0].mistake(format!("nothing follows `{keyword}`")))?;
+        let position = ACTION_PARTS
+            .iter()
+            .position(|part| *part == keyword)
+            .ok_or_else(|| {
+                pair[0]
+                    .unexpected("`:parameters`, `:precondition` or `:effect`")
+                    .suggest(nearest_name(keyword, ACTION_PARTS))
+            })?;
+        let value = pair
+            .get(1)
+            .ok_or_else(|| pair[0].mistake(format!("nothing follows `{keyword}`")))?;
         if parts[position].replace(value).is_some() {
             return Err(pair[0].mistake(format!("the action has a second `{keyword}`")));
         }
     }
     let [parameters, precondition, effect] = parts;
-    let arity = parameters.map_or(Ok(Vec::new()), |list| scope.bind(list))?.len();
+    let arity = parameters
+        .map_or(Ok(Vec::new()), |list| scope.bind(list))?
+        .len();
     let precondition =
         precondition.map_or(Ok(Condition::TRUE), |node| scope.condition(node, true))?;
     let mut effects = Vec::new();
-    effect.map_or(Ok(()), |node| scope.nested_effect(node, Vec::new(), Condition::TRUE, &mut effects))?;
-    Ok(Schema { span: name.span, variables: scope.variables, arity, precondition, effects })
+    effect.map_or(Ok(()), |node| {
+        scope.nested_effect(node, Vec::new(), Condition::TRUE, &mut effects)
+    })?;
+    Ok(Schema {
+        span: name.span,
+        variables: scope.variables,
+        arity,
+        precondition,
+        effects,
+    })
 }
 
 fn read_metric(node: &Node, scope: &mut Scope<'_>) -> Result<Metric, Mistake> {
@@ -234,5 +337,9 @@ fn read_metric(node: &Node, scope: &mut Scope<'_>) -> Result<Metric, Mistake> {
         Some("maximize" | "maximise") => true,
         _ => return Err(direction.unexpected("`minimize` or `maximize`")),
     };
-    Ok(Metric { expr: scope.expr(expr)?, maximize, span: expr.span })
+    Ok(Metric {
+        expr: scope.expr(expr)?,
+        maximize,
+        span: expr.span,
+    })
 }

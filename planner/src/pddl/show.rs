@@ -3,10 +3,14 @@
 use lpsat_lcnf::Relation;
 
 use super::names::Table;
-use super::{Argument, Call, Condition, Expr, Junction, Object, Operator, Pddl, Variable, Vocabulary};
+use super::{
+    Argument, Call, Condition, Expr, Junction, Object, Operator, Pddl, Variable, Vocabulary,
+};
 
 fn name<V>(table: &Table<V>, position: u32) -> &str {
-    table.get_index(position as usize).map_or("", |(name, _)| name)
+    table
+        .get_index(position as usize)
+        .map_or("", |(name, _)| name)
 }
 
 /// The first word and the others in parentheses.
@@ -21,8 +25,12 @@ pub(crate) fn list<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String 
 
 impl Pddl {
     fn words<'a, V>(&'a self, table: &'a Table<V>, key: &[u32]) -> Vec<&'a str> {
-        let objects = key[1..].iter().map(|object| name(&self.vocabulary.objects, *object));
-        std::iter::once(name(table, key[0])).chain(objects).collect()
+        let objects = key[1..]
+            .iter()
+            .map(|object| name(&self.vocabulary.objects, *object));
+        std::iter::once(name(table, key[0]))
+            .chain(objects)
+            .collect()
     }
 
     /// A ground atom as its predicate and its objects.
@@ -31,7 +39,8 @@ impl Pddl {
     }
 
     pub(crate) fn fluent_words(&self, key: &[u32]) -> Vec<&str> {
-        self.words(&self.vocabulary.functions, key).split_off(usize::from(key[0] == Vocabulary::VALUE_OF))
+        self.words(&self.vocabulary.functions, key)
+            .split_off(usize::from(key[0] == Vocabulary::VALUE_OF))
     }
 
     pub(crate) fn action_words(&self, key: &[u32]) -> Vec<&str> {
@@ -40,12 +49,22 @@ impl Pddl {
 
     /// A condition, with objects for the variables that are free in it.
     pub(crate) fn show(&self, condition: &Condition, binding: &[Object]) -> String {
-        Shower { pddl: self, binding, quantified: Vec::new() }.condition(condition)
+        Shower {
+            pddl: self,
+            binding,
+            quantified: Vec::new(),
+        }
+        .condition(condition)
     }
 
     /// A side of a comparison, or the amount of an effect.
     pub(crate) fn show_side(&self, expr: &Expr, binding: &[Object]) -> String {
-        Shower { pddl: self, binding, quantified: Vec::new() }.expr(expr)
+        Shower {
+            pddl: self,
+            binding,
+            quantified: Vec::new(),
+        }
+        .expr(expr)
     }
 
     pub(crate) fn show_fluent(&self, key: &[u32]) -> String {
@@ -73,8 +92,15 @@ impl<'a> Shower<'a> {
     }
 
     fn call<V>(&self, table: &Table<V>, call: &Call) -> String {
-        let arguments = call.arguments.iter().map(|argument| self.argument(*argument));
-        list(std::iter::once(name(table, call.symbol)).chain(arguments).filter(|word| !word.is_empty()))
+        let arguments = call
+            .arguments
+            .iter()
+            .map(|argument| self.argument(*argument));
+        list(
+            std::iter::once(name(table, call.symbol))
+                .chain(arguments)
+                .filter(|word| !word.is_empty()),
+        )
     }
 
     fn expr(&self, expr: &Expr) -> String {
@@ -83,7 +109,10 @@ impl<'a> Shower<'a> {
             Expr::Fluent(call) => self.call(&self.pddl.vocabulary.functions, call),
             Expr::Apply(operator, operands, _) => {
                 let symbol = Operator::ALL[*operator as usize].0.to_owned();
-                list(std::iter::once(symbol).chain(operands.iter().map(|operand| self.expr(operand))))
+                list(
+                    std::iter::once(symbol)
+                        .chain(operands.iter().map(|operand| self.expr(operand))),
+                )
             }
         }
     }
@@ -91,13 +120,23 @@ impl<'a> Shower<'a> {
     fn condition(&mut self, condition: &'a Condition) -> String {
         let signed = |text: String, value: bool| if value { text } else { list(["not", &text]) };
         match condition {
-            Condition::Atom(call, value) => signed(self.call(&self.pddl.vocabulary.predicates, call), *value),
-            Condition::Same([left, right], value) => {
-                signed(list(["=", self.argument(*left), self.argument(*right)]), *value)
+            Condition::Atom(call, value) => {
+                signed(self.call(&self.pddl.vocabulary.predicates, call), *value)
             }
+            Condition::Same([left, right], value) => signed(
+                list(["=", self.argument(*left), self.argument(*right)]),
+                *value,
+            ),
             Condition::Compare(left, relation, right) => {
-                let symbol = if *relation == Relation::Ne { "=" } else { relation.symbol() };
-                signed(list([symbol, &self.expr(left), &self.expr(right)]), *relation != Relation::Ne)
+                let symbol = if *relation == Relation::Ne {
+                    "="
+                } else {
+                    relation.symbol()
+                };
+                signed(
+                    list([symbol, &self.expr(left), &self.expr(right)]),
+                    *relation != Relation::Ne,
+                )
             }
             Condition::Join(junction, variables, parts) => {
                 self.quantified.extend(variables);
@@ -108,14 +147,21 @@ impl<'a> Shower<'a> {
                     (Junction::Any, false) => vec!["exists".to_owned(), self.variables(variables)],
                 };
                 words.extend(parts.iter().map(|part| self.condition(part)));
-                self.quantified.truncate(self.quantified.len() - variables.len());
+                self.quantified
+                    .truncate(self.quantified.len() - variables.len());
                 list(words)
             }
         }
     }
 
     fn variables(&self, variables: &[Variable]) -> String {
-        let typed = |variable: &Variable| format!("{} - {}", variable.name, self.pddl.vocabulary.type_name(variable));
+        let typed = |variable: &Variable| {
+            format!(
+                "{} - {}",
+                variable.name,
+                self.pddl.vocabulary.type_name(variable)
+            )
+        };
         list(variables.iter().map(typed))
     }
 }

@@ -24,33 +24,54 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
     let mut nodes = Vec::new();
     let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
-        let mut span = Span { start, end: start + first.len_utf8() };
-        let end_at = |stop: fn(char) -> bool| text[span.end..].find(stop).map_or(text.len(), |len| span.end + len);
+        let mut span = Span {
+            start,
+            end: start + first.len_utf8(),
+        };
+        let end_at = |stop: fn(char) -> bool| {
+            text[span.end..]
+                .find(stop)
+                .map_or(text.len(), |len| span.end + len)
+        };
         match first {
             ';' => span.end = end_at(|next| next == '\n'),
             '(' if open.len() == MAX_NESTING => {
-                return Err(Mistake::new(span, format!("parentheses nest more than {MAX_NESTING} deep")));
+                return Err(Mistake::new(
+                    span,
+                    format!("parentheses nest more than {MAX_NESTING} deep"),
+                ));
             }
             '(' => open.push((start, std::mem::take(&mut nodes))),
             ')' => {
-                let (start, before) =
-                    open.pop().ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
+                let (start, before) = open
+                    .pop()
+                    .ok_or_else(|| Mistake::new(span, "this `)` closes nothing"))?;
                 let content = Content::List(std::mem::replace(&mut nodes, before));
-                nodes.push(Node { span: Span::at(start).to(span), content });
+                nodes.push(Node {
+                    span: Span::at(start).to(span),
+                    content,
+                });
             }
             _ if first.is_whitespace() => {}
             _ => {
-                span.end = end_at(|next| next.is_whitespace() || matches!(next, '(' | ')' | ';' | '?'));
+                span.end =
+                    end_at(|next| next.is_whitespace() || matches!(next, '(' | ')' | ';' | '?'));
                 let word = plain_word(&text[start..span.end]);
                 if !word.is_empty() {
-                    nodes.push(Node { span, content: Content::Word(word.into()) });
+                    nodes.push(Node {
+                        span,
+                        content: Content::Word(word.into()),
+                    });
                 }
             }
         }
         start = span.end;
     }
     match open.pop() {
-        Some((start, _)) => Err(Mistake::new(Span::at(start), "the file ends before this `(` is closed")),
+        Some((start, _)) => Err(Mistake::new(
+            Span::at(start),
+            "the file ends before this `(` is closed",
+        )),
         None => Ok(nodes),
     }
 }
@@ -70,8 +91,13 @@ fn plain_word(written: &str) -> String {
     if written.is_ascii() {
         return written.to_ascii_lowercase();
     }
-    let visible = written.chars().filter(|character| !is_invisible(*character));
-    visible.map(|character| if is_dash(character) { '-' } else { character }).collect::<String>().to_lowercase()
+    let visible = written
+        .chars()
+        .filter(|character| !is_invisible(*character));
+    visible
+        .map(|character| if is_dash(character) { '-' } else { character })
+        .collect::<String>()
+        .to_lowercase()
 }
 
 /// Unicode's dashes, and the minus signs and rules that look like them.
@@ -84,18 +110,28 @@ fn is_dash(character: char) -> bool {
 
 /// The soft hyphen, spaces and joiners of no width, marks of direction, and variation selectors.
 fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{feff}')
-        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
+    matches!(
+        character,
+        '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{feff}'
+    ) || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
         || matches!(character, '\u{fe00}'..='\u{fe0f}')
 }
 
 impl Node {
     pub(crate) fn as_word(&self) -> Option<&str> {
-        if let Content::Word(word) = &self.content { Some(word) } else { None }
+        if let Content::Word(word) = &self.content {
+            Some(word)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn as_list(&self) -> Option<&[Node]> {
-        if let Content::List(items) = &self.content { Some(items) } else { None }
+        if let Content::List(items) = &self.content {
+            Some(items)
+        } else {
+            None
+        }
     }
 
     /// The first word of a list, and the nodes after it.
@@ -135,20 +171,32 @@ impl Node {
     /// The arguments of a form that takes exactly `N`.
     pub(crate) fn arguments<const N: usize>(&self) -> Result<&[Node; N], Mistake> {
         let (name, arguments) = self.form("a list that starts with a name")?;
-        arguments.try_into().map_err(|_| self.mistake(wrong_count(name, N, arguments.len())))
+        arguments
+            .try_into()
+            .map_err(|_| self.mistake(wrong_count(name, N, arguments.len())))
     }
 
     /// The number that a word spells, if it starts as one.
     pub(crate) fn number(&self) -> Result<Option<Rational>, Mistake> {
-        let Some(word) = self.as_word() else { return Ok(None) };
-        if !word.trim_start_matches(['-', '+', '.']).starts_with(|first: char| first.is_ascii_digit()) {
+        let Some(word) = self.as_word() else {
+            return Ok(None);
+        };
+        if !word
+            .trim_start_matches(['-', '+', '.'])
+            .starts_with(|first: char| first.is_ascii_digit())
+        {
             return Ok(None);
         }
         if word.contains(',') {
-            return Err(self.mistake("a number has a decimal comma").help("write a decimal point, as in 1.5"));
+            return Err(self
+                .mistake("a number has a decimal comma")
+                .help("write a decimal point, as in 1.5"));
         }
-        let decimal = |text| Rational::from_decimal(text).map_err(|error| self.mistake(error.to_string()));
-        let Some((top, bottom)) = word.split_once('/') else { return decimal(word).map(Some) };
+        let decimal =
+            |text| Rational::from_decimal(text).map_err(|error| self.mistake(error.to_string()));
+        let Some((top, bottom)) = word.split_once('/') else {
+            return decimal(word).map(Some);
+        };
         let (top, bottom) = (decimal(top)?, decimal(bottom)?);
         if bottom.is_zero() {
             return Err(self.mistake(format!("`{word}` is a division by zero")));
@@ -158,5 +206,8 @@ impl Node {
 }
 
 pub(crate) fn wrong_count(name: &str, expected: usize, found: usize) -> String {
-    format!("`{name}` takes {expected} argument{}, not {found}", if expected == 1 { "" } else { "s" })
+    format!(
+        "`{name}` takes {expected} argument{}, not {found}",
+        if expected == 1 { "" } else { "s" }
+    )
 }

@@ -16,7 +16,9 @@ impl<'a> TypeNode<'a> {
             _ => std::slice::from_ref(self.0),
         };
         let named = |node: &'a Node| match node.word("a type")?.trim_start_matches('-') {
-            name if name.is_empty() || name.starts_with(['?', ':']) => Err(node.unexpected("a type")),
+            name if name.is_empty() || name.starts_with(['?', ':']) => {
+                Err(node.unexpected("a type"))
+            }
             name => Ok((name, node)),
         };
         nodes.iter().map(named).collect()
@@ -36,9 +38,10 @@ impl<'a> Item<'a> {
     /// The name that the item declares, which is no variable.
     pub(super) fn declared_name(&self, expected: &str) -> Result<&'a str, Mistake> {
         match self.name {
-            Some(name) if name.starts_with(',') || name.ends_with(',') => {
-                Err(self.node.mistake("names are not separated by commas").help("a space is enough"))
-            }
+            Some(name) if name.starts_with(',') || name.ends_with(',') => Err(self
+                .node
+                .mistake("names are not separated by commas")
+                .help("a space is enough")),
             Some(name) if !name.starts_with(['?', ':']) => Ok(name),
             _ => Err(self.node.unexpected(expected)),
         }
@@ -48,7 +51,10 @@ impl<'a> Item<'a> {
 /// The items of a list, each with its type.
 ///
 /// A name may end in a dash of its own, so `a- b` gives `a` a type only if `could_be_type` says so of `b`.
-pub(super) fn typed_list(nodes: &[Node], could_be_type: impl Fn(&str) -> bool) -> Result<Vec<Item<'_>>, Mistake> {
+pub(super) fn typed_list(
+    nodes: &[Node],
+    could_be_type: impl Fn(&str) -> bool,
+) -> Result<Vec<Item<'_>>, Mistake> {
     let is_type = |node: &Node| match node.as_word() {
         Some(word) => !word.starts_with(['-', '?']) && !word.ends_with('-') && could_be_type(word),
         None => node.head().as_word() == Some("either"),
@@ -57,11 +63,18 @@ pub(super) fn typed_list(nodes: &[Node], could_be_type: impl Fn(&str) -> bool) -
     let mut group_start = 0;
     let mut nodes = nodes.iter().peekable();
     while let Some(node) = nodes.next() {
-        let mut item = Item { node, name: node.as_word(), kind: None, is_first_of_group: items.len() == group_start };
+        let mut item = Item {
+            node,
+            name: node.as_word(),
+            kind: None,
+            is_first_of_group: items.len() == group_start,
+        };
         let word = item.name.unwrap_or_default();
         let stem = word.trim_end_matches('-');
         let kind = if word.starts_with('-') && stem.is_empty() {
-            nodes.next().ok_or_else(|| node.mistake("expected a type after `-`"))?
+            nodes
+                .next()
+                .ok_or_else(|| node.mistake("expected a type after `-`"))?
         } else if word.starts_with('-') {
             node
         } else if let Some(kind) = nodes.next_if(|next| stem != word && is_type(next)) {

@@ -24,7 +24,11 @@ impl Oddity {
     /// How many warnings of this kind are shown in full. The rest are counted.
     fn shown(self) -> usize {
         // A small problem of a rich domain often leaves many of its types empty.
-        if self == Oddity::EmptyQuantifierInAction { 1 } else { 3 }
+        if self == Oddity::EmptyQuantifierInAction {
+            1
+        } else {
+            3
+        }
     }
 
     fn plural(self) -> &'static str {
@@ -32,7 +36,9 @@ impl Oddity {
             Oddity::ArgumentType => "arguments of the wrong type",
             Oddity::DeclaredTwice => "objects that are declared twice",
             Oddity::DoubtfulName => "names that may be mistyped",
-            Oddity::EmptyQuantifierInAction | Oddity::EmptyQuantifierInGoal => "quantifiers over no objects",
+            Oddity::EmptyQuantifierInAction | Oddity::EmptyQuantifierInGoal => {
+                "quantifiers over no objects"
+            }
             Oddity::OtherDomain => "other domains",
             Oddity::UndeclaredConstant => "undeclared constants",
             Oddity::UndeclaredInInit => "undeclared predicates and functions",
@@ -50,9 +56,18 @@ pub(super) struct Warnings {
 
 impl Warnings {
     /// Warns at `node`, unless there is already a warning of this kind about `subject`.
-    pub(super) fn add(&mut self, kind: Oddity, subject: &str, node: &Node, warning: impl FnOnce(&Node) -> Mistake) {
+    pub(super) fn add(
+        &mut self,
+        kind: Oddity,
+        subject: &str,
+        node: &Node,
+        warning: impl FnOnce(&Node) -> Mistake,
+    ) {
         if self.subjects.insert((kind, subject.to_owned())) {
-            self.by_kind.entry(kind).or_default().push((warning(node), node.span));
+            self.by_kind
+                .entry(kind)
+                .or_default()
+                .push((warning(node), node.span));
         }
     }
 
@@ -62,10 +77,18 @@ impl Warnings {
             // A count in place of a single warning would save nothing.
             if warnings.len() > kind.shown() + 1 {
                 let hidden = warnings.split_off(kind.shown());
-                let message = format!("there are {} more {}, of which this is the first", hidden.len(), kind.plural());
+                let message = format!(
+                    "there are {} more {}, of which this is the first",
+                    hidden.len(),
+                    kind.plural()
+                );
                 warnings.push((Mistake::new(hidden[0].1, message), hidden[0].1));
             }
-            located.extend(warnings.into_iter().map(|(warning, _)| source.locate(warning)));
+            located.extend(
+                warnings
+                    .into_iter()
+                    .map(|(warning, _)| source.locate(warning)),
+            );
         }
         located.sort_by_key(|warning| (warning.line(), warning.column()));
         located

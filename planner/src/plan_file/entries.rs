@@ -37,7 +37,11 @@ impl Entry {
 pub(super) fn read(text: &str, parts: &[Span]) -> Result<Vec<Entry>, Mistake> {
     let mut entries = Vec::new();
     for part in parts {
-        let mut scanner = Scanner { text: &text[..part.end], at: part.start, marks: 0 };
+        let mut scanner = Scanner {
+            text: &text[..part.end],
+            at: part.start,
+            marks: 0,
+        };
         while scanner.skip_comments() {
             entries.push(scanner.entry()?);
         }
@@ -47,7 +51,11 @@ pub(super) fn read(text: &str, parts: &[Span]) -> Result<Vec<Entry>, Mistake> {
 
 /// Whether a line starts with an action in parentheses, with or without a time.
 pub(super) fn is_action(line: &str) -> bool {
-    let mut scanner = Scanner { text: line, at: 0, marks: 0 };
+    let mut scanner = Scanner {
+        text: line,
+        at: 0,
+        marks: 0,
+    };
     scanner.time().is_ok()
         && scanner.skip_comments()
         && scanner.rest().starts_with('(')
@@ -68,15 +76,25 @@ impl<'a> Scanner<'a> {
 
     /// The rest of the line, up to any comment.
     fn line(&self) -> &'a str {
-        self.rest().split(['\n', ';']).next().unwrap_or_default().trim_end()
+        self.rest()
+            .split(['\n', ';'])
+            .next()
+            .unwrap_or_default()
+            .trim_end()
     }
 
     fn word(&self) -> &'a str {
-        self.rest().split(|next: char| next.is_whitespace() || "();".contains(next)).next().unwrap_or_default()
+        self.rest()
+            .split(|next: char| next.is_whitespace() || "();".contains(next))
+            .next()
+            .unwrap_or_default()
     }
 
     fn span(&self, len: usize) -> Span {
-        Span { start: self.at, end: self.at + len }
+        Span {
+            start: self.at,
+            end: self.at + len,
+        }
     }
 
     /// Moves past white space and comments, and says whether anything is left.
@@ -95,13 +113,29 @@ impl<'a> Scanner<'a> {
     fn entry(&mut self) -> Result<Entry, Mistake> {
         let start = self.at;
         let time = self.time()?;
-        let has_bare_name = time.is_some() && self.line().trim_start().starts_with(char::is_alphabetic);
+        let has_bare_name =
+            time.is_some() && self.line().trim_start().starts_with(char::is_alphabetic);
         if !self.skip_comments() {
-            return Err(Mistake::new(Span::at(start), "this time stamp has no action after it"));
+            return Err(Mistake::new(
+                Span::at(start),
+                "this time stamp has no action after it",
+            ));
         }
-        let words = if self.rest().starts_with('(') { self.in_parentheses()? } else { self.bare(has_bare_name)? };
+        let words = if self.rest().starts_with('(') {
+            self.in_parentheses()?
+        } else {
+            self.bare(has_bare_name)?
+        };
         let action = PlannedAction(words.into_iter().map(str::to_lowercase).collect());
-        let entry = Entry { action, span: Span { start, end: self.at }, time, marks_before: self.marks };
+        let entry = Entry {
+            action,
+            span: Span {
+                start,
+                end: self.at,
+            },
+            time,
+            marks_before: self.marks,
+        };
         self.skip_duration()?;
         Ok(entry)
     }
@@ -109,10 +143,24 @@ impl<'a> Scanner<'a> {
     /// Reads `TIME:` or `step TIME:`, if one comes next.
     fn time(&mut self) -> Result<Option<Time>, Mistake> {
         let rest = self.rest();
-        let number = if self.word().eq_ignore_ascii_case("step") { rest["step".len()..].trim_start() } else { rest };
+        let number = if self.word().eq_ignore_ascii_case("step") {
+            rest["step".len()..].trim_start()
+        } else {
+            rest
+        };
         let is_numeric = |next: char| next.is_ascii_digit() || ".,+-eE".contains(next);
-        let (text, after) = number.split_at(number.find(|next| !is_numeric(next)).unwrap_or(number.len()));
-        let Some(after) = after.trim_start().strip_prefix(':').filter(|_| !text.is_empty()) else { return Ok(None) };
+        let (text, after) = number.split_at(
+            number
+                .find(|next| !is_numeric(next))
+                .unwrap_or(number.len()),
+        );
+        let Some(after) = after
+            .trim_start()
+            .strip_prefix(':')
+            .filter(|_| !text.is_empty())
+        else {
+            return Ok(None);
+        };
 
         self.at = self.text.len() - number.len();
         let mistake = |message: &str| Mistake::new(self.span(text.len()), message);
@@ -120,12 +168,17 @@ impl<'a> Scanner<'a> {
             Ok(value) if value.is_negative() => return Err(mistake("a time cannot be negative")),
             Ok(value) => value,
             Err(_) if text.contains(',') => {
-                return Err(mistake("a time has a decimal comma").help("write a decimal point, as in 1.5"));
+                return Err(
+                    mistake("a time has a decimal comma").help("write a decimal point, as in 1.5")
+                );
             }
             Err(_) => return Err(mistake("expected a time such as 3 or 0.5")),
         };
         self.at = self.text.len() - after.len();
-        Ok(Some(Time { value, text: text.to_owned() }))
+        Ok(Some(Time {
+            value,
+            text: text.to_owned(),
+        }))
     }
 
     fn in_parentheses(&mut self) -> Result<Vec<&'a str>, Mistake> {
@@ -137,26 +190,38 @@ impl<'a> Scanner<'a> {
             self.at += self.word().len();
         }
         if !self.rest().starts_with(')') {
-            return Err(Mistake::new(opening, "this `(` is not closed after the action and its objects"));
+            return Err(Mistake::new(
+                opening,
+                "this `(` is not closed after the action and its objects",
+            ));
         }
         self.at += 1;
-        if words.is_empty() { Err(Mistake::new(opening, "expected the name of an action")) } else { Ok(words) }
+        if words.is_empty() {
+            Err(Mistake::new(opening, "expected the name of an action"))
+        } else {
+            Ok(words)
+        }
     }
 
     /// Reads an action without parentheses. Only a time before it or a cost after it tells it from other text.
     fn bare(&mut self, is_timed: bool) -> Result<Vec<&'a str>, Mistake> {
         let line = self.line();
-        let before_cost =
-            line.strip_suffix(')').and_then(|line| line.rsplit_once('(')).filter(|(_, cost)| is_number(cost));
-        let names = before_cost.map(|(names, _)| names).or(is_timed.then_some(line));
+        let before_cost = line
+            .strip_suffix(')')
+            .and_then(|line| line.rsplit_once('('))
+            .filter(|(_, cost)| is_number(cost));
+        let names = before_cost
+            .map(|(names, _)| names)
+            .or(is_timed.then_some(line));
         match names.filter(|names| !names.contains(['(', ')', '[', ']', ':'])) {
             Some(names) => {
                 self.at += line.len();
                 Ok(names.split_whitespace().collect())
             }
-            None => {
-                Err(Mistake::new(self.span(line.len()), format!("expected an action in parentheses, found `{line}`")))
-            }
+            None => Err(Mistake::new(
+                self.span(line.len()),
+                format!("expected an action in parentheses, found `{line}`"),
+            )),
         }
     }
 
@@ -165,14 +230,18 @@ impl<'a> Scanner<'a> {
         if !self.skip_comments() || !self.rest().starts_with('[') {
             return Ok(());
         }
-        let is_figure = |part: &str| is_number(part.trim().trim_start_matches(['D', 'd', 'C', 'c', ':']));
+        let is_figure =
+            |part: &str| is_number(part.trim().trim_start_matches(['D', 'd', 'C', 'c', ':']));
         match self.rest()[1..].split_once(']') {
             Some((inside, after)) if inside.split(';').all(is_figure) => {
                 // Some versions of LPG print a stray parenthesis here.
                 self.at = self.text.len() - after.strip_prefix(')').unwrap_or(after).len();
                 Ok(())
             }
-            _ => Err(Mistake::new(self.span(1), "expected a duration such as [1.0] or [D:1.00; C:2.50]")),
+            _ => Err(Mistake::new(
+                self.span(1),
+                "expected a duration such as [1.0] or [D:1.00; C:2.50]",
+            )),
         }
     }
 }

@@ -34,7 +34,12 @@ const DIALECTS: [Dialect; 4] = [
         signs: &["parsing domain file:", "modality:", "no solution"],
         openings: &["plan computed:"],
         headings: &["time: (action)"],
-        closings: &["metric_value", "solution number:", "solution found:", "total time:"],
+        closings: &[
+            "metric_value",
+            "solution number:",
+            "solution found:",
+            "total time:",
+        ],
         length: Some("actions:"),
     },
     Dialect {
@@ -47,7 +52,12 @@ const DIALECTS: [Dialect; 4] = [
     },
     Dialect {
         planner: "Fast Downward",
-        signs: &["translator variables:", "reading input...", "search exit code:", "translate exit code:"],
+        signs: &[
+            "translator variables:",
+            "reading input...",
+            "search exit code:",
+            "translate exit code:",
+        ],
         openings: &["solution found!"],
         headings: &["actual search time:"],
         closings: &["plan length:"],
@@ -89,19 +99,32 @@ pub(super) struct Listing {
 pub(super) fn last_plan(text: &str) -> Result<Option<Listing>, Mistake> {
     let lines = lines_of(text);
     for (position, line) in lines.iter().enumerate().rev() {
-        if EMPTY_PLAN_ENDINGS.iter().any(|ending| line.text.ends_with(ending)) {
+        if EMPTY_PLAN_ENDINGS
+            .iter()
+            .any(|ending| line.text.ends_with(ending))
+        {
             let stray = first_action(&lines[position..]);
-            return Ok(Some(Listing { is_closed: true, stray, ..Listing::default() }));
+            return Ok(Some(Listing {
+                is_closed: true,
+                stray,
+                ..Listing::default()
+            }));
         }
-        if let Some(dialect) = DIALECTS.iter().find(|dialect| line.starts_with_any(dialect.openings)) {
+        if let Some(dialect) = DIALECTS
+            .iter()
+            .find(|dialect| line.starts_with_any(dialect.openings))
+        {
             return Ok(Some(dialect.listing(line.span, &lines[position + 1..])));
         }
     }
-    let author = DIALECTS.iter().find(|dialect| lines.iter().any(|line| line.starts_with_any(dialect.signs)));
+    let author = DIALECTS
+        .iter()
+        .find(|dialect| lines.iter().any(|line| line.starts_with_any(dialect.signs)));
     match author.zip(lines.last()) {
-        Some((dialect, last)) => {
-            Err(Mistake::new(last.span, format!("this output of {} has no plan in it", dialect.planner)))
-        }
+        Some((dialect, last)) => Err(Mistake::new(
+            last.span,
+            format!("this output of {} has no plan in it", dialect.planner),
+        )),
         None => Ok(None),
     }
 }
@@ -111,30 +134,54 @@ fn lines_of(text: &str) -> Vec<Line> {
     let mut lines = Vec::new();
     let mut start = 0;
     for line in text.split('\n') {
-        let span = Span { start, end: start + line.len() };
+        let span = Span {
+            start,
+            end: start + line.len(),
+        };
         start = span.end + 1;
         let line = line.trim();
-        let line = line.strip_prefix("[t=").and_then(|rest| rest.split_once(']')).map_or(line, |(_, rest)| rest.trim());
+        let line = line
+            .strip_prefix("[t=")
+            .and_then(|rest| rest.split_once(']'))
+            .map_or(line, |(_, rest)| rest.trim());
         if !line.is_empty() && !line.starts_with(';') {
-            lines.push(Line { span, text: line.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase() });
+            lines.push(Line {
+                span,
+                text: line
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+                    .to_lowercase(),
+            });
         }
     }
     lines
 }
 
 fn first_action(lines: &[Line]) -> Option<Span> {
-    lines.iter().find(|line| entries::is_action(&line.text)).map(|line| line.span)
+    lines
+        .iter()
+        .find(|line| entries::is_action(&line.text))
+        .map(|line| line.span)
 }
 
 impl Dialect {
     /// The plan at the start of `lines`, which come after its opening.
     fn listing(&self, opening: Span, lines: &[Line]) -> Listing {
-        let end = lines.iter().position(|line| line.starts_with_any(self.closings));
+        let end = lines
+            .iter()
+            .position(|line| line.starts_with_any(self.closings));
         let (inside, after) = lines.split_at(end.unwrap_or(lines.len()));
         // Metric-FF prints the word `step` even before an empty plan.
-        let actions = inside.iter().filter(|line| !line.starts_with_any(self.headings) && line.text != "step");
+        let actions = inside
+            .iter()
+            .filter(|line| !line.starts_with_any(self.headings) && line.text != "step");
         let length = after.iter().rev().find_map(|line| {
-            let count = line.text.strip_prefix(self.length?)?.split_whitespace().next()?;
+            let count = line
+                .text
+                .strip_prefix(self.length?)?
+                .split_whitespace()
+                .next()?;
             Some((count.parse().ok()?, line.span))
         });
         Listing {
@@ -151,24 +198,49 @@ impl Dialect {
 impl Listing {
     /// The signs that `entries`, which were read from its lines, are not the whole plan.
     pub(super) fn doubts(&self, entries: &[Entry]) -> Result<Vec<Mistake>, Mistake> {
-        let is_said_to_be_empty = self.is_closed && self.length.is_none_or(|(length, _)| length == 0);
+        let is_said_to_be_empty =
+            self.is_closed && self.length.is_none_or(|(length, _)| length == 0);
         if entries.is_empty() && !is_said_to_be_empty {
-            return Err(Mistake::new(self.opening, "the log has no plan after this line"));
+            return Err(Mistake::new(
+                self.opening,
+                "the log has no plan after this line",
+            ));
         }
         let mut doubts = Vec::new();
         if let Some(last) = entries.last().filter(|_| !self.is_closed) {
-            doubts.push(Mistake::new(last.span, "the log ends here, so its plan may be cut off"));
+            doubts.push(Mistake::new(
+                last.span,
+                "the log ends here, so its plan may be cut off",
+            ));
         }
         if let Some((length, span)) = self.length.filter(|(length, _)| *length != entries.len()) {
-            doubts.push(Mistake::new(span, format!("the log reports {length} actions, but lists {}", entries.len())));
+            doubts.push(Mistake::new(
+                span,
+                format!(
+                    "the log reports {length} actions, but lists {}",
+                    entries.len()
+                ),
+            ));
         }
-        let is_misnumbered = |(number, entry): &(usize, &Entry)| entry.instant() != Some(&(*number).into());
-        if let Some((number, entry)) = entries.iter().enumerate().find(is_misnumbered).filter(|_| self.is_numbered) {
-            doubts.push(Mistake::new(entry.span, format!("action {number} should be here, so a line may be missing")));
+        let is_misnumbered =
+            |(number, entry): &(usize, &Entry)| entry.instant() != Some(&(*number).into());
+        if let Some((number, entry)) = entries
+            .iter()
+            .enumerate()
+            .find(is_misnumbered)
+            .filter(|_| self.is_numbered)
+        {
+            doubts.push(Mistake::new(
+                entry.span,
+                format!("action {number} should be here, so a line may be missing"),
+            ));
         }
-        doubts.extend(
-            self.stray.map(|span| Mistake::new(span, "this action comes after the log's plan, and is left out")),
-        );
+        doubts.extend(self.stray.map(|span| {
+            Mistake::new(
+                span,
+                "this action comes after the log's plan, and is left out",
+            )
+        }));
         Ok(doubts)
     }
 }

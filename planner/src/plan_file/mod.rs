@@ -31,7 +31,8 @@ impl PlanFile {
     pub fn read(source: &Source, pddl: &Pddl) -> Result<PlanFile, Diagnostic> {
         let mut file = PlanFile::parse(source)?;
         let is_goal_action = |step: &mut Vec<crate::PlannedAction>| {
-            matches!(&step[..], [only] if only.0 == [GOAL_ACTION]) && !pddl.schemas.contains_key(GOAL_ACTION)
+            matches!(&step[..], [only] if only.0 == [GOAL_ACTION])
+                && !pddl.schemas.contains_key(GOAL_ACTION)
         };
         if !file.times.is_empty() && file.plan.steps.pop_if(is_goal_action).is_some() {
             file.times.pop();
@@ -49,15 +50,30 @@ impl PlanFile {
                 (entries, doubts)
             }
             None => {
-                let entries = entries::read(text, &[Span { start: 0, end: text.len() }]).map_err(locate)?;
+                let entries = entries::read(
+                    text,
+                    &[Span {
+                        start: 0,
+                        end: text.len(),
+                    }],
+                )
+                .map_err(locate)?;
                 // That comment is how lpsat itself says that the goal holds from the start.
-                let is_suspect = entries.is_empty() && !text.lines().any(|line| line.trim() == "; steps: 0");
-                let doubt = Mistake::new(Span::at(0), "the file has no action, so the empty plan is checked");
+                let is_suspect =
+                    entries.is_empty() && !text.lines().any(|line| line.trim() == "; steps: 0");
+                let doubt = Mistake::new(
+                    Span::at(0),
+                    "the file has no action, so the empty plan is checked",
+                );
                 (entries, Vec::from_iter(is_suspect.then_some(doubt)))
             }
         };
         let (plan, times) = into_steps(entries).map_err(locate)?;
-        Ok(PlanFile { plan, times, warnings: doubts.into_iter().map(locate).collect() })
+        Ok(PlanFile {
+            plan,
+            times,
+            warnings: doubts.into_iter().map(locate).collect(),
+        })
     }
 }
 
@@ -66,7 +82,10 @@ fn into_steps(mut entries: Vec<Entry>) -> Result<(Plan, Vec<String>), Mistake> {
     if entries.iter().any(|entry| entry.time.is_some())
         && let Some(untimed) = entries.iter().find(|entry| entry.time.is_none())
     {
-        let mistake = Mistake::new(untimed.span, "this action has no time stamp, though others have one");
+        let mistake = Mistake::new(
+            untimed.span,
+            "this action has no time stamp, though others have one",
+        );
         return Err(mistake.help("give every action a time, as in `0.5: (action)`, or none"));
     }
     // The sort is stable, so a plan without times keeps its order.
@@ -77,7 +96,12 @@ fn into_steps(mut entries: Vec<Entry>) -> Result<(Plan, Vec<String>), Mistake> {
         None => a.marks_before > 0 && a.marks_before == b.marks_before,
     };
     let steps = entries.chunk_by(share_step);
-    let times = steps.clone().filter_map(|step| Some(step[0].time.as_ref()?.text.clone())).collect();
-    let steps = steps.map(|step| step.iter().map(|entry| entry.action.clone()).collect()).collect();
+    let times = steps
+        .clone()
+        .filter_map(|step| Some(step[0].time.as_ref()?.text.clone()))
+        .collect();
+    let steps = steps
+        .map(|step| step.iter().map(|entry| entry.action.clone()).collect())
+        .collect();
     Ok((Plan { steps }, times))
 }

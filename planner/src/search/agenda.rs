@@ -16,13 +16,26 @@ pub(super) struct Agenda {
 
 impl Agenda {
     pub(super) fn new(analysis: &Analysis, graph: &Graph) -> Agenda {
-        let fact_of = |node: &Node| if let Meaning::Fact(fact, true) = graph.nodes[*node] { Some(fact) } else { None };
-        let facts = graph.goals.iter().enumerate().filter_map(|(goal, nodes)| Some((fact_of(nodes.first()?)?, goal)));
+        let fact_of = |node: &Node| {
+            if let Meaning::Fact(fact, true) = graph.nodes[*node] {
+                Some(fact)
+            } else {
+                None
+            }
+        };
+        let facts = graph
+            .goals
+            .iter()
+            .enumerate()
+            .filter_map(|(goal, nodes)| Some((fact_of(nodes.first()?)?, goal)));
         let goal_of: FxHashMap<Fact, usize> = facts.clone().collect();
         // For each fact, the goals that are never true with it.
         let mut rivals: FxHashMap<Fact, Vec<usize>> = FxHashMap::default();
         for group in &analysis.mutex_groups {
-            for (member, goal) in group.iter().filter_map(|member| Some((member, *goal_of.get(member)?))) {
+            for (member, goal) in group
+                .iter()
+                .filter_map(|member| Some((member, *goal_of.get(member)?)))
+            {
                 group
                     .iter()
                     .filter(|other| *other != member)
@@ -32,23 +45,44 @@ impl Agenda {
         let mut earlier = vec![Vec::new(); graph.goals.len()];
         for (_, goal) in facts {
             let achievers = graph.achievers(graph.goals[goal][0]);
-            let is_always_needed = |node: &&Node| achievers.iter().all(|id| graph.operators[*id].needs.contains(node));
+            let is_always_needed = |node: &&Node| {
+                achievers
+                    .iter()
+                    .all(|id| graph.operators[*id].needs.contains(node))
+            };
             let needs = achievers
                 .iter()
                 .take(1)
                 .flat_map(|id| &graph.operators[*id].needs)
                 .filter(is_always_needed);
-            let later = needs.filter_map(fact_of).filter_map(|fact| rivals.get(&fact)).flatten();
-            later.filter(|other| **other != goal).for_each(|other| earlier[*other].push(goal));
+            let later = needs
+                .filter_map(fact_of)
+                .filter_map(|fact| rivals.get(&fact))
+                .flatten();
+            later
+                .filter(|other| **other != goal)
+                .for_each(|other| earlier[*other].push(goal));
         }
-        Agenda { earlier, blame: vec![0; graph.goals.len()] }
+        Agenda {
+            earlier,
+            blame: vec![0; graph.goals.len()],
+        }
     }
 
     /// Of the `open` goals, which are in order: one that waits for no other, has been blamed most, and is nearest.
-    pub(super) fn choose(&self, open: &[usize], graph: &Graph, distances: &Distances) -> Option<usize> {
+    pub(super) fn choose(
+        &self,
+        open: &[usize],
+        graph: &Graph,
+        distances: &Distances,
+    ) -> Option<usize> {
         let waits = self.waiting(open);
         let rank = |goal: &usize| {
-            (waits[*goal], u32::MAX - self.blame[*goal], distances.sum(&graph.goals[*goal]).abs().to_bits())
+            (
+                waits[*goal],
+                u32::MAX - self.blame[*goal],
+                distances.sum(&graph.goals[*goal]).abs().to_bits(),
+            )
         };
         open.iter().copied().min_by_key(rank)
     }
@@ -59,7 +93,9 @@ impl Agenda {
         loop {
             let is_held_up = |goal: &usize| {
                 !waits[*goal]
-                    && self.earlier[*goal].iter().any(|other| waits[*other] || open.binary_search(other).is_ok())
+                    && self.earlier[*goal]
+                        .iter()
+                        .any(|other| waits[*other] || open.binary_search(other).is_ok())
             };
             let found: Vec<usize> = (0..waits.len()).filter(is_held_up).collect();
             if found.is_empty() {

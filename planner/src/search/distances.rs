@@ -12,7 +12,9 @@ use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
 use crate::pddl::Junction;
-use crate::task::{ActionId, Change, Condition, Effect, Fact, State, Task, fluents_of, increment_by};
+use crate::task::{
+    ActionId, Change, Condition, Effect, Fact, State, Task, fluents_of, increment_by,
+};
 
 /// The positions of a condition, of a linear form and of an operator.
 pub(super) type Node = usize;
@@ -119,17 +121,29 @@ impl Graph {
     }
 
     fn add_operator(&mut self, action: Option<ActionId>, needs: Vec<Node>) -> OperatorId {
-        self.operators.push(Operator { action, needs: needs.into(), gives: Vec::new(), raises: Vec::new() });
+        self.operators.push(Operator {
+            action,
+            needs: needs.into(),
+            gives: Vec::new(),
+            raises: Vec::new(),
+        });
         self.operators.len() - 1
     }
 
     /// `expr >= 0`, or `expr > 0`.
     fn threshold(&mut self, expr: LinearExpr, is_strict: bool) -> Node {
-        let scale = expr.terms().first().map_or(Rational::ONE, |(_, factor)| Rational::ONE / factor.abs());
+        let scale = expr
+            .terms()
+            .first()
+            .map_or(Rational::ONE, |(_, factor)| Rational::ONE / factor.abs());
         let expr = expr * &scale;
         let bound = -expr.constant();
         let form = self.forms.insert_full(expr + bound.clone().into()).0;
-        self.node(Meaning::Threshold(Threshold { form, bound, is_strict }))
+        self.node(Meaning::Threshold(Threshold {
+            form,
+            bound,
+            is_strict,
+        }))
     }
 
     fn any(&mut self, alternatives: Vec<Vec<Node>>) -> Node {
@@ -147,32 +161,49 @@ impl Graph {
             Condition::Fact(fact, value) => vec![self.node(Meaning::Fact(*fact, *value))],
             Condition::Compare(constraint) => {
                 let Constraint { expr, relation }: &Constraint = constraint;
-                let sides = [(expr.clone(), std::cmp::Ordering::Less), (-expr.clone(), std::cmp::Ordering::Greater)];
+                let sides = [
+                    (expr.clone(), std::cmp::Ordering::Less),
+                    (-expr.clone(), std::cmp::Ordering::Greater),
+                ];
                 if *relation == Relation::Ne {
                     let alternatives = sides.map(|(side, _)| vec![self.threshold(side, true)]);
                     return vec![self.any(alternatives.into())];
                 }
                 let is_strict = matches!(relation, Relation::Lt | Relation::Gt);
                 let barred = sides.into_iter().filter(|(_, sign)| !relation.holds(*sign));
-                barred.map(|(side, _)| self.threshold(side, is_strict)).collect()
+                barred
+                    .map(|(side, _)| self.threshold(side, is_strict))
+                    .collect()
             }
-            Condition::Join(Junction::All, parts) => parts.iter().flat_map(|part| self.nodes_of(part)).collect(),
+            Condition::Join(Junction::All, parts) => {
+                parts.iter().flat_map(|part| self.nodes_of(part)).collect()
+            }
             Condition::Join(Junction::Any, parts) => {
-                let alternatives: Vec<Vec<Node>> = parts.iter().map(|part| self.nodes_of(part)).collect();
+                let alternatives: Vec<Vec<Node>> =
+                    parts.iter().map(|part| self.nodes_of(part)).collect();
                 vec![self.any(alternatives)]
             }
         }
     }
 
-    fn add_raisers(&mut self, form: Form, changers: &[Vec<(OperatorId, &Effect)>], may_add_forms: bool) {
+    fn add_raisers(
+        &mut self,
+        form: Form,
+        changers: &[Vec<(OperatorId, &Effect)>],
+        may_add_forms: bool,
+    ) {
         let expr = self.forms[form].clone();
-        let mut effects: Vec<(OperatorId, &Effect)> =
-            fluents_of(&expr).flat_map(|fluent| &changers[fluent.index()]).copied().collect();
+        let mut effects: Vec<(OperatorId, &Effect)> = fluents_of(&expr)
+            .flat_map(|fluent| &changers[fluent.index()])
+            .copied()
+            .collect();
         effects.sort_by_key(|(operator, _)| *operator);
         for group in effects.chunk_by(|a, b| a.0 == b.0) {
             let mut operator = group[0].0;
             let amount = increment_by(group.iter().map(|(_, effect)| *effect), &expr);
-            if amount.as_constant().is_some_and(|amount| !amount.is_positive())
+            if amount
+                .as_constant()
+                .is_some_and(|amount| !amount.is_positive())
                 || self.operators.len() > MAX_OPERATORS
             {
                 continue;
@@ -182,7 +213,9 @@ impl Graph {
                 let Operator { action, needs, .. } = &self.operators[operator];
                 operator = self.add_operator(*action, [needs, &[is_positive][..]].concat());
             }
-            self.operators[operator].raises.push((form, self.amounts.insert_full(amount).0));
+            self.operators[operator]
+                .raises
+                .push((form, self.amounts.insert_full(amount).0));
         }
     }
 
@@ -191,9 +224,18 @@ impl Graph {
         self.givers = vec![Vec::new(); self.nodes.len()];
         self.raisers = vec![Vec::new(); self.forms.len()];
         for (id, operator) in self.operators.iter().enumerate() {
-            operator.needs.iter().for_each(|node| self.users[*node].push(id));
-            operator.gives.iter().for_each(|node| self.givers[*node].push(id));
-            operator.raises.iter().for_each(|(form, _)| self.raisers[*form].push(id));
+            operator
+                .needs
+                .iter()
+                .for_each(|node| self.users[*node].push(id));
+            operator
+                .gives
+                .iter()
+                .for_each(|node| self.givers[*node].push(id));
+            operator
+                .raises
+                .iter()
+                .for_each(|(form, _)| self.raisers[*form].push(id));
         }
     }
 
@@ -208,8 +250,11 @@ impl Graph {
     /// Dijkstra's algorithm from `state`, where each action has a `price`.
     pub(super) fn distances(&self, state: &State, price: impl Fn(ActionId) -> f64) -> Distances {
         let values: Vec<Rational> = self.forms.iter().map(|form| state.evaluate(form)).collect();
-        let step_of =
-            |amount: &LinearExpr| Some(state.evaluate(amount).to_f64()).filter(|step| *step > 0.0).unwrap_or(1.0);
+        let step_of = |amount: &LinearExpr| {
+            Some(state.evaluate(amount).to_f64())
+                .filter(|step| *step > 0.0)
+                .unwrap_or(1.0)
+        };
         let steps: Vec<f64> = self.amounts.iter().map(step_of).collect();
         // For each form, the thresholds that it is below, with their gaps.
         let mut gaps = vec![Vec::new(); self.forms.len()];
@@ -218,12 +263,18 @@ impl Graph {
             operators: vec![f64::INFINITY; self.operators.len()],
             supporters: vec![0; self.nodes.len()],
         };
-        let mut missing: Vec<usize> = self.operators.iter().map(|operator| operator.needs.len()).collect();
+        let mut missing: Vec<usize> = self
+            .operators
+            .iter()
+            .map(|operator| operator.needs.len())
+            .collect();
         for (node, meaning) in self.nodes.iter().enumerate() {
             match meaning {
-                Meaning::Threshold(Threshold { form, bound, is_strict })
-                    if values[*form] < *bound || (*is_strict && values[*form] == *bound) =>
-                {
+                Meaning::Threshold(Threshold {
+                    form,
+                    bound,
+                    is_strict,
+                }) if values[*form] < *bound || (*is_strict && values[*form] == *bound) => {
                     gaps[*form].push((node, (bound - &values[*form]).to_f64()));
                 }
                 Meaning::Any(_) => {}
@@ -234,12 +285,20 @@ impl Graph {
                 }
             }
         }
-        let mut ready: Vec<OperatorId> = (0..missing.len()).rev().filter(|id| missing[*id] == 0).collect();
+        let mut ready: Vec<OperatorId> = (0..missing.len())
+            .rev()
+            .filter(|id| missing[*id] == 0)
+            .collect();
         // Costs are not negative, so their bits sort as they do.
         let mut queue = BinaryHeap::new();
         loop {
             while let Some(id) = ready.pop() {
-                let Operator { action, needs, gives, raises } = &self.operators[id];
+                let Operator {
+                    action,
+                    needs,
+                    gives,
+                    raises,
+                } = &self.operators[id];
                 let (base, price) = (found.sum(needs), action.map_or(0.0, &price));
                 found.operators[id] = base;
                 let mut offer = |node: Node, times: f64| {
@@ -251,11 +310,18 @@ impl Graph {
                 };
                 gives.iter().for_each(|node| offer(*node, 1.0));
                 for (form, amount) in raises.iter().filter(|(form, _)| !gaps[*form].is_empty()) {
-                    gaps[*form].iter().for_each(|(node, gap)| offer(*node, (gap / steps[*amount]).max(1.0)));
+                    gaps[*form]
+                        .iter()
+                        .for_each(|(node, gap)| offer(*node, (gap / steps[*amount]).max(1.0)));
                 }
             }
-            let Some(Reverse((cost, node))) = queue.pop() else { return found };
-            for user in self.users[node].iter().filter(|_| cost == found.nodes[node].to_bits()) {
+            let Some(Reverse((cost, node))) = queue.pop() else {
+                return found;
+            };
+            for user in self.users[node]
+                .iter()
+                .filter(|_| cost == found.nodes[node].to_bits())
+            {
                 missing[*user] -= 1;
                 ready.extend((missing[*user] == 0).then_some(*user));
             }

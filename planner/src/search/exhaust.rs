@@ -27,14 +27,25 @@ impl Strategy for Enumeration<'_> {
 
     fn take_turn(&mut self, _: &Limits) -> Turn {
         self.stats.work += 4 * TRIES_PER_TURN as u64;
-        self.advance(TRIES_PER_TURN)
-            .map_or(if self.seen.is_empty() { Turn::Spent } else { Turn::Open }, Turn::Exhausted)
+        self.advance(TRIES_PER_TURN).map_or(
+            if self.seen.is_empty() {
+                Turn::Spent
+            } else {
+                Turn::Open
+            },
+            Turn::Exhausted,
+        )
     }
 }
 
 impl<'a> Enumeration<'a> {
     pub(super) fn new(task: &'a Task) -> Enumeration<'a> {
-        Enumeration { task, seen: IndexSet::from_iter([task.initial.clone()]), expanded: 0, stats: Stats::default() }
+        Enumeration {
+            task,
+            seen: IndexSet::from_iter([task.initial.clone()]),
+            expanded: 0,
+            stats: Stats::default(),
+        }
     }
 
     /// Goes on for about as long as it takes to try `work` actions. Gives all states, once none is left to visit.
@@ -44,11 +55,19 @@ impl<'a> Enumeration<'a> {
             let Some(state) = self.seen.get_index(self.expanded).cloned() else {
                 return Some(self.seen.drain(..).collect());
             };
-            if self.task.is_goal(&state) || self.seen.len() * bytes > MAX_BYTES || state.has_long_number() {
+            if self.task.is_goal(&state)
+                || self.seen.len() * bytes > MAX_BYTES
+                || state.has_long_number()
+            {
                 self.seen = IndexSet::default();
                 break;
             }
-            for action in self.task.actions.iter().filter(|action| state.holds(&action.precondition)) {
+            for action in self
+                .task
+                .actions
+                .iter()
+                .filter(|action| state.holds(&action.precondition))
+            {
                 let mut next = state.clone();
                 next.apply([action]);
                 self.seen.insert(next);

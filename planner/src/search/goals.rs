@@ -77,10 +77,20 @@ impl Strategy for GoalSearch<'_> {
         let (kept, open): (Vec<usize>, Vec<usize>) =
             (0..self.goals.len()).partition(|goal| restored.holds(self.goals[*goal]));
         let Some(target) = self.agenda.choose(&open, &self.graph, &self.distances) else {
-            return Turn::Found(self.path.iter().flat_map(|stage| &stage.piece).chain(rest).cloned().collect());
+            return Turn::Found(
+                self.path
+                    .iter()
+                    .flat_map(|stage| &stage.piece)
+                    .chain(rest)
+                    .cloned()
+                    .collect(),
+            );
         };
         let lost = self.lost_goal(&self.distances);
-        if (lost.is_some() && self.path.len() == 1) || self.patience > MAX_PATIENCE || self.is_too_long() {
+        if (lost.is_some() && self.path.len() == 1)
+            || self.patience > MAX_PATIENCE
+            || self.is_too_long()
+        {
             return Turn::Spent;
         }
         if let Some(goal) = lost {
@@ -93,7 +103,9 @@ impl Strategy for GoalSearch<'_> {
         let piece = self.find_piece(target, &[kept, self.endangered.clone()].concat(), limits);
         match piece.map(|piece| self.advance(piece, target)) {
             Some(Ok(())) => {}
-            Some(Err(goal)) if goal != target && self.endangered.len() < MAX_ENDANGERED => self.endangered.push(goal),
+            Some(Err(goal)) if goal != target && self.endangered.len() < MAX_ENDANGERED => {
+                self.endangered.push(goal)
+            }
             Some(Err(goal)) => self.fail(goal),
             None => self.fail(target),
         }
@@ -109,7 +121,11 @@ impl<'a> GoalSearch<'a> {
             analysis,
             agenda: Agenda::new(analysis, &graph),
             graph,
-            path: vec![Stage { state: analysis.task.initial.clone(), piece: Vec::new(), rest: Vec::new() }],
+            path: vec![Stage {
+                state: analysis.task.initial.clone(),
+                piece: Vec::new(),
+                rest: Vec::new(),
+            }],
             distances: Distances::default(),
             endangered: Vec::new(),
             width: 0,
@@ -137,20 +153,33 @@ impl<'a> GoalSearch<'a> {
     fn is_too_long(&self) -> bool {
         let bytes = self.state().facts.len() + 16 * self.state().values.len();
         self.path.len() * bytes > MAX_PATH_BYTES
-            || self.path.iter().map(|stage| stage.piece.len()).sum::<usize>() > MAX_PLAN_LENGTH
+            || self
+                .path
+                .iter()
+                .map(|stage| stage.piece.len())
+                .sum::<usize>()
+                > MAX_PLAN_LENGTH
     }
 
     fn measure(&mut self, state: &State) -> Distances {
         self.stats.work += 4 * (self.graph.operators.len() + self.graph.nodes.len()) as u64;
         let jitter = |id: ActionId| {
-            if self.noise == 0 { 0.0 } else { (FxBuildHasher.hash_one((id, self.noise)) % 8) as f64 / 16.0 }
+            if self.noise == 0 {
+                0.0
+            } else {
+                (FxBuildHasher.hash_one((id, self.noise)) % 8) as f64 / 16.0
+            }
         };
         self.graph.distances(state, |id| 1.0 + jitter(id))
     }
 
     /// A goal that seems out of reach.
     fn lost_goal(&self, distances: &Distances) -> Option<usize> {
-        self.graph.goals.iter().position(|nodes| nodes.iter().any(|node| distances.nodes[*node].is_infinite()))
+        self.graph.goals.iter().position(|nodes| {
+            nodes
+                .iter()
+                .any(|node| distances.nodes[*node].is_infinite())
+        })
     }
 
     /// Goes on by `piece` if that is progress. Otherwise gives the goal that is to blame.
@@ -160,7 +189,10 @@ impl<'a> GoalSearch<'a> {
             state.apply(step.iter().map(|id| &self.analysis.task.actions[*id]));
             state.holds(self.goals[target])
         };
-        let len = piece.iter().position(meets_target).map_or(piece.len(), |last| last + 1);
+        let len = piece
+            .iter()
+            .position(meets_target)
+            .map_or(piece.len(), |last| last + 1);
         let rest = piece.split_off(len);
         let distances = self.measure(&state);
         self.lost_goal(&distances).map_or(Ok(()), Err)?;
@@ -181,7 +213,9 @@ impl<'a> GoalSearch<'a> {
     /// Whether the goal is one threshold, and `state` is nearer to it. Such a gain stays, whatever it takes to make the next.
     fn narrows_the_gap(&self, goal: &[Node], state: &State) -> bool {
         let [node] = goal else { return false };
-        let Meaning::Threshold(Threshold { form, .. }) = self.graph.nodes[*node] else { return false };
+        let Meaning::Threshold(Threshold { form, .. }) = self.graph.nodes[*node] else {
+            return false;
+        };
         state.evaluate(&self.graph.forms[form]) > self.state().evaluate(&self.graph.forms[form])
     }
 
@@ -216,53 +250,92 @@ impl<'a> GoalSearch<'a> {
         let task = &self.analysis.task;
         let mut selection = Selection::new(task, &self.graph, &self.distances);
         selection.support(&self.graph.goals[target]);
-        let stones =
-            if self.width == 0 { Vec::new() } else { self.stepping_stones(&selection, target) };
-        kept.iter().for_each(|goal| selection.support(&self.graph.goals[*goal]));
+        let stones = if self.width == 0 {
+            Vec::new()
+        } else {
+            self.stepping_stones(&selection, target)
+        };
+        kept.iter()
+            .for_each(|goal| selection.support(&self.graph.goals[*goal]));
         selection.widen(self.width);
         let encoder = PatternEncoder::new(self.analysis, self.state(), selection.pattern());
         let mut attempt = Attempt {
             unrolling: Unrolling::new(Box::new(encoder), &self.options, true),
             kept: kept.iter().map(|goal| self.goals[*goal]).collect(),
-            limits: Limits { work: Some(WORK << self.width), ..limits.clone() },
+            limits: Limits {
+                work: Some(WORK << self.width),
+                ..limits.clone()
+            },
         };
         let most_passes = 3 + 2 * self.width as usize;
         let mut found = None;
-        while found.is_none() && attempt.unrolling.encoder.horizon() < most_passes && limits.reached().is_none() {
-            (0..=attempt.unrolling.encoder.horizon() / 3).for_each(|_| attempt.unrolling.add_step());
+        while found.is_none()
+            && attempt.unrolling.encoder.horizon() < most_passes
+            && limits.reached().is_none()
+        {
+            (0..=attempt.unrolling.encoder.horizon() / 3)
+                .for_each(|_| attempt.unrolling.add_step());
             match attempt.reach(self.goals[target]) {
                 Ok(piece) => found = piece.map(|piece| (piece, self.goals[target])),
                 Err(()) => break,
             }
         }
-        let found =
-            found.or_else(|| stones.iter().find_map(|stone| Some((attempt.reach(stone).ok()??, stone))));
+        let found = found.or_else(|| {
+            stones
+                .iter()
+                .find_map(|stone| Some((attempt.reach(stone).ok()??, stone)))
+        });
         self.stats = self.stats + attempt.unrolling.stats();
         self.stats.work += (task.facts.len() + task.fluents.len() + 100) as u64 * 10;
         let (mut piece, reached) = found?;
-        let is_good = |state: &State| state.holds(reached) && attempt.kept.iter().all(|goal| state.holds(goal));
+        let is_good = |state: &State| {
+            state.holds(reached) && attempt.kept.iter().all(|goal| state.holds(goal))
+        };
         tidy::drop_needless_actions(&mut piece, task, self.state(), is_good);
         Some(piece)
     }
 
     /// What a piece may settle for, the furthest first: conditions of the relaxed plan, and shares of their gaps.
     fn stepping_stones(&self, plan: &Selection<'_>, target: usize) -> Vec<Condition> {
-        let mut nodes: Vec<Node> =
-            plan.wanted.iter().copied().filter(|node| self.distances.nodes[*node] > 0.0).collect();
+        let mut nodes: Vec<Node> = plan
+            .wanted
+            .iter()
+            .copied()
+            .filter(|node| self.distances.nodes[*node] > 0.0)
+            .collect();
         nodes.sort_by(|a, b| self.distances.nodes[*b].total_cmp(&self.distances.nodes[*a]));
         let mut stones = Vec::new();
         // Ever fewer of the near ones.
-        for (_, node) in nodes.into_iter().enumerate().filter(|(position, _)| (position + 1).is_power_of_two()) {
+        for (_, node) in nodes
+            .into_iter()
+            .enumerate()
+            .filter(|(position, _)| (position + 1).is_power_of_two())
+        {
             let is_target = self.graph.goals[target] == [node];
             match &self.graph.nodes[node] {
-                Meaning::Fact(fact, value) if !is_target => stones.push(Condition::Fact(*fact, *value)),
-                Meaning::Threshold(Threshold { form, bound, is_strict }) => {
+                Meaning::Fact(fact, value) if !is_target => {
+                    stones.push(Condition::Fact(*fact, *value))
+                }
+                Meaning::Threshold(Threshold {
+                    form,
+                    bound,
+                    is_strict,
+                }) => {
                     let form = &self.graph.forms[*form];
                     let now = self.state().evaluate(form);
                     for share in [1].into_iter().filter(|_| !is_target).chain(SHARES) {
-                        let least: LinearExpr = ((bound - &now) / Rational::from(share) + &now).into();
-                        let relation = if *is_strict { Relation::Gt } else { Relation::Ge };
-                        stones.push(Condition::Compare(Box::new(Constraint::new(form.clone(), relation, least))));
+                        let least: LinearExpr =
+                            ((bound - &now) / Rational::from(share) + &now).into();
+                        let relation = if *is_strict {
+                            Relation::Gt
+                        } else {
+                            Relation::Ge
+                        };
+                        stones.push(Condition::Compare(Box::new(Constraint::new(
+                            form.clone(),
+                            relation,
+                            least,
+                        ))));
                     }
                 }
                 _ => {}
@@ -283,11 +356,15 @@ struct Attempt<'a> {
 impl Attempt<'_> {
     /// A short piece that meets `target`, if the passes so far have one. It is an error if a limit comes first.
     fn reach(&mut self, target: &Condition) -> Result<Option<Steps>, ()> {
-        let goal = self.unrolling.goal(self.kept.iter().copied().chain([target]));
+        let goal = self
+            .unrolling
+            .goal(self.kept.iter().copied().chain([target]));
         let length = self.unrolling.encoder.length();
         match self.unrolling.solve(&goal, &length, &self.limits) {
             Outcome::Sat(model) => {
-                let best = self.unrolling.shorten(model, &goal, &length, WORK, &self.limits);
+                let best = self
+                    .unrolling
+                    .shorten(model, &goal, &length, WORK, &self.limits);
                 Ok(Some(self.unrolling.encoder.decode(&best)))
             }
             Outcome::Unsat => Ok(None),

@@ -28,13 +28,26 @@ pub(super) struct HorizonSearch<'a> {
 }
 
 impl<'a> HorizonSearch<'a> {
-    pub(super) fn new(analysis: &'a Analysis, settings: &'a Settings, encoding: Encoding, options: &Options) -> Self {
-        let least_steps = if encoding == Encoding::Steps { analysis.least_steps() } else { 0 };
+    pub(super) fn new(
+        analysis: &'a Analysis,
+        settings: &'a Settings,
+        encoding: Encoding,
+        options: &Options,
+    ) -> Self {
+        let least_steps = if encoding == Encoding::Steps {
+            analysis.least_steps()
+        } else {
+            0
+        };
         HorizonSearch {
             analysis,
             settings,
             encoding,
-            unrolling: Unrolling::new(encoding.encoder(analysis, None), options, !settings.shortest),
+            unrolling: Unrolling::new(
+                encoding.encoder(analysis, None),
+                options,
+                !settings.shortest,
+            ),
             least_steps,
             wanted: least_steps,
             step_work: WORK_PER_ACTION * analysis.task.actions.len() as u64,
@@ -43,9 +56,14 @@ impl<'a> HorizonSearch<'a> {
 
     fn can_grow(&self) -> bool {
         // Beside other strategies, it leaves them memory.
-        let most = if self.settings.is_bounded() { MAX_LITERALS } else { MAX_LITERALS / 4 };
+        let most = if self.settings.is_bounded() {
+            MAX_LITERALS
+        } else {
+            MAX_LITERALS / 4
+        };
         let horizon = self.unrolling.encoder.horizon();
-        self.settings.max_steps.is_none_or(|most| horizon < most) && self.unrolling.size() + horizon < most
+        self.settings.max_steps.is_none_or(|most| horizon < most)
+            && self.unrolling.size() + horizon < most
     }
 }
 
@@ -55,11 +73,19 @@ impl Strategy for HorizonSearch<'_> {
     }
 
     fn least_steps(&self) -> usize {
-        if self.encoding == Encoding::Steps { self.least_steps } else { 0 }
+        if self.encoding == Encoding::Steps {
+            self.least_steps
+        } else {
+            0
+        }
     }
 
     fn upcoming_work(&self) -> u64 {
-        if self.wanted > self.unrolling.encoder.horizon() { self.step_work } else { 0 }
+        if self.wanted > self.unrolling.encoder.horizon() {
+            self.step_work
+        } else {
+            0
+        }
     }
 
     /// Adds a step, or tries a horizon.
@@ -73,18 +99,33 @@ impl Strategy for HorizonSearch<'_> {
         if horizon < self.least_steps {
             return Turn::Spent;
         }
-        self.wanted = horizon + 1 + if self.settings.shortest { 0 } else { horizon / 4 };
+        self.wanted = horizon
+            + 1
+            + if self.settings.shortest {
+                0
+            } else {
+                horizon / 4
+            };
         let is_last = self.settings.shortest || (self.settings.is_bounded() && !self.can_grow());
         let work = (!is_last).then_some(WORK_PER_HORIZON + before / 2);
         let goal = self.unrolling.goal(self.analysis.task.goal_parts());
         let length = self.unrolling.encoder.length();
-        match self.unrolling.solve(&goal, &length, &Limits { work, ..limits.clone() }) {
+        match self.unrolling.solve(
+            &goal,
+            &length,
+            &Limits {
+                work,
+                ..limits.clone()
+            },
+        ) {
             Outcome::Sat(model) => {
                 let best = self.unrolling.shorten(
                     model,
                     &goal,
                     &length,
-                    self.stats().work.clamp(WORK_PER_HORIZON / 10, WORK_PER_HORIZON),
+                    self.stats()
+                        .work
+                        .clamp(WORK_PER_HORIZON / 10, WORK_PER_HORIZON),
                     limits,
                 );
                 return Turn::Found(self.unrolling.encoder.decode(&best));

@@ -45,9 +45,22 @@ pub(super) struct Improver<'a> {
 }
 
 impl<'a> Improver<'a> {
-    pub(super) fn new(analysis: &'a Analysis, settings: &'a Settings, cost: &'a LinearExpr, best: Steps) -> Self {
-        let encoding = if settings.is_bounded() { Encoding::Steps } else { Encoding::Patterns };
-        let wanted = if settings.shortest { best.len() } else { settings.max_steps.unwrap_or(0) };
+    pub(super) fn new(
+        analysis: &'a Analysis,
+        settings: &'a Settings,
+        cost: &'a LinearExpr,
+        best: Steps,
+    ) -> Self {
+        let encoding = if settings.is_bounded() {
+            Encoding::Steps
+        } else {
+            Encoding::Patterns
+        };
+        let wanted = if settings.shortest {
+            best.len()
+        } else {
+            settings.max_steps.unwrap_or(0)
+        };
         Improver {
             analysis,
             settings,
@@ -70,8 +83,13 @@ impl<'a> Improver<'a> {
     pub(super) fn optimality(&self) -> Option<Optimality> {
         // A plan that the proof does not cover has more actions than the proof has steps.
         let fewest: Rational = self.proved.map_or(0, |steps| steps + 1).into();
-        let floor = |price: &Rational| price * &fewest + self.analysis.task.initial.evaluate(self.cost);
-        if self.least_price.as_ref().is_some_and(|price| floor(price) >= self.best_cost) {
+        let floor =
+            |price: &Rational| price * &fewest + self.analysis.task.initial.evaluate(self.cost);
+        if self
+            .least_price
+            .as_ref()
+            .is_some_and(|price| floor(price) >= self.best_cost)
+        {
             return Some(Optimality::Overall);
         }
         self.proved.map(Optimality::Within)
@@ -79,7 +97,8 @@ impl<'a> Improver<'a> {
 
     /// Whether there is anything left to try.
     pub(super) fn is_open(&self) -> bool {
-        let is_done = self.settings.is_bounded() && (self.proved.is_some() || self.is_whole_too_large());
+        let is_done =
+            self.settings.is_bounded() && (self.proved.is_some() || self.is_whole_too_large());
         !is_done && self.optimality() != Some(Optimality::Overall)
     }
 
@@ -90,8 +109,13 @@ impl<'a> Improver<'a> {
 
     /// Says whether the best plan, or what is proved of it, has changed.
     pub(super) fn take_turn(&mut self, limits: &Limits) -> bool {
-        let is_behind = 2 * self.whole.stats().work <= self.rewriting.work && !self.is_whole_too_large();
-        if self.settings.is_bounded() || is_behind { self.ask_whole(limits) } else { self.rewrite_a_stretch(limits) }
+        let is_behind =
+            2 * self.whole.stats().work <= self.rewriting.work && !self.is_whole_too_large();
+        if self.settings.is_bounded() || is_behind {
+            self.ask_whole(limits)
+        } else {
+            self.rewrite_a_stretch(limits)
+        }
     }
 
     fn ask_whole(&mut self, limits: &Limits) -> bool {
@@ -100,8 +124,17 @@ impl<'a> Improver<'a> {
             return false;
         }
         let work = (!self.settings.is_bounded()).then_some(WORK + self.whole.stats().work / 4);
-        let limits = Limits { work, ..limits.clone() };
-        match beat(&mut self.whole, self.analysis, self.cost, self.best_cost.clone(), &limits) {
+        let limits = Limits {
+            work,
+            ..limits.clone()
+        };
+        match beat(
+            &mut self.whole,
+            self.analysis,
+            self.cost,
+            self.best_cost.clone(),
+            &limits,
+        ) {
             Ok(Some(steps)) => self.accept(steps),
             Ok(None) => {
                 self.proved = Some(self.wanted);
@@ -117,32 +150,55 @@ impl<'a> Improver<'a> {
         let runs: Vec<&[Vec<ActionId>]> = self.best.chunk_by(|a, b| a == b).collect();
         let len = self.random.random_range(1..=MAX_STRETCH).min(runs.len());
         let first = self.random.random_range(0..=runs.len() - len);
-        let [before, stretch, after] =
-            [&runs[..first], &runs[first..first + len], &runs[first + len..]].map(<[&[Vec<ActionId>]]>::concat);
+        let [before, stretch, after] = [
+            &runs[..first],
+            &runs[first..first + len],
+            &runs[first + len..],
+        ]
+        .map(<[&[Vec<ActionId>]]>::concat);
         let start = task.run(&task.initial, before.iter().flatten());
         let others = self.actions_near(&start, &stretch);
         // The old actions stay on offer, with the others before, amid and after them.
-        let (early, late) =
-            stretch.split_at(self.random.random_range(0..=stretch.len()));
-        let parts = [&[][..], early, late].into_iter().flat_map(|part| [tidy::pattern_of(part), others.clone()]);
+        let (early, late) = stretch.split_at(self.random.random_range(0..=stretch.len()));
+        let parts = [&[][..], early, late]
+            .into_iter()
+            .flat_map(|part| [tidy::pattern_of(part), others.clone()]);
         let pattern: Vec<ActionId> = parts.flatten().chain(tidy::pattern_of(&after)).collect();
-        let options: Options = Options { seed: self.random.random(), ..self.settings.options.clone() };
-        let mut unrolling =
-            Unrolling::new(Box::new(PatternEncoder::new(self.analysis, &start, pattern)), &options, true);
+        let options: Options = Options {
+            seed: self.random.random(),
+            ..self.settings.options.clone()
+        };
+        let mut unrolling = Unrolling::new(
+            Box::new(PatternEncoder::new(self.analysis, &start, pattern)),
+            &options,
+            true,
+        );
         unrolling.add_step();
         let bound = &self.best_cost - self.best_cost.abs() / Rational::from(LEAST_GAIN);
-        let found =
-            beat(&mut unrolling, self.analysis, self.cost, bound, &Limits { work: Some(WORK), ..limits.clone() });
+        let found = beat(
+            &mut unrolling,
+            self.analysis,
+            self.cost,
+            bound,
+            &Limits {
+                work: Some(WORK),
+                ..limits.clone()
+            },
+        );
         self.rewriting = self.rewriting + unrolling.stats();
         self.rewriting.work += 20 * (task.actions.len() + self.best.len() + 100) as u64;
-        found.ok().flatten().is_some_and(|rest| self.accept([before, rest].concat()))
+        found
+            .ok()
+            .flatten()
+            .is_some_and(|rest| self.accept([before, rest].concat()))
     }
 
     /// Some actions whose facts hold during `stretch`, or are given by others of them.
     fn actions_near(&mut self, start: &State, stretch: &Steps) -> Vec<ActionId> {
         let task = &self.analysis.task;
         // For each fact, the first point at which it may hold.
-        let mut times: Vec<Option<u64>> = start.facts.iter().map(|holds| holds.then_some(0)).collect();
+        let mut times: Vec<Option<u64>> =
+            start.facts.iter().map(|holds| holds.then_some(0)).collect();
         let give = |id: ActionId, time: u64, times: &mut [Option<u64>]| {
             for effect in &task.actions[id].effects {
                 if let Change::Set(fact, true) = effect.change {
@@ -150,7 +206,11 @@ impl<'a> Improver<'a> {
                 }
             }
         };
-        stretch.iter().flatten().zip(0..).for_each(|(id, time)| give(*id, time, &mut times));
+        stretch
+            .iter()
+            .flatten()
+            .zip(0..)
+            .for_each(|(id, time)| give(*id, time, &mut times));
         let mut all: Vec<ActionId> = (0..task.actions.len()).collect();
         all.shuffle(&mut self.random);
         let mut near = Vec::new();
@@ -161,9 +221,13 @@ impl<'a> Improver<'a> {
                     .precondition
                     .needed_facts()
                     .try_fold(0, |latest, fact| Some(latest.max(times[fact]?)));
-                time.filter(|_| near.len() < most).map(|time| near.push((time, *id))).is_none()
+                time.filter(|_| near.len() < most)
+                    .map(|time| near.push((time, *id)))
+                    .is_none()
             });
-            near[known..].iter().for_each(|(time, id)| give(*id, *time, &mut times));
+            near[known..]
+                .iter()
+                .for_each(|(time, id)| give(*id, *time, &mut times));
         }
         order::by_layers(task, near)
     }
@@ -180,7 +244,8 @@ impl<'a> Improver<'a> {
 }
 
 fn cost_of(steps: &Steps, task: &Task, cost: &LinearExpr) -> Rational {
-    task.run(&task.initial, steps.iter().flatten()).evaluate(cost)
+    task.run(&task.initial, steps.iter().flatten())
+        .evaluate(cost)
 }
 
 /// A plan of the unrolling that costs less than `bound`, if it has one.
@@ -203,16 +268,33 @@ fn beat(
 
 fn least_price(analysis: &Analysis, cost: &LinearExpr) -> Option<Rational> {
     let least_of_effect = |Effect { condition, change }: &Effect| {
-        let Some((factor, (_, amount))) =
-            change.fluent().and_then(|fluent| factor_of(fluent, cost)).zip(change.increment())
+        let Some((factor, (_, amount))) = change
+            .fluent()
+            .and_then(|fluent| factor_of(fluent, cost))
+            .zip(change.increment())
         else {
             return Some(Rational::ZERO);
         };
-        let least = analysis.graph.ranges.extreme(&(amount * factor), crate::analysis::interval::End::Low)?;
-        Some(if condition.is(true) { least } else { least.min(Rational::ZERO) })
+        let least = analysis
+            .graph
+            .ranges
+            .extreme(&(amount * factor), crate::analysis::interval::End::Low)?;
+        Some(if condition.is(true) {
+            least
+        } else {
+            least.min(Rational::ZERO)
+        })
     };
-    let prices =
-        analysis.task.actions.iter().map(|action| action.effects.iter().map(least_of_effect).sum::<Option<Rational>>());
+    let prices = analysis.task.actions.iter().map(|action| {
+        action
+            .effects
+            .iter()
+            .map(least_of_effect)
+            .sum::<Option<Rational>>()
+    });
     // A price that is unknown comes before all others.
-    prices.min().unwrap_or(Some(Rational::ONE)).filter(|price| !price.is_negative())
+    prices
+        .min()
+        .unwrap_or(Some(Rational::ONE))
+        .filter(|price| !price.is_negative())
 }

@@ -114,16 +114,29 @@ enum Turn {
 pub type Report<'a> = dyn FnMut(Progress, Option<&Solution>) + Send + 'a;
 
 /// Searches within `limits`.
-pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Report<'_>) -> Result<Answer, Diagnostic> {
+pub fn plan(
+    pddl: &Pddl,
+    settings: &Settings,
+    limits: &Limits,
+    report: &mut Report<'_>,
+) -> Result<Answer, Diagnostic> {
     let analysis = Analysis::new(ground(pddl, settings.optimize)?, settings.semantics);
     if let Some(dead_end) = analysis.dead_end {
-        return Ok(Answer::Impossible(explain::dead_end(pddl, &analysis, dead_end, limits)));
+        return Ok(Answer::Impossible(explain::dead_end(
+            pddl, &analysis, dead_end, limits,
+        )));
     }
-    let checked = |steps: &Steps| Solution::new(steps, pddl, &analysis).expect("a bug in lpsat: its plan is invalid");
+    let checked = |steps: &Steps| {
+        Solution::new(steps, pddl, &analysis).expect("a bug in lpsat: its plan is invalid")
+    };
     let (turn, mut progress) = lanes::search(&analysis, settings, limits, report);
     let mut steps = match turn {
         Turn::Found(steps) => steps,
-        Turn::Exhausted(states) => return Ok(Answer::Impossible(explain::exhausted(pddl, &analysis, &states, limits))),
+        Turn::Exhausted(states) => {
+            return Ok(Answer::Impossible(explain::exhausted(
+                pddl, &analysis, &states, limits,
+            )));
+        }
         Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
         Turn::Open | Turn::Spent => return Ok(Answer::OutOfSteps),
     };
@@ -140,13 +153,24 @@ pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Repo
     };
     let mut improver = Improver::new(&analysis, settings, cost, steps);
     loop {
-        let best = Solution { optimality: improver.optimality(), ..checked(&improver.best) };
+        let best = Solution {
+            optimality: improver.optimality(),
+            ..checked(&improver.best)
+        };
         let mut has_news = false;
-        report(Progress { stats: progress.stats + improver.stats(), ..progress }, Some(&best));
+        report(
+            Progress {
+                stats: progress.stats + improver.stats(),
+                ..progress
+            },
+            Some(&best),
+        );
         while !has_news {
             let stats = progress.stats + improver.stats();
             report(Progress { stats, ..progress }, None);
-            let Ok(limits) = remaining(limits, &stats) else { return Ok(Answer::Plan(best)) };
+            let Ok(limits) = remaining(limits, &stats) else {
+                return Ok(Answer::Plan(best));
+            };
             if !improver.is_open() {
                 return Ok(Answer::Plan(best));
             }
@@ -157,11 +181,19 @@ pub fn plan(pddl: &Pddl, settings: &Settings, limits: &Limits, report: &mut Repo
 
 /// What is left of `limits` after the work in `stats`.
 fn remaining(limits: &Limits, stats: &Stats) -> Result<Limits, Stop> {
-    let conflicts = limits.conflicts.map(|most| most.saturating_sub(stats.conflicts));
+    let conflicts = limits
+        .conflicts
+        .map(|most| most.saturating_sub(stats.conflicts));
     limits.update_progress(|shown| *shown = *stats);
     match limits.reached() {
         Some(stop) => Err(stop),
-        None if conflicts == Some(0) || limits.work.is_some_and(|most| stats.work > most) => Err(Stop::Conflicts),
-        None => Ok(Limits { conflicts, work: None, ..limits.clone() }),
+        None if conflicts == Some(0) || limits.work.is_some_and(|most| stats.work > most) => {
+            Err(Stop::Conflicts)
+        }
+        None => Ok(Limits {
+            conflicts,
+            work: None,
+            ..limits.clone()
+        }),
     }
 }

@@ -31,7 +31,18 @@ pub(super) struct Selection<'a> {
 impl<'a> Selection<'a> {
     pub(super) fn new(task: &'a Task, graph: &'a Graph, distances: &'a Distances) -> Selection<'a> {
         let (operators, actions, wanted, given, raised, set, changed) = Default::default();
-        Selection { task, graph, distances, operators, actions, wanted, given, raised, set, changed }
+        Selection {
+            task,
+            graph,
+            distances,
+            operators,
+            actions,
+            wanted,
+            given,
+            raised,
+            set,
+            changed,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -51,16 +62,25 @@ impl<'a> Selection<'a> {
 
     /// Gives its needs.
     fn choose(&mut self, id: OperatorId) -> &'a [Node] {
-        let Operator { action, needs, gives, raises } = &self.graph.operators[id];
+        let Operator {
+            action,
+            needs,
+            gives,
+            raises,
+        } = &self.graph.operators[id];
         self.operators.insert(id);
         self.given.extend(gives);
         self.raised.extend(raises.iter().map(|(form, _)| *form));
-        for effect in
-            action.iter().filter(|id| self.actions.insert(**id)).flat_map(|id| &self.task.actions[*id].effects)
+        for effect in action
+            .iter()
+            .filter(|id| self.actions.insert(**id))
+            .flat_map(|id| &self.task.actions[*id].effects)
         {
             match effect.change {
                 Change::Set(fact, value) => self.set.insert((fact, value)),
-                Change::Increase(fluent, _) | Change::Assign(fluent, _) => self.changed.insert(fluent),
+                Change::Increase(fluent, _) | Change::Assign(fluent, _) => {
+                    self.changed.insert(fluent)
+                }
             };
         }
         needs
@@ -82,9 +102,8 @@ impl<'a> Selection<'a> {
         self.distances.nodes[node] > 0.0
             || match &self.graph.nodes[node] {
                 Meaning::Fact(fact, value) => self.set.contains(&(*fact, !value)),
-                Meaning::Threshold(threshold) => {
-                    fluents_of(&self.graph.forms[threshold.form]).any(|fluent| self.changed.contains(&fluent))
-                }
+                Meaning::Threshold(threshold) => fluents_of(&self.graph.forms[threshold.form])
+                    .any(|fluent| self.changed.contains(&fluent)),
                 Meaning::Any(_) => true,
             }
     }
@@ -109,7 +128,8 @@ impl<'a> Selection<'a> {
             if self.len() >= most || !self.is_in_doubt(node) {
                 continue;
             }
-            let is_missing = |need: &&Node| self.distances.nodes[**need] > 0.0 && !self.is_given(**need);
+            let is_missing =
+                |need: &&Node| self.distances.nodes[**need] > 0.0 && !self.is_given(**need);
             let with_costs = |id: &OperatorId| {
                 let extra: f64 = self.graph.operators[*id]
                     .needs
@@ -117,26 +137,47 @@ impl<'a> Selection<'a> {
                     .filter(is_missing)
                     .map(|need| self.distances.nodes[*need])
                     .sum();
-                let is_fit = self.distances.operators[*id].is_finite() && (may_need_more || extra == 0.0);
-                (is_fit && !self.operators.contains(id))
-                    .then(|| (extra.abs().to_bits(), self.distances.operators[*id].abs().to_bits(), *id))
+                let is_fit =
+                    self.distances.operators[*id].is_finite() && (may_need_more || extra == 0.0);
+                (is_fit && !self.operators.contains(id)).then(|| {
+                    (
+                        extra.abs().to_bits(),
+                        self.distances.operators[*id].abs().to_bits(),
+                        *id,
+                    )
+                })
             };
-            let mut candidates: Vec<(u64, u64, OperatorId)> =
-                self.graph.achievers(node).iter().filter_map(with_costs).collect();
+            let mut candidates: Vec<(u64, u64, OperatorId)> = self
+                .graph
+                .achievers(node)
+                .iter()
+                .filter_map(with_costs)
+                .collect();
             // Ties are scattered, or else every condition would draw on the same first few objects.
-            candidates.sort_by_cached_key(|(extra, cost, id)| (*extra, *cost, FxBuildHasher.hash_one((id, node))));
+            candidates.sort_by_cached_key(|(extra, cost, id)| {
+                (*extra, *cost, FxBuildHasher.hash_one((id, node)))
+            });
             for (_, _, id) in candidates.into_iter().take(each) {
                 let needs = self.choose(id);
-                if may_need_more { self.support(needs) } else { self.wanted.extend(needs) }
+                if may_need_more {
+                    self.support(needs)
+                } else {
+                    self.wanted.extend(needs)
+                }
             }
         }
     }
 
     /// The actions in the order in which they become possible.
     pub(super) fn pattern(&self) -> Vec<ActionId> {
-        let with_cost =
-            |id: &OperatorId| Some((self.distances.operators[*id].abs().to_bits(), self.graph.operators[*id].action?));
-        let mut actions: Vec<(u64, ActionId)> = self.operators.iter().filter_map(with_cost).collect();
+        let with_cost = |id: &OperatorId| {
+            Some((
+                self.distances.operators[*id].abs().to_bits(),
+                self.graph.operators[*id].action?,
+            ))
+        };
+        let mut actions: Vec<(u64, ActionId)> =
+            self.operators.iter().filter_map(with_cost).collect();
         actions.sort_unstable_by_key(|(cost, id)| (*id, *cost));
         actions.dedup_by_key(|(_, id)| *id);
         order::by_layers(self.task, actions)

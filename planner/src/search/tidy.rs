@@ -17,7 +17,10 @@ const MAX_RUNS: usize = 5000;
 /// A plan without actions that neither the goal nor the cost needs.
 pub(crate) fn without_detours(mut steps: Steps, task: &Task) -> Steps {
     let cost = |state: &State| task.cost.as_ref().map(|cost| state.evaluate(cost));
-    let mut least = task.cost.as_ref().and_then(|_| cost(&task.run(&task.initial, steps.iter().flatten())));
+    let mut least = task
+        .cost
+        .as_ref()
+        .and_then(|_| cost(&task.run(&task.initial, steps.iter().flatten())));
     drop_needless_actions(&mut steps, task, &task.initial, |state| {
         let is_good = task.is_goal(state) && cost(state) <= least;
         least = if is_good { cost(state) } else { least.take() };
@@ -39,21 +42,32 @@ pub(super) fn drop_needless_actions(
     let mut kept = Vec::new();
     for first in 0..steps.len() {
         // It makes no difference which of several repetitions is left out.
-        let mut position = if first > 0 && steps[first] == steps[first - 1] { usize::MAX } else { 0 };
+        let mut position = if first > 0 && steps[first] == steps[first - 1] {
+            usize::MAX
+        } else {
+            0
+        };
         while position < steps[first].len() && tries < MAX_TRIES {
             let mut dropped = Vec::new();
             let mut state = before.clone();
             for (number, step) in steps.iter().enumerate().skip(first) {
                 tries += 1 + step.len();
                 for (place, id) in step.iter().enumerate() {
-                    let stays =
-                        (number, place) != (first, position) && state.holds(&task.actions[*id].precondition);
-                    if stays { kept.push(&task.actions[*id]) } else { dropped.push((number, place)) }
+                    let stays = (number, place) != (first, position)
+                        && state.holds(&task.actions[*id].precondition);
+                    if stays {
+                        kept.push(&task.actions[*id])
+                    } else {
+                        dropped.push((number, place))
+                    }
                 }
                 state.apply(kept.drain(..));
             }
             if is_good(&state) {
-                dropped.into_iter().rev().for_each(|(number, place)| _ = steps[number].remove(place));
+                dropped
+                    .into_iter()
+                    .rev()
+                    .for_each(|(number, place)| _ = steps[number].remove(place));
             } else {
                 position += 1;
             }
@@ -88,10 +102,20 @@ pub(super) fn with_fewer_repetitions(
     let length = unrolling.encoder.length();
     let mut goal = unrolling.goal(analysis.task.goal_parts());
     goal.push(unrolling.bound(&length, Relation::Le, len.into()));
-    let Outcome::Sat(model) = unrolling.solve(&goal, &length, &Limits { work: Some(WORK), ..limits.clone() }) else {
+    let Outcome::Sat(model) = unrolling.solve(
+        &goal,
+        &length,
+        &Limits {
+            work: Some(WORK),
+            ..limits.clone()
+        },
+    ) else {
         return (steps, unrolling.stats());
     };
     let best = unrolling.shorten(model, &goal, &length, WORK, limits);
     let other = unrolling.encoder.decode(&best);
-    (if other.len() < len { other } else { steps }, unrolling.stats())
+    (
+        if other.len() < len { other } else { steps },
+        unrolling.stats(),
+    )
 }

@@ -21,9 +21,23 @@ pub(super) struct Unrolling<'a> {
 }
 
 impl<'a> Unrolling<'a> {
-    pub(super) fn new(encoder: Box<dyn Encoder<'a> + 'a>, options: &Options, is_guided: bool) -> Unrolling<'a> {
-        let solver = Solver::new(Problem::new(), &Options { one_way: true, ..options.clone() });
-        Unrolling { encoder, solver, is_guided }
+    pub(super) fn new(
+        encoder: Box<dyn Encoder<'a> + 'a>,
+        options: &Options,
+        is_guided: bool,
+    ) -> Unrolling<'a> {
+        let solver = Solver::new(
+            Problem::new(),
+            &Options {
+                one_way: true,
+                ..options.clone()
+            },
+        );
+        Unrolling {
+            encoder,
+            solver,
+            is_guided,
+        }
     }
 
     pub(super) fn size(&self) -> usize {
@@ -33,23 +47,36 @@ impl<'a> Unrolling<'a> {
     /// The work includes that of encoding.
     pub(super) fn stats(&self) -> Stats {
         let (mut stats, problem) = (self.solver.stats(), self.solver.problem());
-        stats.work += WORK_PER_LITERAL * problem.literal_count() as u64 + WORK_PER_ATOM * problem.atom_count() as u64;
+        stats.work += WORK_PER_LITERAL * problem.literal_count() as u64
+            + WORK_PER_ATOM * problem.atom_count() as u64;
         stats
     }
 
     pub(super) fn add_step(&mut self) {
         self.encoder.add_step(self.solver.problem_mut());
-        for hint in self.encoder.builder().hints.drain(..).filter(|_| self.is_guided) {
+        for hint in self
+            .encoder
+            .builder()
+            .hints
+            .drain(..)
+            .filter(|_| self.is_guided)
+        {
             match hint {
-                Hint::Causes(fact, earlier, causes) => self.solver.guide_by_causes(fact, earlier, &causes),
+                Hint::Causes(fact, earlier, causes) => {
+                    self.solver.guide_by_causes(fact, earlier, &causes)
+                }
                 Hint::Needs(cause, needs) => self.solver.guide_by_needs(cause, &needs),
             }
         }
     }
 
     /// Assumptions that say that `conditions` hold after the last step.
-    pub(super) fn goal<'c>(&mut self, mut conditions: impl Iterator<Item = &'c Condition>) -> Vec<Lit> {
-        self.encoder.goal(&mut conditions, self.solver.problem_mut())
+    pub(super) fn goal<'c>(
+        &mut self,
+        mut conditions: impl Iterator<Item = &'c Condition>,
+    ) -> Vec<Lit> {
+        self.encoder
+            .goal(&mut conditions, self.solver.problem_mut())
     }
 
     /// An expression over fluents, after the last step.
@@ -58,7 +85,9 @@ impl<'a> Unrolling<'a> {
     }
 
     pub(super) fn bound(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) -> Lit {
-        self.solver.problem_mut().constraint(Constraint::new(expr.clone(), relation, value.into()))
+        self.solver
+            .problem_mut()
+            .constraint(Constraint::new(expr.clone(), relation, value.into()))
     }
 
     /// Looks for a model, in which `cost` is then as low as its Boolean choices allow.
@@ -81,10 +110,24 @@ impl<'a> Unrolling<'a> {
         let last_work = self.solver.stats().work + work;
         loop {
             let value = model.evaluate(cost);
-            let wanted = &value - (&value / Rational::from(LEAST_SAVING)).floor().max(Rational::ONE);
-            let goal: Vec<Lit> = goal.iter().copied().chain([self.bound(cost, Relation::Le, wanted)]).collect();
+            let wanted = &value
+                - (&value / Rational::from(LEAST_SAVING))
+                    .floor()
+                    .max(Rational::ONE);
+            let goal: Vec<Lit> = goal
+                .iter()
+                .copied()
+                .chain([self.bound(cost, Relation::Le, wanted)])
+                .collect();
             let work = Some(last_work.saturating_sub(self.solver.stats().work));
-            match self.solve(&goal, cost, &Limits { work, ..limits.clone() }) {
+            match self.solve(
+                &goal,
+                cost,
+                &Limits {
+                    work,
+                    ..limits.clone()
+                },
+            ) {
                 Outcome::Sat(better) => model = better,
                 _ => return model,
             }

@@ -35,22 +35,31 @@ impl World<'_> {
         let mut reads = Reads::default();
         self.note_condition(&schema.precondition, Watch::Losses, binding, &mut reads);
         for effect in &schema.effects {
-            _ = self.pddl.for_each_binding::<()>(&effect.variables, binding, &mut |binding| {
-                self.note_condition(&effect.condition, Watch::All, binding, &mut reads);
-                if self.holds(&effect.condition, binding, &Default::default()) {
-                    for change in &effect.changes {
-                        if let Change::Increase(_, amount) | Change::Assign(_, amount) = change {
-                            reads.note_fluents(amount, binding);
+            _ = self
+                .pddl
+                .for_each_binding::<()>(&effect.variables, binding, &mut |binding| {
+                    self.note_condition(&effect.condition, Watch::All, binding, &mut reads);
+                    if self.holds(&effect.condition, binding, &Default::default()) {
+                        for change in &effect.changes {
+                            if let Change::Increase(_, amount) | Change::Assign(_, amount) = change
+                            {
+                                reads.note_fluents(amount, binding);
+                            }
                         }
                     }
-                }
-                ControlFlow::Continue(())
-            });
+                    ControlFlow::Continue(())
+                });
         }
         reads
     }
 
-    fn note_condition(&self, condition: &Condition, watch: Watch, binding: &mut [Object], reads: &mut Reads) {
+    fn note_condition(
+        &self,
+        condition: &Condition,
+        watch: Watch,
+        binding: &mut [Object],
+        reads: &mut Reads,
+    ) {
         match condition {
             Condition::Atom(call, value) => {
                 let key = call.key(binding);
@@ -64,23 +73,28 @@ impl World<'_> {
             }
             Condition::Same(..) => {}
             Condition::Join(_, variables, parts) => {
-                _ = self.pddl.for_each_binding::<()>(variables, binding, &mut |binding| {
-                    for part in parts {
-                        self.note_condition(part, watch, binding, reads);
-                    }
-                    ControlFlow::Continue(())
-                });
+                _ = self
+                    .pddl
+                    .for_each_binding::<()>(variables, binding, &mut |binding| {
+                        for part in parts {
+                            self.note_condition(part, watch, binding, reads);
+                        }
+                        ControlFlow::Continue(())
+                    });
             }
         }
     }
 
     /// A fact or a fluent that is among `reads` and that `changes` alters, as text.
     pub(super) fn disturbed(&self, reads: &Reads, changes: &Changes) -> Option<String> {
-        let fact = changes
-            .facts
+        let fact = changes.facts.iter().find(|(key, value)| {
+            reads.facts.contains(*key) && self.facts.contains(*key) != **value
+        });
+        let fluent = changes
+            .numbers
             .iter()
-            .find(|(key, value)| reads.facts.contains(*key) && self.facts.contains(*key) != **value);
-        let fluent = changes.numbers.iter().find(|(key, ..)| reads.fluents.contains(key));
-        fact.map(|(key, _)| self.pddl.show_fact(key)).or_else(|| fluent.map(|(key, ..)| self.pddl.show_fluent(key)))
+            .find(|(key, ..)| reads.fluents.contains(key));
+        fact.map(|(key, _)| self.pddl.show_fact(key))
+            .or_else(|| fluent.map(|(key, ..)| self.pddl.show_fluent(key)))
     }
 }

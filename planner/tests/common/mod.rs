@@ -5,12 +5,18 @@ use lpsat_lcnf::{Diagnostic, Source};
 use lpsat_planner::{Answer, Pddl, Plan, Settings, Solution};
 
 pub fn try_read(domain: &str, problem: &str) -> Result<Pddl, Diagnostic> {
-    Pddl::read(Source::new("domain", domain), Source::new("problem", problem))
+    Pddl::read(
+        Source::new("domain", domain),
+        Source::new("problem", problem),
+    )
 }
 
 /// A task from the sections of its two definitions.
 pub fn try_task(domain: &str, problem: &str) -> Result<Pddl, Diagnostic> {
-    try_read(&format!("(define (domain d)\n{domain})"), &format!("(define (problem p) (:domain d)\n{problem})"))
+    try_read(
+        &format!("(define (domain d)\n{domain})"),
+        &format!("(define (problem p) (:domain d)\n{problem})"),
+    )
 }
 
 pub fn task(domain: &str, problem: &str) -> Pddl {
@@ -18,11 +24,16 @@ pub fn task(domain: &str, problem: &str) -> Pddl {
 }
 
 pub fn search(pddl: &Pddl, settings: &Settings) -> Answer {
-    lpsat_planner::plan(pddl, settings, &Limits::default(), &mut |_, _| {}).unwrap_or_else(|error| panic!("{error}"))
+    lpsat_planner::plan(pddl, settings, &Limits::default(), &mut |_, _| {})
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn shortest() -> Settings {
-    Settings { shortest: true, max_steps: Some(40), ..Settings::default() }
+    Settings {
+        shortest: true,
+        max_steps: Some(40),
+        ..Settings::default()
+    }
 }
 
 #[track_caller]
@@ -34,7 +45,10 @@ pub fn solution(pddl: &Pddl, settings: &Settings) -> Solution {
 }
 
 pub fn text(plan: &Plan) -> String {
-    plan.actions().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+    plan.actions()
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub fn read_plan(text: &str) -> Plan {
