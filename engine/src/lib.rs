@@ -10,29 +10,22 @@
 //! assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
 //! ```
 
-mod arithmetic;
 mod control;
-mod cores;
-mod equalities;
+mod evidence;
 mod integers;
-mod ladder;
-mod lattice;
-mod markers;
 mod optimize;
 mod portfolio;
-mod proof;
-mod soft;
+mod preprocess;
 mod solver;
-mod tradeoffs;
+mod theory;
 
 pub use control::{Learning, Limits, Options, Stats, Stop};
-pub use cores::{Core, core_lines, minimal_core};
+pub use evidence::cores::{Core, core_lines, minimal_core};
+pub use evidence::proof::{ProofFormat, ProofWriter};
 pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
-pub use optimize::{Best, Cost, Optimum, costs_of, minimize};
+pub use optimize::{Best, Cost, Optimum, ParetoFront, costs_of, minimize, minimize_each};
 pub use portfolio::race;
-pub use proof::{ProofFormat, ProofWriter};
 pub use solver::{Outcome, Solver};
-pub use tradeoffs::{ParetoFront, minimize_each};
 
 use lpsat_lcnf::{BoolVar, Lit};
 

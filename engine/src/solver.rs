@@ -6,11 +6,11 @@ use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, Problem, Re
 use lpsat_rational::Rational;
 use lpsat_sat as sat;
 
-use crate::arithmetic::Arithmetic;
 use crate::integers::Brancher;
-use crate::ladder::Ladders;
-use crate::markers::{Markers, Placement};
 use crate::optimize::Goal;
+use crate::theory::Arithmetic;
+use crate::theory::bound_order::Ladders;
+use crate::theory::markers::{Markers, Placement};
 use crate::{
     Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, portfolio, to_sat,
 };

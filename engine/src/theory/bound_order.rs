@@ -10,7 +10,7 @@ use lpsat_rational::DeltaRational;
 use lpsat_sat::Lit;
 use lpsat_simplex::{Side, Var};
 
-use crate::arithmetic::Cut;
+use crate::theory::Cut;
 
 type Rung = (Var, DeltaRational);
 

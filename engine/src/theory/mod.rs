@@ -1,11 +1,14 @@
 //! The theory: a true trigger activates its bound in the tableau, and the tableau is checked at every step.
 
+pub(crate) mod bound_order;
+pub(crate) mod markers;
+
 use lpsat_rational::DeltaRational;
 use lpsat_sat::{Assignment, Check, Listener, Lit, Theory, Var};
 use lpsat_simplex::{Rigor, Side, Simplex, Tag, Verdict};
 
+use crate::evidence::proof::ProofSlot;
 use crate::portfolio::Outbox;
-use crate::proof::ProofSlot;
 use crate::{Learning, Limits, Options, ProofWriter};
 
 /// The limits are looked at after this many steps of the simplex.

@@ -3,12 +3,14 @@
 //! A split is `form <= k` or `form >= k + 1`, for a form of integers with whole coefficients. Any such split loses
 //! no solution, so nothing here can make an answer wrong, and a proof needs no rule for it but rounding.
 
+mod lattice;
+
 use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Term};
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Side, Simplex, Tag, Var};
 use rustc_hash::FxHashSet;
 
-use crate::lattice::{Aim, Lattice};
+use crate::integers::lattice::{Aim, Lattice};
 
 /// A variable with at most this many values left is simply branched on.
 pub(crate) const NARROW: i64 = 16;

@@ -7,8 +7,8 @@ use lpsat_rational::{DeltaRational, Rational, big};
 use lpsat_simplex::{Simplex, Var};
 use rustc_hash::FxHashMap;
 
-use crate::arithmetic::Cut;
-use crate::equalities::Equalities;
+use crate::preprocess::equalities::Equalities;
+use crate::theory::Cut;
 use crate::to_sat;
 
 /// A form of the problem as `scale · marker + offset`. Without a marker, the equalities make it constant.

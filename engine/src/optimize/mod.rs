@@ -3,44 +3,22 @@
 //! The primal simplex finds the least cost under the constraints that a model switches on. The search is then told to
 //! beat that, and so on until it cannot. Each bound is an assumption, so the solver can be used on afterwards.
 
-use lpsat_lcnf::{
-    Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation, Strength,
-    Term, Wish,
-};
+mod cost;
+mod soft;
+mod tradeoffs;
+
+use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Extreme, Side, Simplex, Var};
 
-use crate::soft::SoftLits;
+pub use cost::{Cost, costs_of};
+pub use tradeoffs::{ParetoFront, minimize_each};
+
+use crate::optimize::soft::SoftLits;
 use crate::{Limits, Outcome, Solver, Stop};
 
 /// Where a least cost can only be approached, the model comes within one part in this many of it.
 const NEARNESS: i64 = 1000;
-
-/// Something to minimise: `expr`, and the weight of each literal that is false.
-#[derive(Clone, Debug, Default)]
-pub struct Cost {
-    /// The arithmetic part.
-    pub expr: LinearExpr,
-    /// With weights that are not negative.
-    pub softs: Vec<(Lit, Rational)>,
-}
-
-impl Cost {
-    /// A sum that is at least the cost, and equal to it at best. Each literal gets a variable for its price.
-    pub fn into_sum(self, problem: &mut Problem) -> LinearExpr {
-        let price = |(lit, weight): (Lit, Rational)| {
-            let share = problem.new_real();
-            for (trigger, least) in [(Lit::TRUE, Rational::ZERO), (!lit, Rational::ONE)] {
-                problem.add_trigger(
-                    trigger,
-                    Constraint::new(share.into(), Relation::Ge, least.into()),
-                );
-            }
-            (share, weight)
-        };
-        LinearExpr::new(self.softs.into_iter().map(price).collect(), Rational::ZERO) + self.expr
-    }
-}
 
 /// The best value that something can have.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -118,57 +96,6 @@ impl Goal {
             Extreme::Interrupted => None,
         }
     }
-}
-
-/// The costs that a problem's wishes come to: one for each strength, and then one for each objective.
-pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
-    let mut distances: [Vec<Term>; 3] = Default::default();
-    let mut costs = vec![Cost::default(); Strength::ALL.len()];
-    for Preference {
-        strength,
-        weight,
-        wish,
-        ..
-    } in problem.preferences.clone()
-    {
-        match wish {
-            Wish::Clause(lits) => {
-                let holds = problem.new_bool().positive();
-                problem.add_clause(lits.into_iter().chain([!holds]));
-                costs[strength as usize].softs.push((holds, weight));
-            }
-            Wish::Near(Constraint { expr, relation }) => {
-                let distance = problem.new_real();
-                for least in relation
-                    .barred_signs()
-                    .map(|sign| expr.clone() * &sign)
-                    .chain([LinearExpr::default()])
-                {
-                    problem.add_trigger(
-                        Lit::TRUE,
-                        Constraint::new(distance.into(), Relation::Ge, least),
-                    );
-                }
-                distances[strength as usize].push((distance, weight));
-            }
-        }
-    }
-    costs
-        .iter_mut()
-        .zip(distances)
-        .for_each(|(cost, terms)| cost.expr = LinearExpr::new(terms, Rational::ZERO));
-    let cost = |Objective { expr, maximize }: &Objective| Cost {
-        expr: if *maximize {
-            -expr.clone()
-        } else {
-            expr.clone()
-        },
-        softs: Vec::new(),
-    };
-    costs
-        .into_iter()
-        .chain(problem.objectives.iter().map(cost))
-        .collect()
 }
 
 /// Improves on `model`, which meets the `assumptions`, for each cost in turn. `on_better` sees each new model.
