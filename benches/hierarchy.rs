@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
-use lpsat::hierarchy::{Cassowary, ConstraintId, Expr, Network, Plan, Rule, Strength, Variable};
+use lpsat::hierarchy::{Cassowary, ConstraintId, Expr, Network, Rule, Strength, Variable};
 
 #[allow(dead_code, reason = "the lists of names are not needed")]
 mod boxcars {

@@ -4,7 +4,7 @@
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use lpsat_engine::{Limits, Options, Solver};
-use lpsat_lcnf::{Problem, Source, text};
+use lpsat_lcnf::{Source, text};
 use lpsat_rational::Rational;
 use lpsat_sat::{Lit, NoTheory};
 use lpsat_simplex::{Rigor, Side, Simplex, Var};

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use lpsat_engine::Limits;
-use lpsat_smtlib::{Answer, Context, Op, Sort, Term, Terms, Value, Wish};
+use lpsat_smtlib::{Answer, Context, Op, Sort, Term, Value, Wish};
 
 use crate::formula::{Connective, Leaf};
 use crate::{

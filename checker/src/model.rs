@@ -1,7 +1,7 @@
 //! Checks a model by evaluating every clause.
 
 use lpsat_lcnf::text::Writer;
-use lpsat_lcnf::{Clause, Lit, Model, Problem, Variable};
+use lpsat_lcnf::{Lit, Model, Problem, Variable};
 
 /// A model makes a statement false.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,6 +1,6 @@
 //! Reads a proof and checks it step by step. `docs/proofs.md` has the format.
 
-use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Term};
+use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 
 use crate::arithmetic::Arithmetic;

@@ -3,8 +3,8 @@
 //! Each copy has the same problem, so a clause that one learns holds for all. The first to finish takes the place of the
 //! original.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
@@ -13,7 +13,7 @@ use lpsat_lcnf::Lit;
 use lpsat_sat as sat;
 
 use crate::optimize::Goal;
-use crate::{Learning, Limits, Optimum, Outcome, Solver, Stats, Stop};
+use crate::{Learning, Limits, Optimum, Outcome, Solver, Stop};
 
 /// A search is left to one thread for this many ticks for each conflict before its first reduction, so that short
 /// searches pay nothing for copies.

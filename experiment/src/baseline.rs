@@ -2,9 +2,9 @@
 //! clause, and it all repeats. Set beside the engine, it shows what checking during the search is worth.
 
 use lpsat_engine::{Limits, Outcome, Stats, Stop};
-use lpsat_lcnf::{Atom, AtomKind, BoolVar, Lit, Model, Problem, Relation, Term};
-use lpsat_rational::{DeltaRational, Rational};
-use lpsat_simplex::{Rigor, Side, Simplex, Tag, Var, Verdict};
+use lpsat_lcnf::{Atom, AtomKind, Lit, Model, Problem, Relation, Term};
+use lpsat_rational::DeltaRational;
+use lpsat_simplex::{Rigor, Side, Simplex, Var, Verdict};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
-use lpsat_lcnf::{Mistake, Source};
+use lpsat_lcnf::Source;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use lpsat_engine::{Cost, Learning, Limits, Options, Restarts, Stats, Stop, Strategy};
-use lpsat_lcnf::{Model, Problem, Source, dimacs, text};
-use lpsat_planner::{Answer, Compiled, Compiler, Encoding, Pddl, Progress, Semantics, Settings};
+use lpsat_engine::{Learning, Limits, Options, Restarts, Stats, Stop, Strategy};
+use lpsat_lcnf::{Model, Problem, dimacs, text};
+use lpsat_planner::{Answer, Compiler, Encoding, Pddl, Semantics, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, baseline, read_source};

@@ -1,6 +1,6 @@
 //! DIMACS CNF. Variable `n` of the file is Boolean variable `n` of the problem, and has the name `xn`.
 
-use crate::{BoolVar, Diagnostic, Lit, Mistake, Problem, Source, Span};
+use crate::{BoolVar, Diagnostic, Mistake, Problem, Source, Span};
 
 /// A header may declare this many more variables than the file has bytes. Each costs memory, used or not.
 pub const MAX_UNUSED_VARIABLES: usize = 1_000_000;

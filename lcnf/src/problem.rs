@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference,
-    Relation, Term,
+    Term,
 };
 
 /// A variable of either kind.

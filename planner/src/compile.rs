@@ -1,13 +1,12 @@
 //! The LCNF of a task, for people and other solvers, and the way back from its models.
 
-use lpsat_lcnf::{Diagnostic, Lit, Mistake, Model, Problem};
+use lpsat_lcnf::{Diagnostic, Mistake, Model, Problem};
 
 use crate::analysis::Analysis;
 use crate::encode::Encoder;
 use crate::ground::ground;
 use crate::search::tidy;
 use crate::solution::Solution;
-use crate::task::Steps;
 use crate::{Encoding, Flaw, MAX_LITERALS, Pddl, Semantics};
 
 const STEPS_LEGEND: &str = "parallel steps.

@@ -1,6 +1,6 @@
 //! A ground task: numbered facts, fluents and actions, with everything that never changes folded away.
 
-use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Term};
+use lpsat_lcnf::{Constraint, LinearExpr, NumVar};
 use lpsat_rational::Rational;
 
 use crate::pddl::{Junction, Key};

@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
+use crate::Listener;
 use crate::arena::{ClauseRef, Meta};
 use crate::database::Database;
 use crate::trail::Trail;
-use crate::{Listener, Lit};
 
 /// Clauses up to this glue are kept for good.
 pub(crate) const CORE_GLUE: u8 = 2;

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 
 use crate::bounds::Bounds;
 use crate::forms::Forms;
-use crate::row::Row;
 use crate::tableau::{Cell, Tableau};
 use crate::values::Values;
 use crate::{Side, Var};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use lpsat_checker::{PROOF_HEADER, Refusal, Violation};
-use lpsat_lcnf::{Problem, Source};
+use lpsat_checker::PROOF_HEADER;
+use lpsat_lcnf::Problem;
 use lpsat_smtlib::{Context, Sort, Value, Variable};
 
 use crate::exit::{Exit, Failure};

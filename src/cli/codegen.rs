@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use lpsat::hierarchy::{Compiled, Constraint, Error, Hierarchy, Language, Strength};
+use lpsat::hierarchy::{Constraint, Hierarchy, Language, Strength};
 use lpsat_lcnf::{NumVar, Preference, Wish};
 
 use crate::conjunction::{self, Conjunction};

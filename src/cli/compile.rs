@@ -1,9 +1,7 @@
 //! `lpsat compile`
 
-use std::io::Write;
-
 use lpsat_lcnf::text;
-use lpsat_planner::{Compiled, Compiler, Encoding, Pddl};
+use lpsat_planner::{Compiled, Compiler, Encoding};
 
 use crate::exit::{Exit, Failure};
 use crate::output;

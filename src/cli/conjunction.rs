@@ -2,7 +2,7 @@
 
 use lpsat::Rational;
 use lpsat_lcnf::{
-    self as lcnf, LinearExpr, Lit, Mistake, NumVar, Problem, Relation, Source, Span, Term, Variable,
+    self as lcnf, LinearExpr, Mistake, NumVar, Problem, Relation, Source, Span, Term, Variable,
 };
 
 use crate::exit::Failure;

@@ -1,9 +1,7 @@
 //! `lpsat convert`
 
-use std::io::Write;
-
 use clap::ValueEnum;
-use lpsat_lcnf::{Problem, Source, text};
+use lpsat_lcnf::text;
 
 use crate::exit::{Exit, Failure};
 use crate::input::Input;

@@ -3,8 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lpsat_lcnf::{Model, Source};
-use lpsat_planner::{Compiled, Compiler, Pddl, Progress, Semantics, Solution};
+use lpsat_planner::{Compiler, Progress};
 use lpsat_rational::Notation;
 
 use crate::exit::{Exit, Failure};

@@ -2,10 +2,9 @@
 
 use std::num::NonZero;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressStyle;
 use lpsat_experiment::{Error, Folder, Origin, Schedule, Shard, Spec};
 
 use crate::exit::{Exit, Failure};

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lpsat_engine::Stats;
-use lpsat_planner::{Answer, Encoding, Pddl, Progress, Semantics, Settings, Solution, Strategies};
+use lpsat_planner::{Answer, Encoding, Progress, Semantics, Settings, Solution, Strategies};
 
 use crate::exit::{Exit, Failure};
 use crate::output;

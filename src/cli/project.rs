@@ -1,10 +1,9 @@
 //! `lpsat project`
 
 use std::collections::BTreeMap;
-use std::io::Write;
 
 use lpsat::hierarchy::{self, Constraint, Variable};
-use lpsat_lcnf::{Lit, NumVar, Problem, text};
+use lpsat_lcnf::{Lit, Problem, text};
 
 use crate::conjunction::{self, Conjunction};
 use crate::exit::{Exit, Failure};

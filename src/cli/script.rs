@@ -4,7 +4,7 @@ use std::io::{BufRead, Write};
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 
-use lpsat_engine::{Core, Optimum, ProofFormat, Stats};
+use lpsat_engine::{Core, Optimum, ProofFormat};
 use lpsat_lcnf::Source;
 use lpsat_smtlib::{Answer, CommandStream, Lexer, Reply, Session};
 

@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lpsat_engine::{Best, Core, Cost, Outcome, ProofFormat, ProofWriter, Solver, Stats};
+use lpsat_engine::{Best, Core, Outcome, ProofFormat, ProofWriter, Solver, Stats};
 use lpsat_lcnf::{Model, Problem, Source};
 
 use crate::exit::{Exit, Failure};

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use lpsat_lcnf::Diagnostic;
 use lpsat_planner::{
     Explanation, Link, Optimality, Pddl, PlannedAction, Progress, Semantics, Solution,
 };

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lpsat_planner::{Pddl, PlanFile};
+use lpsat_planner::PlanFile;
 use lpsat_rational::Notation;
 use serde_json::json;
 

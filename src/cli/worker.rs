@@ -1,12 +1,12 @@
 //! `lpsat worker`: one run of an experiment. The job comes as a line of JSON, and the measurement leaves as one.
 
-use std::io::{self, Read, Write};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io::{self, Read};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use lpsat_engine::{Limits, Stats};
+use lpsat_engine::Limits;
 use lpsat_experiment::{Job, Measurement, Outcome};
 
 use crate::exit::{Exit, Failure};

@@ -3,7 +3,7 @@
 //! A set of them that cannot all hold costs at least its least weight. That much is paid at once, and new literals
 //! stand for missing more than one of the set. A bound on their sum would have to try every combination of such sets.
 
-use lpsat_lcnf::{Lit, Problem};
+use lpsat_lcnf::Lit;
 use lpsat_rational::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 

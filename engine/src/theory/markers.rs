@@ -2,7 +2,7 @@
 //!
 //! Each distinct linear form gets one marker, once. A form of one variable needs none.
 
-use lpsat_lcnf::{Atom, AtomKind, FormId, LinearExpr, Lit, Model, NumVar, Problem, Term};
+use lpsat_lcnf::{Atom, AtomKind, FormId, Lit, Model, NumVar, Problem, Term};
 use lpsat_rational::{DeltaRational, Rational, big};
 use lpsat_simplex::{Simplex, Var};
 use rustc_hash::FxHashMap;

@@ -9,7 +9,7 @@ use lpsat_simplex::{Rigor, Side, Simplex, Tag, Verdict};
 
 use crate::evidence::proof::ProofSlot;
 use crate::portfolio::Outbox;
-use crate::{Learning, Limits, Options, ProofWriter};
+use crate::{Learning, Limits, Options};
 
 /// The limits are looked at after this many steps of the simplex.
 const STEPS_BETWEEN_POLLS: u32 = 16;

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use lpsat_lcnf::{self as lcnf, LinearExpr, NumVar, Relation, Term};
+use lpsat_lcnf::{self as lcnf, LinearExpr, NumVar, Relation};
 use lpsat_rational::Rational;
 
 use super::system::{Range, System};

@@ -6,7 +6,7 @@ mod vine;
 
 use std::fmt;
 
-use lpsat_lcnf::{self as lcnf, LinearExpr, NumVar, Term};
+use lpsat_lcnf::{self as lcnf, LinearExpr};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, Node, RuleId, Weakness, components};
+use super::graph::{Graph, RuleId, Weakness, components};
 use crate::Variable;
 
 /// How many cycles one vine may fail to break.

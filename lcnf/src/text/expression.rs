@@ -4,7 +4,7 @@ use lpsat_rational::{MAX_DIGITS, Rational, big};
 
 use super::lexer::Token;
 use super::reader::Reader;
-use crate::{LinearExpr, Mistake, NumVar, Span, Term};
+use crate::{LinearExpr, Mistake, Span, Term};
 
 /// An expression whose like terms are not yet collected, so that adding to it is cheap.
 #[derive(Default)]

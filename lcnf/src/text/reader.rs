@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::KEYWORDS;
 use super::lexer::{Token, Tokens};
 use crate::{
-    BoolVar, Constraint, Diagnostic, LinearExpr, Lit, Mistake, NumVar, Objective, Preference,
-    Problem, Relation, Source, Span, Strength, Variable, Wish,
+    BoolVar, Constraint, Diagnostic, Lit, Mistake, NumVar, Objective, Preference, Problem,
+    Relation, Source, Span, Strength, Variable, Wish,
 };
 
 /// Reads a problem.

@@ -9,7 +9,7 @@ pub(crate) mod relevance;
 mod rounding;
 
 use crate::Semantics;
-use crate::task::{Action, Fact, Task};
+use crate::task::{Fact, Task};
 use grid::Grid;
 use interference::Exclusion;
 use mutex::Pairs;

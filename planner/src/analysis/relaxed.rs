@@ -10,9 +10,7 @@ use lpsat_rational::Rational;
 use super::interval::{End, Ranges};
 use crate::Semantics;
 use crate::pddl::Junction;
-use crate::task::{
-    Action, ActionId, Change, Condition, Effect, Fluent, Read, State, Task, factor_of,
-};
+use crate::task::{Action, ActionId, Change, Condition, Fluent, Read, State, Task, factor_of};
 
 /// An end of a range that other fluents have pushed out this often is taken to be infinite.
 const PATIENCE: u8 = 8;

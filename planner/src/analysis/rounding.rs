@@ -2,10 +2,10 @@
 //!
 //! Then their ranges are exact, and real arithmetic sees what it would otherwise need branching for.
 
-use lpsat_lcnf::{Constraint, LinearExpr, Relation, Term};
+use lpsat_lcnf::{Constraint, LinearExpr, Relation};
 use lpsat_rational::Rational;
 
-use crate::task::{Change, Condition, Fluent, Task, fluents_of};
+use crate::task::{Change, Condition, Task, fluents_of};
 
 pub(super) fn round_conditions(task: &mut Task) {
     let is_whole = whole_fluents(task);

@@ -2,7 +2,6 @@
 
 use lpsat_lcnf::{
     BoolVar, Constraint, Formula, Formulas, LinearExpr, Lit, Lowering, NumVar, Problem, Relation,
-    Term,
 };
 use lpsat_rational::Rational;
 

@@ -10,7 +10,7 @@ use lpsat_lcnf::{LinearExpr, Lit, Model, Problem};
 
 use crate::Pddl;
 use crate::analysis::Analysis;
-use crate::task::{Condition, State, Steps};
+use crate::task::{Condition, Steps};
 use builder::Builder;
 pub(crate) use builder::Hint;
 

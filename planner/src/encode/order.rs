@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Analysis;
-use crate::task::{ActionId, Change, Fact, Task};
+use crate::task::{ActionId, Change, Task};
 
 /// By the first layer of the relaxed graph in which each may apply.
 pub(super) fn of_all_actions(analysis: &Analysis) -> Vec<ActionId> {

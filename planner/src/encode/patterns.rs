@@ -9,12 +9,12 @@ use lpsat_rational::Rational;
 use super::Encoder;
 use super::builder::{Builder, action_name, at_most, relate_unless};
 use super::repetition::can_repeat;
+use crate::MAX_PLAN_LENGTH;
 use crate::analysis::Analysis;
 use crate::analysis::interval::End;
 use crate::task::{
     Action, ActionId, Change, Condition, Effect, Fact, Fluent, Read, State, Steps, increment_by,
 };
-use crate::{MAX_PLAN_LENGTH, Pddl};
 
 /// A value that is a longer sum gets a variable.
 const MAX_TERMS: usize = 12;

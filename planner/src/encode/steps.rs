@@ -4,15 +4,15 @@
 //! Explanatory frame axioms say that nothing changes without a cause, and actions that interfere exclude each
 //! other. A step may be empty, so `n` steps stand for every plan of at most `n`.
 
-use lpsat_lcnf::{BoolVar, LinearExpr, Lit, Model, Problem, Relation, Term};
+use lpsat_lcnf::{BoolVar, LinearExpr, Lit, Model, Problem, Relation};
 use lpsat_rational::Rational;
 
 use super::Encoder;
 use super::builder::{Builder, action_name, exclude, relate_unless, within};
+use crate::Semantics;
 use crate::analysis::Analysis;
 use crate::analysis::interval::End;
 use crate::task::{Action, ActionId, Change, Fact, Fluent, Read, Steps, Task};
-use crate::{Pddl, Semantics};
 
 /// An effect at one step.
 struct Firing<'a> {

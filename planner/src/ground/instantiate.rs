@@ -12,9 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::reach::{Reach, too_large};
 use super::tallies::tallies;
-use crate::pddl::{
-    self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Schema, Vocabulary,
-};
+use crate::pddl::{self, Call, Expr, Junction, Key, KeySet, Metric, Object, Operator, Vocabulary};
 use crate::task::{Action, Change, Condition, Effect, FactName, Fluent, Goal, State, Task};
 use crate::{MAX_PARTS, Pddl};
 

@@ -5,9 +5,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use crate::Pddl;
-use crate::pddl::{
-    Argument, Call, Change, Condition, Expr, Junction, KeySet, Object, Schema, Variable,
-};
+use crate::pddl::{Argument, Call, Change, Condition, Expr, Junction, KeySet, Object, Schema};
 
 /// A precondition is split into at most this many alternatives, with this many atoms each. The rest is ignored.
 const MAX_RULES: usize = 32;

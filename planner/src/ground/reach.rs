@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use lpsat_lcnf::{Diagnostic, Mistake};
 
 use super::join::{Index, Rule, Statics};
-use crate::pddl::{Change, Key, KeyMap, KeySet, Object, Schema};
+use crate::pddl::{Change, KeyMap, KeySet, Object, Schema};
 use crate::{MAX_ACTIONS, MAX_GROUNDING_STEPS, MAX_PARTS, Pddl};
 
 /// An over-estimate of what can happen.

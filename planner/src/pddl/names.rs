@@ -1,6 +1,5 @@
 //! The vocabulary of a task: how types, predicates, functions and variables are declared and looked up.
 
-use indexmap::map::Entry;
 use indexmap::{IndexMap, IndexSet};
 use lpsat_lcnf::{Mistake, nearest_name};
 use rustc_hash::{FxBuildHasher, FxHashSet};

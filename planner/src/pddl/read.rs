@@ -8,7 +8,7 @@ use super::names::Table;
 use super::tree::{self, Node};
 use super::undeclared::types_of_variables;
 use super::warnings::{Oddity, Warnings};
-use super::{Condition, Effect, Metric, Pddl, Schema, Vocabulary};
+use super::{Condition, Metric, Pddl, Schema, Vocabulary};
 
 const DOMAIN_SECTIONS: [&str; 6] = [
     ":requirements",

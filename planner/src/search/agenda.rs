@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::distances::{Distances, Graph, Meaning, Node, OperatorId};
+use super::distances::{Distances, Graph, Meaning, Node};
 use crate::analysis::Analysis;
 use crate::task::Fact;
 

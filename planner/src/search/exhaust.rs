@@ -5,7 +5,7 @@ use lpsat_engine::{Limits, Stats};
 use rustc_hash::FxBuildHasher;
 
 use super::{Strategy, Turn};
-use crate::task::{Action, State, Task};
+use crate::task::{State, Task};
 
 /// It gives up when its states take about this many bytes.
 const MAX_BYTES: usize = 32 << 20;

@@ -7,7 +7,7 @@
 use std::hash::BuildHasher;
 
 use lpsat_engine::{Limits, Options, Outcome, Stats};
-use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
+use lpsat_lcnf::{Constraint, LinearExpr, Relation};
 use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -21,7 +21,7 @@ use super::{Strategy, Turn, tidy};
 use crate::MAX_PLAN_LENGTH;
 use crate::analysis::Analysis;
 use crate::encode::patterns::PatternEncoder;
-use crate::task::{ActionId, Condition, State, Steps, Task};
+use crate::task::{ActionId, Condition, State, Steps};
 
 /// The work of one solve at width 0. It doubles with the width.
 const WORK: u64 = 400_000;

@@ -1,7 +1,6 @@
 //! Looks for a plan for the whole task in one formula, with ever more steps.
 
 use lpsat_engine::{Limits, Options, Outcome, Stats, Stop};
-use lpsat_lcnf::{LinearExpr, Lit, Model};
 
 use super::unrolling::Unrolling;
 use super::{Settings, Strategy, Turn};

@@ -4,7 +4,7 @@
 //! proves optimality. The other rewrites a random stretch of the best plan, which still works where that is too hard.
 
 use lpsat_engine::{Limits, Options, Outcome, Stats, Stop};
-use lpsat_lcnf::{LinearExpr, Lit, Relation};
+use lpsat_lcnf::{LinearExpr, Relation};
 use lpsat_rational::Rational;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
@@ -15,7 +15,7 @@ use super::{Settings, tidy};
 use crate::analysis::Analysis;
 use crate::encode::order;
 use crate::encode::patterns::PatternEncoder;
-use crate::task::{ActionId, Change, Effect, Fact, State, Steps, Task, factor_of};
+use crate::task::{ActionId, Change, Effect, State, Steps, Task, factor_of};
 use crate::{Encoding, MAX_LITERALS, Optimality};
 
 /// The work of one turn.

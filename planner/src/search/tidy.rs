@@ -1,7 +1,7 @@
 //! Takes out of a plan what it does not need. A solver has no reason to avoid detours.
 
 use lpsat_engine::{Limits, Options, Outcome, Stats};
-use lpsat_lcnf::{LinearExpr, Lit, Model, Relation};
+use lpsat_lcnf::Relation;
 
 use super::unrolling::Unrolling;
 use crate::analysis::Analysis;
