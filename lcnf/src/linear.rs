@@ -53,6 +53,14 @@ impl LinearExpr {
         &self.terms
     }
 
+    /// The coefficient of `var`, which is zero if the expression does not have it.
+    pub fn coefficient(&self, var: NumVar) -> Rational {
+        match self.terms.binary_search_by_key(&var, |term| term.0) {
+            Ok(position) => self.terms[position].1.clone(),
+            Err(_) => Rational::ZERO,
+        }
+    }
+
     /// The constant part.
     pub fn constant(&self) -> &Rational {
         &self.constant

@@ -39,16 +39,6 @@ pub(super) struct System {
     capacity: usize,
 }
 
-fn factor(constraint: &Constraint, var: NumVar) -> &Rational {
-    &constraint
-        .expr
-        .terms()
-        .iter()
-        .find(|term| term.0 == var)
-        .expect("a user has the variable")
-        .1
-}
-
 fn opposite(terms: &[Term]) -> Vec<Term> {
     terms.iter().map(|(var, factor)| (*var, -factor)).collect()
 }
@@ -167,7 +157,7 @@ impl System {
             // By the sign of the variable, the numbers of constraints and of their other terms.
             let mut sides = [(0, 0); 2];
             for (_, user) in self.users(var) {
-                let side = &mut sides[usize::from(factor(user, var).is_positive())];
+                let side = &mut sides[usize::from(user.expr.coefficient(var).is_positive())];
                 *side = (side.0 + 1, side.1 + user.expr.terms().len() as i64 - 1);
             }
             let [(lower, lower_terms), (upper, upper_terms)] = sides;
@@ -181,12 +171,13 @@ impl System {
     /// Substitutes for `var` by an equality if there is one, and otherwise pairs its bounds.
     pub(super) fn eliminate(&mut self, var: NumVar) -> Result<Range, Error> {
         // What the constraint compares the variable with.
-        let solved =
-            |own: &Constraint| own.expr.clone() * &(-Rational::ONE / factor(own, var)) + var.into();
+        let solved = |own: &Constraint| {
+            own.expr.clone() * &(-Rational::ONE / own.expr.coefficient(var)) + var.into()
+        };
         if let Some((id, _)) = self.definition(var) {
             let value = solved(&self.remove(id));
             for user in self.take_users(var) {
-                let change = (value.clone() - var.into()) * factor(&user, var);
+                let change = (value.clone() - var.into()) * &user.expr.coefficient(var);
                 self.insert(Constraint {
                     expr: user.expr + change,
                     relation: user.relation,
@@ -194,7 +185,7 @@ impl System {
             }
             return Ok(Range::Equal(value));
         }
-        let is_upper = |own: &Constraint| factor(own, var).is_positive();
+        let is_upper = |own: &Constraint| own.expr.coefficient(var).is_positive();
         let uppers = self.users(var).filter(|(_, own)| is_upper(own)).count();
         if uppers > 1 || self.users(var).count() - uppers > 1 {
             self.remove_redundant(&self.users(var).map(|(id, _)| id).collect::<Vec<Id>>());
