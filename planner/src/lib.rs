@@ -16,6 +16,7 @@ mod plan_file;
 mod search;
 mod solution;
 mod task;
+mod tuning;
 mod validate;
 
 pub use compile::{Compiled, Compiler};

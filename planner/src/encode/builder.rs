@@ -11,9 +11,7 @@ use crate::analysis::interference::Role;
 use crate::analysis::interval::End;
 use crate::pddl::Junction;
 use crate::task::{Action, Condition, Fact, FactName, Fluent, State};
-
-/// Each new member of an exclusion gets a clause with at most this many earlier ones. A helper stands for more.
-const MAX_PAIRED: usize = 6;
+use crate::tuning::encoding::MAX_PAIRED;
 
 /// The value of each fact and each fluent at one point of a plan. What cannot have changed is a constant.
 #[derive(Clone, Debug)]

@@ -15,11 +15,7 @@ use crate::analysis::interval::End;
 use crate::task::{
     Action, ActionId, Change, Condition, Effect, Fact, Fluent, Read, State, Steps, increment_by,
 };
-
-/// A value that is a longer sum gets a variable.
-const MAX_TERMS: usize = 12;
-/// A count times an increment that varies is not linear. Such an action has copies that stand for these many repetitions.
-const SCALES: [i64; 7] = [1, 2, 4, 8, 16, 32, 64];
+use crate::tuning::encoding::{MAX_TERMS, SCALES};
 
 /// How often an action is taken at one place of a pass.
 #[derive(Clone, Copy, Debug)]

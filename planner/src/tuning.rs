@@ -1,0 +1,18 @@
+//! The planner's tuned values, each with what it trades off.
+//!
+//! They decide how soon a plan is found, and which one. None can make an answer wrong. The limits past which a task is
+//! refused are in the crate's root.
+//!
+//! *Work* is the solver's count of its elementary steps. It stands in for time, so that a run can be repeated.
+
+/// The shape of the formulas.
+pub(crate) mod encoding {
+    /// A member of an exclusion gets a binary clause with each of at most this many earlier ones, and beyond that one
+    /// auxiliary variable stands for them all. More propagates faster, but the clauses grow quadratically.
+    pub(crate) const MAX_PAIRED: usize = 6;
+    /// In a pattern, a value that is a longer sum than this gets a variable. More saves rows, but makes them denser.
+    pub(crate) const MAX_TERMS: usize = 12;
+    /// The repetitions that the copies of an action stand for, where its increment varies. Each further copy doubles
+    /// what one pass can do, and costs a Boolean choice.
+    pub(crate) const SCALES: [i64; 7] = [1, 2, 4, 8, 16, 32, 64];
+}
