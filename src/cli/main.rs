@@ -1,36 +1,18 @@
-//! The `lpsat` binary. Each subcommand has a file of its own.
+//! The `lpsat` binary. It parses the command line and hands over to one of `commands`, which build on `shared`.
 
-mod check;
-mod codegen;
-mod compile;
-mod conjunction;
-mod convert;
-mod decimals;
-mod decode;
-mod exit;
-mod experiment;
-mod generate;
-mod input;
-mod output;
-mod output_file;
-mod plan;
-mod project;
-mod proof_file;
-mod report;
-mod saved_model;
-mod script;
-mod search;
-mod solve;
-mod task;
-mod validate;
-mod watchdog;
-mod worker;
+mod commands;
+mod shared;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::exit::{Exit, Failure};
+use crate::commands::{
+    check, codegen, compile, convert, decode, experiment, generate, plan, project, solve, validate,
+    worker,
+};
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -101,5 +83,5 @@ fn main() -> ExitCode {
         Command::Worker => worker::run(),
         Command::Completions { shell } => completions(shell),
     };
-    ExitCode::from(result.unwrap_or_else(Failure::report) as u8)
+    ExitCode::from(result.unwrap_or_else(output::report_failure) as u8)
 }

@@ -10,9 +10,9 @@ use lpsat_planner::{
 use lpsat_rational::Notation;
 use serde::Serialize;
 
-use crate::exit::Failure;
-use crate::report::{JsonStats, Number, Status};
-use crate::{input, output};
+use crate::shared::exit::Failure;
+use crate::shared::report::{JsonStats, Number, Status};
+use crate::shared::{input, output};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum SemanticsArg {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::exit::Failure;
+use crate::shared::exit::{Exit, Failure};
 
 static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
@@ -60,4 +60,15 @@ pub fn print_line(text: impl Display) -> Result<(), Failure> {
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn note(text: impl Display) {
     without_progress(|| _ = io::stderr().write_all(format!("{text}\n").as_bytes()));
+}
+
+/// Tells the user why a command failed, and gives the exit code for that.
+pub fn report_failure(failure: Failure) -> Exit {
+    match failure {
+        Failure::ClosedPipe => Exit::Answered,
+        Failure::Message(message) => {
+            note(format_args!("error: {message}"));
+            Exit::BadInput
+        }
+    }
 }

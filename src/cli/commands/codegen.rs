@@ -5,10 +5,10 @@ use std::io::Write;
 use lpsat::hierarchy::{Constraint, Hierarchy, Language, Strength};
 use lpsat_lcnf::{NumVar, Preference, Wish};
 
-use crate::conjunction::{self, Conjunction};
-use crate::exit::{Exit, Failure};
-use crate::input::Input;
-use crate::output;
+use crate::shared::conjunction::{self, Conjunction};
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::input::Input;
+use crate::shared::output;
 
 const EXAMPLES: &str = "\
 Example:

@@ -10,7 +10,7 @@ use lpsat_rational::{Notation, Rational};
 use lpsat_smtlib::Value;
 use serde::{Serialize, Serializer};
 
-use crate::output;
+use crate::shared::output;
 
 /// DIMACS gives this many literals to a `v` line.
 const LITERALS_PER_LINE: usize = 10;

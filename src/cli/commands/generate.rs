@@ -5,8 +5,8 @@ use std::io::Write;
 use clap::value_parser;
 use lpsat_planner::logistics::{self, Size};
 
-use crate::exit::{Exit, Failure};
-use crate::output;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::output;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,8 +5,8 @@ use lpsat_lcnf::{
     self as lcnf, LinearExpr, Mistake, NumVar, Problem, Relation, Source, Span, Term, Variable,
 };
 
-use crate::exit::Failure;
-use crate::input::Input;
+use crate::shared::exit::Failure;
+use crate::shared::input::Input;
 
 pub struct Conjunction {
     pub source: Source,

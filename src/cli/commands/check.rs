@@ -6,10 +6,10 @@ use lpsat_checker::PROOF_HEADER;
 use lpsat_lcnf::Problem;
 use lpsat_smtlib::{Context, Sort, Value, Variable};
 
-use crate::exit::{Exit, Failure};
-use crate::input::{self, Format, Input};
-use crate::output;
-use crate::saved_model::SavedModel;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::input::{self, Format, Input};
+use crate::shared::output;
+use crate::shared::saved_model::SavedModel;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,9 +3,9 @@
 use clap::ValueEnum;
 use lpsat_lcnf::text;
 
-use crate::exit::{Exit, Failure};
-use crate::input::Input;
-use crate::output;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::input::Input;
+use crate::shared::output;
 
 const EXAMPLES: &str = "\
 Examples:

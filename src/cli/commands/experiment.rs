@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering;
 use indicatif::ProgressStyle;
 use lpsat_experiment::{Error, Folder, Origin, Schedule, Shard, Spec};
 
-use crate::exit::{Exit, Failure};
-use crate::{output, watchdog};
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::{output, watchdog};
 
 const EXAMPLES: &str = "\
 Examples:

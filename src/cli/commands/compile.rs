@@ -3,9 +3,9 @@
 use lpsat_lcnf::text;
 use lpsat_planner::{Compiled, Compiler, Encoding};
 
-use crate::exit::{Exit, Failure};
-use crate::output;
-use crate::task::TaskArgs;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::output;
+use crate::shared::task::TaskArgs;
 
 const EXAMPLES: &str = "\
 Example:

@@ -12,9 +12,9 @@ use std::time::{Duration, Instant};
 use lpsat_engine::{Limits, Stats};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::exit::Exit;
-use crate::output;
-use crate::search::SearchArgs;
+use crate::shared::exit::Exit;
+use crate::shared::output;
+use crate::shared::search::SearchArgs;
 
 pub const POLL: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(300);
@@ -122,7 +122,7 @@ impl Watchdog {
             output::note(format_args!("stopped: {reason}"));
         }
         if self.show_stats {
-            output::note(crate::report::stats_table(
+            output::note(crate::shared::report::stats_table(
                 stats,
                 self.shared.start.elapsed(),
             ));

@@ -1,79 +1,21 @@
 //! `lpsat solve`
 
-use std::io::Write;
+mod args;
+mod script;
+
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use lpsat_engine::{Best, Core, Outcome, ProofFormat, ProofWriter, Solver, Stats};
+use lpsat_engine::{Best, Core, Outcome, ProofFormat, Solver, Stats};
 use lpsat_lcnf::{Model, Problem, Source};
 
-use crate::exit::{Exit, Failure};
-use crate::input::{Format, Input, Opened};
-use crate::output;
-use crate::proof_file::ProofFile;
-use crate::report::{Report, Status, Style};
-use crate::script::Script;
-use crate::search::SearchArgs;
-use crate::watchdog::Watchdog;
-
-const EXAMPLES: &str = "\
-Examples:
-  lpsat solve problems/truck.lcnf
-  lpsat solve problems/gears.smt2 --timeout 10 --stats
-  lpsat solve problems/overbooked.lcnf --core --proof overbooked.proof
-  echo 'x > 1 | x < -1' | lpsat solve - --json";
-
-/// Solve an LCNF, SMT-LIB or DIMACS problem
-#[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Args {
-    #[command(flatten)]
-    input: Input,
-    /// If there is no solution, print a minimal set of lines that cannot hold together
-    #[arg(long)]
-    pub core: bool,
-    /// If there is no solution, write a proof of that for `lpsat check`; DRAT for DIMACS input
-    #[arg(long, value_name = "FILE")]
-    proof: Option<PathBuf>,
-    #[command(flatten)]
-    pub search: SearchArgs,
-}
-
-impl Args {
-    fn style(&self, format: Option<Format>) -> Style {
-        match format {
-            _ if self.search.json => Style::Json,
-            Some(Format::Cnf) => Style::Dimacs,
-            _ => Style::Plain(self.search.decimals.notation()),
-        }
-    }
-
-    /// If a proof is wanted, opens its file and hands `start` the writer.
-    pub fn start_proof(
-        &self,
-        format: ProofFormat,
-        start: impl FnOnce(ProofWriter),
-    ) -> Result<Option<ProofFile>, Failure> {
-        let Some(path) = &self.proof else {
-            return Ok(None);
-        };
-        if path.canonicalize().is_ok_and(|path| {
-            self.input
-                .file
-                .canonicalize()
-                .is_ok_and(|input| input == path)
-        }) {
-            return Err(Failure::Message(format!(
-                "the proof would overwrite the problem, {}",
-                path.display()
-            )));
-        }
-        let (file, writer) = ProofFile::create(path, format)?;
-        start(writer);
-        Ok(Some(file))
-    }
-}
+pub use self::args::Args;
+use self::script::Script;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::input::{Format, Opened};
+use crate::shared::output;
+use crate::shared::report::{Report, Status, Style};
+use crate::shared::watchdog::Watchdog;
 
 fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
     move |stats| {

@@ -8,12 +8,12 @@ use lpsat_engine::{Core, Optimum, ProofFormat};
 use lpsat_lcnf::Source;
 use lpsat_smtlib::{Answer, CommandStream, Lexer, Reply, Session};
 
-use crate::exit::{Exit, Failure};
-use crate::proof_file::ProofFile;
-use crate::report::{Exact, Report, Status, Style};
-use crate::solve::Args;
-use crate::watchdog::Watchdog;
-use crate::{input, output};
+use super::args::Args;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::proof_file::ProofFile;
+use crate::shared::report::{Exact, Report, Status, Style};
+use crate::shared::watchdog::Watchdog;
+use crate::shared::{input, output};
 
 /// A run of SMT-LIB commands.
 pub struct Script<'a> {
@@ -95,7 +95,7 @@ impl<'a> Script<'a> {
             self.has_checked |= reply == Reply::Checked;
             self.respond(&reply)?;
             if let Reply::Faulty(diagnostic) = reply {
-                self.exit = Failure::from(diagnostic).report();
+                self.exit = output::report_failure(diagnostic.into());
                 break;
             }
             if is_last {

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use lpsat_engine::{ProofFormat, ProofWriter};
 
-use crate::exit::Failure;
-use crate::output;
+use crate::shared::exit::Failure;
+use crate::shared::output;
 
 pub struct ProofFile {
     path: PathBuf,

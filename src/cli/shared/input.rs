@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use lpsat_lcnf::{Problem, Source, dimacs, text};
 
-use crate::exit::Failure;
-use crate::output;
+use crate::shared::exit::Failure;
+use crate::shared::output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use lpsat_planner::{Compiler, Progress};
 use lpsat_rational::Notation;
 
-use crate::exit::{Exit, Failure};
-use crate::saved_model::SavedModel;
-use crate::task::PlanReport;
-use crate::{compile, input, output};
+use crate::commands::compile;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::saved_model::SavedModel;
+use crate::shared::task::PlanReport;
+use crate::shared::{input, output};
 
 const EXAMPLES: &str = "\
 Example:

@@ -7,10 +7,10 @@ use lpsat_planner::PlanFile;
 use lpsat_rational::Notation;
 use serde_json::json;
 
-use crate::decimals::DecimalsArg;
-use crate::exit::{Exit, Failure};
-use crate::task::TaskArgs;
-use crate::{input, output};
+use crate::shared::decimals::DecimalsArg;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::task::TaskArgs;
+use crate::shared::{input, output};
 
 const EXAMPLES: &str = "\
 Example:

@@ -2,8 +2,6 @@
 
 use lpsat_lcnf::Diagnostic;
 
-use crate::output;
-
 /// The exit codes. Scripts rely on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -21,16 +19,6 @@ pub enum Failure {
     Message(String),
     /// Whoever read the output has seen enough, as `head` does.
     ClosedPipe,
-}
-
-impl Failure {
-    pub fn report(self) -> Exit {
-        let Failure::Message(message) = self else {
-            return Exit::Answered;
-        };
-        output::note(format_args!("error: {message}"));
-        Exit::BadInput
-    }
 }
 
 impl From<Diagnostic> for Failure {

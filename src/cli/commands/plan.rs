@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use lpsat_engine::Stats;
 use lpsat_planner::{Answer, Encoding, Progress, Semantics, Settings, Solution, Strategies};
 
-use crate::exit::{Exit, Failure};
-use crate::output;
-use crate::output_file::OutputFile;
-use crate::report::Status;
-use crate::search::{EXPERIMENTS, SearchArgs};
-use crate::task::{PlanReport, TaskArgs};
-use crate::watchdog::Watchdog;
+use crate::shared::exit::{Exit, Failure};
+use crate::shared::output;
+use crate::shared::output_file::OutputFile;
+use crate::shared::report::Status;
+use crate::shared::search::{EXPERIMENTS, SearchArgs};
+use crate::shared::task::{PlanReport, TaskArgs};
+use crate::shared::watchdog::Watchdog;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,0 +1,14 @@
+//! What the commands build on: options, input, output and limits. Nothing here imports a command.
+
+pub mod conjunction;
+pub mod decimals;
+pub mod exit;
+pub mod input;
+pub mod output;
+pub mod output_file;
+pub mod proof_file;
+pub mod report;
+pub mod saved_model;
+pub mod search;
+pub mod task;
+pub mod watchdog;
