@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Term};
+use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Summand};
 use lpsat_rational::{Rational, big};
 use rustc_hash::FxHashMap;
 
 /// `terms <= bound`, or `<` if it is strict.
 #[derive(Debug)]
 struct Inequality {
-    terms: Vec<Term>,
+    terms: Vec<Summand>,
     bound: Rational,
     is_strict: bool,
 }

@@ -12,8 +12,8 @@ use lpsat_engine::{
     Stats,
 };
 use lpsat_lcnf::{
-    BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem, Relation,
-    Source, Strength, Wish, text,
+    BoolVar, Condition, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem,
+    Relation, Source, Strength, text,
 };
 use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
@@ -361,16 +361,16 @@ fn penalties_are_least_in_order_of_strength() {
         for line in 0..random.random_range(4..16) {
             let constraint = common::random_constraint(&mut random);
             let is_near = constraint.relation.has_distance() && seed % 3 != 0 && random.random();
-            let wish = if is_near {
-                Wish::Near(constraint)
+            let condition = if is_near {
+                Condition::Near(constraint)
             } else {
-                Wish::Clause(common::random_clause(&mut random, &mut problem)[..1].to_vec())
+                Condition::Clause(common::random_clause(&mut random, &mut problem)[..1].to_vec())
             };
             let weight = Rational::new(random.random_range(1..9), random.random_range(1..3));
             problem.preferences.push(Preference {
                 strength: Strength::ALL[random.random_range(0..3)],
                 weight,
-                wish,
+                condition,
                 line,
             });
         }

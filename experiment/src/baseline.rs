@@ -2,7 +2,7 @@
 //! clause, and it all repeats. Set beside the engine, it shows what checking during the search is worth.
 
 use lpsat_engine::{Limits, Outcome, Stats, Stop};
-use lpsat_lcnf::{Atom, AtomKind, Lit, Model, Problem, Relation, Term};
+use lpsat_lcnf::{Atom, AtomKind, Lit, Model, Problem, Relation, Summand};
 use lpsat_rational::DeltaRational;
 use lpsat_simplex::{Rigor, Side, Simplex, Var, Verdict};
 use rand::SeedableRng;
@@ -27,7 +27,7 @@ pub(crate) fn solve(
     limits: &Limits,
     stats: &mut Stats,
 ) -> Result<Outcome, Error> {
-    if problem.integers().next().is_some() || problem.has_wishes() {
+    if problem.integers().next().is_some() || problem.has_costs() {
         return Err(Error::Other(
             "the baseline takes no integers, objectives or preferences".to_owned(),
         ));
@@ -48,7 +48,7 @@ pub(crate) fn solve(
     let unknowns: Vec<Var> = (0..problem.num_count())
         .map(|_| simplex.new_unknown())
         .collect();
-    let in_tableau = |(var, factor): &Term| (unknowns[var.index()], factor.clone());
+    let in_tableau = |(var, factor): &Summand| (unknowns[var.index()], factor.clone());
     let markers = problem
         .forms_from(0)
         .map(|form| simplex.new_marker(&form.iter().map(in_tableau).collect::<Vec<_>>()));

@@ -302,7 +302,7 @@ impl Job {
         let mut solver = lpsat_engine::Solver::new(problem, &self.options()?);
         let outcome = solver.solve(&[], &limits);
         let first = conclude(solver.problem(), &outcome, started, &solver.stats());
-        let (lpsat_engine::Outcome::Sat(model), true) = (outcome, solver.problem().has_wishes())
+        let (lpsat_engine::Outcome::Sat(model), true) = (outcome, solver.problem().has_costs())
         else {
             return Ok(first);
         };

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use lpsat_lcnf::{self as lcnf, LinearExpr, Relation, Term};
+use lpsat_lcnf::{self as lcnf, LinearExpr, Relation, Summand};
 use lpsat_rational::Rational;
 
 use crate::variable::{Mentions, Roster};
@@ -80,7 +80,7 @@ impl Constraint {
                 .stated
                 .as_ref()
                 .is_some_and(|lcnf::Constraint { expr, relation }| {
-                    let product = |(var, factor): &Term| {
+                    let product = |(var, factor): &Summand| {
                         Some(Rational::meant_by(*values.get(var.index())?)? * factor)
                     };
                     let sum: Option<Rational> = expr.terms().iter().map(product).sum();
@@ -143,7 +143,7 @@ impl Expr {
 
     fn compared(self, relation: Relation) -> Constraint {
         let mentions = Mentions::new(self.terms.iter().map(|(var, _)| *var));
-        let terms: Vec<Term> = self
+        let terms: Vec<Summand> = self
             .terms
             .into_iter()
             .map(|(var, factor)| (var.0, factor))

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use lpsat_lcnf::{Constraint, Relation, Term};
+use lpsat_lcnf::{Constraint, Relation, Summand};
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Rigor, Side, Simplex, Tag, Var, Verdict};
 
@@ -125,8 +125,8 @@ impl Default for Exact {
 }
 
 impl Exact {
-    pub(crate) fn marker(&mut self, terms: &[Term]) -> Var {
-        let in_tableau = |(var, factor): &Term| {
+    pub(crate) fn marker(&mut self, terms: &[Summand]) -> Var {
+        let in_tableau = |(var, factor): &Summand| {
             self.unknowns
                 .resize(self.unknowns.len().max(var.index() + 1), None);
             (

@@ -22,20 +22,20 @@ impl NumVar {
 }
 
 /// A variable and its coefficient.
-pub type Term = (NumVar, Rational);
+pub type Summand = (NumVar, Rational);
 
 /// A sum of terms and a constant. The terms are sorted by variable, one each, and none is zero.
 ///
 /// Each `+` takes time in proportion to both operands, so build a long sum with [`LinearExpr::new`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct LinearExpr {
-    terms: Vec<Term>,
+    terms: Vec<Summand>,
     constant: Rational,
 }
 
 impl LinearExpr {
     /// The sum of `constant` and `terms`, which may come in any order and repeat a variable.
-    pub fn new(mut terms: Vec<Term>, constant: Rational) -> LinearExpr {
+    pub fn new(mut terms: Vec<Summand>, constant: Rational) -> LinearExpr {
         terms.sort_by_key(|term| term.0);
         terms.dedup_by(|later, kept| {
             let repeated = later.0 == kept.0;
@@ -49,7 +49,7 @@ impl LinearExpr {
     }
 
     /// The terms, sorted by variable.
-    pub fn terms(&self) -> &[Term] {
+    pub fn terms(&self) -> &[Summand] {
         &self.terms
     }
 
@@ -210,7 +210,7 @@ impl Constraint {
 
     /// Scales the constraint to `form RELATION bound`, where the form's coefficients are integers with no
     /// common factor and the first is positive. Multiples of one sum get the same form.
-    pub fn normalize(self) -> (Vec<Term>, Relation, Rational) {
+    pub fn normalize(self) -> (Vec<Summand>, Relation, Rational) {
         let measure = big::common_measure(self.expr.terms.iter().map(|term| &term.1));
         let (expr, relation) = match self.expr.terms.first() {
             Some((_, first)) if first.is_negative() => (

@@ -2,7 +2,7 @@
 
 use lpsat_rational::Rational;
 
-use crate::{BoolVar, LinearExpr, Lit, NumVar, Problem, Term};
+use crate::{BoolVar, LinearExpr, Lit, NumVar, Problem, Summand};
 
 /// Values for the variables of a [`Problem`]. A variable that was given none is false, or zero.
 ///
@@ -31,7 +31,7 @@ impl Model {
     }
 
     /// The value of a sum of terms.
-    pub fn sum(&self, terms: &[Term]) -> Rational {
+    pub fn sum(&self, terms: &[Summand]) -> Rational {
         terms
             .iter()
             .map(|(var, coefficient)| coefficient * self.num(*var))

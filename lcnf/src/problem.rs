@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference,
-    Term,
+    Summand,
 };
 
 /// A variable of either kind.
@@ -52,7 +52,7 @@ pub struct Problem {
     nums: Vec<Option<u32>>,
     /// For each numeric variable that is an integer, the source line that says so, or 0.
     integer_lines: Vec<Option<u32>>,
-    forms: IndexSet<Box<[Term]>, FxBuildHasher>,
+    forms: IndexSet<Box<[Summand]>, FxBuildHasher>,
     atoms: IndexMap<Atom, BoolVar, FxBuildHasher>,
     lits: Vec<Lit>,
     /// For each clause, where it ends in `lits` and its source line.
@@ -141,7 +141,7 @@ impl Problem {
     }
 
     /// Whether there are objectives or preferences.
-    pub fn has_wishes(&self) -> bool {
+    pub fn has_costs(&self) -> bool {
         !self.objectives.is_empty() || !self.preferences.is_empty()
     }
 
@@ -298,12 +298,12 @@ impl Problem {
     }
 
     /// The terms of a form: sorted by variable, with integer coefficients that have no common factor.
-    pub fn form(&self, form: FormId) -> &[Term] {
+    pub fn form(&self, form: FormId) -> &[Summand] {
         &self.forms[form.index()]
     }
 
     /// The forms from position `start` on.
-    pub fn forms_from(&self, start: usize) -> impl Iterator<Item = &[Term]> {
+    pub fn forms_from(&self, start: usize) -> impl Iterator<Item = &[Summand]> {
         self.forms[start..].iter().map(|form| &**form)
     }
 

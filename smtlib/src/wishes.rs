@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use lpsat_engine::{Cost, Optimum};
-use lpsat_lcnf::{LinearExpr, Objective, Problem, Term as Summand};
+use lpsat_lcnf::{LinearExpr, Objective, Problem, Summand};
 use lpsat_rational::{Notation, Rational};
 
 use crate::translate::Translation;

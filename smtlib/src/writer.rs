@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use lpsat_lcnf::{
-    Atom, BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem,
-    Strength, Term, Variable, Wish,
+    Atom, BoolVar, Condition, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference,
+    Problem, Strength, Summand, Variable,
 };
 use lpsat_rational::Rational;
 
@@ -57,7 +57,7 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let integers = problem.integers().count();
     let logic = match integers {
         0 => "QF_LRA",
-        _ if integers == problem.num_count() && !problem.has_wishes() => "QF_LIA",
+        _ if integers == problem.num_count() && !problem.has_costs() => "QF_LIA",
         _ => "QF_LIRA",
     };
     writeln!(out, "(set-logic {logic})")?;
@@ -111,7 +111,7 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     writeln!(
         out,
         "(check-sat){}",
-        if problem.has_wishes() {
+        if problem.has_costs() {
             "\n(get-objectives)"
         } else {
             ""
@@ -188,7 +188,7 @@ impl Writer<'_> {
         }
     }
 
-    fn real_terms(&self, terms: &[Term]) -> impl Iterator<Item = String> {
+    fn real_terms(&self, terms: &[Summand]) -> impl Iterator<Item = String> {
         terms.iter().map(|(var, factor)| {
             let name = self.name(Variable::Num(*var));
             product(
@@ -207,10 +207,15 @@ impl Writer<'_> {
         application("+", "0", self.real_terms(expr.terms()).chain(constant))
     }
 
-    fn penalty(&self, Preference { weight, wish, .. }: &Preference) -> String {
-        match wish {
-            Wish::Clause(lits) => format!("(ite {} 0 {})", self.clause(lits), number(weight)),
-            Wish::Near(Constraint { expr, relation }) => {
+    fn penalty(
+        &self,
+        Preference {
+            weight, condition, ..
+        }: &Preference,
+    ) -> String {
+        match condition {
+            Condition::Clause(lits) => format!("(ite {} 0 {})", self.clause(lits), number(weight)),
+            Condition::Near(Constraint { expr, relation }) => {
                 let excesses = relation
                     .barred_signs()
                     .map(|sign| self.expr(&(expr.clone() * &(sign * weight))));

@@ -5,7 +5,7 @@
 
 mod lattice;
 
-use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Term};
+use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Summand};
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Side, Simplex, Tag, Var};
 use rustc_hash::FxHashSet;
@@ -91,7 +91,7 @@ impl Brancher {
         form.iter().for_each(|(unknown, coefficient)| {
             value.add_product(coefficient, &simplex.value(*unknown))
         });
-        let terms: Vec<Term> = form
+        let terms: Vec<Summand> = form
             .into_iter()
             .filter_map(|(unknown, coefficient)| Some((find(unknown)?, coefficient)))
             .collect();

@@ -1,7 +1,8 @@
 //! What is minimised: objectives and preferences, as ranked costs.
 
 use lpsat_lcnf::{
-    Constraint, LinearExpr, Lit, Objective, Preference, Problem, Relation, Strength, Term, Wish,
+    Condition, Constraint, LinearExpr, Lit, Objective, Preference, Problem, Relation, Strength,
+    Summand,
 };
 use lpsat_rational::Rational;
 
@@ -33,22 +34,22 @@ impl Cost {
 
 /// The costs that a problem's wishes come to: one for each strength, and then one for each objective.
 pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
-    let mut distances: [Vec<Term>; 3] = Default::default();
+    let mut distances: [Vec<Summand>; 3] = Default::default();
     let mut costs = vec![Cost::default(); Strength::ALL.len()];
     for Preference {
         strength,
         weight,
-        wish,
+        condition,
         ..
     } in problem.preferences.clone()
     {
-        match wish {
-            Wish::Clause(lits) => {
+        match condition {
+            Condition::Clause(lits) => {
                 let holds = problem.new_bool().positive();
                 problem.add_clause(lits.into_iter().chain([!holds]));
                 costs[strength as usize].softs.push((holds, weight));
             }
-            Wish::Near(Constraint { expr, relation }) => {
+            Condition::Near(Constraint { expr, relation }) => {
                 let distance = problem.new_real();
                 for least in relation
                     .barred_signs()

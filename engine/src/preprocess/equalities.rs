@@ -2,7 +2,7 @@
 //!
 //! Each spares the tableau a variable and a row, and shows which atoms are about the same form.
 
-use lpsat_lcnf::{LinearExpr, NumVar, Problem, Term};
+use lpsat_lcnf::{LinearExpr, NumVar, Problem, Summand};
 use lpsat_rational::{Rational, big};
 
 /// An elimination may add this many terms to the forms and the other definitions.
@@ -28,7 +28,7 @@ impl Equalities {
         self.entries.resize(num_count, Entry::default());
     }
 
-    pub(crate) fn count_uses(&mut self, form: &[Term]) {
+    pub(crate) fn count_uses(&mut self, form: &[Summand]) {
         form.iter()
             .for_each(|(var, _)| self.entries[var.index()].uses += 1);
     }
@@ -38,7 +38,7 @@ impl Equalities {
     }
 
     /// The sum of `terms` and `constant`, with no eliminated variable.
-    pub(crate) fn reduce(&self, terms: &[Term], mut constant: Rational) -> LinearExpr {
+    pub(crate) fn reduce(&self, terms: &[Summand], mut constant: Rational) -> LinearExpr {
         let mut reduced = Vec::with_capacity(terms.len());
         for (var, coefficient) in terms {
             let Some(definition) = self.definition(*var) else {
@@ -59,7 +59,7 @@ impl Equalities {
     /// Solves `form = value` for one of the variables that are `eligible`, if that keeps the problem sparse.
     pub(crate) fn eliminate(
         &mut self,
-        form: &[Term],
+        form: &[Summand],
         value: &Rational,
         eligible: impl Fn(NumVar) -> bool,
         problem: &Problem,
@@ -89,7 +89,7 @@ impl Equalities {
         // Even where nothing grows, each dependent is rewritten.
         let growth = (weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2))
             .max(self.entries[var.index()].dependents.len());
-        let is_long = |term: &Term| big::is_longer_than(&term.1, 64);
+        let is_long = |term: &Summand| big::is_longer_than(&term.1, 64);
         if growth > MAX_GROWTH + zero.terms().len() || zero.terms().iter().any(is_long) {
             return None;
         }

@@ -2,7 +2,7 @@
 //!
 //! Each distinct linear form gets one marker, once. A form of one variable needs none.
 
-use lpsat_lcnf::{Atom, AtomKind, FormId, Lit, Model, NumVar, Problem, Term};
+use lpsat_lcnf::{Atom, AtomKind, FormId, Lit, Model, NumVar, Problem, Summand};
 use lpsat_rational::{DeltaRational, Rational, big};
 use lpsat_simplex::{Simplex, Var};
 use rustc_hash::FxHashMap;
@@ -47,7 +47,7 @@ impl Markers {
     /// Uses an equality that always holds to eliminate a variable that is not yet in the tableau.
     pub(crate) fn try_to_eliminate(
         &mut self,
-        form: &[Term],
+        form: &[Summand],
         value: &Rational,
         problem: &Problem,
     ) -> Option<NumVar> {
@@ -110,7 +110,7 @@ impl Markers {
             .expect("it was just placed")
     }
 
-    fn place(&mut self, form: &[Term], problem: &Problem, simplex: &mut Simplex) -> Placement {
+    fn place(&mut self, form: &[Summand], problem: &Problem, simplex: &mut Simplex) -> Placement {
         let reduced = self.equalities.reduce(form, Rational::ZERO);
         let offset = reduced.constant().clone();
         let is_integral = reduced
@@ -131,7 +131,7 @@ impl Markers {
         } else {
             measure
         };
-        let in_tableau = |(var, coefficient): &Term| {
+        let in_tableau = |(var, coefficient): &Summand| {
             let unknown = *self.unknowns[var.index()].get_or_insert_with(|| {
                 let unknown = simplex.new_unknown();
                 self.integers

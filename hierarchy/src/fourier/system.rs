@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Term};
+use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Summand};
 use lpsat_rational::Rational;
 use lpsat_simplex::Var;
 use rustc_hash::FxHashMap;
@@ -33,13 +33,13 @@ pub(super) struct System {
     /// Each is `=`, `<=` or `<`, with whole coefficients that have no common factor.
     constraints: BTreeMap<Id, Constraint>,
     /// The one constraint that limits each sum from above, and so an equality under both of its signs.
-    by_sum: FxHashMap<Vec<Term>, Id>,
+    by_sum: FxHashMap<Vec<Summand>, Id>,
     users: BTreeMap<NumVar, BTreeSet<Id>>,
     added: usize,
     capacity: usize,
 }
 
-fn opposite(terms: &[Term]) -> Vec<Term> {
+fn opposite(terms: &[Summand]) -> Vec<Summand> {
     terms.iter().map(|(var, factor)| (*var, -factor)).collect()
 }
 
@@ -78,7 +78,7 @@ impl System {
         if matches!(relation, Relation::Ge | Relation::Gt) {
             (expr, relation) = (-expr, relation.mirrored());
         }
-        let rival = |terms: &[Term]| {
+        let rival = |terms: &[Summand]| {
             self.by_sum
                 .get(terms)
                 .map(|id| (*id, &self.constraints[id]))
@@ -98,7 +98,7 @@ impl System {
         {
             relation = Relation::Eq;
         }
-        let sums: Vec<Vec<Term>> = [expr.terms().to_vec()]
+        let sums: Vec<Vec<Summand>> = [expr.terms().to_vec()]
             .into_iter()
             .chain((relation == Relation::Eq).then_some(reversed))
             .collect();

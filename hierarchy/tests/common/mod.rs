@@ -4,7 +4,7 @@
 
 use lpsat_engine::{Limits, Optimum, Options, Outcome, Solver};
 use lpsat_hierarchy::{Constraint, Expr, Strength, Variable};
-use lpsat_lcnf::{Lit, Preference, Problem, Wish};
+use lpsat_lcnf::{Condition, Lit, Preference, Problem};
 use lpsat_rational::Rational;
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -64,7 +64,7 @@ pub fn least_penalties(all: &[(Constraint, Strength, f64)]) -> Vec<f64> {
         problem.preferences.push(Preference {
             strength,
             weight,
-            wish: Wish::Near(constraint.clone().into_lcnf().unwrap()),
+            condition: Condition::Near(constraint.clone().into_lcnf().unwrap()),
             line: 0,
         });
     }

@@ -4,12 +4,12 @@ use lpsat_rational::{MAX_DIGITS, Rational, big};
 
 use super::lexer::Token;
 use super::reader::Reader;
-use crate::{LinearExpr, Mistake, Span, Term};
+use crate::{LinearExpr, Mistake, Span, Summand};
 
 /// An expression whose like terms are not yet collected, so that adding to it is cheap.
 #[derive(Default)]
 struct Sum {
-    terms: Vec<Term>,
+    terms: Vec<Summand>,
     constant: Rational,
 }
 

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::KEYWORDS;
 use super::lexer::{Token, Tokens};
 use crate::{
-    BoolVar, Constraint, Diagnostic, Lit, Mistake, NumVar, Objective, Preference, Problem,
-    Relation, Source, Span, Strength, Variable, Wish,
+    BoolVar, Condition, Constraint, Diagnostic, Lit, Mistake, NumVar, Objective, Preference,
+    Problem, Relation, Source, Span, Strength, Variable,
 };
 
 /// Reads a problem.
@@ -170,16 +170,16 @@ impl Reader<'_> {
         self.keeps_constraints = true;
         let items = self.items()?;
         self.keeps_constraints = false;
-        let wish = match (only(&items, true), self.last_constraint.take()) {
+        let condition = match (only(&items, true), self.last_constraint.take()) {
             (Some(_), Some(constraint)) if constraint.relation.has_distance() => {
-                Wish::Near(constraint)
+                Condition::Near(constraint)
             }
-            _ => Wish::Clause(items.iter().map(|item| item.lit).collect()),
+            _ => Condition::Clause(items.iter().map(|item| item.lit).collect()),
         };
         self.problem.preferences.push(Preference {
             strength,
             weight,
-            wish,
+            condition,
             line: self.problem.line(),
         });
         Ok(())

@@ -8,8 +8,8 @@ use lpsat_rational::Rational;
 use super::KEYWORDS;
 use super::lexer::bare_name_len;
 use crate::{
-    BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem, Term,
-    Variable, Wish,
+    BoolVar, Condition, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem,
+    Summand, Variable,
 };
 
 /// A declaration moves on to a new line once it is this long.
@@ -45,7 +45,7 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     for Preference {
         strength,
         weight,
-        wish,
+        condition,
         ..
     } in &problem.preferences
     {
@@ -54,7 +54,12 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         } else {
             format!(" {weight}")
         };
-        writeln!(out, "{}{weight}: {}", strength.name(), writer.wish(wish))?;
+        writeln!(
+            out,
+            "{}{weight}: {}",
+            strength.name(),
+            writer.condition(condition)
+        )?;
     }
     for Objective { expr, maximize } in &problem.objectives {
         writeln!(
@@ -116,9 +121,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn wish(&self, wish: &Wish) -> String {
-        match wish {
-            Wish::Near(Constraint { expr, relation }) => {
+    fn condition(&self, condition: &Condition) -> String {
+        match condition {
+            Condition::Near(Constraint { expr, relation }) => {
                 let left = LinearExpr::new(expr.terms().to_vec(), Rational::ZERO);
                 format!(
                     "{} {} {}",
@@ -127,7 +132,7 @@ impl<'a> Writer<'a> {
                     -expr.constant()
                 )
             }
-            Wish::Clause(lits) => {
+            Condition::Clause(lits) => {
                 // A constraint by itself would be read back as one with a distance.
                 let has_distance = |lit: Lit| {
                     self.problem
@@ -177,7 +182,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn sum(&self, terms: &[Term]) -> String {
+    fn sum(&self, terms: &[Summand]) -> String {
         let mut text = String::new();
         for (var, coefficient) in terms {
             text += match (text.is_empty(), coefficient.is_negative()) {

@@ -3,7 +3,7 @@
 //! A pattern is a sequence of actions, and a step is one pass through it in which each is taken any number of times.
 //! The state is threaded through the pass, so an action sees what those before it did and nothing needs excluding.
 
-use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation, Term};
+use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation, Summand};
 use lpsat_rational::Rational;
 
 use super::Encoder;
@@ -31,7 +31,7 @@ pub(crate) struct PatternEncoder<'a> {
     pattern: Vec<ActionId>,
     /// Of all passes, in order.
     counts: Vec<(ActionId, Count)>,
-    length: Vec<Term>,
+    length: Vec<Summand>,
     /// For each fact, a value and the effects that have given it since the fact was last read. They share a variable.
     unsettled: Vec<(bool, Vec<Lit>)>,
 }

@@ -6,7 +6,7 @@
 use std::cell::{Cell, RefCell};
 
 use lpsat_engine::Limits;
-use lpsat_lcnf::{LinearExpr, Term};
+use lpsat_lcnf::{LinearExpr, Summand};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
@@ -32,7 +32,7 @@ pub(super) struct Bounds<'a> {
     /// All reachable states, or none if they are not known.
     states: Vec<&'a State>,
     /// The values that a sum has in those states, in order.
-    sums: RefCell<FxHashMap<Vec<Term>, Vec<Rational>>>,
+    sums: RefCell<FxHashMap<Vec<Summand>, Vec<Rational>>>,
     limits: &'a Limits,
     work: Cell<u64>,
 }

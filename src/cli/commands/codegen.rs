@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use lpsat::hierarchy::{Constraint, Hierarchy, Language, Strength};
-use lpsat_lcnf::{NumVar, Preference, Wish};
+use lpsat_lcnf::{Condition, NumVar, Preference};
 
 use crate::shared::conjunction::{self, Conjunction};
 use crate::shared::exit::{Exit, Failure};
@@ -78,11 +78,11 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     for Preference {
         strength,
         weight,
-        wish,
+        condition,
         line,
     } in &stated.problem.preferences
     {
-        let Wish::Near(constraint) = wish else {
+        let Condition::Near(constraint) = condition else {
             return Err(stated.refuse(
                 *line,
                 "a preference must be for one `<=`, `=` or `>=` constraint",

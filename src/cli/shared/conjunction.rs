@@ -2,7 +2,7 @@
 
 use lpsat::Rational;
 use lpsat_lcnf::{
-    self as lcnf, LinearExpr, Mistake, NumVar, Problem, Relation, Source, Span, Term, Variable,
+    self as lcnf, LinearExpr, Mistake, NumVar, Problem, Relation, Source, Span, Summand, Variable,
 };
 
 use crate::shared::exit::Failure;
@@ -115,7 +115,7 @@ pub fn renamed(
     lcnf::Constraint { expr, relation }: &lcnf::Constraint,
     new: impl Fn(NumVar) -> NumVar,
 ) -> lcnf::Constraint {
-    let terms: Vec<Term> = expr
+    let terms: Vec<Summand> = expr
         .terms()
         .iter()
         .map(|(var, factor)| (new(*var), factor.clone()))

@@ -102,7 +102,7 @@ pub fn warn_of_emptiness(name: &str) {
 
 fn with_warning_if_empty(problem: Problem, source: &Source) -> Problem {
     let has_variables = problem.bool_count() > 1 || problem.num_count() > 0;
-    if !has_variables && problem.clause_count() == 0 && !problem.has_wishes() {
+    if !has_variables && problem.clause_count() == 0 && !problem.has_costs() {
         warn_of_emptiness(source.name());
     }
     problem

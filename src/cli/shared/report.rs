@@ -200,7 +200,7 @@ impl<'a> Report<'a> {
             model: Some(named_values(problem, model)),
             ..Report::new(Status::Sat, stats)
         };
-        if !problem.has_wishes() {
+        if !problem.has_costs() {
             return report;
         }
         let mut values = vec![Rational::ZERO; Strength::ALL.len()];

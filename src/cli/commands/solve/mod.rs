@@ -87,7 +87,7 @@ fn solve_clauses(
     })?;
     let original: Arc<Problem>;
     let (report, exit) = match outcome {
-        Outcome::Sat(model) if solver.problem().has_wishes() => {
+        Outcome::Sat(model) if solver.problem().has_costs() => {
             original = Arc::new(solver.problem().clone());
             let best = optimize(&mut solver, model, &original, style, watchdog);
             (

@@ -36,7 +36,7 @@ impl Strength {
 
 /// What a preference asks for, and so what it costs to miss it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Wish {
+pub enum Condition {
     /// One of these literals. Missing it costs the weight.
     Clause(Vec<Lit>),
     /// A constraint that [has a distance](Relation::has_distance). Missing it costs the weight times that.
@@ -51,7 +51,7 @@ pub struct Preference {
     /// Its weight among those of its rank, which is above zero.
     pub weight: Rational,
     /// What should hold.
-    pub wish: Wish,
+    pub condition: Condition,
     /// Its source line, or 0.
     pub line: u32,
 }
@@ -73,12 +73,12 @@ impl Relation {
 impl Preference {
     /// What it costs in a model of `problem`.
     pub fn penalty(&self, problem: &Problem, model: &Model) -> Rational {
-        match &self.wish {
-            Wish::Clause(lits) if lits.iter().any(|lit| model.holds(problem, *lit)) => {
+        match &self.condition {
+            Condition::Clause(lits) if lits.iter().any(|lit| model.holds(problem, *lit)) => {
                 Rational::ZERO
             }
-            Wish::Clause(_) => self.weight.clone(),
-            Wish::Near(Constraint { expr, relation }) => {
+            Condition::Clause(_) => self.weight.clone(),
+            Condition::Near(Constraint { expr, relation }) => {
                 let difference = model.evaluate(expr);
                 if relation.holds(difference.sign()) {
                     Rational::ZERO
