@@ -373,7 +373,7 @@ impl Cassowary {
     pub fn probe(&mut self, patience: Option<usize>) -> usize {
         patience
             .into_iter()
-            .for_each(|steps| self.optimizer.set_patience(steps));
+            .for_each(|steps| self.optimizer.set_steps_before_bland(steps));
         self.optimizer.size()
     }
 }

@@ -24,6 +24,7 @@ pub fn ratio(numerator: BigInt, denominator: BigInt) -> Rational {
 
 /// The greatest common divisor, which is never negative.
 pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    // The big-number crate panics on gcd(0, 0).
     if a.is_zero() {
         b.clone().unsigned_abs().into()
     } else {
@@ -39,20 +40,19 @@ pub fn div_rem(dividend: &BigInt, divisor: &BigInt) -> (BigInt, BigInt) {
 /// Roughly `numerator / denominator`, even where neither fits in a float.
 pub fn approximate_ratio(numerator: &BigInt, denominator: &BigInt) -> f64 {
     const WORD_RANGE: f64 = Word::MAX as f64 + 1.0;
-    // The three leading words as a float, and the number of words after them.
-    let split = |value: &BigInt| -> (f64, i32) {
+    // Three words hold more bits than a float does, so the others count only by their number.
+    let leading_and_dropped = |value: &BigInt| {
         let (sign, words) = value.as_sign_words();
-        let rest = words.len().saturating_sub(3);
-        let size = words[rest..]
+        let dropped = words.len().saturating_sub(3);
+        let size = words[dropped..]
             .iter()
             .rfold(0.0, |high, word| high * WORD_RANGE + *word as f64);
-        (
-            if sign == Sign::Negative { -size } else { size },
-            rest as i32,
-        )
+        let leading = if sign == Sign::Negative { -size } else { size };
+        (leading, dropped as i32)
     };
-    let ((top, top_rest), (bottom, bottom_rest)) = (split(numerator), split(denominator));
-    top / bottom * WORD_RANGE.powi(top_rest - bottom_rest)
+    let (top, top_dropped) = leading_and_dropped(numerator);
+    let (bottom, bottom_dropped) = leading_and_dropped(denominator);
+    top / bottom * WORD_RANGE.powi(top_dropped - bottom_dropped)
 }
 
 /// The greatest rational of which all `values` are whole multiples; zero if all are zero.
@@ -78,5 +78,6 @@ pub fn is_longer_than(value: &Rational, bits: usize) -> bool {
 ///
 /// Readers ask this of products, because repeated squaring makes a huge number from a short text.
 pub fn is_oversized(value: &Rational) -> bool {
+    // A decimal digit takes less than four bits.
     is_longer_than(value, 4 * crate::MAX_DIGITS)
 }

@@ -57,6 +57,7 @@ impl DeltaRational {
 
     /// The greatest whole number that is not above this one.
     pub fn floor(&self) -> Rational {
+        // Just below a whole number, the floor is the one before it.
         if self.delta.is_negative() {
             self.real.ceil() - Rational::ONE
         } else {
@@ -71,6 +72,7 @@ impl DeltaRational {
 
     /// Given `self <= larger`, the greatest real δ that keeps it so, or `None` if every δ does.
     pub fn greatest_delta_within(&self, larger: &DeltaRational) -> Option<Rational> {
+        // Only a larger multiple of δ can catch up, and it does so where the two are equal.
         (self.delta > larger.delta)
             .then(|| (&larger.real - &self.real) / (&self.delta - &larger.delta))
     }

@@ -12,6 +12,8 @@ pub fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 {
         return small;
     }
+    // Stein's binary method: set the common factors of two aside, then subtract odd numbers.
+    // The difference of two is even, so each round drops at least one bit.
     let shared_twos = (small | b).trailing_zeros();
     let mut a = small >> small.trailing_zeros();
     while b != 0 {

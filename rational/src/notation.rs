@@ -20,6 +20,7 @@ impl Notation {
             return value.to_string();
         };
         let places = usize::from(places);
+        // The magnitude, rounded, in units of the last place.
         let units = (value.abs() * power_of_ten(places) + Rational::new(1, 2)).floor();
         let sign = if value.is_negative() && !units.is_zero() {
             "-"

@@ -17,6 +17,7 @@ fn add_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
     if shared == 1 {
         return Rational::from_reduced(top, i128::from(b) * i128::from(d));
     }
+    // Both operands are in lowest terms, so only a factor of `shared` can still cancel.
     let divisor = gcd((top.unsigned_abs() % shared as u128) as u64, shared as u64) as i64;
     Rational::from_reduced(
         top / i128::from(divisor),
@@ -30,6 +31,7 @@ fn multiply_small(a: i64, b: i64, c: i64, d: i64) -> Rational {
     if b == 1 && d == 1 {
         return Rational::from_reduced(i128::from(a) * i128::from(c), 1);
     }
+    // Cancelling crosswise first leaves the product in lowest terms.
     let left = gcd(a.unsigned_abs(), d as u64) as i64;
     let right = gcd(c.unsigned_abs(), b as u64) as i64;
     Rational::from_reduced(
@@ -67,12 +69,15 @@ fn div(left: &Rational, right: &Rational) -> Rational {
     assert!(!right.is_zero(), "division by zero");
     match (&left.0, &right.0) {
         (Repr::Small(a, b), Repr::Small(c, d)) => {
+            // Multiply by the reciprocal, with its sign moved to the numerator.
             multiply_small(*a, b.get(), d.get() * c.signum(), c.abs())
         }
         _ => Rational::from_big(&*left.to_big() / &*right.to_big()),
     }
 }
 
+/// Implements an operator and its assignment, for owned and borrowed operands, by the function above
+/// that has its name.
 macro_rules! operator {
     ($binary:ident, $method:ident, $assign:ident, $assign_method:ident) => {
         operator!(@binary $binary, $method, Rational, Rational);
@@ -110,6 +115,7 @@ impl Neg for &Rational {
     #[inline]
     fn neg(self) -> Rational {
         match &self.0 {
+            // Both representations are symmetric about zero, so the result keeps its own.
             Repr::Small(top, bottom) => Rational(Repr::Small(-top, *bottom)),
             Repr::Big(value) => Rational(Repr::Big(Box::new(-&**value))),
         }

@@ -25,7 +25,10 @@ pub struct Rational(pub(crate) Repr);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Repr {
+    /// The numerator, never `i64::MIN`, and the denominator. As that is never zero, the tag of the
+    /// enum needs no space of its own.
     Small(i64, NonZeroI64),
+    /// Any value that does not fit inline.
     Big(Box<RBig>),
 }
 
@@ -44,6 +47,7 @@ impl Rational {
     pub fn new(numerator: i64, denominator: i64) -> Rational {
         assert!(denominator != 0, "division by zero");
         let divisor = i128::from(gcd(numerator.unsigned_abs(), denominator.unsigned_abs()));
+        // A negative divisor moves the sign to the numerator.
         let divisor = divisor * i128::from(denominator.signum());
         if divisor == 1 {
             return Rational::from_reduced(numerator.into(), denominator.into());
@@ -57,10 +61,10 @@ impl Rational {
     /// The parts must be in lowest terms, with a positive denominator.
     #[inline]
     pub(crate) fn from_reduced(numerator: i128, denominator: i128) -> Rational {
-        match (
-            i64::try_from(numerator),
-            i64::try_from(denominator).ok().and_then(NonZeroI64::new),
-        ) {
+        debug_assert!(denominator > 0);
+        let top = i64::try_from(numerator);
+        let bottom = i64::try_from(denominator).ok().and_then(NonZeroI64::new);
+        match (top, bottom) {
             (Ok(top), Some(bottom)) if top != i64::MIN => Rational(Repr::Small(top, bottom)),
             _ => Rational::from_wide(numerator, denominator),
         }
@@ -75,6 +79,7 @@ impl Rational {
         Rational(Repr::Big(Box::new(value)))
     }
 
+    /// Moves the value inline if it fits, so that each value has one representation.
     pub(crate) fn from_big(value: RBig) -> Rational {
         match (
             i64::try_from(value.numerator()),
@@ -187,6 +192,7 @@ impl Rational {
         match &self.0 {
             Repr::Small(top, UNIT) => Some(*top),
             Repr::Small(..) => None,
+            // `i64::MIN` is the one such number that is not held inline.
             Repr::Big(value) => i64::try_from(value.numerator())
                 .ok()
                 .filter(|_| self.is_integer()),
@@ -212,22 +218,20 @@ impl Rational {
     pub fn meant_by(value: f64) -> Option<Rational> {
         // Up to here integers are floats, so the quotient of two is rounded correctly.
         const LIMIT: f64 = (1u64 << 53) as f64;
-        let (mut top, mut bottom) = ([0.0, 1.0], [1.0, 0.0]);
+        // The numerators and denominators of the last two convergents, with their usual seeds.
+        let (mut previous_top, mut top) = (0.0, 1.0);
+        let (mut previous_bottom, mut bottom) = (1.0, 0.0);
         let mut rest = value.abs();
         loop {
             let whole = rest.floor();
-            (top, bottom) = (
-                [top[1], whole * top[1] + top[0]],
-                [bottom[1], whole * bottom[1] + bottom[0]],
-            );
-            if !(top[1] < LIMIT && bottom[1] < LIMIT) {
+            (previous_top, top) = (top, whole * top + previous_top);
+            (previous_bottom, bottom) = (bottom, whole * bottom + previous_bottom);
+            // No short fraction rounds to the value. NaN and the infinities end here too.
+            if !(top < LIMIT && bottom < LIMIT) {
                 return Rational::from_f64(value);
             }
-            if top[1] / bottom[1] == value.abs() {
-                return Some(Rational::new(
-                    top[1].copysign(value) as i64,
-                    bottom[1] as i64,
-                ));
+            if top / bottom == value.abs() {
+                return Some(Rational::new(top.copysign(value) as i64, bottom as i64));
             }
             rest = (rest - whole).recip();
         }
@@ -266,6 +270,7 @@ impl Ord for Rational {
     fn cmp(&self, other: &Rational) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a, b), Repr::Small(c, d)) => {
+                // Denominators are positive, so cross-multiplying keeps the order.
                 (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())))
             }
             _ => self.to_big().cmp(&other.to_big()),

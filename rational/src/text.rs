@@ -12,6 +12,9 @@ pub const MAX_DIGITS: usize = 100_000;
 /// The largest exponent, of either sign, that a number may be written with.
 pub const MAX_EXPONENT: usize = 10_000;
 
+/// Any number of this many digits fits in an `i64`.
+const WORD_DIGITS: usize = 18;
+
 /// Why a text is not a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -35,6 +38,7 @@ impl Rational {
     ///
     /// [`str::parse`] also takes fractions, and any number of digits.
     pub fn from_decimal(text: &str) -> Result<Rational, ParseNumberError> {
+        // The length comes first, so that ordinary numbers are not scanned twice.
         if text.len() > MAX_DIGITS && text.bytes().filter(u8::is_ascii_digit).count() > MAX_DIGITS {
             return Err(ParseNumberError::TooManyDigits);
         }
@@ -71,7 +75,7 @@ fn parse_exponent(text: &str) -> Result<i64, ParseNumberError> {
 
 pub(crate) fn power_of_ten(exponent: usize) -> Rational {
     match exponent {
-        0..=18 => Rational::from(10_i64.pow(exponent as u32)),
+        0..=WORD_DIGITS => Rational::from(10_i64.pow(exponent as u32)),
         _ => Rational::from_big(UBig::from(10_u8).pow(exponent).into()),
     }
 }
@@ -86,8 +90,9 @@ fn parse_decimal(text: &str) -> Result<Rational, ParseNumberError> {
     if whole.len() + fraction.len() == 0 || !is_digits(whole) || !is_digits(fraction) {
         return Err(ParseNumberError::Malformed);
     }
+    // The digits are read as one integer, so each place after the point lowers the exponent.
     let exponent = exponent.map_or(Ok(0), parse_exponent)? - fraction.len() as i64;
-    let digits = if whole.len() + fraction.len() <= 18 {
+    let digits = if whole.len() + fraction.len() <= WORD_DIGITS {
         let push = |value: i64, digit: u8| 10 * value + i64::from(digit - b'0');
         Rational::from(whole.bytes().chain(fraction.bytes()).fold(0, push))
     } else {

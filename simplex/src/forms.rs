@@ -1,15 +1,27 @@
-//! What each marker stands for. Forms are over unknowns only.
+//! What each marker stands for: its *form*, a sum of unknowns with no constant.
+//!
+//! Pivots never change a form. Each unknown also lists the forms that have it, so that a move of the
+//! unknown can be passed on to their markers.
 
 use lpsat_rational::Rational;
 
 use crate::Var;
 use crate::row::Row;
 
+/// A marker whose form has some unknown.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct User {
+    pub(crate) marker: Var,
+    /// Roughly the unknown's coefficient in that form.
+    pub(crate) coefficient: f64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Forms {
+    /// By variable; `None` for an unknown.
     forms: Vec<Option<Row>>,
-    /// For each unknown, the markers whose form has it, with roughly its coefficient there.
-    users: Vec<Vec<(Var, f64)>>,
+    /// By variable; empty for a marker.
+    users: Vec<Vec<User>>,
 }
 
 impl Forms {
@@ -30,21 +42,27 @@ impl Forms {
         self.forms[marker.index()] = Some(Row::new(terms));
         for (unknown, coefficient) in terms {
             assert!(self.is_unknown(*unknown), "a form is made of unknowns");
-            self.users[unknown.index()].push((marker, coefficient.to_f64()));
+            self.users[unknown.index()].push(User {
+                marker,
+                coefficient: coefficient.to_f64(),
+            });
         }
     }
 
     /// Leaves a marker with an empty form.
     pub(crate) fn detach(&mut self, marker: Var) {
-        for unknown in self.forms[marker.index()]
-            .replace(Row::default())
-            .unwrap_or_default()
-            .vars()
-        {
-            self.users[unknown.index()].retain(|(user, _)| *user != marker);
+        let form = self.forms[marker.index()].replace(Row::default());
+        for unknown in form.unwrap_or_default().vars() {
+            self.users[unknown.index()].retain(|user| user.marker != marker);
         }
     }
 
+    /// Every variable, oldest first.
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.forms.len() as u32).map(Var)
+    }
+
+    /// The number of variables, markers and unknowns alike.
     pub(crate) fn len(&self) -> usize {
         self.forms.len()
     }
@@ -61,7 +79,7 @@ impl Forms {
     }
 
     #[inline]
-    pub(crate) fn users(&self, unknown: Var) -> &[(Var, f64)] {
+    pub(crate) fn users(&self, unknown: Var) -> &[User] {
         &self.users[unknown.index()]
     }
 }

@@ -5,6 +5,12 @@
 //! [`Simplex::check`] pivots until every bound holds, or until a row shows a minimal set of bounds that
 //! cannot hold together. [`Optimizer`] uses the same tableau for constraints that may be missed at a price.
 //!
+//! The variables are split in two. The *parametric* ones (also called nonbasic) are independent, and
+//! each *basic* one is a sum of them, its *row*. A pivot exchanges one of each kind. The words are
+//! those of the LPSAT paper (Wolfman and Weld, 1999).
+//!
+//! To follow one pivot, start at `simplex/check.rs`, then read `tableau.rs` and `row/`.
+//!
 //! ```
 //! use lpsat_rational::Rational;
 //! use lpsat_simplex::{Rigor, Side, Simplex, Verdict};
@@ -19,25 +25,15 @@
 //! assert_eq!(simplex.conflict_set(), [10, 11, 12]);
 //! ```
 
-mod bounds;
-mod estimate;
 mod forms;
-mod integer;
 mod optimizer;
-mod pivot_rule;
-mod point;
-mod prices;
-mod primal;
 mod row;
 mod simplex;
 mod tableau;
-mod values;
+mod tuning;
 
-pub use bounds::{Side, Tag};
-pub use optimizer::Optimizer;
-pub use point::Level;
-pub use prices::Price;
-pub use simplex::{Conflict, Extreme, Rigor, Simplex, Verdict};
+pub use optimizer::{Level, Optimizer, Price};
+pub use simplex::{Conflict, Extreme, Rigor, Side, Simplex, Tag, Verdict};
 
 /// A variable of the tableau: an unknown or a marker.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

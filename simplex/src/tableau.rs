@@ -3,16 +3,22 @@
 //! Only the rows of basic *unknowns* are stored. A basic marker's row is its form with those rows put in, and
 //! it is worked out when the marker is violated. Problems have many more markers than unknowns, and most
 //! markers are unrestricted or satisfied at any moment, so a pivot touches far fewer rows this way.
+//!
+//! A stored row has only parametric variables. The column of a variable lists every stored row that
+//! has it and knows how many there are, but it is cleared of stale entries only when it is read.
 
 use crate::Var;
 use crate::forms::Forms;
 use crate::row::{Row, RowObserver, Scatter};
+use crate::tuning::{CELLS_PER_LIVE_CELL, COLUMN_SLACK, work};
 
 /// The stored rows that have a parametric variable.
 #[derive(Clone, Debug, Default)]
 struct Column {
-    /// One for each such row. Updates are lazy, so there may be others and repeats, and a position is only a hint.
+    /// At least one for each such row. There may also be repeats and rows that have lost the
+    /// variable, and a position is only a hint, since entries move within a row.
     cells: Vec<Cell>,
+    /// The true number of such rows.
     len: u32,
 }
 
@@ -52,6 +58,7 @@ pub(crate) struct Tableau {
     rows: Vec<Row>,
     columns: Vec<Column>,
     scatter: Scatter,
+    /// Scratch space of `load_column`: the rows that it has found. All false between calls.
     listed: Vec<bool>,
     /// See [`Simplex::work`](crate::Simplex::work).
     pub(crate) work: u64,
@@ -78,7 +85,7 @@ impl Tableau {
         };
         let row_of = |var: Var| Some(&self.rows[var.index()]).filter(|row| !row.vars().is_empty());
         row.expand(form, row_of, &mut self.scatter);
-        self.work += 4 * (form.weight() + row.weight());
+        self.work += work::EXPANSION_FACTOR * (form.weight() + row.weight());
     }
 
     /// The number of stored rows that have `var`.
@@ -100,12 +107,13 @@ impl Tableau {
                 continue;
             }
             let row = &self.rows[hint.owner.index()];
-            let is_right = row.vars().get(hint.position as usize) == Some(&var);
-            if let Some(position) = if is_right {
-                Some(hint.position as usize)
+            let hinted = hint.position as usize;
+            let position = if row.vars().get(hinted) == Some(&var) {
+                Some(hinted)
             } else {
                 row.position(var)
-            } {
+            };
+            if let Some(position) = position {
                 self.listed[hint.owner.index()] = true;
                 cells.push(Cell {
                     owner: hint.owner,
@@ -113,14 +121,15 @@ impl Tableau {
                 });
             }
         }
+        debug_assert_eq!(cells.len(), column.len as usize);
         column.cells.clone_from(cells);
-        cells
-            .iter()
-            .for_each(|cell| self.listed[cell.owner.index()] = false);
+        for cell in cells.iter() {
+            self.listed[cell.owner.index()] = false;
+        }
     }
 
-    /// Exchanges `leaving`, whose row is `row`, with the variable at `position`, whose column is `cells`.
-    /// Both buffers are used up.
+    /// Exchanges `leaving`, whose row is `row`, with the variable at `position`, whose column is
+    /// `cells`. Afterwards `row` is the row of the entering variable, and `cells` means nothing.
     pub(crate) fn pivot(
         &mut self,
         leaving: Var,
@@ -131,43 +140,71 @@ impl Tableau {
     ) {
         let entering = row.vars()[position];
         row.solve_for(position, leaving);
-        for var in std::mem::take(&mut self.rows[leaving.index()]).vars() {
-            self.columns[var.index()].len -= 1;
-        }
+        self.drop_row(leaving);
+
+        // A basic variable may stand in no row, so its own row takes its place everywhere.
         self.scatter.load(row);
         for cell in cells.iter().filter(|cell| cell.owner != leaving) {
             let mut update = ColumnUpdate {
                 columns: &mut self.columns,
                 owner: cell.owner,
             };
-            self.rows[cell.owner.index()].substitute(
-                cell.position as usize,
-                row,
-                &mut self.scatter,
-                &mut update,
-            );
-            self.work += self.rows[cell.owner.index()].weight() + row.weight();
+            let target = &mut self.rows[cell.owner.index()];
+            target.substitute(cell.position as usize, row, &mut self.scatter, &mut update);
+            self.work += target.weight() + row.weight();
         }
         self.scatter.unload(row.vars());
         self.columns[entering.index()].cells.clear();
         self.columns[entering.index()].len = 0;
+
+        // A marker's row can be had again from its form, so it is not kept.
         if forms.is_unknown(entering) {
-            let mut update = ColumnUpdate {
-                columns: &mut self.columns,
-                owner: entering,
-            };
-            row.vars()
-                .iter()
-                .enumerate()
-                .for_each(|(position, var)| update.gained(*var, position));
-            self.rows[entering.index()] = row.clone();
+            self.store_row(entering, row);
         }
+
         // Only these columns have grown. Sweeping them keeps stale entries in proportion to live ones.
         for var in row.vars() {
             let column = &self.columns[var.index()];
-            if column.cells.len() > 4 * column.len as usize + 16 {
+            if column.cells.len() > CELLS_PER_LIVE_CELL * column.len as usize + COLUMN_SLACK {
                 self.load_column(*var, cells);
             }
         }
+    }
+
+    /// Forgets the stored row of `owner`, if it has one. Its cells go stale.
+    fn drop_row(&mut self, owner: Var) {
+        for var in std::mem::take(&mut self.rows[owner.index()]).vars() {
+            self.columns[var.index()].len -= 1;
+        }
+    }
+
+    fn store_row(&mut self, owner: Var, row: &Row) {
+        let mut update = ColumnUpdate {
+            columns: &mut self.columns,
+            owner,
+        };
+        for (position, var) in row.vars().iter().enumerate() {
+            update.gained(*var, position);
+        }
+        self.rows[owner.index()] = row.clone();
+    }
+
+    /// Panics unless just the basic unknowns have rows, and the columns agree with those rows.
+    pub(crate) fn assert_invariants(&self, forms: &Forms, is_basic: impl Fn(Var) -> bool) {
+        let mut column_lens = vec![0; self.columns.len()];
+        for (owner, row) in forms.vars().zip(&self.rows) {
+            assert_eq!(
+                !row.vars().is_empty(),
+                is_basic(owner) && forms.is_unknown(owner)
+            );
+            row.assert_invariants();
+            for &var in row.vars() {
+                assert!(!is_basic(var), "a row has only parametric variables");
+                let cells = &self.columns[var.index()].cells;
+                assert!(cells.iter().any(|cell| cell.owner == owner));
+                column_lens[var.index()] += 1;
+            }
+        }
+        assert!(self.columns.iter().map(|column| column.len).eq(column_lens));
     }
 }

@@ -90,7 +90,7 @@ fn drive(seed: u64, number: fn(&mut Random) -> Rational, answers: &mut [u32; 2])
     let mut random = Random::seed_from_u64(seed);
     let unknowns = random.random_range(1..=4);
     let mut simplex = Simplex::new(seed);
-    simplex.set_patience(if seed.is_multiple_of(3) { 0 } else { 20 });
+    simplex.set_steps_before_bland(if seed.is_multiple_of(3) { 0 } else { 20 });
     let unit = |index| {
         (0..unknowns)
             .map(|other| Rational::from(i32::from(index == other)))

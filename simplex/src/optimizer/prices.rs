@@ -2,7 +2,6 @@
 
 use lpsat_rational::Rational;
 
-use crate::Var;
 use crate::row::Row;
 
 /// What each unit of distance costs on one side of a marker's level.
@@ -37,6 +36,7 @@ impl Cost {
         self.0.iter().all(Rational::is_zero)
     }
 
+    /// Whether this is a gain: the first rank that is not zero decides.
     pub(crate) fn is_negative(&self) -> bool {
         self.0
             .iter()
@@ -45,13 +45,10 @@ impl Cost {
     }
 
     pub(crate) fn add_product(&mut self, factor: &Rational, other: &Cost) {
-        for (own, part) in self
-            .0
-            .iter_mut()
-            .zip(&other.0)
-            .filter(|(_, part)| !part.is_zero())
-        {
-            *own += factor * part;
+        for (own, part) in self.0.iter_mut().zip(&other.0) {
+            if !part.is_zero() {
+                *own += factor * part;
+            }
         }
     }
 
@@ -73,10 +70,9 @@ impl Objective {
     pub(crate) fn add(&mut self, cost: &Cost, row: &Row) {
         if !cost.is_zero() {
             let cost = cost.times(&(Rational::ONE / row.denominator()));
-            let add = |(position, var): (usize, &Var)| {
-                self.slopes[var.index()].add_product(&row.numerator(position), &cost)
-            };
-            row.vars().iter().enumerate().for_each(add);
+            for (position, var) in row.vars().iter().enumerate() {
+                self.slopes[var.index()].add_product(&row.numerator(position), &cost);
+            }
         }
     }
 }

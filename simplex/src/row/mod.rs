@@ -4,27 +4,30 @@
 //! held in `i64` whenever it fits. Each operation first bounds the size of its result, and goes through big
 //! integers unless the bound rules out overflow.
 
+mod fractions;
+mod integer;
+mod scatter;
+
 use std::borrow::Cow;
 
 use lpsat_rational::Rational;
 use lpsat_rational::big::{self, BigInt};
 
-use crate::Var;
-use crate::integer::Integer;
+use self::fractions::Fractions;
+pub(crate) use self::fractions::RowObserver;
+use self::integer::Integer;
+pub(crate) use self::scatter::Scatter;
+use crate::tuning::{REMEASURED_ROW_SIZE, work};
+use crate::{Side, Var};
 
-/// Small rows stay below this in magnitude.
+/// The numbers of a small row stay below this in magnitude, so negating one cannot overflow.
 const SMALL_LIMIT: u128 = 1 << 62;
-const ABSENT: u32 = u32::MAX;
-
-#[derive(Clone, Debug, Default)]
-struct Fractions<C> {
-    numerators: Vec<C>,
-    denominator: C,
-}
+/// A search in a row compares this many variables at once.
+const BLOCK: usize = 16;
 
 #[derive(Clone, Debug)]
 enum Coefficients {
-    /// With an upper bound on the magnitude of the numerators and the denominator.
+    /// With its *size*: an upper bound on the magnitude of the numerators and the denominator.
     Small(Fractions<i64>, u64),
     Big(Box<Fractions<BigInt>>),
 }
@@ -34,39 +37,6 @@ enum Coefficients {
 pub(crate) struct Row {
     vars: Vec<Var>,
     coefficients: Coefficients,
-}
-
-/// Hears which variables a row gains and loses.
-pub(crate) trait RowObserver {
-    fn gained(&mut self, var: Var, position: usize);
-    fn lost(&mut self, var: Var);
-}
-
-/// Scratch space that finds a variable's entry in one row in constant time.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Scatter {
-    positions: Vec<u32>,
-    /// For each entry of that row, whether the current substitution has met it.
-    met: Vec<bool>,
-}
-
-impl Scatter {
-    pub(crate) fn add_var(&mut self) {
-        self.positions.push(ABSENT);
-    }
-
-    pub(crate) fn load(&mut self, row: &Row) {
-        for (position, var) in row.vars.iter().enumerate() {
-            self.positions[var.index()] = position as u32;
-        }
-        self.met.clear();
-        self.met.resize(row.vars.len(), false);
-    }
-
-    pub(crate) fn unload(&mut self, vars: &[Var]) {
-        vars.iter()
-            .for_each(|var| self.positions[var.index()] = ABSENT);
-    }
 }
 
 impl Default for Row {
@@ -107,18 +77,23 @@ impl Row {
     /// Roughly what it costs to go over the entries.
     #[inline]
     pub(crate) fn weight(&self) -> u64 {
-        (4 + self.vars.len() as u64) * if self.as_small().is_some() { 1 } else { 25 }
+        let factor = if self.as_small().is_some() {
+            1
+        } else {
+            work::BIG_FACTOR
+        };
+        (work::ROW + self.vars.len() as u64) * factor
     }
 
     #[inline]
     pub(crate) fn position(&self, var: Var) -> Option<usize> {
         // Whole blocks are compared without a branch, which the compiler turns into vector instructions.
-        let lacks_it = |block: &&[Var; 16]| {
+        let lacks_it = |block: &&[Var; BLOCK]| {
             !block
                 .iter()
                 .fold(false, |found, other| found | (*other == var))
         };
-        let start = 16 * self.vars.as_chunks().0.iter().take_while(lacks_it).count();
+        let start = BLOCK * self.vars.as_chunks().0.iter().take_while(lacks_it).count();
         self.vars[start..]
             .iter()
             .position(|other| *other == var)
@@ -130,6 +105,40 @@ impl Row {
         match &self.coefficients {
             Coefficients::Small(small, _) => small.numerators[position] < 0,
             Coefficients::Big(big) => big.numerators[position].is_negative(),
+        }
+    }
+
+    /// Which way the variable at `position` must go to bring the row's value back from beyond a
+    /// bound on the side `violated`.
+    #[inline]
+    pub(crate) fn repairing_direction(&self, position: usize, violated: Side) -> Side {
+        // A value below its lower bound must rise, and so must a variable with a positive coefficient.
+        violated.flipped_if(!self.is_negative(position))
+    }
+
+    pub(crate) fn coefficient(&self, position: usize) -> Rational {
+        self.numerator(position) / self.denominator()
+    }
+
+    /// Each variable with its coefficient.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = (Var, Rational)> {
+        self.vars
+            .iter()
+            .enumerate()
+            .map(|(position, var)| (*var, self.coefficient(position)))
+    }
+
+    /// Panics unless the entries are distinct and not zero, and a small row's size bounds them.
+    pub(crate) fn assert_invariants(&self) {
+        assert!(self.denominator().is_positive());
+        for (position, var) in self.vars.iter().enumerate() {
+            assert_eq!(self.position(*var), Some(position));
+            assert!(!self.numerator(position).is_zero());
+        }
+        if let Some((small, size)) = self.as_small() {
+            assert_eq!(small.numerators.len(), self.vars.len());
+            let mut numbers = small.numerators.iter().chain([&small.denominator]);
+            assert!(numbers.all(|number| number.unsigned_abs() <= size));
         }
     }
 
@@ -181,6 +190,8 @@ impl Row {
         if let (Coefficients::Small(target, size), Coefficients::Small(from, from_size)) =
             (&mut self.coefficients, &source.coefficients)
         {
+            // A new entry is an old one times the source's denominator, plus one of the source's
+            // times the replaced numerator.
             let bound = u128::from(*size) * from.denominator as u128
                 + u128::from(*from_size) * u128::from(target.numerators[position].unsigned_abs());
             if bound < SMALL_LIMIT {
@@ -192,7 +203,7 @@ impl Row {
                     observer,
                 );
                 // The bound only ever grows, so now and then it is measured again.
-                *size = if bound < 1 << 24 {
+                *size = if bound < REMEASURED_ROW_SIZE {
                     bound as u64
                 } else {
                     target.size()
@@ -200,6 +211,7 @@ impl Row {
                 return;
             }
         }
+        // The result might overflow. It becomes small again if it turns out to fit.
         let mut target = self.take_big();
         target.substitute(
             &mut self.vars,
@@ -220,28 +232,40 @@ impl Row {
     ) {
         self.vars.clear();
         if let Some((small_form, multiple)) = form.small_expansion(&row_of) {
+            // Nearly every step of a check comes here, so the old numerators lend their memory.
             let mut sum = match &mut self.coefficients {
                 Coefficients::Small(reused, _) => std::mem::take(reused),
                 Coefficients::Big(_) => Fractions::default(),
             };
-            let rows = form.vars.iter().map(|var| {
-                (
-                    *var,
-                    row_of(*var).and_then(|row| Some((&row.vars[..], row.as_small()?.0))),
-                )
-            });
+            let small_entries = |var| {
+                let row = row_of(var)?;
+                let (fractions, _) = row.as_small()?;
+                Some((row.vars(), fractions))
+            };
+            let rows = form.vars.iter().map(|&var| (var, small_entries(var)));
             sum.expand(&mut self.vars, small_form, multiple, rows, scatter);
             let size = sum.size();
             self.coefficients = Coefficients::Small(sum, size);
-            return;
+        } else {
+            self.expand_big(form, row_of, scatter);
         }
+    }
+
+    /// [`Row::expand`] where the result might not fit in machine words.
+    fn expand_big<'a>(
+        &mut self,
+        form: &Row,
+        row_of: impl Fn(Var) -> Option<&'a Row>,
+        scatter: &mut Scatter,
+    ) {
         let widened: Vec<Option<Cow<'_, Fractions<BigInt>>>> = form
             .vars
             .iter()
             .map(|var| row_of(*var).map(Row::to_big))
             .collect();
+        // The least common multiple of the rows' denominators.
         let multiple = widened.iter().flatten().fold(BigInt::ONE, |multiple, row| {
-            multiple.over(&multiple.gcd(&row.denominator)) * &row.denominator
+            multiple.exact_div(&multiple.gcd(&row.denominator)) * &row.denominator
         });
         let rows =
             form.vars.iter().zip(&widened).map(|(var, fractions)| {
@@ -267,9 +291,11 @@ impl Row {
                     .map(|(small, size)| (small.denominator, size))?,
                 None => (1, 1),
             };
-            multiple = multiple.checked_mul(denominator.over(&denominator.gcd(&multiple)))?;
+            multiple = multiple.checked_mul(denominator.exact_div(&denominator.gcd(&multiple)))?;
+            // No coefficient of this row exceeds size / denominator, rounded up.
             sizes += u128::from(size / denominator as u64 + 1);
         }
+        // At worst one variable is in every row, and all its coefficients add up.
         let bound = sizes.checked_mul(u128::from(form_size) * multiple as u128)?;
         (bound < SMALL_LIMIT).then_some((form, multiple))
     }
@@ -303,6 +329,7 @@ impl Row {
     }
 }
 
+/// The same coefficients in machine words, if they all fit.
 fn narrowest(big: Box<Fractions<BigInt>>) -> Coefficients {
     let narrow = |value: &BigInt| {
         i64::try_from(value)
@@ -321,132 +348,5 @@ fn narrowest(big: Box<Fractions<BigInt>>) -> Coefficients {
             Coefficients::Small(small, size)
         }
         None => Coefficients::Big(big),
-    }
-}
-
-impl Fractions<i64> {
-    /// At least the greatest magnitude, and less than twice it.
-    fn size(&self) -> u64 {
-        self.numerators
-            .iter()
-            .fold(self.denominator as u64, |size, value| {
-                size | value.unsigned_abs()
-            })
-    }
-}
-
-/// A row's variables beside its coefficients.
-type Entries<'a, C> = (&'a [Var], &'a Fractions<C>);
-
-impl<C: Integer> Fractions<C> {
-    fn solve_for(&mut self, position: usize) {
-        // From d·b = a·x + rest to a·x = d·b - rest, with both sides negated if a is negative.
-        std::mem::swap(&mut self.denominator, &mut self.numerators[position]);
-        self.numerators[position].negate();
-        if self.denominator.is_negative() {
-            self.denominator.negate();
-        } else {
-            self.numerators.iter_mut().for_each(C::negate);
-        }
-    }
-
-    /// `vars` has already lost the entry at `position`.
-    #[inline]
-    fn substitute(
-        &mut self,
-        vars: &mut Vec<Var>,
-        position: usize,
-        (source_vars, source): Entries<'_, C>,
-        scatter: &mut Scatter,
-        observer: &mut impl RowObserver,
-    ) {
-        let mut factor = self.numerators.swap_remove(position);
-        if !source.denominator.is_one() {
-            let shared = factor.gcd(&source.denominator);
-            factor = factor.over(&shared);
-            self.scale(&source.denominator.over(&shared));
-        }
-        // Backwards, so that an entry which fills the place of a cancelled one has been dealt with.
-        for index in (0..vars.len()).rev() {
-            let from = scatter.positions[vars[index].index()];
-            if from == ABSENT {
-                continue;
-            }
-            scatter.met[from as usize] = true;
-            self.numerators[index].add_product(&factor, &source.numerators[from as usize]);
-            if self.numerators[index].is_zero() {
-                self.numerators.swap_remove(index);
-                observer.lost(vars.swap_remove(index));
-            }
-        }
-        for ((var, numerator), met) in source_vars
-            .iter()
-            .zip(&source.numerators)
-            .zip(&mut scatter.met)
-        {
-            if !std::mem::take(met) {
-                observer.gained(*var, vars.len());
-                vars.push(*var);
-                self.numerators.push(numerator.times(&factor));
-            }
-        }
-        self.reduce();
-    }
-
-    /// `multiple` is a common multiple of the denominators of `rows`, which go with the entries of `form`.
-    fn expand<'a>(
-        &mut self,
-        vars: &mut Vec<Var>,
-        form: &Fractions<C>,
-        multiple: C,
-        rows: impl Iterator<Item = (Var, Option<Entries<'a, C>>)>,
-        scatter: &mut Scatter,
-    ) where
-        C: 'a,
-    {
-        self.numerators.clear();
-        let mut add = |var: Var, a: &C, b: &C| match scatter.positions[var.index()] {
-            ABSENT => {
-                scatter.positions[var.index()] = vars.len() as u32;
-                vars.push(var);
-                self.numerators.push(a.times(b));
-            }
-            position => self.numerators[position as usize].add_product(a, b),
-        };
-        for ((var, row), coefficient) in rows.zip(&form.numerators) {
-            let Some((row_vars, row)) = row else {
-                add(var, coefficient, &multiple);
-                continue;
-            };
-            let factor = coefficient.times(&multiple.over(&row.denominator));
-            row_vars
-                .iter()
-                .zip(&row.numerators)
-                .for_each(|(var, numerator)| add(*var, &factor, numerator));
-        }
-        scatter.unload(vars);
-        for index in (0..vars.len()).rev() {
-            if self.numerators[index].is_zero() {
-                self.numerators.swap_remove(index);
-                vars.swap_remove(index);
-            }
-        }
-        self.denominator = multiple.times(&form.denominator);
-        self.reduce();
-    }
-
-    fn scale(&mut self, factor: &C) {
-        if !factor.is_one() {
-            self.denominator = self.denominator.times(factor);
-            self.numerators
-                .iter_mut()
-                .for_each(|numerator| *numerator = numerator.times(factor));
-        }
-    }
-
-    fn reduce(&mut self) {
-        if !self.denominator.is_one() {
-            C::reduce(&mut self.denominator, &mut self.numerators);
-        }
     }
 }

@@ -5,10 +5,7 @@ use std::ops::{AddAssign, Mul, Sub};
 use lpsat_rational::DeltaRational;
 
 use crate::Side;
-
-/// Differences below this share of a value are taken for rounding error.
-const TOLERANCE: f64 = 1e-10;
-const DELTA_TOLERANCE: f64 = 1e-7;
+use crate::tuning::{DELTA_TOLERANCE, ESTIMATE_TOLERANCE};
 
 /// Roughly a [`DeltaRational`]. It may be infinite or NaN, which costs only time.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,8 +35,9 @@ impl Estimate {
         } else {
             self - bound
         };
-        let tolerance = TOLERANCE * (1.0 + self.real.abs());
-        // Strictly, so that not even an infinite estimate violates a bound that is absent.
+        let tolerance = ESTIMATE_TOLERANCE * (1.0 + self.real.abs());
+        // Where the real parts are level, δ decides. The first comparison is strict so that not even
+        // an infinite estimate violates a bound that is absent.
         excess.real > -tolerance && (excess.real > tolerance || excess.delta > DELTA_TOLERANCE)
     }
 }

@@ -1,31 +1,33 @@
-//! The current point.
+//! The current point, and which variables it may violate.
 //!
-//! Parametric variables have exact values, always within their bounds. They fix the basic ones through the
-//! rows, but only estimates of those are kept up to date: exact values are worked out on request, for the
-//! variables that have moved since the last one.
+//! Parametric variables have exact values, always within their bounds. They fix the basic ones
+//! through the rows, but a pivot updates only floating-point estimates of those. Exact values are
+//! computed on request, for the variables that have moved since the last request.
+//!
+//! Work lists spare both kinds of search for a violation a pass over all variables. A list may hold
+//! variables that no longer belong there, but never lacks one that does.
 
 use lpsat_rational::{DeltaRational, Rational};
 
-use crate::bounds::Bounds;
-use crate::estimate::Estimate;
+use super::bounds::Bounds;
+use super::estimate::Estimate;
 use crate::forms::Forms;
 use crate::row::Row;
 use crate::tableau::{Cell, Tableau};
+use crate::tuning::work;
 use crate::{Side, Var};
-
-/// An exact product costs about as much as this many estimated ones.
-const EXACT_WORK: u64 = 6;
 
 /// What the inner loops need of a variable, in one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 struct State {
     estimate: Estimate,
+    /// Roughly the tightest bound on each side; infinite where there is none.
     limits: [Estimate; 2],
     basic: bool,
     /// For a parametric variable, whether its value equals its bound on each side. This is exact.
     blocked: [bool; 2],
-    /// Whether it is in the list of the same name.
+    /// These three say whether the variable is in the work list of the same name.
     suspect: bool,
     moved: bool,
     unverified: bool,
@@ -34,7 +36,7 @@ struct State {
 impl State {
     #[inline]
     fn violated_side(&self) -> Option<Side> {
-        [Side::Lower, Side::Upper]
+        Side::BOTH
             .into_iter()
             .find(|side| self.estimate.violates(*side, self.limits[*side as usize]))
     }
@@ -50,13 +52,14 @@ pub(crate) struct Violation {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Values {
     states: Vec<State>,
-    /// Right for parametric variables, and for unknowns that are not in `moved`.
+    /// Up to date for parametric variables, and for all unknowns while `moved` is empty.
     exact: Vec<DeltaRational>,
     /// Has every basic variable whose estimate is out of bounds.
     suspects: Vec<Var>,
     /// The unknowns that have moved since exact values were last worked out.
     moved: Vec<Var>,
-    /// With `moved` and its users, has every variable whose exact value is out of bounds.
+    /// A variable whose exact value is out of bounds is here, or in `moved`, or is a marker over
+    /// an unknown in `moved`.
     unverified: Vec<Var>,
     /// See [`Simplex::work`](crate::Simplex::work).
     pub(crate) work: u64,
@@ -67,7 +70,7 @@ impl Values {
     pub(crate) fn add_var(&mut self, form: Option<&Row>) {
         self.states.push(State {
             estimate: form.map_or(Estimate::default(), |form| self.estimate_row(form)),
-            limits: [Side::Lower, Side::Upper].map(Estimate::unbounded),
+            limits: Side::BOTH.map(Estimate::unbounded),
             basic: form.is_some(),
             blocked: [false; 2],
             suspect: false,
@@ -127,7 +130,7 @@ impl Values {
         }
     }
 
-    /// Rids the estimate of a basic variable of the error that it has gathered. Says if it is still violated.
+    /// Computes a basic variable's estimate afresh from its row, and says if it is still violated.
     pub(crate) fn confirm(&mut self, violation: Violation, row: &Row) -> bool {
         self.states[violation.var.index()].estimate = self.estimate_row(row);
         self.states[violation.var.index()].violated_side() == Some(violation.side)
@@ -151,6 +154,7 @@ impl Values {
     pub(crate) fn loosen(&mut self, var: Var, side: Side, bound: Option<&DeltaRational>) {
         let state = &mut self.states[var.index()];
         state.limits[side as usize] = bound.map_or(Estimate::unbounded(side), Estimate::from);
+        // The value met the lifted bound, so it is strictly inside the looser one.
         state.blocked[side as usize] = false;
     }
 
@@ -173,6 +177,7 @@ impl Values {
         }
     }
 
+    /// Moves the estimate of `var`, and those of the basic markers whose forms have it.
     #[inline]
     fn shift_with_users(&mut self, var: Var, step: Estimate, forms: &Forms) {
         let state = &mut self.states[var.index()];
@@ -181,12 +186,13 @@ impl Values {
             state.moved = true;
             self.moved.push(var);
         }
-        self.work += 2 + forms.users(var).len() as u64;
-        for (marker, coefficient) in forms.users(var) {
-            let state = &mut self.states[marker.index()];
+        self.work += work::MOVE + forms.users(var).len() as u64;
+        for user in forms.users(var) {
+            let state = &mut self.states[user.marker.index()];
+            // A parametric marker stays put: the moves of its unknowns cancel in its form.
             if state.basic {
-                state.estimate += step * *coefficient;
-                self.suspect_if_violated(*marker);
+                state.estimate += step * user.coefficient;
+                self.suspect_if_violated(user.marker);
             }
         }
     }
@@ -199,6 +205,7 @@ impl Values {
         state.basic = false;
         state.estimate = state.limits[side as usize];
         state.blocked[side as usize] = true;
+        // With equal bounds it can move neither way.
         state.blocked[side.opposite() as usize] = bound_at(side.opposite()) == Some(value);
         self.exact[var.index()].clone_from(value);
     }
@@ -232,7 +239,8 @@ impl Values {
         cost: impl Fn(Var) -> C,
     ) -> Option<Violation> {
         let mut best = None;
-        self.work += 4 * self.suspects.len() as u64;
+        self.work += work::SUSPECT * self.suspects.len() as u64;
+        // One pass both finds the best violation and drops the suspects that are within bounds.
         self.suspects.retain(|var| {
             let state = &mut self.states[var.index()];
             let Some(side) = state.violated_side().filter(|_| state.basic) else {
@@ -255,29 +263,54 @@ impl Values {
         forms: &Forms,
         bounds: &Bounds,
     ) -> Option<Violation> {
-        while let Some(unknown) = self.moved.pop() {
-            self.states[unknown.index()].moved = false;
-            if self.is_basic(unknown) {
-                self.work += EXACT_WORK * tableau.stored_row(unknown).weight();
-                self.exact[unknown.index()] = self.evaluate(tableau.stored_row(unknown));
-            }
-            self.mark_unverified(unknown);
-            forms
-                .users(unknown)
-                .iter()
-                .for_each(|(marker, _)| self.mark_unverified(*marker));
-        }
-        let mut least = None;
+        // Unknowns come first, because markers are evaluated from them.
+        self.update_moved_unknowns(tableau, forms);
+        let mut least: Option<Violation> = None;
         for var in std::mem::take(&mut self.unverified) {
             self.states[var.index()].unverified = false;
             if let Some(side) = self.verify(var, forms, bounds) {
+                // It stays listed until a later call finds it repaired.
                 self.mark_unverified(var);
-                least = least
-                    .filter(|other: &Violation| other.var < var)
-                    .or(Some(Violation { var, side }));
+                if least.is_none_or(|other| var < other.var) {
+                    least = Some(Violation { var, side });
+                }
             }
         }
         least
+    }
+
+    /// Computes the exact values of the unknowns that have moved, and lists all that they affect.
+    fn update_moved_unknowns(&mut self, tableau: &Tableau, forms: &Forms) {
+        while let Some(unknown) = self.moved.pop() {
+            self.states[unknown.index()].moved = false;
+            if self.is_basic(unknown) {
+                let row = tableau.stored_row(unknown);
+                self.work += work::EXACT_FACTOR * row.weight();
+                self.exact[unknown.index()] = self.evaluate(row);
+            }
+            self.mark_unverified(unknown);
+            for user in forms.users(unknown) {
+                self.mark_unverified(user.marker);
+            }
+        }
+    }
+
+    /// Panics unless the parametric variables are within their bounds and know which they touch,
+    /// and the work lists agree with their flags.
+    pub(crate) fn assert_invariants(&self, forms: &Forms, bounds: &Bounds) {
+        for (var, state) in forms.vars().zip(&self.states) {
+            assert_eq!(state.suspect, self.suspects.contains(&var));
+            assert_eq!(state.moved, self.moved.contains(&var));
+            assert_eq!(state.unverified, self.unverified.contains(&var));
+            if state.basic {
+                continue;
+            }
+            assert_eq!(bounds.violated_side(var, self.exact(var)), None);
+            for side in Side::BOTH {
+                let bound = bounds.get(var, side).map(|bound| &bound.value);
+                assert_eq!(state.blocked[side as usize], bound == Some(self.exact(var)));
+            }
+        }
     }
 
     /// Says on which side `var` is truly out of bounds, and corrects its estimate on the way.
@@ -286,10 +319,11 @@ impl Values {
             return None;
         }
         if let Some(form) = forms.of(var) {
-            bounds
-                .get(var, Side::Lower)
-                .or(bounds.get(var, Side::Upper))?;
-            self.work += EXACT_WORK * form.weight();
+            // Most markers have no bound at any one time, and need not be evaluated.
+            if !bounds.is_bounded(var) {
+                return None;
+            }
+            self.work += work::EXACT_FACTOR * form.weight();
             self.exact[var.index()] = self.evaluate(form);
         }
         self.states[var.index()].estimate = self.exact(var).into();
@@ -299,8 +333,8 @@ impl Values {
 
     /// Works out all estimates afresh from the parametric variables.
     pub(crate) fn refresh_estimates(&mut self, tableau: &Tableau, forms: &Forms) {
-        // A marker comes after the unknowns of its form.
-        for var in (0..self.states.len() as u32).map(Var) {
+        // A marker is created after the unknowns of its form, so this order refreshes those first.
+        for var in forms.vars() {
             if self.is_basic(var) {
                 self.states[var.index()].estimate =
                     self.estimate_row(forms.of(var).unwrap_or(tableau.stored_row(var)));

@@ -1,6 +1,9 @@
-//! The active bounds, as a stack. A bound is kept only if it is tighter than the one before it.
+//! The active bounds, as a stack that follows the search's trail.
+//!
+//! A bound is pushed only if it is tighter than the one in force, and it remembers which one it
+//! hides. So reading the tightest bound and lifting the newest both take constant time.
 
-use lpsat_rational::DeltaRational;
+use lpsat_rational::{DeltaRational, Rational};
 
 use crate::Var;
 
@@ -17,6 +20,18 @@ pub enum Side {
 }
 
 impl Side {
+    /// Both ends, in the order in which they index an array.
+    pub(crate) const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
+
+    /// The sign of a move towards this end.
+    #[inline]
+    pub(crate) fn sign(self) -> Rational {
+        match self {
+            Side::Lower => -Rational::ONE,
+            Side::Upper => Rational::ONE,
+        }
+    }
+
     /// The other end.
     #[inline]
     pub fn opposite(self) -> Side {
@@ -43,6 +58,7 @@ impl Side {
     }
 }
 
+/// The position of a bound that is absent. It lies beyond any stack, so one range check finds out.
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -71,10 +87,29 @@ impl Bounds {
         &self.stack
     }
 
+    /// The tightest bound of `var` on `side`.
     #[inline]
     pub(crate) fn get(&self, var: Var, side: Side) -> Option<&Bound> {
         self.stack
             .get(self.tightest[var.index()][side as usize] as usize)
+    }
+
+    #[inline]
+    pub(crate) fn is_bounded(&self, var: Var) -> bool {
+        self.get(var, Side::Lower).is_some() || self.get(var, Side::Upper).is_some()
+    }
+
+    /// Panics unless each bound is tighter than the one it hides, and no range is empty.
+    pub(crate) fn assert_invariants(&self) {
+        for bound in &self.stack {
+            if let Some(hidden) = self.stack.get(bound.hidden as usize) {
+                assert_eq!((hidden.var, hidden.side), (bound.var, bound.side));
+                assert!(bound.side.excludes(&bound.value, &hidden.value));
+            }
+            if let Some(opposite) = self.get(bound.var, bound.side.opposite()) {
+                assert!(!bound.side.excludes(&bound.value, &opposite.value));
+            }
+        }
     }
 
     /// The side on which `value` is out of the range of `var`.
@@ -83,7 +118,7 @@ impl Bounds {
             self.get(var, *side)
                 .is_some_and(|bound| side.excludes(&bound.value, value))
         };
-        [Side::Lower, Side::Upper].into_iter().find(violated)
+        Side::BOTH.into_iter().find(violated)
     }
 
     #[inline]

@@ -1,15 +1,18 @@
-//! Which variables a pivot exchanges.
+//! Which variables a pivot exchanges: a violated basic one *leaves* the basis, and a parametric one
+//! of its row *enters*.
+//!
+//! Any choice is sound. The usual rules keep the tableau sparse but may cycle, so a long check ends
+//! with Bland's rule, which is slow and cannot.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::values::{Values, Violation};
 use crate::forms::Forms;
 use crate::row::Row;
 use crate::tableau::Tableau;
-use crate::values::{Values, Violation};
+use crate::tuning::SHORTEST_ROW_STEPS;
 use crate::{Side, Var};
-
-const GREEDY_STEPS: usize = 40;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PivotRule {
@@ -23,7 +26,7 @@ fn candidates<'a>(
     values: &'a Values,
 ) -> impl Iterator<Item = (usize, Var)> + 'a {
     let helps = move |(position, var): &(usize, Var)| {
-        values.can_move(*var, side.flipped_if(!row.is_negative(*position)))
+        values.can_move(*var, row.repairing_direction(*position, side))
     };
     row.vars().iter().copied().enumerate().filter(helps)
 }
@@ -43,19 +46,17 @@ impl PivotRule {
         forms: &Forms,
         steps: usize,
     ) -> Option<Violation> {
-        if steps > GREEDY_STEPS {
+        if steps > SHORTEST_ROW_STEPS {
             return values.estimated_violation(|var| var);
         }
+        // A parametric unknown has no row, and stands for itself.
         let stored_len = |var: &Var| tableau.stored_row(*var).vars().len().max(1);
-        values.estimated_violation(|var| {
-            (
-                forms.of(var).map_or_else(
-                    || stored_len(&var),
-                    |form| form.vars().iter().map(stored_len).sum(),
-                ),
-                var,
-            )
-        })
+        // A marker's row is not stored. It is at most as long as those of its unknowns together.
+        let row_len = |var| match forms.of(var) {
+            Some(form) => form.vars().iter().map(stored_len).sum(),
+            None => stored_len(&var),
+        };
+        values.estimated_violation(|var| (row_len(var), var))
     }
 
     /// The candidate with the shortest column, which makes the cheapest pivot and disturbs the least.
@@ -71,10 +72,12 @@ impl PivotRule {
         let mut least = u32::MAX;
         let mut ties: u32 = 0;
         for (position, var) in candidates(row, side, values) {
+            // Each row in the column is rewritten, and an unknown that enters adds a stored row.
             let cost = tableau.column_len(var) + u32::from(forms.is_unknown(var));
             if cost < least {
                 (best, least, ties) = (Some(position), cost, 1);
             } else if cost == least {
+                // Reservoir sampling: each of the tied candidates is equally likely to be kept.
                 ties += 1;
                 if self.random.random_range(0..ties) == 0 {
                     best = Some(position);

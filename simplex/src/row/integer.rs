@@ -11,7 +11,7 @@ pub(crate) trait Integer: Clone + Default + PartialEq {
     fn times(&self, factor: &Self) -> Self;
     fn add_product(&mut self, a: &Self, b: &Self);
     /// Division by a positive divisor that is known to leave no remainder.
-    fn over(&self, divisor: &Self) -> Self;
+    fn exact_div(&self, divisor: &Self) -> Self;
     fn gcd(&self, other: &Self) -> Self;
     /// Divides a positive denominator and its numerators by their greatest common divisor.
     fn reduce(denominator: &mut Self, numerators: &mut [Self]);
@@ -44,7 +44,7 @@ impl Integer for i64 {
         *self += a * b;
     }
 
-    fn over(&self, divisor: &i64) -> i64 {
+    fn exact_div(&self, divisor: &i64) -> i64 {
         if *divisor == 1 { *self } else { self / divisor }
     }
 
@@ -61,9 +61,9 @@ impl Integer for i64 {
             divisor = divisor.gcd(numerator);
         }
         *denominator /= divisor;
-        numerators
-            .iter_mut()
-            .for_each(|numerator| *numerator /= divisor);
+        for numerator in numerators {
+            *numerator /= divisor;
+        }
     }
 
     fn ratio(&self, divisor: &i64) -> f64 {
@@ -96,7 +96,7 @@ impl Integer for BigInt {
         *self += a * b;
     }
 
-    fn over(&self, divisor: &BigInt) -> BigInt {
+    fn exact_div(&self, divisor: &BigInt) -> BigInt {
         self / divisor
     }
 
@@ -106,6 +106,7 @@ impl Integer for BigInt {
 
     /// Divides as it goes, by the best divisor known so far: one division an entry, and rarely a gcd.
     fn reduce(denominator: &mut BigInt, numerators: &mut [BigInt]) {
+        // Guess that the whole denominator divides every numerator.
         let mut divisor = std::mem::replace(denominator, BigInt::ONE);
         for index in 0..numerators.len() {
             if divisor.is_one() {
@@ -116,12 +117,13 @@ impl Integer for BigInt {
                 numerators[index] = quotient;
                 continue;
             }
+            // The guess was too large. Give the excess back to all that it has divided.
             let smaller = big::gcd(&divisor, &remainder);
             let excess = divisor / &smaller;
             *denominator *= &excess;
-            numerators[..index]
-                .iter_mut()
-                .for_each(|done| *done *= &excess);
+            for done in &mut numerators[..index] {
+                *done *= &excess;
+            }
             numerators[index] /= &smaller;
             divisor = smaller;
         }
