@@ -31,6 +31,7 @@ impl Meta {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Arena {
+    /// Headers are stored as literals too, so that a clause can be lent out as a slice without a cast.
     words: Vec<Lit>,
 }
 
@@ -42,6 +43,7 @@ impl Arena {
             "the clauses take more than 16 GiB"
         );
         let clause = ClauseRef(self.words.len() as u32);
+        // The search for a watch starts after the two literals that are watched.
         self.words.extend([Lit(lits.len() as u32), Lit(0), Lit(2)]);
         self.words.extend_from_slice(lits);
         self.set_meta(clause, meta);

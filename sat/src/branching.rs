@@ -2,6 +2,8 @@
 //!
 //! Variables of recent conflicts come first (VSIDS). A variable gets the value that it last had or, in the
 //! stable mode, its value in the longest assignment without a conflict (Biere and Fleury, 2020).
+//!
+//! Invariant: the heap has every variable without a value. It may have others, which are dropped when they surface.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -10,13 +12,13 @@ use crate::eliminated::Eliminated;
 use crate::heap::Heap;
 use crate::restart::Mode;
 use crate::trail::Trail;
+use crate::tuning::{FOCUSED_DECAY, RANDOM_TRIES, REPHASINGS_PER_CYCLE, STABLE_DECAY};
 use crate::{Lit, Options, Strategy, Var};
 
+/// Activities are scaled down together before they can overflow.
 const RESCALE_ABOVE: f64 = 1e100;
 /// The greatest initial activity. It is far below one bump.
 const TIE_BREAK: f64 = 1e-6;
-/// A random decision looks at this many variables for one without a value.
-const RANDOM_TRIES: usize = 20;
 
 /// The values of the longest assignment that has been offered since it was last reset.
 #[derive(Clone, Debug, Default)]
@@ -29,8 +31,9 @@ impl Record {
     fn offer(&mut self, lits: &[Lit]) {
         if lits.len() > self.len {
             self.len = lits.len();
-            lits.iter()
-                .for_each(|lit| self.values[lit.var().index()] = Some(lit.is_positive()));
+            for lit in lits.iter() {
+                self.values[lit.var().index()] = Some(lit.is_positive());
+            }
         }
     }
 
@@ -43,12 +46,18 @@ impl Record {
 #[derive(Clone, Debug)]
 pub(crate) struct Branching {
     heap: Heap,
+    /// What a bump adds. It grows after each conflict, which is cheaper than making every activity decay.
     increment: f64,
+    /// The phases that the caller asked for. A phase is the value that a decision tries.
     initial: Vec<bool>,
+    /// The value that each variable last had.
     saved: Vec<bool>,
+    /// What the stable mode aims for.
     target: Record,
+    /// What the next rephasing goes back to.
     best: Record,
     rephasings: u32,
+    /// Whether ties between new variables are broken at random, and not by age.
     shuffle: bool,
     strategy: Strategy,
     /// For each variable, whether the trigger bias applies to it.
@@ -92,6 +101,7 @@ impl Branching {
         self.saved[lit.var().index()] = lit.is_positive();
     }
 
+    /// Applies the trigger bias to `var`, once.
     pub(crate) fn mark_trigger(&mut self, var: Var) {
         if self.strategy.trigger_bias != 1.0
             && !std::mem::replace(&mut self.biased[var.index()], true)
@@ -110,6 +120,7 @@ impl Branching {
         }
     }
 
+    /// Notes that `var` took part in a conflict.
     #[inline]
     pub(crate) fn bump(&mut self, var: Var) {
         self.heap.raise(var, self.increment * self.weight(var));
@@ -153,8 +164,8 @@ impl Branching {
     /// Makes later bumps count for more than earlier ones.
     pub(crate) fn decay(&mut self, mode: Mode) {
         self.increment /= match mode {
-            Mode::Focused => 0.92,
-            Mode::Stable => 0.95,
+            Mode::Focused => FOCUSED_DECAY,
+            Mode::Stable => STABLE_DECAY,
         };
         if self.increment > RESCALE_ABOVE {
             self.heap.scale(1.0 / RESCALE_ABOVE);
@@ -162,6 +173,7 @@ impl Branching {
         }
     }
 
+    /// Saves the phase, so that a backjump does not lose the parts of the problem that were solved.
     #[inline]
     pub(crate) fn on_unassign(&mut self, lit: Lit) {
         self.saved[lit.var().index()] = lit.is_positive();
@@ -182,7 +194,7 @@ impl Branching {
     /// Sets the saved phases to the best ones and to the initial ones by turns, to leave a barren region.
     pub(crate) fn rephase(&mut self) {
         self.rephasings += 1;
-        if self.rephasings.is_multiple_of(3) {
+        if self.rephasings.is_multiple_of(REPHASINGS_PER_CYCLE) {
             self.saved.clone_from(&self.initial);
         } else {
             for (saved, best) in self.saved.iter_mut().zip(&self.best.values) {

@@ -1,13 +1,22 @@
 //! The clauses and unit propagation, by two watched literals (Moskewicz and others, 2001).
 //!
-//! A long clause is watched by its first two literals. A binary clause exists only as its two watches.
+//! A clause can imply something only when all its literals but one are false. So it is enough to watch two that are not
+//! false, and to visit the clause when one of those becomes false. Backtracking makes no literal false, so it leaves
+//! the watches alone.
+//!
+//! Invariants:
+//! - A long clause is watched by its first two literals. A binary clause exists only as its two watches.
+//! - When propagation is done, a long clause has a false watch only if it also has a true literal.
+//! - A long clause that is a reason has the literal that it implied first.
 
 use crate::arena::{Arena, ClauseRef, Meta};
 use crate::trail::{Reason, Trail};
 use crate::{Listener, Lit};
 
+/// What a watch has in place of a clause if that is binary.
 const GIVEN_BINARY: ClauseRef = ClauseRef(u32::MAX);
 const LEARNT_BINARY: ClauseRef = ClauseRef(u32::MAX - 1);
+const WATCHES_PER_CACHE_LINE: u64 = 8;
 
 #[derive(Clone, Copy, Debug)]
 struct Watch {
@@ -47,18 +56,14 @@ impl Database {
 
     /// Stores a clause of two or more literals, watched by the first two. Gives the reason for the first.
     pub(crate) fn attach(&mut self, lits: &[Lit], meta: Meta) -> Reason {
-        let (clause, reason) = if lits.len() == 2 {
-            (
-                if meta.is_learnt() {
-                    LEARNT_BINARY
-                } else {
-                    GIVEN_BINARY
-                },
-                Reason::Binary(lits[1]),
-            )
-        } else {
-            let clause = self.arena.push(lits, meta);
-            (clause, Reason::Long(clause))
+        debug_assert_ne!(lits[0].var(), lits[1].var());
+        let (clause, reason) = match lits {
+            [_, other] if meta.is_learnt() => (LEARNT_BINARY, Reason::Binary(*other)),
+            [_, other] => (GIVEN_BINARY, Reason::Binary(*other)),
+            _ => {
+                let clause = self.arena.push(lits, meta);
+                (clause, Reason::Long(clause))
+            }
         };
         watch(&mut self.watches, lits, clause);
         reason
@@ -88,6 +93,7 @@ impl Database {
     pub(crate) fn propagate(&mut self, trail: &mut Trail) -> Option<Conflict> {
         while let Some(lit) = trail.next_to_propagate() {
             self.propagations += 1;
+            // The list is taken out so that the visit can add to other lists.
             let mut watches = std::mem::take(&mut self.watches[(!lit).index()]);
             let conflict = self.visit(!lit, &mut watches, trail);
             self.watches[(!lit).index()] = watches;
@@ -98,6 +104,7 @@ impl Database {
         None
     }
 
+    /// Visits the clauses that watch a literal which has just become false. Most of a search is spent here.
     #[inline]
     fn visit(
         &mut self,
@@ -105,9 +112,10 @@ impl Database {
         watches: &mut Vec<Watch>,
         trail: &mut Trail,
     ) -> Option<Conflict> {
-        let list: &mut [Watch] = watches;
+        let list = watches.as_mut_slice();
+        // The list is compacted as it is read, since some watches move to other literals.
         let (mut read, mut kept) = (0, 0);
-        let mut ticks = 1 + list.len() as u64 / 8;
+        let mut ticks = 1 + list.len() as u64 / WATCHES_PER_CACHE_LINE;
         let conflict = loop {
             let Some(&watch) = list.get(read) else {
                 break None;
@@ -115,6 +123,7 @@ impl Database {
             list[kept] = watch;
             read += 1;
             kept += 1;
+
             let blocker_value = trail.value(watch.blocker);
             if blocker_value == Some(true) {
                 continue;
@@ -126,14 +135,18 @@ impl Database {
                 trail.assign(watch.blocker, Reason::Binary(falsified));
                 continue;
             }
+
             ticks += 1;
             let (lits, resume) = self.arena.open(watch.clause);
+            debug_assert!(lits[..2].contains(&falsified));
+            // One of the first two is `falsified`. Exclusive or gives the other without a branch.
             let other = Lit(lits[0].0 ^ lits[1].0 ^ falsified.0);
             let other_value = trail.value(other);
             if other_value == Some(true) {
                 list[kept - 1].blocker = other;
                 continue;
             }
+
             lits[0] = other;
             if let Some(position) = find_watch(lits, *resume as usize, trail) {
                 *resume = position as u32;
@@ -145,6 +158,8 @@ impl Database {
                 kept -= 1;
                 continue;
             }
+
+            // Every literal but `other` is false.
             lits[1] = falsified;
             if other_value == Some(false) {
                 break Some(Conflict::Long(watch.clause));
@@ -184,6 +199,7 @@ impl Database {
 
     /// Frees the discarded clauses, none of which may be a reason, and the binary clauses that are satisfied.
     pub(crate) fn collect_garbage(&mut self, trail: &mut Trail) {
+        // Long clauses are about to move, so all their watches go, and are made anew below.
         for (index, watches) in self.watches.iter_mut().enumerate() {
             if trail.fixed_value(Lit::from_index(index)) == Some(true) {
                 *watches = Vec::new();
@@ -202,9 +218,9 @@ impl Database {
 
     /// At level 0, drops every learnt clause.
     pub(crate) fn forget_learnt(&mut self, trail: &mut Trail, listener: &mut impl Listener) {
-        self.watches
-            .iter_mut()
-            .for_each(|watches| watches.retain(|watch| watch.clause != LEARNT_BINARY));
+        for watches in &mut self.watches {
+            watches.retain(|watch| watch.clause != LEARNT_BINARY);
+        }
         let is_learnt = |clause: &ClauseRef| self.arena.meta(*clause).is_learnt();
         let learnt: Vec<ClauseRef> = self.arena.clauses().filter(is_learnt).collect();
         for clause in learnt {
@@ -218,17 +234,18 @@ impl Database {
     pub(crate) fn drain(&mut self, mut receive: impl FnMut(&[Lit], Meta)) {
         for (index, watches) in self.watches.iter_mut().enumerate() {
             let lit = Lit::from_index(index);
-            for watch in watches
-                .drain(..)
-                .filter(|watch| watch.is_binary() && lit < watch.blocker)
-            {
-                receive(
-                    &[lit, watch.blocker],
-                    Meta {
-                        glue: (watch.clause == LEARNT_BINARY).into(),
-                        ..Meta::default()
-                    },
-                );
+            for watch in watches.drain(..) {
+                // A binary clause has two watches, and is handed over at the first.
+                if watch.is_binary() && lit < watch.blocker {
+                    let glue = (watch.clause == LEARNT_BINARY).into();
+                    receive(
+                        &[lit, watch.blocker],
+                        Meta {
+                            glue,
+                            ..Meta::default()
+                        },
+                    );
+                }
             }
         }
         let arena = std::mem::take(&mut self.arena);
@@ -238,6 +255,24 @@ impl Database {
         {
             receive(arena.lits(clause), arena.meta(clause));
         }
+    }
+
+    /// Whether the invariants hold. It is for debug assertions, once propagation is done without a conflict.
+    pub(crate) fn is_consistent(&self, trail: &Trail) -> bool {
+        let mut long_watches = 0;
+        for (index, watches) in self.watches.iter().enumerate() {
+            let lit = Lit::from_index(index);
+            for watch in watches.iter().filter(|watch| !watch.is_binary()) {
+                let lits = self.arena.lits(watch.clause);
+                let is_satisfied = || lits.iter().any(|own| trail.value(*own) == Some(true));
+                if !lits[..2].contains(&lit) || (trail.value(lit) == Some(false) && !is_satisfied())
+                {
+                    return false;
+                }
+                long_watches += 1;
+            }
+        }
+        long_watches == 2 * self.arena.clauses().count()
     }
 }
 

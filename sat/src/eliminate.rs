@@ -7,15 +7,8 @@ use crate::arena::Meta;
 use crate::database::Database;
 use crate::eliminated::Eliminated;
 use crate::trail::Trail;
+use crate::tuning::{ELIMINATION_EFFORT, MAX_COMPARISONS, MAX_RESOLVED_PAIRS, MAX_RESOLVENT_LEN};
 use crate::{Listener, Lit, Var};
-
-/// A variable with more pairs of clauses than this is not tried.
-const MAX_PAIRS: usize = 400;
-const MAX_RESOLVENT_LEN: usize = 30;
-/// A clause is not compared with more clauses than this.
-const MAX_COMPARISONS: usize = 1000;
-/// The literals that a round may look at, for each literal of the problem.
-const EFFORT: i64 = 200;
 
 /// At level 0, eliminates variables that are not `frozen`. Returns false if that refutes the problem.
 pub(crate) fn eliminate(
@@ -34,7 +27,7 @@ pub(crate) fn eliminate(
                 .copied()
                 .filter(|lit| trail.value(*lit).is_none())
                 .collect();
-            round.budget += EFFORT * open.len() as i64;
+            round.budget += ELIMINATION_EFFORT * open.len() as i64;
             if meta.is_learnt() {
                 learnt.push((open, meta))
             } else {
@@ -43,6 +36,7 @@ pub(crate) fn eliminate(
         }
     });
     round.run(frozen, eliminated);
+    // A learnt clause follows from the others, so it can simply go with its variable.
     learnt.retain(|(lits, _)| lits.iter().all(|lit| !eliminated.contains(lit.var())));
     let given = round
         .clauses
@@ -65,7 +59,9 @@ struct Round<'a> {
     unchecked: Vec<u32>,
     /// For each variable, whether its clauses have changed since it was last tried.
     touched: Vec<bool>,
+    /// For each literal, whether it is in the clause at hand. All are false between steps.
     marked: Vec<bool>,
+    /// How many more literals may be looked at.
     budget: i64,
 }
 
@@ -95,6 +91,7 @@ impl Round<'_> {
                 return;
             }
             self.budget -= frozen.len() as i64;
+            // Variables with few resolvents go first, since they are the most likely to go.
             vars.sort_by_cached_key(|var| {
                 self.live(var.lit(true)).len() * self.live(var.lit(false)).len()
             });
@@ -135,16 +132,16 @@ impl Round<'_> {
 
     fn remove(&mut self, clause: u32) -> Vec<Lit> {
         let lits = self.clauses[clause as usize].take().unwrap_or_default();
-        lits.iter()
-            .for_each(|lit| self.touched[lit.var().index()] = true);
+        for lit in lits.iter() {
+            self.touched[lit.var().index()] = true;
+        }
         lits
     }
 
     fn set_marks(&mut self, clause: u32, value: bool) {
-        self.clauses[clause as usize]
-            .iter()
-            .flatten()
-            .for_each(|lit| self.marked[lit.index()] = value);
+        for lit in self.clauses[clause as usize].iter().flatten() {
+            self.marked[lit.index()] = value;
+        }
     }
 
     fn subsume_all(&mut self) {
@@ -158,6 +155,7 @@ impl Round<'_> {
         let count = |lit: &Lit| {
             self.occurrences[lit.index()].len() + self.occurrences[(!*lit).index()].len()
         };
+        // Any clause that this one subsumes or shortens has each of its variables, so the shortest list will do.
         let rarest = self.lits(clause).iter().copied().min_by_key(count);
         let Some(rarest) = rarest.filter(|lit| count(lit) <= MAX_COMPARISONS) else {
             return;
@@ -183,6 +181,7 @@ impl Round<'_> {
             if shared == len {
                 self.remove(other);
             } else if let Some(negated) = negated {
+                // Resolving the two gives the other clause without that literal.
                 let mut shorter = self.remove(other);
                 shorter.retain(|lit| *lit != negated);
                 self.derive(shorter);
@@ -191,10 +190,11 @@ impl Round<'_> {
         self.set_marks(clause, false);
     }
 
+    /// Replaces the clauses of `var` by their resolvents on it, unless that makes the problem larger.
     fn try_to_eliminate(&mut self, var: Var, eliminated: &mut Eliminated) {
         let positive = self.live(var.lit(true)).to_vec();
         let negative = self.live(var.lit(false)).to_vec();
-        if positive.len() * negative.len() > MAX_PAIRS {
+        if positive.len() * negative.len() > MAX_RESOLVED_PAIRS {
             return;
         }
         let Some(resolvents) = self.resolvents(var, &positive, &negative) else {
@@ -206,7 +206,9 @@ impl Round<'_> {
             .map(|clause| self.remove(*clause))
             .collect();
         eliminated.insert(var, clauses);
-        resolvents.into_iter().for_each(|lits| self.derive(lits));
+        for lits in resolvents {
+            self.derive(lits);
+        }
     }
 
     /// The resolvents on `var` that are needed, unless they are too many or too long.
@@ -234,6 +236,7 @@ impl Round<'_> {
                     self.budget -= self.lits(*right).len() as i64;
                     let others = self.lits(*right).iter().filter(|lit| lit.var() != var);
                     if others.clone().any(|lit| self.marked[(!*lit).index()]) {
+                        // The resolvent has a literal and its negation, so it always holds.
                         return true;
                     }
                     let kept = self.lits(*left).iter().filter(|lit| lit.var() != var);

@@ -53,6 +53,7 @@ impl Eliminated {
 
     /// Sets the eliminated variables so that their clauses hold. All resolvents hold, so a value exists.
     pub(crate) fn extend_model(&self, model: &mut [bool]) {
+        // Last out, first in: the clauses of a variable have only variables that were eliminated later, or never.
         for Entry { var, clauses } in self.entries.iter().rev() {
             let fails = |clause: &Vec<Lit>| {
                 clause

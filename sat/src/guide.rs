@@ -24,6 +24,7 @@ pub(crate) struct Guide {
     /// What the current walk has yet to trace. It goes on from decision to decision.
     goals: Vec<Lit>,
     walk: u64,
+    /// Whether `goals` belongs to the current trail. Backtracking ends a walk.
     is_walking: bool,
     pub(crate) work: u64,
 }
@@ -77,11 +78,15 @@ impl Guide {
                     .filter(move |lit| trail.value(**lit) == value)
             };
             match (support.earlier, with_value(Some(true)).next()) {
+                // It is a cause, so each of its needs must have a reason.
                 (None, _) => self.goals.extend(&support.lits),
+                // The fact has its cause already.
                 (_, Some(cause)) => self.goals.push(*cause),
+                // It may simply have stayed true.
                 (Some(earlier), None) if trail.value(earlier) != Some(false) => {
                     self.goals.push(earlier)
                 }
+                // It was false a step before, so something must make it true now.
                 _ => {
                     if let Some(cause) = with_value(None).copied().max_by(activity) {
                         self.goals.push(cause);

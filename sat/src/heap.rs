@@ -1,4 +1,6 @@
 //! A binary heap of variables by activity, in which an activity can be raised.
+//!
+//! Invariants: no entry is more active than its parent, and `positions` says where each entry is.
 
 use crate::Var;
 
@@ -35,6 +37,7 @@ impl Heap {
 
     /// Sets the activity of one variable, which may be lower than it was.
     pub(crate) fn set_activity(&mut self, var: Var, activity: f64) {
+        // Only the top can be taken out, so the variable is lifted there first.
         self.raise(var, f64::INFINITY);
         if self.top() == Some(var) {
             self.pop();
@@ -44,10 +47,12 @@ impl Heap {
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {
-        self.activities
-            .iter_mut()
-            .for_each(|activity| *activity *= factor);
-        self.entries.iter_mut().for_each(|entry| entry.0 *= factor);
+        for activity in &mut self.activities {
+            *activity *= factor;
+        }
+        for entry in &mut self.entries {
+            entry.0 *= factor;
+        }
     }
 
     #[inline]
@@ -66,6 +71,7 @@ impl Heap {
 
     pub(crate) fn pop(&mut self) {
         self.positions[self.entries.swap_remove(0).1.index()] = ABSENT;
+        // The last entry has taken the top's place, and sinks past its more active children.
         let Some(&sinking) = self.entries.first() else {
             return;
         };

@@ -1,5 +1,9 @@
 //! The CDCL core of lpsat. It knows clauses and nothing of arithmetic, which comes in through [`Theory`].
 //!
+//! Start reading at `solver/search.rs`, which has the loop. It propagates the clauses (`database.rs`) over a partial
+//! assignment (`trail.rs`), learns from each conflict (`analyze.rs`), and otherwise decides (`branching.rs`). Each
+//! other technique has a file of its own, and `tuning.rs` has their tuned values.
+//!
 //! ```
 //! use lpsat_sat::{NoTheory, Options, Outcome, Solver};
 //!
@@ -26,6 +30,7 @@ mod restart;
 mod solver;
 mod theory;
 mod trail;
+mod tuning;
 mod vivify;
 
 pub use literal::{Lit, Var};

@@ -1,4 +1,6 @@
 //! Forgetting learnt clauses, in three tiers by glue (Oh, 2016). Without it propagation slows to a crawl.
+//!
+//! The glue of a clause is the number of levels that it spans. One of low glue is likely to imply something again.
 
 use std::cmp::Reverse;
 
@@ -6,11 +8,7 @@ use crate::Listener;
 use crate::arena::{ClauseRef, Meta};
 use crate::database::Database;
 use crate::trail::Trail;
-
-/// Clauses up to this glue are kept for good.
-pub(crate) const CORE_GLUE: u8 = 2;
-/// Clauses up to this glue survive one more reduction without being used.
-pub(crate) const MIDDLE_GLUE: u8 = 6;
+use crate::tuning::{CORE_GLUE, IDLE_PERCENT_DROPPED, MIDDLE_GLUE};
 
 /// The record of a learnt clause that has just been made or used.
 #[inline]
@@ -47,13 +45,14 @@ pub(crate) fn reduce(database: &mut Database, trail: &mut Trail, listener: &mut 
             idle.push(clause);
         }
     }
+    // The worst come first: those of high glue, and among them the long ones.
     idle.sort_by_key(|clause| {
         Reverse((
             database.arena.meta(*clause).glue,
             database.arena.lits(*clause).len(),
         ))
     });
-    for clause in &idle[..idle.len() * 3 / 4] {
+    for clause in &idle[..idle.len() * IDLE_PERCENT_DROPPED / 100] {
         listener.forgot(database.arena.lits(*clause));
         database.arena.discard(*clause);
     }

@@ -6,14 +6,10 @@
 use std::time::Instant;
 
 use crate::options::Schedule;
+use crate::tuning::{
+    GLUE_MARGIN, LONG_RUN_GLUE_WINDOW, MODE_GROWTH, RECENT_GLUE_WINDOW, SHORTEST_RUN, STABLE_UNIT,
+};
 use crate::{Cutoff, Options, Restarts};
-
-/// The unit of the stable mode's Luby sequence, in conflicts.
-const STABLE_UNIT: u64 = 512;
-/// In conflicts. Shorter runs spend most of their time on getting back to where they were.
-const SHORTEST_RUN: u64 = 12;
-/// The focused mode restarts when recent glue is above the long-run glue by this factor.
-const GLUE_MARGIN: f64 = 1.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -47,6 +43,7 @@ impl Average {
 /// Term `index`, counted from 0, of 1 1 2 1 1 2 4 … (Luby, Sinclair and Zuckerman, 1993).
 fn luby(index: u64) -> u64 {
     let mut position = index + 1;
+    // The sequence repeats itself before each new power of two, so whole blocks can be taken off the front.
     while !(position + 1).is_power_of_two() {
         position -= (1 << position.ilog2()) - 1;
     }
@@ -64,7 +61,7 @@ pub(crate) struct Restarter {
     earlier_conflicts: u64,
     /// When the current run first looked at the clock.
     started: Option<Instant>,
-    /// Since the mode last changed.
+    /// The runs since the mode last changed.
     runs: u64,
 }
 
@@ -72,14 +69,14 @@ impl Restarter {
     pub(crate) fn new(options: &Options) -> Restarter {
         Restarter {
             policy: match options.strategy.restarts {
-                // It goes by the learnt clauses.
+                // The adaptive policy judges by the learnt clauses, and there are none.
                 Restarts::Adaptive if !options.learn => Restarts::Never,
                 policy => policy,
             },
             mode: Mode::Focused,
-            switch: Schedule::new(options.intervals.mode, 1.0),
-            recent_glue: Average::new(33.0),
-            long_run_glue: Average::new(10_000.0),
+            switch: Schedule::new(options.intervals.mode, MODE_GROWTH),
+            recent_glue: Average::new(RECENT_GLUE_WINDOW),
+            long_run_glue: Average::new(LONG_RUN_GLUE_WINDOW),
             earlier_conflicts: 0,
             started: None,
             runs: 0,

@@ -1,4 +1,6 @@
 //! The partial assignment, in the order in which it was made. Each decision opens a level.
+//!
+//! Invariants: levels never fall along the trail, and each literal comes after the literals of its reason.
 
 use crate::arena::ClauseRef;
 use crate::{Assignment, Lit, Var};
@@ -24,10 +26,12 @@ struct Origin {
 pub(crate) struct Trail {
     /// By literal, so that a look-up needs no sign.
     values: Vec<Option<bool>>,
+    /// By variable. That of a variable without a value is stale.
     origins: Vec<Origin>,
     lits: Vec<Lit>,
     /// Where each level above 0 starts in `lits`.
     level_starts: Vec<u32>,
+    /// How many of `lits` have had their clauses visited.
     propagated: usize,
     /// The least length since the theory last looked.
     unchanged: usize,
@@ -56,6 +60,12 @@ impl Trail {
     #[inline]
     pub(crate) fn fixed_value(&self, lit: Lit) -> Option<bool> {
         self.value(lit).filter(|_| self.level_of(lit.var()) == 0)
+    }
+
+    /// The literal of an assigned variable that is true.
+    #[inline]
+    pub(crate) fn true_lit(&self, var: Var) -> Lit {
+        var.lit(self.value(var.lit(true)) == Some(true))
     }
 
     #[inline]
@@ -137,6 +147,18 @@ impl Trail {
         self.level_starts.truncate(level as usize);
         self.propagated = self.propagated.min(len);
         self.unchanged = self.unchanged.min(len);
+    }
+
+    /// Whether the trail, the values and the levels agree. It is for debug assertions.
+    pub(crate) fn is_consistent(&self) -> bool {
+        let is_in_place = |(position, lit): (usize, &Lit)| {
+            let level = self
+                .level_starts
+                .partition_point(|start| *start as usize <= position);
+            self.value(*lit) == Some(true) && self.level_of(lit.var()) as usize == level
+        };
+        let assigned = self.values.iter().filter(|value| **value == Some(true));
+        self.lits.iter().enumerate().all(is_in_place) && assigned.count() == self.lits.len()
     }
 
     /// The assignment for the theory, which is taken to have seen it from then on.

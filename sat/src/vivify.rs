@@ -7,7 +7,8 @@ use crate::analyze::Analyzer;
 use crate::arena::{ClauseRef, Meta};
 use crate::database::Database;
 use crate::trail::Trail;
-use crate::{Listener, Lit, reduce};
+use crate::tuning::MIDDLE_GLUE;
+use crate::{Listener, Lit};
 
 /// At level 0, shortens clauses for about `ticks`. Returns false if that refutes the problem.
 pub(crate) fn vivify(
@@ -50,7 +51,7 @@ pub(crate) fn vivify(
 fn candidates(database: &Database, trail: &Trail) -> Vec<(Vec<Lit>, ClauseRef)> {
     let is_candidate = |clause: &ClauseRef| {
         let meta = database.arena.meta(*clause);
-        meta.is_learnt() && meta.glue <= reduce::MIDDLE_GLUE && !meta.vivified
+        meta.is_learnt() && meta.glue <= MIDDLE_GLUE && !meta.vivified
     };
     let with_lits = |clause: ClauseRef| (database.arena.lits(clause).to_vec(), clause);
     let mut clauses: Vec<(Vec<Lit>, ClauseRef)> = database
@@ -60,14 +61,13 @@ fn candidates(database: &Database, trail: &Trail) -> Vec<(Vec<Lit>, ClauseRef)> 
         .map(with_lits)
         .collect();
     let mut counts: Vec<u32> = vec![0; 2 * trail.var_count()];
-    clauses
-        .iter()
-        .flat_map(|(lits, _)| lits)
-        .for_each(|lit| counts[lit.index()] += 1);
+    for lit in clauses.iter().flat_map(|(lits, _)| lits) {
+        counts[lit.index()] += 1;
+    }
     let rank = |lit: &Lit| (Reverse(counts[lit.index()]), *lit);
-    clauses
-        .iter_mut()
-        .for_each(|(lits, _)| lits.sort_unstable_by_key(rank));
+    for (lits, _) in clauses.iter_mut() {
+        lits.sort_unstable_by_key(rank);
+    }
     clauses.sort_by(|(left, _), (right, _)| left.iter().map(rank).cmp(right.iter().map(rank)));
     clauses
 }
@@ -79,10 +79,12 @@ fn shorten(
     trail: &mut Trail,
     analyzer: &mut Analyzer,
 ) -> Option<Vec<Lit>> {
+    // The levels up to this one have decided only negations of `lits`.
     let mut level: u32 = 0;
     let mut implied = None;
     let mut grounds = lits.to_vec();
     for &lit in lits {
+        // The last clause may have started with the same literal, and then its decision is used again.
         if level < trail.level() && trail.decision(level + 1) == Some(!lit) {
             level += 1;
             continue;
@@ -92,6 +94,7 @@ fn shorten(
             trail.decide(!lit);
             level += 1;
             if let Some(conflict) = database.propagate(trail) {
+                // The literals so far cannot all be false, so those that the conflict needs are a clause.
                 let decisions =
                     analyzer.decisions_behind(database.conflicting(&conflict), trail, database);
                 trail.backtrack(level - 1, |_| {});
@@ -99,9 +102,11 @@ fn shorten(
                     .then(|| decisions.iter().map(|lit| !*lit).collect());
             }
         } else if trail.value(lit) == Some(true) {
+            // The literals so far imply this one, so the rest are not needed.
             (implied, grounds) = (Some(lit), vec![lit]);
             break;
         }
+        // A literal that is false already follows from the earlier ones. It is not decided, and so drops out.
     }
     let decisions = analyzer.decisions_behind(&grounds, trail, database);
     let shorter: Vec<Lit> = decisions.iter().map(|lit| !*lit).chain(implied).collect();
