@@ -118,6 +118,7 @@ impl<'a> Arithmetic<'a> {
                     None => kept.push((*var, factor * &multiple)),
                 }
             }
+            // An expression has no variable of an earlier one, so going by rank replaces each variable once.
             let Some((rank, factor)) = pending.pop_first() else {
                 return LinearExpr::new(kept, constant);
             };
@@ -175,13 +176,13 @@ impl<'a> Arithmetic<'a> {
         let (mut bound, mut is_strict) = (Rational::ZERO, false);
         for (lit, coefficient) in set {
             let inequality = &self.inequalities[lit];
-            inequality
-                .terms
-                .iter()
-                .for_each(|(var, factor)| self.sums[var.index()] += factor * coefficient);
+            for (var, factor) in &inequality.terms {
+                self.sums[var.index()] += factor * coefficient;
+            }
             bound += &inequality.bound * coefficient;
             is_strict |= inequality.is_strict;
         }
+        // Reading the sums clears them for the next call.
         let mut cancels = true;
         for (var, _) in set
             .iter()

@@ -1,4 +1,6 @@
 //! The clauses that are known to hold, and unit propagation over them.
+//!
+//! It is written apart from the search's, and as plainly as its speed allows, so that one bug cannot hide in both.
 
 use lpsat_lcnf::Lit;
 use rustc_hash::FxHashMap;
@@ -44,6 +46,7 @@ impl Clauses {
         self.trail.push(lit);
     }
 
+    /// Adds a clause that has been justified, without the literals that are false in every model.
     pub(crate) fn add(&mut self, lits: &[Lit], may_be_deleted: bool) {
         if lits.iter().any(|lit| self.holds(*lit)) {
             return;
@@ -79,10 +82,9 @@ impl Clauses {
         let Some(mut positions) = self.positions.remove(&lits) else {
             return;
         };
-        positions
-            .pop()
-            .into_iter()
-            .for_each(|position| self.clauses[position as usize] = Box::default());
+        if let Some(position) = positions.pop() {
+            self.clauses[position as usize] = Box::default();
+        }
         self.positions
             .extend((!positions.is_empty()).then_some((lits, positions)));
     }
@@ -99,9 +101,9 @@ impl Clauses {
         let follows = is_trivial
             || self.propagate_to_conflict(start)
             || conflict_set.is_some_and(|set| set.iter().all(|lit| self.holds(*lit)));
-        self.trail
-            .drain(start..)
-            .for_each(|lit| self.is_true[lit.index()] = false);
+        for lit in self.trail.drain(start..) {
+            self.is_true[lit.index()] = false;
+        }
         follows
     }
 
@@ -130,6 +132,7 @@ impl Clauses {
                 if self.is_true[other.index()] {
                     return true;
                 }
+                // Another literal that is not false takes over the watch.
                 if let Some(open) = rest.iter_mut().find(|lit| !self.is_true[(!**lit).index()]) {
                     std::mem::swap(second, open);
                     self.watches[second.index()].push((*position, *other));

@@ -66,10 +66,12 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     fn new(problem: &'a Problem) -> Checker<'a> {
         let mut clauses = Clauses::default();
-        (0..problem.bool_count()).for_each(|_| clauses.add_var());
-        problem
-            .clauses()
-            .for_each(|clause| clauses.add(clause.lits, false));
+        for _ in 0..problem.bool_count() {
+            clauses.add_var();
+        }
+        for clause in problem.clauses() {
+            clauses.add(clause.lits, false);
+        }
         Checker {
             problem,
             clauses,

@@ -68,6 +68,24 @@ impl Limits {
             .map(|_| Stop::Time)
     }
 
+    /// For a run of several searches that began at the counts `start`: the limits that are left for the next one.
+    pub fn remaining(&self, start: &Stats, now: &Stats) -> Result<Limits, Stop> {
+        let spent = now.combine(start, u64::saturating_sub);
+        let conflicts = self
+            .conflicts
+            .map(|most| most.saturating_sub(spent.conflicts));
+        let work = self.work.map(|most| most.saturating_sub(spent.work));
+        match self.reached() {
+            Some(stop) => Err(stop),
+            None if conflicts == Some(0) || work == Some(0) => Err(Stop::Conflicts),
+            None => Ok(Limits {
+                conflicts,
+                work,
+                ..self.clone()
+            }),
+        }
+    }
+
     /// Changes the counts that another thread shows.
     pub fn update_progress(&self, update: impl FnOnce(&mut Stats)) {
         if let Some(Ok(mut stats)) = self.progress.as_deref().map(Mutex::lock) {

@@ -1,6 +1,15 @@
 //! LPSAT (Wolfman and Weld, 1999): a CDCL search whose triggers switch constraints on in a simplex tableau,
 //! and which learns from the tableau's minimal conflict sets.
 //!
+//! | Folder | Its job |
+//! |---|---|
+//! | `solver/` | Takes in a problem, and runs the search |
+//! | `theory/` | Gives triggers their meaning during the search. Start reading here. |
+//! | `preprocess/` | Simplifies what is taken in |
+//! | `integers/` | Splits a point at which an integer is not whole |
+//! | `optimize/` | Finds the best model, by asking for better and better ones |
+//! | `evidence/` | Cores and proofs |
+//!
 //! ```
 //! use lpsat_engine::{Limits, Options, Outcome, Solver};
 //! use lpsat_lcnf::{Source, text};
@@ -18,6 +27,7 @@ mod portfolio;
 mod preprocess;
 mod solver;
 mod theory;
+mod tuning;
 
 pub use control::{Learning, Limits, Options, Stats, Stop};
 pub use evidence::cores::{Core, core_lines, minimal_core};

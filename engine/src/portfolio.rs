@@ -12,16 +12,12 @@ use std::time::Duration;
 use lpsat_lcnf::Lit;
 use lpsat_sat as sat;
 
-use crate::optimize::Goal;
+use crate::optimize::PlacedCost;
+use crate::tuning::{
+    EXCHANGES_PER_REDUCTION, MAX_SHARED_GLUE, MAX_SHARED_LEN, SOLO_WORK_PER_CONFLICT,
+};
 use crate::{Learning, Limits, Optimum, Outcome, Solver, Stop};
 
-/// A search is left to one thread for this many ticks for each conflict before its first reduction, so that short
-/// searches pay nothing for copies.
-const SOLO_WORK_PER_CONFLICT: u64 = 2000;
-/// Clauses are exchanged this many times between two early reductions.
-const EXCHANGES_PER_REDUCTION: u64 = 3;
-const MAX_SHARED_GLUE: u32 = 15;
-const MAX_SHARED_LEN: usize = 80;
 /// How often the caller's interrupt flag is looked at.
 const POLL: Duration = Duration::from_millis(5);
 
@@ -90,18 +86,20 @@ pub fn race<J: Send, T: Send>(
 pub(crate) fn search(
     solver: &mut Solver,
     assumptions: &[Lit],
-    goal: Option<&Goal>,
+    cost: Option<&PlacedCost>,
     limits: &Limits,
 ) -> (Outcome, Optimum) {
     let threads = solver.options.threads;
     if threads < 2 || solver.arithmetic.proof.0.is_some() || limits.work.is_some() {
-        return solver.search(assumptions, goal, limits);
+        return solver.search(assumptions, cost, limits);
     }
+
+    // Most searches are over before copies would pay.
     let work = Some(SOLO_WORK_PER_CONFLICT * solver.options.intervals.reduce);
     let before = solver.stats().conflicts;
     let solo = solver.search(
         assumptions,
-        goal,
+        cost,
         &Limits {
             work,
             ..limits.clone()
@@ -114,17 +112,17 @@ pub(crate) fn search(
     if solo.0 != Outcome::Unknown(Stop::Conflicts) || conflicts == Some(0) {
         return solo;
     }
+
     solver.arithmetic.outbox.common_vars = solver.search.var_count();
     let mut copies = vec![solver.clone(); threads - 1];
-    copies
-        .iter_mut()
-        .zip(1..)
-        .for_each(|(copy, seed)| copy.search.diversify(seed));
+    for (copy, seed) in copies.iter_mut().zip(1..) {
+        copy.search.diversify(seed);
+    }
     let inboxes: Vec<Mutex<Vec<Learnt>>> = (0..threads).map(|_| Mutex::default()).collect();
     let run = |(own, member): (usize, &mut Solver), limits: &Limits| {
         (
             own,
-            search_and_share(member, own, &inboxes, assumptions, goal, limits),
+            search_and_share(member, own, &inboxes, assumptions, cost, limits),
         )
     };
     let is_final =
@@ -140,6 +138,8 @@ pub(crate) fn search(
         is_final,
     );
     let (winner, result) = results.swap_remove(results.iter().position(is_final).unwrap_or(0));
+
+    // The caller will ask the solver for its model or its failed assumptions, so it must be the one that finished.
     if let Some(position) = winner.checked_sub(1) {
         std::mem::swap(solver, &mut copies[position]);
     }
@@ -151,12 +151,13 @@ pub(crate) fn search(
     result
 }
 
+/// Searches in slices, and after each posts its best new clauses to the others and takes in theirs.
 fn search_and_share(
     solver: &mut Solver,
     own: usize,
     inboxes: &[Mutex<Vec<Learnt>>],
     assumptions: &[Lit],
-    goal: Option<&Goal>,
+    cost: Option<&PlacedCost>,
     limits: &Limits,
 ) -> (Outcome, Optimum) {
     let inbox = |number: usize| -> MutexGuard<'_, Vec<Learnt>> {
@@ -178,7 +179,7 @@ fn search_and_share(
         let conflicts = left.min(slice);
         let result = solver.search(
             assumptions,
-            goal,
+            cost,
             &Limits {
                 conflicts: Some(conflicts),
                 ..limits.clone()
@@ -190,12 +191,12 @@ fn search_and_share(
             return result;
         }
         let sent = std::mem::take(&mut solver.arithmetic.outbox.clauses);
-        (0..inboxes.len())
-            .filter(|other| *other != own)
-            .for_each(|other| inbox(other).extend_from_slice(&sent));
+        for other in (0..inboxes.len()).filter(|other| *other != own) {
+            inbox(other).extend_from_slice(&sent);
+        }
         let received: Vec<Learnt> = std::mem::take(&mut inbox(own));
-        received
-            .into_iter()
-            .for_each(|(lits, glue)| solver.search.add_learnt(lits, glue));
+        for (lits, glue) in received {
+            solver.search.add_learnt(lits, glue);
+        }
     }
 }

@@ -8,14 +8,9 @@ use lpsat_rational::{DeltaRational, Rational, big};
 use lpsat_simplex::{Side, Simplex, Tag, Var};
 use rustc_hash::FxHashSet;
 
-use crate::integers::NARROW;
-
-/// Only this much of the tableau around a variable is looked at.
-const MAX_ROWS: usize = 40;
-const MAX_COLUMNS: usize = 60;
-/// A cut with a larger coefficient would slow the tableau more than it helps.
-const MAX_CUT_COEFFICIENT: i64 = 1000;
-const MAX_BITS: usize = 1000;
+use crate::tuning::{
+    MAX_CUT_COEFFICIENT, MAX_LATTICE_BITS, MAX_LATTICE_COLUMNS, MAX_LATTICE_ROWS, NARROW,
+};
 
 /// What kind of form is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,11 +91,13 @@ pub(crate) struct Lattice<'a> {
 }
 
 fn add_multiple(target: &mut [Rational], factor: &Rational, source: &[Rational]) {
-    target
+    for (sum, own) in target
         .iter_mut()
         .zip(source)
         .filter(|(_, own)| !own.is_zero())
-        .for_each(|(sum, own)| *sum += factor * own);
+    {
+        *sum += factor * own;
+    }
 }
 
 impl<'a> Lattice<'a> {
@@ -115,14 +112,17 @@ impl<'a> Lattice<'a> {
         let mut unknowns = vec![start];
         let mut tight = Vec::new();
         let (mut next, mut work) = (0, 0);
-        while let Some(&unknown) = unknowns.get(next).filter(|_| tight.len() < MAX_ROWS) {
+        while let Some(&unknown) = unknowns
+            .get(next)
+            .filter(|_| tight.len() < MAX_LATTICE_ROWS)
+        {
             next += 1;
             for var in simplex.users(unknown).chain([unknown]) {
                 work += 1;
                 let kind = kind_of(var, aim, simplex, branches);
-                let Some(kind) =
-                    kind.filter(|kind| tight.len() < MAX_ROWS && !tight.contains(&(*kind, var)))
-                else {
+                let Some(kind) = kind.filter(|kind| {
+                    tight.len() < MAX_LATTICE_ROWS && !tight.contains(&(*kind, var))
+                }) else {
                     continue;
                 };
                 let new: Vec<Var> = simplex
@@ -131,7 +131,7 @@ impl<'a> Lattice<'a> {
                     .map(|(own, _)| own)
                     .filter(|own| !unknowns.contains(own))
                     .collect();
-                if unknowns.len() + new.len() <= MAX_COLUMNS {
+                if unknowns.len() + new.len() <= MAX_LATTICE_COLUMNS {
                     unknowns.extend(new);
                     tight.push((kind, var));
                 }
@@ -197,9 +197,9 @@ impl<'a> Lattice<'a> {
             .zip(column.form.iter().cloned())
             .filter(|(_, factor)| !factor.is_zero());
         let mut value = DeltaRational::ZERO;
-        terms
-            .clone()
-            .for_each(|(unknown, factor)| value.add_product(&factor, &self.simplex.value(unknown)));
+        for (unknown, factor) in terms.clone() {
+            value.add_product(&factor, &self.simplex.value(unknown));
+        }
         (!value.is_integer()).then(|| terms.collect())
     }
 
@@ -229,7 +229,7 @@ impl<'a> Lattice<'a> {
                 } else {
                     (ratio + Rational::new(1, 2)).floor()
                 };
-                if big::is_longer_than(&multiple, MAX_BITS) {
+                if big::is_longer_than(&multiple, MAX_LATTICE_BITS) {
                     return None;
                 }
                 add_multiple(

@@ -12,13 +12,7 @@ use rustc_hash::FxHashSet;
 
 use crate::integers::lattice::{Aim, Lattice};
 
-/// A variable with at most this many values left is simply branched on.
-pub(crate) const NARROW: i64 = 16;
-/// So is one that has been chosen fewer times than this.
-const PLAIN_BRANCHES: u32 = 2;
-/// The operations on lattices that each branch earns, and that the first has in hand.
-const WORK_PER_BRANCH: i64 = 2000;
-const INITIAL_WORK: i64 = 200_000;
+use crate::tuning::{LATTICE_WORK_PER_BRANCH, MAX_LATTICE_DEBT, NARROW, PLAIN_BRANCHES};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Brancher {
@@ -61,7 +55,7 @@ impl Brancher {
             .min_by_key(|position| (width(integers[*position].0), self.counts[*position]))?;
         let var = integers[position].0;
         self.counts[position] += 1;
-        self.debt = (self.debt - WORK_PER_BRANCH).max(0);
+        self.debt = (self.debt - LATTICE_WORK_PER_BRANCH).max(0);
         let aim = match self.counts[position] {
             count if count <= PLAIN_BRANCHES || width(var) < NARROW => Aim::Refute,
             count => [Aim::Reformulate, Aim::Cut, Aim::Refute][count as usize % 3],
@@ -72,7 +66,7 @@ impl Brancher {
                 .ok()
                 .map(|at| integers[at].1)
         };
-        let form = (self.debt < INITIAL_WORK)
+        let form = (self.debt < MAX_LATTICE_DEBT)
             .then(|| {
                 let mut lattice = Lattice::around(
                     var,
@@ -88,9 +82,9 @@ impl Brancher {
             .flatten();
         let form = form.unwrap_or_else(|| vec![(var, Rational::ONE)]);
         let mut value = DeltaRational::ZERO;
-        form.iter().for_each(|(unknown, coefficient)| {
+        for (unknown, coefficient) in form.iter() {
             value.add_product(coefficient, &simplex.value(*unknown))
-        });
+        }
         let terms: Vec<Summand> = form
             .into_iter()
             .filter_map(|(unknown, coefficient)| Some((find(unknown)?, coefficient)))

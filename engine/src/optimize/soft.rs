@@ -7,11 +7,8 @@ use lpsat_lcnf::Lit;
 use lpsat_rational::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::tuning::{CONFLICTS_TO_SHRINK, MAX_SHRUNK_CORE};
 use crate::{Limits, Solver, minimal_core};
-
-/// Smaller cores make for fewer new literals, but are not worth much search.
-const CONFLICTS_TO_SHRINK: u64 = 100;
-const MAX_SHRUNK: usize = 200;
 
 /// The cost of a model is `paid` and the weights of the `lits` that are false in it, at best.
 #[derive(Debug)]
@@ -68,7 +65,7 @@ impl SoftLits {
             .map(|(lit, _)| *lit)
             .filter(|lit| failed.contains(lit) && !held.contains(lit))
             .collect();
-        if (2..=MAX_SHRUNK).contains(&core.len()) {
+        if (2..=MAX_SHRUNK_CORE).contains(&core.len()) {
             core = minimal_core(
                 solver,
                 given,
@@ -80,6 +77,8 @@ impl SoftLits {
             )
             .members;
         }
+
+        // One member at least is missed, so the least of their weights is certain.
         let members: FxHashSet<&Lit> = core.iter().collect();
         let weights = self
             .lits
@@ -87,20 +86,24 @@ impl SoftLits {
             .filter(|(lit, _)| members.contains(lit))
             .map(|(_, weight)| weight);
         let price = weights.min().expect("what is given has a model").clone();
-        self.lits
+        for (_, weight) in self
+            .lits
             .iter_mut()
             .filter(|(lit, _)| members.contains(lit))
-            .for_each(|(_, weight)| *weight -= &price);
+        {
+            *weight -= &price;
+        }
         self.lits.retain(|(_, weight)| weight.is_positive());
+
         let problem = solver.problem_mut();
         let mut all_before = core[0];
         for lit in &core[1..] {
             // The first member that is missed is paid for. Each later one costs again.
             let [no_second_miss, all] = [(); 2].map(|()| problem.new_bool().positive());
             problem.add_clause([!no_second_miss, all_before, *lit]);
-            [all_before, *lit]
-                .into_iter()
-                .for_each(|part| problem.add_clause([!all, part]));
+            for part in [all_before, *lit] {
+                problem.add_clause([!all, part]);
+            }
             self.lits.push((no_second_miss, price.clone()));
             all_before = all;
         }

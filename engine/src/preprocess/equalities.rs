@@ -1,12 +1,13 @@
 //! Gaussian elimination of the equalities that always hold, before their variables reach the tableau.
 //!
 //! Each spares the tableau a variable and a row, and shows which atoms are about the same form.
+//!
+//! Invariant: no definition has a variable that is itself defined, so one round of substitution reduces any sum.
 
 use lpsat_lcnf::{LinearExpr, NumVar, Problem, Summand};
 use lpsat_rational::{Rational, big};
 
-/// An elimination may add this many terms to the forms and the other definitions.
-const MAX_GROWTH: usize = 200;
+use crate::tuning::{MAX_ELIMINATION_BITS, MAX_ELIMINATION_GROWTH};
 
 #[derive(Clone, Debug, Default)]
 struct Entry {
@@ -29,8 +30,9 @@ impl Equalities {
     }
 
     pub(crate) fn count_uses(&mut self, form: &[Summand]) {
-        form.iter()
-            .for_each(|(var, _)| self.entries[var.index()].uses += 1);
+        for (var, _) in form.iter() {
+            self.entries[var.index()].uses += 1;
+        }
     }
 
     pub(crate) fn definition(&self, var: NumVar) -> Option<&LinearExpr> {
@@ -65,6 +67,7 @@ impl Equalities {
         problem: &Problem,
     ) -> Option<NumVar> {
         let zero = self.reduce(form, -value);
+        // Roughly how many sums the elimination of a variable would rewrite.
         let weight = |var: NumVar| {
             self.entries[var.index()].uses + self.entries[var.index()].dependents.len()
         };
@@ -89,10 +92,12 @@ impl Equalities {
         // Even where nothing grows, each dependent is rewritten.
         let growth = (weight(var).saturating_sub(1) * zero.terms().len().saturating_sub(2))
             .max(self.entries[var.index()].dependents.len());
-        let is_long = |term: &Summand| big::is_longer_than(&term.1, 64);
-        if growth > MAX_GROWTH + zero.terms().len() || zero.terms().iter().any(is_long) {
+        let is_long = |term: &Summand| big::is_longer_than(&term.1, MAX_ELIMINATION_BITS);
+        if growth > MAX_ELIMINATION_GROWTH + zero.terms().len() || zero.terms().iter().any(is_long)
+        {
             return None;
         }
+        // Solving `zero = 0` for the variable.
         let definition = zero * &(-Rational::ONE / coefficient) + LinearExpr::from(var);
         let entry = std::mem::take(&mut self.entries[var.index()]);
         for (inner, _) in definition.terms() {
@@ -102,6 +107,7 @@ impl Equalities {
             inner.dependents.extend(&entry.dependents);
         }
         self.entries[var.index()].definition = Some(definition);
+        // The definitions that have the variable must lose it.
         for dependent in entry.dependents {
             let old = self
                 .definition(dependent)

@@ -1,15 +1,49 @@
 //! Finds the tableau variable that an atom restricts.
 //!
-//! Each distinct linear form gets one marker, once. A form of one variable needs none.
+//! Each distinct linear form gets one marker, once. A form of one variable needs none. Forms are first rid of
+//! the eliminated variables and scaled to whole coefficients without a common factor, so that all multiples of one sum
+//! share their marker.
 
-use lpsat_lcnf::{Atom, AtomKind, FormId, Lit, Model, NumVar, Problem, Summand};
+use lpsat_lcnf::{Atom, AtomKind, BoolVar, FormId, Model, NumVar, Problem, Summand};
 use lpsat_rational::{DeltaRational, Rational, big};
-use lpsat_simplex::{Simplex, Var};
+use lpsat_sat::Lit;
+use lpsat_simplex::{Side, Simplex, Var};
 use rustc_hash::FxHashMap;
 
 use crate::preprocess::equalities::Equalities;
-use crate::theory::Cut;
 use crate::to_sat;
+
+/// What the two literals of an inequality mean in the tableau: one is an upper bound on its marker, and the other the
+/// lower bound that leaves exactly the other values.
+#[derive(Clone, Debug)]
+pub(crate) struct AtomBounds {
+    pub(crate) marker: Var,
+    /// The literal that says "at most". Its negation says "at least".
+    pub(crate) upper_lit: Lit,
+    /// By [`Side`].
+    bounds: [DeltaRational; 2],
+}
+
+impl AtomBounds {
+    #[inline]
+    pub(crate) fn on(&self, side: Side) -> &DeltaRational {
+        &self.bounds[side as usize]
+    }
+
+    /// The side that one of the two literals restricts.
+    #[inline]
+    pub(crate) fn side_of(&self, lit: Lit) -> Side {
+        Side::Lower.flipped_if(lit == self.upper_lit)
+    }
+}
+
+/// What an inequality comes to in the tableau.
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    Bounds(AtomBounds),
+    /// The eliminated equalities make it true or false.
+    Constant(bool),
+}
 
 /// A form of the problem as `scale · marker + offset`. Without a marker, the equalities make it constant.
 #[derive(Clone, Debug)]
@@ -26,6 +60,7 @@ pub(crate) struct Markers {
     equalities: Equalities,
     /// For each numeric variable that has reached the tableau.
     unknowns: Vec<Option<Var>>,
+    /// By form, in terms of the unknowns.
     markers: FxHashMap<Vec<(Var, Rational)>, Var>,
     /// The unknowns that are integers, in order, each with its variable.
     pub(crate) integers: Vec<(Var, NumVar)>,
@@ -38,9 +73,9 @@ impl Markers {
     pub(crate) fn grow_to(&mut self, problem: &Problem) {
         self.equalities.grow_to(problem.num_count());
         self.unknowns.resize(problem.num_count(), None);
-        problem
-            .forms_from(self.placements.len())
-            .for_each(|form| self.equalities.count_uses(form));
+        for form in problem.forms_from(self.placements.len()) {
+            self.equalities.count_uses(form);
+        }
         self.placements.resize(problem.form_count(), None);
     }
 
@@ -59,14 +94,14 @@ impl Markers {
         )
     }
 
-    /// What the inequality `atom`, which `lit` stands for, means in the tableau; or else its constant value.
-    pub(crate) fn cut(
+    /// What the inequality `atom`, which `var` stands for, means in the tableau.
+    pub(crate) fn meaning(
         &mut self,
-        lit: Lit,
+        var: BoolVar,
         atom: &Atom,
         problem: &Problem,
         simplex: &mut Simplex,
-    ) -> Result<Cut, bool> {
+    ) -> Meaning {
         let Placement {
             marker,
             scale,
@@ -74,23 +109,24 @@ impl Markers {
             is_integral,
         } = self.placement(atom.form, problem, simplex);
         let Some(marker) = *marker else {
-            return Err(atom.kind.relation(true).holds(offset.cmp(&atom.bound)));
+            return Meaning::Constant(atom.kind.relation(true).holds(offset.cmp(&atom.bound)));
         };
         let value = (&atom.bound - offset) / scale;
         let is_upper = (atom.kind == AtomKind::AtMost) == scale.is_positive();
-        let mut bounds = if is_upper {
+        // The atom allows the value itself, so its negation is strict.
+        let mut bounds: [DeltaRational; 2] = if is_upper {
             [DeltaRational::above(value.clone()), value.into()]
         } else {
             [value.clone().into(), DeltaRational::below(value)]
         };
         if *is_integral {
-            // The coefficients have no common factor, so this is also the GCD test of a single constraint.
-            let floor = bounds[1].floor();
+            // The coefficients have no common factor, so rounding is also the GCD test of a single constraint.
+            let floor = bounds[Side::Upper as usize].floor();
             bounds = [(&floor + Rational::ONE).into(), floor.into()];
         }
-        Ok(Cut {
+        Meaning::Bounds(AtomBounds {
             marker,
-            upper_lit: to_sat(if is_upper { lit } else { !lit }),
+            upper_lit: to_sat(var.lit(is_upper)),
             bounds,
         })
     }

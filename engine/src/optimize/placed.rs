@@ -1,0 +1,52 @@
+//! A cost in the tableau, where the primal simplex can minimise it.
+
+use lpsat_rational::{DeltaRational, Rational};
+use lpsat_simplex::{Extreme, Side, Simplex, Var};
+
+use crate::{Limits, Optimum};
+
+/// A cost as `scale · marker + offset`. Without a marker it is constant.
+pub(crate) struct PlacedCost {
+    pub(crate) marker: Option<Var>,
+    pub(crate) scale: Rational,
+    pub(crate) offset: Rational,
+}
+
+impl PlacedCost {
+    pub(crate) fn constant(value: Rational) -> PlacedCost {
+        PlacedCost {
+            marker: None,
+            scale: Rational::ZERO,
+            offset: value,
+        }
+    }
+
+    /// Moves a feasible tableau to the least cost, unless a limit comes first.
+    pub(crate) fn minimize(
+        &self,
+        simplex: &mut Simplex,
+        limits: &Limits,
+        last_work: u64,
+    ) -> Option<Optimum> {
+        let Some(marker) = self.marker else {
+            return Some(Optimum::Attained(self.offset.clone()));
+        };
+        match simplex.push_to_extreme(
+            marker,
+            Side::Lower.flipped_if(self.scale.is_negative()),
+            &mut |work| work > last_work || limits.reached().is_some(),
+        ) {
+            Extreme::Reached(DeltaRational { real, delta }) => {
+                let value = real * &self.scale + &self.offset;
+                // An infinitesimal part means that a strict bound is in the way.
+                Some(if delta.is_zero() {
+                    Optimum::Attained(value)
+                } else {
+                    Optimum::Approached(value)
+                })
+            }
+            Extreme::Unbounded => Some(Optimum::Unbounded),
+            Extreme::Interrupted => None,
+        }
+    }
+}

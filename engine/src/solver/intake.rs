@@ -1,0 +1,164 @@
+//! Takes in what the problem has gained: clauses go to the search, and the constraints that they name to the tableau.
+//!
+//! A constraint gets its meaning only when a clause or an assumption needs its literal. So an atom that is false for
+//! good, or that nothing uses, never becomes a row.
+
+use lpsat_lcnf::{Atom, AtomKind, Lit};
+
+use super::Solver;
+use crate::theory::markers::Meaning;
+use crate::{from_sat, to_sat};
+
+impl Solver {
+    /// Gives the search the Boolean variables that it lacks.
+    pub(super) fn take_in_variables(&mut self) {
+        while self.search.var_count() < self.problem.bool_count() {
+            let var = self.search.new_var();
+            if let Some(proof) = &mut self.arithmetic.proof.0 {
+                let constraint = self.problem.constraint_of(from_sat(var.lit(true)));
+                proof.atom(var, &constraint.expect("the solver adds only atoms"));
+            }
+            self.arithmetic.add_var();
+            self.is_needed.extend([false; 2]);
+        }
+    }
+
+    /// Hands the new clauses to the search, and gives the constraints that they need their meaning.
+    pub(super) fn take_in(&mut self, assumptions: &[Lit]) {
+        self.take_in_variables();
+        self.markers.grow_to(&self.problem);
+        let mut needed = self.take_in_clauses(assumptions);
+        self.search.propagate_units();
+        // A literal that can never be true needs no meaning.
+        needed.retain(|lit| self.search.fixed_value(to_sat(*lit)) != Some(false));
+        self.eliminate_equalities(&mut needed);
+        for lit in needed {
+            self.give_meaning(lit);
+        }
+        self.order_new_bounds();
+    }
+
+    /// Gives the literals of atoms that the new clauses or the assumptions are the first to need.
+    fn take_in_clauses(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
+        let mut needed = Vec::new();
+        let mut note = |lit: Lit| {
+            let was_needed = std::mem::replace(&mut self.is_needed[lit.index()], true);
+            if !was_needed && self.problem.atom(lit.var()).is_some() {
+                needed.push(lit);
+            }
+        };
+        let mut clause = Vec::new();
+        for index in self.clauses_taken..self.problem.clause_count() {
+            clause.clear();
+            for lit in self.problem.clause(index).lits {
+                note(*lit);
+                clause.push(to_sat(*lit));
+            }
+            self.search.add_clause(&clause);
+        }
+        self.clauses_taken = self.problem.clause_count();
+        for lit in assumptions {
+            note(*lit);
+        }
+        needed
+    }
+
+    /// Adds the clauses by which the new bounds of each marker imply their weaker neighbours.
+    pub(super) fn order_new_bounds(&mut self) {
+        for clause in self.bound_order.new_clauses() {
+            self.log(|proof| proof.lemma(&clause));
+            self.search.add_binary(clause);
+        }
+    }
+
+    fn atom(&self, lit: Lit) -> &Atom {
+        self.problem
+            .atom(lit.var())
+            .expect("only atoms are given a meaning")
+    }
+
+    /// Takes out of `needed` the equalities that always hold and can eliminate a variable.
+    fn eliminate_equalities(&mut self, needed: &mut Vec<Lit>) {
+        let always_holds = |lit: &mut Lit| {
+            lit.is_positive()
+                && self.atom(*lit).kind == AtomKind::Equal
+                && self.search.fixed_value(to_sat(*lit)) == Some(true)
+        };
+        let mut equalities: Vec<Lit> = needed.extract_if(.., always_holds).collect();
+        // Short ones go first, since they make the others no longer.
+        equalities.sort_by_key(|lit| self.problem.form(self.atom(*lit).form).len());
+        for lit in equalities {
+            let Atom { form, bound, .. } = self.atom(lit).clone();
+            match self
+                .markers
+                .try_to_eliminate(self.problem.form(form), &bound, &self.problem)
+            {
+                Some(var) => self.log(|proof| proof.substitution(to_sat(lit), var)),
+                None => needed.push(lit),
+            }
+        }
+    }
+
+    /// Makes sure that the constraint of `lit` holds whenever `lit` is true.
+    pub(super) fn give_meaning(&mut self, lit: Lit) {
+        let atom = self.atom(lit).clone();
+        if atom.kind == AtomKind::Equal {
+            return self.split_equality(lit, &atom);
+        }
+        let var = to_sat(lit).var();
+        if !self.arithmetic.has_bounds(var) {
+            match self.markers.meaning(
+                lit.var(),
+                &atom,
+                &self.problem,
+                &mut self.arithmetic.simplex,
+            ) {
+                Meaning::Bounds(bounds) => {
+                    self.search.mark_trigger(var);
+                    self.bound_order.insert(&bounds);
+                    self.arithmetic.set_bounds(bounds);
+                }
+                Meaning::Constant(value) => {
+                    self.log(|proof| proof.lemma(&[var.lit(value)]));
+                    return self.search.add_clause(&[var.lit(value)]);
+                }
+            }
+        }
+        self.arithmetic.make_trigger(to_sat(lit));
+        if !self.options.one_way {
+            self.arithmetic.make_trigger(to_sat(!lit));
+        }
+        if self.search.fixed_value(to_sat(lit)).is_some() {
+            // The theory may have passed over it while it was no trigger.
+            self.arithmetic.retract_from(0);
+        }
+    }
+
+    /// States an equality by two inequalities, so that a conflict set names only the side that matters.
+    fn split_equality(&mut self, lit: Lit, atom: &Atom) {
+        let halves = [AtomKind::AtMost, AtomKind::AtLeast].map(|kind| {
+            self.problem
+                .atom_var(Atom {
+                    kind,
+                    ..atom.clone()
+                })
+                .lit(lit.is_positive())
+        });
+        self.take_in_variables();
+        self.log(|proof| proof.equality([lit, halves[0], halves[1]].map(|lit| to_sat(lit).var())));
+        if lit.is_positive() {
+            for half in halves {
+                self.search.add_clause(&[!lit, half].map(to_sat));
+            }
+        } else {
+            // The halves are negated too: the sum is above the value or below it.
+            self.search
+                .add_clause(&[!lit, halves[0], halves[1]].map(to_sat));
+        }
+        for half in halves {
+            if !std::mem::replace(&mut self.is_needed[half.index()], true) {
+                self.give_meaning(half);
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Branch and bound around the CDCL search.
+//!
+//! The tableau treats integers as reals. A model in which one is not whole is split by a new atom, and the search goes
+//! on from where it was, with that atom left to decide.
+
+use lpsat_lcnf::{Constraint, Lit, Model};
+use lpsat_sat as sat;
+
+use super::{Outcome, Solver};
+use crate::optimize::PlacedCost;
+use crate::theory::tag_of;
+use crate::{Limits, Optimum, Stats, Stop, to_sat};
+
+impl Solver {
+    /// Searches on this thread. The optimum means something only with a cost and a model.
+    pub(crate) fn search(
+        &mut self,
+        assumptions: &[Lit],
+        cost: Option<&PlacedCost>,
+        limits: &Limits,
+    ) -> (Outcome, Optimum) {
+        let work = self.search.stats().work + self.arithmetic.simplex.work();
+        self.arithmetic.limits.clone_from(limits);
+        self.arithmetic.last_work = work.saturating_add(limits.work.unwrap_or(u64::MAX));
+        let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
+        let mut last_conflict = self
+            .search
+            .stats()
+            .conflicts
+            .saturating_add(limits.conflicts.unwrap_or(u64::MAX));
+        let should_stop = |search: &sat::Stats, last_conflict: u64| {
+            limits.update_progress(|stats| *stats = Stats::new(search, stats.pivots));
+            search.conflicts >= last_conflict || limits.reached().is_some()
+        };
+
+        let mut outcome = self
+            .search
+            .solve(&mut self.arithmetic, &assumptions, &mut |now| {
+                should_stop(now, last_conflict)
+            });
+        while outcome == sat::Outcome::Sat {
+            let Some(optimum) = self.minimize_in_tableau(cost, limits) else {
+                break;
+            };
+            let Some(split) = self
+                .brancher
+                .split(&mut self.arithmetic.simplex, &self.markers.integers)
+            else {
+                return (Outcome::Sat(self.model()), optimum);
+            };
+            // The split is made before any stop, so that even the shortest searches add up.
+            self.branch_on(split);
+            // A branch counts as a conflict, since branching may go on for ever without one.
+            last_conflict = last_conflict.saturating_sub(1);
+            if should_stop(&self.search.stats(), last_conflict) {
+                break;
+            }
+            outcome = self
+                .search
+                .resume(&mut self.arithmetic, &assumptions, &mut |now| {
+                    should_stop(now, last_conflict)
+                });
+        }
+        let outcome = match outcome {
+            sat::Outcome::Unsat => Outcome::Unsat,
+            _ => Outcome::Unknown(limits.reached().unwrap_or(Stop::Conflicts)),
+        };
+        (outcome, Optimum::Unbounded)
+    }
+
+    /// Moves the tableau to the least cost that the active bounds allow, unless a limit comes first.
+    fn minimize_in_tableau(
+        &mut self,
+        cost: Option<&PlacedCost>,
+        limits: &Limits,
+    ) -> Option<Optimum> {
+        let Some(cost) = cost else {
+            return Some(Optimum::Unbounded);
+        };
+        let last_work = self
+            .arithmetic
+            .last_work
+            .saturating_sub(self.search.stats().work);
+        cost.minimize(&mut self.arithmetic.simplex, limits, last_work)
+    }
+
+    fn model(&self) -> Model {
+        let numbers = self.markers.values(&self.arithmetic.simplex.solution());
+        Model::new(self.search.model(), numbers)
+    }
+
+    /// Makes the search choose between a constraint and its negation, and try the constraint first.
+    fn branch_on(&mut self, split: Constraint) {
+        let known = self.problem.bool_count();
+        let lit = self.problem.constraint(split);
+        self.take_in_variables();
+        self.markers.grow_to(&self.problem);
+        for side in [lit, !lit] {
+            self.is_needed[side.index()] = true;
+            self.give_meaning(side);
+        }
+        if lit.var().index() < known {
+            // It may have its value already, from when it was no trigger.
+            self.arithmetic.retract_from(0);
+        } else {
+            self.brancher
+                .branches
+                .extend([lit, !lit].map(|side| tag_of(to_sat(side))));
+        }
+        self.order_new_bounds();
+        self.arithmetic.preferred = Some(to_sat(lit));
+    }
+}
