@@ -104,6 +104,8 @@ pub enum Stop {
     Conflicts,
     /// Another thread asked to stop.
     Interrupt,
+    /// The memory that the caller allowed ran out.
+    Memory,
 }
 
 /// Counts of the work done.

@@ -1,10 +1,11 @@
 //! The LCNF of a task, for people and other solvers, and the way back from its models.
 
+use lpsat_engine::{Limits, Stop};
 use lpsat_lcnf::{Diagnostic, Mistake, Model, Problem};
 
 use crate::analysis::Analysis;
 use crate::encode::Encoder;
-use crate::ground::ground;
+use crate::ground::{Grounding, ground, ground_within};
 use crate::search::tidy;
 use crate::solution::Solution;
 use crate::{Encoding, Flaw, MAX_LITERALS, Pddl, Semantics};
@@ -38,6 +39,22 @@ impl<'a> Compiler<'a> {
         Ok(Compiler {
             pddl,
             analysis: Analysis::new(ground(pddl, false)?, semantics),
+        })
+    }
+
+    /// Like [`Compiler::new`], but grounding stops at the `limits`, or once it has built about `max_bytes` of data.
+    pub fn within(
+        pddl: &'a Pddl,
+        semantics: Semantics,
+        limits: &Limits,
+        max_bytes: Option<usize>,
+    ) -> Result<Result<Compiler<'a>, Stop>, Diagnostic> {
+        Ok(match ground_within(pddl, false, limits, max_bytes)? {
+            Grounding::Done(task) => Ok(Compiler {
+                pddl,
+                analysis: Analysis::new(task, semantics),
+            }),
+            Grounding::Stopped(stop) => Err(stop),
         })
     }
 

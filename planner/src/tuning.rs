@@ -5,6 +5,15 @@
 //!
 //! *Work* is the solver's count of its elementary steps. It stands in for time, so that a run can be repeated.
 
+/// From PDDL to a ground task.
+pub(crate) mod grounding {
+    /// A precondition is split into at most this many rules, and disjunctions beyond that are ignored. More rules leave
+    /// fewer unreachable actions to write out, but each is a join of its own.
+    pub(crate) const MAX_RULES: usize = 32;
+    /// The small pieces of work between two looks at the clock. Fewer stop sooner after a limit, but cost more.
+    pub(crate) const TICKS_BETWEEN_POLLS: u32 = 1024;
+}
+
 /// The shape of the formulas.
 pub(crate) mod encoding {
     /// A member of an exclusion gets a binary clause with each of at most this many earlier ones, and beyond that one

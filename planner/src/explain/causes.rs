@@ -13,7 +13,7 @@ use super::numbers::{self, Shortfall};
 use super::obstacles::{Hints, LIKELY, Need, Obstacle, PLAIN, UNHELPFUL, UNLIKELY, Weight};
 use super::{Link, LinkKind};
 use crate::analysis::interval::End;
-use crate::pddl::{Change, Condition, Key, Object, Variable};
+use crate::pddl::{self, Change, Condition, Key, Object, Variable};
 
 /// The most obstacles that are followed.
 const MAX_FOLLOWED: usize = 3000;
@@ -387,8 +387,13 @@ impl<'a> Explorer<'a> {
                 binding,
                 &numbers::typical_values(self.bounds, &[amount], binding),
             );
-            return matches!(change, Change::Assign(..))
-                || guess.is_some_and(|guess| end.times(&guess) == End::High);
+            return match guess {
+                _ if matches!(change, Change::Assign(..)) => true,
+                Ok(guess) => end.times(&guess) == End::High,
+                Err(pddl::NoValue::Undefined) => false,
+                // It has a value, which may have either sign.
+                Err(pddl::NoValue::TooLarge(_) | pddl::NoValue::Inexact) => true,
+            };
         };
         let ranges = &self.bounds.ranges;
         if matches!(change, Change::Increase(..)) {

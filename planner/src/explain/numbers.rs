@@ -232,7 +232,8 @@ pub(super) fn levers(
     };
     let values = typical_values(bounds, &[left, right], binding);
     let difference = |values: &KeyMap<Rational>| {
-        Some(left.evaluate(binding, values)? - right.evaluate(binding, values)?)
+        let [left, right] = Expr::evaluate_both([left, right], binding, values).ok()?;
+        Some(left - right)
     };
     let lever = |key: &Key| {
         let mut raised = values.clone();

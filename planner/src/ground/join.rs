@@ -1,327 +1,189 @@
-//! Finds the parameters for which the atoms of a precondition are among the facts, as a database would.
+//! Finds the parameters for which the atoms of a rule are among the facts, as a database joins tables.
+//!
+//! It is a backtracking search. Each level binds some slots, and frees them again before it tries its next choice.
 
-use std::ops::ControlFlow;
+use super::budget::{Budget, Overrun, key_bytes};
+use super::index::{Index, UNBOUND};
+use super::rules::{Filter, MAX_ATOMS, Rule};
+use super::statics::Statics;
+use crate::MAX_ACTIONS;
+use crate::pddl::{Argument, Key, KeySet, Object, Schema};
 
-use rustc_hash::FxHashMap;
-
-use crate::Pddl;
-use crate::pddl::{Argument, Call, Change, Condition, Expr, Junction, KeySet, Object, Schema};
-
-/// A precondition is split into at most this many alternatives, with this many atoms each. The rest is ignored.
-const MAX_RULES: usize = 32;
-const MAX_ATOMS: usize = 64;
-const UNBOUND: Object = Object::MAX;
-
-/// The predicates and functions that no action changes.
-pub(super) struct Statics<'a> {
-    pddl: &'a Pddl,
-    predicates: Vec<bool>,
-    functions: Vec<bool>,
+/// A fact that was just reached, and the atom of the rule that must be that fact.
+#[derive(Clone, Copy)]
+pub(super) struct Seed {
+    pub(super) atom: usize,
+    pub(super) fact: usize,
 }
 
-impl<'a> Statics<'a> {
-    pub(super) fn new(pddl: &'a Pddl) -> Statics<'a> {
-        let mut predicates = vec![true; pddl.vocabulary.predicates.len()];
-        let mut functions = vec![true; pddl.vocabulary.functions.len()];
-        for change in pddl
-            .schemas
-            .values()
-            .flat_map(|schema| &schema.effects)
-            .flat_map(|effect| &effect.changes)
-        {
-            match change {
-                Change::Set(call, _) => predicates[call.symbol as usize] = false,
-                Change::Increase(call, _) | Change::Assign(call, _) => {
-                    functions[call.symbol as usize] = false
-                }
-            }
-        }
-        Statics {
-            pddl,
-            predicates,
-            functions,
-        }
-    }
-
-    /// False if what never changes rules the condition out. It costs a step, and one for each leaf.
-    pub(super) fn may_hold(
-        &self,
-        condition: &Condition,
-        binding: &mut [Object],
-        steps_left: &mut u64,
-    ) -> bool {
-        *steps_left = steps_left.saturating_sub(1);
-        self.pddl.holds(condition, binding, &mut |leaf, binding| {
-            *steps_left = steps_left.saturating_sub(1);
-            match leaf {
-                Condition::Atom(call, value) if self.predicates[call.symbol as usize] => {
-                    self.pddl.initial_facts.contains(&call.key(binding)) == *value
-                }
-                Condition::Compare(left, relation, right) => {
-                    let (mut is_static, mut is_defined) = (true, true);
-                    let mut note = |call: &Call| match self.functions[call.symbol as usize] {
-                        true => {
-                            is_defined &= self.pddl.initial_values.contains_key(&call.key(binding))
-                        }
-                        false => is_static = false,
-                    };
-                    [left, right]
-                        .into_iter()
-                        .for_each(|side| side.for_each_fluent(&mut note));
-                    let value = |side: &Expr| side.evaluate(binding, &self.pddl.initial_values);
-                    let compares = || {
-                        value(left)
-                            .zip(value(right))
-                            .is_some_and(|(a, b)| relation.holds(a.cmp(&b)))
-                    };
-                    is_defined && (!is_static || compares())
-                }
-                _ => true,
-            }
-        })
-    }
+/// What a rule is matched against.
+#[derive(Clone, Copy)]
+pub(super) struct Database<'a> {
+    pub(super) statics: &'a Statics<'a>,
+    pub(super) index: &'a Index,
+    pub(super) facts: &'a KeySet,
 }
 
-/// A position among the arguments, and the object there.
-type Place = (usize, Object);
-
-/// The positions of facts by predicate, and by predicate and place.
-#[derive(Default)]
-pub(super) struct Index {
-    lists: FxHashMap<(u32, Option<Place>), Vec<u32>>,
+/// Adds to `actions` each ground action for which `rule` holds.
+pub(super) fn join(
+    rule: &Rule<'_>,
+    seed: Option<Seed>,
+    database: Database<'_>,
+    actions: &mut KeySet,
+    budget: &mut Budget<'_>,
+) -> Result<(), Overrun> {
+    debug_assert!(rule.atoms.len() <= MAX_ATOMS);
+    let schema = &database.statics.pddl.schemas[rule.schema];
+    let binding = vec![UNBOUND; schema.variables.len()];
+    let mut join = Join {
+        rule,
+        schema,
+        database,
+        actions,
+        budget,
+        binding,
+    };
+    let all_atoms = (0..rule.atoms.len()).fold(0, |set, atom| set | 1 << atom);
+    match seed {
+        Some(Seed { atom, fact }) => join.try_fact(atom, fact, all_atoms)?,
+        None => join.extend(all_atoms)?,
+    }
+    debug_assert!(join.binding.iter().all(|object| *object == UNBOUND));
+    Ok(())
 }
 
-impl Index {
-    pub(super) fn insert(&mut self, fact: usize, facts: &KeySet) {
-        let key = &facts[fact];
-        for argument in key[1..].iter().copied().enumerate().map(Some).chain([None]) {
-            self.lists
-                .entry((key[0], argument))
-                .or_default()
-                .push(fact as u32);
-        }
-    }
+/// Some atoms of the rule, with a bit for each position.
+type AtomSet = u64;
 
-    /// A short list that has every fact that `atom` can be.
-    fn candidates(&self, atom: &Call, binding: &[Object]) -> &[u32] {
-        let objects = atom
-            .arguments
-            .iter()
-            .map(|argument| argument.object(binding))
-            .enumerate();
-        let known = objects
-            .filter(|(_, object)| *object != UNBOUND)
-            .map(Some)
-            .chain([None]);
-        let lists = known.map(|argument| {
-            self.lists
-                .get(&(atom.symbol, argument))
-                .map_or(&[][..], Vec::as_slice)
-        });
-        lists.min_by_key(|list| list.len()).unwrap_or_default()
-    }
-}
-
-/// One way for a precondition to hold.
-pub(super) struct Rule<'a> {
-    pub(super) schema: usize,
-    pub(super) atoms: Vec<&'a Call>,
-    /// The conjuncts that are no plain atoms, each with the parameters that it names.
-    filters: Vec<(&'a Condition, Vec<usize>)>,
-}
-
-impl<'a> Rule<'a> {
-    pub(super) fn all_of(pddl: &'a Pddl, position: usize) -> impl Iterator<Item = Rule<'a>> {
-        let schema = &pddl.schemas[position];
-        let mut filters = Vec::new();
-        let mut pending = vec![&schema.precondition];
-        while let Some(condition) = pending.pop() {
-            match condition {
-                Condition::Atom(_, true) => {}
-                Condition::Join(Junction::All, variables, parts) if variables.is_empty() => {
-                    pending.extend(parts)
-                }
-                _ => filters.push((condition, parameters_of(condition, schema.arity))),
-            }
-        }
-        alternatives(&schema.precondition)
-            .into_iter()
-            .map(move |atoms| Rule {
-                schema: position,
-                atoms,
-                filters: filters.clone(),
-            })
-    }
-
-    /// Hands `found` the parameters of each match, until it breaks or the steps run out.
-    pub(super) fn join(
-        &self,
-        seed: Option<(usize, usize)>,
-        statics: &Statics<'_>,
-        index: &Index,
-        facts: &KeySet,
-        steps_left: &mut u64,
-        found: &mut dyn FnMut(&[Object]) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let schema = &statics.pddl.schemas[self.schema];
-        let binding = vec![UNBOUND; schema.variables.len()];
-        let mut join = Join {
-            rule: self,
-            schema,
-            statics,
-            index,
-            facts,
-            steps_left,
-            found,
-            binding,
-        };
-        let all: u64 = (0..self.atoms.len()).fold(0, |open, position| open | 1 << position);
-        match seed {
-            Some((position, fact)) => join.try_fact(position, fact, all),
-            None => join.extend(all),
-        }
-    }
-}
-
-/// Lists of atoms. Wherever the condition holds, all atoms of one list do.
-fn alternatives(condition: &Condition) -> Vec<Vec<&Call>> {
-    let anything = || vec![Vec::new()];
-    match condition {
-        Condition::Atom(call, true) => vec![vec![call]],
-        Condition::Join(Junction::Any, _, parts) => {
-            let lists: Vec<Vec<&Call>> = parts.iter().flat_map(alternatives).collect();
-            if lists.len() > MAX_RULES || lists.iter().any(Vec::is_empty) {
-                anything()
-            } else {
-                lists
-            }
-        }
-        Condition::Join(Junction::All, variables, parts) if variables.is_empty() => parts
-            .iter()
-            .map(alternatives)
-            .fold(anything(), |lists, more| {
-                if lists.len() * more.len() > MAX_RULES {
-                    return lists;
-                }
-                let pairs = lists
-                    .iter()
-                    .flat_map(|list| more.iter().map(move |other| list.iter().chain(other)));
-                pairs
-                    .map(|atoms| atoms.copied().take(MAX_ATOMS).collect())
-                    .collect()
-            }),
-        _ => anything(),
-    }
-}
-
-fn parameters_of(condition: &Condition, arity: usize) -> Vec<usize> {
-    let mut arguments = Vec::new();
-    let mut pending = vec![condition];
-    while let Some(condition) = pending.pop() {
-        match condition {
-            Condition::Atom(call, _) => arguments.extend(&call.arguments),
-            Condition::Same(pair, _) => arguments.extend(pair),
-            Condition::Compare(left, _, right) => {
-                [left, right].into_iter().for_each(|side| {
-                    side.for_each_fluent(&mut |call| arguments.extend(&call.arguments))
-                });
-            }
-            Condition::Join(_, _, parts) => pending.extend(parts),
-        }
-    }
-    (0..arity)
-        .filter(|slot| {
-            arguments
-                .iter()
-                .any(|argument| matches!(argument, Argument::Slot(own) if own == slot))
-        })
-        .collect()
-}
-
-struct Join<'a> {
+struct Join<'a, 'limits> {
     rule: &'a Rule<'a>,
     schema: &'a Schema,
-    statics: &'a Statics<'a>,
-    index: &'a Index,
-    facts: &'a KeySet,
-    steps_left: &'a mut u64,
-    found: &'a mut dyn FnMut(&[Object]) -> ControlFlow<()>,
+    database: Database<'a>,
+    actions: &'a mut KeySet,
+    budget: &'a mut Budget<'limits>,
     binding: Vec<Object>,
 }
 
-impl Join<'_> {
-    /// Matches the atoms whose bits are set in `open`, the most selective first, and then the other parameters.
-    fn extend(&mut self, open: u64) -> ControlFlow<()> {
-        let positions = (0..self.rule.atoms.len()).filter(|position| open >> position & 1 == 1);
-        let lists = positions.map(|position| {
-            (
-                position,
-                self.index
-                    .candidates(self.rule.atoms[position], &self.binding),
-            )
-        });
-        if let Some((position, candidates)) = lists.min_by_key(|(_, list)| list.len()) {
-            return candidates
-                .iter()
-                .try_for_each(|fact| self.try_fact(position, *fact as usize, open));
+impl Join<'_, '_> {
+    /// Finds every way to complete the binding.
+    fn extend(&mut self, unmatched: AtomSet) -> Result<(), Overrun> {
+        let Database { index, statics, .. } = self.database;
+
+        // The atom with the fewest candidates goes first, which keeps the search tree narrow.
+        let most_selective = (0..self.rule.atoms.len())
+            .filter(|atom| unmatched >> atom & 1 == 1)
+            .map(|atom| (atom, index.candidates(self.rule.atoms[atom], &self.binding)))
+            .min_by_key(|(_, candidates)| candidates.len());
+        if let Some((atom, candidates)) = most_selective {
+            for &fact in candidates {
+                self.try_fact(atom, fact as usize, unmatched)?;
+            }
+            return Ok(());
         }
+
+        // A parameter that is in no atom may be any object of its type.
         let parameters = &self.schema.variables[..self.schema.arity];
-        let Some(next) = parameters
+        let Some(free) = parameters
             .iter()
             .find(|parameter| self.binding[parameter.slot] == UNBOUND)
         else {
-            return (self.found)(&self.binding[..self.schema.arity]);
+            return self.record_action();
         };
-        self.statics
-            .pddl
-            .vocabulary
-            .range(next)
-            .iter()
-            .try_for_each(|object| {
-                self.binding[next.slot] = *object;
-                self.go_on(&[next.slot], true, open)
-            })
+        for &object in statics.pddl.vocabulary.range(free) {
+            self.binding[free.slot] = object;
+            self.descend(&[free.slot], unmatched)?;
+            self.binding[free.slot] = UNBOUND;
+        }
+        Ok(())
     }
 
-    fn try_fact(&mut self, position: usize, fact: usize, open: u64) -> ControlFlow<()> {
-        let mut bound = Vec::new();
-        let mut pairs = self.rule.atoms[position]
-            .arguments
-            .iter()
-            .zip(&self.facts[fact][1..]);
-        let matches = pairs.all(|(argument, object)| match *argument {
-            Argument::Slot(slot) if self.binding[slot] == UNBOUND => {
-                self.binding[slot] = *object;
-                bound.push(slot);
-                self.statics
-                    .pddl
-                    .vocabulary
-                    .admits(&self.schema.variables[slot], *object)
+    /// Finds every way to complete the binding in which `atom` is `fact`.
+    fn try_fact(&mut self, atom: usize, fact: usize, unmatched: AtomSet) -> Result<(), Overrun> {
+        let mut newly_bound = Vec::new();
+        if self.unify(atom, fact, &mut newly_bound) {
+            self.descend(&newly_bound, unmatched & !(1 << atom))?;
+        } else {
+            self.budget.count_try();
+            self.budget.check()?;
+        }
+        for slot in newly_bound {
+            self.binding[slot] = UNBOUND;
+        }
+        Ok(())
+    }
+
+    /// Binds the free slots of `atom` so that it is `fact`, if it can be. Lists the slots that it bound in any case.
+    fn unify(&mut self, atom: usize, fact: usize, newly_bound: &mut Vec<usize>) -> bool {
+        let vocabulary = &self.database.statics.pddl.vocabulary;
+        let objects = &self.database.facts[fact][1..];
+        for (&argument, &object) in self.rule.atoms[atom].arguments.iter().zip(objects) {
+            let fits = match argument {
+                Argument::Slot(slot) if self.binding[slot] == UNBOUND => {
+                    self.binding[slot] = object;
+                    newly_bound.push(slot);
+                    // The predicate may take a wider type than the parameter does.
+                    vocabulary.admits(&self.schema.variables[slot], object)
+                }
+                _ => argument.object(&self.binding) == object,
+            };
+            if !fits {
+                return false;
             }
-            _ => argument.object(&self.binding) == *object,
-        });
-        self.go_on(&bound, matches, open & !(1 << position))
+        }
+        true
     }
 
-    /// Goes on if the slots that were just `bound` fit and pass the filters that they complete, and frees them.
-    fn go_on(&mut self, bound: &[usize], fits: bool, open: u64) -> ControlFlow<()> {
-        let passes = fits
-            && self.rule.filters.iter().all(|(filter, slots)| {
-                let is_due = slots.iter().any(|slot| bound.contains(slot))
-                    && slots.iter().all(|slot| self.binding[*slot] != UNBOUND);
-                // A copy, because quantifiers write to slots that the atoms may use too.
-                !is_due
-                    || self
-                        .statics
-                        .may_hold(filter, &mut self.binding.clone(), self.steps_left)
+    /// Goes one level deeper, unless a filter rules out the slots that were just bound.
+    fn descend(&mut self, newly_bound: &[usize], unmatched: AtomSet) -> Result<(), Overrun> {
+        let rule = self.rule;
+        let passes = rule
+            .filters
+            .iter()
+            .all(|filter| self.passes(filter, newly_bound));
+        self.budget.count_try();
+        self.budget.check()?;
+        if passes {
+            self.extend(unmatched)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn passes(&mut self, filter: &Filter<'_>, newly_bound: &[usize]) -> bool {
+        // A filter is tested once on each path: at the level that binds the last of its parameters.
+        let is_due = filter
+            .parameters
+            .iter()
+            .any(|slot| newly_bound.contains(slot))
+            && filter
+                .parameters
+                .iter()
+                .all(|slot| self.binding[*slot] != UNBOUND);
+        // It gets a copy of the binding, because its quantifiers write to slots that the atoms may use too.
+        !is_due
+            || self.database.statics.may_hold(
+                filter.condition,
+                &mut self.binding.clone(),
+                self.budget,
+            )
+    }
+
+    fn record_action(&mut self) -> Result<(), Overrun> {
+        let parameters = self.binding[..self.schema.arity].iter().copied();
+        let key: Key = std::iter::once(self.rule.schema as u32)
+            .chain(parameters)
+            .collect();
+        let bytes = key_bytes(&key);
+        // Another rule or another seed may have found the action already.
+        if self.actions.insert(key) {
+            self.budget.allocate(bytes);
+        }
+        if self.actions.len() > MAX_ACTIONS {
+            return Err(Overrun::TooMany {
+                what: "actions",
+                limit: MAX_ACTIONS as u64,
             });
-        *self.steps_left = self.steps_left.saturating_sub(1);
-        let result = match passes {
-            _ if *self.steps_left == 0 => ControlFlow::Break(()),
-            true => self.extend(open),
-            false => ControlFlow::Continue(()),
-        };
-        bound.iter().for_each(|slot| self.binding[*slot] = UNBOUND);
-        result
+        }
+        self.budget.check()
     }
 }

@@ -1,16 +1,62 @@
-//! From PDDL to a ground task: find the actions that relaxed reachability allows, and then write each one out.
+//! From PDDL to a ground task, in two passes.
+//!
+//! 1. [`reach`] finds the actions and facts that relaxed reachability allows. It may find too many, never too few:
+//!    an action that is wrongly left out could turn into a false proof that no plan exists.
+//! 2. [`instantiate`] writes each of those actions out exactly, or refuses the task.
+//!
+//! Both passes charge their work to one [`Budget`], through which the caller's limits stop them.
 
+mod budget;
+mod index;
 mod instantiate;
 mod join;
 mod reach;
+mod rules;
+mod statics;
 mod tallies;
 
+use lpsat_engine::{Limits, Stop};
 use lpsat_lcnf::Diagnostic;
 
 use crate::Pddl;
 use crate::task::Task;
+use budget::Budget;
 
-/// The task has a cost only if one is wanted, since a metric need not be linear.
+/// How grounding ended, if the task was not refused.
+pub(crate) enum Grounding {
+    Done(Task),
+    Stopped(Stop),
+}
+
+/// Grounds with no limit on time or memory. The task has a cost only `with_cost`, since a metric need not be linear.
 pub(crate) fn ground(pddl: &Pddl, with_cost: bool) -> Result<Task, Diagnostic> {
-    instantiate::instantiate(pddl, reach::explore(pddl)?, with_cost)
+    match ground_within(pddl, with_cost, &Limits::default(), None)? {
+        Grounding::Done(task) => Ok(task),
+        Grounding::Stopped(_) => unreachable!("there is no limit to reach"),
+    }
+}
+
+/// Like [`ground`], but gives up at the deadline, on an interrupt, or once it has built about `max_bytes` of data.
+pub(crate) fn ground_within(
+    pddl: &Pddl,
+    with_cost: bool,
+    limits: &Limits,
+    max_bytes: Option<usize>,
+) -> Result<Grounding, Diagnostic> {
+    let mut budget = Budget::new(limits, max_bytes);
+    let task = reach::explore(pddl, &mut budget)
+        .and_then(|reach| instantiate::instantiate(pddl, reach, with_cost, &mut budget));
+    match task {
+        Ok(task) => Ok(Grounding::Done(task)),
+        Err(Halt::Stopped(stop)) => Ok(Grounding::Stopped(stop)),
+        Err(Halt::Refused(diagnostic)) => Err(diagnostic),
+    }
+}
+
+/// Why a pass cannot go on.
+enum Halt {
+    /// The task is not linear, or larger than the planner ever takes.
+    Refused(Diagnostic),
+    /// A limit of the caller was reached.
+    Stopped(Stop),
 }

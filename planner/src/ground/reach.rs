@@ -1,160 +1,165 @@
 //! Which ground actions can ever apply if deletions and changing numbers are ignored.
 //!
-//! Each fact that is reached is joined once with those before it, so the work follows what is reachable and not
-//! the product of the parameters (as in Helmert, 2009).
+//! This is the semi-naive evaluation of a Datalog program (as in Helmert, 2009). Each fact that is reached is joined
+//! once with those before it, so the work follows what is reachable and not the product of the parameters.
 
-use std::ops::ControlFlow;
-
-use lpsat_lcnf::{Diagnostic, Mistake};
-
-use super::join::{Index, Rule, Statics};
+use super::Halt;
+use super::budget::{Budget, Overrun, key_bytes};
+use super::index::Index;
+use super::join::{Database, Seed, join};
+use super::rules::Rule;
+use super::statics::Statics;
 use crate::pddl::{Change, KeyMap, KeySet, Object, Schema};
-use crate::{MAX_ACTIONS, MAX_GROUNDING_STEPS, MAX_PARTS, Pddl};
+use crate::{MAX_PARTS, Pddl};
 
 /// An over-estimate of what can happen.
 #[derive(Debug, Default)]
 pub(super) struct Reach {
     pub(super) actions: KeySet,
+    /// The facts that can be true, in the order in which they were reached.
     pub(super) facts: KeySet,
     pub(super) deleted: KeySet,
-    /// The fluents that change, each with whether it is ever assigned.
-    pub(super) changed: KeyMap<bool>,
+    /// The fluents that can change.
+    pub(super) changed: KeyMap<Changed>,
 }
 
-struct Explorer<'a> {
+/// How a fluent can change. Only an assignment gives a value to one that has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Changed {
+    OnlyIncreased,
+    Assigned,
+}
+
+struct Explorer<'a, 'limits> {
     pddl: &'a Pddl,
     statics: Statics<'a>,
+    /// Has the facts whose turn has come, which are the first ones of `reach.facts`.
     index: Index,
     reach: Reach,
-    steps_left: u64,
+    budget: &'a mut Budget<'limits>,
 }
 
-pub(super) fn explore(pddl: &Pddl) -> Result<Reach, Diagnostic> {
+pub(super) fn explore(pddl: &Pddl, budget: &mut Budget<'_>) -> Result<Reach, Halt> {
     let reach = Reach {
         facts: pddl.initial_facts.clone(),
         ..Reach::default()
     };
+    budget.allocate(reach.facts.iter().map(|key| key_bytes(key)).sum());
     let mut explorer = Explorer {
         pddl,
         statics: Statics::new(pddl),
         index: Index::default(),
         reach,
-        steps_left: MAX_GROUNDING_STEPS,
+        budget,
     };
-    explorer
-        .run()
-        .map_err(|mistake| pddl.domain.locate(mistake))?;
+    explorer.run()?;
     Ok(explorer.reach)
 }
 
-pub(super) fn too_large(what: &str, limit: impl std::fmt::Display) -> String {
-    format!("the task is too large to ground: it passes {limit} {what} here")
-}
-
-impl Explorer<'_> {
-    fn run(&mut self) -> Result<(), Mistake> {
+impl Explorer<'_, '_> {
+    fn run(&mut self) -> Result<(), Halt> {
         let pddl = self.pddl;
-        let rules: Vec<Rule<'_>> = (0..pddl.schemas.len())
+        let rules: Vec<_> = (0..pddl.schemas.len())
             .flat_map(|schema| Rule::all_of(pddl, schema))
             .collect();
         // For each predicate, the rules that have it and where.
         let mut uses = vec![Vec::new(); pddl.vocabulary.predicates.len()];
         for rule in &rules {
-            rule.atoms
-                .iter()
-                .enumerate()
-                .for_each(|(position, atom)| uses[atom.symbol as usize].push((rule, position)));
-        }
-        (0..self.reach.facts.len()).for_each(|fact| self.index.insert(fact, &self.reach.facts));
-        rules.iter().try_for_each(|rule| self.fire(rule, None))?;
-        let mut next = pddl.initial_facts.len();
-        while let Some(key) = self.reach.facts.get_index(next) {
-            self.index.insert(next, &self.reach.facts);
-            for (rule, position) in &uses[key[0] as usize] {
-                self.fire(rule, Some((*position, next)))?;
+            for (position, atom) in rule.atoms.iter().enumerate() {
+                uses[atom.symbol as usize].push((rule, position));
             }
-            next += 1;
+        }
+
+        // The initial facts all arrive at once, so one whole join of each rule covers them.
+        for fact in 0..pddl.initial_facts.len() {
+            self.index_fact(fact);
+        }
+        for rule in &rules {
+            self.fire(rule, None)?;
+        }
+
+        // The later facts are a queue that grows as rules fire. A match that is new must use the newest fact.
+        let mut fact = pddl.initial_facts.len();
+        while fact < self.reach.facts.len() {
+            self.index_fact(fact);
+            let predicate = self.reach.facts[fact][0];
+            for &(rule, atom) in &uses[predicate as usize] {
+                self.fire(rule, Some(Seed { atom, fact }))?;
+            }
+            fact += 1;
         }
         Ok(())
     }
 
-    /// Takes in the actions that a rule gives, with a `seed` of one of its atoms and the fact that it must be.
-    fn fire(&mut self, rule: &Rule<'_>, seed: Option<(usize, usize)>) -> Result<(), Mistake> {
-        let schema = &self.pddl.schemas[rule.schema];
-        let refusal =
-            |what: &str, limit: u64| Err(Mistake::new(schema.span, too_large(what, limit)));
+    fn index_fact(&mut self, fact: usize) {
+        self.budget
+            .allocate(self.index.insert(fact, &self.reach.facts));
+    }
+
+    /// Takes in the actions that a rule gives, and their effects.
+    fn fire(&mut self, rule: &Rule<'_>, seed: Option<Seed>) -> Result<(), Halt> {
+        let pddl = self.pddl;
+        let schema = &pddl.schemas[rule.schema];
+        let blame = |overrun: Overrun| overrun.at(schema.span, &pddl.domain);
         let known = self.reach.actions.len();
-        let Reach { facts, actions, .. } = &mut self.reach;
-        let search = rule.join(
-            seed,
-            &self.statics,
-            &self.index,
-            facts,
-            &mut self.steps_left,
-            &mut |parameters| {
-                actions.insert(
-                    std::iter::once(rule.schema as u32)
-                        .chain(parameters.iter().copied())
-                        .collect(),
-                );
-                if actions.len() > MAX_ACTIONS {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            },
-        );
-        if actions.len() > MAX_ACTIONS {
-            return refusal("actions", MAX_ACTIONS as u64);
-        }
-        if search.is_break()
-            || (known..actions.len()).any(|action| self.note_effects(schema, action).is_break())
-        {
-            let is_out_of_steps = self.steps_left == 0;
-            return if is_out_of_steps {
-                refusal("tries", MAX_GROUNDING_STEPS)
-            } else {
-                refusal("facts", MAX_PARTS)
-            };
+        let database = Database {
+            statics: &self.statics,
+            index: &self.index,
+            facts: &self.reach.facts,
+        };
+        join(rule, seed, database, &mut self.reach.actions, self.budget).map_err(blame)?;
+        for action in known..self.reach.actions.len() {
+            self.note_effects(schema, action).map_err(blame)?;
         }
         Ok(())
     }
 
-    fn note_effects(&mut self, schema: &Schema, action: usize) -> ControlFlow<()> {
+    fn note_effects(&mut self, schema: &Schema, action: usize) -> Result<(), Overrun> {
         let mut binding = schema.binding(&self.reach.actions[action]);
-        schema.effects.iter().try_for_each(|effect| {
+        for effect in &schema.effects {
             self.pddl
-                .for_each_binding(&effect.variables, &mut binding, &mut |binding| {
-                    let reach = &mut self.reach;
+                .try_each_binding(&effect.variables, &mut binding, |binding| {
+                    // An effect is not looked at again when more facts are reached, so only statics may rule it out.
                     if self
                         .statics
-                        .may_hold(&effect.condition, binding, &mut self.steps_left)
+                        .may_hold(&effect.condition, binding, self.budget)
                     {
-                        effect
-                            .changes
-                            .iter()
-                            .for_each(|change| reach.note(change, binding));
+                        for change in &effect.changes {
+                            self.budget.allocate(self.reach.note(change, binding));
+                        }
                     }
-                    let size = reach.facts.len() + reach.deleted.len() + reach.changed.len();
-                    if self.steps_left == 0 || size as u64 > MAX_PARTS {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
+                    self.budget.check()?;
+                    if self.reach.size() as u64 > MAX_PARTS {
+                        return Err(Overrun::TooMany {
+                            what: "facts",
+                            limit: MAX_PARTS,
+                        });
                     }
-                })
-        })
+                    Ok(())
+                })?;
+        }
+        Ok(())
     }
 }
 
 impl Reach {
-    fn note(&mut self, change: &Change, binding: &[Object]) {
+    fn size(&self) -> usize {
+        self.facts.len() + self.deleted.len() + self.changed.len()
+    }
+
+    /// Records that a change can happen. Gives the bytes that this takes.
+    fn note(&mut self, change: &Change, binding: &[Object]) -> usize {
+        let (Change::Set(target, _) | Change::Increase(target, _) | Change::Assign(target, _)) =
+            change;
+        let key = target.key(binding);
+        let bytes = key_bytes(&key);
+        let old_size = self.size();
         match change {
-            Change::Set(call, true) => _ = self.facts.insert(call.key(binding)),
-            Change::Set(call, false) => _ = self.deleted.insert(call.key(binding)),
-            Change::Increase(call, _) | Change::Assign(call, _) => {
-                let key = call.key(binding);
-                *self.changed.entry(key).or_default() |= matches!(change, Change::Assign(..));
-            }
+            Change::Set(_, true) => _ = self.facts.insert(key),
+            Change::Set(_, false) => _ = self.deleted.insert(key),
+            Change::Increase(..) => _ = self.changed.entry(key).or_insert(Changed::OnlyIncreased),
+            Change::Assign(..) => _ = self.changed.insert(key, Changed::Assigned),
         }
+        if self.size() > old_size { bytes } else { 0 }
     }
 }

@@ -7,7 +7,7 @@ use super::formulas::{Scope, target_and_amount};
 use super::names::Signature;
 use super::tree::Node;
 use super::warnings::Oddity;
-use super::{KeyMap, KeySet, Vocabulary};
+use super::{KeyMap, KeySet, NoValue, Vocabulary, too_many_digits};
 
 #[derive(Default)]
 pub(super) struct InitialState {
@@ -46,10 +46,11 @@ impl InitialState {
         let [target, amount] = target_and_amount(node)?;
         declare_if_stray(target, scope);
         let key = scope.fluent(target)?.0.key(&[]);
-        let value = scope
-            .expr(amount)?
-            .evaluate(&[], &KeyMap::default())
-            .ok_or_else(|| amount.unexpected("a number"))?;
+        let value = match scope.expr(amount)?.evaluate(&[], &KeyMap::default()) {
+            Ok(value) => value,
+            Err(NoValue::TooLarge(span)) => return Err(too_many_digits(span)),
+            Err(NoValue::Undefined | NoValue::Inexact) => return Err(amount.unexpected("a number")),
+        };
         Ok(*self.values.entry(key).or_insert_with(|| value.clone()) == value)
     }
 

@@ -1,5 +1,10 @@
 //! A domain and a problem as they were written, with names resolved and nothing grounded.
+//!
+//! `tree` parses the parentheses, `read` takes the definitions apart, and `formulas` reads conditions and effects. Their
+//! result is the types here, in which names are positions in the [`Vocabulary`] and negations are pushed to the leaves.
 
+mod bindings;
+mod expr;
 mod formulas;
 mod initial;
 mod names;
@@ -11,13 +16,12 @@ mod typed_list;
 mod undeclared;
 mod warnings;
 
-use std::ops::ControlFlow;
-
 use indexmap::{IndexMap, IndexSet};
 use lpsat_lcnf::{Diagnostic, Relation, Source, Span};
 use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
+pub(crate) use expr::{Expr, NoValue, Operator, too_many_digits};
 pub(crate) use names::Vocabulary;
 
 /// The position of an object in the vocabulary.
@@ -27,7 +31,7 @@ pub(crate) type Key = Box<[u32]>;
 pub(crate) type KeySet = IndexSet<Key, FxBuildHasher>;
 pub(crate) type KeyMap<V> = IndexMap<Key, V, FxBuildHasher>;
 
-/// A parameter or a quantified variable. Each of an action has a slot of its own in a binding.
+/// A parameter or a quantified variable. A *binding* is a list of objects, with a slot for each variable of an action.
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub(crate) name: Box<str>,
@@ -69,100 +73,6 @@ impl Call {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operator {
-    Plus,
-    Minus,
-    Times,
-    Over,
-    // Only a metric has the operators from here on.
-    Min,
-    Max,
-    Power,
-    /// The absolute value of the difference.
-    Distance,
-    /// A function such as a root or a logarithm, whose value is not worked out because it need not be rational.
-    Inexact,
-}
-
-impl Operator {
-    /// Those that any expression may have.
-    pub(crate) const ALL: [(&str, Operator); 4] = [
-        ("+", Operator::Plus),
-        ("-", Operator::Minus),
-        ("*", Operator::Times),
-        ("/", Operator::Over),
-    ];
-
-    /// A division by zero has no value.
-    pub(crate) fn apply(self, left: Rational, right: Rational) -> Option<Rational> {
-        match self {
-            Operator::Plus => Some(left + right),
-            Operator::Minus => Some(left - right),
-            Operator::Times => Some(left * right),
-            Operator::Over => (!right.is_zero()).then(|| left / right),
-            Operator::Min => Some(left.min(right)),
-            Operator::Max => Some(left.max(right)),
-            Operator::Power => power(left, &right),
-            Operator::Distance => Some((left - right).abs()),
-            Operator::Inexact => None,
-        }
-    }
-}
-
-/// Has a value only for a whole exponent of moderate size.
-fn power(base: Rational, exponent: &Rational) -> Option<Rational> {
-    const MAX_EXPONENT: i64 = 1000;
-    let times = (0..=MAX_EXPONENT).find(|times| Rational::from(*times) == exponent.abs())?;
-    let product = (0..times).try_fold(Rational::ONE, |product, _| {
-        Some(product * &base).filter(|product| !lpsat_rational::big::is_oversized(product))
-    })?;
-    if *exponent < Rational::ZERO {
-        Operator::Over.apply(Rational::ONE, product)
-    } else {
-        Some(product)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Expr {
-    Number(Rational),
-    Fluent(Call),
-    /// The operator goes between the operands, of which there is at least one, from left to right.
-    Apply(Operator, Vec<Expr>, Span),
-}
-
-impl Expr {
-    /// The value, unless a part has none or it grows absurdly long.
-    pub(crate) fn evaluate(
-        &self,
-        binding: &[Object],
-        values: &KeyMap<Rational>,
-    ) -> Option<Rational> {
-        match self {
-            Expr::Number(value) => Some(value.clone()),
-            Expr::Fluent(call) => values.get(&call.key(binding)).cloned(),
-            Expr::Apply(operator, operands, _) => operands[1..].iter().try_fold(
-                operands[0].evaluate(binding, values)?,
-                |left, right| {
-                    let result = operator.apply(left, right.evaluate(binding, values)?)?;
-                    (!lpsat_rational::big::is_oversized(&result)).then_some(result)
-                },
-            ),
-        }
-    }
-
-    pub(crate) fn for_each_fluent<'a>(&'a self, visit: &mut impl FnMut(&'a Call)) {
-        match self {
-            Expr::Number(_) => {}
-            Expr::Fluent(call) => visit(call),
-            Expr::Apply(_, operands, _) => operands
-                .iter()
-                .for_each(|operand| operand.for_each_fluent(visit)),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Junction {
     All,
     Any,
@@ -175,7 +85,7 @@ pub(crate) enum Condition {
     Atom(Call, bool),
     /// Whether the two objects are the same has this truth value.
     Same([Argument; 2], bool),
-    /// False if a side has no value.
+    /// False if a side is undefined.
     Compare(Expr, Relation, Expr),
     /// Over every binding of the variables, if there are any, and every part.
     Join(Junction, Vec<Variable>, Vec<Condition>),
@@ -204,7 +114,7 @@ pub(crate) struct Effect {
 /// An action with parameters.
 #[derive(Debug)]
 pub(crate) struct Schema {
-    /// Of its name.
+    /// Where its name is written.
     pub(crate) span: Span,
     /// All of its variables by slot, the parameters first.
     pub(crate) variables: Vec<Variable>,
@@ -240,6 +150,7 @@ pub struct Pddl {
     pub(crate) initial_values: KeyMap<Rational>,
     pub(crate) goal: Condition,
     pub(crate) goal_span: Span,
+    /// The length of a binding for the goal's quantifiers.
     pub(crate) goal_slots: usize,
     pub(crate) metric: Option<Metric>,
     warnings: Vec<Diagnostic>,
@@ -249,67 +160,5 @@ impl Pddl {
     /// What is odd about the files, but no reason to refuse them.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
-    }
-
-    /// Visits each way to bind `variables`, until `visit` breaks.
-    pub(crate) fn for_each_binding<B>(
-        &self,
-        variables: &[Variable],
-        binding: &mut [Object],
-        visit: &mut dyn FnMut(&mut [Object]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let Some((first, rest)) = variables.split_first() else {
-            return visit(binding);
-        };
-        self.vocabulary.range(first).iter().try_for_each(|object| {
-            binding[first.slot] = *object;
-            self.for_each_binding(rest, binding, visit)
-        })
-    }
-
-    /// Whether a condition holds, given what `leaf` says of its atoms and comparisons.
-    pub(crate) fn holds(
-        &self,
-        condition: &Condition,
-        binding: &mut [Object],
-        leaf: &mut dyn FnMut(&Condition, &[Object]) -> bool,
-    ) -> bool {
-        match condition {
-            Condition::Same([left, right], value) => {
-                (left.object(binding) == right.object(binding)) == *value
-            }
-            Condition::Join(junction, variables, parts) => {
-                let decisive = *junction == Junction::Any;
-                let search = self.for_each_binding(variables, binding, &mut |binding| {
-                    let found = parts
-                        .iter()
-                        .any(|part| self.holds(part, binding, leaf) == decisive);
-                    if found {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
-                });
-                search.is_break() == decisive
-            }
-            Condition::Atom(..) | Condition::Compare(..) => leaf(condition, binding),
-        }
-    }
-
-    /// Visits the conditions that `condition` is the conjunction of, until `visit` breaks.
-    pub(crate) fn for_each_conjunct<B>(
-        &self,
-        condition: &Condition,
-        binding: &mut [Object],
-        visit: &mut dyn FnMut(&Condition, &mut [Object]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let Condition::Join(Junction::All, variables, parts) = condition else {
-            return visit(condition, binding);
-        };
-        self.for_each_binding(variables, binding, &mut |binding| {
-            parts
-                .iter()
-                .try_for_each(|part| self.for_each_conjunct(part, binding, visit))
-        })
     }
 }

@@ -19,7 +19,7 @@ use lpsat_lcnf::Diagnostic;
 
 use crate::analysis::Analysis;
 use crate::explain::{self, Explanation};
-use crate::ground::ground;
+use crate::ground::{Grounding, ground_within};
 use crate::task::{State, Steps};
 use crate::{Encoding, Pddl, Semantics, Solution};
 use improve::Improver;
@@ -39,6 +39,8 @@ pub struct Settings {
     pub optimize: bool,
     /// How to look for a plan where its steps do not matter.
     pub strategies: Strategies,
+    /// Grounding stops with [`Stop::Memory`] once it has built this many bytes, by its own estimate.
+    pub grounding_memory: Option<usize>,
 }
 
 /// The ways to look for a plan.
@@ -120,15 +122,18 @@ pub fn plan(
     limits: &Limits,
     report: &mut Report<'_>,
 ) -> Result<Answer, Diagnostic> {
-    let analysis = Analysis::new(ground(pddl, settings.optimize)?, settings.semantics);
+    let analysis = match ground_within(pddl, settings.optimize, limits, settings.grounding_memory)?
+    {
+        Grounding::Done(task) => Analysis::new(task, settings.semantics),
+        Grounding::Stopped(stop) => return Ok(Answer::Stopped(stop)),
+    };
     if let Some(dead_end) = analysis.dead_end {
         return Ok(Answer::Impossible(explain::dead_end(
             pddl, &analysis, dead_end, limits,
         )));
     }
-    let checked = |steps: &Steps| {
-        Solution::new(steps, pddl, &analysis).expect("a bug in lpsat: its plan is invalid")
-    };
+    let checked =
+        |steps: &Steps| Solution::new(steps, pddl, &analysis).map_err(crate::Flaw::in_own_plan);
     let (turn, mut progress) = lanes::search(&analysis, settings, limits, report);
     let mut steps = match turn {
         Turn::Found(steps) => steps,
@@ -140,7 +145,7 @@ pub fn plan(
         Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
         Turn::Open | Turn::Spent => return Ok(Answer::OutOfSteps),
     };
-    report(progress, Some(&checked(&steps)));
+    report(progress, Some(&checked(&steps)?));
     if !settings.is_bounded() && settings.semantics == Semantics::Sequential {
         let (shorter, stats) =
             tidy::with_fewer_repetitions(steps, &analysis, &settings.options, limits);
@@ -149,13 +154,13 @@ pub fn plan(
     let steps = tidy::without_detours(steps, &analysis.task);
     let Some(cost) = &analysis.task.cost else {
         report(progress, None);
-        return Ok(Answer::Plan(checked(&steps)));
+        return Ok(Answer::Plan(checked(&steps)?));
     };
     let mut improver = Improver::new(&analysis, settings, cost, steps);
     loop {
         let best = Solution {
             optimality: improver.optimality(),
-            ..checked(&improver.best)
+            ..checked(&improver.best)?
         };
         let mut has_news = false;
         report(

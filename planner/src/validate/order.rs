@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Changes, World};
+use super::world::{Changes, World};
 use crate::pddl::{Change, Condition, Expr, KeySet, Object, Schema};
 
 /// What an action relies on in the state before it.
@@ -39,7 +39,8 @@ impl World<'_> {
                 .pddl
                 .for_each_binding::<()>(&effect.variables, binding, &mut |binding| {
                     self.note_condition(&effect.condition, Watch::All, binding, &mut reads);
-                    if self.holds(&effect.condition, binding, &Default::default()) {
+                    // An effect that does not fire reads no amount. Its condition was decided with the action's changes.
+                    if self.holds(&effect.condition, binding).unwrap_or(true) {
                         for change in &effect.changes {
                             if let Change::Increase(_, amount) | Change::Assign(_, amount) = change
                             {
@@ -87,14 +88,15 @@ impl World<'_> {
 
     /// A fact or a fluent that is among `reads` and that `changes` alters, as text.
     pub(super) fn disturbed(&self, reads: &Reads, changes: &Changes) -> Option<String> {
+        // Setting a fact to the value that it has disturbs nobody.
         let fact = changes.facts.iter().find(|(key, value)| {
             reads.facts.contains(*key) && self.facts.contains(*key) != **value
         });
         let fluent = changes
             .numbers
             .iter()
-            .find(|(key, ..)| reads.fluents.contains(key));
+            .find(|change| reads.fluents.contains(&change.fluent));
         fact.map(|(key, _)| self.pddl.show_fact(key))
-            .or_else(|| fluent.map(|(key, ..)| self.pddl.show_fluent(key)))
+            .or_else(|| fluent.map(|change| self.pddl.show_fluent(&change.fluent)))
     }
 }

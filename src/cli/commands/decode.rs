@@ -48,7 +48,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let model = saved.for_problem(&compiled.problem).map_err(misfit)?;
     let solution = compiled
         .decode(&model)
-        .map_err(|flaw| misfit(flaw.to_string()))?;
+        .map_err(|flaw| match flaw.too_large {
+            Some(diagnostic) => (*diagnostic).into(),
+            None => misfit(flaw.to_string()),
+        })?;
     output::print(|out| {
         PlanReport::found(&solution, &Progress::default()).write(
             args.json,

@@ -85,6 +85,8 @@ impl Args {
             max_steps,
             optimize,
             strategies,
+            // The watchdog measures the whole process, which is better than an estimate.
+            grounding_memory: None,
         })
     }
 }

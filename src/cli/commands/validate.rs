@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lpsat_planner::PlanFile;
+use lpsat_planner::{Flaw, PlanFile};
 use lpsat_rational::Notation;
 use serde_json::json;
 
@@ -44,6 +44,14 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         args.decimals.notation()
     };
     let verdict = file.validate(&pddl, args.task.semantics(), notation);
+    // A replay that could not be finished is no verdict on the plan.
+    if let Err(Flaw {
+        too_large: Some(diagnostic),
+        ..
+    }) = verdict
+    {
+        return Err((*diagnostic).into());
+    }
     let length = file.plan.actions().count();
     let (text, fields) = match &verdict {
         Ok(metric) => {

@@ -1,0 +1,234 @@
+//! Writes out each ground action, and folds the facts and numbers that never change.
+//!
+//! Facts and fluents are numbered as they are first met, so the task has only those that something mentions.
+//!
+//! A fluent that starts undefined and may be assigned gets a fact that says whether it has been. Whatever reads the
+//! fluent needs that fact. The functions here collect such conditions in a list that they call `needs`.
+
+mod conditions;
+mod effects;
+mod numbers;
+mod reconcile;
+
+use indexmap::IndexSet;
+use lpsat_lcnf::{LinearExpr, Mistake, Source, Span};
+use lpsat_rational::Rational;
+use rustc_hash::FxBuildHasher;
+
+use super::Halt;
+use super::budget::{Budget, Overrun, key_bytes};
+use super::reach::Reach;
+use super::tallies::tallies;
+use crate::pddl::{Junction, Key, KeySet, Metric, Vocabulary};
+use crate::task::{Action, Change, Condition, Effect, Fact, FactName, Fluent, Goal, State, Task};
+use crate::{MAX_PARTS, Pddl};
+
+struct Instantiator<'a, 'limits> {
+    pddl: &'a Pddl,
+    reach: Reach,
+    facts: IndexSet<FactName, FxBuildHasher>,
+    fluents: KeySet,
+    /// For each function, whether nothing depends on its values.
+    is_tally: Vec<bool>,
+    budget: &'a mut Budget<'limits>,
+    /// The leaves and effects that were kept so far.
+    parts: u64,
+    /// The file that is being written out, and the place in it to blame if the task grows too large.
+    source: &'a Source,
+    place: Span,
+}
+
+pub(super) fn instantiate(
+    pddl: &Pddl,
+    mut reach: Reach,
+    with_cost: bool,
+    budget: &mut Budget<'_>,
+) -> Result<Task, Halt> {
+    // Sorted, the actions do not depend on the order in which the joins found them.
+    let mut keys: Vec<Key> = std::mem::take(&mut reach.actions).into_iter().collect();
+    keys.sort_unstable();
+    let mut this = Instantiator {
+        pddl,
+        reach,
+        facts: IndexSet::default(),
+        fluents: KeySet::default(),
+        is_tally: tallies(pddl, with_cost),
+        budget,
+        parts: 0,
+        source: &pddl.domain,
+        place: Span::at(0),
+    };
+    let mut actions = Vec::new();
+    for key in keys {
+        actions.extend(this.action(key)?);
+    }
+
+    this.source = &pddl.problem;
+    let goals = this.goals()?;
+    let cost = if with_cost {
+        Some(this.cost(&mut actions)?)
+    } else {
+        None
+    };
+    this.check_budget()?;
+    Ok(Task {
+        initial: this.initial_state(),
+        facts: this.facts.into_iter().collect(),
+        fluents: this.fluents.into_iter().collect(),
+        actions,
+        goals,
+        cost,
+    })
+}
+
+impl Instantiator<'_, '_> {
+    /// The action of a key, unless it can never apply.
+    fn action(&mut self, key: Key) -> Result<Option<Action>, Halt> {
+        let pddl = self.pddl;
+        let schema = &pddl.schemas[key[0] as usize];
+        let mut binding = schema.binding(&key);
+        self.place = schema.span;
+        let stated = self.condition(&schema.precondition, &mut binding)?;
+        if stated.is(false) {
+            return Ok(None);
+        }
+        // The effects add to the precondition: what they read must be defined, and they must not clash.
+        let mut needs = vec![stated];
+        let effects = self.effects(schema, &mut binding, &mut needs)?;
+        let precondition = Condition::join(Junction::All, needs);
+        if precondition.is(false) {
+            return Ok(None);
+        }
+        self.budget.allocate(size_of::<Action>());
+        Ok(Some(Action {
+            key,
+            precondition,
+            effects,
+        }))
+    }
+
+    /// A goal for each conjunct that does not always hold.
+    fn goals(&mut self) -> Result<Vec<Goal>, Halt> {
+        let pddl = self.pddl;
+        let mut goals = Vec::new();
+        self.place = pddl.goal_span;
+        pddl.try_each_conjunct(
+            &pddl.goal,
+            &mut vec![0; pddl.goal_slots],
+            |part, binding| {
+                let condition = self.condition(part, binding)?;
+                if !condition.is(true) {
+                    let text = pddl.show(part, binding);
+                    self.budget.allocate(size_of::<Goal>() + text.len());
+                    goals.push(Goal { condition, text });
+                }
+                self.count_part()
+            },
+        )?;
+        Ok(goals)
+    }
+
+    /// What a better plan has less of. If that involves the length, each action counts itself in `total-time`.
+    fn cost(&mut self, actions: &mut [Action]) -> Result<LinearExpr, Halt> {
+        let pddl = self.pddl;
+        let length: Key = [Vocabulary::TOTAL_TIME].into();
+        let cost = match &pddl.metric {
+            None => self.fluent(length.clone()).into(),
+            Some(metric) => self
+                .cost_of(metric)
+                .map_err(|mistake| self.refuse(mistake))?,
+        };
+        if let Some(position) = self.fluents.get_index_of(&length) {
+            let change = Change::Increase(Fluent::from_index(position), Rational::ONE.into());
+            let count = Effect {
+                condition: Condition::TRUE,
+                change,
+            };
+            self.budget.allocate(actions.len() * size_of::<Effect>());
+            for action in actions {
+                action.effects.push(count.clone());
+            }
+        }
+        Ok(cost)
+    }
+
+    fn cost_of(&mut self, metric: &Metric) -> Result<LinearExpr, Mistake> {
+        let advice =
+            "only a linear metric can be optimised; without optimising, any metric is taken";
+        let mut needs = Vec::new();
+        let value = self
+            .expr(&metric.expr, &[], &mut needs)
+            .map_err(|mistake| mistake.help(advice))?;
+        match value {
+            Some(value) if needs.is_empty() => Ok(if metric.maximize { -value } else { value }),
+            _ => Err(Mistake::new(
+                metric.span,
+                "the metric cannot be optimised, because it is undefined in the initial state",
+            )),
+        }
+    }
+
+    fn initial_state(&self) -> State {
+        let is_true = |name: &FactName| match name {
+            FactName::Atom(key) => self.pddl.initial_facts.contains(key),
+            // Only a fluent without an initial value has such a fact.
+            FactName::Defined(_) => false,
+        };
+        let value = |key: &Key| {
+            self.pddl
+                .initial_values
+                .get(key)
+                .cloned()
+                .unwrap_or_default()
+        };
+        State {
+            facts: self.facts.iter().map(is_true).collect(),
+            values: self.fluents.iter().map(value).collect(),
+        }
+    }
+
+    /// The number of a fact, which gets one if it is new.
+    fn fact(&mut self, name: FactName) -> Fact {
+        let (FactName::Atom(key) | FactName::Defined(key)) = &name;
+        let bytes = key_bytes(key);
+        let (fact, is_new) = self.facts.insert_full(name);
+        if is_new {
+            self.budget.allocate(bytes);
+        }
+        fact
+    }
+
+    /// The number of a fluent, which gets one if it is new.
+    fn fluent(&mut self, key: Key) -> Fluent {
+        let bytes = key_bytes(&key) + size_of::<Rational>();
+        let (position, is_new) = self.fluents.insert_full(key);
+        if is_new {
+            self.budget.allocate(bytes);
+        }
+        Fluent::from_index(position)
+    }
+
+    fn count_part(&mut self) -> Result<(), Halt> {
+        self.parts += 1;
+        if self.parts > MAX_PARTS {
+            let overrun = Overrun::TooMany {
+                what: "conditions and effects",
+                limit: MAX_PARTS,
+            };
+            return Err(overrun.at(self.place, self.source));
+        }
+        self.check_budget()
+    }
+
+    /// Counts a small piece of work, and halts if a limit of the caller has been reached.
+    fn check_budget(&mut self) -> Result<(), Halt> {
+        self.budget.tick();
+        self.budget
+            .check()
+            .map_err(|overrun| overrun.at(self.place, self.source))
+    }
+
+    fn refuse(&self, mistake: Mistake) -> Halt {
+        Halt::Refused(self.source.locate(mistake))
+    }
+}
