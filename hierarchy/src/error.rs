@@ -21,8 +21,8 @@ pub enum Error {
     /// Only [`project`](crate::project) takes strict inequalities, since they leave no best solution.
     #[error("a strict inequality leaves no best solution; use `<=` or `>=`")]
     Strict,
-    /// The variable is not one of this solver's.
-    #[error("the variable belongs to another solver")]
+    /// The variable was released, or is not one of this solver's.
+    #[error("the variable belongs to another solver, or was released")]
     UnknownVariable,
     /// The constraint was removed, or is not one of this solver's.
     #[error("the constraint is not in the solver")]
@@ -53,4 +53,7 @@ pub enum Error {
     /// Rules were added or removed after the plan was made, or another network made it.
     #[error("the plan is older than the last change to the rules, or belongs to another network")]
     StalePlan,
+    /// The variable cannot be released while a constraint, an edit or a stay has it.
+    #[error("the variable is still in use; remove its constraints, edit and stays first")]
+    VariableInUse,
 }

@@ -1,13 +1,18 @@
 //! Constraint hierarchies for interactive programs. The root crate's `hierarchy` module has the guide.
+//!
+//! Each folder is one solver: `cassowary/` for linear constraints that change, `fourier/` for those
+//! that are compiled, and `network/` for local propagation. The files beside them are what they share.
 
 mod cassowary;
 mod error;
+mod exact;
 mod fourier;
 mod linear;
 mod network;
-mod required;
+
 mod slots;
 mod stamp;
+mod tuning;
 mod variable;
 
 pub use cassowary::Cassowary;

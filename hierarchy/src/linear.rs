@@ -17,6 +17,7 @@ pub struct Expr {
     /// A variable may repeat, so that adding is cheap.
     terms: Vec<(Variable, Rational)>,
     constant: Rational,
+    /// Whether a number was not finite. Operators cannot fail, so the error waits for a solver.
     is_broken: bool,
 }
 
@@ -43,13 +44,14 @@ impl Constraint {
     }
 
     /// What it says, if it is fit for the solver that made the variables of `roster`.
-    pub(crate) fn checked(&self, roster: &Roster) -> Result<&lcnf::Constraint, Error> {
+    pub(crate) fn into_checked(self, roster: &Roster) -> Result<lcnf::Constraint, Error> {
         roster.check(self.mentions.variables())?;
         // Variables that were made from numbers are not among the mentions.
-        if let Some((last, _)) = self.stated()?.expr.terms().last() {
-            roster.index_of(Variable::from_index(last.index()))?;
+        for (var, _) in self.stated()?.expr.terms() {
+            roster.index_of(Variable::from_index(var.index()))?;
         }
-        self.closed()
+        self.closed()?;
+        self.stated.ok_or(Error::NotFinite)
     }
 
     /// What it says, if it is fit for a solver that computes with floats and looks for a best solution.
@@ -75,17 +77,18 @@ impl Constraint {
     /// in an [`Expr`]; one that is missing or not finite makes it false, and so do variables of two solvers that
     /// have one index.
     pub fn holds(&self, values: &[f64]) -> bool {
-        !self.mentions.is_ambiguous()
-            && self
-                .stated
-                .as_ref()
-                .is_some_and(|lcnf::Constraint { expr, relation }| {
-                    let product = |(var, factor): &Summand| {
-                        Some(Rational::meant_by(*values.get(var.index())?)? * factor)
-                    };
-                    let sum: Option<Rational> = expr.terms().iter().map(product).sum();
-                    sum.is_some_and(|sum| relation.holds((sum + expr.constant()).sign()))
-                })
+        let Some(lcnf::Constraint { expr, relation }) = &self.stated else {
+            return false;
+        };
+        if self.mentions.is_ambiguous() {
+            return false;
+        }
+        let product = |(var, coefficient): &Summand| {
+            let value = Rational::meant_by(*values.get(var.index())?)?;
+            Some(value * coefficient)
+        };
+        let sum: Option<Rational> = expr.terms().iter().map(product).sum();
+        sum.is_some_and(|sum| relation.holds((sum + expr.constant()).sign()))
     }
 
     #[doc(hidden)]
@@ -133,11 +136,10 @@ impl Expr {
     fn scaled(mut self, factor: Option<Rational>) -> Expr {
         self.is_broken |= factor.is_none();
         let factor = factor.unwrap_or_default();
-        self.terms
-            .iter_mut()
-            .map(|term| &mut term.1)
-            .chain([&mut self.constant])
-            .for_each(|own| *own *= &factor);
+        for (_, coefficient) in &mut self.terms {
+            *coefficient *= &factor;
+        }
+        self.constant *= &factor;
         self
     }
 
@@ -156,6 +158,7 @@ impl Expr {
     }
 }
 
+/// Gives a type the comparisons and the arithmetic that build constraints.
 macro_rules! operators {
     ($left:ty: $($name:ident $relation:ident $symbol:literal),*) => {
         impl $left {$(
@@ -229,3 +232,12 @@ macro_rules! operators {
     ($($left:ty),*) => {$(operators!($left: le Le "<=", lt Lt "<", ge Ge ">=", gt Gt ">", equals Eq "=");)*};
 }
 operators!(Variable, Expr);
+
+/// The exact value of a weight, which must be finite and above zero.
+pub(crate) fn checked_weight(weight: f64) -> Result<Rational, Error> {
+    match Rational::meant_by(weight) {
+        Some(exact) if exact.is_positive() => Ok(exact),
+        Some(_) => Err(Error::Weight),
+        None => Err(Error::NotFinite),
+    }
+}

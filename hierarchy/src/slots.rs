@@ -1,4 +1,7 @@
 //! Storage whose places are reused, and whose old handles are noticed.
+//!
+//! Each place keeps the handle of its item. No serial number is given twice, so the handle of a
+//! removed item never matches the item that takes its place.
 
 use crate::Error;
 use crate::stamp::Stamp;

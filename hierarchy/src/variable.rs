@@ -8,6 +8,7 @@ use crate::stamp::Stamp;
 /// A variable of one solver. Every other solver refuses it, except a clone that was made after the variable.
 ///
 /// Variables compare and hash by their [numbers](Variable::index), so keep those of two solvers in separate maps.
+/// The number of a [released](crate::Cassowary::release) variable is used again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Variable(pub(crate) NumVar, Stamp);
 
@@ -23,22 +24,44 @@ impl Variable {
     }
 }
 
-/// The variables that a solver has made, by number.
+/// The variables that a solver has made.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Roster(Vec<Stamp>);
+pub(crate) struct Roster {
+    /// By number. That of a released variable is blank.
+    stamps: Vec<Stamp>,
+    /// The numbers of the released variables.
+    free: Vec<usize>,
+}
 
 impl Roster {
+    /// A new variable. It may get a released one's number, but never its stamp.
     pub(crate) fn issue(&mut self) -> Variable {
-        let (number, stamp) = (NumVar::from_index(self.0.len()), Stamp::fresh());
-        self.0.push(stamp);
-        Variable(number, stamp)
+        let index = self.free.pop().unwrap_or_else(|| {
+            self.stamps.push(Stamp::BLANK);
+            self.stamps.len() - 1
+        });
+        self.stamps[index] = Stamp::fresh();
+        Variable(NumVar::from_index(index), self.stamps[index])
+    }
+
+    pub(crate) fn release(&mut self, index: usize) {
+        debug_assert!(self.get(index).is_some());
+        self.stamps[index] = Stamp::BLANK;
+        self.free.push(index);
+    }
+
+    /// The variable that has this number now.
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> Option<Variable> {
+        let stamp = *self.stamps.get(index)?;
+        (!stamp.is_blank()).then_some(Variable(NumVar::from_index(index), stamp))
     }
 
     /// The number of a variable, if it is one of these.
     #[inline]
     pub(crate) fn index_of(&self, var: Variable) -> Result<usize, Error> {
-        match self.0.get(var.index()) {
-            Some(own) if !own.clashes_with(var.1) => Ok(var.index()),
+        match self.get(var.index()) {
+            Some(own) if !own.1.clashes_with(var.1) => Ok(var.index()),
             _ => Err(Error::UnknownVariable),
         }
     }
@@ -48,16 +71,17 @@ impl Roster {
     #[track_caller]
     pub(crate) fn expect_index_of(&self, var: Variable) -> usize {
         self.index_of(var)
-            .expect("the variable belongs to another solver")
+            .expect("the variable belongs to another solver, or was released")
     }
 
     pub(crate) fn check<'a>(
         &self,
         variables: impl IntoIterator<Item = &'a Variable>,
     ) -> Result<(), Error> {
-        variables
-            .into_iter()
-            .try_for_each(|var| self.index_of(*var).map(drop))
+        for var in variables {
+            self.index_of(*var)?;
+        }
+        Ok(())
     }
 }
 
@@ -74,6 +98,7 @@ impl Mentions {
             .filter(|var| !var.1.is_blank())
             .collect();
         stamped.sort_unstable();
+        // Two that share a number but not a stamp both stay, so that the clash can be found.
         stamped.dedup_by(|a, b| a.0 == b.0 && !a.1.clashes_with(b.1));
         Mentions(stamped)
     }

@@ -9,54 +9,38 @@ use std::collections::BTreeMap;
 use lpsat_lcnf::{self as lcnf, LinearExpr, NumVar, Relation};
 use lpsat_rational::Rational;
 
+use super::program::{Assignment, Compiled, Port, Sum};
 use super::system::{Range, System};
-use crate::cassowary::checked_weight;
+use crate::linear::checked_weight;
 use crate::variable::Roster;
 use crate::{Constraint, Error, Strength, Variable};
 
-/// Inputs may miss a required constraint by this share of the numbers in it, since their sums are rounded.
-pub(super) const TOLERANCE: f64 = 1e-12;
-
 /// Preferences are met in this order.
-type Rank = (Strength, Reverse<Rational>);
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    strength: Strength,
+    weight: Reverse<Rational>,
+}
+
+#[derive(Clone, Debug)]
+struct Declaration {
+    name: String,
+    is_input: bool,
+}
+
+/// The value that a variable should have, in terms of the inputs.
+struct Preference {
+    rank: Rank,
+    wanted: LinearExpr,
+}
 
 /// A constraint hierarchy to be compiled, with inputs whose values come later.
 #[derive(Clone, Debug, Default)]
 pub struct Hierarchy {
-    /// Of each variable, with whether it is an input.
-    names: Vec<(String, bool)>,
+    /// By the number of the variable.
+    variables: Vec<Declaration>,
     roster: Roster,
     constraints: Vec<(lcnf::Constraint, Rank)>,
-}
-
-/// A sum of registers, in floating point.
-#[derive(Clone, Debug)]
-pub(super) struct Sum {
-    pub(super) terms: Vec<(usize, f64)>,
-    pub(super) constant: f64,
-}
-
-/// A register gets the wanted value, raised to the lower bounds and then cut to the upper ones.
-#[derive(Clone, Debug)]
-pub(super) struct Assignment {
-    pub(super) register: usize,
-    pub(super) wanted: Sum,
-    pub(super) bounds: [Vec<Sum>; 2],
-}
-
-/// A hierarchy as straight-line code, which can be run or written out.
-///
-/// Its result is *locally-error-better*: no other solution is nearer to one preference without being further from
-/// another of the same or a greater strength. Within a strength, a greater weight goes first, but errors are not summed.
-#[derive(Clone, Debug)]
-pub struct Compiled {
-    /// The names and the registers.
-    pub(super) inputs: Vec<(String, usize)>,
-    pub(super) outputs: Vec<(String, usize)>,
-    /// The required constraints can hold where none of these is above zero.
-    pub(super) guards: Vec<Sum>,
-    pub(super) assignments: Vec<Assignment>,
-    registers: usize,
 }
 
 impl Hierarchy {
@@ -67,13 +51,19 @@ impl Hierarchy {
 
     /// A new variable whose value the caller gives.
     pub fn input(&mut self, name: impl Into<String>) -> Variable {
-        self.names.push((name.into(), true));
+        self.variables.push(Declaration {
+            name: name.into(),
+            is_input: true,
+        });
         self.roster.issue()
     }
 
     /// A new variable whose value is computed. One that no preference decides is as near to zero as it can be.
     pub fn output(&mut self, name: impl Into<String>) -> Variable {
-        self.names.push((name.into(), false));
+        self.variables.push(Declaration {
+            name: name.into(),
+            is_input: false,
+        });
         self.roster.issue()
     }
 
@@ -89,9 +79,12 @@ impl Hierarchy {
         strength: Strength,
         weight: f64,
     ) -> Result<(), Error> {
-        let rank = (strength, Reverse(checked_weight(weight)?));
+        let rank = Rank {
+            strength,
+            weight: Reverse(checked_weight(weight)?),
+        };
         self.constraints
-            .push((constraint.checked(&self.roster)?.clone(), rank));
+            .push((constraint.into_checked(&self.roster)?, rank));
         Ok(())
     }
 
@@ -99,82 +92,74 @@ impl Hierarchy {
     pub fn compile(&self) -> Result<Compiled, Error> {
         let NormalForm {
             required,
-            wishes,
+            preferences,
             registers,
         } = self.normal_form();
         let mut system = System::new(required).ok_or(Error::Unsatisfiable)?;
-        // `None` sorts first, and is for the variables that prefer nothing.
+
+        // The least preferred go first. `None` sorts before all, and is for those that prefer nothing.
         let mut groups: BTreeMap<Option<Reverse<&Rank>>, Vec<NumVar>> = BTreeMap::new();
-        for var in (0..registers)
-            .map(NumVar::from_index)
-            .filter(|var| !self.is_input(*var))
-        {
-            groups
-                .entry(wishes.get(&var).map(|(rank, _)| Reverse(rank)))
-                .or_default()
-                .push(var);
-        }
-        let mut assignments = Vec::new();
-        for mut group in groups.into_values() {
-            while let Some(var) = system.take_easiest(&mut group) {
-                let (wanted, [lower, upper]) = match system.eliminate(var)? {
-                    Range::Equal(value) => (value, Default::default()),
-                    Range::Between(bounds) => (
-                        wishes
-                            .get(&var)
-                            .map(|(_, wanted)| wanted.clone())
-                            .unwrap_or_default(),
-                        bounds,
-                    ),
-                };
-                let bounds = [rounded_all(&lower)?, rounded_all(&upper)?];
-                assignments.push(Assignment {
-                    register: var.index(),
-                    wanted: rounded(&wanted)?,
-                    bounds,
-                });
+        for var in (0..registers).map(NumVar::from_index) {
+            if !self.is_input(var) {
+                let rank = preferences
+                    .get(&var)
+                    .map(|preference| Reverse(&preference.rank));
+                groups.entry(rank).or_default().push(var);
             }
         }
-        let assignments = without_idle_helpers(assignments, self.names.len(), registers);
-        let sides = |lcnf::Constraint { expr, relation }| {
-            relation
-                .barred_signs()
-                .map(move |sign| expr.clone() * &sign)
-        };
-        let guards: Vec<LinearExpr> = system
-            .into_irredundant()
-            .into_iter()
-            .flat_map(sides)
-            .collect();
-        let [inputs, outputs] = [true, false].map(|wanted| {
-            let own = self
-                .names
-                .iter()
-                .enumerate()
-                .filter(|(_, (_, is_input))| *is_input == wanted);
-            own.map(|(register, (name, _))| (name.clone(), register))
-                .collect()
-        });
+        let mut backwards = Vec::new();
+        for mut group in groups.into_values() {
+            // Within a rank any order is right, so the cheapest is taken.
+            while let Some(var) = system.take_easiest(&mut group) {
+                backwards.push(assignment(
+                    var,
+                    system.eliminate(var)?,
+                    preferences.get(&var),
+                )?);
+            }
+        }
+
+        // What is left has only inputs, and says for which of them there is a solution.
+        let mut guards = Vec::new();
+        for lcnf::Constraint { expr, relation } in system.into_irredundant() {
+            for sign in relation.barred_signs() {
+                guards.push(rounded(&(expr.clone() * &sign))?);
+            }
+        }
         Ok(Compiled {
-            inputs,
-            outputs,
-            guards: rounded_all(&guards)?,
-            assignments,
+            inputs: self.ports(|declared| declared.is_input),
+            outputs: self.ports(|declared| !declared.is_input),
+            guards,
+            assignments: without_idle_helpers(backwards, self.variables.len(), registers),
             registers,
         })
     }
 
-    fn is_input(&self, var: NumVar) -> bool {
-        self.names
-            .get(var.index())
-            .is_some_and(|(_, is_input)| *is_input)
+    fn ports(&self, is_wanted: impl Fn(&Declaration) -> bool) -> Vec<Port> {
+        self.variables
+            .iter()
+            .enumerate()
+            .filter(|(_, declared)| is_wanted(declared))
+            .map(|(register, declared)| Port {
+                name: declared.name.clone(),
+                register,
+            })
+            .collect()
     }
 
+    fn is_input(&self, var: NumVar) -> bool {
+        self.variables
+            .get(var.index())
+            .is_some_and(|declared| declared.is_input)
+    }
+
+    /// Restates each preference as one for the value of a single variable. Where that takes a new
+    /// variable, a *helper*, a required constraint defines it.
     fn normal_form(&self) -> NormalForm {
         let mut form = NormalForm {
             required: Vec::new(),
-            wishes: BTreeMap::new(),
-            registers: self.names.len(),
+            preferences: BTreeMap::new(),
+            registers: self.variables.len(),
         };
         let mut ranked: Vec<&(lcnf::Constraint, Rank)> = self.constraints.iter().collect();
         ranked.sort_by_key(|(_, rank)| rank);
@@ -187,12 +172,14 @@ impl Hierarchy {
             let wanted = -LinearExpr::new(known, expr.constant().clone());
             let helper = NumVar::from_index(form.registers);
             let (var, wanted) = match (&unknown[..], relation) {
-                _ if rank.0 == Strength::Required => {
+                _ if rank.strength == Strength::Required => {
                     form.required.push(constraint.clone());
                     continue;
                 }
+                // It has only inputs, so no choice can help it.
                 ([], _) => continue,
                 ([(var, factor)], Relation::Eq) => (*var, wanted * &(Rational::ONE / factor)),
+                // The helper stands for the sum of the unknowns.
                 (_, Relation::Eq) => {
                     form.required.push(lcnf::Constraint::new(
                         LinearExpr::new(unknown, Rational::ZERO),
@@ -211,7 +198,11 @@ impl Hierarchy {
                 }
             };
             form.registers += usize::from(var == helper);
-            form.wishes.entry(var).or_insert((rank.clone(), wanted));
+            // The first preference for a variable leaves it no freedom for a later one.
+            form.preferences.entry(var).or_insert(Preference {
+                rank: rank.clone(),
+                wanted,
+            });
         }
         form
     }
@@ -220,7 +211,7 @@ impl Hierarchy {
 /// A hierarchy in which each preference is for a value of one variable, and each variable has one at most.
 struct NormalForm {
     required: Vec<lcnf::Constraint>,
-    wishes: BTreeMap<NumVar, (Rank, LinearExpr)>,
+    preferences: BTreeMap<NumVar, Preference>,
     registers: usize,
 }
 
@@ -234,16 +225,44 @@ fn without_idle_helpers(
         .map(|register| register < variables)
         .collect();
     let mut kept = Vec::new();
-    for own in backwards {
-        if is_read[own.register] {
-            let sums = own.bounds.iter().flatten().chain([&own.wanted]);
-            sums.flat_map(|sum| &sum.terms)
-                .for_each(|(register, _)| is_read[*register] = true);
-            kept.push(own);
+    for assignment in backwards {
+        if is_read[assignment.register] {
+            for sum in assignment
+                .lower
+                .iter()
+                .chain(&assignment.upper)
+                .chain([&assignment.wanted])
+            {
+                for (register, _) in &sum.terms {
+                    is_read[*register] = true;
+                }
+            }
+            kept.push(assignment);
         }
     }
     kept.reverse();
     kept
+}
+
+/// The step that gives `var` the value in its range that is nearest to its preference, or to zero.
+fn assignment(
+    var: NumVar,
+    range: Range,
+    preference: Option<&Preference>,
+) -> Result<Assignment, Error> {
+    let (wanted, lower, upper) = match range {
+        Range::Equal(value) => (value, Vec::new(), Vec::new()),
+        Range::Between { lower, upper } => {
+            let wanted = preference.map(|preference| preference.wanted.clone());
+            (wanted.unwrap_or_default(), lower, upper)
+        }
+    };
+    Ok(Assignment {
+        register: var.index(),
+        wanted: rounded(&wanted)?,
+        lower: rounded_all(&lower)?,
+        upper: rounded_all(&upper)?,
+    })
 }
 
 fn rounded(expr: &LinearExpr) -> Result<Sum, Error> {
@@ -264,69 +283,4 @@ fn rounded(expr: &LinearExpr) -> Result<Sum, Error> {
 
 fn rounded_all(exprs: &[LinearExpr]) -> Result<Vec<Sum>, Error> {
     exprs.iter().map(rounded).collect()
-}
-
-impl Sum {
-    /// In the order of the generated code, so that both round alike.
-    #[inline]
-    fn value(&self, registers: &[f64]) -> f64 {
-        self.terms
-            .iter()
-            .fold(self.constant, |sum, (register, factor)| {
-                sum + factor * registers[*register]
-            })
-    }
-
-    fn size(&self, registers: &[f64]) -> f64 {
-        self.terms
-            .iter()
-            .fold(self.constant.abs(), |sum, (register, factor)| {
-                sum + (factor * registers[*register]).abs()
-            })
-    }
-}
-
-impl Compiled {
-    /// The outputs for some values of the inputs, both in the order in which the variables were made.
-    pub fn run(&self, inputs: &[f64]) -> Result<Vec<f64>, Error> {
-        if inputs.len() != self.inputs.len() {
-            return Err(Error::InputCount);
-        }
-        if !inputs.iter().all(|value| value.is_finite()) {
-            return Err(Error::NotFinite);
-        }
-        let mut registers = vec![0.0; self.registers];
-        self.inputs
-            .iter()
-            .zip(inputs)
-            .for_each(|((_, register), value)| registers[*register] = *value);
-        if !self
-            .guards
-            .iter()
-            .all(|guard| guard.value(&registers) <= TOLERANCE * guard.size(&registers))
-        {
-            return Err(Error::InputsOutOfRange);
-        }
-        for Assignment {
-            register,
-            wanted,
-            bounds: [lower, upper],
-        } in &self.assignments
-        {
-            let raised = lower.iter().fold(wanted.value(&registers), |value, bound| {
-                value.max(bound.value(&registers))
-            });
-            registers[*register] = upper
-                .iter()
-                .fold(raised, |value, bound| value.min(bound.value(&registers)));
-        }
-        let finite = |(_, register): &(String, usize)| {
-            Some(registers[*register]).filter(|value| value.is_finite())
-        };
-        self.outputs
-            .iter()
-            .map(finite)
-            .collect::<Option<Vec<f64>>>()
-            .ok_or(Error::NotFinite)
-    }
 }

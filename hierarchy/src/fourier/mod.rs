@@ -1,15 +1,21 @@
 //! Fourier elimination, and compiling a hierarchy by it (Harvey, Stuckey and Borning, 1997).
+//!
+//! [`system`] eliminates variables exactly. [`compile`] turns the bounds that each had into a
+//! [`program`] of assignments, which can be run or, by [`emit`], written as source code.
 
 mod compile;
 mod emit;
+mod program;
+mod redundancy;
 mod system;
 
 use lpsat_lcnf::{self as lcnf, NumVar};
 
 use crate::variable::Mentions;
 use crate::{Constraint, Error, Variable};
-pub use compile::{Compiled, Hierarchy};
+pub use compile::Hierarchy;
 pub use emit::Language;
+pub use program::Compiled;
 use system::System;
 
 /// Eliminates every variable but those to `keep`.
@@ -41,14 +47,10 @@ pub fn project(constraints: &[Constraint], keep: &[Variable]) -> Result<Vec<Cons
     while let Some(var) = system.take_easiest(&mut others) {
         system.eliminate(var)?;
     }
+    // Elimination works on bare numbers, so the results get their handles back.
     let with_owners = |stated: lcnf::Constraint| {
-        let own = Mentions::new(
-            stated
-                .expr
-                .terms()
-                .iter()
-                .map(|(var, _)| mentions.variable(*var)),
-        );
+        let terms = stated.expr.terms().iter();
+        let own = Mentions::new(terms.map(|(var, _)| mentions.variable(*var)));
         let mut constraint = Constraint::from_lcnf(stated);
         constraint.mentions = own;
         constraint

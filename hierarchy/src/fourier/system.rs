@@ -7,14 +7,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation, Summand};
 use lpsat_rational::Rational;
-use lpsat_simplex::Var;
+
 use rustc_hash::FxHashMap;
 
+use super::redundancy::redundant;
 use crate::Error;
-use crate::required::Exact;
-
-/// One step may make this many constraints, and a system may have this many more than at first.
-const MAX_NEW_CONSTRAINTS: usize = 2000;
+use crate::exact::Exact;
+use crate::tuning::{MAX_ITEMS_FOR_INVARIANTS, MAX_NEW_CONSTRAINTS};
 
 /// The position of a constraint in the order of adding.
 type Id = usize;
@@ -23,24 +22,53 @@ type Id = usize;
 #[derive(Debug)]
 pub(super) enum Range {
     Equal(LinearExpr),
-    /// Its lower and its upper bounds.
-    Between([Vec<LinearExpr>; 2]),
+    Between {
+        lower: Vec<LinearExpr>,
+        upper: Vec<LinearExpr>,
+    },
 }
 
-/// It can always be satisfied.
+/// Constraints that can hold together. That is checked once, and elimination keeps it so.
 #[derive(Debug, Default)]
 pub(super) struct System {
     /// Each is `=`, `<=` or `<`, with whole coefficients that have no common factor.
     constraints: BTreeMap<Id, Constraint>,
     /// The one constraint that limits each sum from above, and so an equality under both of its signs.
     by_sum: FxHashMap<Vec<Summand>, Id>,
+    /// For each variable, the constraints that have it.
     users: BTreeMap<NumVar, BTreeSet<Id>>,
+    /// The next [`Id`].
     added: usize,
+    /// The most constraints that it may have after an elimination.
     capacity: usize,
 }
 
 fn opposite(terms: &[Summand]) -> Vec<Summand> {
     terms.iter().map(|(var, factor)| (*var, -factor)).collect()
+}
+
+/// Whether `new` says more than `old`, which limits the same sum and can hold with it.
+fn is_tighter(new: &Constraint, old: &Constraint) -> bool {
+    // In sum + constant <= 0 a greater constant is tighter, and at equal ones `<` is.
+    let is_strict = |constraint: &Constraint| constraint.relation == Relation::Lt;
+    match (new.relation, old.relation) {
+        (_, Relation::Eq) => false,
+        (Relation::Eq, _) => true,
+        _ => (new.expr.constant(), is_strict(new)) > (old.expr.constant(), is_strict(old)),
+    }
+}
+
+/// What a constraint compares `var` with.
+fn solved_for(var: NumVar, constraint: &Constraint) -> LinearExpr {
+    let scale = -Rational::ONE / constraint.expr.coefficient(var);
+    constraint.expr.clone() * &scale + var.into()
+}
+
+/// The bounds on one side of a variable.
+#[derive(Default)]
+struct Tally {
+    bounds: i64,
+    other_terms: i64,
 }
 
 impl System {
@@ -49,21 +77,24 @@ impl System {
         let mut exact = Exact::default();
         for Constraint { expr, relation } in &constraints {
             match expr.as_constant() {
-                Some(value) => relation.holds(value.sign()).then_some(())?,
+                Some(value) if relation.holds(value.sign()) => {}
+                Some(_) => return None,
                 None => {
                     let marker = exact.marker(expr.terms());
                     exact.restrict(marker, *relation, &-expr.constant(), 0);
                 }
             }
         }
-        exact.is_feasible().then_some(())?;
+        if !exact.is_feasible() {
+            return None;
+        }
         let mut system = System {
             capacity: constraints.len() + MAX_NEW_CONSTRAINTS,
             ..System::default()
         };
-        constraints
-            .into_iter()
-            .for_each(|constraint| system.insert(constraint));
+        for constraint in constraints {
+            system.insert(constraint);
+        }
         Some(system)
     }
 
@@ -78,40 +109,71 @@ impl System {
         if matches!(relation, Relation::Ge | Relation::Gt) {
             (expr, relation) = (-expr, relation.mirrored());
         }
-        let rival = |terms: &[Summand]| {
-            self.by_sum
-                .get(terms)
-                .map(|id| (*id, &self.constraints[id]))
-        };
-        let is_tighter = |(_, old): (Id, &Constraint)| {
-            old.relation != Relation::Eq
-                && (relation == Relation::Eq
-                    || (expr.constant(), relation == Relation::Lt)
-                        > (old.expr.constant(), old.relation == Relation::Lt))
-        };
-        if expr.terms().is_empty() || !rival(expr.terms()).is_none_or(is_tighter) {
+        // As the system can hold, a constraint without variables is true.
+        if expr.terms().is_empty() {
             return;
         }
-        let reversed = opposite(expr.terms());
-        if rival(&reversed)
-            .is_some_and(|(_, old)| (old.expr.constant() + expr.constant()).is_zero())
+        let mut new = Constraint { expr, relation };
+        if self
+            .limit_on(new.expr.terms())
+            .is_some_and(|old| !is_tighter(&new, old))
         {
-            relation = Relation::Eq;
+            return;
         }
-        let sums: Vec<Vec<Summand>> = [expr.terms().to_vec()]
-            .into_iter()
-            .chain((relation == Relation::Eq).then_some(reversed))
-            .collect();
-        for sum in sums {
-            self.by_sum.get(&sum).copied().map(|old| self.remove(old));
-            self.by_sum.insert(sum, self.added);
+
+        // Together, sum <= c and -sum <= -c say that sum = c.
+        let reversed = opposite(new.expr.terms());
+        let meets = |old: &Constraint| (old.expr.constant() + new.expr.constant()).is_zero();
+        if self.limit_on(&reversed).is_some_and(meets) {
+            new.relation = Relation::Eq;
         }
-        expr.terms()
-            .iter()
-            .for_each(|(var, _)| _ = self.users.entry(*var).or_default().insert(self.added));
-        self.constraints
-            .insert(self.added, Constraint { expr, relation });
+
+        let id = self.added;
         self.added += 1;
+        self.replace_limit(new.expr.terms().to_vec(), id);
+        if new.relation == Relation::Eq {
+            self.replace_limit(reversed, id);
+        }
+        for (var, _) in new.expr.terms() {
+            self.users.entry(*var).or_default().insert(id);
+        }
+        self.constraints.insert(id, new);
+    }
+
+    /// The constraint that limits a sum from above.
+    fn limit_on(&self, sum: &[Summand]) -> Option<&Constraint> {
+        self.by_sum.get(sum).map(|id| &self.constraints[id])
+    }
+
+    fn replace_limit(&mut self, sum: Vec<Summand>, id: Id) {
+        if let Some(&old) = self.by_sum.get(&sum) {
+            self.remove(old);
+        }
+        self.by_sum.insert(sum, id);
+    }
+
+    /// Checks that the indexes agree with the constraints, in a debug build and if they are few.
+    fn debug_assert_invariants(&self) {
+        if !cfg!(debug_assertions) || self.constraints.len() > MAX_ITEMS_FOR_INVARIANTS {
+            return;
+        }
+        for (id, Constraint { expr, relation }) in &self.constraints {
+            assert!(matches!(
+                relation,
+                Relation::Eq | Relation::Le | Relation::Lt
+            ));
+            assert_eq!(self.by_sum.get(expr.terms()), Some(id));
+            assert!(
+                expr.terms()
+                    .iter()
+                    .all(|(var, _)| self.users[var].contains(id))
+            );
+        }
+        assert!(
+            self.by_sum
+                .values()
+                .all(|id| self.constraints.contains_key(id))
+        );
     }
 
     fn remove(&mut self, id: Id) -> Constraint {
@@ -124,9 +186,9 @@ impl System {
         if constraint.relation == Relation::Eq {
             self.by_sum.remove(&opposite(terms));
         }
-        terms
-            .iter()
-            .for_each(|(var, _)| _ = self.users.entry(*var).or_default().remove(&id));
+        for (var, _) in terms {
+            self.users.entry(*var).or_default().remove(&id);
+        }
         constraint
     }
 
@@ -147,81 +209,105 @@ impl System {
 
     /// Takes out of `candidates` the variable whose elimination writes the fewest terms.
     pub(super) fn take_easiest(&self, candidates: &mut Vec<NumVar>) -> Option<NumVar> {
-        let growth = |position: &usize| {
-            let var = candidates[*position];
-            if let Some((_, definition)) = self.definition(var) {
-                return (definition.expr.terms().len() as i64 - 2)
-                    * (self.users(var).count() as i64 - 1)
-                    - 2;
-            }
-            // By the sign of the variable, the numbers of constraints and of their other terms.
-            let mut sides = [(0, 0); 2];
-            for (_, user) in self.users(var) {
-                let side = &mut sides[usize::from(user.expr.coefficient(var).is_positive())];
-                *side = (side.0 + 1, side.1 + user.expr.terms().len() as i64 - 1);
-            }
-            let [(lower, lower_terms), (upper, upper_terms)] = sides;
-            lower * upper_terms + upper * lower_terms - lower_terms - upper_terms
-        };
-        (0..candidates.len())
-            .min_by_key(growth)
-            .map(|position| candidates.remove(position))
+        let easiest = (0..candidates.len()).min_by_key(|&at| self.growth(candidates[at]))?;
+        Some(candidates.remove(easiest))
+    }
+
+    /// Roughly how many terms the system gains if `var` is eliminated.
+    fn growth(&self, var: NumVar) -> i64 {
+        let other_terms = |constraint: &Constraint| constraint.expr.terms().len() as i64 - 1;
+        if let Some((_, definition)) = self.definition(var) {
+            // Each other user trades the variable for the rest of the definition, which then goes.
+            let other_users = self.users(var).count() as i64 - 1;
+            return (other_terms(definition) - 1) * other_users - 2;
+        }
+        let (mut lower, mut upper) = (Tally::default(), Tally::default());
+        for (_, user) in self.users(var) {
+            let side = if user.expr.coefficient(var).is_positive() {
+                &mut upper
+            } else {
+                &mut lower
+            };
+            side.bounds += 1;
+            side.other_terms += other_terms(user);
+        }
+        // Each bound is copied once for each opposite one, and then goes.
+        lower.other_terms * (upper.bounds - 1) + upper.other_terms * (lower.bounds - 1)
     }
 
     /// Substitutes for `var` by an equality if there is one, and otherwise pairs its bounds.
     pub(super) fn eliminate(&mut self, var: NumVar) -> Result<Range, Error> {
-        // What the constraint compares the variable with.
-        let solved = |own: &Constraint| {
-            own.expr.clone() * &(-Rational::ONE / own.expr.coefficient(var)) + var.into()
+        let range = match self.definition(var) {
+            Some((id, _)) => Range::Equal(self.substitute(var, id)),
+            None => self.pair_bounds(var)?,
         };
-        if let Some((id, _)) = self.definition(var) {
-            let value = solved(&self.remove(id));
-            for user in self.take_users(var) {
-                let change = (value.clone() - var.into()) * &user.expr.coefficient(var);
-                self.insert(Constraint {
-                    expr: user.expr + change,
-                    relation: user.relation,
-                });
-            }
-            return Ok(Range::Equal(value));
+        debug_assert!(self.users(var).next().is_none());
+        self.debug_assert_invariants();
+        Ok(range)
+    }
+
+    /// Replaces `var` everywhere by what an equality says it is, and gives that.
+    fn substitute(&mut self, var: NumVar, equality: Id) -> LinearExpr {
+        let value = solved_for(var, &self.remove(equality));
+        for user in self.take_users(var) {
+            let change = (value.clone() - var.into()) * &user.expr.coefficient(var);
+            self.insert(Constraint {
+                expr: user.expr + change,
+                relation: user.relation,
+            });
         }
-        let is_upper = |own: &Constraint| own.expr.coefficient(var).is_positive();
-        let uppers = self.users(var).filter(|(_, own)| is_upper(own)).count();
-        if uppers > 1 || self.users(var).count() - uppers > 1 {
-            self.remove_redundant(&self.users(var).map(|(id, _)| id).collect::<Vec<Id>>());
+        value
+    }
+
+    /// Fourier's step: `var` has a value just if each lower bound is below each upper one.
+    fn pair_bounds(&mut self, var: NumVar) -> Result<Range, Error> {
+        let is_upper = |user: &Constraint| user.expr.coefficient(var).is_positive();
+        let uppers = self.users(var).filter(|(_, user)| is_upper(user)).count();
+        let lowers = self.users(var).count() - uppers;
+        // A redundant bound is cheaper to remove now than all its pairs are afterwards.
+        if uppers > 1 || lowers > 1 {
+            let bounds: Vec<Id> = self.users(var).map(|(id, _)| id).collect();
+            self.remove_redundant(&bounds);
         }
-        let (above, below): (Vec<Constraint>, Vec<Constraint>) =
-            self.take_users(var).into_iter().partition(is_upper);
+        let (above, below): (Vec<_>, Vec<_>) = self.take_users(var).into_iter().partition(is_upper);
         if below.len() * above.len() > MAX_NEW_CONSTRAINTS {
             return Err(Error::TooLarge(MAX_NEW_CONSTRAINTS));
         }
+
         let first_new = self.added;
-        for (low, high) in below
-            .iter()
-            .flat_map(|low| above.iter().map(move |high| (low, high)))
-        {
-            let relation = if low.relation == Relation::Lt {
-                Relation::Lt
-            } else {
-                high.relation
-            };
-            self.insert(Constraint::new(solved(low), relation, solved(high)));
+        for low in &below {
+            for high in &above {
+                let is_strict = low.relation == Relation::Lt || high.relation == Relation::Lt;
+                let relation = if is_strict {
+                    Relation::Lt
+                } else {
+                    Relation::Le
+                };
+                self.insert(Constraint::new(
+                    solved_for(var, low),
+                    relation,
+                    solved_for(var, high),
+                ));
+            }
         }
+        // Testing the pairs takes a check each, so it is the last resort before giving up.
         if self.constraints.len() > self.capacity {
-            self.remove_redundant(
-                &self
-                    .constraints
-                    .range(first_new..)
-                    .map(|(id, _)| *id)
-                    .collect::<Vec<Id>>(),
-            );
+            let pairs: Vec<Id> = self
+                .constraints
+                .range(first_new..)
+                .map(|(id, _)| *id)
+                .collect();
+            self.remove_redundant(&pairs);
         }
         if self.constraints.len() > self.capacity {
             return Err(Error::TooLarge(MAX_NEW_CONSTRAINTS));
         }
-        Ok(Range::Between(
-            [below, above].map(|side| side.iter().map(solved).collect()),
-        ))
+        let solved =
+            |side: &[Constraint]| side.iter().map(|bound| solved_for(var, bound)).collect();
+        Ok(Range::Between {
+            lower: solved(&below),
+            upper: solved(&above),
+        })
     }
 
     fn take_users(&mut self, var: NumVar) -> Vec<Constraint> {
@@ -236,83 +322,13 @@ impl System {
 
     /// Removes those of the `candidates`, which are in order, that follow from what is left.
     fn remove_redundant(&mut self, candidates: &[Id]) {
-        let mut exact = Exact::default();
-        let mut marked = Vec::new();
-        for (id, constraint) in &self.constraints {
-            let own = Marked {
-                id: *id,
-                constraint,
-                marker: exact.marker(constraint.expr.terms()),
-            };
-            if candidates.binary_search(id).is_ok() {
-                marked.push(own)
-            } else {
-                own.activate(constraint.relation, &mut exact)
-            }
+        for id in redundant(&self.constraints, candidates) {
+            self.remove(id);
         }
-        // Long constraints are tried first, so that of two equivalent ones the short one stays.
-        marked.sort_by_key(|own| std::cmp::Reverse(own.constraint.expr.terms().len()));
-        let needed: BTreeSet<Id> = needed(&marked, &mut exact)
-            .into_iter()
-            .map(|own| own.id)
-            .collect();
-        candidates
-            .iter()
-            .filter(|id| !needed.contains(id))
-            .for_each(|id| _ = self.remove(*id));
     }
 
     pub(super) fn into_irredundant(mut self) -> Vec<Constraint> {
         self.remove_redundant(&self.constraints.keys().copied().collect::<Vec<Id>>());
         self.constraints.into_values().collect()
     }
-}
-
-#[derive(Clone, Copy)]
-struct Marked<'a> {
-    id: Id,
-    constraint: &'a Constraint,
-    marker: Var,
-}
-
-impl Marked<'_> {
-    fn activate(&self, relation: Relation, exact: &mut Exact) {
-        exact.restrict(self.marker, relation, &-self.constraint.expr.constant(), 0);
-    }
-}
-
-/// Those of `candidates` that do not follow from the active bounds and the others that are kept. Bounds are a stack, so
-/// each half is tested with the other half active.
-fn needed<'a>(candidates: &[Marked<'a>], exact: &mut Exact) -> Vec<Marked<'a>> {
-    let base = exact.simplex.bound_count();
-    if let [only] = candidates {
-        let own = only.constraint.relation;
-        let breaches: &[Relation] = if own == Relation::Eq {
-            &[Relation::Lt, Relation::Gt]
-        } else {
-            &[own.negated()]
-        };
-        let can_fail = breaches.iter().any(|breach| {
-            only.activate(*breach, exact);
-            let is_feasible = exact.is_feasible();
-            exact.simplex.retract_to(base);
-            is_feasible
-        });
-        return can_fail.then_some(*only).into_iter().collect();
-    }
-    let mut given = |active: &[Marked<'a>], tested: &[Marked<'a>]| {
-        active
-            .iter()
-            .for_each(|own| own.activate(own.constraint.relation, exact));
-        let kept = if tested.is_empty() {
-            Vec::new()
-        } else {
-            needed(tested, exact)
-        };
-        exact.simplex.retract_to(base);
-        kept
-    };
-    let (first, second) = candidates.split_at(candidates.len() / 2);
-    let kept = given(second, first);
-    [given(&kept, second), kept].concat()
 }

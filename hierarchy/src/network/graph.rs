@@ -1,18 +1,29 @@
-//! The method graph: which method of each rule is selected. It knows nothing of values.
+//! The method graph: which method of each rule is selected (Sannella, 1993). It knows nothing of values.
+//!
+//! A rule with a selected method is *enforced*, and *determines* that method's outputs. No variable
+//! has two determiners. An UltraBlue graph also has no cycle.
+//!
+//! Each variable has a *walkabout strength*: to free the variable for another rule, a rule at least
+//! that strong must be revoked. It lets a search skip the methods that cannot succeed.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
-
-use super::vine::{Selection, Vine};
-use crate::{Strength, Variable};
+use super::components::components;
+use crate::Variable;
+use crate::tuning::MAX_ITEMS_FOR_INVARIANTS;
 
 /// A rule, by its slot.
 pub(super) type RuleId = usize;
-/// A [`Strength`] as a number, so that there is one for "weaker than any". Greater is weaker.
+/// A [`Strength`](crate::Strength) as a number, so that there is one for "weaker than any". Greater is weaker.
 pub(super) type Weakness = u8;
 const WEAKEST: Weakness = Weakness::MAX;
 
+/// A rule and its new method. With none, the rule is revoked.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Selection {
+    pub(super) rule: RuleId,
+    pub(super) method: Option<usize>,
+}
+
+/// A rule. That of a free slot is empty.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
     pub(super) weakness: Weakness,
@@ -39,6 +50,7 @@ impl Node {
     }
 }
 
+/// A variable.
 #[derive(Clone, Debug)]
 pub(super) struct Vertex {
     pub(super) rules: Vec<RuleId>,
@@ -63,125 +75,91 @@ impl Graph {
         });
     }
 
-    /// Gives the variables that have another determiner afterwards.
-    pub(super) fn add(
-        &mut self,
-        id: RuleId,
-        strength: Strength,
-        variables: Vec<Variable>,
-        methods: Vec<Vec<Variable>>,
-    ) -> Vec<Variable> {
-        variables
-            .iter()
-            .for_each(|var| self.vertices[var.index()].rules.push(id));
-        self.nodes
-            .resize(self.nodes.len().max(id + 1), Node::default());
-        self.nodes[id] = Node {
-            weakness: strength as Weakness,
-            variables,
-            methods,
-            selected: None,
-        };
-        self.enforce_all(BTreeSet::from([(strength as Weakness, id)]), Vec::new())
-    }
-
-    /// Gives the variables that have another determiner afterwards.
-    pub(super) fn remove(&mut self, id: RuleId) -> Vec<Variable> {
-        let freed = self.select(&[(id, None)]);
-        let node = std::mem::take(&mut self.nodes[id]);
-        node.variables
-            .iter()
-            .for_each(|var| self.vertices[var.index()].rules.retain(|own| *own != id));
-        let mut waiting = BTreeSet::new();
-        self.spread(
-            &freed,
-            if self.avoids_cycles { 0 } else { node.weakness },
-            &mut waiting,
-        );
-        self.enforce_all(waiting, freed)
-    }
-
-    /// Tries the `waiting` rules, strongest first, and the weaker ones that each success may have made room for.
-    fn enforce_all(
-        &mut self,
-        mut waiting: BTreeSet<(Weakness, RuleId)>,
-        mut redirected: Vec<Variable>,
-    ) -> Vec<Variable> {
-        while let Some((weakness, id)) = waiting.pop_first() {
-            let Some(selections) = Vine::grow(self, id) else {
-                continue;
-            };
-            let changed = self.select(&selections);
-            self.spread(&changed, weakness + 1, &mut waiting);
-            redirected.extend(changed);
+    /// Makes all `selections` at once. Gives the old and the new outputs of their rules.
+    pub(super) fn select(&mut self, selections: &[Selection]) -> Vec<Variable> {
+        let mut changed = Vec::new();
+        // All old outputs are freed first, since one rule may take over another's.
+        for selection in selections {
+            for &var in self.nodes[selection.rule].outputs() {
+                self.vertices[var.index()].determiner = None;
+                changed.push(var);
+            }
         }
-        redirected
-    }
-
-    /// Gives the old and the new outputs.
-    fn select(&mut self, selections: &[Selection]) -> Vec<Variable> {
-        let mut changed: Vec<Variable> = selections
-            .iter()
-            .flat_map(|(id, _)| self.nodes[*id].outputs())
-            .copied()
-            .collect();
-        changed
-            .iter()
-            .for_each(|var| self.vertices[var.index()].determiner = None);
-        for (id, method) in selections {
-            self.nodes[*id].selected = *method;
-            self.nodes[*id]
-                .outputs()
-                .iter()
-                .for_each(|var| self.vertices[var.index()].determiner = Some(*id));
-            changed.extend(self.nodes[*id].outputs());
+        for &Selection { rule, method } in selections {
+            self.nodes[rule].selected = method;
+            for &var in self.nodes[rule].outputs() {
+                let previous = self.vertices[var.index()].determiner.replace(rule);
+                debug_assert_eq!(previous, None, "no variable has two determiners");
+                changed.push(var);
+            }
         }
         changed
     }
 
-    /// Works out the walkabout strengths downstream of `changed`, and collects the unenforced rules there that are no
-    /// stronger than `weakness`.
-    fn spread(
-        &mut self,
-        changed: &[Variable],
-        weakness: Weakness,
-        waiting: &mut BTreeSet<(Weakness, RuleId)>,
-    ) {
+    /// Computes the walkabout strengths of `changed` and all downstream, and gives those variables.
+    pub(super) fn update_walkabouts(&mut self, changed: &[Variable]) -> Vec<Variable> {
         let rules = self.downstream(changed).concat();
-        let mut reached: Vec<Variable> = rules
-            .iter()
-            .flat_map(|id| self.nodes[*id].outputs())
-            .chain(changed)
-            .copied()
-            .collect();
+        let outputs = rules.iter().flat_map(|id| self.nodes[*id].outputs());
+        let mut reached: Vec<Variable> = outputs.chain(changed).copied().collect();
         reached.sort_unstable();
         reached.dedup();
-        for var in reached {
-            // In a cycle this is what the first rule goes by. It is safe, since a walkabout strength is a lower bound.
+        // A variable without a determiner keeps this. In a cycle it is also what the first rule
+        // goes by, which is safe: too weak a walkabout strength costs only search.
+        for var in &reached {
             self.vertices[var.index()].walkabout = WEAKEST;
-            let others = self.vertices[var.index()]
-                .rules
-                .iter()
-                .map(|id| (&self.nodes[*id], *id));
-            let open =
-                others.filter(|(node, _)| node.selected.is_none() && node.weakness >= weakness);
-            waiting.extend(open.map(|(node, id)| (node.weakness, id)));
         }
         for node in rules.into_iter().map(|id| &self.nodes[id]) {
             for output in node.outputs() {
-                let others = node
+                // The output is freed by revoking the rule or by switching its method, whichever is weaker.
+                let alternatives = node
                     .methods
                     .iter()
                     .filter(|outputs| !outputs.contains(output));
-                let walkabout = others
+                let walkabout = alternatives
                     .map(|outputs| self.resistance(node, outputs))
                     .fold(node.weakness, Weakness::max);
                 self.vertices[output.index()].walkabout = walkabout;
             }
         }
+        reached
     }
 
-    /// What must be revoked at least for a rule to have these `outputs`.
+    /// Checks that rules and variables agree, in a debug build and if the graph is small.
+    pub(super) fn debug_assert_invariants(&self) {
+        let size = self.nodes.len().max(self.vertices.len());
+        if !cfg!(debug_assertions) || size > MAX_ITEMS_FOR_INVARIANTS {
+            return;
+        }
+        for (id, node) in self.nodes.iter().enumerate() {
+            for var in &node.variables {
+                let vertex = &self.vertices[var.index()];
+                assert!(vertex.rules.contains(&id));
+                assert_eq!(vertex.determiner == Some(id), node.outputs().contains(var));
+            }
+        }
+        let variables: Vec<_> = (0..self.vertices.len()).map(Variable::from_index).collect();
+        for (var, vertex) in variables.iter().zip(&self.vertices) {
+            assert!(
+                vertex
+                    .rules
+                    .iter()
+                    .all(|id| self.nodes[*id].variables.contains(var))
+            );
+            // Revoking its determiner always frees a variable.
+            let determiner = vertex.determiner.map(|id| &self.nodes[id]);
+            assert!(vertex.walkabout >= determiner.map_or(WEAKEST, |node| node.weakness));
+        }
+        if self.avoids_cycles {
+            assert!(
+                self.downstream(&variables)
+                    .iter()
+                    .all(|rules| rules.len() == 1)
+            );
+        }
+    }
+
+    /// The strongest walkabout strength among the `outputs` that a rule does not have yet. A rule at
+    /// least that strong must be revoked for it to take them.
     pub(super) fn resistance(&self, node: &Node, outputs: &[Variable]) -> Weakness {
         let new = outputs.iter().filter(|var| !node.outputs().contains(var));
         new.map(|var| self.vertices[var.index()].walkabout)
@@ -189,7 +167,8 @@ impl Graph {
             .unwrap_or(WEAKEST)
     }
 
-    /// The enforced rules that determine or read `variables`, and all after them, in the order in which they can run.
+    /// The enforced rules that determine or read `variables`, and all after them, in an order in
+    /// which they can run. Each group is one rule, or a cycle.
     pub(super) fn downstream(&self, variables: &[Variable]) -> Vec<Vec<RuleId>> {
         let mut distinct = variables.to_vec();
         distinct.sort_unstable();
@@ -205,48 +184,4 @@ impl Graph {
             self.nodes[id].outputs().iter().flat_map(enforced).collect()
         })
     }
-}
-
-/// The strongly connected components that can be reached from `roots`, each before those that it leads to (Tarjan, 1972).
-/// It does not recurse, since chains of rules are long.
-pub(super) fn components(
-    roots: impl Iterator<Item = RuleId>,
-    successors: impl Fn(RuleId) -> Vec<RuleId>,
-) -> Vec<Vec<RuleId>> {
-    const DONE: usize = usize::MAX;
-    let mut found = Vec::new();
-    // The rules whose component is not yet complete, and the position of each among them.
-    let (mut open, mut positions): (Vec<RuleId>, FxHashMap<RuleId, usize>) = Default::default();
-    // For each rule on the path: its position, the least position that it reaches, and the successors still to visit.
-    let mut path: Vec<(usize, usize, Vec<RuleId>)> = vec![(DONE, DONE, roots.collect())];
-    while let Some((position, least, pending)) = path.last_mut() {
-        match pending
-            .pop()
-            .map(|next| (next, positions.get(&next).copied()))
-        {
-            Some((_, Some(known))) => *least = known.min(*least),
-            Some((next, None)) => {
-                positions.insert(next, open.len());
-                path.push((open.len(), open.len(), successors(next)));
-                open.push(next);
-            }
-            None => {
-                let (position, least) = (*position, *least);
-                path.pop();
-                let Some((_, parent_least, _)) = path.last_mut() else {
-                    break;
-                };
-                if least < position {
-                    *parent_least = least.min(*parent_least);
-                } else {
-                    open[position..]
-                        .iter()
-                        .for_each(|id| _ = positions.insert(*id, DONE));
-                    found.push(open.split_off(position));
-                }
-            }
-        }
-    }
-    found.reverse();
-    found
 }

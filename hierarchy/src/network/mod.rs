@@ -1,21 +1,23 @@
-//! Local propagation: SkyBlue and UltraBlue. `graph` and `vine` choose the methods, and this file runs them.
+//! Local propagation: SkyBlue (Sannella, 1993) and UltraBlue (McCartney, 1995).
+//!
+//! A change to the rules is handled in two steps. First methods are chosen, without a look at any
+//! value: [`enforce`] grows a [`vine`] in the method [`graph`] for each rule that may fit. Then
+//! [`execute`] runs the methods downstream of the change. A [`Plan`] skips the first step.
 
+mod components;
+mod enforce;
+mod execute;
 mod graph;
 mod rule;
 mod vine;
 
 use std::fmt;
 
-use lpsat_lcnf::{self as lcnf, LinearExpr};
-use lpsat_rational::Rational;
-use rustc_hash::FxHashMap;
-
 use crate::slots::Slots;
 use crate::stamp::Stamp;
 use crate::variable::Roster;
-use crate::{Cassowary, Constraint, ConstraintId, Error, Strength, Variable};
-use graph::{Graph, Node, RuleId};
-use rule::Linear;
+use crate::{ConstraintId, Error, Strength, Variable};
+use graph::{Graph, RuleId};
 pub use rule::Rule;
 
 type Assertion<T> = Box<dyn Fn(&T) -> bool + Send + Sync>;
@@ -36,6 +38,13 @@ pub enum Status {
     Blocked,
 }
 
+struct Entry<T> {
+    rule: Rule<T>,
+    /// How its method last ran. It means nothing while the rule is unenforced.
+    status: Status,
+}
+
+/// The value of a variable.
 struct Cell<T> {
     value: T,
     is_valid: bool,
@@ -50,7 +59,7 @@ pub struct Network<T> {
     graph: Graph,
     roster: Roster,
     cells: Vec<Cell<T>>,
-    rules: Slots<(Rule<T>, Status)>,
+    rules: Slots<Entry<T>>,
     /// Renewed at each change to the rules.
     version: Stamp,
 }
@@ -127,7 +136,10 @@ impl<T> Network<T> {
             rule.variables.clone(),
             rule.outputs.clone(),
         );
-        let id = self.rules.insert((rule, Status::Blocked));
+        let id = self.rules.insert(Entry {
+            rule,
+            status: Status::Blocked,
+        });
         self.update(&changed);
         Ok(id)
     }
@@ -142,7 +154,7 @@ impl<T> Network<T> {
 
     /// What has become of a rule.
     pub fn status(&self, id: ConstraintId) -> Result<Status, Error> {
-        let (_, status) = self.rules.get(id)?;
+        let Entry { status, .. } = self.rules.get(id)?;
         Ok(self.graph.nodes[id.slot]
             .selected
             .map_or(Status::Unenforced, |_| status.clone()))
@@ -177,7 +189,7 @@ impl<T> Network<T> {
     pub fn plan(&self, inputs: &[Variable]) -> Result<Plan, Error> {
         for (position, var) in inputs.iter().enumerate() {
             let determiner = self.graph.vertices[self.roster.index_of(*var)?].determiner;
-            if determiner.is_some_and(|id| !self.rules[id].0.is_stay()) {
+            if determiner.is_some_and(|id| !self.rules[id].rule.is_stay()) {
                 return Err(Error::NotEditable);
             }
             if inputs[..position].contains(var) {
@@ -200,168 +212,25 @@ impl<T> Network<T> {
         plan: &Plan,
         values: impl IntoIterator<Item = T>,
     ) -> Result<Vec<Variable>, Error> {
-        // For each input, the value that is not in use.
-        let mut others: Vec<T> = values.into_iter().take(plan.inputs.len() + 1).collect();
+        // One more than is needed shows that there are too many, even in an endless iterator.
+        let values: Vec<T> = values.into_iter().take(plan.inputs.len() + 1).collect();
         if plan.version.clashes_with(self.version) {
             return Err(Error::StalePlan);
-        } else if others.len() != plan.inputs.len() {
+        } else if values.len() != plan.inputs.len() {
             return Err(Error::InputCount);
         }
-        let tolerated = self.failed_assertions(plan);
-        let mut swap = |this: &mut Network<T>, positions: &[usize]| {
-            positions.iter().for_each(|at| {
-                std::mem::swap(
-                    &mut this.cells[plan.inputs[*at].index()].value,
-                    &mut others[*at],
-                )
-            });
-            plan.steps.iter().for_each(|step| this.run(step));
-            this.failed_assertions(plan)
-        };
-        let (mut kept, mut reverted): (Vec<usize>, Vec<usize>) =
-            ((0..plan.inputs.len()).collect(), Vec::new());
-        let mut failures = swap(self, &kept);
-        kept.retain(|position| {
-            if failures <= tolerated {
-                return true;
-            }
-            let count = swap(self, &[*position]);
-            if count >= failures {
-                swap(self, &[*position]);
-                return true;
-            }
-            failures = count;
-            reverted.push(*position);
-            false
-        });
-        if failures > tolerated {
-            swap(self, &kept);
-            return Ok(plan.inputs.clone());
-        }
-        Ok(reverted
-            .into_iter()
-            .map(|position| plan.inputs[position])
-            .collect())
+        Ok(self.try_values(plan, values))
     }
 
-    fn failed_assertions(&self, plan: &Plan) -> usize {
-        let computed = plan
-            .steps
-            .iter()
-            .flatten()
-            .filter(|id| !self.rules[**id].0.is_stay());
-        let cells = computed
-            .flat_map(|id| self.graph.nodes[*id].outputs())
-            .chain(&plan.inputs)
-            .map(|var| &self.cells[var.index()]);
-        cells
-            .filter(|cell| !cell.assertions.iter().all(|test| test(&cell.value)))
-            .count()
-    }
-
+    /// Runs the methods after a change to the rules gave some variables other determiners.
     fn update(&mut self, changed: &[Variable]) {
         self.version = Stamp::fresh();
-        changed
-            .iter()
-            .for_each(|var| self.cells[var.index()].is_valid = true);
-        self.graph
-            .downstream(changed)
-            .iter()
-            .for_each(|step| self.run(step));
-    }
-
-    /// Runs one method, or solves a cycle. If that fails, the outputs keep their values and are not valid.
-    fn run(&mut self, step: &[RuleId]) {
-        let nodes = step.iter().map(|id| &self.graph.nodes[*id]);
-        let outputs = nodes.clone().flat_map(Node::outputs);
-        outputs
-            .clone()
-            .for_each(|var| self.cells[var.index()].is_valid = true);
-        let result = match *step {
-            _ if !nodes.flat_map(Node::inputs).all(|var| self.is_valid(var)) => {
-                Err(Status::Blocked)
-            }
-            [id] => self.run_method(id),
-            _ => self.solve_cycle(step).ok_or(Status::InCycle),
-        };
-        let status = result.as_ref().err().cloned().unwrap_or(Status::Satisfied);
-        match result {
-            Ok(values) => outputs
-                .zip(values)
-                .for_each(|(var, value)| self.cells[var.index()].value = value),
-            Err(_) => outputs.for_each(|var| self.cells[var.index()].is_valid = false),
+        // A variable that nothing determines any more is valid at whatever value it has.
+        for var in changed {
+            self.cells[var.index()].is_valid = true;
         }
-        step.iter()
-            .for_each(|id| self.rules[*id].1 = status.clone());
-    }
-
-    fn run_method(&self, id: RuleId) -> Result<Vec<T>, Status> {
-        let node = &self.graph.nodes[id];
-        let Some(function) = node
-            .selected
-            .and_then(|method| self.rules[id].0.functions.get(method))
-        else {
-            return Ok(Vec::new());
-        };
-        match function(
-            &node
-                .inputs()
-                .map(|var| self.value(var))
-                .collect::<Vec<&T>>(),
-        ) {
-            Ok(values) if values.len() == node.outputs().len() => Ok(values),
-            Ok(values) => Err(Status::Failed(format!(
-                "it gave {} values for {} outputs",
-                values.len(),
-                node.outputs().len()
-            ))),
-            Err(reason) => Err(Status::Failed(reason)),
+        for step in self.graph.downstream(changed) {
+            self.run(&step);
         }
-    }
-
-    /// Hands a cycle of linear rules to the simplex. Where they leave room, some variables keep their values.
-    fn solve_cycle(&self, rules: &[RuleId]) -> Option<Vec<T>> {
-        let equations: Vec<&Linear<T>> = rules
-            .iter()
-            .map(|id| self.rules[*id].0.linear.as_ref())
-            .collect::<Option<_>>()?;
-        let Linear { read, write, .. } = equations[0];
-        let mut solver = Cassowary::new();
-        let mut unknowns = FxHashMap::default();
-        for output in rules.iter().flat_map(|id| self.graph.nodes[*id].outputs()) {
-            let unknown = solver
-                .variable_at(read(self.value(*output)).unwrap_or(0.0))
-                .ok()?;
-            unknowns.insert(output.0, unknown);
-        }
-        for Linear {
-            equation: lcnf::Constraint { expr, relation },
-            ..
-        } in equations
-        {
-            let (mut terms, mut constant) = (Vec::new(), expr.constant().clone());
-            for (var, factor) in expr.terms() {
-                match unknowns.get(var) {
-                    Some(unknown) => terms.push((unknown.0, factor.clone())),
-                    None => {
-                        constant += Rational::meant_by(read(
-                            self.value(Variable::from_index(var.index())),
-                        )?)? * factor
-                    }
-                }
-            }
-            let equation = lcnf::Constraint {
-                expr: LinearExpr::new(terms, constant),
-                relation: *relation,
-            };
-            solver
-                .add(Constraint::from_lcnf(equation), Strength::Required)
-                .ok()?;
-        }
-        Some(
-            (0..unknowns.len())
-                .map(|index| write(solver.value(Variable::from_index(index))))
-                .collect(),
-        )
     }
 }

@@ -1,5 +1,6 @@
 //! A multi-way constraint: several methods, any one of which makes it hold.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use lpsat_lcnf::{self as lcnf, Relation};
@@ -25,6 +26,7 @@ pub struct Rule<T> {
     /// For each method. A stay has none.
     pub(super) functions: Vec<Function<T>>,
     pub(super) linear: Option<Linear<T>>,
+    /// Why the rule could not be built. It is reported when the rule is added.
     fault: Option<Error>,
 }
 
@@ -104,19 +106,11 @@ impl<T> Rule<T> {
                 .ok()
                 .filter(|number| number.is_finite())
         };
-        let mut rule = Rule::on(
-            equation
-                .expr
-                .terms()
-                .iter()
-                .map(|(var, _)| mentions.variable(*var)),
-        );
-        for (output, own) in equation.expr.terms() {
-            let others = equation
-                .expr
-                .terms()
-                .iter()
-                .filter(|(var, _)| var != output);
+        let terms = equation.expr.terms();
+        let mut rule = Rule::on(terms.iter().map(|(var, _)| mentions.variable(*var)));
+        // Each method solves own·output + rest + constant = 0 for its output.
+        for (output, own) in terms {
+            let others = terms.iter().filter(|(var, _)| var != output);
             let factors: Vec<f64> = others.map(|(_, factor)| factor.to_f64()).collect();
             let (constant, own) = (equation.expr.constant().to_f64(), own.to_f64());
             rule = rule.method([mentions.variable(*output)], move |inputs| {
@@ -125,6 +119,7 @@ impl<T> Rule<T> {
                     .zip(&factors)
                     .map(|(value, factor)| Some(read(value)? * factor))
                     .sum();
+                // Subtracting from 0.0, unlike negating, does not turn a zero into -0.0.
                 let result = rest
                     .map(|rest| (0.0 - rest - constant) / own)
                     .filter(|result| result.is_finite());
@@ -154,12 +149,7 @@ impl<T> Rule<T> {
                 .iter()
                 .flat_map(|linear| linear.mentions.variables()),
         )?;
-        let has_repeats = |vars: &[Variable]| {
-            vars.iter()
-                .collect::<std::collections::BTreeSet<&Variable>>()
-                .len()
-                < vars.len()
-        };
+        let has_repeats = |vars: &[Variable]| BTreeSet::from_iter(vars).len() < vars.len();
         let is_faulty = |outputs: &Vec<Variable>| {
             outputs.is_empty()
                 || has_repeats(outputs)

@@ -1,16 +1,24 @@
-//! Cassowary's interface: constraints, edits and stays, as markers of the simplex crate's optimiser.
+//! Cassowary (Badros, Borning and Stuckey, 2001): linear constraints that come and go.
+//!
+//! Each constraint, edit and stay is one marker of the simplex crate's optimiser, priced by its
+//! strength and weight. Every call that changes a marker solves again, so the values are always
+//! optimal. [`required`] sees to it that the required constraints can hold, and [`misses`] tells how
+//! well the others do.
+
+mod misses;
+mod required;
+
+use std::cmp::Ordering;
 
 use lpsat_lcnf::{self as lcnf, LinearExpr, Relation};
 use lpsat_rational::Rational;
 use lpsat_simplex::{Level, Optimizer, Price, Var};
 
-use crate::required::Required;
+use self::required::Required;
+use crate::linear::checked_weight;
 use crate::slots::Slots;
 use crate::variable::Roster;
 use crate::{Constraint, ConstraintId, Error, Strength, Variable};
-
-/// A preference counts as missed if it is off by this share of the numbers in it.
-const TOLERANCE: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 enum Kind {
@@ -20,6 +28,7 @@ enum Kind {
     Stay(Variable),
 }
 
+/// A constraint, an edit or a stay.
 #[derive(Clone, Debug)]
 struct Entry {
     kind: Kind,
@@ -29,15 +38,20 @@ struct Entry {
     marker: Option<Var>,
 }
 
+/// What the solver knows of a variable.
 #[derive(Clone, Debug)]
 struct Slot {
     unknown: Var,
+    /// The number of stated constraints that have it.
+    uses: usize,
     edit: Option<ConstraintId>,
-    /// The markers of its stays, and the value that they ask for.
+    /// The markers of its stays.
     stays: Vec<Var>,
+    /// The value that its stays ask for.
     anchor: f64,
     /// Its value when changes were last fetched.
     reported: f64,
+    /// Whether its number is in [`Cassowary::moved`].
     is_listed: bool,
 }
 
@@ -54,13 +68,14 @@ pub struct Cassowary {
     required: Required,
     entries: Slots<Entry>,
     roster: Roster,
+    /// By number. A released variable's slot waits for the next variable.
     variables: Vec<Slot>,
-    /// By the optimiser's numbering.
-    owners: Vec<Option<Variable>>,
-    /// The variables with stays that have moved in the last call.
-    strayed: Vec<Variable>,
-    /// Those that have moved since changes were last fetched.
-    moved: Vec<Variable>,
+    /// For each unknown of the optimiser, the number of its variable.
+    owners: Vec<Option<usize>>,
+    /// The numbers of the variables with stays that have moved in the last call.
+    strayed: Vec<usize>,
+    /// The numbers of those that may have moved since changes were last fetched.
+    moved: Vec<usize>,
     changes: Vec<(Variable, f64)>,
 }
 
@@ -81,18 +96,46 @@ impl Cassowary {
     }
 
     fn new_variable(&mut self, value: f64) -> Variable {
-        let (unknown, var) = (self.optimizer.new_unknown(value), self.roster.issue());
-        self.variables.push(Slot {
+        let unknown = self.optimizer.new_unknown(value);
+        let var = self.roster.issue();
+        let slot = Slot {
             unknown,
+            uses: 0,
             edit: None,
             stays: Vec::new(),
             anchor: value,
             reported: value,
             is_listed: false,
-        });
-        self.owners.resize(unknown.index(), None);
-        self.owners.push(Some(var));
+        };
+        match self.variables.get_mut(var.index()) {
+            // The number may still be listed for the released variable, and must not be listed twice.
+            Some(released) => {
+                *released = Slot {
+                    is_listed: released.is_listed,
+                    ..slot
+                }
+            }
+            None => self.variables.push(slot),
+        }
+        self.owners.resize(self.optimizer.size(), None);
+        self.owners[unknown.index()] = Some(var.index());
         var
+    }
+
+    /// Gives up a variable, so that a later one can have its memory and its
+    /// [number](Variable::index). No value changes, and the handle is refused from then on.
+    ///
+    /// Fails with [`Error::VariableInUse`] while a constraint, an edit or a stay has the variable.
+    pub fn release(&mut self, var: Variable) -> Result<(), Error> {
+        let slot = self.slot(var)?;
+        if slot.uses > 0 || slot.edit.is_some() || !slot.stays.is_empty() {
+            return Err(Error::VariableInUse);
+        }
+        let unknown = slot.unknown;
+        self.optimizer.remove_unknown(unknown);
+        self.owners[unknown.index()] = None;
+        self.roster.release(var.index());
+        Ok(())
     }
 
     /// Adds a constraint with the weight 1.
@@ -111,32 +154,33 @@ impl Cassowary {
         strength: Strength,
         weight: f64,
     ) -> Result<ConstraintId, Error> {
-        let stated = constraint.checked(&self.roster)?;
+        let stated = constraint.into_checked(&self.roster)?;
         let scale = scale_of(&stated.expr);
+        // Dividing the constraint by the scale divides its error too, so the price makes up for it.
         let price = price(strength, checked_weight(weight)? * &scale);
         let id = self.entries.next_id();
         if strength == Strength::Required {
-            self.required.add(id, stated).map_err(Error::Conflict)?;
+            self.required.add(id, &stated).map_err(Error::Conflict)?;
         }
-        let terms = stated
-            .expr
-            .terms()
-            .iter()
-            .map(|(var, factor)| (self.variables[var.index()].unknown, factor / &scale));
-        let terms: Vec<(Var, Rational)> = terms.collect();
+
+        // Nothing can fail from here on, so a refused call has changed nothing.
+        let mut terms = Vec::with_capacity(stated.expr.terms().len());
+        for (var, coefficient) in stated.expr.terms() {
+            let slot = &mut self.variables[var.index()];
+            slot.uses += 1;
+            terms.push((slot.unknown, coefficient / &scale));
+        }
         self.move_stays();
-        let level: Level = (-stated.expr.constant() / &scale).into();
+        let level = Level::from(-stated.expr.constant() / &scale);
         let marker =
             (!terms.is_empty()).then(|| self.add_marker(&terms, stated.relation, level, price));
-        Ok(self.entries.insert_as(
-            id,
-            Entry {
-                kind: Kind::Stated(stated.clone()),
-                strength,
-                weight,
-                marker,
-            },
-        ))
+        let entry = Entry {
+            kind: Kind::Stated(stated),
+            strength,
+            weight,
+            marker,
+        };
+        Ok(self.entries.insert_as(id, entry))
     }
 
     /// Asks that a variable moves as little as it can: in each call, it prefers the value that it had before.
@@ -180,9 +224,10 @@ impl Cassowary {
 
     /// A marker that prefers the current value of `var`.
     fn hold(&mut self, var: Variable, strength: Strength, weight: f64) -> Result<Var, Error> {
-        let price = Some(price(strength, checked_weight(weight)?))
-            .filter(|price| *price != Price::Barred)
-            .ok_or(Error::RequiredEdit)?;
+        let price = price(strength, checked_weight(weight)?);
+        if price == Price::Barred {
+            return Err(Error::RequiredEdit);
+        }
         let unknown = self.slot(var)?.unknown;
         self.move_stays();
         Ok(self.add_marker(
@@ -200,7 +245,8 @@ impl Cassowary {
         level: Level,
         price: Price,
     ) -> Var {
-        let prices = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater].map(|side| {
+        // A marker pays on each side of its level where the relation fails.
+        let prices = [Ordering::Less, Ordering::Greater].map(|side| {
             if relation.holds(side) {
                 Price::Free
             } else {
@@ -217,15 +263,20 @@ impl Cassowary {
         let Entry { kind, marker, .. } = self.entries.remove(id)?;
         self.move_stays();
         match kind {
-            Kind::Stated(_) => self.required.remove(id),
+            Kind::Stated(stated) => {
+                for (var, _) in stated.expr.terms() {
+                    self.variables[var.index()].uses -= 1;
+                }
+                self.required.remove(id);
+            }
             Kind::Edit(var, _) => self.variables[var.index()].edit = None,
             Kind::Stay(var) => self.variables[var.index()]
                 .stays
                 .retain(|stay| Some(*stay) != marker),
         }
-        marker
-            .into_iter()
-            .for_each(|marker| self.optimizer.remove_marker(marker));
+        if let Some(marker) = marker {
+            self.optimizer.remove_marker(marker);
+        }
         self.solve();
         Ok(())
     }
@@ -237,23 +288,18 @@ impl Cassowary {
 
     /// Asks for several at once, such as the two coordinates of the mouse.
     pub fn suggest_values(&mut self, values: &[(Variable, f64)]) -> Result<(), Error> {
-        for (var, value) in values {
-            self.slot(*var)?
-                .edit
-                .ok_or(Error::NotEditable)
-                .and(finite(*value))?;
+        // All are checked before any is used, so that a refused call changes nothing.
+        for &(var, value) in values {
+            self.slot(var)?.edit.ok_or(Error::NotEditable)?;
+            finite(value)?;
         }
         self.move_stays();
-        for (var, value) in values {
-            let entry = &mut self.entries[self.variables[var.index()]
-                .edit
-                .ok_or(Error::NotEditable)?
-                .slot];
-            entry.kind = Kind::Edit(*var, *value);
-            entry
-                .marker
-                .into_iter()
-                .for_each(|marker| self.optimizer.set_level(marker, *value));
+        for &(var, value) in values {
+            let edit = self.variables[var.index()].edit.expect("it was checked");
+            let entry = &mut self.entries[edit.slot];
+            entry.kind = Kind::Edit(var, value);
+            self.optimizer
+                .set_level(entry.marker.expect("an edit has a marker"), value);
         }
         self.solve();
         Ok(())
@@ -263,7 +309,7 @@ impl Cassowary {
     ///
     /// # Panics
     ///
-    /// If the variable is not one of this solver's.
+    /// If the variable was released, or is not one of this solver's.
     pub fn value(&self, var: Variable) -> f64 {
         self.optimizer
             .value(self.variables[self.roster.expect_index_of(var)].unknown)
@@ -272,68 +318,19 @@ impl Cassowary {
     /// The variables whose values differ from when this was last called, each with its new value.
     pub fn fetch_changes(&mut self) -> &[(Variable, f64)] {
         self.changes.clear();
-        for var in self.moved.drain(..) {
-            let slot = &mut self.variables[var.index()];
-            let value = self.optimizer.value(slot.unknown);
+        for index in self.moved.drain(..) {
+            let slot = &mut self.variables[index];
             slot.is_listed = false;
+            // It may have been released since it moved.
+            let Some(var) = self.roster.get(index) else {
+                continue;
+            };
+            let value = self.optimizer.value(slot.unknown);
             if std::mem::replace(&mut slot.reported, value) != value {
                 self.changes.push((var, value));
             }
         }
         &self.changes
-    }
-
-    /// The preferences, edits and stays that the values miss, oldest first, each with the distance by which it is missed.
-    pub fn missed(&self) -> Vec<(ConstraintId, f64)> {
-        let preferred = self
-            .entries
-            .iter()
-            .filter(|(_, entry)| entry.strength != Strength::Required);
-        let mut missed: Vec<(ConstraintId, f64)> = preferred
-            .filter_map(|(id, entry)| Some((id, self.error(entry)?)))
-            .collect();
-        missed.sort_unstable_by_key(|(id, _)| *id);
-        missed
-    }
-
-    /// The weighted sum of the distances by which the constraints of a strength are missed.
-    pub fn penalty(&self, strength: Strength) -> f64 {
-        let own = self
-            .entries
-            .iter()
-            .filter(|(_, entry)| entry.strength == strength);
-        own.filter_map(|(_, entry)| Some(self.error(entry)? * entry.weight))
-            .fold(0.0, |sum, part| sum + part)
-    }
-
-    fn error(&self, entry: &Entry) -> Option<f64> {
-        let (terms, relation) = match &entry.kind {
-            Kind::Stated(lcnf::Constraint { expr, relation }) => {
-                let products = expr.terms().iter().map(|(var, factor)| {
-                    factor.to_f64() * self.value(Variable::from_index(var.index()))
-                });
-                (
-                    products.chain([expr.constant().to_f64()]).collect(),
-                    *relation,
-                )
-            }
-            Kind::Edit(var, wanted) => (vec![self.value(*var), -wanted], Relation::Eq),
-            Kind::Stay(var) => (
-                vec![self.value(*var), -self.variables[var.index()].anchor],
-                Relation::Eq,
-            ),
-        };
-        let (sum, size): (f64, f64) = (
-            terms.iter().sum(),
-            terms.iter().map(|term| term.abs()).sum(),
-        );
-        let unit = if let Kind::Stated(stated) = &entry.kind {
-            scale_of(&stated.expr).to_f64()
-        } else {
-            1.0
-        };
-        (sum.abs() > TOLERANCE * (unit + size) && !relation.holds(sum.total_cmp(&0.0)))
-            .then_some(sum.abs())
     }
 
     fn slot(&self, var: Variable) -> Result<&Slot, Error> {
@@ -342,38 +339,40 @@ impl Cassowary {
 
     /// Lets the stays ask for the current values. That moves nothing, as in section 2.4 of the paper.
     fn move_stays(&mut self) {
-        for var in self.strayed.drain(..) {
-            let slot = &mut self.variables[var.index()];
+        for index in self.strayed.drain(..) {
+            let slot = &mut self.variables[index];
             slot.anchor = self.optimizer.value(slot.unknown);
-            slot.stays
-                .iter()
-                .for_each(|stay| self.optimizer.set_level(*stay, self.optimizer.value(*stay)));
+            for &stay in &slot.stays {
+                self.optimizer.set_level(stay, self.optimizer.value(stay));
+            }
         }
     }
 
+    /// Finds the best values again, and notes which variables have moved.
     fn solve(&mut self) {
         self.optimizer.solve();
-        for var in self
-            .optimizer
-            .drain_moved()
-            .filter_map(|var| *self.owners.get(var.index())?)
-        {
-            let slot = &mut self.variables[var.index()];
+        for moved in self.optimizer.drain_moved() {
+            // Markers move too, and have no owner.
+            let Some(&Some(index)) = self.owners.get(moved.index()) else {
+                continue;
+            };
+            let slot = &mut self.variables[index];
             if !std::mem::replace(&mut slot.is_listed, true) {
-                self.moved.push(var);
+                self.moved.push(index);
             }
             if !slot.stays.is_empty() {
-                self.strayed.push(var);
+                self.strayed.push(index);
             }
         }
+        debug_assert!(self.moved.len() <= self.variables.len());
     }
 
     /// For tests: makes the solver fall back on Bland's rule after so many steps, and gives the size of its tableau.
     #[doc(hidden)]
-    pub fn probe(&mut self, patience: Option<usize>) -> usize {
-        patience
-            .into_iter()
-            .for_each(|steps| self.optimizer.set_steps_before_bland(steps));
+    pub fn probe(&mut self, steps_before_bland: Option<usize>) -> usize {
+        if let Some(steps) = steps_before_bland {
+            self.optimizer.set_steps_before_bland(steps);
+        }
         self.optimizer.size()
     }
 }
@@ -386,16 +385,13 @@ fn finite(value: f64) -> Result<f64, Error> {
     }
 }
 
-pub(crate) fn checked_weight(weight: f64) -> Result<Rational, Error> {
-    Some(Rational::meant_by(weight).ok_or(Error::NotFinite)?)
-        .filter(Rational::is_positive)
-        .ok_or(Error::Weight)
-}
-
 fn price(strength: Strength, weight: Rational) -> Price {
-    (strength as usize)
-        .checked_sub(1)
-        .map_or(Price::Barred, |rank| Price::Ranked(rank, weight))
+    match strength {
+        Strength::Required => Price::Barred,
+        Strength::Strong => Price::Ranked(0, weight),
+        Strength::Medium => Price::Ranked(1, weight),
+        Strength::Weak => Price::Ranked(2, weight),
+    }
 }
 
 /// What to divide by so that some coefficient is at least 1. Otherwise a tolerance would hide large errors in the values.
