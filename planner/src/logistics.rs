@@ -74,8 +74,11 @@ pub fn write_problem(size: Size, seed: u64, out: &mut dyn Write) -> io::Result<(
         "    {}- site)\n  (:init\n    (= (total-fuel) 0)",
         all_offices.collect::<String>()
     )?;
-    (1..=cities).try_for_each(|city| write_city(city, offices, &mut random, out))?;
+    for city in 1..=cities {
+        write_city(city, offices, &mut random, out)?;
+    }
     write_airways(cities, airplanes, &mut random, out)?;
+    // The packages draw their random numbers last, so that more of them change nothing else.
     let mut goals = String::new();
     for package in 1..=packages {
         // A package goes to another city if there is one.
@@ -113,6 +116,7 @@ fn write_city(
     };
     writeln!(out, "   {sites} (has-depot {})", site(city, depot))?;
     let burn = random.random_range(5..=10);
+    // A full tank lasts for three drives, and the fuel at the start for one.
     let tank = random.random_range(3 * burn..4 * burn);
     let vehicle = Vehicle {
         burn,
@@ -149,16 +153,18 @@ fn write_airways(
         }
     }
     let round_trip = 2 * (1..=cities).map(|city| miles(1, city)).max().unwrap_or(0);
-    (1..=airplanes).try_for_each(|airplane| {
+    for airplane in 1..=airplanes {
         let (city, burn) = (random.random_range(1..=cities), random.random_range(2..=4));
+        // It starts with enough fuel to reach the depot at the first airport.
         let fuel = burn * random.random_range(miles(1, city)..=round_trip / 2);
-        Vehicle {
+        let vehicle = Vehicle {
             burn,
             tank: burn * round_trip,
             fuel,
-        }
-        .write(&format!("airplane{airplane}"), &site(city, 0), out)
-    })
+        };
+        vehicle.write(&format!("airplane{airplane}"), &site(city, 0), out)?;
+    }
+    Ok(())
 }
 
 struct Vehicle {

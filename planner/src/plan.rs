@@ -1,4 +1,4 @@
-//! A plan, and its text.
+//! A plan as users see it: steps of actions, by name and not by number.
 
 use std::fmt;
 

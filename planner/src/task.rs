@@ -1,12 +1,16 @@
 //! A ground task: numbered facts, fluents and actions, with everything that never changes folded away.
+//!
+//! Grounding makes it, analysis prunes it, and the encodings and searches read it. All of its expressions are linear,
+//! and all are defined wherever they are read.
 
 use lpsat_lcnf::{Constraint, LinearExpr, NumVar};
 use lpsat_rational::Rational;
 
 use crate::pddl::{Junction, Key};
 
-/// The position of a fact.
+/// A ground atom that can change, by its position in the task.
 pub(crate) type Fact = usize;
+/// A ground function that can change, by its position in the task.
 pub(crate) type Fluent = NumVar;
 /// The position of an action.
 pub(crate) type ActionId = usize;
@@ -24,7 +28,7 @@ pub(crate) enum FactName {
 pub(crate) enum Condition {
     Fact(Fact, bool),
     Compare(Box<Constraint>),
-    /// Of no parts, or of two or more that are no constants and not joined in the same way.
+    /// Without parts, it is a constant. Otherwise it has two or more, and none is a constant or joined in the same way.
     Join(Junction, Vec<Condition>),
 }
 
@@ -40,10 +44,12 @@ impl Condition {
         }
     }
 
+    /// Whether this is the constant `value`.
     pub(crate) fn is(&self, value: bool) -> bool {
         matches!(self, Condition::Join(junction, parts) if parts.is_empty() && (*junction == Junction::All) == value)
     }
 
+    /// Joins the parts, flattening nested joins and folding constants.
     pub(crate) fn join(
         junction: Junction,
         parts: impl IntoIterator<Item = Condition>,
@@ -51,7 +57,9 @@ impl Condition {
         let mut kept = Vec::new();
         for part in parts {
             match part {
+                // This also drops the neutral constant, which is a join of this kind without parts.
                 Condition::Join(inner, parts) if inner == junction => kept.extend(parts),
+                // True decides a disjunction, and false a conjunction.
                 _ if part.is(junction == Junction::Any) => return part,
                 _ => kept.push(part),
             }
@@ -114,10 +122,16 @@ impl Condition {
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
         match self {
             Condition::Fact(fact, value) => visit(Read::Fact(*fact, *value)),
-            Condition::Compare(constraint) => fluents_of(&constraint.expr)
-                .map(Read::Fluent)
-                .for_each(visit),
-            Condition::Join(_, parts) => parts.iter().for_each(|part| part.for_each_read(visit)),
+            Condition::Compare(constraint) => {
+                for fluent in fluents_of(&constraint.expr) {
+                    visit(Read::Fluent(fluent));
+                }
+            }
+            Condition::Join(_, parts) => {
+                for part in parts {
+                    part.for_each_read(visit);
+                }
+            }
         }
     }
 }
@@ -132,13 +146,6 @@ pub(crate) enum Read {
 
 pub(crate) fn fluents_of(expr: &LinearExpr) -> impl Iterator<Item = Fluent> {
     expr.terms().iter().map(|term| term.0)
-}
-
-pub(crate) fn factor_of(fluent: Fluent, expr: &LinearExpr) -> Option<&Rational> {
-    expr.terms()
-        .binary_search_by_key(&fluent, |term| term.0)
-        .ok()
-        .map(|position| &expr.terms()[position].1)
 }
 
 #[derive(Clone, Debug)]
@@ -179,12 +186,15 @@ impl Effect {
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
         self.condition.for_each_read(&mut |read| {
             visit(read);
+            // It matters both that the effect fires and that it does not, so either value of the fact is read.
             if let Read::Fact(fact, value) = read {
                 visit(Read::Fact(fact, !value));
             }
         });
         if let Change::Increase(_, amount) | Change::Assign(_, amount) = &self.change {
-            fluents_of(amount).map(Read::Fluent).for_each(visit);
+            for fluent in fluents_of(amount) {
+                visit(Read::Fluent(fluent));
+            }
         }
     }
 }
@@ -194,11 +204,18 @@ pub(crate) fn increment_by<'a>(
     effects: impl IntoIterator<Item = &'a Effect>,
     expr: &LinearExpr,
 ) -> LinearExpr {
-    let parts = effects.into_iter().filter_map(|effect| {
-        let factor = factor_of(effect.change.fluent()?, expr)?;
-        Some(effect.change.increment()?.1 * factor)
-    });
-    parts.fold(LinearExpr::default(), |sum, part| sum + part)
+    let mut sum = LinearExpr::default();
+    for Effect { change, .. } in effects {
+        let factor = change
+            .fluent()
+            .map_or(Rational::ZERO, |fluent| expr.coefficient(fluent));
+        if !factor.is_zero()
+            && let Some((_, increment)) = change.increment()
+        {
+            sum = sum + increment * &factor;
+        }
+    }
+    sum
 }
 
 #[derive(Clone, Debug)]
@@ -220,9 +237,9 @@ impl Action {
 
     pub(crate) fn for_each_read(&self, visit: &mut impl FnMut(Read)) {
         self.precondition.for_each_read(visit);
-        self.effects
-            .iter()
-            .for_each(|effect| effect.for_each_read(visit));
+        for effect in &self.effects {
+            effect.for_each_read(visit);
+        }
     }
 }
 
@@ -230,7 +247,7 @@ impl Action {
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {
     pub(crate) condition: Condition,
-    /// In PDDL.
+    /// How it reads in PDDL, for messages.
     pub(crate) text: String,
 }
 
@@ -270,6 +287,7 @@ impl State {
 
     /// Runs actions that apply and may share a step.
     pub(crate) fn apply<'a>(&mut self, step: impl IntoIterator<Item = &'a Action>) {
+        // Every condition and amount is read before anything changes.
         let effects = step.into_iter().flat_map(|action| &action.effects);
         let with_amount = |effect: &'a Effect| match &effect.change {
             Change::Set(..) => (&effect.change, Rational::ZERO),
@@ -327,8 +345,9 @@ impl Task {
         plan: impl IntoIterator<Item = &'a ActionId>,
     ) -> State {
         let mut state = start.clone();
-        plan.into_iter()
-            .for_each(|id| state.apply([&self.actions[*id]]));
+        for id in plan {
+            state.apply([&self.actions[*id]]);
+        }
         state
     }
 

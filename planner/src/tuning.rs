@@ -5,6 +5,17 @@
 //!
 //! *Work* is the solver's count of its elementary steps. It stands in for time, so that a run can be repeated.
 
+/// What is worked out before the search.
+pub(crate) mod analysis {
+    /// An end of a range that other fluents have pushed out this often is taken to be infinite. More finds more finite
+    /// bounds, but adds layers to the relaxed graph.
+    pub(crate) const PUSHES_BEFORE_WIDENING: u8 = 8;
+    /// A task with more facts goes without mutexes, whose table grows with the square of the facts.
+    pub(crate) const MAX_MUTEX_FACTS: usize = 12_000;
+    /// The operations on words after which the search for mutexes gives up. More delays the first solve.
+    pub(crate) const MAX_MUTEX_WORK: usize = 300_000_000;
+}
+
 /// From PDDL to a ground task.
 pub(crate) mod grounding {
     /// A precondition is split into at most this many rules, and disjunctions beyond that are ignored. More rules leave

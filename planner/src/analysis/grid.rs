@@ -33,11 +33,13 @@ fn common_spacing(spacing: Rational, step: &Rational) -> Rational {
 
 impl Grid {
     pub(super) fn new(task: &Task) -> Grid {
+        // A spacing of zero means that the fluent has not moved yet, and `None` that it moves by varying amounts.
         let mut spacings = vec![Some(Rational::ZERO); task.fluents.len()];
         for effect in task.actions.iter().flat_map(|action| &action.effects) {
             let (fluent, step) = match &effect.change {
                 Change::Set(..) => continue,
                 Change::Increase(fluent, amount) => (fluent, amount.as_constant().cloned()),
+                // An assignment is a step from the initial value.
                 Change::Assign(fluent, value) => (
                     fluent,
                     value
@@ -66,9 +68,11 @@ impl Grid {
                     ))
                 })?;
         let start = initial.evaluate(expr);
+        // A constant is left to the ranges, and whole numbers to the solver.
         if spacing.is_zero() || (spacing.is_integer() && start.is_integer()) {
             return None;
         }
+        // The two points of the grid on either side of zero.
         let above = &start - (&start / &spacing).floor() * &spacing;
         let below = &above - &spacing;
         let nearest = if above < below.abs() { above } else { below };

@@ -31,6 +31,7 @@ pub(crate) fn exclusions(
             Read::Fact(fact, value) => &mut all[2 * fact + usize::from(value)],
             Read::Fluent(fluent) => &mut all[2 * task.facts.len() + fluent.index()],
         };
+        // The actions come in order, so one that is already in the list is its last entry.
         match exclusion.last_mut() {
             Some((last, earlier)) if *last == id => {
                 *earlier = if *earlier == role { role } else { Role::Both }
@@ -47,19 +48,29 @@ pub(crate) fn exclusions(
         for effect in &action.effects {
             match effect.change {
                 Change::Set(fact, value) => {
+                    // Setting a fact disturbs the actions that need its other value.
                     note(id, Read::Fact(fact, !value), Role::Writes);
-                    // Otherwise the effects themselves contradict each other in the encoding.
+                    // Two actions must not set a fact to opposite values. The encoding's own clauses see to that,
+                    // but only for unconditional effects on facts that it keeps.
                     if !effect.condition.is(true) || !relevance.has_fact(fact) {
                         note(id, Read::Fact(fact, value), Role::Reads);
                     }
                 }
+                // Increments commute with each other, but nothing commutes with an assignment.
                 Change::Increase(fluent, _) => note(id, Read::Fluent(fluent), Role::Writes),
                 Change::Assign(fluent, _) => note(id, Read::Fluent(fluent), Role::Both),
             }
         }
     }
-    all.iter_mut()
-        .for_each(|exclusion| exclusion.sort_by_key(|(_, role)| *role));
-    all.retain(|exclusion| matches!(exclusion[..], [(_, first), .., (_, last)] if first != Role::Reads && last != Role::Writes));
+    for exclusion in &mut all {
+        exclusion.sort_by_key(|(_, role)| *role);
+    }
+    all.retain(excludes_something);
     all
+}
+
+/// Whether there are two actions, of which one writes and the other reads.
+fn excludes_something(exclusion: &Exclusion) -> bool {
+    // Writers are sorted first and readers last.
+    matches!(exclusion[..], [(_, first), .., (_, last)] if first != Role::Reads && last != Role::Writes)
 }

@@ -1,4 +1,4 @@
-//! Closed ranges of numbers, which may be endless.
+//! Closed ranges of numbers, which may be infinite, and interval arithmetic on linear expressions.
 
 use lpsat_lcnf::{Constraint, LinearExpr, Relation};
 use lpsat_rational::Rational;
@@ -46,7 +46,7 @@ impl End {
 pub(crate) struct Ranges(pub(crate) Vec<[Option<Rational>; 2]>);
 
 impl Ranges {
-    /// The furthest that `expr` can go towards `end`.
+    /// The furthest that `expr` can go towards `end`. `None` is infinite.
     pub(crate) fn extreme(&self, expr: &LinearExpr, end: End) -> Option<Rational> {
         expr.terms()
             .iter()
@@ -75,6 +75,7 @@ impl Ranges {
             self.extreme(&constraint.expr, end)
                 .map_or(infinite, |value| value.sign() as i8)
         };
+        // The expression takes every value between its extremes, and so every sign between theirs.
         (sign(End::Low, -1)..=sign(End::High, 1))
             .any(|sign| constraint.relation.holds(sign.cmp(&0)))
     }

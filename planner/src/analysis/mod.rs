@@ -1,5 +1,8 @@
 //! What can be known of a ground task before any search. It makes the task smaller and its encodings tighter.
+//!
+//! Each part errs on the safe side: it may miss a useless action or an invariant, but it never loses a plan.
 
+mod bits;
 mod grid;
 pub(crate) mod interference;
 pub(crate) mod interval;
@@ -21,7 +24,7 @@ use relevance::Relevance;
 pub(crate) struct Analysis {
     pub(crate) task: Task,
     pub(crate) semantics: Semantics,
-    /// From the initial state.
+    /// The relaxed planning graph of the pruned task, from its initial state.
     pub(crate) graph: RelaxedGraph,
     pub(crate) exclusions: Vec<Exclusion>,
     /// At most one fact of each group is true in any state.
@@ -42,16 +45,22 @@ pub(crate) enum DeadEnd {
     Exclusive(usize, usize),
 }
 
+/// `keep` has an entry for each action. The actions that stay are renumbered.
 fn keep_actions(task: &mut Task, keep: impl IntoIterator<Item = bool>) {
     let mut keep = keep.into_iter();
-    task.actions.retain(|_| keep.next() == Some(true));
+    task.actions
+        .retain(|_| keep.next().expect("an entry for each action"));
+    debug_assert!(keep.next().is_none());
 }
 
 impl Analysis {
     pub(crate) fn new(mut task: Task, semantics: Semantics) -> Analysis {
+        // Tighten the numeric conditions first, so that the ranges below rule out more.
         let grid = Grid::new(&task);
         grid.rule_out_equalities(&mut task);
         rounding::round_conditions(&mut task);
+
+        // Drop the actions that cannot be reached, that the goal does not need, or that need two mutex facts.
         let explore =
             |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
         let unpruned = explore(&task);
@@ -65,7 +74,8 @@ impl Analysis {
         if let Some(pairs) = &pairs {
             keep_actions(&mut task, pairs.applicable.iter().copied());
         }
-        // Before any effect goes, so that which actions may share a step does not depend on the goal.
+
+        // This comes before any effect is dropped, so that which actions may share a step does not depend on the goal.
         let exclusions = interference::exclusions(&task, &relevance, semantics);
         for action in &mut task.actions {
             action
@@ -73,6 +83,7 @@ impl Analysis {
                 .retain(|effect| relevance.matters(&effect.change));
         }
         let graph = explore(&task);
+
         // A goal that fails even before pruning has the plainest cause.
         let unreachable = [&unpruned, &graph]
             .iter()

@@ -4,71 +4,33 @@
 //! step. Numbers and disjunctions are ignored, which only makes more pairs reachable.
 
 use super::DeadEnd;
+use super::bits::Bits;
 use super::relevance::Relevance;
-use crate::task::{Action, Change, Condition, Effect, Fact, Goal, Task};
+use crate::task::{Action, Change, Condition, Fact, Goal, Task};
+use crate::tuning::analysis::{MAX_MUTEX_FACTS, MAX_MUTEX_WORK};
 
-/// A task with more facts, or that takes more operations on words, goes without.
-const MAX_FACTS: usize = 12_000;
-const MAX_WORK: usize = 300_000_000;
-
-#[derive(Clone, Debug)]
-struct Bits(Vec<u64>);
-
-impl Bits {
-    fn of(len: usize, members: impl Iterator<Item = Fact>) -> Bits {
-        let mut bits = Bits(vec![0; len.div_ceil(64)]);
-        members.for_each(|fact| bits.set(fact, true));
-        bits
-    }
-
-    fn has(&self, fact: Fact) -> bool {
-        self.0[fact / 64] >> (fact % 64) & 1 == 1
-    }
-
-    fn set(&mut self, fact: Fact, value: bool) {
-        self.0[fact / 64] =
-            self.0[fact / 64] & !(1 << (fact % 64)) | u64::from(value) << (fact % 64);
-    }
-
-    fn intersect(&mut self, other: &Bits) {
-        self.0
-            .iter_mut()
-            .zip(&other.0)
-            .for_each(|(own, theirs)| *own &= theirs);
-    }
-
-    /// The members that `other` lacks, in order.
-    fn without<'a>(&'a self, other: &'a Bits) -> impl Iterator<Item = Fact> {
-        self.0
-            .iter()
-            .zip(&other.0)
-            .enumerate()
-            .flat_map(|(index, (own, theirs))| {
-                let words = std::iter::successors(Some(own & !theirs), |word| {
-                    Some(word & word.wrapping_sub(1))
-                });
-                words
-                    .take_while(|word| *word != 0)
-                    .map(move |word| 64 * index + word.trailing_zeros() as usize)
-            })
-    }
-}
-
+/// The pairs of facts that h² reaches. Two reached facts that are no such pair are a mutex.
 #[derive(Debug)]
 pub(super) struct Pairs {
     reached: Bits,
-    /// For each fact, those that can be true with it.
+    /// For each fact, those that can be true with it. The table is symmetric, and a reached fact is its own partner.
     together: Vec<Bits>,
     /// For each fact, the last round in which it gained a partner.
     changed: Vec<usize>,
     round: usize,
+    /// The operations on words so far.
     work: usize,
+    /// For each action, whether the facts that it needs can be true together.
     pub(super) applicable: Vec<bool>,
 }
 
 impl Pairs {
+    /// `None` if the task is too large. A table that is unfinished would show mutexes that are none.
     pub(super) fn new(task: &Task) -> Option<Pairs> {
-        let len = Some(task.facts.len()).filter(|len| *len <= MAX_FACTS)?;
+        let len = task.facts.len();
+        if len > MAX_MUTEX_FACTS {
+            return None;
+        }
         let initial = Bits::of(len, (0..len).filter(|fact| task.initial.facts[*fact]));
         let row = |holds: &bool| {
             if *holds {
@@ -85,13 +47,14 @@ impl Pairs {
             work: 0,
             applicable: vec![false; task.actions.len()],
         };
+        // Apply all actions in rounds, until a round adds no pair.
         while pairs.round == 0 || pairs.changed.contains(&pairs.round) {
             pairs.round += 1;
             for (id, action) in task.actions.iter().enumerate() {
                 pairs.applicable[id] |= pairs.is_due(action) && pairs.apply(action);
             }
             pairs.work += task.actions.len();
-            if pairs.work > MAX_WORK {
+            if pairs.work > MAX_MUTEX_WORK {
                 return None;
             }
         }
@@ -118,15 +81,17 @@ impl Pairs {
                 _ => {}
             }
         }
-        self.work += facts.0.len() * (2 + condition.conjuncts().len());
+        self.work += facts.word_count() * (2 + condition.conjuncts().len());
         condition.needed_facts().all(|fact| facts.has(fact))
     }
 
+    /// Adds the pairs that the action makes. Says whether it can apply.
     fn apply(&mut self, action: &Action) -> bool {
         let mut before = self.reached.clone();
         if !self.narrow(&mut before, &action.precondition) {
             return false;
         }
+        // Each fact that it may add, with the facts that can be true where that effect fires.
         let mut additions = Vec::new();
         for effect in &action.effects {
             if let Change::Set(fact, true) = effect.change {
@@ -138,19 +103,23 @@ impl Pairs {
         }
         let added: Vec<Fact> = additions.iter().map(|(fact, ..)| *fact).collect();
         for (fact, condition, mut after) in additions {
-            for Effect {
-                condition: own,
-                change,
-            } in &action.effects
-            {
-                if let Change::Set(deleted, false) = *change
-                    && (own.is(true) || own == condition || *own == Condition::Fact(deleted, true))
-                {
+            for effect in &action.effects {
+                let Change::Set(deleted, false) = effect.change else {
+                    continue;
+                };
+                // A deletion counts only if the fact is sure to be false whenever the addition happens.
+                let is_sure = effect.condition.is(true)
+                    || effect.condition == *condition
+                    || effect.condition == Condition::Fact(deleted, true);
+                if is_sure {
                     after.set(deleted, false);
                 }
             }
             self.work += action.effects.len();
-            added.iter().for_each(|other| after.set(*other, true));
+            // Any two additions may happen together. This also makes the fact its own partner.
+            for &other in &added {
+                after.set(other, true);
+            }
             self.reached.set(fact, true);
             for other in after.without(&self.together[fact]).collect::<Vec<Fact>>() {
                 self.together[fact].set(other, true);
@@ -178,6 +147,7 @@ impl Pairs {
         facts.iter().find_map(|(fact, goal)| {
             let rival = all.without(&self.together[*fact]).next()?;
             let (_, other) = facts.iter().find(|(fact, _)| *fact == rival)?;
+            // A goal that contradicts itself is unreachable even without the others.
             Some(if goal == other {
                 DeadEnd::Unreachable(*goal)
             } else {
@@ -196,6 +166,7 @@ impl Pairs {
         let mut groups = Vec::new();
         for first in (0..len).filter(|fact| wanted.has(*fact)) {
             let mut rivals: Vec<Fact> = wanted.without(&self.together[first]).collect();
+            // Cover the mutexes of `first` with cliques, each grown greedily.
             while !rivals.is_empty() {
                 let mut group = vec![first];
                 rivals.retain(|rival| {
@@ -206,9 +177,11 @@ impl Pairs {
                     !joins
                 });
                 // A pair that has its group is marked as if it were no mutex.
-                group
-                    .iter()
-                    .for_each(|a| group.iter().for_each(|b| self.together[*a].set(*b, true)));
+                for &a in &group {
+                    for &b in &group {
+                        self.together[a].set(b, true);
+                    }
+                }
                 groups.push(group);
             }
         }

@@ -10,10 +10,8 @@ use lpsat_rational::Rational;
 use super::interval::{End, Ranges};
 use crate::Semantics;
 use crate::pddl::Junction;
-use crate::task::{Action, ActionId, Change, Condition, Fluent, Read, State, Task, factor_of};
-
-/// An end of a range that other fluents have pushed out this often is taken to be infinite.
-const PATIENCE: u8 = 8;
+use crate::task::{Action, ActionId, Change, Condition, Fluent, Read, State, Task};
+use crate::tuning::analysis::PUSHES_BEFORE_WIDENING;
 
 /// For each fact and each fluent, the actions that depend on it.
 #[derive(Debug)]
@@ -47,14 +45,22 @@ pub(crate) struct RelaxedGraph {
     pub(crate) ranges: Ranges,
     /// For each fact, whether it can be false and whether it can be true.
     facts: Vec<[bool; 2]>,
+    /// For each end of each range, how often a bound that depends on other fluents has moved it.
     pushes: Vec<[u8; 2]>,
 }
 
 /// Something that an effect makes possible in the next layer.
 enum Gain {
     Fact(usize, bool),
-    /// With whether the bound depends on other fluents.
-    Bound(Fluent, End, Option<Rational>, bool),
+    Bound(Fluent, End, Bound),
+}
+
+/// How far a fluent can go towards one end.
+struct Bound {
+    /// `None` is infinite.
+    value: Option<Rational>,
+    /// Whether it depends on fluents, so that it may move again when their ranges grow.
+    varies: bool,
 }
 
 impl RelaxedGraph {
@@ -77,6 +83,7 @@ impl RelaxedGraph {
             facts: start.facts.iter().map(|value| [!value, *value]).collect(),
             pushes: vec![[0; 2]; task.fluents.len()],
         };
+        // After the first layer, an action is looked at only when something that it reads has gained a value.
         let mut due: Vec<ActionId> = (0..task.actions.len()).collect();
         for layer in 0.. {
             for (position, goal) in task.goals.iter().enumerate() {
@@ -87,6 +94,7 @@ impl RelaxedGraph {
             if due.is_empty() {
                 break;
             }
+            // Gains take effect only once all are collected, so that a layer stands for exactly one step.
             let mut gains = Vec::new();
             for id in due.drain(..) {
                 if graph.action_layers[id].is_some() || graph.allows(&task.actions[id].precondition)
@@ -95,9 +103,9 @@ impl RelaxedGraph {
                     graph.collect_gains(&task.actions[id], semantics, &mut gains);
                 }
             }
-            gains
-                .into_iter()
-                .for_each(|gain| due.extend(graph.take_in(gain, readers)));
+            for gain in gains {
+                due.extend(graph.take_in(gain, readers));
+            }
             due.sort_unstable();
             due.dedup();
         }
@@ -115,93 +123,114 @@ impl RelaxedGraph {
     }
 
     fn collect_gains(&self, action: &Action, semantics: Semantics, gains: &mut Vec<Gain>) {
-        for effect in action
-            .effects
-            .iter()
-            .filter(|effect| self.allows(&effect.condition))
-        {
+        for effect in &action.effects {
+            if !self.allows(&effect.condition) {
+                continue;
+            }
             match &effect.change {
                 Change::Set(fact, value) => gains.push(Gain::Fact(*fact, *value)),
-                Change::Assign(fluent, value) => gains.extend(End::BOTH.map(|end| {
-                    Gain::Bound(
-                        *fluent,
-                        end,
-                        self.ranges.extreme(value, end),
-                        value.as_constant().is_none(),
-                    )
-                })),
+                Change::Assign(fluent, value) => {
+                    for end in End::BOTH {
+                        let bound = Bound {
+                            value: self.ranges.extreme(value, end),
+                            varies: value.as_constant().is_none(),
+                        };
+                        gains.push(Gain::Bound(*fluent, end, bound));
+                    }
+                }
                 Change::Increase(fluent, amount) => {
                     // A precondition limits the result only if nothing else changes the fluent in the same step.
                     let is_alone =
                         semantics == Semantics::Sequential && action.changes_once(*fluent);
-                    for end in End::BOTH
-                        .into_iter()
-                        .filter(|end| self.ranges.can_pass_zero(amount, *end))
-                    {
-                        let guards = action
-                            .precondition
-                            .needed_constraints()
-                            .filter(|_| is_alone);
-                        let limits =
-                            guards.filter_map(|guard| self.limit(*fluent, amount, end, guard));
-                        gains.push(
-                            match limits
-                                .reduce(|a, b| if end.is_beyond(&a.0, &b.0) { b } else { a })
-                            {
-                                Some((bound, varies)) => {
-                                    Gain::Bound(*fluent, end, Some(bound), varies)
-                                }
-                                None => Gain::Bound(*fluent, end, None, false),
-                            },
-                        );
+                    let guards = action
+                        .precondition
+                        .needed_constraints()
+                        .filter(|_| is_alone);
+                    for end in End::BOTH {
+                        if self.ranges.can_pass_zero(amount, end) {
+                            let bound = self.tightest_limit(*fluent, amount, end, guards.clone());
+                            gains.push(Gain::Bound(*fluent, end, bound));
+                        }
                     }
                 }
             }
         }
     }
 
-    /// How far `fluent + amount` can go towards `end` where `guard` holds, and whether that depends on fluents.
-    fn limit(
+    /// How far repeating an increment can take `fluent` towards `end`, if all `guards` must hold before each one.
+    fn tightest_limit<'a>(
         &self,
         fluent: Fluent,
         amount: &LinearExpr,
         end: End,
-        guard: &Constraint,
-    ) -> Option<(Rational, bool)> {
-        let factor = factor_of(fluent, &guard.expr)?;
-        if !end.times(factor).is_barred_by(guard.relation) || factor_of(fluent, amount).is_some() {
-            return None;
+        guards: impl Iterator<Item = &'a Constraint>,
+    ) -> Bound {
+        let mut tightest = Bound {
+            value: None,
+            varies: false,
+        };
+        for guard in guards {
+            let Some(result) = furthest_result(fluent, amount, end, guard) else {
+                continue;
+            };
+            if let Some(limit) = self.ranges.extreme(&result, end)
+                && tightest
+                    .value
+                    .as_ref()
+                    .is_none_or(|old| end.is_beyond(old, &limit))
+            {
+                tightest = Bound {
+                    value: Some(limit),
+                    varies: result.as_constant().is_none(),
+                };
+            }
         }
-        let rest = LinearExpr::from(fluent) + amount.clone()
-            - guard.expr.clone() * &(Rational::ONE / factor);
-        Some((
-            self.ranges.extreme(&rest, end)?,
-            rest.as_constant().is_none(),
-        ))
+        tightest
     }
 
-    /// Gives the actions to look at again.
+    /// Adds a gain to the graph. Gives the actions to look at again, which are none if it is nothing new.
     fn take_in<'a>(&mut self, gain: Gain, readers: &'a Readers) -> &'a [ActionId] {
         match gain {
-            Gain::Fact(fact, value)
-                if !std::mem::replace(&mut self.facts[fact][usize::from(value)], true) =>
-            {
-                &readers.facts[fact]
+            Gain::Fact(fact, value) => {
+                let was_known = std::mem::replace(&mut self.facts[fact][usize::from(value)], true);
+                if was_known { &[] } else { &readers.facts[fact] }
             }
-            Gain::Fact(..) => &[],
-            Gain::Bound(fluent, end, bound, varies) => {
+            Gain::Bound(fluent, end, bound) => {
                 let old = &mut self.ranges.0[fluent.index()][end as usize];
-                if !old
-                    .as_ref()
-                    .is_some_and(|old| bound.as_ref().is_none_or(|new| end.is_beyond(new, old)))
-                {
+                let is_wider = match (&*old, &bound.value) {
+                    (None, _) => false,
+                    (Some(_), None) => true,
+                    (Some(old), Some(new)) => end.is_beyond(new, old),
+                };
+                if !is_wider {
                     return &[];
                 }
+                // Two fluents can push each other out for ever. Widening to infinity makes the graph end.
                 let pushes = &mut self.pushes[fluent.index()][end as usize];
-                *pushes += u8::from(varies);
-                *old = bound.filter(|_| *pushes < PATIENCE);
+                *pushes += u8::from(bound.varies);
+                *old = bound.value.filter(|_| *pushes < PUSHES_BEFORE_WIDENING);
                 &readers.fluents[fluent.index()]
             }
         }
     }
+}
+
+/// What `fluent + amount` cannot pass towards `end` where `guard` holds, in terms of the other fluents.
+///
+/// For `fuel + 5` under the guard `fuel <= tank`, it is `tank + 5`.
+fn furthest_result(
+    fluent: Fluent,
+    amount: &LinearExpr,
+    end: End,
+    guard: &Constraint,
+) -> Option<LinearExpr> {
+    let factor = guard.expr.coefficient(fluent);
+    let bars_fluent = !factor.is_zero() && end.times(&factor).is_barred_by(guard.relation);
+    if !bars_fluent || !amount.coefficient(fluent).is_zero() {
+        return None;
+    }
+    // Solving the guard for the fluent gives the furthest value at which the action still applies.
+    let furthest_start = LinearExpr::from(fluent) - guard.expr.clone() * &(Rational::ONE / &factor);
+    debug_assert!(furthest_start.coefficient(fluent).is_zero());
+    Some(furthest_start + amount.clone())
 }

@@ -12,6 +12,7 @@ pub(crate) struct Relevance {
     fluents: Vec<bool>,
     /// The fluents of the cost, in order.
     priced: Vec<Fluent>,
+    /// For each action of the task at the time, whether a plan may need it.
     pub(crate) actions: Vec<bool>,
 }
 
@@ -20,10 +21,9 @@ impl Relevance {
         // The effects on each fact, and then those on each fluent.
         let mut effects = vec![Vec::new(); task.facts.len() + task.fluents.len()];
         for (id, action) in task.actions.iter().enumerate() {
-            action
-                .effects
-                .iter()
-                .for_each(|effect| effects[task.slot_of(&effect.change)].push((id, effect)));
+            for effect in &action.effects {
+                effects[task.slot_of(&effect.change)].push((id, effect));
+            }
         }
         let mut this = Relevance {
             facts: vec![[false; 2]; task.facts.len()],
@@ -31,10 +31,11 @@ impl Relevance {
             priced: task.cost.iter().flat_map(fluents_of).collect(),
             actions: vec![false; task.actions.len()],
         };
+        // What is known to matter, but has not been traced back to the effects on it.
         let mut pending = Vec::new();
-        task.goals
-            .iter()
-            .for_each(|goal| goal.condition.for_each_read(&mut |read| pending.push(read)));
+        for goal in &task.goals {
+            goal.condition.for_each_read(&mut |read| pending.push(read));
+        }
         if let Some(cost) = &task.cost {
             this.take_in_cost(cost, task, &effects, &mut pending);
         }
@@ -52,15 +53,27 @@ impl Relevance {
             for (id, effect) in &effects[slot] {
                 // Even an effect that only does harm must be known to fire or not.
                 effect.for_each_read(&mut |read| pending.push(read));
-                let harms = matches!((read, &effect.change), (Read::Fact(_, wanted), Change::Set(_, set)) if wanted != *set);
-                if !harms && !std::mem::replace(&mut this.actions[*id], true) {
-                    task.actions[*id]
-                        .precondition
-                        .for_each_read(&mut |read| pending.push(read));
+                // An action that only takes a needed value away is never wanted for that.
+                let harms = match (read, &effect.change) {
+                    (Read::Fact(_, wanted), Change::Set(_, set)) => wanted != *set,
+                    _ => false,
+                };
+                if !harms {
+                    this.keep_action(*id, task, &mut pending);
                 }
             }
         }
         this
+    }
+
+    /// Marks an action as relevant, and with it all that its precondition reads.
+    fn keep_action(&mut self, id: ActionId, task: &Task, pending: &mut Vec<Read>) {
+        if !self.actions[id] {
+            self.actions[id] = true;
+            task.actions[id]
+                .precondition
+                .for_each_read(&mut |read| pending.push(read));
+        }
     }
 
     /// Every effect on the cost counts, but an action is wanted for its sake only if it may lower the cost.
@@ -76,10 +89,8 @@ impl Relevance {
                 effect.for_each_read(&mut |read| pending.push(read));
                 let only_adds = matches!(&effect.change, Change::Increase(_, amount)
                     if amount.as_constant().is_some_and(|amount| !(amount * factor).is_negative()));
-                if !only_adds && !std::mem::replace(&mut self.actions[*id], true) {
-                    task.actions[*id]
-                        .precondition
-                        .for_each_read(&mut |read| pending.push(read));
+                if !only_adds {
+                    self.keep_action(*id, task, pending);
                 }
             }
         }

@@ -14,13 +14,14 @@ pub(super) fn round_conditions(task: &mut Task) {
         .iter_mut()
         .map(|action| &mut action.precondition);
     let goals = task.goals.iter_mut().map(|goal| &mut goal.condition);
-    preconditions
-        .chain(goals)
-        .for_each(|condition| round(condition, &is_whole));
+    for condition in preconditions.chain(goals) {
+        round(condition, &is_whole);
+    }
 }
 
+/// For each fluent, whether it starts whole and only ever gets whole multiples of whole fluents.
 fn whole_fluents(task: &Task) -> Vec<bool> {
-    let mut broken: Vec<usize> = (0..task.fluents.len())
+    let mut fractional: Vec<usize> = (0..task.fluents.len())
         .filter(|at| !task.initial.values[*at].is_integer())
         .collect();
     // For each fluent, those that it flows into.
@@ -30,21 +31,19 @@ fn whole_fluents(task: &Task) -> Vec<bool> {
         else {
             continue;
         };
-        fluents_of(amount).for_each(|source| targets[source.index()].push(target.index()));
-        if !amount
-            .terms()
-            .iter()
-            .map(|term| &term.1)
-            .chain([amount.constant()])
-            .all(Rational::is_integer)
-        {
-            broken.push(target.index());
+        for source in fluents_of(amount) {
+            targets[source.index()].push(target.index());
+        }
+        let factors = amount.terms().iter().map(|(_, factor)| factor);
+        if !factors.chain([amount.constant()]).all(Rational::is_integer) {
+            fractional.push(target.index());
         }
     }
+    // A fraction spreads to whatever it flows into. Each list is emptied when it is used, so cycles end.
     let mut is_whole = vec![true; task.fluents.len()];
-    while let Some(fluent) = broken.pop() {
+    while let Some(fluent) = fractional.pop() {
         is_whole[fluent] = false;
-        broken.append(&mut targets[fluent]);
+        fractional.append(&mut targets[fluent]);
     }
     is_whole
 }
@@ -54,6 +53,7 @@ fn round(condition: &mut Condition, is_whole: &[bool]) {
         Condition::Compare(constraint)
             if fluents_of(&constraint.expr).all(|fluent| is_whole[fluent.index()]) =>
         {
+            // Normalising makes the factors whole, so the sum of the terms is a whole number.
             let (terms, relation, bound) = constraint.clone().normalize();
             let (relation, bound) = match relation {
                 Relation::Le => (Relation::Le, bound.floor()),
@@ -67,7 +67,11 @@ fn round(condition: &mut Condition, is_whole: &[bool]) {
                 relation,
             };
         }
-        Condition::Join(_, parts) => parts.iter_mut().for_each(|part| round(part, is_whole)),
+        Condition::Join(_, parts) => {
+            for part in parts {
+                round(part, is_whole);
+            }
+        }
         _ => {}
     }
 }

@@ -15,7 +15,7 @@ use super::{Settings, tidy};
 use crate::analysis::Analysis;
 use crate::encode::order;
 use crate::encode::patterns::PatternEncoder;
-use crate::task::{ActionId, Change, Effect, State, Steps, Task, factor_of};
+use crate::task::{ActionId, Change, Effect, State, Steps, Task};
 use crate::{Encoding, MAX_LITERALS, Optimality};
 
 /// The work of one turn.
@@ -270,7 +270,8 @@ fn least_price(analysis: &Analysis, cost: &LinearExpr) -> Option<Rational> {
     let least_of_effect = |Effect { condition, change }: &Effect| {
         let Some((factor, (_, amount))) = change
             .fluent()
-            .and_then(|fluent| factor_of(fluent, cost))
+            .map(|fluent| cost.coefficient(fluent))
+            .filter(|factor| !factor.is_zero())
             .zip(change.increment())
         else {
             return Some(Rational::ZERO);
@@ -278,7 +279,7 @@ fn least_price(analysis: &Analysis, cost: &LinearExpr) -> Option<Rational> {
         let least = analysis
             .graph
             .ranges
-            .extreme(&(amount * factor), crate::analysis::interval::End::Low)?;
+            .extreme(&(amount * &factor), crate::analysis::interval::End::Low)?;
         Some(if condition.is(true) {
             least
         } else {

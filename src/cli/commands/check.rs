@@ -1,4 +1,4 @@
-//! `lpsat check`
+//! `lpsat check`: checks a model or a proof against its problem.
 
 use std::path::PathBuf;
 

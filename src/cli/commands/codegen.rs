@@ -1,6 +1,4 @@
-//! `lpsat codegen`
-
-use std::io::Write;
+//! `lpsat codegen`: compiles a constraint hierarchy to source code.
 
 use lpsat::hierarchy::{Constraint, Hierarchy, Language, Strength};
 use lpsat_lcnf::{Condition, NumVar, Preference};
@@ -52,8 +50,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let outputs = (0..stated.problem.num_count())
         .map(NumVar::from_index)
         .filter(|var| !inputs.contains(var));
+    // The inputs are declared first and as the user listed them, which fixes the order of the function's input.
     let order: Vec<NumVar> = inputs.iter().copied().chain(outputs).collect();
     let mut hierarchy = Hierarchy::new();
+    // For each variable of the file, its number in the hierarchy. Every entry is overwritten below.
     let mut positions = order.clone();
     for var in order {
         let declare = if inputs.contains(&var) {

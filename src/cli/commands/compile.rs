@@ -1,4 +1,4 @@
-//! `lpsat compile`
+//! `lpsat compile`: writes a planning task as LCNF.
 
 use lpsat_lcnf::text;
 use lpsat_planner::{Compiled, Compiler, Encoding};

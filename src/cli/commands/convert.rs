@@ -1,4 +1,4 @@
-//! `lpsat convert`
+//! `lpsat convert`: writes a problem in another format.
 
 use clap::ValueEnum;
 use lpsat_lcnf::text;

@@ -1,6 +1,5 @@
-//! `lpsat decode`
+//! `lpsat decode`: turns a model of what `compile` wrote into a plan.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use lpsat_planner::{Compiler, Progress};

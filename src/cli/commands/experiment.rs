@@ -1,4 +1,4 @@
-//! `lpsat experiment`
+//! `lpsat experiment`: runs a table of problems and configurations, each run in a process of its own.
 
 use std::num::NonZero;
 use std::path::PathBuf;

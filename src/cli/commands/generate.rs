@@ -1,6 +1,4 @@
-//! `lpsat generate`
-
-use std::io::Write;
+//! `lpsat generate`: writes random planning tasks.
 
 use clap::value_parser;
 use lpsat_planner::logistics::{self, Size};

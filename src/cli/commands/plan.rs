@@ -1,6 +1,5 @@
-//! `lpsat plan`
+//! `lpsat plan`: searches for a plan, and keeps the watchdog and the output file supplied with the best so far.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lpsat_engine::Stats;
@@ -59,6 +58,20 @@ enum StrategyArg {
 }
 
 impl Args {
+    /// What to tell the user when the search ended with neither a plan nor a proof, and at no limit of time or memory.
+    fn why_out_of_steps(&self, progress: &Progress) -> &'static str {
+        if self
+            .max_steps
+            .is_some_and(|most| progress.least_steps > most)
+        {
+            "stopped: the step limit was reached"
+        } else if matches!(self.strategy, StrategyArg::Goals) {
+            "stopped: the search by goals has given up"
+        } else {
+            "stopped: the encoding grew too large"
+        }
+    }
+
     fn settings(&self) -> Result<Settings, Failure> {
         let semantics = self.task.semantics();
         if self.optimize && semantics != Semantics::Sequential {
@@ -109,7 +122,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             report.write(false, semantics, notation, out)
         }))
     };
-    let last_words = |progress: Progress, best: Option<Solution>| {
+    let fallback = |progress: Progress, best: Option<Solution>| {
         move |stats: &Stats| {
             let progress = Progress {
                 stats: *stats,
@@ -126,8 +139,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         }
     };
     let (mut progress, mut has_plan): (Progress, bool) = Default::default();
-    let watchdog = Watchdog::start(&args.search, last_words(progress, None));
+    let watchdog = Watchdog::start(&args.search, fallback(progress, None));
     let pddl = args.task.read(None)?;
+    // Each new plan is saved at once, so that a run that is killed leaves its best one behind.
     let mut hear = |latest: Progress, best: Option<&Solution>| {
         progress = latest;
         if let Some((file, best)) = file.as_ref().filter(|file| file.is_replaceable()).zip(best)
@@ -135,9 +149,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         {
             output::note(format_args!("warning: {message}"));
         }
+        // A report without a plan must not displace a plan that the watchdog already has.
         if best.is_some() || !has_plan {
             has_plan = best.is_some();
-            watchdog.set_last_words(last_words(latest, best.cloned()));
+            watchdog.set_fallback(fallback(latest, best.cloned()));
             watchdog.set_stage(match best {
                 Some(Solution {
                     metric: Some(metric),
@@ -171,16 +186,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         ));
     }
     if answer == Answer::OutOfSteps {
-        let was_asked = args
-            .max_steps
-            .is_some_and(|most| progress.least_steps > most);
-        output::note(if was_asked {
-            "stopped: the step limit was reached"
-        } else if settings.strategies == Strategies::Goals {
-            "stopped: the search by goals has given up"
-        } else {
-            "stopped: the encoding grew too large"
-        });
+        output::note(args.why_out_of_steps(&progress));
     }
     watchdog.sign_off(
         args.optimize || matches!(answer, Answer::Stopped(_)),

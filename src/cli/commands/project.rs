@@ -1,4 +1,4 @@
-//! `lpsat project`
+//! `lpsat project`: eliminates variables from a conjunction of constraints.
 
 use std::collections::BTreeMap;
 

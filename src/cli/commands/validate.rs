@@ -1,6 +1,5 @@
-//! `lpsat validate`
+//! `lpsat validate`: replays a plan.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use lpsat_planner::{Flaw, PlanFile};

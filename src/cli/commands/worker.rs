@@ -41,6 +41,7 @@ pub fn run() -> Result<Exit, Failure> {
         progress: Some(Arc::clone(&stats)),
         ..Limits::default()
     };
+    // The job gets a thread of its own, so that this one can report a limit that the job does not notice.
     let (sender, events) = mpsc::channel();
     let search = move || {
         sender.send(Event::Ended(job.execute(&limits, &mut || {
@@ -64,6 +65,7 @@ pub fn run() -> Result<Exit, Failure> {
         match events.recv_timeout(POLL) {
             Ok(Event::Started(now)) => start = now,
             Ok(Event::Ended(measurement)) => break measurement,
+            // The thread is gone without a measurement, so it panicked.
             Err(RecvTimeoutError::Disconnected) => {
                 break cut_short(Outcome::Crash, start.elapsed());
             }

@@ -11,6 +11,7 @@ use crate::shared::input::Input;
 pub struct Conjunction {
     pub source: Source,
     pub problem: Problem,
+    /// The constraint of each clause, in order.
     pub required: Vec<lcnf::Constraint>,
 }
 
@@ -34,6 +35,7 @@ impl Conjunction {
         }
         for clause in this.problem.clauses() {
             let stated = match clause.lits {
+                // The empty clause is false, like 1 = 0.
                 [] => Some(lcnf::Constraint {
                     expr: Rational::ONE.into(),
                     relation: Relation::Eq,
@@ -54,6 +56,7 @@ impl Conjunction {
         Ok(this)
     }
 
+    /// An error that points at a whole line, counted from 1.
     pub fn refuse(&self, line: u32, message: impl Into<String>) -> Failure {
         let mut lines = self.source.text().split_inclusive('\n');
         let start: usize = lines

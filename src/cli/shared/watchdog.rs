@@ -16,13 +16,15 @@ use crate::shared::exit::Exit;
 use crate::shared::output;
 use crate::shared::search::SearchArgs;
 
+/// The time between two looks at the limits.
 pub const POLL: Duration = Duration::from_millis(10);
+/// The time that the main thread gets to stop by itself.
 const GRACE: Duration = Duration::from_millis(300);
 /// A run that is over sooner shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
 
 /// What to print, and how to exit, if the main thread does not stop in time.
-type LastWords = Box<dyn Fn(&Stats) -> (String, Exit) + Send>;
+type Fallback = Box<dyn Fn(&Stats) -> (String, Exit) + Send>;
 
 struct Shared {
     start: Instant,
@@ -35,7 +37,7 @@ struct Shared {
     stage: Mutex<String>,
     reason: OnceLock<&'static str>,
     /// `None` once the main thread is writing its own answer.
-    last_words: Mutex<Option<LastWords>>,
+    fallback: Mutex<Option<Fallback>>,
 }
 
 pub struct Watchdog {
@@ -65,7 +67,7 @@ pub fn signal_flag() -> Arc<AtomicBool> {
 impl Watchdog {
     pub fn start(
         args: &SearchArgs,
-        last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static,
+        fallback: impl Fn(&Stats) -> (String, Exit) + Send + 'static,
     ) -> Watchdog {
         let start = Instant::now();
         let shared = Arc::new(Shared {
@@ -77,7 +79,7 @@ impl Watchdog {
             progress: Arc::default(),
             stage: Mutex::default(),
             reason: OnceLock::new(),
-            last_words: Mutex::new(Some(Box::new(last_words))),
+            fallback: Mutex::new(Some(Box::new(fallback))),
         });
         let watched = Arc::clone(&shared);
         thread::spawn(move || watched.watch());
@@ -97,8 +99,8 @@ impl Watchdog {
         }
     }
 
-    pub fn set_last_words(&self, last_words: impl Fn(&Stats) -> (String, Exit) + Send + 'static) {
-        *lock(&self.shared.last_words) = Some(Box::new(last_words));
+    pub fn set_fallback(&self, fallback: impl Fn(&Stats) -> (String, Exit) + Send + 'static) {
+        *lock(&self.shared.fallback) = Some(Box::new(fallback));
     }
 
     pub fn set_stage(&self, stage: String) {
@@ -107,7 +109,7 @@ impl Watchdog {
 
     /// Leaves the answer to the caller.
     pub fn stand_down(&self) {
-        *lock(&self.shared.last_words) = None;
+        *lock(&self.shared.fallback) = None;
         output::end_progress();
     }
 
@@ -142,6 +144,7 @@ impl Shared {
     }
 
     fn reason(&self) -> Option<&'static str> {
+        // The first reason that is set stays, so that all messages name the same one.
         if self.signalled.load(Ordering::Relaxed) {
             _ = self.reason.set("interrupted");
         } else if self
@@ -154,41 +157,13 @@ impl Shared {
     }
 
     fn watch(&self) {
-        let on_terminal = std::io::stderr().is_terminal();
-        let mut shown = Stats::default();
-        let reason = loop {
-            thread::sleep(POLL);
-            if self.is_out_of_memory() {
-                _ = self.reason.set("the memory limit was reached");
-            }
-            if let Some(reason) = self.reason() {
-                break reason;
-            }
-            // Counts that stand still mean that the program waits for its user.
-            let stats = *lock(&self.progress);
-            if on_terminal
-                && stats != shown
-                && self.start.elapsed() > QUIET_START
-                && lock(&self.last_words).is_some()
-            {
-                shown = stats;
-                let Stats {
-                    conflicts,
-                    pivots,
-                    restarts,
-                    ..
-                } = stats;
-                let seconds = self.start.elapsed().as_secs_f64();
-                output::progress().set_message(format!(
-                    "{seconds:.1} s, {}{conflicts} conflicts, {pivots} pivots, {restarts} restarts",
-                    lock(&self.stage)
-                ));
-            }
-        };
+        let reason = self.wait_for_limit();
         self.interrupt.store(true, Ordering::Relaxed);
+        // A process that is short of memory may take much more while we wait, so it gets less time.
         thread::sleep(if self.is_out_of_memory() { POLL } else { GRACE });
-        if let Some(last_words) = &*lock(&self.last_words) {
-            let (text, exit) = last_words(&lock(&self.progress));
+        // The lock is held until the exit, so the main thread cannot start a second answer.
+        if let Some(fallback) = &*lock(&self.fallback) {
+            let (text, exit) = fallback(&lock(&self.progress));
             output::end_progress();
             _ = output::print(|out| out.write_all(text.as_bytes()));
             output::note(format_args!("stopped: {reason}"));
@@ -200,5 +175,44 @@ impl Shared {
             thread::sleep(POLL);
         }
         std::process::exit(Exit::Stopped as i32);
+    }
+
+    /// Shows progress until a limit is reached, and says which.
+    fn wait_for_limit(&self) -> &'static str {
+        let on_terminal = std::io::stderr().is_terminal();
+        let mut shown = Stats::default();
+        loop {
+            thread::sleep(POLL);
+            if self.is_out_of_memory() {
+                _ = self.reason.set("the memory limit was reached");
+            }
+            if let Some(reason) = self.reason() {
+                return reason;
+            }
+            // Counts that stand still mean that the program waits for its user.
+            let stats = *lock(&self.progress);
+            if on_terminal
+                && stats != shown
+                && self.start.elapsed() > QUIET_START
+                && lock(&self.fallback).is_some()
+            {
+                shown = stats;
+                self.show_progress(&stats);
+            }
+        }
+    }
+
+    fn show_progress(&self, stats: &Stats) {
+        let Stats {
+            conflicts,
+            pivots,
+            restarts,
+            ..
+        } = stats;
+        let seconds = self.start.elapsed().as_secs_f64();
+        let stage = lock(&self.stage).clone();
+        output::progress().set_message(format!(
+            "{seconds:.1} s, {stage}{conflicts} conflicts, {pivots} pivots, {restarts} restarts"
+        ));
     }
 }

@@ -1,4 +1,4 @@
-//! `lpsat solve`
+//! `lpsat solve`: decides or optimises a problem. LCNF and DIMACS are solved here, and SMT-LIB in `script`.
 
 mod args;
 mod script;
@@ -45,7 +45,7 @@ fn solve_clauses(
     watchdog: &Watchdog,
 ) -> Result<Exit, Failure> {
     let style = args.style(Some(format));
-    watchdog.set_last_words(unknown(style));
+    watchdog.set_fallback(unknown(style));
     // The process ends after the answer, and the system frees memory faster than destructors do.
     let mut solver = ManuallyDrop::new(Solver::new(
         format.read_clauses(source)?,
@@ -80,7 +80,7 @@ fn solve_clauses(
             Some(source),
         );
         let text = output::to_text(|out| report.write(style, out));
-        watchdog.set_last_words(move |_| (text.clone(), refuted));
+        watchdog.set_fallback(move |_| (text.clone(), refuted));
     }
     proof.map_or(Ok(()), |file| {
         file.finish(solver.finish_proof(), outcome == Outcome::Unsat)
@@ -138,7 +138,7 @@ fn optimize(
 ) -> Best {
     let mut keep = |model: &Model| {
         let (problem, model) = (Arc::clone(original), model.clone());
-        watchdog.set_last_words(move |stats| {
+        watchdog.set_fallback(move |stats| {
             (
                 output::to_text(|out| {
                     Report::of_model(&problem, &model, &[], stats).write(style, out)

@@ -1,6 +1,6 @@
 //! Runs SMT-LIB commands, from a file or as a dialogue.
 
-use std::io::{BufRead, Write};
+use std::io::BufRead;
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 
