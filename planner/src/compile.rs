@@ -28,7 +28,7 @@ pub struct Compiler<'a> {
 /// The LCNF whose models are the plans of at most some number of steps.
 pub struct Compiled<'a> {
     compiler: &'a Compiler<'a>,
-    encoder: Box<dyn Encoder<'a> + 'a>,
+    encoder: Box<dyn Encoder<'a> + Send + 'a>,
     /// Its variables have readable names, and its axioms have comments.
     pub problem: Problem,
 }
@@ -61,7 +61,7 @@ impl<'a> Compiler<'a> {
     /// Encodes the plans of at most `steps` steps.
     pub fn compile(&self, encoding: Encoding, steps: usize) -> Result<Compiled<'_>, Diagnostic> {
         let mut problem = Problem::new();
-        let mut encoder: Box<dyn Encoder<'_>> = encoding.encoder(&self.analysis, Some(self.pddl));
+        let mut encoder = encoding.encoder(&self.analysis, Some(self.pddl));
         let legend = if encoding == Encoding::Steps {
             STEPS_LEGEND
         } else {
@@ -70,7 +70,9 @@ impl<'a> Compiler<'a> {
         problem.add_comment(format!("The plans of at most {steps} {legend}"));
         while encoder.horizon() < steps && !self.analysis.task.actions.is_empty() {
             encoder.add_step(&mut problem);
-            encoder.builder().hints.clear();
+            // Hints are for a solver in this process, and LCNF has no place for them.
+            encoder.builder_mut().hints.clear();
+            // Comments count too, so that even steps without clauses come to an end.
             if problem.literal_count() + problem.comments().len() > MAX_LITERALS {
                 let message = format!(
                     "the encoding passes {MAX_LITERALS} literals at step {}",
@@ -84,7 +86,9 @@ impl<'a> Compiler<'a> {
         }
         problem.add_comment("The goal holds after the last step");
         let goal = encoder.goal(&mut self.analysis.task.goal_parts(), &mut problem);
-        goal.into_iter().for_each(|lit| problem.add_clause([lit]));
+        for lit in goal {
+            problem.add_clause([lit]);
+        }
         Ok(Compiled {
             compiler: self,
             encoder,
@@ -98,7 +102,7 @@ impl Compiled<'_> {
     pub fn decode(&self, model: &Model) -> Result<Solution, Flaw> {
         let Compiler { pddl, analysis } = self.compiler;
         let steps = self.encoder.decode(model);
-        // Tidying would hide an action that does not apply.
+        // The model may come from anywhere, and tidying would hide an action that does not apply.
         Solution::new(&steps, pddl, analysis)?;
         Solution::new(
             &tidy::without_detours(steps, &analysis.task),

@@ -27,14 +27,12 @@ pub enum Optimality {
 }
 
 impl Solution {
+    /// Names the actions, and replays them on the task as written. That shares nothing with grounding or encoding, so a
+    /// fault in either shows here.
     pub(crate) fn new(steps: &Steps, pddl: &Pddl, analysis: &Analysis) -> Result<Solution, Flaw> {
         let named = |id: &ActionId| {
-            PlannedAction(
-                pddl.action_words(&analysis.task.actions[*id].key)
-                    .into_iter()
-                    .map(str::to_owned)
-                    .collect(),
-            )
+            let words = pddl.action_words(&analysis.task.actions[*id].key);
+            PlannedAction(words.into_iter().map(str::to_owned).collect())
         };
         let steps = steps
             .iter()

@@ -25,6 +25,133 @@ pub(crate) mod grounding {
     pub(crate) const TICKS_BETWEEN_POLLS: u32 = 1024;
 }
 
+/// How the strategies share a thread.
+pub(crate) mod portfolio {
+    /// The strategies get work in the ratio of these shares. Raising one slows the tasks that only another solves.
+    pub(crate) const GOALS_SHARE: u64 = 32;
+    pub(crate) const WHOLE_TASK_SHARE: u64 = 8;
+    pub(crate) const ENUMERATION_SHARE: u64 = 1;
+    /// The work that parallel steps get before the others start. More gives more small tasks a plan of few steps, and
+    /// delays every large one.
+    pub(crate) const STEPS_HEAD_START: u64 = 2_000_000;
+}
+
+/// What the planner's own computing counts as. Too low a charge lets a strategy take more than its share of the time.
+pub(crate) mod work {
+    /// Emitting a literal or an atom, and the solver taking it in.
+    pub(crate) const PER_LITERAL: u64 = 8;
+    pub(crate) const PER_ATOM: u64 = 200;
+    /// A guess at encoding an action, before there is a step to go by.
+    pub(crate) const PER_ENCODED_ACTION: u64 = 200;
+    /// A node or an operator, in computing distances.
+    pub(crate) const PER_GRAPH_ITEM: u64 = 4;
+    /// Trying an action in a state.
+    pub(crate) const PER_TRIED_ACTION: u64 = 4;
+    /// A fact or a fluent, in setting up the formula for a piece.
+    pub(crate) const PER_STATE_VARIABLE: u64 = 10;
+    /// An action of the task or of the plan, in setting up a neighbourhood.
+    pub(crate) const PER_NEIGHBOURHOOD_ACTION: u64 = 20;
+    /// Starting a solver counts as this many further items of the last two kinds.
+    pub(crate) const SETUP_ITEMS: usize = 100;
+}
+
+/// Estimates of memory, and caps on it. A higher cap lets a strategy go on longer before it gives up.
+pub(crate) mod memory {
+    /// An atom takes as much room as this many literals.
+    pub(crate) const LITERALS_PER_ATOM: usize = 20;
+    /// The size of an encoding that must leave room for other searches.
+    pub(crate) const MAX_SHARED_LITERALS: usize = crate::MAX_LITERALS / 4;
+    pub(crate) const BYTES_PER_FLUENT: usize = 16;
+    /// What a state in a hash set takes beside its facts and fluents.
+    pub(crate) const BYTES_PER_STATE: usize = 100;
+    /// For the states of an enumeration.
+    pub(crate) const MAX_ENUMERATION_BYTES: usize = 32 << 20;
+    /// For the states that the search by goals can backtrack to.
+    pub(crate) const MAX_PATH_BYTES: usize = 200 << 20;
+    /// Past this many operators, further ways to raise a form are left out of the relaxed task.
+    pub(crate) const MAX_OPERATORS: usize = 2_000_000;
+}
+
+/// One formula for the whole task.
+pub(crate) mod horizons {
+    /// When any plan will do, a horizon is given up after this much work plus a part of all the work before it. More
+    /// finds plans of fewer steps, but lingers on horizons that have none.
+    pub(crate) const WORK_PER_HORIZON: u64 = 2_000_000;
+    pub(crate) const EARLIER_WORK_DIVISOR: u64 = 2;
+    /// The horizon grows by one step and one part in this many. Faster growth needs fewer solves, but overshoots.
+    pub(crate) const GROWTH_DIVISOR: usize = 4;
+    /// Shortening a plan gets as much work as finding it took, within this range. More gives shorter plans later.
+    pub(crate) const MIN_SHORTENING_WORK: u64 = 200_000;
+    pub(crate) const MAX_SHORTENING_WORK: u64 = 2_000_000;
+}
+
+/// Visiting every state.
+pub(crate) mod enumeration {
+    /// The actions tried in one turn. More makes fewer switches, and checks the limits less often.
+    pub(crate) const TRIES_PER_TURN: usize = 10_000;
+    /// Storing this many bytes of a state counts as one try. Fewer slows the enumeration of large states.
+    pub(crate) const BYTES_PER_TRY: usize = 8;
+}
+
+/// The search by goals. Its *width* is how often the pattern has been widened.
+pub(crate) mod goals {
+    /// The work of one solve at width 0, which doubles with the width. More finds harder pieces, but wastes more on a
+    /// pattern that lacks an action.
+    pub(crate) const WORK_PER_SOLVE: u64 = 400_000;
+    /// The width at which a state counts as a dead end, at first. More backtracks less, and leaves true dead ends later.
+    pub(crate) const FIRST_DEAD_END_WIDTH: u32 = 4;
+    /// Each dead end in the initial state raises that width, and past this one the search gives up.
+    pub(crate) const LAST_DEAD_END_WIDTH: u32 = 12;
+    /// From this width on, a postponed repair is made before widening further. Sooner undoes more repairs again.
+    pub(crate) const REPAIR_WIDTH: u32 = 2;
+    /// The most open goals that a piece must meet beside its target. More avoids dead ends, with harder formulas.
+    pub(crate) const MAX_PROTECTED: usize = 3;
+    /// The passes that a piece may take at width 0, and the further ones for each widening. More finds longer pieces,
+    /// but delays the widening that a poor pattern needs.
+    pub(crate) const FIRST_PASSES: usize = 3;
+    pub(crate) const PASSES_PER_WIDTH: usize = 2;
+    /// Between solves, the passes grow by one and one part in this many. Faster growth gives longer pieces.
+    pub(crate) const PASS_GROWTH_DIVISOR: usize = 3;
+    /// A piece may settle for one part in so many of a numeric gap. A small part is easier, but takes more pieces.
+    pub(crate) const GAP_DIVISORS: [i64; 4] = [2, 4, 16, 256];
+    /// At width 0, a pattern grows to about twice its relaxed plan and this many further actions. More makes it
+    /// likelier to hold a piece, and harder to solve.
+    pub(crate) const MAX_EXTRA_ACTIONS: usize = 48;
+    /// The achievers that a condition gets in each sweep. Small first sweeps serve every condition before the room is gone.
+    pub(crate) const ACHIEVERS_PER_SWEEP: [usize; 4] = [2, 2, 4, 8];
+    /// An action's price of 1 is raised by fewer than this many steps of this size. More varies the relaxed plans
+    /// further, and makes them longer.
+    pub(crate) const JITTER_LEVELS: u64 = 8;
+    pub(crate) const JITTER_STEP: f64 = 1.0 / 16.0;
+}
+
+/// Shortening a plan that has been found. In each case, more effort gives a shorter plan later.
+pub(crate) mod tidying {
+    /// The actions and steps that action elimination may replay.
+    pub(crate) const MAX_REPLAYED: usize = 2_000_000;
+    /// The work of lowering the numbers of repetitions, and the longest pattern on which that is tried.
+    pub(crate) const RECOUNT_WORK: u64 = 5_000_000;
+    pub(crate) const MAX_RECOUNTED_RUNS: usize = 5000;
+    /// The solver is asked for a shorter plan only if it saves one part in this many.
+    pub(crate) const LEAST_SAVING_DIVISOR: i64 = 16;
+}
+
+/// Improving the metric.
+pub(crate) mod improving {
+    /// The work of one turn. More solves harder neighbourhoods, but tries fewer.
+    pub(crate) const WORK_PER_TURN: u64 = 3_000_000;
+    /// The whole encoding also gets this part of its earlier work, so that a hard proof ends at last.
+    pub(crate) const EARLIER_WORK_DIVISOR: u64 = 4;
+    /// Rewriting gets this many times the work of the whole encoding. More gives better plans and later proofs.
+    pub(crate) const REWRITING_SHARE: u64 = 2;
+    /// A stretch has at most this many runs of one action. A longer one allows larger gains, in a harder formula.
+    pub(crate) const MAX_STRETCH: usize = 40;
+    /// The other actions on offer after each round of choosing them, with the same trade.
+    pub(crate) const NEW_ACTIONS_BY_ROUND: [usize; 2] = [100, 150];
+    /// Rewriting asks for a gain of one part in this many. Smaller gains could go on for ever.
+    pub(crate) const LEAST_GAIN_DIVISOR: i64 = 100_000;
+}
+
 /// The shape of the formulas.
 pub(crate) mod encoding {
     /// A member of an exclusion gets a binary clause with each of at most this many earlier ones, and beyond that one

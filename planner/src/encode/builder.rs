@@ -1,17 +1,18 @@
 //! What every encoding needs: a state in terms of a problem's variables, conditions on it as clauses, and names.
+//!
+//! Constants are folded as the state moves on, so a fact or a fluent gets a variable only where it may change.
 
 use lpsat_lcnf::{
     BoolVar, Constraint, Formula, Formulas, LinearExpr, Lit, Lowering, NumVar, Problem, Relation,
 };
-use lpsat_rational::Rational;
 
+use super::clauses::{exclude, relate_unless, within};
 use crate::Pddl;
 use crate::analysis::Analysis;
 use crate::analysis::interference::Role;
 use crate::analysis::interval::End;
 use crate::pddl::Junction;
 use crate::task::{Action, Condition, Fact, FactName, Fluent, State};
-use crate::tuning::encoding::MAX_PAIRED;
 
 /// The value of each fact and each fluent at one point of a plan. What cannot have changed is a constant.
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ impl From<&State> for SymbolicState {
 }
 
 impl SymbolicState {
-    pub(crate) fn lit(&self, fact: usize, value: bool) -> Lit {
+    pub(crate) fn lit(&self, fact: Fact, value: bool) -> Lit {
         if value {
             self.facts[fact]
         } else {
@@ -60,9 +61,39 @@ impl SymbolicState {
 #[derive(Debug)]
 pub(crate) enum Hint {
     /// A fact, the same fact earlier, and what can make it true in between.
-    Causes(Lit, Lit, Vec<Lit>),
+    Causes {
+        fact: Lit,
+        earlier: Lit,
+        causes: Vec<Lit>,
+    },
     /// An action or an effect, and its conditions.
-    Needs(Lit, Vec<Lit>),
+    Needs { cause: Lit, needs: Vec<Lit> },
+}
+
+/// The effects that may set one fact, each as the literal that says that it fires.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Causes {
+    deletions: Vec<Lit>,
+    additions: Vec<Lit>,
+}
+
+impl Causes {
+    pub(super) fn push(&mut self, value: bool, fires: Lit) {
+        if value {
+            self.additions.push(fires);
+        } else {
+            self.deletions.push(fires);
+        }
+    }
+
+    /// Those that set the fact to `value`.
+    pub(super) fn of(&self, value: bool) -> &[Lit] {
+        if value {
+            &self.additions
+        } else {
+            &self.deletions
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -71,8 +102,9 @@ pub(crate) struct Builder<'a> {
     /// At the end of what has been encoded.
     pub(crate) state: SymbolicState,
     pub(crate) hints: Vec<Hint>,
-    /// The number of the step that is being encoded, from 1.
+    /// The number of the step that is being encoded, from 1. Between steps, it is how many there are.
     pub(super) step: usize,
+    /// Where the names of variables come from, if the formula is for people.
     names: Option<&'a Pddl>,
     /// The parts that conditions share get one helper variable.
     formulas: Formulas,
@@ -85,15 +117,14 @@ impl<'a> Builder<'a> {
         start: &State,
         names: Option<&'a Pddl>,
     ) -> Builder<'a> {
-        let (formulas, lowering): (Formulas, Lowering) = Default::default();
         Builder {
             analysis,
             state: start.into(),
             hints: Vec::new(),
             step: 0,
             names,
-            formulas,
-            lowering,
+            formulas: Formulas::default(),
+            lowering: Lowering::default(),
         }
     }
 
@@ -128,10 +159,13 @@ impl<'a> Builder<'a> {
 
     /// Requires that all of `needs` hold whenever `action` does.
     pub(super) fn require(&mut self, action: Lit, needs: Vec<Lit>, problem: &mut Problem) {
-        needs
-            .iter()
-            .for_each(|need| problem.add_clause([!action, *need]));
-        self.hints.push(Hint::Needs(action, needs));
+        for need in &needs {
+            problem.add_clause([!action, *need]);
+        }
+        self.hints.push(Hint::Needs {
+            cause: action,
+            needs,
+        });
     }
 
     /// A literal that is true exactly when `action` is taken and `condition` holds.
@@ -151,25 +185,20 @@ impl<'a> Builder<'a> {
         let lit = self.lowering.implicant(fires, &self.formulas, problem);
         if lit != action {
             let facts = condition.needed_facts().map(|fact| self.state.facts[fact]);
-            self.hints
-                .push(Hint::Needs(lit, facts.chain([action]).collect()));
+            self.hints.push(Hint::Needs {
+                cause: lit,
+                needs: facts.chain([action]).collect(),
+            });
         }
         lit
     }
 
-    /// The fact after effects that make it false and true, of which no two that disagree may fire. It changes only if
-    /// one of them explains it.
-    pub(super) fn next_fact(
-        &mut self,
-        fact: Fact,
-        causes: [&[Lit]; 2],
-        problem: &mut Problem,
-    ) -> Lit {
-        let can_become = |value: bool| {
-            self.state.lit(fact, value) != Lit::TRUE && !causes[usize::from(value)].is_empty()
-        };
+    /// Moves `fact` on to its value after `causes`, of which no two that disagree may fire.
+    pub(super) fn change_fact(&mut self, fact: Fact, causes: &Causes, problem: &mut Problem) {
+        let can_become =
+            |value| self.state.lit(fact, value) != Lit::TRUE && !causes.of(value).is_empty();
         if !can_become(true) && !can_become(false) {
-            return self.state.facts[fact];
+            return;
         }
         let name = |pddl: &Pddl| match &self.analysis.task.facts[fact] {
             FactName::Atom(key) => term(&pddl.fact_words(key)),
@@ -177,15 +206,21 @@ impl<'a> Builder<'a> {
         };
         let next = self.new_bool(name, problem);
         for value in [true, false] {
-            let (earlier, causes) = (self.state.lit(fact, value), causes[usize::from(value)]);
-            causes
-                .iter()
-                .for_each(|cause| problem.add_clause([!*cause, next.lit(value)]));
+            let earlier = self.state.lit(fact, value);
+            let causes = causes.of(value);
+            // An effect that fires holds afterwards.
+            for cause in causes {
+                problem.add_clause([!*cause, next.lit(value)]);
+            }
+            // The explanatory frame axiom: the fact has this value only if it had it before, or an effect gave it.
             problem.add_clause([earlier, next.lit(!value)].iter().chain(causes).copied());
-            self.hints
-                .push(Hint::Causes(next.lit(value), earlier, causes.to_vec()));
+            self.hints.push(Hint::Causes {
+                fact: next.lit(value),
+                earlier,
+                causes: causes.to_vec(),
+            });
         }
-        next.positive()
+        self.state.facts[fact] = next.positive();
     }
 
     /// A variable for the next value of a fluent, within the range that the fluent never leaves.
@@ -225,15 +260,11 @@ impl<'a> Builder<'a> {
             &self.state.evaluate(amount),
             problem,
         );
+        // Being zero is two bounds. The one on a side that the amount never takes holds whether or not the effect fires.
         for end in End::BOTH {
-            let excuse = self
-                .analysis
-                .graph
-                .ranges
-                .can_pass_zero(amount, end)
-                .then_some(fires);
+            let can_pass = self.analysis.graph.ranges.can_pass_zero(amount, end);
             relate_unless(
-                excuse,
+                can_pass.then_some(fires),
                 &influence.into(),
                 within(end),
                 &LinearExpr::default(),
@@ -243,6 +274,7 @@ impl<'a> Builder<'a> {
         influence
     }
 
+    /// They follow from the other clauses, but the solver would have to learn them anew at every step.
     pub(super) fn add_mutex_invariants(&self, problem: &mut Problem) {
         self.heading(
             "mutex invariants: facts that are never true together",
@@ -258,6 +290,7 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// A comment on the clauses that follow, if the formula is for people.
     pub(super) fn heading(&self, text: &str, problem: &mut Problem) {
         if self.names.is_some() {
             problem.add_comment(format!("Step {}: {text}", self.step));
@@ -298,7 +331,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// `at(p1,bos)`
+/// Words as one LCNF name, such as `at(p1,bos)`.
 fn term(words: &[&str]) -> String {
     if words.len() == 1 {
         words[0].to_owned()
@@ -309,54 +342,4 @@ fn term(words: &[&str]) -> String {
 
 pub(super) fn action_name(action: &Action, pddl: &Pddl) -> String {
     term(&pddl.action_words(&action.key))
-}
-
-/// The relation that keeps its left side from passing its right side towards `end`.
-pub(super) fn within(end: End) -> Relation {
-    if end == End::High {
-        Relation::Le
-    } else {
-        Relation::Ge
-    }
-}
-
-pub(super) fn at_most(expr: LinearExpr, bound: Rational, problem: &mut Problem) -> Lit {
-    problem.constraint(Constraint::new(expr, Relation::Le, bound.into()))
-}
-
-/// Requires that `left RELATION right` unless one of `excuses` holds.
-pub(crate) fn relate_unless(
-    excuses: impl IntoIterator<Item = Lit>,
-    left: &LinearExpr,
-    relation: Relation,
-    right: &LinearExpr,
-    problem: &mut Problem,
-) {
-    let holds = problem.constraint(Constraint::new(left.clone(), relation, right.clone()));
-    problem.add_clause(excuses.into_iter().chain([holds]));
-}
-
-/// Forbids that a literal that writes is true with another that reads, in a linear number of clauses.
-pub(crate) fn exclude(members: impl Iterator<Item = (Lit, Role)>, problem: &mut Problem) {
-    // The earlier members by role. A reader comes last, so no later member needs to know of it.
-    let (mut writers, mut both) = (Vec::new(), Vec::new());
-    for (lit, role) in members.filter(|(lit, _)| *lit != Lit::FALSE) {
-        if role == Role::Writes {
-            writers.push(lit);
-            continue;
-        }
-        for earlier in [&mut writers, &mut both] {
-            if earlier.len() > MAX_PAIRED {
-                let any = problem.new_bool().positive();
-                earlier
-                    .drain(..)
-                    .for_each(|member| problem.add_clause([!member, any]));
-                earlier.push(any);
-            }
-            earlier
-                .iter()
-                .for_each(|member| problem.add_clause([!*member, !lit]));
-        }
-        both.extend((role == Role::Both).then_some(lit));
-    }
 }

@@ -1,12 +1,17 @@
 //! From a ground task to LCNF.
+//!
+//! There are two encodings, `steps` and `patterns`. Each adds one step at a time and leaves the goal out, so that one
+//! formula serves every horizon. Both keep the state after the last step in a `builder`, as literals and expressions
+//! over the problem's variables. In both, every model is a valid sequence of actions, and a step may do nothing.
 
 mod builder;
+pub(crate) mod clauses;
 pub(crate) mod order;
 pub(crate) mod patterns;
 mod repetition;
 pub(crate) mod steps;
 
-use lpsat_lcnf::{LinearExpr, Lit, Model, Problem};
+use lpsat_lcnf::{LinearExpr, Lit, Model, Problem, Relation};
 
 use crate::Pddl;
 use crate::analysis::Analysis;
@@ -30,7 +35,7 @@ impl Encoding {
         self,
         analysis: &'a Analysis,
         names: Option<&'a Pddl>,
-    ) -> Box<dyn Encoder<'a> + 'a> {
+    ) -> Box<dyn Encoder<'a> + Send + 'a> {
         let start = &analysis.task.initial;
         let builder = Builder::new(analysis, start, names);
         match self {
@@ -44,15 +49,19 @@ impl Encoding {
 }
 
 /// Adds steps to a problem one at a time.
-pub(crate) trait Encoder<'a>: Send {
-    fn builder(&mut self) -> &mut Builder<'a>;
+pub(crate) trait Encoder<'a> {
+    fn builder(&self) -> &Builder<'a>;
+
+    fn builder_mut(&mut self) -> &mut Builder<'a>;
 
     /// The number of steps so far.
-    fn horizon(&self) -> usize;
+    fn horizon(&self) -> usize {
+        self.builder().step
+    }
 
     fn add_step(&mut self, problem: &mut Problem);
 
-    /// The number of actions in a model, as far as numbers count them.
+    /// The number of actions in a model, as far as numbers count them. Parallel steps count none.
     fn length(&self) -> LinearExpr {
         LinearExpr::default()
     }
@@ -66,10 +75,18 @@ pub(crate) trait Encoder<'a>: Send {
         conditions: &mut dyn Iterator<Item = &Condition>,
         problem: &mut Problem,
     ) -> Vec<Lit> {
-        let is_short = builder::at_most(self.length(), crate::MAX_PLAN_LENGTH.into(), problem);
-        conditions
-            .map(|part| self.builder().implicant(part, problem))
-            .chain([is_short])
-            .collect()
+        let mut goal = Vec::new();
+        // A count is one number to the solver, but decoding writes out every repetition.
+        let is_short = clauses::bound(
+            self.length(),
+            Relation::Le,
+            crate::MAX_PLAN_LENGTH.into(),
+            problem,
+        );
+        for condition in conditions {
+            goal.push(self.builder_mut().implicant(condition, problem));
+        }
+        goal.push(is_short);
+        goal
     }
 }

@@ -2,12 +2,18 @@
 //!
 //! A pattern is a sequence of actions, and a step is one pass through it in which each is taken any number of times.
 //! The state is threaded through the pass, so an action sees what those before it did and nothing needs excluding.
+//!
+//! A fluent's value is a growing sum over the counts of the actions so far. A fact gets a new variable only when it is
+//! read or set the other way, so a row of effects that agree shares one.
+
+use std::collections::BTreeMap;
 
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation, Summand};
 use lpsat_rational::Rational;
 
 use super::Encoder;
-use super::builder::{Builder, action_name, at_most, relate_unless};
+use super::builder::{Builder, Causes, action_name};
+use super::clauses::{bound, indicator, relate_unless};
 use super::repetition::can_repeat;
 use crate::MAX_PLAN_LENGTH;
 use crate::analysis::Analysis;
@@ -31,18 +37,19 @@ pub(crate) struct PatternEncoder<'a> {
     pattern: Vec<ActionId>,
     /// Of all passes, in order.
     counts: Vec<(ActionId, Count)>,
+    /// The terms of [`Encoder::length`].
     length: Vec<Summand>,
-    /// For each fact, a value and the effects that have given it since the fact was last read. They share a variable.
-    unsettled: Vec<(bool, Vec<Lit>)>,
+    /// For each fact, the effects that are not yet in the builder's state. They all give the same value.
+    pending: Vec<Causes>,
 }
 
 impl<'a> Encoder<'a> for PatternEncoder<'a> {
-    fn builder(&mut self) -> &mut Builder<'a> {
-        &mut self.builder
+    fn builder(&self) -> &Builder<'a> {
+        &self.builder
     }
 
-    fn horizon(&self) -> usize {
-        self.builder.step
+    fn builder_mut(&mut self) -> &mut Builder<'a> {
+        &mut self.builder
     }
 
     fn add_step(&mut self, problem: &mut Problem) {
@@ -51,9 +58,13 @@ impl<'a> Encoder<'a> for PatternEncoder<'a> {
             "each action in turn, with its preconditions and effects",
             problem,
         );
-        (0..self.pattern.len())
-            .for_each(|position| self.add_action(self.pattern[position], problem));
-        (0..self.unsettled.len()).for_each(|fact| self.settle(fact, problem));
+        for position in 0..self.pattern.len() {
+            self.add_action(self.pattern[position], problem);
+        }
+        // The goal may read any fact.
+        for fact in 0..self.pending.len() {
+            self.flush(fact, problem);
+        }
         self.builder.add_mutex_invariants(problem);
     }
 
@@ -66,7 +77,7 @@ impl<'a> Encoder<'a> for PatternEncoder<'a> {
             Count::Integer(var) => model.num(*var).to_i64().unwrap_or(0).max(0) as usize,
             Count::Fixed(var, times) => usize::from(model.bool(*var)) * *times as usize,
         };
-        // A model from a file may have any counts.
+        // A model from a file may have any counts, so the plan is cut off past the longest that the formula allows.
         let steps = self
             .counts
             .iter()
@@ -86,39 +97,41 @@ impl<'a> PatternEncoder<'a> {
     }
 
     pub(super) fn with(builder: Builder<'a>, pattern: Vec<ActionId>) -> PatternEncoder<'a> {
-        let unsettled = vec![Default::default(); builder.state.facts.len()];
+        let pending = vec![Causes::default(); builder.state.facts.len()];
         PatternEncoder {
             builder,
             pattern,
             counts: Vec::new(),
             length: Vec::new(),
-            unsettled,
+            pending,
         }
     }
 
     fn add_action(&mut self, id: ActionId, problem: &mut Problem) {
         let action = &self.builder.analysis.task.actions[id];
-        let is_fixed = |effect: &Effect| match &effect.change {
+        let is_constant = |effect: &Effect| match &effect.change {
             Change::Increase(_, amount) => {
                 self.builder.state.evaluate(amount).as_constant().is_some()
             }
             _ => true,
         };
-        let scales: &[i64] = match (can_repeat(action), action.effects.iter().all(is_fixed)) {
-            (true, true) => return self.add_repeated(id, action, problem),
-            (true, false) => &SCALES,
-            (false, _) => &[1],
-        };
-        scales
-            .iter()
-            .for_each(|times| self.add_fixed(id, action, *times, problem));
+        if !can_repeat(action) {
+            self.add_fixed(id, action, 1, problem);
+        } else if action.effects.iter().all(is_constant) {
+            self.add_repeated(id, action, problem);
+        } else {
+            // A count times an increment that varies is not linear, so the count is spelt out in binary.
+            for times in SCALES {
+                self.add_fixed(id, action, times, problem);
+            }
+        }
     }
 
-    /// Literals for the preconditions in the current state, unless one is false for certain.
+    /// A literal for each conjunct of the precondition in the current state, unless one is false for certain.
     fn needs(&mut self, action: &Action, problem: &mut Problem) -> Option<Vec<Lit>> {
         action.for_each_read(&mut |read| {
             if let Read::Fact(fact, _) = read {
-                self.settle(fact, problem);
+                self.flush(fact, problem);
             }
         });
         let lits = action
@@ -146,37 +159,8 @@ impl<'a> PatternEncoder<'a> {
             &LinearExpr::default(),
             problem,
         );
-        for (position, part) in action.precondition.conjuncts().iter().enumerate() {
-            let Condition::Compare(first) = part else {
-                continue;
-            };
-            let step = increment_by(&action.effects, &first.expr);
-            let slope = self.builder.state.evaluate(&step).constant().clone();
-            if slope.is_zero() || !End::High.times(&slope).is_barred_by(first.relation) {
-                continue;
-            }
-            // Each repetition brings the condition nearer to failing, so the last one is what counts.
-            let before_last = (LinearExpr::from(count) - Rational::ONE.into()) * &slope;
-            let expr = self.builder.state.evaluate(&first.expr) + before_last;
-            let last = problem.constraint(Constraint {
-                expr,
-                relation: first.relation,
-            });
-            let if_unused = Constraint {
-                expr: first.expr.clone() - slope.into(),
-                relation: first.relation,
-            };
-            if first.relation == Relation::Eq {
-                needs.push(last);
-            } else if self.builder.analysis.graph.ranges.ensure(&if_unused) {
-                // Then it needs no trigger, and the simplex alone finds the count.
-                problem.add_clause([last]);
-                needs[position] = Lit::TRUE;
-            } else {
-                needs[position] = last;
-            }
-        }
-        let taken = !at_most(count.into(), Rational::ZERO, problem);
+        self.check_last_repetition(action, count, &mut needs, problem);
+        let taken = !bound(count.into(), Relation::Le, Rational::ZERO, problem);
         self.builder.require(taken, needs, problem);
         for effect in &action.effects {
             match effect.change.increment() {
@@ -192,85 +176,128 @@ impl<'a> PatternEncoder<'a> {
         self.length.push((count, Rational::ONE));
     }
 
+    /// Makes `needs`, which has a literal for each conjunct before the first repetition, cover all `count` of them.
+    fn check_last_repetition(
+        &self,
+        action: &Action,
+        count: NumVar,
+        needs: &mut Vec<Lit>,
+        problem: &mut Problem,
+    ) {
+        for (position, part) in action.precondition.conjuncts().iter().enumerate() {
+            let Condition::Compare(first) = part else {
+                continue;
+            };
+            let relation = first.relation;
+            let increment = increment_by(&action.effects, &first.expr);
+            let slope = self.builder.state.evaluate(&increment).constant().clone();
+            // If repeating brings the condition no nearer to failing, the first check is enough.
+            if slope.is_zero() || !End::High.times(&slope).is_barred_by(relation) {
+                continue;
+            }
+            let drift = (LinearExpr::from(count) - Rational::ONE.into()) * &slope;
+            let expr = self.builder.state.evaluate(&first.expr) + drift;
+            let last = problem.constraint(Constraint { expr, relation });
+            // What `last` says when the count is 0.
+            let if_unused = Constraint {
+                expr: first.expr.clone() - slope.into(),
+                relation,
+            };
+            if relation == Relation::Eq {
+                // An equality can fail on either side, so both ends are checked.
+                needs.push(last);
+            } else if self.builder.analysis.graph.ranges.ensure(&if_unused) {
+                // It holds even if the action is not taken. So it needs no trigger, and the simplex alone finds the count.
+                problem.add_clause([last]);
+                needs[position] = Lit::TRUE;
+            } else {
+                // The last check implies the first.
+                needs[position] = last;
+            }
+        }
+    }
+
     /// An action taken `times` times or not at all.
     fn add_fixed(&mut self, id: ActionId, action: &Action, times: i64, problem: &mut Problem) {
         let Some(mut needs) = self.needs(action, problem) else {
             return;
         };
-        for first in action
-            .precondition
-            .needed_constraints()
-            .filter(|_| times > 1)
-        {
-            let last = increment_by(&action.effects, &first.expr) * &(times - 1).into()
-                + first.expr.clone();
-            needs.push(problem.constraint(Constraint {
-                expr: self.builder.state.evaluate(&last),
-                relation: first.relation,
-            }));
+        if times > 1 {
+            // The numeric conditions must also hold before the last repetition.
+            for first in action.precondition.needed_constraints() {
+                let drift = increment_by(&action.effects, &first.expr) * &(times - 1).into();
+                let expr = self.builder.state.evaluate(&(drift + first.expr.clone()));
+                needs.push(problem.constraint(Constraint {
+                    expr,
+                    relation: first.relation,
+                }));
+            }
         }
-        let prefix = if times == 1 {
-            "do".to_owned()
-        } else {
-            format!("do{times}")
+        let name = |pddl: &_| match times {
+            1 => format!("do:{}", action_name(action, pddl)),
+            _ => format!("do{times}:{}", action_name(action, pddl)),
         };
-        let taken = self.builder.new_bool(
-            |pddl| format!("{prefix}:{}", action_name(action, pddl)),
-            problem,
-        );
+        let taken = self.builder.new_bool(name, problem);
         self.builder.require(taken.positive(), needs, problem);
         self.counts.push((id, Count::Fixed(taken, times)));
+        self.add_fixed_effects(action, taken.positive(), times, problem);
+    }
+
+    /// The effects of taking `action` `times` times, if `taken` is true.
+    fn add_fixed_effects(
+        &mut self,
+        action: &Action,
+        taken: Lit,
+        times: i64,
+        problem: &mut Problem,
+    ) {
+        // An action on facts alone stays out of the simplex, and so out of the length.
         let is_numeric = action
             .effects
             .iter()
             .any(|effect| effect.change.fluent().is_some());
-        let as_number = is_numeric.then(|| zero_or_one(taken.positive(), problem));
+        let as_number = is_numeric.then(|| indicator(taken, problem));
         self.length.extend(as_number.map(|var| (var, times.into())));
 
-        // Every effect reads the state from before the action.
-        let mut firings = Vec::new();
-        let mut increments = Vec::new();
+        // Every effect reads the state from before the action, so they are gathered first and applied afterwards.
+        let mut on_facts = Vec::new();
+        // A fluent is within its range only once all its increments are in, so they are added up.
+        let mut totals: BTreeMap<Fluent, LinearExpr> = BTreeMap::new();
         for Effect { condition, change } in &action.effects {
-            let fires = self.builder.firing(taken.positive(), condition, problem);
-            match change.increment() {
-                _ if fires == Lit::FALSE => {}
-                None => firings.push((fires, change)),
-                Some((fluent, amount)) => {
-                    let amount: LinearExpr = amount * &times.into();
-                    let now = self.builder.state.evaluate(&amount);
-                    increments.push(
-                        match now
-                            .as_constant()
-                            .zip(as_number)
-                            .filter(|_| fires == taken.positive())
-                        {
-                            Some((constant, var)) => (fluent, LinearExpr::from(var) * constant),
-                            None => (
-                                fluent,
-                                self.builder
-                                    .influence(fires, action, fluent, &amount, problem)
-                                    .into(),
-                            ),
-                        },
-                    );
-                }
+            let fires = self.builder.firing(taken, condition, problem);
+            if fires == Lit::FALSE {
+                continue;
             }
+            let Some((fluent, amount)) = change.increment() else {
+                on_facts.push((change, fires));
+                continue;
+            };
+            let amount = amount * &times.into();
+            let increment = match (
+                self.builder.state.evaluate(&amount).as_constant(),
+                as_number,
+            ) {
+                // A constant times the indicator is linear, and needs no further variable.
+                (Some(constant), Some(var)) if fires == taken => LinearExpr::from(var) * constant,
+                _ => self
+                    .builder
+                    .influence(fires, action, fluent, &amount, problem)
+                    .into(),
+            };
+            let total = totals.entry(fluent).or_default();
+            *total = std::mem::take(total) + increment;
         }
-        firings
-            .into_iter()
-            .for_each(|(fires, change)| self.set(change, fires, problem));
-        // A fluent is within its range only once all its increments are in.
-        increments.sort_by_key(|(fluent, _)| *fluent);
-        for group in increments.chunk_by(|a, b| a.0 == b.0) {
-            let total = group
-                .iter()
-                .fold(LinearExpr::default(), |sum, (_, part)| sum + part.clone());
-            self.increase(group[0].0, total, problem);
+        for (change, fires) in on_facts {
+            self.set(change, fires, problem);
+        }
+        for (fluent, total) in totals {
+            self.increase(fluent, total, problem);
         }
     }
 
     fn increase(&mut self, fluent: Fluent, amount: LinearExpr, problem: &mut Problem) {
         let mut value = std::mem::take(&mut self.builder.state.values[fluent.index()]) + amount;
+        // Every condition on the fluent copies the sum, so a long one is given a variable.
         if value.terms().len() > MAX_TERMS {
             let sum = std::mem::replace(&mut value, self.builder.next_value(fluent, problem));
             relate_unless([], &value, Relation::Eq, &sum, problem);
@@ -282,40 +309,17 @@ impl<'a> PatternEncoder<'a> {
         let Change::Set(fact, value) = *change else {
             return;
         };
-        if self.unsettled[fact].0 != value {
-            self.settle(fact, problem);
+        // Of two effects that disagree the later one wins, which takes a variable between them.
+        if !self.pending[fact].of(!value).is_empty() {
+            self.flush(fact, problem);
         }
-        self.unsettled[fact].0 = value;
-        self.unsettled[fact].1.push(fires);
+        self.pending[fact].push(value, fires);
     }
 
-    fn settle(&mut self, fact: Fact, problem: &mut Problem) {
-        let (value, causes) = std::mem::take(&mut self.unsettled[fact]);
-        let causes: [&[Lit]; 2] = if value {
-            [&[], &causes]
-        } else {
-            [&causes, &[]]
-        };
-        self.builder.state.facts[fact] = self.builder.next_fact(fact, causes, problem);
+    /// Brings the builder's state up to date for `fact`.
+    fn flush(&mut self, fact: Fact, problem: &mut Problem) {
+        let causes = std::mem::take(&mut self.pending[fact]);
+        debug_assert!(causes.of(true).is_empty() || causes.of(false).is_empty());
+        self.builder.change_fact(fact, &causes, problem);
     }
-}
-
-/// A number that is 1 if `lit` is true, and else 0.
-fn zero_or_one(lit: Lit, problem: &mut Problem) -> NumVar {
-    let var = problem.new_real();
-    for (excuse, relation, bound) in [
-        (Lit::FALSE, Relation::Ge, 0),
-        (Lit::FALSE, Relation::Le, 1),
-        (!lit, Relation::Ge, 1),
-        (lit, Relation::Le, 0),
-    ] {
-        relate_unless(
-            [excuse],
-            &var.into(),
-            relation,
-            &Rational::from(bound).into(),
-            problem,
-        );
-    }
-    var
 }

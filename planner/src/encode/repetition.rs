@@ -9,37 +9,40 @@ use crate::task::{Action, Change, Condition, Effect, Read};
 
 /// Whether repeating the action is sound in that way, and does more than taking it once.
 pub(super) fn can_repeat(action: &Action) -> bool {
-    let disturbs = |read: Read| {
-        action
-            .effects
-            .iter()
-            .any(|effect| match (read, &effect.change) {
-                (Read::Fact(fact, value), Change::Set(target, set)) => {
-                    fact == *target && value != *set
-                }
-                (Read::Fluent(fluent), change) => change.fluent() == Some(fluent),
-                _ => false,
-            })
-    };
     let is_plain =
         |effect: &Effect| effect.condition.is(true) && !matches!(effect.change, Change::Assign(..));
-    if !action.effects.iter().all(is_plain)
-        || action
-            .effects
-            .iter()
-            .all(|effect| effect.change.fluent().is_none())
-    {
+    // Setting a fact twice does no more than setting it once.
+    let is_numeric = |effect: &Effect| effect.change.fluent().is_some();
+    if !action.effects.iter().all(is_plain) || !action.effects.iter().any(is_numeric) {
         return false;
     }
     let mut is_steady = true;
-    action
-        .effects
-        .iter()
-        .for_each(|effect| effect.for_each_read(&mut |read| is_steady &= !disturbs(read)));
+    let mut check = |read| is_steady &= !disturbs(action, read);
+    // The amounts must be the same each time.
+    for effect in &action.effects {
+        effect.for_each_read(&mut check);
+    }
+    // A condition that is not convex could fail between the ends, so the action must leave it alone.
     for part in action.precondition.conjuncts() {
-        if !matches!(part, Condition::Compare(constraint) if constraint.relation != Relation::Ne) {
-            part.for_each_read(&mut |read| is_steady &= !disturbs(read));
+        if !is_convex_comparison(part) {
+            part.for_each_read(&mut check);
         }
     }
     is_steady
+}
+
+fn is_convex_comparison(condition: &Condition) -> bool {
+    matches!(condition, Condition::Compare(constraint) if constraint.relation != Relation::Ne)
+}
+
+/// Whether `action` may change what `read` relies on.
+fn disturbs(action: &Action, read: Read) -> bool {
+    action
+        .effects
+        .iter()
+        .any(|effect| match (read, &effect.change) {
+            (Read::Fact(fact, value), Change::Set(target, set)) => fact == *target && value != *set,
+            (Read::Fluent(fluent), change) => change.fluent() == Some(fluent),
+            _ => false,
+        })
 }

@@ -8,105 +8,62 @@ use lpsat_lcnf::{BoolVar, LinearExpr, Lit, Model, Problem, Relation};
 use lpsat_rational::Rational;
 
 use super::Encoder;
-use super::builder::{Builder, action_name, exclude, relate_unless, within};
+use super::builder::{Builder, Causes, action_name};
+use super::clauses::{exclude, relate_unless, within};
 use crate::Semantics;
-use crate::analysis::Analysis;
 use crate::analysis::interval::End;
-use crate::task::{Action, ActionId, Change, Fact, Fluent, Read, Steps, Task};
+use crate::task::{Action, ActionId, Change, Fluent, Read, Steps};
 
 /// An effect at one step.
+#[derive(Clone)]
 struct Firing<'a> {
+    /// True exactly when the effect fires.
     lit: Lit,
     action: &'a Action,
     change: &'a Change,
+}
+
+/// An action that a step may have, and the variable that says whether it does.
+#[derive(Debug)]
+struct Choice {
+    action: ActionId,
+    var: BoolVar,
 }
 
 #[derive(Debug)]
 pub(crate) struct StepEncoder<'a> {
     builder: Builder<'a>,
     /// For each step, the actions that it may have.
-    steps: Vec<Vec<(ActionId, BoolVar)>>,
+    steps: Vec<Vec<Choice>>,
 }
 
 impl<'a> Encoder<'a> for StepEncoder<'a> {
-    fn builder(&mut self) -> &mut Builder<'a> {
+    fn builder(&self) -> &Builder<'a> {
+        &self.builder
+    }
+
+    fn builder_mut(&mut self) -> &mut Builder<'a> {
         &mut self.builder
     }
 
-    fn horizon(&self) -> usize {
-        self.steps.len()
-    }
-
     fn add_step(&mut self, problem: &mut Problem) {
-        let Analysis {
-            task, exclusions, ..
-        } = self.builder.analysis;
         self.builder.step += 1;
-        self.builder
-            .heading("an action needs its preconditions", problem);
-        let taken = self.choose_actions(task, problem);
-
-        self.builder.heading(
-            "a conditional effect fires when its action is taken and its condition holds",
-            problem,
-        );
-        let mut firings: Vec<Vec<Firing<'_>>> = (0..task.facts.len() + task.fluents.len())
-            .map(|_| Vec::new())
-            .collect();
-        let mut lits = vec![Lit::FALSE; task.actions.len()];
-        for (id, var) in &taken {
-            let action = &task.actions[*id];
-            lits[*id] = var.positive();
-            for effect in &action.effects {
-                let lit = self
-                    .builder
-                    .firing(var.positive(), &effect.condition, problem);
-                let firing = Firing {
-                    lit,
-                    action,
-                    change: &effect.change,
-                };
-                firings[task.slot_of(&effect.change)].extend((lit != Lit::FALSE).then_some(firing));
-            }
-        }
-        let (on_facts, on_fluents) = firings.split_at(task.facts.len());
-
-        self.builder.heading(
-            "effects on facts, and frame axioms: a fact changes only if an effect explains it",
-            problem,
-        );
-        on_facts
-            .iter()
-            .enumerate()
-            .for_each(|(fact, firings)| self.change_fact(fact, firings, problem));
-
-        self.builder.heading(
-            "effects on numbers, their frame axioms, and bounds that always hold",
-            problem,
-        );
-        let fluents = (0..).map(Fluent::from_index).zip(on_fluents);
-        self.builder.state.values = fluents
-            .map(|(fluent, firings)| self.next_value(fluent, firings, problem))
-            .collect();
-
-        self.builder
-            .heading("actions that interfere exclude each other", problem);
-        for exclusion in exclusions {
-            exclude(
-                exclusion.iter().map(|(id, role)| (lits[*id], *role)),
-                problem,
-            );
-        }
+        // Conditions read the state before the step, so they are all encoded before any effect moves it on.
+        let choices = self.add_actions(problem);
+        let firings = self.add_firings(&choices, problem);
+        let (on_facts, on_fluents) = firings.split_at(self.builder.state.facts.len());
+        self.change_facts(on_facts, problem);
+        self.change_fluents(on_fluents, problem);
+        self.add_exclusions(&choices, problem);
         self.builder.add_mutex_invariants(problem);
-        self.steps.push(taken);
+        self.steps.push(choices);
+        debug_assert_eq!(self.steps.len(), self.horizon());
     }
 
     fn decode(&self, model: &Model) -> Steps {
-        let taken = |step: &Vec<(ActionId, BoolVar)>| {
-            step.iter()
-                .filter(|(_, var)| model.bool(*var))
-                .map(|(id, _)| *id)
-                .collect()
+        let taken = |choices: &Vec<Choice>| {
+            let chosen = choices.iter().filter(|choice| model.bool(choice.var));
+            chosen.map(|choice| choice.action).collect()
         };
         self.steps.iter().map(taken).collect()
     }
@@ -121,38 +78,103 @@ impl<'a> StepEncoder<'a> {
     }
 
     /// Gives a variable to each action that the relaxed graph allows at this step.
-    fn choose_actions(&mut self, task: &Task, problem: &mut Problem) -> Vec<(ActionId, BoolVar)> {
-        let mut taken = Vec::new();
-        for (id, action) in task.actions.iter().enumerate() {
-            if self.builder.analysis.graph.action_layers[id]
-                .is_some_and(|layer| layer <= self.horizon())
-            {
-                let var = self
+    fn add_actions(&mut self, problem: &mut Problem) -> Vec<Choice> {
+        self.builder
+            .heading("an action needs its preconditions", problem);
+        let analysis = self.builder.analysis;
+        let mut choices = Vec::new();
+        for (id, action) in analysis.task.actions.iter().enumerate() {
+            // An action of layer n needs n steps before it.
+            if analysis.graph.action_layers[id].is_none_or(|layer| layer >= self.builder.step) {
+                continue;
+            }
+            let name = |pddl: &_| format!("do:{}", action_name(action, pddl));
+            let var = self.builder.new_bool(name, problem);
+            let conjuncts = action.precondition.conjuncts().iter();
+            let needs = conjuncts
+                .map(|part| self.builder.implicant(part, problem))
+                .collect();
+            self.builder.require(var.positive(), needs, problem);
+            choices.push(Choice { action: id, var });
+        }
+        choices
+    }
+
+    /// For each fact and then each fluent, the effects on it that may fire.
+    fn add_firings(&mut self, choices: &[Choice], problem: &mut Problem) -> Vec<Vec<Firing<'a>>> {
+        self.builder.heading(
+            "a conditional effect fires when its action is taken and its condition holds",
+            problem,
+        );
+        let task = &self.builder.analysis.task;
+        let mut firings = vec![Vec::new(); task.facts.len() + task.fluents.len()];
+        for choice in choices {
+            let action = &task.actions[choice.action];
+            for effect in &action.effects {
+                let lit = self
                     .builder
-                    .new_bool(|pddl| format!("do:{}", action_name(action, pddl)), problem);
-                let needs = action
-                    .precondition
-                    .conjuncts()
-                    .iter()
-                    .map(|part| self.builder.implicant(part, problem));
-                let needs: Vec<Lit> = needs.collect();
-                self.builder.require(var.positive(), needs, problem);
-                taken.push((id, var));
+                    .firing(choice.var.positive(), &effect.condition, problem);
+                if lit != Lit::FALSE {
+                    let change = &effect.change;
+                    firings[task.slot_of(change)].push(Firing {
+                        lit,
+                        action,
+                        change,
+                    });
+                }
             }
         }
-        taken
+        firings
     }
 
-    fn change_fact(&mut self, fact: Fact, firings: &[Firing<'_>], problem: &mut Problem) {
-        let [deletions, additions]: [Vec<Lit>; 2] = [false, true].map(|value: bool| {
-            let sets = |firing: &&Firing<'_>| matches!(firing.change, Change::Set(_, set) if *set == value);
-            firings.iter().filter(sets).map(|firing: &Firing<'_>| firing.lit).collect()
-        });
-        self.builder.state.facts[fact] =
-            self.builder
-                .next_fact(fact, [&deletions, &additions], problem);
+    fn change_facts(&mut self, firings: &[Vec<Firing<'_>>], problem: &mut Problem) {
+        self.builder.heading(
+            "effects on facts, and frame axioms: a fact changes only if an effect explains it",
+            problem,
+        );
+        for (fact, firings) in firings.iter().enumerate() {
+            let mut causes = Causes::default();
+            for firing in firings {
+                if let Change::Set(_, value) = firing.change {
+                    causes.push(*value, firing.lit);
+                }
+            }
+            self.builder.change_fact(fact, &causes, problem);
+        }
     }
 
+    fn change_fluents(&mut self, firings: &[Vec<Firing<'_>>], problem: &mut Problem) {
+        self.builder.heading(
+            "effects on numbers, their frame axioms, and bounds that always hold",
+            problem,
+        );
+        // An amount may read any fluent, so the old values stay in place until all the new ones are known.
+        let mut values = Vec::new();
+        for (index, firings) in firings.iter().enumerate() {
+            values.push(self.next_value(Fluent::from_index(index), firings, problem));
+        }
+        self.builder.state.values = values;
+    }
+
+    fn add_exclusions(&self, choices: &[Choice], problem: &mut Problem) {
+        self.builder
+            .heading("actions that interfere exclude each other", problem);
+        let analysis = self.builder.analysis;
+        // An action without a variable is not taken.
+        let mut lits = vec![Lit::FALSE; analysis.task.actions.len()];
+        for choice in choices {
+            lits[choice.action] = choice.var.positive();
+        }
+        for exclusion in &analysis.exclusions {
+            exclude(
+                exclusion.iter().map(|(id, role)| (lits[*id], *role)),
+                problem,
+            );
+        }
+    }
+
+    /// The value of `fluent` after the step.
+    ///
     /// An effect that has the step to itself sets the next value. The others each have a variable for their
     /// influence, and the frame axiom adds those up.
     fn next_value(
@@ -177,28 +199,25 @@ impl<'a> StepEncoder<'a> {
             let Some((_, amount)) = firing.change.increment() else {
                 continue;
             };
+            // A single effect that could share the step has nothing to share it with.
             if sharers < 2 || self.is_alone(firing, fluent) {
                 let result = self.builder.state.evaluate(&amount) + now.clone();
                 relate_unless([!firing.lit], &next, Relation::Eq, &result, problem);
-                let can_move = |end: &End| {
-                    self.builder
-                        .analysis
-                        .graph
-                        .ranges
-                        .can_pass_zero(&amount, *end)
-                };
-                End::BOTH
-                    .into_iter()
-                    .filter(can_move)
-                    .for_each(|end| movers[end as usize].push(firing.lit));
+                let ranges = &self.builder.analysis.graph.ranges;
+                for end in End::BOTH {
+                    if ranges.can_pass_zero(&amount, end) {
+                        movers[end as usize].push(firing.lit);
+                    }
+                }
             } else {
-                influences.push((
+                let influence =
                     self.builder
-                        .influence(firing.lit, firing.action, fluent, &amount, problem),
-                    Rational::ONE,
-                ));
+                        .influence(firing.lit, firing.action, fluent, &amount, problem);
+                influences.push((influence, Rational::ONE));
             }
         }
+        // The frame axiom is an equality in two halves. Each is waived only by the effects that may move the fluent its
+        // way, so a fluent that can only fall is known not to rise before any action is chosen.
         let sum = LinearExpr::new(influences, Rational::ZERO) + now.clone();
         for (end, movers) in End::BOTH.into_iter().zip(movers) {
             relate_unless(movers, &next, within(end), &sum, problem);
@@ -213,6 +232,8 @@ impl<'a> StepEncoder<'a> {
             is_read |= matches!(read, Read::Fluent(own) if own == fluent)
         });
         let is_sequential = self.builder.analysis.semantics == Semantics::Sequential;
+        // An assignment excludes every other change. So does reading the fluent, but only in the sequential semantics,
+        // and not a second effect of the same action.
         matches!(firing.change, Change::Assign(..))
             || (is_read && is_sequential && firing.action.changes_once(fluent))
     }

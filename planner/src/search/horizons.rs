@@ -1,17 +1,26 @@
 //! Looks for a plan for the whole task in one formula, with ever more steps.
+//!
+//! The *horizon* is the number of steps. A step may be empty, so refuting one horizon refutes all shorter ones. Those
+//! just below the shortest plan are by far the hardest (Rintanen, 2004). So when any plan will do, some horizons are
+//! skipped and the others get limited work. For the fewest steps, each is settled before the next.
 
 use lpsat_engine::{Limits, Options, Outcome, Stats, Stop};
 
-use super::unrolling::Unrolling;
+use super::unrolling::{Branching, Unrolling, with_work};
 use super::{Settings, Strategy, Turn};
 use crate::analysis::Analysis;
+use crate::tuning::horizons::{
+    EARLIER_WORK_DIVISOR, GROWTH_DIVISOR, MAX_SHORTENING_WORK, MIN_SHORTENING_WORK,
+    WORK_PER_HORIZON,
+};
+use crate::tuning::memory::MAX_SHARED_LITERALS;
+use crate::tuning::work;
 use crate::{Encoding, MAX_LITERALS};
 
-/// When any plan will do, a horizon is given up for a longer one after this much work, and as much again as all
-/// earlier ones had. Horizons just below the shortest plan are by far the hardest (Rintanen, 2004).
-const WORK_PER_HORIZON: u64 = 2_000_000;
-/// A guess at the work of encoding an action, before there is a step to go by.
-const WORK_PER_ACTION: u64 = 200;
+/// The horizon to try after `horizon`, where some may be skipped.
+pub(super) fn longer_than(horizon: usize) -> usize {
+    horizon + 1 + horizon / GROWTH_DIVISOR
+}
 
 pub(super) struct HorizonSearch<'a> {
     analysis: &'a Analysis,
@@ -21,7 +30,7 @@ pub(super) struct HorizonSearch<'a> {
     /// No model has fewer steps.
     least_steps: usize,
     /// The horizon to try next.
-    wanted: usize,
+    next_horizon: usize,
     /// The work of adding the last step.
     step_work: u64,
 }
@@ -33,36 +42,79 @@ impl<'a> HorizonSearch<'a> {
         encoding: Encoding,
         options: &Options,
     ) -> Self {
+        // The relaxed graph's bound is on parallel steps. One pass can do the work of many.
         let least_steps = if encoding == Encoding::Steps {
             analysis.least_steps()
         } else {
             0
         };
+        // For the fewest steps, most of the work goes into refutations.
+        let branching = if settings.shortest {
+            Branching::ByActivity
+        } else {
+            Branching::FromGoals
+        };
         HorizonSearch {
             analysis,
             settings,
             encoding,
-            unrolling: Unrolling::new(
-                encoding.encoder(analysis, None),
-                options,
-                !settings.shortest,
-            ),
+            unrolling: Unrolling::new(encoding.encoder(analysis, None), options, branching),
             least_steps,
-            wanted: least_steps,
-            step_work: WORK_PER_ACTION * analysis.task.actions.len() as u64,
+            next_horizon: least_steps,
+            step_work: work::PER_ENCODED_ACTION * analysis.task.actions.len() as u64,
         }
     }
 
     fn can_grow(&self) -> bool {
-        // Beside other strategies, it leaves them memory.
+        // Only a bounded search has the memory to itself.
         let most = if self.settings.is_bounded() {
             MAX_LITERALS
         } else {
-            MAX_LITERALS / 4
+            MAX_SHARED_LITERALS
         };
-        let horizon = self.unrolling.encoder.horizon();
-        self.settings.max_steps.is_none_or(|most| horizon < most)
-            && self.unrolling.size() + horizon < most
+        let horizon = self.unrolling.horizon();
+        self.settings.max_steps.is_none_or(|most| horizon < most) && self.unrolling.size() < most
+    }
+
+    /// Asks for a plan of as many steps as are encoded.
+    fn try_horizon(&mut self, limits: &Limits) -> Turn {
+        let horizon = self.unrolling.horizon();
+        let shortest = self.settings.shortest;
+        debug_assert!(
+            !shortest || horizon == self.least_steps,
+            "every shorter horizon is refuted"
+        );
+        self.next_horizon = if shortest {
+            horizon + 1
+        } else {
+            longer_than(horizon)
+        };
+
+        // The last horizon that the user allows has no longer one to fall back on.
+        let must_settle = shortest || (self.settings.is_bounded() && !self.can_grow());
+        let work =
+            (!must_settle).then_some(WORK_PER_HORIZON + self.stats().work / EARLIER_WORK_DIVISOR);
+        let goal = self.unrolling.goal(self.analysis.task.goal_parts());
+        let length = self.unrolling.length();
+        match self
+            .unrolling
+            .solve(&goal, &length, &with_work(limits, work))
+        {
+            Outcome::Sat(model) => {
+                let work = self
+                    .stats()
+                    .work
+                    .clamp(MIN_SHORTENING_WORK, MAX_SHORTENING_WORK);
+                Turn::Found(self.unrolling.shorten(model, &goal, work, limits))
+            }
+            Outcome::Unsat => {
+                self.least_steps = horizon + 1;
+                Turn::Unfinished
+            }
+            // The work for this horizon ran out. If it was the caller's limit, the portfolio stops before the next turn.
+            Outcome::Unknown(Stop::Conflicts) if !shortest => Turn::Unfinished,
+            Outcome::Unknown(stop) => Turn::Stopped(stop),
+        }
     }
 }
 
@@ -80,7 +132,7 @@ impl Strategy for HorizonSearch<'_> {
     }
 
     fn upcoming_work(&self) -> u64 {
-        if self.wanted > self.unrolling.encoder.horizon() {
+        if self.next_horizon > self.unrolling.horizon() {
             self.step_work
         } else {
             0
@@ -89,51 +141,17 @@ impl Strategy for HorizonSearch<'_> {
 
     /// Adds a step, or tries a horizon.
     fn take_turn(&mut self, limits: &Limits) -> Turn {
-        let (horizon, before) = (self.unrolling.encoder.horizon(), self.stats().work);
-        if horizon < self.wanted && self.can_grow() {
+        let horizon = self.unrolling.horizon();
+        if horizon < self.next_horizon && self.can_grow() {
+            let before = self.stats().work;
             self.unrolling.add_step();
             self.step_work = self.stats().work - before;
-            return Turn::Open;
+            return Turn::Unfinished;
         }
+        // The formula cannot grow, and is known to have no model.
         if horizon < self.least_steps {
-            return Turn::Spent;
+            return Turn::GaveUp;
         }
-        self.wanted = horizon
-            + 1
-            + if self.settings.shortest {
-                0
-            } else {
-                horizon / 4
-            };
-        let is_last = self.settings.shortest || (self.settings.is_bounded() && !self.can_grow());
-        let work = (!is_last).then_some(WORK_PER_HORIZON + before / 2);
-        let goal = self.unrolling.goal(self.analysis.task.goal_parts());
-        let length = self.unrolling.encoder.length();
-        match self.unrolling.solve(
-            &goal,
-            &length,
-            &Limits {
-                work,
-                ..limits.clone()
-            },
-        ) {
-            Outcome::Sat(model) => {
-                let best = self.unrolling.shorten(
-                    model,
-                    &goal,
-                    &length,
-                    self.stats()
-                        .work
-                        .clamp(WORK_PER_HORIZON / 10, WORK_PER_HORIZON),
-                    limits,
-                );
-                return Turn::Found(self.unrolling.encoder.decode(&best));
-            }
-            Outcome::Unsat => self.least_steps = horizon + 1,
-            // A plan has the fewest steps only if every shorter horizon was refuted, so then none may be passed over.
-            Outcome::Unknown(Stop::Conflicts) if !self.settings.shortest => {}
-            Outcome::Unknown(stop) => return Turn::Stopped(stop),
-        }
-        Turn::Open
+        self.try_horizon(limits)
     }
 }

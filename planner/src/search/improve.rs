@@ -3,39 +3,51 @@
 //! Two searches share the time. One encodes the whole task with ever more steps and asks for less cost, which is what
 //! proves optimality. The other rewrites a random stretch of the best plan, which still works where that is too hard.
 
-use lpsat_engine::{Limits, Options, Outcome, Stats, Stop};
+use lpsat_engine::{Limits, Options, Outcome, Stats};
 use lpsat_lcnf::{LinearExpr, Relation};
 use lpsat_rational::Rational;
-use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::unrolling::Unrolling;
-use super::{Settings, tidy};
+use super::neighbourhood::Neighbourhood;
+use super::unrolling::{Branching, Unrolling, with_work};
+use super::{Settings, horizons, tidy};
 use crate::analysis::Analysis;
-use crate::encode::order;
+use crate::analysis::interval::End;
 use crate::encode::patterns::PatternEncoder;
-use crate::task::{ActionId, Change, Effect, State, Steps, Task};
-use crate::{Encoding, MAX_LITERALS, Optimality};
+use crate::task::{Action, Effect, Steps};
+use crate::tuning::improving::{
+    EARLIER_WORK_DIVISOR, LEAST_GAIN_DIVISOR, REWRITING_SHARE, WORK_PER_TURN,
+};
+use crate::tuning::memory::MAX_SHARED_LITERALS;
+use crate::tuning::work;
+use crate::{Encoding, MAX_PLAN_LENGTH, Optimality};
 
-/// The work of one turn.
-const WORK: u64 = 3_000_000;
-/// A stretch has at most this many runs of one action, and is rewritten with at most this many other actions.
-const MAX_STRETCH: usize = 40;
-const MAX_NEW_ACTIONS: usize = 150;
-/// Where a better plan need only beat the best by any amount, gains could shrink for ever. So rewriting asks for one
-/// part in this many.
-const LEAST_GAIN: i64 = 100_000;
+/// What came of a turn.
+pub(super) enum Improvement {
+    BetterPlan,
+    /// The best plan is now known to be the best among more plans.
+    StrongerProof,
+    Nothing,
+}
+
+/// Whether an unrolling has a plan below some cost.
+enum Cheaper {
+    Plan(Steps),
+    Refuted,
+    /// A limit came first.
+    Unknown,
+}
 
 pub(super) struct Improver<'a> {
     analysis: &'a Analysis,
     settings: &'a Settings,
     cost: &'a LinearExpr,
-    pub(super) best: Steps,
+    best: Steps,
     best_cost: Rational,
     whole: Unrolling<'a>,
     /// The horizon of the whole encoding to ask about.
-    wanted: usize,
+    horizon: usize,
     /// No plan of this many steps or fewer is better.
     proved: Option<usize>,
     /// What each action adds to the cost at least, if none can lower it.
@@ -51,12 +63,13 @@ impl<'a> Improver<'a> {
         cost: &'a LinearExpr,
         best: Steps,
     ) -> Self {
+        // A bounded search asks about one horizon only. Otherwise passes are better: each covers a parallel step and more.
         let encoding = if settings.is_bounded() {
             Encoding::Steps
         } else {
             Encoding::Patterns
         };
-        let wanted = if settings.shortest {
+        let horizon = if settings.shortest {
             best.len()
         } else {
             settings.max_steps.unwrap_or(0)
@@ -65,10 +78,14 @@ impl<'a> Improver<'a> {
             analysis,
             settings,
             cost,
-            best_cost: cost_of(&best, &analysis.task, cost),
+            best_cost: tidy::cost_of(&best, &analysis.task, cost),
             best,
-            whole: Unrolling::new(encoding.encoder(analysis, None), &settings.options, false),
-            wanted,
+            whole: Unrolling::new(
+                encoding.encoder(analysis, None),
+                &settings.options,
+                Branching::ByActivity,
+            ),
+            horizon,
             proved: None,
             least_price: least_price(analysis, cost),
             rewriting: Stats::default(),
@@ -76,196 +93,131 @@ impl<'a> Improver<'a> {
         }
     }
 
+    pub(super) fn best(&self) -> &Steps {
+        &self.best
+    }
+
     pub(super) fn stats(&self) -> Stats {
         self.whole.stats() + self.rewriting
     }
 
     pub(super) fn optimality(&self) -> Option<Optimality> {
-        // A plan that the proof does not cover has more actions than the proof has steps.
-        let fewest: Rational = self.proved.map_or(0, |steps| steps + 1).into();
-        let floor =
-            |price: &Rational| price * &fewest + self.analysis.task.initial.evaluate(self.cost);
-        if self
-            .least_price
-            .as_ref()
-            .is_some_and(|price| floor(price) >= self.best_cost)
-        {
-            return Some(Optimality::Overall);
+        if let Some(price) = &self.least_price {
+            // A plan that the proof does not cover has more actions than the proof has steps, and pays for each.
+            let fewest_actions: Rational = self.proved.map_or(0, |steps| steps + 1).into();
+            let least_cost =
+                price * &fewest_actions + self.analysis.task.initial.evaluate(self.cost);
+            if least_cost >= self.best_cost {
+                return Some(Optimality::Overall);
+            }
         }
         self.proved.map(Optimality::Within)
     }
 
-    /// Whether there is anything left to try.
-    pub(super) fn is_open(&self) -> bool {
-        let is_done =
-            self.settings.is_bounded() && (self.proved.is_some() || self.is_whole_too_large());
-        !is_done && self.optimality() != Some(Optimality::Overall)
+    /// Whether there is nothing left to try.
+    pub(super) fn is_finished(&self) -> bool {
+        let is_horizon_done = self.proved.is_some() || self.is_whole_too_large();
+        (self.settings.is_bounded() && is_horizon_done)
+            || self.optimality() == Some(Optimality::Overall)
     }
 
     fn is_whole_too_large(&self) -> bool {
-        let horizon = self.whole.encoder.horizon();
-        horizon < self.wanted && self.whole.size() + horizon > MAX_LITERALS / 4
+        self.whole.horizon() < self.horizon && self.whole.size() > MAX_SHARED_LITERALS
     }
 
-    /// Says whether the best plan, or what is proved of it, has changed.
-    pub(super) fn take_turn(&mut self, limits: &Limits) -> bool {
-        let is_behind =
-            2 * self.whole.stats().work <= self.rewriting.work && !self.is_whole_too_large();
-        if self.settings.is_bounded() || is_behind {
+    pub(super) fn take_turn(&mut self, limits: &Limits) -> Improvement {
+        let is_whole_due = REWRITING_SHARE * self.whole.stats().work <= self.rewriting.work
+            && !self.is_whole_too_large();
+        // Rewriting pays no heed to the number of steps, so a bounded search does without it.
+        if self.settings.is_bounded() || is_whole_due {
             self.ask_whole(limits)
         } else {
             self.rewrite_a_stretch(limits)
         }
     }
 
-    fn ask_whole(&mut self, limits: &Limits) -> bool {
-        if self.whole.encoder.horizon() < self.wanted {
+    /// Adds a step to the whole encoding, or asks it for a better plan.
+    fn ask_whole(&mut self, limits: &Limits) -> Improvement {
+        if self.whole.horizon() < self.horizon {
             self.whole.add_step();
-            return false;
+            return Improvement::Nothing;
         }
-        let work = (!self.settings.is_bounded()).then_some(WORK + self.whole.stats().work / 4);
-        let limits = Limits {
-            work,
-            ..limits.clone()
-        };
-        match beat(
-            &mut self.whole,
-            self.analysis,
-            self.cost,
-            self.best_cost.clone(),
-            &limits,
-        ) {
-            Ok(Some(steps)) => self.accept(steps),
-            Ok(None) => {
-                self.proved = Some(self.wanted);
-                self.wanted += 1 + self.wanted / 4;
-                true
+        let work = WORK_PER_TURN + self.whole.stats().work / EARLIER_WORK_DIVISOR;
+        let limits = with_work(limits, (!self.settings.is_bounded()).then_some(work));
+        let bound = self.best_cost.clone();
+        match find_cheaper(&mut self.whole, self.analysis, self.cost, bound, &limits) {
+            Cheaper::Plan(steps) => self.accept(steps),
+            Cheaper::Refuted => {
+                // The best cost only falls, so this stays true of every later plan.
+                self.proved = Some(self.horizon);
+                self.horizon = horizons::longer_than(self.horizon);
+                Improvement::StrongerProof
             }
-            Err(_) => false,
+            Cheaper::Unknown => Improvement::Nothing,
         }
     }
 
-    fn rewrite_a_stretch(&mut self, limits: &Limits) -> bool {
+    fn rewrite_a_stretch(&mut self, limits: &Limits) -> Improvement {
         let task = &self.analysis.task;
-        let runs: Vec<&[Vec<ActionId>]> = self.best.chunk_by(|a, b| a == b).collect();
-        let len = self.random.random_range(1..=MAX_STRETCH).min(runs.len());
-        let first = self.random.random_range(0..=runs.len() - len);
-        let [before, stretch, after] = [
-            &runs[..first],
-            &runs[first..first + len],
-            &runs[first + len..],
-        ]
-        .map(<[&[Vec<ActionId>]]>::concat);
-        let start = task.run(&task.initial, before.iter().flatten());
-        let others = self.actions_near(&start, &stretch);
-        // The old actions stay on offer, with the others before, amid and after them.
-        let (early, late) = stretch.split_at(self.random.random_range(0..=stretch.len()));
-        let parts = [&[][..], early, late]
-            .into_iter()
-            .flat_map(|part| [tidy::pattern_of(part), others.clone()]);
-        let pattern: Vec<ActionId> = parts.flatten().chain(tidy::pattern_of(&after)).collect();
-        let options: Options = Options {
+        let Neighbourhood {
+            prefix,
+            start,
+            pattern,
+        } = Neighbourhood::random(&self.best, task, &mut self.random);
+        let options = Options {
             seed: self.random.random(),
             ..self.settings.options.clone()
         };
-        let mut unrolling = Unrolling::new(
-            Box::new(PatternEncoder::new(self.analysis, &start, pattern)),
-            &options,
-            true,
-        );
+        let encoder = PatternEncoder::new(self.analysis, &start, pattern);
+        let mut unrolling = Unrolling::new(Box::new(encoder), &options, Branching::FromGoals);
         unrolling.add_step();
-        let bound = &self.best_cost - self.best_cost.abs() / Rational::from(LEAST_GAIN);
-        let found = beat(
-            &mut unrolling,
-            self.analysis,
-            self.cost,
-            bound,
-            &Limits {
-                work: Some(WORK),
-                ..limits.clone()
-            },
-        );
+
+        let bound = &self.best_cost - self.best_cost.abs() / Rational::from(LEAST_GAIN_DIVISOR);
+        let limits = with_work(limits, Some(WORK_PER_TURN));
+        let found = find_cheaper(&mut unrolling, self.analysis, self.cost, bound, &limits);
+
+        let setup_items = task.actions.len() + self.best.len() + work::SETUP_ITEMS;
         self.rewriting = self.rewriting + unrolling.stats();
-        self.rewriting.work += 20 * (task.actions.len() + self.best.len() + 100) as u64;
-        found
-            .ok()
-            .flatten()
-            .is_some_and(|rest| self.accept([before, rest].concat()))
-    }
-
-    /// Some actions whose facts hold during `stretch`, or are given by others of them.
-    fn actions_near(&mut self, start: &State, stretch: &Steps) -> Vec<ActionId> {
-        let task = &self.analysis.task;
-        // For each fact, the first point at which it may hold.
-        let mut times: Vec<Option<u64>> =
-            start.facts.iter().map(|holds| holds.then_some(0)).collect();
-        let give = |id: ActionId, time: u64, times: &mut [Option<u64>]| {
-            for effect in &task.actions[id].effects {
-                if let Change::Set(fact, true) = effect.change {
-                    times[fact].get_or_insert(time + 1);
-                }
-            }
-        };
-        stretch
-            .iter()
-            .flatten()
-            .zip(0..)
-            .for_each(|(id, time)| give(*id, time, &mut times));
-        let mut all: Vec<ActionId> = (0..task.actions.len()).collect();
-        all.shuffle(&mut self.random);
-        let mut near = Vec::new();
-        for most in [MAX_NEW_ACTIONS * 2 / 3, MAX_NEW_ACTIONS] {
-            let known = near.len();
-            all.retain(|id| {
-                let time = task.actions[*id]
-                    .precondition
-                    .needed_facts()
-                    .try_fold(0, |latest, fact| Some(latest.max(times[fact]?)));
-                time.filter(|_| near.len() < most)
-                    .map(|time| near.push((time, *id)))
-                    .is_none()
-            });
-            near[known..]
-                .iter()
-                .for_each(|(time, id)| give(*id, *time, &mut times));
+        self.rewriting.work += work::PER_NEIGHBOURHOOD_ACTION * setup_items as u64;
+        match found {
+            Cheaper::Plan(rest) => self.accept([prefix, rest].concat()),
+            // A refutation here says nothing of the plans outside the neighbourhood.
+            Cheaper::Refuted | Cheaper::Unknown => Improvement::Nothing,
         }
-        order::by_layers(task, near)
     }
 
-    fn accept(&mut self, steps: Steps) -> bool {
+    fn accept(&mut self, steps: Steps) -> Improvement {
         // One solve may reach the limit by itself, but a series of them must not go on growing.
-        if steps.len() > 2 * crate::MAX_PLAN_LENGTH {
-            return false;
+        if steps.len() > 2 * MAX_PLAN_LENGTH {
+            return Improvement::Nothing;
         }
         self.best = tidy::without_detours(steps, &self.analysis.task);
-        self.best_cost = cost_of(&self.best, &self.analysis.task, self.cost);
-        true
+        let cost = tidy::cost_of(&self.best, &self.analysis.task, self.cost);
+        debug_assert!(cost < self.best_cost);
+        self.best_cost = cost;
+        Improvement::BetterPlan
     }
 }
 
-fn cost_of(steps: &Steps, task: &Task, cost: &LinearExpr) -> Rational {
-    task.run(&task.initial, steps.iter().flatten())
-        .evaluate(cost)
-}
-
-/// A plan of the unrolling that costs less than `bound`, if it has one.
-fn beat(
+/// Looks for a plan of the unrolling that costs less than `bound`.
+fn find_cheaper(
     unrolling: &mut Unrolling<'_>,
     analysis: &Analysis,
     cost: &LinearExpr,
     bound: Rational,
     limits: &Limits,
-) -> Result<Option<Steps>, Stop> {
+) -> Cheaper {
     let cost = unrolling.value(cost);
     let mut goal = unrolling.goal(analysis.task.goal_parts());
     goal.push(unrolling.bound(&cost, Relation::Lt, bound));
     match unrolling.solve(&goal, &cost, limits) {
-        Outcome::Sat(model) => Ok(Some(unrolling.encoder.decode(&model))),
-        Outcome::Unsat => Ok(None),
-        Outcome::Unknown(stop) => Err(stop),
+        Outcome::Sat(model) => Cheaper::Plan(unrolling.decode(&model)),
+        Outcome::Unsat => Cheaper::Refuted,
+        Outcome::Unknown(_) => Cheaper::Unknown,
     }
 }
 
+/// What every action adds to `cost` at least, unless one may lower it.
 fn least_price(analysis: &Analysis, cost: &LinearExpr) -> Option<Rational> {
     let least_of_effect = |Effect { condition, change }: &Effect| {
         let Some((factor, (_, amount))) = change
@@ -279,21 +231,23 @@ fn least_price(analysis: &Analysis, cost: &LinearExpr) -> Option<Rational> {
         let least = analysis
             .graph
             .ranges
-            .extreme(&(amount * &factor), crate::analysis::interval::End::Low)?;
+            .extreme(&(amount * &factor), End::Low)?;
+        // A conditional effect may not fire, and then adds nothing.
         Some(if condition.is(true) {
             least
         } else {
             least.min(Rational::ZERO)
         })
     };
-    let prices = analysis.task.actions.iter().map(|action| {
+    let least_of_action = |action: &Action| {
         action
             .effects
             .iter()
             .map(least_of_effect)
             .sum::<Option<Rational>>()
-    });
-    // A price that is unknown comes before all others.
+    };
+    let prices = analysis.task.actions.iter().map(least_of_action);
+    // `None` is a price without a lower bound, and sorts first. Without actions, any price will do.
     prices
         .min()
         .unwrap_or(Some(Rational::ONE))

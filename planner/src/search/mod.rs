@@ -2,15 +2,20 @@
 //!
 //! No one strategy suits every task, so they take turns. Their shares are counted in work and not in time, which makes a
 //! run on one thread repeatable.
+//!
+//! - `horizons` encodes the whole task with ever more steps, as the LPSAT paper does.
+//! - `goals` builds a plan from pieces, a goal at a time.
+//! - `enumeration` visits every state, which can show that there is no plan.
+//!
+//! `portfolio` gives out the turns. The plan then goes to `tidy`, and to `improve` if its cost matters. All of them
+//! reach the solver through an `unrolling`. No plan leaves this module before it has been replayed on the PDDL.
 
-mod agenda;
-mod distances;
-mod exhaust;
+mod enumeration;
 mod goals;
 mod horizons;
 mod improve;
-mod lanes;
-mod selection;
+mod neighbourhood;
+mod portfolio;
 pub(crate) mod tidy;
 mod unrolling;
 
@@ -22,7 +27,7 @@ use crate::explain::{self, Explanation};
 use crate::ground::{Grounding, ground_within};
 use crate::task::{State, Steps};
 use crate::{Encoding, Pddl, Semantics, Solution};
-use improve::Improver;
+use improve::{Improvement, Improver};
 
 /// What kind of plan is wanted.
 #[derive(Clone, Debug, Default)]
@@ -106,9 +111,10 @@ enum Turn {
     Found(Steps),
     /// These are all the states that can be reached, and none meets the goal.
     Exhausted(Vec<State>),
-    Open,
+    /// It wants another turn.
+    Unfinished,
     /// It has nothing left to try.
-    Spent,
+    GaveUp,
     Stopped(Stop),
 }
 
@@ -134,8 +140,8 @@ pub fn plan(
     }
     let checked =
         |steps: &Steps| Solution::new(steps, pddl, &analysis).map_err(crate::Flaw::in_own_plan);
-    let (turn, mut progress) = lanes::search(&analysis, settings, limits, report);
-    let mut steps = match turn {
+    let (turn, mut progress) = portfolio::search(&analysis, settings, limits, report);
+    let found = match turn {
         Turn::Found(steps) => steps,
         Turn::Exhausted(states) => {
             return Ok(Answer::Impossible(explain::exhausted(
@@ -143,44 +149,68 @@ pub fn plan(
             )));
         }
         Turn::Stopped(stop) => return Ok(Answer::Stopped(stop)),
-        Turn::Open | Turn::Spent => return Ok(Answer::OutOfSteps),
+        Turn::Unfinished | Turn::GaveUp => return Ok(Answer::OutOfSteps),
     };
-    report(progress, Some(&checked(&steps)?));
+    // The caller gets the plan at once, in case the run is cut short while it is being tidied.
+    let untidied = checked(&found)?;
+    report(progress, Some(&untidied));
+
+    let mut steps = found.clone();
+    // Recounting gives each action a step of its own, which will not do where steps matter.
     if !settings.is_bounded() && settings.semantics == Semantics::Sequential {
         let (shorter, stats) =
             tidy::with_fewer_repetitions(steps, &analysis, &settings.options, limits);
-        (steps, progress.stats) = (shorter, progress.stats + stats);
+        steps = shorter;
+        progress.stats = progress.stats + stats;
     }
     let steps = tidy::without_detours(steps, &analysis.task);
-    let Some(cost) = &analysis.task.cost else {
-        report(progress, None);
-        return Ok(Answer::Plan(checked(&steps)?));
-    };
-    let mut improver = Improver::new(&analysis, settings, cost, steps);
-    loop {
-        let best = Solution {
-            optimality: improver.optimality(),
-            ..checked(&improver.best)?
-        };
-        let mut has_news = false;
-        report(
-            Progress {
-                stats: progress.stats + improver.stats(),
-                ..progress
-            },
-            Some(&best),
-        );
-        while !has_news {
-            let stats = progress.stats + improver.stats();
-            report(Progress { stats, ..progress }, None);
-            let Ok(limits) = remaining(limits, &stats) else {
-                return Ok(Answer::Plan(best));
-            };
-            if !improver.is_open() {
-                return Ok(Answer::Plan(best));
-            }
-            has_news = improver.take_turn(&limits);
+
+    let solution = match &analysis.task.cost {
+        Some(cost) => {
+            let improver = Improver::new(&analysis, settings, cost, steps);
+            keep_improving(improver, checked, progress, limits, report)?
         }
+        None => {
+            report(progress, None);
+            if steps == found {
+                untidied
+            } else {
+                checked(&steps)?
+            }
+        }
+    };
+    Ok(Answer::Plan(solution))
+}
+
+/// Runs `improver` until a limit or a proof, and reports each better plan. `earlier` is the search for the first plan.
+fn keep_improving(
+    mut improver: Improver<'_>,
+    checked: impl Fn(&Steps) -> Result<Solution, Diagnostic>,
+    earlier: Progress,
+    limits: &Limits,
+    report: &mut Report<'_>,
+) -> Result<Solution, Diagnostic> {
+    let progress_of = |improver: &Improver<'_>| Progress {
+        stats: earlier.stats + improver.stats(),
+        ..earlier
+    };
+    let mut best = checked(improver.best())?;
+    best.optimality = improver.optimality();
+    report(progress_of(&improver), Some(&best));
+    loop {
+        let progress = progress_of(&improver);
+        report(progress, None);
+        let limits = match remaining(limits, &progress.stats) {
+            Ok(limits) if !improver.is_finished() => limits,
+            _ => return Ok(best),
+        };
+        match improver.take_turn(&limits) {
+            Improvement::Nothing => continue,
+            Improvement::BetterPlan => best = checked(improver.best())?,
+            Improvement::StrongerProof => {}
+        }
+        best.optimality = improver.optimality();
+        report(progress_of(&improver), Some(&best));
     }
 }
 
@@ -190,15 +220,16 @@ fn remaining(limits: &Limits, stats: &Stats) -> Result<Limits, Stop> {
         .conflicts
         .map(|most| most.saturating_sub(stats.conflicts));
     limits.update_progress(|shown| *shown = *stats);
-    match limits.reached() {
-        Some(stop) => Err(stop),
-        None if conflicts == Some(0) || limits.work.is_some_and(|most| stats.work > most) => {
-            Err(Stop::Conflicts)
-        }
-        None => Ok(Limits {
-            conflicts,
-            work: None,
-            ..limits.clone()
-        }),
+    if let Some(stop) = limits.reached() {
+        return Err(stop);
     }
+    if conflicts == Some(0) || limits.work.is_some_and(|most| stats.work > most) {
+        return Err(Stop::Conflicts);
+    }
+    // The limit on work is checked here, between turns. Within a turn, each strategy sets its own.
+    Ok(Limits {
+        conflicts,
+        work: None,
+        ..limits.clone()
+    })
 }

@@ -1,80 +1,101 @@
 //! Takes out of a plan what it does not need. A solver has no reason to avoid detours.
 
 use lpsat_engine::{Limits, Options, Outcome, Stats};
-use lpsat_lcnf::Relation;
+use lpsat_lcnf::{LinearExpr, Relation};
+use lpsat_rational::Rational;
 
-use super::unrolling::Unrolling;
+use super::unrolling::{Branching, Unrolling, with_work};
 use crate::analysis::Analysis;
 use crate::encode::patterns::PatternEncoder;
 use crate::task::{ActionId, State, Steps, Task};
+use crate::tuning::tidying::{MAX_RECOUNTED_RUNS, MAX_REPLAYED, RECOUNT_WORK};
 
-/// Leaving out actions stops after it has tried this many.
-const MAX_TRIES: usize = 2_000_000;
-/// The work that a solver gets for lowering the counts, and the most runs of one action that it is given.
-const WORK: u64 = 5_000_000;
-const MAX_RUNS: usize = 5000;
+/// Where an action is in a plan.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Place {
+    step: usize,
+    position: usize,
+}
+
+/// The value of `cost` after a plan.
+pub(super) fn cost_of(steps: &Steps, task: &Task, cost: &LinearExpr) -> Rational {
+    task.run(&task.initial, steps.iter().flatten())
+        .evaluate(cost)
+}
 
 /// A plan without actions that neither the goal nor the cost needs.
 pub(crate) fn without_detours(mut steps: Steps, task: &Task) -> Steps {
-    let cost = |state: &State| task.cost.as_ref().map(|cost| state.evaluate(cost));
-    let mut least = task
-        .cost
-        .as_ref()
-        .and_then(|_| cost(&task.run(&task.initial, steps.iter().flatten())));
+    let Some(cost) = &task.cost else {
+        drop_needless_actions(&mut steps, task, &task.initial, |state| task.is_goal(state));
+        return steps;
+    };
+    let mut least = cost_of(&steps, task, cost);
     drop_needless_actions(&mut steps, task, &task.initial, |state| {
-        let is_good = task.is_goal(state) && cost(state) <= least;
-        least = if is_good { cost(state) } else { least.take() };
+        let new_cost = state.evaluate(cost);
+        let is_good = task.is_goal(state) && new_cost <= least;
+        // A good plan replaces the old one, so it sets the cost to match from now on.
+        if is_good {
+            least = new_cost;
+        }
         is_good
     });
     steps
 }
 
-/// Leaves out each action in turn, with those that then no longer apply, if the last state `is_good` still (Nakhost
-/// and Müller, 2010).
+/// Action elimination (Nakhost and Müller, 2010). Leaves out each action in turn, with those that then no longer
+/// apply, and keeps the change if the last state `is_good` still.
 pub(super) fn drop_needless_actions(
     steps: &mut Steps,
     task: &Task,
     start: &State,
     mut is_good: impl FnMut(&State) -> bool,
 ) {
-    let mut tries = 0;
+    // The replays are quadratic in the length of the plan, so they have a budget.
+    let mut replayed = 0;
     let mut before = start.clone();
-    let mut kept = Vec::new();
-    for first in 0..steps.len() {
-        // It makes no difference which of several repetitions is left out.
-        let mut position = if first > 0 && steps[first] == steps[first - 1] {
-            usize::MAX
-        } else {
-            0
-        };
-        while position < steps[first].len() && tries < MAX_TRIES {
-            let mut dropped = Vec::new();
+    for step in 0..steps.len() {
+        // It makes no difference which of several repetitions is left out, and the first was needed.
+        let is_repetition = step > 0 && steps[step] == steps[step - 1];
+        let mut position = 0;
+        while !is_repetition && position < steps[step].len() && replayed < MAX_REPLAYED {
+            replayed += steps[step..]
+                .iter()
+                .map(|actions| 1 + actions.len())
+                .sum::<usize>();
             let mut state = before.clone();
-            for (number, step) in steps.iter().enumerate().skip(first) {
-                tries += 1 + step.len();
-                for (place, id) in step.iter().enumerate() {
-                    let stays = (number, place) != (first, position)
-                        && state.holds(&task.actions[*id].precondition);
-                    if stays {
-                        kept.push(&task.actions[*id])
-                    } else {
-                        dropped.push((number, place))
-                    }
-                }
-                state.apply(kept.drain(..));
-            }
+            let dropped = replay_without(Place { step, position }, steps, task, &mut state);
             if is_good(&state) {
-                dropped
-                    .into_iter()
-                    .rev()
-                    .for_each(|(number, place)| _ = steps[number].remove(place));
+                // From the back, so that the places stay right. The next action moves up to `position`.
+                for place in dropped.iter().rev() {
+                    steps[place.step].remove(place.position);
+                }
             } else {
                 position += 1;
             }
         }
-        before.apply(steps[first].iter().map(|id| &task.actions[*id]));
+        before.apply(steps[step].iter().map(|id| &task.actions[*id]));
     }
     steps.retain(|step| !step.is_empty());
+}
+
+/// Runs the plan on `state` from the step of `omitted`. Returns the places left out: that one, and those of the actions
+/// that do not apply.
+fn replay_without(omitted: Place, steps: &Steps, task: &Task, state: &mut State) -> Vec<Place> {
+    let mut dropped = Vec::new();
+    let mut kept = Vec::new();
+    for (step, actions) in steps.iter().enumerate().skip(omitted.step) {
+        for (position, id) in actions.iter().enumerate() {
+            let place = Place { step, position };
+            let action = &task.actions[*id];
+            if place != omitted && state.holds(&action.precondition) {
+                kept.push(action);
+            } else {
+                dropped.push(place);
+            }
+        }
+        state.apply(kept.drain(..));
+    }
+    dropped
 }
 
 /// The actions of a plan with each run of repetitions as one. The plan is a model of this pattern.
@@ -93,29 +114,27 @@ pub(super) fn with_fewer_repetitions(
 ) -> (Steps, Stats) {
     let pattern = pattern_of(&steps);
     let len: usize = steps.iter().map(Vec::len).sum();
-    if pattern.len() == len || pattern.len() > MAX_RUNS {
+    // Without repetitions, action elimination does the job for less.
+    if pattern.len() == len || pattern.len() > MAX_RECOUNTED_RUNS {
         return (steps, Stats::default());
     }
     let encoder = PatternEncoder::new(analysis, &analysis.task.initial, pattern);
-    let mut unrolling = Unrolling::new(Box::new(encoder), options, true);
+    let mut unrolling = Unrolling::new(Box::new(encoder), options, Branching::FromGoals);
     unrolling.add_step();
-    let length = unrolling.encoder.length();
+    let length = unrolling.length();
     let mut goal = unrolling.goal(analysis.task.goal_parts());
     goal.push(unrolling.bound(&length, Relation::Le, len.into()));
-    let Outcome::Sat(model) = unrolling.solve(
-        &goal,
-        &length,
-        &Limits {
-            work: Some(WORK),
-            ..limits.clone()
-        },
-    ) else {
+    let Outcome::Sat(model) =
+        unrolling.solve(&goal, &length, &with_work(limits, Some(RECOUNT_WORK)))
+    else {
         return (steps, unrolling.stats());
     };
-    let best = unrolling.shorten(model, &goal, &length, WORK, limits);
-    let other = unrolling.encoder.decode(&best);
-    (
-        if other.len() < len { other } else { steps },
-        unrolling.stats(),
-    )
+    let recounted = unrolling.shorten(model, &goal, RECOUNT_WORK, limits);
+    // A pass has one action in each step, so without a gain the old plan's parallel steps are kept.
+    let best = if recounted.len() < len {
+        recounted
+    } else {
+        steps
+    };
+    (best, unrolling.stats())
 }

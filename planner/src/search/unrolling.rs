@@ -1,71 +1,103 @@
 //! An encoding joined to a solver. One solver serves every horizon, so what it learns carries over.
+//!
+//! The clauses say only how a step follows from the one before. Goals and bounds on the cost are assumptions, so no
+//! learnt clause depends on them.
 
 use lpsat_engine::{Limits, Options, Outcome, Solver, Stats};
-use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Problem, Relation};
+use lpsat_lcnf::{LinearExpr, Lit, Model, Problem, Relation};
 use lpsat_rational::Rational;
 
-use crate::encode::{Encoder, Hint};
-use crate::task::Condition;
+use crate::encode::{Encoder, Hint, clauses};
+use crate::task::{Condition, Steps};
+use crate::tuning::memory::LITERALS_PER_ATOM;
+use crate::tuning::tidying::LEAST_SAVING_DIVISOR;
+use crate::tuning::work;
 
-/// What it takes to emit a literal or an atom, and for the solver to take it in.
-const WORK_PER_LITERAL: u64 = 8;
-const WORK_PER_ATOM: u64 = 200;
-/// A shorter plan is looked for only if it saves at least one part in this many.
-const LEAST_SAVING: i64 = 16;
+/// How the solver picks its decisions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Branching {
+    /// Backwards from the open goals (Rintanen, 2012). It finds plans sooner.
+    FromGoals,
+    /// By its usual activities. It refutes horizons sooner.
+    ByActivity,
+}
 
 pub(super) struct Unrolling<'a> {
-    pub(super) encoder: Box<dyn Encoder<'a> + 'a>,
+    encoder: Box<dyn Encoder<'a> + 'a>,
     solver: Solver,
-    /// Whether the solver works back from the goal. That finds plans sooner, and refutes horizons later.
-    is_guided: bool,
+    branching: Branching,
+}
+
+/// `limits`, with this much work for one solve.
+pub(super) fn with_work(limits: &Limits, work: Option<u64>) -> Limits {
+    Limits {
+        work,
+        ..limits.clone()
+    }
 }
 
 impl<'a> Unrolling<'a> {
     pub(super) fn new(
         encoder: Box<dyn Encoder<'a> + 'a>,
         options: &Options,
-        is_guided: bool,
+        branching: Branching,
     ) -> Unrolling<'a> {
-        let solver = Solver::new(
-            Problem::new(),
-            &Options {
-                one_way: true,
-                ..options.clone()
-            },
-        );
+        // The encodings only need a true trigger to enforce its constraint, so a false one can leave the simplex alone.
+        let options = Options {
+            one_way: true,
+            ..options.clone()
+        };
         Unrolling {
             encoder,
-            solver,
-            is_guided,
+            solver: Solver::new(Problem::new(), &options),
+            branching,
         }
     }
 
+    /// The number of steps so far.
+    pub(super) fn horizon(&self) -> usize {
+        self.encoder.horizon()
+    }
+
+    /// The number of actions in a model, as far as the encoding counts them.
+    pub(super) fn length(&self) -> LinearExpr {
+        self.encoder.length()
+    }
+
+    pub(super) fn decode(&self, model: &Model) -> Steps {
+        self.encoder.decode(model)
+    }
+
+    /// The room that the formula takes, in literals.
     pub(super) fn size(&self) -> usize {
-        self.solver.problem().literal_count() + 20 * self.solver.problem().atom_count()
+        let problem = self.solver.problem();
+        // Each step counts too, so that even steps without clauses come to an end.
+        problem.literal_count() + LITERALS_PER_ATOM * problem.atom_count() + self.horizon()
     }
 
     /// The work includes that of encoding.
     pub(super) fn stats(&self) -> Stats {
-        let (mut stats, problem) = (self.solver.stats(), self.solver.problem());
-        stats.work += WORK_PER_LITERAL * problem.literal_count() as u64
-            + WORK_PER_ATOM * problem.atom_count() as u64;
+        let problem = self.solver.problem();
+        let mut stats = self.solver.stats();
+        stats.work += work::PER_LITERAL * problem.literal_count() as u64
+            + work::PER_ATOM * problem.atom_count() as u64;
         stats
     }
 
     pub(super) fn add_step(&mut self) {
         self.encoder.add_step(self.solver.problem_mut());
-        for hint in self
-            .encoder
-            .builder()
-            .hints
-            .drain(..)
-            .filter(|_| self.is_guided)
-        {
+        let hints = std::mem::take(&mut self.encoder.builder_mut().hints);
+        if self.branching == Branching::ByActivity {
+            return;
+        }
+        for hint in hints {
             match hint {
-                Hint::Causes(fact, earlier, causes) => {
-                    self.solver.guide_by_causes(fact, earlier, &causes)
-                }
-                Hint::Needs(cause, needs) => self.solver.guide_by_needs(cause, &needs),
+                Hint::Causes {
+                    fact,
+                    earlier,
+                    causes,
+                } => self.solver.guide_by_causes(fact, earlier, &causes),
+                Hint::Needs { cause, needs } => self.solver.guide_by_needs(cause, &needs),
             }
         }
     }
@@ -80,14 +112,13 @@ impl<'a> Unrolling<'a> {
     }
 
     /// An expression over fluents, after the last step.
-    pub(super) fn value(&mut self, expr: &LinearExpr) -> LinearExpr {
+    pub(super) fn value(&self, expr: &LinearExpr) -> LinearExpr {
         self.encoder.builder().state.evaluate(expr)
     }
 
+    /// An assumption that says `expr RELATION value`.
     pub(super) fn bound(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) -> Lit {
-        self.solver
-            .problem_mut()
-            .constraint(Constraint::new(expr.clone(), relation, value.into()))
+        clauses::bound(expr.clone(), relation, value, self.solver.problem_mut())
     }
 
     /// Looks for a model, in which `cost` is then as low as its Boolean choices allow.
@@ -98,38 +129,28 @@ impl<'a> Unrolling<'a> {
         self.solver.solve_minimizing(cost, goal, limits).0
     }
 
-    /// Looks for models with less `cost` than `model`, which counts actions, for at most `work` in all.
+    /// The plan of `model`, or a shorter one for the same `goal` if `work` is enough to find it.
     pub(super) fn shorten(
         &mut self,
         mut model: Model,
         goal: &[Lit],
-        cost: &LinearExpr,
         work: u64,
         limits: &Limits,
-    ) -> Model {
-        let last_work = self.solver.stats().work + work;
+    ) -> Steps {
+        let length = self.length();
+        let work_limit = self.solver.stats().work + work;
         loop {
-            let value = model.evaluate(cost);
-            let wanted = &value
-                - (&value / Rational::from(LEAST_SAVING))
-                    .floor()
-                    .max(Rational::ONE);
-            let goal: Vec<Lit> = goal
-                .iter()
-                .copied()
-                .chain([self.bound(cost, Relation::Le, wanted)])
-                .collect();
-            let work = Some(last_work.saturating_sub(self.solver.stats().work));
-            match self.solve(
-                &goal,
-                cost,
-                &Limits {
-                    work,
-                    ..limits.clone()
-                },
-            ) {
-                Outcome::Sat(better) => model = better,
-                _ => return model,
+            // Asking for one action less each time would take too many solves on a long plan.
+            let current = model.evaluate(&length);
+            let saving = (&current / Rational::from(LEAST_SAVING_DIVISOR))
+                .floor()
+                .max(Rational::ONE);
+            let is_shorter = self.bound(&length, Relation::Le, &current - saving);
+            let assumptions = [goal, &[is_shorter]].concat();
+            let work_left = work_limit.saturating_sub(self.solver.stats().work);
+            match self.solve(&assumptions, &length, &with_work(limits, Some(work_left))) {
+                Outcome::Sat(shorter) => model = shorter,
+                Outcome::Unsat | Outcome::Unknown(_) => return self.decode(&model),
             }
         }
     }

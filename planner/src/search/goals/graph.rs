@@ -1,10 +1,7 @@
-//! The relaxed planning graph with costs: how many actions each condition is away from a state.
+//! The relaxed task as a graph of conditions and operators, in which nothing that holds is ever lost.
 //!
-//! The cost of several conditions is their sum (Bonet and Geffner, 2001), and a numeric condition takes as many
-//! repetitions as close its gap (Scala, Haslum and Thiébaux, 2016). The costs only guide, so they are floating point.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Every numeric condition becomes a *threshold*: a linear *form* of the fluents is at least some bound. An operator
+//! brings it nearer by raising the form, and whatever lowers a form is ignored. The graph is the same for all states.
 
 use indexmap::IndexSet;
 use lpsat_lcnf::{Constraint, LinearExpr, Relation};
@@ -12,17 +9,15 @@ use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
 use crate::pddl::Junction;
-use crate::task::{
-    ActionId, Change, Condition, Effect, Fact, State, Task, fluents_of, increment_by,
-};
+use crate::task::{ActionId, Change, Condition, Effect, Fact, Task, fluents_of, increment_by};
+use crate::tuning::memory::MAX_OPERATORS;
 
-/// The positions of a condition, of a linear form and of an operator.
+/// A position in [`Graph::nodes`].
 pub(super) type Node = usize;
+/// A position in [`Graph::forms`].
 pub(super) type Form = usize;
+/// A position in [`Graph::operators`].
 pub(super) type OperatorId = usize;
-
-/// Past this many operators, further ways to raise a form are left out.
-const MAX_OPERATORS: usize = 2_000_000;
 
 /// A linear form is at least a bound, or above it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +27,17 @@ pub(super) struct Threshold {
     pub(super) is_strict: bool,
 }
 
+impl Threshold {
+    pub(super) fn is_met_by(&self, value: &Rational) -> bool {
+        if self.is_strict {
+            *value > self.bound
+        } else {
+            *value >= self.bound
+        }
+    }
+}
+
+/// The condition that a node stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Meaning {
     Fact(Fact, bool),
@@ -46,11 +52,16 @@ pub(super) struct Operator {
     pub(super) action: Option<ActionId>,
     pub(super) needs: Box<[Node]>,
     pub(super) gives: Vec<Node>,
-    pub(super) raises: Vec<(Form, Amount)>,
+    pub(super) raises: Vec<Raise>,
 }
 
-/// The position of an expression in [`Graph::amounts`].
-type Amount = usize;
+/// What an operator adds to a form.
+#[derive(Debug)]
+pub(super) struct Raise {
+    pub(super) form: Form,
+    /// A position in [`Graph::amounts`].
+    pub(super) amount: usize,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Graph {
@@ -60,28 +71,12 @@ pub(super) struct Graph {
     /// For each conjunct of the goal.
     pub(super) goals: Vec<Vec<Node>>,
     /// The distinct expressions by which forms are raised.
-    amounts: IndexSet<LinearExpr, FxBuildHasher>,
+    pub(super) amounts: IndexSet<LinearExpr, FxBuildHasher>,
     /// For each node, the operators that need it, and those that give it.
     users: Vec<Vec<OperatorId>>,
     givers: Vec<Vec<OperatorId>>,
-    /// For each form.
+    /// For each form, the operators that raise it.
     raisers: Vec<Vec<OperatorId>>,
-}
-
-/// The costs from one state. What cannot be reached costs infinity.
-#[derive(Debug, Default)]
-pub(super) struct Distances {
-    pub(super) nodes: Vec<f64>,
-    /// Of the needs of each operator.
-    pub(super) operators: Vec<f64>,
-    /// For each node that is false and can be reached, the cheapest way.
-    pub(super) supporters: Vec<OperatorId>,
-}
-
-impl Distances {
-    pub(super) fn sum(&self, nodes: &[Node]) -> f64 {
-        nodes.iter().map(|node| self.nodes[*node]).sum()
-    }
 }
 
 impl Graph {
@@ -92,6 +87,7 @@ impl Graph {
         let mut changers = vec![Vec::new(); task.fluents.len()];
         for (id, action) in task.actions.iter().enumerate() {
             let needs = graph.nodes_of(&action.precondition);
+            // Effects under one condition fire together, so they share an operator.
             for group in action.effects.chunk_by(|a, b| a.condition == b.condition) {
                 let needs = [needs.clone(), graph.nodes_of(&group[0].condition)].concat();
                 let operator = graph.add_operator(Some(id), needs);
@@ -108,10 +104,15 @@ impl Graph {
                 }
             }
         }
-        // An increment that varies must be positive, which is a condition on a further form.
+        // An increment that varies must be positive, which is a condition on a further form. Those forms get no such
+        // conditions in turn, or there might be no end to them.
         let stated = graph.forms.len();
-        (0..stated).for_each(|form| graph.add_raisers(form, &changers, true));
-        (stated..graph.forms.len()).for_each(|form| graph.add_raisers(form, &changers, false));
+        for form in 0..stated {
+            graph.add_raisers(form, &changers, true);
+        }
+        for form in stated..graph.forms.len() {
+            graph.add_raisers(form, &changers, false);
+        }
         graph.index();
         graph
     }
@@ -132,6 +133,7 @@ impl Graph {
 
     /// `expr >= 0`, or `expr > 0`.
     fn threshold(&mut self, expr: LinearExpr, is_strict: bool) -> Node {
+        // With a first factor of 1 or -1 and no constant, multiples of one expression share a form.
         let scale = expr
             .terms()
             .first()
@@ -146,6 +148,7 @@ impl Graph {
         }))
     }
 
+    /// A node for a disjunction, each of whose `alternatives` is a conjunction.
     fn any(&mut self, alternatives: Vec<Vec<Node>>) -> Node {
         let node = self.node(Meaning::Any(self.nodes.len()));
         for needs in alternatives {
@@ -161,18 +164,18 @@ impl Graph {
             Condition::Fact(fact, value) => vec![self.node(Meaning::Fact(*fact, *value))],
             Condition::Compare(constraint) => {
                 let Constraint { expr, relation }: &Constraint = constraint;
-                let sides = [
-                    (expr.clone(), std::cmp::Ordering::Less),
-                    (-expr.clone(), std::cmp::Ordering::Greater),
-                ];
                 if *relation == Relation::Ne {
-                    let alternatives = sides.map(|(side, _)| vec![self.threshold(side, true)]);
-                    return vec![self.any(alternatives.into())];
+                    let above = self.threshold(expr.clone(), true);
+                    let below = self.threshold(-expr.clone(), true);
+                    return vec![self.any(vec![vec![above], vec![below]])];
                 }
                 let is_strict = matches!(relation, Relation::Lt | Relation::Gt);
-                let barred = sides.into_iter().filter(|(_, sign)| !relation.holds(*sign));
+                // Each sign that `expr` must not have gives a threshold, so an equality has two: the lower bound first.
+                let mut barred: Vec<Rational> = relation.barred_signs().collect();
+                barred.sort();
                 barred
-                    .map(|(side, _)| self.threshold(side, is_strict))
+                    .iter()
+                    .map(|sign| self.threshold(-expr.clone() * sign, is_strict))
                     .collect()
             }
             Condition::Join(Junction::All, parts) => {
@@ -186,6 +189,7 @@ impl Graph {
         }
     }
 
+    /// Records which operators may raise `form`, given the `changers` of each fluent.
     fn add_raisers(
         &mut self,
         form: Form,
@@ -197,45 +201,43 @@ impl Graph {
             .flat_map(|fluent| &changers[fluent.index()])
             .copied()
             .collect();
+        // An operator may change several fluents of the form, and only the net change counts.
         effects.sort_by_key(|(operator, _)| *operator);
         for group in effects.chunk_by(|a, b| a.0 == b.0) {
             let mut operator = group[0].0;
             let amount = increment_by(group.iter().map(|(_, effect)| *effect), &expr);
-            if amount
+            let never_raises = amount
                 .as_constant()
-                .is_some_and(|amount| !amount.is_positive())
-                || self.operators.len() > MAX_OPERATORS
-            {
+                .is_some_and(|amount| !amount.is_positive());
+            if never_raises || self.operators.len() > MAX_OPERATORS {
                 continue;
             }
             if may_add_forms && amount.as_constant().is_none() {
+                // The new need goes on a copy, since the operator's other effects do without it.
                 let is_positive = self.threshold(amount.clone(), true);
                 let Operator { action, needs, .. } = &self.operators[operator];
                 operator = self.add_operator(*action, [needs, &[is_positive][..]].concat());
             }
-            self.operators[operator]
-                .raises
-                .push((form, self.amounts.insert_full(amount).0));
+            let amount = self.amounts.insert_full(amount).0;
+            self.operators[operator].raises.push(Raise { form, amount });
         }
     }
 
+    /// Fills the tables that lead from nodes and forms back to operators.
     fn index(&mut self) {
         self.users = vec![Vec::new(); self.nodes.len()];
         self.givers = vec![Vec::new(); self.nodes.len()];
         self.raisers = vec![Vec::new(); self.forms.len()];
         for (id, operator) in self.operators.iter().enumerate() {
-            operator
-                .needs
-                .iter()
-                .for_each(|node| self.users[*node].push(id));
-            operator
-                .gives
-                .iter()
-                .for_each(|node| self.givers[*node].push(id));
-            operator
-                .raises
-                .iter()
-                .for_each(|(form, _)| self.raisers[*form].push(id));
+            for node in &operator.needs {
+                self.users[*node].push(id);
+            }
+            for node in &operator.gives {
+                self.givers[*node].push(id);
+            }
+            for raise in &operator.raises {
+                self.raisers[raise.form].push(id);
+            }
         }
     }
 
@@ -247,84 +249,16 @@ impl Graph {
         }
     }
 
-    /// Dijkstra's algorithm from `state`, where each action has a `price`.
-    pub(super) fn distances(&self, state: &State, price: impl Fn(ActionId) -> f64) -> Distances {
-        let values: Vec<Rational> = self.forms.iter().map(|form| state.evaluate(form)).collect();
-        let step_of = |amount: &LinearExpr| {
-            Some(state.evaluate(amount).to_f64())
-                .filter(|step| *step > 0.0)
-                .unwrap_or(1.0)
-        };
-        let steps: Vec<f64> = self.amounts.iter().map(step_of).collect();
-        // For each form, the thresholds that it is below, with their gaps.
-        let mut gaps = vec![Vec::new(); self.forms.len()];
-        let mut found = Distances {
-            nodes: vec![f64::INFINITY; self.nodes.len()],
-            operators: vec![f64::INFINITY; self.operators.len()],
-            supporters: vec![0; self.nodes.len()],
-        };
-        let mut missing: Vec<usize> = self
-            .operators
-            .iter()
-            .map(|operator| operator.needs.len())
-            .collect();
-        for (node, meaning) in self.nodes.iter().enumerate() {
-            match meaning {
-                Meaning::Threshold(Threshold {
-                    form,
-                    bound,
-                    is_strict,
-                }) if values[*form] < *bound || (*is_strict && values[*form] == *bound) => {
-                    gaps[*form].push((node, (bound - &values[*form]).to_f64()));
-                }
-                Meaning::Any(_) => {}
-                Meaning::Fact(fact, value) if state.facts[*fact] != *value => {}
-                _ => {
-                    found.nodes[node] = 0.0;
-                    self.users[node].iter().for_each(|user| missing[*user] -= 1);
-                }
-            }
-        }
-        let mut ready: Vec<OperatorId> = (0..missing.len())
-            .rev()
-            .filter(|id| missing[*id] == 0)
-            .collect();
-        // Costs are not negative, so their bits sort as they do.
-        let mut queue = BinaryHeap::new();
-        loop {
-            while let Some(id) = ready.pop() {
-                let Operator {
-                    action,
-                    needs,
-                    gives,
-                    raises,
-                } = &self.operators[id];
-                let (base, price) = (found.sum(needs), action.map_or(0.0, &price));
-                found.operators[id] = base;
-                let mut offer = |node: Node, times: f64| {
-                    let cost = (base + price * times).min(f64::MAX);
-                    if cost < found.nodes[node] {
-                        (found.nodes[node], found.supporters[node]) = (cost, id);
-                        queue.push(Reverse((cost.to_bits(), node)));
-                    }
-                };
-                gives.iter().for_each(|node| offer(*node, 1.0));
-                for (form, amount) in raises.iter().filter(|(form, _)| !gaps[*form].is_empty()) {
-                    gaps[*form]
-                        .iter()
-                        .for_each(|(node, gap)| offer(*node, (gap / steps[*amount]).max(1.0)));
-                }
-            }
-            let Some(Reverse((cost, node))) = queue.pop() else {
-                return found;
-            };
-            for user in self.users[node]
-                .iter()
-                .filter(|_| cost == found.nodes[node].to_bits())
-            {
-                missing[*user] -= 1;
-                ready.extend((missing[*user] == 0).then_some(*user));
-            }
+    /// The operators that need `node`, each as often as it lists it.
+    pub(super) fn users(&self, node: Node) -> &[OperatorId] {
+        &self.users[node]
+    }
+
+    /// The fact that `node` asks to be true, if it is of that kind.
+    pub(super) fn true_fact(&self, node: Node) -> Option<Fact> {
+        match self.nodes[node] {
+            Meaning::Fact(fact, true) => Some(fact),
+            _ => None,
         }
     }
 }

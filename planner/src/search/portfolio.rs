@@ -1,0 +1,223 @@
+//! Runs several strategies side by side, until one settles the task.
+//!
+//! The strategies are dealt out to the threads. On each thread, the next turn goes to the strategy that has had the
+//! least work for its share, as in stride scheduling.
+
+use std::sync::{Mutex, PoisonError};
+
+use lpsat_engine::{Limits, Options, Stats};
+
+use super::enumeration::Enumeration;
+use super::goals::GoalSearch;
+use super::horizons::HorizonSearch;
+use super::{Progress, Report, Settings, Strategies, Strategy, Turn, remaining};
+use crate::analysis::Analysis;
+use crate::tuning::portfolio::{
+    ENUMERATION_SHARE, GOALS_SHARE, STEPS_HEAD_START, WHOLE_TASK_SHARE,
+};
+use crate::{Encoding, Semantics};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Goals,
+    Whole(Encoding),
+    Enumeration,
+}
+
+impl Kind {
+    fn start<'a>(
+        self,
+        analysis: &'a Analysis,
+        settings: &'a Settings,
+        options: &Options,
+    ) -> Box<dyn Strategy + 'a> {
+        match self {
+            Kind::Goals => Box::new(GoalSearch::new(analysis, options.clone())),
+            Kind::Whole(encoding) => {
+                Box::new(HorizonSearch::new(analysis, settings, encoding, options))
+            }
+            Kind::Enumeration => Box::new(Enumeration::new(&analysis.task)),
+        }
+    }
+}
+
+/// A strategy on a thread.
+struct Member<'a> {
+    kind: Kind,
+    /// It is built at its first turn, which a small task never comes to.
+    strategy: Option<Box<dyn Strategy + 'a>>,
+}
+
+impl Member<'_> {
+    /// Its work divided by its share.
+    fn virtual_time(&self) -> u64 {
+        let Some(strategy) = &self.strategy else {
+            return 0;
+        };
+        // A turn cannot be cut short, so a costly one is paid for in advance.
+        let work = strategy.stats().work + strategy.upcoming_work();
+        match self.kind {
+            Kind::Goals => work / GOALS_SHARE,
+            Kind::Whole(Encoding::Steps) => {
+                work.saturating_sub(STEPS_HEAD_START) / WHOLE_TASK_SHARE
+            }
+            Kind::Whole(Encoding::Patterns) => work / WHOLE_TASK_SHARE,
+            Kind::Enumeration => work / ENUMERATION_SHARE,
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        self.strategy
+            .as_ref()
+            .map_or_else(Progress::default, |strategy| Progress {
+                least_steps: strategy.least_steps(),
+                stats: strategy.stats(),
+            })
+    }
+}
+
+/// Runs the strategies, and gives the turn that ended the search.
+pub(super) fn search(
+    analysis: &Analysis,
+    settings: &Settings,
+    limits: &Limits,
+    report: &mut Report<'_>,
+) -> (Turn, Progress) {
+    let threads = deal_out(analysis, settings);
+    let initial = initial_progress(analysis);
+    report(initial, None);
+
+    // Each thread keeps its own progress here, and the caller hears the total.
+    let shared = Mutex::new((vec![initial; threads.len()], report));
+    let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+    let run = |thread: usize, limits: &Limits| {
+        let report_own = |own| {
+            let (by_thread, report) = &mut *lock();
+            by_thread[thread] = own;
+            report(total(by_thread.iter().copied()), None);
+        };
+        let options = Options {
+            seed: settings.options.seed.wrapping_add(thread as u64),
+            threads: if settings.shortest {
+                settings.options.threads
+            } else {
+                1
+            },
+            ..settings.options.clone()
+        };
+        take_turns(
+            &threads[thread],
+            analysis,
+            settings,
+            &options,
+            limits,
+            report_own,
+        )
+    };
+    let is_answer = |turn: &Turn| matches!(turn, Turn::Found(_) | Turn::Exhausted(_));
+    let endings = if threads.len() == 1 {
+        vec![run(0, limits)]
+    } else {
+        lpsat_engine::race(0..threads.len(), limits, run, is_answer)
+    };
+
+    // An answer says most. A limit comes next, since without it that thread might have found one.
+    let ending = endings
+        .into_iter()
+        .min_by_key(|turn| (!is_answer(turn), matches!(turn, Turn::GaveUp)));
+    let (by_thread, _) = &*lock();
+    (
+        ending.unwrap_or(Turn::GaveUp),
+        total(by_thread.iter().copied()),
+    )
+}
+
+/// The strategies of each thread.
+fn deal_out(analysis: &Analysis, settings: &Settings) -> Vec<Vec<Kind>> {
+    // Simultaneous steps reach states that no sequence of actions does, and only their own encoding knows of those.
+    let is_sequential =
+        settings.semantics == Semantics::Sequential || analysis.task.fluents.is_empty();
+    let kinds = match settings.strategies {
+        _ if settings.is_bounded() || !is_sequential => vec![Kind::Whole(Encoding::Steps)],
+        Strategies::All => vec![
+            Kind::Whole(Encoding::Steps),
+            Kind::Goals,
+            Kind::Whole(Encoding::Patterns),
+        ],
+        Strategies::Whole(encoding) => vec![Kind::Whole(encoding)],
+        Strategies::Goals => vec![Kind::Goals],
+    };
+    // For the fewest steps the horizons must be settled in order, so the threads go to the solver.
+    let count = if settings.shortest {
+        1
+    } else {
+        settings.options.threads.max(1)
+    };
+    let mut threads = vec![Vec::new(); count];
+    // With too few threads the strategies share them, and with too many they run again under other seeds.
+    for number in 0..count.max(kinds.len()) {
+        threads[number % count].push(kinds[number % kinds.len()]);
+    }
+    if is_sequential {
+        threads[0].push(Kind::Enumeration);
+    }
+    threads
+}
+
+/// Runs the strategies of one thread.
+fn take_turns(
+    kinds: &[Kind],
+    analysis: &Analysis,
+    settings: &Settings,
+    options: &Options,
+    limits: &Limits,
+    report: impl Fn(Progress),
+) -> Turn {
+    let mut members: Vec<_> = kinds
+        .iter()
+        .map(|&kind| Member {
+            kind,
+            strategy: None,
+        })
+        .collect();
+    // A strategy that gives up is dropped to free its memory, but its work and its bound still count.
+    let mut retired = initial_progress(analysis);
+    let mut progress = retired;
+    while let Some(next) =
+        (0..members.len()).min_by_key(|position| members[*position].virtual_time())
+    {
+        let member = &mut members[next];
+        let turn = match (remaining(limits, &progress.stats), &mut member.strategy) {
+            (Err(stop), _) => Turn::Stopped(stop),
+            (Ok(limits), Some(strategy)) => strategy.take_turn(&limits),
+            (Ok(_), None) => {
+                member.strategy = Some(member.kind.start(analysis, settings, options));
+                Turn::Unfinished
+            }
+        };
+        progress = total(members.iter().map(Member::progress).chain([retired]));
+        report(progress);
+        match turn {
+            Turn::Unfinished => {}
+            Turn::GaveUp => retired = total([retired, members.remove(next).progress()]),
+            Turn::Found(_) | Turn::Exhausted(_) | Turn::Stopped(_) => return turn,
+        }
+    }
+    Turn::GaveUp
+}
+
+fn initial_progress(analysis: &Analysis) -> Progress {
+    Progress {
+        least_steps: analysis.least_steps(),
+        stats: Stats::default(),
+    }
+}
+
+fn total(parts: impl IntoIterator<Item = Progress>) -> Progress {
+    parts
+        .into_iter()
+        .fold(Progress::default(), |sum, part| Progress {
+            least_steps: sum.least_steps.max(part.least_steps),
+            stats: sum.stats + part.stats,
+        })
+}
