@@ -2,11 +2,11 @@
 
 mod common;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use lpsat_engine::{Intervals, Limits, Options, Outcome, Solver};
 use lpsat_planner::{
-    Answer, Compiler, Encoding, Optimality, Plan, Semantics, Settings, Strategies,
+    Answer, Compiler, Encoding, Optimality, Pddl, Plan, Semantics, Settings, Strategies,
 };
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -302,36 +302,48 @@ impl Task {
         )
     }
 
+    /// The sets of actions that do not disturb each other.
+    fn parallel_steps(&self) -> Vec<Vec<usize>> {
+        let count = self.actions.len();
+        let subsets =
+            (1..1 << count).map(|bits| (0..count).filter(|a| bits >> a & 1 == 1).collect());
+        let can_share = |a: usize, b: usize| a == b || !self.actions[a].disturbs(&self.actions[b]);
+        let is_step =
+            |step: &Vec<usize>| step.iter().all(|a| step.iter().all(|b| can_share(*a, *b)));
+        subsets.filter(is_step).collect()
+    }
+
+    /// The state after `step`, if all its actions apply in `state`.
+    fn take(&self, state: &State, step: &[usize]) -> Option<State> {
+        step.iter().try_fold(*state, |next, a| {
+            self.actions[*a].apply(state)?;
+            self.actions[*a].apply(&next)
+        })
+    }
+
+    /// The task with a price on each action, which `metric` can read as `(total-cost)`.
+    fn priced(&self, prices: &[i64], metric: &str) -> Pddl {
+        let (domain, problem) = self.texts();
+        let mut parts = domain.split(":effect (and");
+        let mut priced = parts.next().unwrap().to_owned();
+        for (part, price) in parts.zip(prices) {
+            priced += &format!(":effect (and (increase (total-cost) {price}){part}");
+        }
+        common::task(&priced, &format!("{problem} (:metric {metric})"))
+    }
+
     /// The fewest steps of actions that do not disturb each other; or else whether every state was visited.
     fn search(&self) -> Result<usize, bool> {
-        let subsets = (1..1 << self.actions.len()).map(|bits| {
-            (0..self.actions.len())
-                .filter(|a| bits >> a & 1 == 1)
-                .collect()
-        });
-        let is_step = |step: &Vec<usize>| {
-            step.iter().all(|a| {
-                step.iter()
-                    .all(|b| a == b || !self.actions[*a].disturbs(&self.actions[*b]))
-            })
-        };
-        let steps: Vec<Vec<usize>> = subsets.filter(is_step).collect();
+        let steps = self.parallel_steps();
         let mut seen = HashSet::from([self.initial]);
         let mut layer = vec![self.initial];
         for depth in 0..=DEPTH {
             if layer.iter().any(|state| self.goal.holds(state)) {
                 return Ok(depth);
             }
-            let take = |state: &State, step: &[usize]| {
-                step.iter().try_fold(*state, |next, a| {
-                    self.actions[*a]
-                        .apply(state)
-                        .and(self.actions[*a].apply(&next))
-                })
-            };
             let next = layer
                 .iter()
-                .flat_map(|state| steps.iter().filter_map(|step| take(state, step)));
+                .flat_map(|state| steps.iter().filter_map(|step| self.take(state, step)));
             layer = next.filter(|state| seen.insert(*state)).collect();
         }
         Err(layer.is_empty())
@@ -603,21 +615,19 @@ fn each_strategy_gives_only_valid_plans_and_true_refutations() {
     assert!(solved * 100 >= solvable * 98, "{solved} of {solvable}");
 }
 
-/// The least sum of the `prices` of a plan's actions, among the plans of at most [`DEPTH`] actions.
-fn least_cost(task: &Task, prices: &[i64]) -> Option<i64> {
-    let mut costs = std::collections::HashMap::from([(task.initial, 0)]);
-    for _ in 0..DEPTH {
+/// The least sum of the `prices` of a plan's actions, among the plans of at most `depth` parallel steps.
+fn least_cost(task: &Task, prices: &[i64], depth: usize) -> Option<i64> {
+    let steps = task.parallel_steps();
+    let mut costs = HashMap::from([(task.initial, 0)]);
+    for _ in 0..depth {
         for (state, cost) in costs.clone() {
-            for (next, price) in task
-                .actions
-                .iter()
-                .zip(prices)
-                .filter_map(|(action, price)| Some((action.apply(&state)?, price)))
-            {
-                costs
-                    .entry(next)
-                    .and_modify(|old| *old = (cost + price).min(*old))
-                    .or_insert(cost + price);
+            for step in &steps {
+                let Some(next) = task.take(&state, step) else {
+                    continue;
+                };
+                let cost = cost + step.iter().map(|a| prices[*a]).sum::<i64>();
+                let least = costs.entry(next).or_insert(cost);
+                *least = cost.min(*least);
             }
         }
     }
@@ -645,19 +655,16 @@ fn what_is_called_optimal_is() {
                 }
             })
             .collect();
-        let Some(least) = least_cost(&task, &prices) else {
+        let Some(least) = least_cost(&task, &prices, DEPTH) else {
             continue;
         };
-        let (mut domain, mut problem) = task.texts();
-        if seed % 3 != 0 {
-            let priced = |(part, price): (&str, &i64)| {
-                format!(":effect (and (increase (total-cost) {price}){part}")
-            };
-            let mut parts = domain.split(":effect (and");
-            domain = parts.next().unwrap().to_owned()
-                + &parts.zip(&prices).map(priced).collect::<String>();
-            problem += "(:metric maximize (- 5 (total-cost)))";
-        }
+        // Without a metric, the length is what counts.
+        let pddl = if seed % 3 == 0 {
+            let (domain, problem) = task.texts();
+            common::task(&domain, &problem)
+        } else {
+            task.priced(&prices, "maximize (- 5 (total-cost))")
+        };
         let limits = Limits {
             work: Some(20_000_000),
             ..Limits::default()
@@ -666,13 +673,7 @@ fn what_is_called_optimal_is() {
             optimize: true,
             ..Settings::default()
         };
-        let answer = lpsat_planner::plan(
-            &common::task(&domain, &problem),
-            &settings,
-            &limits,
-            &mut |_, _| {},
-        )
-        .unwrap();
+        let answer = lpsat_planner::plan(&pddl, &settings, &limits, &mut |_, _| {}).unwrap();
         let Answer::Plan(solution) = answer else {
             panic!("seed {seed}")
         };
@@ -688,6 +689,132 @@ fn what_is_called_optimal_is() {
         }
     }
     assert!(proofs > 180, "{proofs}");
+}
+
+#[test]
+fn no_plan_within_the_proved_steps_is_better() {
+    let (mut bounded_proofs, mut open_proofs) = (0, 0);
+    for seed in 0..400 {
+        let mut random = Random::seed_from_u64(seed);
+        let task = Task::random(&mut random, seed % 2 == 0);
+        let Ok(fewest) = task.search() else { continue };
+        // An action that is free or pays keeps the proof from covering all plans.
+        let prices: Vec<i64> = task
+            .actions
+            .iter()
+            .map(|_| random.random_range(-1..5))
+            .collect();
+        // With one that pays, an unbounded search could repeat it a million times.
+        let is_bounded = prices.contains(&-1);
+        let settings = Settings {
+            optimize: true,
+            max_steps: is_bounded.then_some(fewest + 1),
+            ..Settings::default()
+        };
+        let limits = Limits {
+            work: Some(if is_bounded { 20_000_000 } else { 300_000 }),
+            ..Limits::default()
+        };
+        // Every claim on the way is checked, since the user may stop at any of them.
+        let mut claims = Vec::new();
+        let pddl = task.priced(&prices, "minimize (total-cost)");
+        lpsat_planner::plan(&pddl, &settings, &limits, &mut |_, solution| {
+            claims.extend(solution.cloned())
+        })
+        .unwrap();
+        for solution in claims {
+            let Some(Optimality::Within(steps)) = solution.optimality else {
+                continue;
+            };
+            assert!(task.accepts(&solution.plan, &mut random), "seed {seed}");
+            let cost = solution.metric.unwrap().to_i64().unwrap();
+            let least = least_cost(&task, &prices, steps.min(DEPTH));
+            assert!(least.is_none_or(|least| cost <= least), "seed {seed}");
+            if is_bounded {
+                assert_eq!(steps, fewest + 1, "seed {seed}");
+                bounded_proofs += 1;
+            } else {
+                open_proofs += usize::from(least.is_some());
+            }
+        }
+    }
+    assert!(
+        bounded_proofs > 50 && open_proofs > 50,
+        "{bounded_proofs} {open_proofs}"
+    );
+}
+
+/// A task whose goal is the whole state at the end of a long random walk. So it has a plan, and many goals that get in
+/// each other's way.
+fn task_with_far_goals(random: &mut Random, is_rich: bool) -> Task {
+    let task = Task::random(random, is_rich);
+    let mut end = task.initial;
+    for _ in 0..30 {
+        end = task
+            .actions
+            .choose(random)
+            .unwrap()
+            .apply(&end)
+            .unwrap_or(end);
+    }
+    let facts = (0..FACTS).map(|fact| Condition::Fact(fact, end.0[fact]));
+    let values = (0..FLUENTS).filter_map(|fluent| {
+        Some(Condition::Compare(
+            fluent,
+            "=",
+            Amount(end.1[fluent]?, None),
+        ))
+    });
+    Task {
+        goal: Condition::All(facts.chain(values).collect()),
+        ..task
+    }
+}
+
+/// Runs one strategy alone, since beside it the parallel steps would solve tasks this small first.
+fn solves_far_goals(strategies: Strategies) {
+    let (mut solved, mut beyond_breadth_first) = (0, 0);
+    for seed in 0..200 {
+        let mut random = Random::seed_from_u64(seed);
+        let task = task_with_far_goals(&mut random, seed % 2 == 0);
+        let (domain, problem) = task.texts();
+        let settings = Settings {
+            options: Options {
+                seed,
+                ..Options::default()
+            },
+            strategies,
+            ..Settings::default()
+        };
+        let limits = Limits {
+            work: Some(1_000_000),
+            ..Limits::default()
+        };
+        let pddl = common::task(&domain, &problem);
+        match lpsat_planner::plan(&pddl, &settings, &limits, &mut |_, _| {}).unwrap() {
+            Answer::Plan(solution) => {
+                assert!(task.accepts(&solution.plan, &mut random), "seed {seed}");
+                solved += 1;
+                beyond_breadth_first += usize::from(task.search().is_err());
+            }
+            Answer::Impossible(_) => panic!("seed {seed}: the walk is a plan"),
+            Answer::Stopped(_) | Answer::OutOfSteps => {}
+        }
+    }
+    assert!(
+        solved > 170 && beyond_breadth_first > 15,
+        "{solved} {beyond_breadth_first}"
+    );
+}
+
+#[test]
+fn the_search_by_goals_alone_reaches_far_goals() {
+    solves_far_goals(Strategies::Goals);
+}
+
+#[test]
+fn patterns_alone_reach_far_goals() {
+    solves_far_goals(Strategies::Whole(Encoding::Patterns));
 }
 
 #[test]
