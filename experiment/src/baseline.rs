@@ -40,9 +40,10 @@ pub(crate) fn solve(
         |lit: &Lit| varisat::Lit::from_index(numbers[lit.var().index()], lit.is_positive());
     let mut solver = varisat::Solver::new();
     solver.add_clause(&[translate(&Lit::TRUE)]);
-    problem.clauses().for_each(|clause| {
-        solver.add_clause(&clause.lits.iter().map(translate).collect::<Vec<_>>())
-    });
+    for clause in problem.clauses() {
+        let lits: Vec<_> = clause.lits.iter().map(translate).collect();
+        solver.add_clause(&lits);
+    }
 
     let mut simplex = Simplex::new(seed);
     let unknowns: Vec<Var> = (0..problem.num_count())
@@ -60,12 +61,11 @@ pub(crate) fn solve(
 
     let earlier_pivots = stats.pivots;
     loop {
-        if let Some(stop) = limits.reached().or(limits
-            .conflicts
-            .filter(|most| stats.conflicts >= *most)
-            .map(|_| Stop::Conflicts))
-        {
+        if let Some(stop) = limits.reached() {
             return Ok(Outcome::Unknown(stop));
+        }
+        if limits.conflicts.is_some_and(|most| stats.conflicts >= most) {
+            return Ok(Outcome::Unknown(Stop::Conflicts));
         }
         if !solver
             .solve()
@@ -74,11 +74,9 @@ pub(crate) fn solve(
             return Ok(Outcome::Unsat);
         }
         let mut values = vec![false; numbers.len()];
-        solver
-            .model()
-            .iter()
-            .flatten()
-            .for_each(|lit| values[lit.index()] = lit.is_positive());
+        for lit in solver.model().unwrap_or_default() {
+            values[lit.index()] = lit.is_positive();
+        }
         let verdict = check(&triggers, &values, &mut simplex, limits);
         stats.pivots = earlier_pivots + simplex.pivots();
         if verdict == Verdict::Feasible {
@@ -89,6 +87,7 @@ pub(crate) fn solve(
             )));
         }
         if verdict == Verdict::Infeasible {
+            // The clause forbids this conflict set, so no later model has it again.
             let clause: Vec<varisat::Lit> = simplex
                 .conflict_set()
                 .iter()
@@ -101,18 +100,21 @@ pub(crate) fn solve(
     }
 }
 
+/// Whether the bounds that a model of the clauses triggers can hold together.
 fn check(triggers: &[Trigger], values: &[bool], simplex: &mut Simplex, limits: &Limits) -> Verdict {
+    // The basis stays from the last check, which is usually a good start.
     simplex.retract_to(0);
-    let mut active = triggers
-        .iter()
-        .zip(0..)
-        .filter(|(trigger, _)| values[trigger.lit.index()] == trigger.lit.is_positive());
-    match active.try_for_each(|(trigger, tag)| {
-        simplex.restrict(trigger.marker, trigger.side, &trigger.bound, tag)
-    }) {
-        Ok(()) => simplex.check(Rigor::Exact, &mut |_| limits.reached().is_some()),
-        Err(_) => Verdict::Infeasible,
+    for (trigger, tag) in triggers.iter().zip(0..) {
+        let is_active = values[trigger.lit.index()] == trigger.lit.is_positive();
+        if is_active
+            && simplex
+                .restrict(trigger.marker, trigger.side, &trigger.bound, tag)
+                .is_err()
+        {
+            return Verdict::Infeasible;
+        }
     }
+    simplex.check(Rigor::Exact, &mut |_| limits.reached().is_some())
 }
 
 fn literals(problem: &Problem) -> Vec<Lit> {
@@ -143,9 +145,9 @@ fn split_equalities(original: &Problem) -> (Problem, Vec<Lit>) {
             })
         });
         if lit.is_positive() {
-            halves
-                .iter()
-                .for_each(|half| problem.add_clause([!lit, half.positive()]));
+            for half in halves {
+                problem.add_clause([!lit, half.positive()]);
+            }
         } else {
             problem.add_clause([!lit, halves[0].lit(false), halves[1].lit(false)]);
         }
@@ -166,6 +168,7 @@ fn trigger(
         Relation::Lt => (Side::Upper, DeltaRational::below(bound)),
         Relation::Ge => (Side::Lower, bound.into()),
         Relation::Gt => (Side::Lower, DeltaRational::above(bound)),
+        // Clauses tie an equality to its two inequalities, which have triggers of their own.
         Relation::Eq | Relation::Ne => return None,
     };
     Some(Trigger {

@@ -5,186 +5,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
-use lpsat_lcnf::Source;
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use crate::job::{Budget, Format, Measurement, Method, ProblemFiles};
-use crate::rows::{self, Names, RunId, Runs};
-use crate::{Error, Spec, cannot, read_source};
-
-const FORMAT: u32 = 1;
-const MANIFEST: &str = "experiment.json";
-const RUNS: &str = "runs.csv";
-
-/// The program and the machine that made some runs.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Origin {
-    /// Of lpsat.
-    pub version: String,
-    /// The machine's name.
-    pub host: String,
-    /// Its processor and operating system.
-    pub machine: String,
-}
-
-/// What makes a problem the same one, wherever its files are.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Identity {
-    sha256: String,
-    domain_sha256: Option<String>,
-    steps: Option<usize>,
-    shortest: bool,
-}
-
-/// What the names in `runs.csv` mean. It only grows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Manifest {
-    format: u32,
-    limits: Budget,
-    pub(crate) origins: Vec<Origin>,
-    problems: IndexMap<String, Identity>,
-    configurations: IndexMap<String, Method>,
-    /// The seeds of the runs that tuned cutoffs come from, if there are any.
-    tuning_seeds: Option<Vec<u32>>,
-}
-
-/// Of the decoded text, so that line ends and encodings do not count.
-fn digest(path: &Path) -> Result<String, Error> {
-    Ok(Sha256::digest(read_source(path)?.text())
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect())
-}
-
-impl Manifest {
-    fn of(spec: &Spec) -> Result<Manifest, Error> {
-        let identity = |(name, ProblemFiles { file, format }): (&String, &ProblemFiles)| {
-            let (domain_sha256, steps, shortest) = match format {
-                Format::Pddl {
-                    domain,
-                    steps,
-                    shortest,
-                } => (Some(digest(domain)?), *steps, *shortest),
-                _ => (None, None, false),
-            };
-            Ok((
-                name.clone(),
-                Identity {
-                    sha256: digest(file)?,
-                    domain_sha256,
-                    steps,
-                    shortest,
-                },
-            ))
-        };
-        Ok(Manifest {
-            format: FORMAT,
-            limits: spec.budget,
-            origins: Vec::new(),
-            problems: spec
-                .problems
-                .iter()
-                .map(identity)
-                .collect::<Result<_, Error>>()?,
-            configurations: spec.configurations.clone(),
-            tuning_seeds: spec
-                .has_tuning()
-                .then(|| spec.seeds.iter().copied().collect()),
-        })
-    }
-
-    fn read(folder: &Path) -> Result<Manifest, Error> {
-        let path = folder.join(MANIFEST);
-        let damaged = |error: serde_json::Error| {
-            Error::Other(format!("{} is damaged: {error}", path.display()))
-        };
-        let value: serde_json::Value =
-            serde_json::from_str(read_source(&path)?.text()).map_err(damaged)?;
-        if value["format"]
-            .as_u64()
-            .is_some_and(|format| format > FORMAT.into())
-        {
-            return Err(Error::Other(format!(
-                "{} was written by a newer lpsat",
-                path.display()
-            )));
-        }
-        serde_json::from_value(value).map_err(damaged)
-    }
-
-    /// Takes in what `other` adds. Fails with what the two disagree on.
-    fn absorb(&mut self, other: &Manifest) -> Result<(), String> {
-        fn join<T: Clone + PartialEq>(
-            own: &mut IndexMap<String, T>,
-            other: &IndexMap<String, T>,
-            kind: &str,
-        ) -> Result<(), String> {
-            let differs = |(name, value): &(&String, &T)| {
-                own.entry((*name).clone())
-                    .or_insert_with(|| (*value).clone())
-                    != *value
-            };
-            other.iter().find(differs).map_or(Ok(()), |(name, _)| {
-                Err(format!("the {kind} `{name}` has changed"))
-            })
-        }
-        if self.limits != other.limits {
-            return Err("the limits have changed".to_owned());
-        }
-        if other
-            .tuning_seeds
-            .as_ref()
-            .is_some_and(|seeds| self.tuning_seeds.get_or_insert_with(|| seeds.clone()) != seeds)
-        {
-            return Err("the seeds that cutoffs are tuned on have changed".to_owned());
-        }
-        other
-            .origins
-            .iter()
-            .for_each(|origin| self.note_origin(origin));
-        join(&mut self.problems, &other.problems, "problem")?;
-        join(
-            &mut self.configurations,
-            &other.configurations,
-            "configuration",
-        )
-    }
-
-    fn note_origin(&mut self, origin: &Origin) {
-        if !self.origins.contains(origin) {
-            self.origins.push(origin.clone());
-        }
-    }
-
-    fn names(&self) -> Names<'_> {
-        Names([
-            self.problems.keys().map(String::as_str).collect(),
-            self.configurations.keys().map(String::as_str).collect(),
-        ])
-    }
-
-    /// The runs in a folder, and the bytes that they were read from.
-    fn read_runs(&self, folder: &Path) -> Result<(Runs, Vec<u8>), Error> {
-        let path = folder.join(RUNS);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
-            result => result.map_err(cannot("read", &path))?,
-        };
-        // A write that was cut off inside a character must not make the rest look like another encoding.
-        let cut = std::str::from_utf8(&bytes)
-            .err()
-            .filter(|error| error.error_len().is_none());
-        let source = Source::decode(
-            path.display().to_string(),
-            bytes[..cut.map_or(bytes.len(), |cut| cut.valid_up_to())].to_vec(),
-        )?;
-        Ok((
-            rows::parse(source.text(), &self.names()).map_err(|mistake| source.locate(mistake))?,
-            bytes,
-        ))
-    }
-}
+use crate::job::Measurement;
+use crate::manifest::{MANIFEST, Manifest, Origin, RUNS};
+use crate::rows::{self, RunId, Runs};
+use crate::{Error, Spec, cannot};
 
 /// The results of an experiment. No other runner can open the folder while this exists.
 #[derive(Debug)]
@@ -209,6 +34,7 @@ impl Folder {
             wanted.clone()
         };
         let (runs, bytes) = manifest.read_runs(path)?;
+        // With no runs there is nothing for a changed spec to contradict.
         if runs.is_empty() {
             manifest = wanted.clone();
         }
@@ -225,8 +51,10 @@ impl Folder {
             runs: IndexMap::new(),
             _lock: lock,
         };
-        runs.into_iter()
-            .for_each(|(id, measurement)| _ = folder.runs.entry(id).or_insert(measurement));
+        // If a run is listed twice, the first counts.
+        for (id, measurement) in runs {
+            folder.runs.entry(id).or_insert(measurement);
+        }
         folder.save_manifest()?;
         if let Some(backup) = folder.update("spec.toml", spec.source.text(), false)? {
             note(format!(
@@ -240,6 +68,7 @@ impl Folder {
             .iter()
             .map(|(id, measurement)| rows::line(*id, measurement, &names));
         let text: String = std::iter::once(rows::header()).chain(lines).collect();
+        // A file that differs only by an unfinished write needs no backup.
         let is_cut_off = text.as_bytes().starts_with(&bytes)
             || bytes
                 .strip_prefix(text.as_bytes())
@@ -258,15 +87,19 @@ impl Folder {
         if old.as_deref() == Some(text.as_bytes()) {
             return Ok(None);
         }
-        let mut names = (1..).map(|number| format!("old-{number}-{name}"));
-        let backup = names
-            .find(|name| !self.path.join(name).exists())
-            .zip(old.filter(|_| !is_spare));
-        backup
-            .iter()
-            .try_for_each(|(name, old)| self.replace(name, old))?;
+        let mut backup = None;
+        if let Some(old) = old
+            && !is_spare
+        {
+            let mut names = (1..).map(|number| format!("old-{number}-{name}"));
+            let unused = names
+                .find(|name| !self.path.join(name).exists())
+                .expect("the names never run out");
+            self.replace(&unused, &old)?;
+            backup = Some(unused);
+        }
         self.replace(name, text.as_bytes())?;
-        Ok(backup.map(|(name, _)| name))
+        Ok(backup)
     }
 
     /// Writes a file so that it is never seen half-written.
@@ -364,11 +197,12 @@ impl Folder {
         })?;
         self.manifest = joined;
         self.save_manifest()?;
-        let Names([problems, configurations]) = theirs.names();
+        // The two manifests may list the same names in different orders.
+        let names = theirs.names();
         let renamed = |id: RunId| {
             self.id(
-                problems[id.problem],
-                configurations[id.configuration],
+                names.problems[id.problem],
+                names.configurations[id.configuration],
                 id.seed,
             )
         };

@@ -8,6 +8,7 @@ use lpsat_lcnf::{Model, Problem, dimacs, text};
 use lpsat_planner::{Answer, Compiler, Encoding, Pddl, Semantics, Settings};
 use serde::{Deserialize, Serialize};
 
+use crate::tuning::MAX_DETAIL;
 use crate::{Error, baseline, read_source};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -186,7 +187,7 @@ impl Measurement {
             .collect::<Vec<&str>>()
             .join(" ")
             .chars()
-            .take(300)
+            .take(MAX_DETAIL)
             .collect();
         Measurement {
             detail,
@@ -372,6 +373,7 @@ impl Job {
     }
 }
 
+/// The measurement of a solve. A model is checked, after the clock has stopped.
 fn conclude(
     problem: &Problem,
     outcome: &lpsat_engine::Outcome,

@@ -6,18 +6,21 @@
 mod baseline;
 mod folder;
 mod job;
+mod manifest;
 mod process;
 mod report;
 mod rows;
 mod runner;
 mod spec;
 mod stats;
+mod tuning;
 
 use std::io;
 use std::path::Path;
 
-pub use folder::{Folder, Origin};
+pub use folder::Folder;
 pub use job::{Job, Measurement, Outcome};
+pub use manifest::Origin;
 pub use report::write_report;
 pub use runner::{Schedule, Shard, run_missing};
 pub use spec::Spec;

@@ -11,13 +11,8 @@ use std::time::{Duration, Instant};
 use lpsat_engine::Stats;
 
 use crate::job::{Format, Job, Measurement, Outcome, ProblemFiles};
+use crate::tuning::{EXIT_POLL, KILL_MARGIN, MAX_OUTPUT, OUTPUT_WAIT, POLL};
 use crate::{Error, cannot};
-
-const POLL: Duration = Duration::from_millis(20);
-/// A worker keeps its own time. It is killed if it takes its limit twice, for reading and for solving, and this more.
-const MARGIN: Duration = Duration::from_secs(5);
-/// More of a process's output is thrown away.
-const MAX_OUTPUT: u64 = 1 << 20;
 
 struct Ending {
     /// `None` if it was killed.
@@ -27,10 +22,12 @@ struct Ending {
     err: String,
 }
 
+/// Reads a stream on a thread of its own, and sends its text when it closes.
 fn collect(mut stream: impl Read + Send + 'static) -> Receiver<String> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
         let mut bytes = Vec::new();
+        // What is not kept must still be read, or a full pipe would block the process.
         _ = stream
             .by_ref()
             .take(MAX_OUTPUT)
@@ -62,26 +59,28 @@ fn supervise(
     };
     // A worker ends when this pipe closes, so none outlives a runner that was killed.
     let mut lifeline = child.stdin.take().filter(|_| !input.is_empty());
-    _ = lifeline
-        .as_mut()
-        .map(|pipe| pipe.write_all(input.as_bytes()));
+    if let Some(pipe) = &mut lifeline {
+        // If this fails the process has died, which its status will tell.
+        _ = pipe.write_all(input.as_bytes());
+    }
     let mut output = None;
     let status = loop {
         if start.elapsed() >= limit || interrupt.load(Ordering::Relaxed) {
             child.kill().and_then(|()| child.wait())?;
             break None;
         }
+        // Waiting on the output, unlike sleeping, notices the end of the process at once.
         match out.recv_timeout(POLL.min(limit.saturating_sub(start.elapsed()))) {
             Ok(text) => output = Some(text),
             Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => thread::sleep(Duration::from_micros(100)),
+            Err(RecvTimeoutError::Disconnected) => thread::sleep(EXIT_POLL),
         }
         if let Some(status) = child.try_wait()? {
             break Some(status);
         }
     };
     let time = start.elapsed();
-    let rest = |stream: &Receiver<String>| stream.recv_timeout(25 * POLL).unwrap_or_default();
+    let rest = |stream: &Receiver<String>| stream.recv_timeout(OUTPUT_WAIT).unwrap_or_default();
     let ending = Ending {
         status,
         time,
@@ -96,6 +95,7 @@ fn supervise(
 }
 
 impl Ending {
+    /// The measurement of a process that gave no verdict.
     fn without_result(&self, timeout: Duration) -> Measurement {
         match self.status {
             None => Measurement::new(Outcome::Timeout, timeout, &Stats::default()),
@@ -124,7 +124,7 @@ pub(crate) fn run_worker(
     let mut command = Command::new(program);
     command.arg("worker");
     let line = serde_json::to_string(job).map_err(|error| Error::Other(error.to_string()))? + "\n";
-    let ending = supervise(command, &line, 2 * job.timeout() + MARGIN, interrupt)
+    let ending = supervise(command, &line, 2 * job.timeout() + KILL_MARGIN, interrupt)
         .map_err(cannot("run", program))?;
     Ok(ending.map(|ending| {
         serde_json::from_str(&ending.out).unwrap_or_else(|_| ending.without_result(job.timeout()))
@@ -149,6 +149,7 @@ pub(crate) fn run_command(
             .replace("{seed}", &seed.to_string())
             .replace("{domain}", &domain.to_string_lossy())
     };
+    // The file is put in last, so that a `{seed}` in its name is left alone.
     let arguments = words[1..]
         .iter()
         .map(|word| word.split("{}").map(fill).collect::<Vec<String>>());

@@ -21,6 +21,14 @@ const COLUMNS: [&str; 11] = [
     "outcome",
 ];
 
+/// The position of a column in [`COLUMNS`].
+fn column(title: &str) -> usize {
+    COLUMNS
+        .iter()
+        .position(|known| *known == title)
+        .expect("it is a column")
+}
+
 /// Which run: the positions of a problem and a configuration in the folder's manifest, and a seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct RunId {
@@ -32,7 +40,10 @@ pub(crate) struct RunId {
 pub(crate) type Runs = Vec<(RunId, Measurement)>;
 
 /// The names of the problems and of the configurations.
-pub(crate) struct Names<'a>(pub(crate) [Vec<&'a str>; 2]);
+pub(crate) struct Names<'a> {
+    pub(crate) problems: Vec<&'a str>,
+    pub(crate) configurations: Vec<&'a str>,
+}
 
 /// A text as a cell that stays on one line, and that no spreadsheet takes for a formula, a number or a date.
 fn cell(text: &str) -> String {
@@ -88,8 +99,8 @@ pub(crate) fn line(id: RunId, measurement: &Measurement, names: &Names<'_>) -> S
     } = measurement;
     format!(
         "{},{},{},{seconds},{conflicts},{theory_conflicts},{mean_conflict_set},{pivots},{restarts},{},{}\n",
-        quoted(cell(names.0[0][id.problem])),
-        quoted(cell(names.0[1][id.configuration])),
+        quoted(cell(names.problems[id.problem])),
+        quoted(cell(names.configurations[id.configuration])),
         id.seed,
         quoted(detail.clone()),
         outcome.name()
@@ -113,6 +124,7 @@ fn layout(line: &str, delimiter: u8) -> Option<Vec<usize>> {
 /// The runs in a text. A last line that was cut off is left out.
 pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
     let mut start = 0;
+    // A spreadsheet may put lines above the header, and choose another delimiter.
     let found = text.split_inclusive('\n').find_map(|line| {
         start += line.len();
         b",;\t|"
@@ -124,6 +136,7 @@ pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
             Span::at(0),
             format!("expected a header with the columns {}", COLUMNS.join(", ")),
         );
+        // A file that was cut off inside its header has no runs yet.
         return if header().starts_with(text.trim_end()) {
             Ok(Vec::new())
         } else {
@@ -132,7 +145,7 @@ pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
     };
     let reader = RowReader {
         layout,
-        positions: names.0.each_ref().map(|names| spellings(names)),
+        positions: [spellings(&names.problems), spellings(&names.configurations)],
     };
     let mut builder = ReaderBuilder::new();
     builder
@@ -148,6 +161,7 @@ pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
         match reader.read(&record) {
             _ if record.iter().all(str::is_empty) => {}
             Ok(run) => runs.push(run),
+            // A last line with no whole outcome was cut off as it was written.
             Err(_) if !rest.contains('\n') && reader.outcome(&record).is_err() => {}
             Err(reason) => return Err(Mistake::new(Span::at(text.len() - rest.len()), reason)),
         }
@@ -157,23 +171,24 @@ pub(crate) fn parse(text: &str, names: &Names<'_>) -> Result<Runs, Mistake> {
 
 /// The position of each name by its cell, which a spreadsheet may have saved without the apostrophe.
 fn spellings(names: &[&str]) -> FxHashMap<String, usize> {
-    let bare = names.iter().zip(0..).map(|(name, position)| {
-        (
+    let mut positions = FxHashMap::default();
+    for (position, name) in names.iter().enumerate() {
+        positions.insert(
             cell(name).trim_start_matches('\'').trim().to_owned(),
             position,
-        )
-    });
-    bare.chain(
-        names
-            .iter()
-            .zip(0..)
-            .map(|(name, position)| (cell(name).trim().to_owned(), position)),
-    )
-    .collect()
+        );
+    }
+    // The exact spellings come last, so that they win over another name's bare one.
+    for (position, name) in names.iter().enumerate() {
+        positions.insert(cell(name).trim().to_owned(), position);
+    }
+    positions
 }
 
 struct RowReader {
+    /// For each of [`COLUMNS`], where it is in the file.
     layout: Vec<usize>,
+    /// For the first two columns, the position in the manifest of each name.
     positions: [FxHashMap<String, usize>; 2],
 }
 
@@ -183,7 +198,7 @@ impl RowReader {
     }
 
     fn outcome(&self, record: &StringRecord) -> Result<Outcome, String> {
-        let text = self.field(record, 10);
+        let text = self.field(record, column("outcome"));
         let known = Outcome::NAMES
             .iter()
             .find(|(name, _)| name.eq_ignore_ascii_case(text));
@@ -207,6 +222,7 @@ impl RowReader {
                 .ok_or_else(|| bad(column, "of this experiment"))
         };
         let number = |column: usize| {
+            // Some locales write a decimal comma.
             let value: Option<f64> = self
                 .field(record, column)
                 .replacen(',', ".", 1)
@@ -227,21 +243,23 @@ impl RowReader {
                 .parse::<u64>()
                 .map_err(|_| bad(column, "a whole number without separators"))
         };
-        let seed: u32 = count(2)?.try_into().map_err(|_| bad(2, "a seed"))?;
+        let seed: u32 = count(column("seed"))?
+            .try_into()
+            .map_err(|_| bad(column("seed"), "a seed"))?;
         let measurement = Measurement {
             outcome: self.outcome(record)?,
-            seconds: number(3)?,
-            conflicts: count(4)?,
-            theory_conflicts: count(5)?,
-            mean_conflict_set: number(6)?,
-            pivots: count(7)?,
-            restarts: count(8)?,
-            detail: self.field(record, 9).replace('\n', " "),
+            seconds: number(column("seconds"))?,
+            conflicts: count(column("conflicts"))?,
+            theory_conflicts: count(column("theory_conflicts"))?,
+            mean_conflict_set: number(column("mean_conflict_set"))?,
+            pivots: count(column("pivots"))?,
+            restarts: count(column("restarts"))?,
+            detail: self.field(record, column("detail")).replace('\n', " "),
         };
         Ok((
             RunId {
-                problem: position(0)?,
-                configuration: position(1)?,
+                problem: position(column("problem"))?,
+                configuration: position(column("configuration"))?,
                 seed,
             },
             measurement,

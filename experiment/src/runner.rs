@@ -68,7 +68,8 @@ impl Spec {
         for (round, seed) in self.seeds.iter().enumerate() {
             for (position, (name, problem)) in self.problems.iter().enumerate() {
                 for (offset, (configuration, method)) in self.configurations.iter().enumerate() {
-                    // A tuned run needs the other runs of its problem. Otherwise each cell goes round the shards.
+                    // A tuned run needs the other runs of its problem, so then a shard gets whole
+                    // problems. Otherwise the seeds of each cell are dealt out, to even the load.
                     let cell = position * self.configurations.len() + offset;
                     let slice = if has_tuning {
                         position
@@ -91,6 +92,12 @@ impl Spec {
     }
 }
 
+/// What the runner's threads share.
+struct Progress<'a> {
+    folder: &'a mut Folder,
+    done: usize,
+}
+
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -109,20 +116,22 @@ pub fn run_missing(
         folder.sign_in(&schedule.origin)?;
     }
     report(0, total);
-    let shared = Mutex::new((folder, 0));
+    let shared = Mutex::new(Progress { folder, done: 0 });
     let (tuned, plain): (Vec<Run<'_>>, Vec<Run<'_>>) = runs
         .into_iter()
         .partition(|run| matches!(run.method, Method::Tuned { .. }));
+    // A tuned run takes its cutoff from plain runs, so those must all be done first.
     for phase in [plain, tuned] {
         let queue = Mutex::new(phase.iter());
         let work = || -> Result<(), Error> {
-            while let Some(run) =
-                { lock(&queue).next() }.filter(|_| !interrupt.load(Ordering::Relaxed))
-            {
+            while !interrupt.load(Ordering::Relaxed) {
+                let Some(run) = lock(&queue).next() else {
+                    break;
+                };
                 let Some(measurement) = execute(run, spec, &shared, schedule, interrupt)? else {
                     break;
                 };
-                let (folder, done): &mut (&mut Folder, usize) = &mut lock(&shared);
+                let Progress { folder, done } = &mut *lock(&shared);
                 *done += folder.append(vec![(run.id, rows::with_safe_detail(measurement))])?;
                 report(*done, total);
             }
@@ -133,20 +142,22 @@ pub fn run_missing(
             let threads: Vec<_> = (0..schedule.jobs.min(phase.len()))
                 .map(|_| scope.spawn(work_or_stop_all))
                 .collect();
-            threads.into_iter().try_for_each(|thread| {
+            for thread in threads {
                 thread
                     .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            }
+            Ok::<(), Error>(())
         })?;
     }
     Ok(())
 }
 
+/// Does one run in a process of its own. Gives `None` if it was interrupted.
 fn execute(
     run: &Run<'_>,
     spec: &Spec,
-    shared: &Mutex<(&mut Folder, usize)>,
+    shared: &Mutex<Progress<'_>>,
     schedule: &Schedule,
     interrupt: &AtomicBool,
 ) -> Result<Option<Measurement>, Error> {
@@ -173,8 +184,8 @@ fn execute(
             interrupt,
         ),
         Method::Tuned { from, search } => {
-            let best =
-                Survival::of_conflicts(&lock(shared).0.cell(spec, run.name, from)).best_cutoff();
+            let best = Survival::of_conflicts(&lock(shared).folder.cell(spec, run.name, from))
+                .best_cutoff();
             let restarts = best.map_or("none".to_owned(), |(cutoff, _)| format!("fixed:{cutoff}"));
             let measurement = work(
                 Search {

@@ -118,9 +118,9 @@ fn interpret(source: &Source, path: &Path) -> Result<Spec, Mistake> {
     }
     let mut problems = IndexMap::new();
     let base = path.parent().unwrap_or(Path::new(""));
-    raw.problem
-        .iter()
-        .try_for_each(|problem| add_problems(problem, base, &mut problems))?;
+    for problem in &raw.problem {
+        add_problems(problem, base, &mut problems)?;
+    }
     if problems.is_empty() {
         return Err(Mistake::new(Span::at(0), "the spec has no `[[problem]]`"));
     }

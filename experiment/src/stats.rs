@@ -39,6 +39,7 @@ impl Survival {
                 .filter(|(_, has_finished)| *has_finished)
                 .count();
             if finished > 0 {
+                // A run censored earlier is no longer at risk, so it counts neither way.
                 share *= (at_risk - finished) as f64 / at_risk as f64;
                 steps.push((tied[0].0, share));
             }
@@ -53,15 +54,15 @@ impl Survival {
     /// A run's cost is the least cutoff that lets it finish, which is one more than its conflicts.
     pub(crate) fn of_conflicts(runs: &[&Measurement]) -> Survival {
         let sample = |run: &&Measurement| {
-            (
-                (run.conflicts + u64::from(run.outcome.is_verdict())) as f64,
-                run.outcome.is_verdict(),
-            )
+            let has_finished = run.outcome.is_verdict();
+            let cost = run.conflicts + u64::from(has_finished);
+            (cost as f64, has_finished)
         };
         Survival::new(runs.iter().map(sample).collect())
     }
 
     pub(crate) fn median(&self) -> Estimate {
+        // The shares are products, so an exact half may come out a little above it.
         const HALF: f64 = 0.5 + 1e-9;
         let step = self.steps.iter().find(|(_, share)| *share <= HALF);
         step.map_or(Estimate::AtLeast(self.longest), |(cost, _)| {
@@ -72,14 +73,15 @@ impl Survival {
     /// For each cutoff that could be best, the expected cost of restarting at it until a run finishes. That is the
     /// mean cost of an attempt over the chance that it succeeds (Luby, Sinclair and Zuckerman, 1993).
     pub(crate) fn restart_costs(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.steps.iter().scan(
-            (0.0, 1.0, 0.0),
-            |(last_cost, last_share, attempt), &(cost, share)| {
-                *attempt += (cost - *last_cost) * *last_share;
-                (*last_cost, *last_share) = (cost, share);
-                Some((cost, *attempt / (1.0 - share)))
-            },
-        )
+        let mut last_cost = 0.0;
+        let mut last_share = 1.0;
+        let mut attempt = 0.0;
+        self.steps.iter().map(move |&(cost, share)| {
+            // The mean cost of an attempt is the area under the survival curve up to the cutoff.
+            attempt += (cost - last_cost) * last_share;
+            (last_cost, last_share) = (cost, share);
+            (cost, attempt / (1.0 - share))
+        })
     }
 
     /// The cutoff with the least expected cost, and that cost.
@@ -90,7 +92,10 @@ impl Survival {
 
 /// The mean with Student's interval. If any run is censored, all that is known is that the mean is more.
 pub(crate) fn mean(samples: &[Sample]) -> Option<Estimate> {
-    let count = Some(samples.len() as f64).filter(|count| *count > 0.0)?;
+    if samples.is_empty() {
+        return None;
+    }
+    let count = samples.len() as f64;
     let mean = samples.iter().map(|(cost, _)| cost).sum::<f64>() / count;
     if samples.iter().any(|(_, has_finished)| !has_finished) {
         return Some(Estimate::AtLeast(mean));

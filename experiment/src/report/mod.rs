@@ -7,13 +7,9 @@ mod tables;
 use std::ops::Range;
 
 use crate::job::{Measurement, Method, Outcome, Search, Solver};
+use crate::tuning::{MAX_LISTED, MAX_PLOTS, PROBLEMS_PER_PLOT};
 use crate::{Error, Folder, Origin, Spec};
 use plot::Plot;
-
-/// A page has at most this many plots of a kind, and this many problems in a plot and in its table.
-const MAX_PLOTS: usize = 8;
-const PROBLEMS_PER_PLOT: usize = 12;
-const MAX_LISTED: usize = 1000;
 
 /// The runs of a spec, by problem and then by configuration.
 struct Results<'a> {
@@ -215,9 +211,9 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
     for (heading, guide, stem, mut plots) in results.sections() {
         plots.retain(|plot| !plot.series.is_empty());
         let svgs: Vec<String> = plots.iter().map(Plot::to_svg).collect();
-        svgs.iter().zip(1..).try_for_each(|(svg, number)| {
-            folder.replace(&format!("{stem}-{number}.svg"), svg.as_bytes())
-        })?;
+        for (svg, number) in svgs.iter().zip(1..) {
+            folder.replace(&format!("{stem}-{number}.svg"), svg.as_bytes())?;
+        }
         if !svgs.is_empty() {
             html += &format!(
                 "<h2>{heading}</h2>\n<p>{guide}</p>\n<div class=\"plots\">\n{}</div>\n",

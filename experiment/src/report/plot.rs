@@ -264,9 +264,9 @@ impl Plot {
             r#"<text x="8" y="20" font-size="15" font-weight="bold">{title}</text>"#
         ));
         let below_axes = self.draw_axes(&across, &up, &mut canvas);
-        self.series
-            .iter()
-            .for_each(|series| series.draw(&across, &up, &mut canvas));
+        for series in &self.series {
+            series.draw(&across, &up, &mut canvas);
+        }
         let height = self.draw_legend(below_axes, &mut canvas);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height:.0}\" width=\"{WIDTH}\" role=\"img\" \
