@@ -39,6 +39,7 @@ impl<T: Clone + Into<Expr>> From<&T> for Expr {
 impl<T: Into<Expr>> AddAssign<T> for Expr {
     fn add_assign(&mut self, other: T) {
         let mut other: Expr = other.into();
+        // Appending the shorter to the longer keeps a long sum cheap to build from either end.
         if other.terms.len() > self.terms.len() {
             std::mem::swap(self, &mut other);
         }
@@ -108,7 +109,9 @@ macro_rules! linear {
             type Output = Expr;
             fn mul(self, factor: T) -> Expr {
                 let (mut product, factor): (Expr, Rational) = (self.into(), factor.into());
-                product.terms.iter_mut().for_each(|(_, coefficient)| *coefficient *= &factor);
+                for (_, coefficient) in &mut product.terms {
+                    *coefficient *= &factor;
+                }
                 product.constant *= factor;
                 product
             }

@@ -1,8 +1,12 @@
 //! Boolean variables and formulas.
+//!
+//! A [`Formula`] only records how it was written, so that operators can build one without a solver at hand. Its
+//! connectives are those of the shared term graph, which gives them their meaning and their clauses.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use lpsat_lcnf::Relation;
+use lpsat_lcnf::terms::Op;
 
 use crate::{Expr, Id};
 
@@ -20,8 +24,8 @@ pub struct Formula {
 #[derive(Clone, Debug)]
 enum Step {
     Leaf(Leaf),
-    /// With its number of operands.
-    Connect(Connective, usize),
+    /// `Not`, `And`, `Or` or `Iff`, with its number of operands.
+    Connect(Op, usize),
 }
 
 #[derive(Clone, Debug)]
@@ -31,24 +35,15 @@ pub(crate) enum Leaf {
     Constraint(Expr, Relation),
 }
 
-/// The order of the operands matters to none of these.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Connective {
-    Not,
-    And,
-    Or,
-    Iff,
-}
-
 impl Formula {
     /// Holds when all `parts` do, and so when there is none.
     pub fn all<T: Into<Formula>>(parts: impl IntoIterator<Item = T>) -> Formula {
-        Formula::connect(Connective::And, parts)
+        Formula::connect(Op::And, parts)
     }
 
     /// Holds when at least one of `parts` does.
     pub fn any<T: Into<Formula>>(parts: impl IntoIterator<Item = T>) -> Formula {
-        Formula::connect(Connective::Or, parts)
+        Formula::connect(Op::Or, parts)
     }
 
     pub(crate) fn constraint(expr: Expr, relation: Relation) -> Formula {
@@ -63,19 +58,18 @@ impl Formula {
             return None;
         };
         let negated = |relation: Relation, step: &Step| {
-            matches!(step, Step::Connect(Connective::Not, _)).then(|| relation.negated())
+            matches!(step, Step::Connect(Op::Not, _)).then(|| relation.negated())
         };
         Some((expr, rest.iter().try_fold(*relation, negated)?))
     }
 
-    fn connect<T: Into<Formula>>(
-        connective: Connective,
-        parts: impl IntoIterator<Item = T>,
-    ) -> Formula {
+    fn connect<T: Into<Formula>>(connective: Op, parts: impl IntoIterator<Item = T>) -> Formula {
         let mut steps = Vec::new();
         let mut count = 0;
         for part in parts {
             let mut more = part.into().steps;
+            // Appending the shorter to the longer keeps a deep formula cheap to build. It reorders the operands,
+            // which matters to none of the connectives.
             if more.len() > steps.len() {
                 std::mem::swap(&mut steps, &mut more);
             }
@@ -91,7 +85,7 @@ impl Formula {
         &self,
         context: &mut C,
         leaf: impl Fn(&mut C, &Leaf) -> T,
-        connect: impl Fn(&mut C, Connective, Vec<T>) -> T,
+        connect: impl Fn(&mut C, Op, Vec<T>) -> T,
     ) -> T {
         let mut results = Vec::new();
         for step in &self.steps {
@@ -120,14 +114,7 @@ impl From<Bool> for Formula {
 impl From<bool> for Formula {
     fn from(value: bool) -> Formula {
         Formula {
-            steps: vec![Step::Connect(
-                if value {
-                    Connective::And
-                } else {
-                    Connective::Or
-                },
-                0,
-            )],
+            steps: vec![Step::Connect(if value { Op::And } else { Op::Or }, 0)],
         }
     }
 }
@@ -148,14 +135,14 @@ macro_rules! logical {
 
             /// Holds when this and `other` are both true or both false.
             pub fn iff(self, other: impl Into<Formula>) -> Formula {
-                Formula::connect::<Formula>(Connective::Iff, [self.into(), other.into()])
+                Formula::connect::<Formula>(Op::Iff, [self.into(), other.into()])
             }
         }
 
         impl Not for $left {
             type Output = Formula;
             fn not(self) -> Formula {
-                Formula::connect(Connective::Not, [self])
+                Formula::connect(Op::Not, [self])
             }
         }
 

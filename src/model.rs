@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use lpsat_smtlib::Value;
+use lpsat_lcnf::terms::Value;
 
-use crate::formula::{Connective, Leaf};
+use crate::formula::Leaf;
 use crate::{Expr, Formula, Id, Optimum, Rational, Strength};
 
 /// A value for every variable. One that nothing restricts is false, or zero.
@@ -14,7 +14,7 @@ use crate::{Expr, Formula, Id, Optimum, Rational, Strength};
 pub struct Model {
     pub(crate) solver: u64,
     pub(crate) values: BTreeMap<Id, Value>,
-    /// For each strength, and then for each objective.
+    /// The best value for each strength, and then for each objective.
     pub(crate) best: Vec<Optimum>,
     pub(crate) is_optimal: bool,
 }
@@ -39,14 +39,9 @@ impl Model {
             Leaf::Var(var) => self.lookup(var.0) == Some(&Value::Bool(true)),
             Leaf::Constraint(expr, relation) => relation.holds(self.value(expr).sign()),
         };
-        formula
-            .into()
-            .fold(&mut (), leaf, |(), connective, parts| match connective {
-                Connective::Not => !parts[0],
-                Connective::And => !parts.contains(&false),
-                Connective::Or => parts.contains(&true),
-                Connective::Iff => parts[0] == parts[1],
-            })
+        formula.into().fold(&mut (), leaf, |(), connective, parts| {
+            connective.holds(parts)
+        })
     }
 
     /// Whether no model is better. It is false if a limit stopped the search first.

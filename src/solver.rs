@@ -1,14 +1,17 @@
 //! The solver that a program talks to.
+//!
+//! It is a thin layer over the engine's `Context`: it turns handles and formulas into terms, and answers into models.
+//! The costs are ranked with the three strengths first, and then the objectives in the order in which they came.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use lpsat_engine::Limits;
-use lpsat_smtlib::{Answer, Context, Op, Sort, Term, Value, Wish};
+use lpsat_engine::{Answer, Context, CostPart, Limits};
+use lpsat_lcnf::terms::{Op, Sort, Term, Value};
 
-use crate::formula::{Connective, Leaf};
+use crate::formula::Leaf;
 use crate::{
     Bool, Expr, Formula, Id, Learning, Model, Num, Optimum, Rational, Stats, Stop, Strength,
 };
@@ -160,21 +163,13 @@ impl Solver {
             weight.is_positive(),
             "the weight of a preference must be above zero"
         );
-        let wish = match formula
-            .as_constraint()
-            .filter(|(_, relation)| relation.has_distance())
-        {
-            Some((expr, relation)) => {
-                let distance = self.real();
-                self.require(distance.ge(0));
-                relation
-                    .barred_signs()
-                    .for_each(|sign| self.require(distance.ge(expr.clone() * sign)));
-                Wish::Small(self.expr_term(&(distance * weight)))
+        let part = match formula.as_constraint() {
+            Some((expr, relation)) if relation.has_distance() => {
+                CostPart::Distance(self.expr_term(expr), relation, weight)
             }
-            None => Wish::Soft(self.formula_term(&formula), weight),
+            _ => CostPart::Soft(self.formula_term(&formula), weight),
         };
-        self.context.wish(strength as usize, wish);
+        self.context.add_cost(strength as usize, part);
     }
 
     /// Adds an objective. It ranks below the preferences and the earlier objectives.
@@ -189,12 +184,12 @@ impl Solver {
 
     fn add_objective(&mut self, expr: &Expr, maximize: bool) {
         let term = self.expr_term(expr);
-        self.context.wish(
+        self.context.add_cost(
             Strength::ALL.len() + self.objectives.len(),
             if maximize {
-                Wish::Large(term)
+                CostPart::Maximize(term)
             } else {
-                Wish::Small(term)
+                CostPart::Minimize(term)
             },
         );
         self.objectives.push(maximize);
@@ -212,9 +207,10 @@ impl Solver {
         let Some((declared, objectives)) = self.scopes.pop() else {
             return false;
         };
-        self.declared
-            .drain(declared..)
-            .for_each(|id| _ = self.terms.remove(&id));
+        // The context forgets the variables that were first used in the scope. A later use declares them again.
+        for id in self.declared.drain(declared..) {
+            self.terms.remove(&id);
+        }
         self.objectives.truncate(objectives);
         self.is_refuted = false;
         self.context.pop()
@@ -270,6 +266,7 @@ impl Solver {
         })
     }
 
+    /// Runs a search under the limits that are set, and uses up any interrupt.
     fn within_limits<T>(&mut self, search: impl FnOnce(&mut Context, &Limits) -> T) -> T {
         let deadline = self
             .time_limit
@@ -288,6 +285,7 @@ impl Solver {
         result
     }
 
+    /// `optima` has the ranks that were proved. Each later rank is given its cost in this model.
     fn model(&self, values: Vec<Value>, optima: Vec<Optimum>) -> Model {
         let costs = self.context.costs(&values);
         let maximized = [false; Strength::ALL.len()]
@@ -320,6 +318,7 @@ impl Solver {
         }
     }
 
+    /// The term of a variable, which is declared at its first use.
     fn variable_term(&mut self, id: Id, sort: Sort) -> Term {
         *self
             .terms
@@ -354,13 +353,7 @@ impl Solver {
             }
         };
         formula.fold(self, leaf, |solver, connective, parts| {
-            let op = match connective {
-                Connective::Not => Op::Not,
-                Connective::And => Op::And,
-                Connective::Or => Op::Or,
-                Connective::Iff => Op::Iff,
-            };
-            solver.context.terms_mut().connect(op, parts)
+            solver.context.terms_mut().connect(connective, parts)
         })
     }
 }

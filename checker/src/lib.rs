@@ -6,4 +6,4 @@ mod model;
 mod proof;
 
 pub use model::{Violation, check_model};
-pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof};
+pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof, lowering_of};

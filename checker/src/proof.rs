@@ -1,5 +1,6 @@
 //! Reads a proof and checks it step by step. `docs/proofs.md` has the format.
 
+use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 
@@ -19,28 +20,66 @@ pub struct Refusal {
     pub reason: &'static str,
 }
 
+/// The version of the lowering by which the problem must be read before [`check_proof`] is given it.
+pub fn lowering_of(text: &str) -> Result<LoweringVersion, Refusal> {
+    read_versions(&mut steps(text))
+}
+
 /// Checks that a proof in lpsat's format shows that `problem` has no model.
 pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
     let mut lines = steps(text);
+    read_versions(&mut lines)?;
+    // The constant `true` is a variable of the problem, but not of the proof.
     let sizes = format!(
         "p {} {} {}",
         problem.bool_count() - 1,
         problem.num_count(),
         problem.clause_count()
     );
-    for (expected, reason) in [
-        (
-            format!("{PROOF_HEADER} 1"),
-            "expected `lpsat-proof 1`; a later version needs a later lpsat",
-        ),
-        (sizes, "the proof is of another problem"),
-    ] {
-        let (text, line) = lines.next().unwrap_or(("", 1));
-        if !text.split_whitespace().eq(expected.split(' ')) {
+    let (words, line) = header_line(&mut lines);
+    if words.join(" ") != sizes {
+        return Err(Refusal {
+            line,
+            reason: "the proof is of another problem",
+        });
+    }
+    Checker::new(problem).run(lines)
+}
+
+/// Reads the version of the format, and gives that of the lowering.
+fn read_versions<'t>(
+    lines: &mut impl Iterator<Item = (&'t str, usize)>,
+) -> Result<LoweringVersion, Refusal> {
+    let (words, line) = header_line(lines);
+    match words[..] {
+        // Format 1 names no lowering, since there was only one.
+        [PROOF_HEADER, "1"] => return Ok(LoweringVersion::V1),
+        [PROOF_HEADER, "2"] => {}
+        _ => {
+            let reason =
+                "expected `lpsat-proof 1` or `lpsat-proof 2`; a later version needs a later lpsat";
             return Err(Refusal { line, reason });
         }
     }
-    Checker::new(problem).run(lines)
+    let (words, line) = header_line(lines);
+    let number = match words[..] {
+        ["lowering", number] => number.parse().ok(),
+        _ => None,
+    };
+    let number = number.ok_or(Refusal {
+        line,
+        reason: "expected `lowering` and the number of its version",
+    })?;
+    LoweringVersion::from_number(number).ok_or(Refusal {
+        line,
+        reason: "this version of the lowering is unknown; a later version needs a later lpsat",
+    })
+}
+
+/// The words of the next line, and its number. A missing line has no words.
+fn header_line<'t>(lines: &mut impl Iterator<Item = (&'t str, usize)>) -> (Vec<&'t str>, usize) {
+    let (text, line) = lines.next().unwrap_or(("", 1));
+    (text.split_whitespace().collect(), line)
 }
 
 /// Checks a DRAT proof in text whose clauses all follow by unit propagation, as lpsat's do.

@@ -19,6 +19,7 @@
 //! assert_eq!(solver.solve(&[], &Limits::default()), Outcome::Unsat);
 //! ```
 
+mod context;
 mod control;
 mod evidence;
 mod integers;
@@ -29,6 +30,7 @@ mod solver;
 mod theory;
 mod tuning;
 
+pub use context::{Answer, Context, CostPart, Priority};
 pub use control::{Learning, Limits, Options, Stats, Stop};
 pub use evidence::cores::{Core, core_lines, minimal_core};
 pub use evidence::proof::{ProofFormat, ProofWriter};

@@ -52,3 +52,11 @@ pub(crate) const EXCHANGES_PER_REDUCTION: u64 = 3;
 /// Only clauses up to this glue and length are shared. Others would slow their receivers more than they prune.
 pub(crate) const MAX_SHARED_GLUE: u32 = 15;
 pub(crate) const MAX_SHARED_LEN: usize = 80;
+
+/// A context's solver is not rebuilt for less garbage than this, in clauses and variables. Less would keep the search
+/// leaner, and rebuild small problems at almost every check.
+pub(crate) const TOLERATED_GARBAGE: usize = 200;
+
+/// A rebuild loses what was learnt, so each conflict so far excuses one more piece of garbage, up to this many.
+/// More would keep lemmas for longer, and let memory grow further.
+pub(crate) const MAX_EXCUSED_GARBAGE: u64 = 20_000;

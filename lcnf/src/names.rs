@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::tuning::MAX_SUGGESTED_NAME;
 use crate::{Problem, Variable};
 
 /// Gives every variable of a problem a distinct name that a format can hold.
@@ -45,10 +46,9 @@ pub fn nearest_name<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    const LONGEST: usize = 200;
     let tolerance = name.len().div_ceil(3);
     let comparable = |candidate: &&str| {
-        name.len() <= LONGEST && candidate.len().abs_diff(name.len()) <= tolerance
+        name.len() <= MAX_SUGGESTED_NAME && candidate.len().abs_diff(name.len()) <= tolerance
     };
     let scored = candidates
         .into_iter()

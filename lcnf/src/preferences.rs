@@ -62,6 +62,15 @@ impl Relation {
         matches!(self, Relation::Le | Relation::Eq | Relation::Ge)
     }
 
+    /// By how much `difference RELATION 0` is missed.
+    pub fn distance(self, difference: &Rational) -> Rational {
+        if self.holds(difference.sign()) {
+            Rational::ZERO
+        } else {
+            difference.abs()
+        }
+    }
+
     /// Of 1 and -1, the signs that `expr` must not have for `expr RELATION 0` to hold.
     pub fn barred_signs(self) -> impl Iterator<Item = Rational> {
         [Rational::ONE, -Rational::ONE]
@@ -79,12 +88,7 @@ impl Preference {
             }
             Condition::Clause(_) => self.weight.clone(),
             Condition::Near(Constraint { expr, relation }) => {
-                let difference = model.evaluate(expr);
-                if relation.holds(difference.sign()) {
-                    Rational::ZERO
-                } else {
-                    difference.abs() * &self.weight
-                }
+                relation.distance(&model.evaluate(expr)) * &self.weight
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Formulas against their truth tables.
 
-use lpsat_lcnf::{Formula, Formulas, Lit, Lowering, Problem};
+use lpsat_lcnf::terms::propositional::{Clausifier, Formula, Formulas};
+use lpsat_lcnf::{Lit, Problem};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -31,7 +32,7 @@ fn clauses_admit_exactly_the_rows_that_the_formula_does() {
     for seed in 0..1500 {
         let mut random = Random::seed_from_u64(seed);
         let (mut problem, mut formulas, mut lowering) =
-            (Problem::new(), Formulas::default(), Lowering::default());
+            (Problem::new(), Formulas::default(), Clausifier::default());
         let inputs = [(); INPUTS].map(|()| problem.new_bool());
         let mut pool: Vec<(Formula, u16)> = inputs
             .iter()
@@ -103,7 +104,7 @@ fn a_deep_shared_formula_lowers_in_linear_size() {
         let parts = [formulas.and([formula, a]), formulas.and([!formula, b])];
         formula = formulas.or(parts);
     }
-    Lowering::default().require(Lit::TRUE, formula, &formulas, &mut problem);
+    Clausifier::default().require(Lit::TRUE, formula, &formulas, &mut problem);
     assert!(
         problem
             .clauses()

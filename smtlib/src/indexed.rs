@@ -1,9 +1,8 @@
 //! The operators that carry numbers in their names: `divisible`, and Z3's for counting.
 
 use lpsat_lcnf::Relation;
+use lpsat_lcnf::terms::{Sort, Term, TermError, Terms};
 use lpsat_rational::Rational;
-
-use crate::{Op, Sort, Term, TermError, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Indexed {
@@ -65,21 +64,12 @@ impl Indexed {
         arguments: &[Term],
         terms: &mut Terms,
     ) -> Result<Term, TermError> {
-        let zero = terms.number(Rational::ZERO);
-        let (Indexed::Count(relation) | Indexed::Weigh(relation)) = self else {
-            let remainder = terms.apply(Op::Remainder, vec![arguments[0], indices[0]])?;
-            return Ok(terms.compare(remainder, Relation::Eq, zero));
-        };
-        let weights = indices[1..]
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(terms.number(Rational::ONE)));
-        let summands = arguments
-            .iter()
-            .zip(weights)
-            .map(|(own, weight)| terms.apply(Op::Ite, vec![*own, weight, zero]));
-        let summands = summands.collect::<Result<_, _>>()?;
-        let total = terms.apply(Op::Add, summands)?;
-        Ok(terms.compare(total, relation, indices[0]))
+        match self {
+            Indexed::Divisible => terms.divisible(arguments[0], indices[0]),
+            Indexed::Count(relation) | Indexed::Weigh(relation) => {
+                let total = terms.count_true(arguments, &indices[1..])?;
+                Ok(terms.compare(total, relation, indices[0]))
+            }
+        }
     }
 }

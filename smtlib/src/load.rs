@@ -1,20 +1,25 @@
 //! Reads a script as one problem, for the commands that convert or check it and so answer none of its queries.
 
-use lpsat_engine::Options;
+use lpsat_engine::{Context, Options};
+use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{Diagnostic, Mistake, Problem, Source};
 
-use crate::Context;
 use crate::lexer::{Lexer, Token};
 use crate::script::{Request, Script};
 
 /// Reads a script that poses one problem, and solves nothing. The context is as at `check-sat`, or at the end.
 pub fn load(source: &Source) -> Result<Context, Diagnostic> {
-    Ok(read_script(source)?.context)
+    load_with_version(source, LoweringVersion::CURRENT)
+}
+
+/// Like [`load`], with the terms built and lowered as `version` prescribes. A stored proof names its version.
+pub fn load_with_version(source: &Source, version: LoweringVersion) -> Result<Context, Diagnostic> {
+    Ok(read_script(source, version)?.context)
 }
 
 /// Reads such a script as an LCNF problem, in which the variables have their names.
 pub fn load_problem(source: &Source) -> Result<Problem, Diagnostic> {
-    let script = read_script(source)?;
+    let script = read_script(source, LoweringVersion::CURRENT)?;
     if script.context.has_unranked_costs() {
         let message = "these objectives are not ranked, so they are several problems, but only one can be taken";
         return Err(source.locate(
@@ -24,9 +29,10 @@ pub fn load_problem(source: &Source) -> Result<Problem, Diagnostic> {
     Ok(script.context.to_problem())
 }
 
-fn read_script(source: &Source) -> Result<Script, Diagnostic> {
+/// Reads up to the first check, whose assumptions become assertions.
+fn read_script(source: &Source, version: LoweringVersion) -> Result<Script, Diagnostic> {
     let mut lexer = Lexer::new(source);
-    let mut script = Script::new(Options::default());
+    let mut script = Script::new(Options::default(), version);
     while let Some((request, span)) = script
         .next(&mut lexer)
         .map_err(|mistake| source.locate(mistake))?
@@ -35,9 +41,9 @@ fn read_script(source: &Source) -> Result<Script, Diagnostic> {
             Request::Exit => break,
             Request::CheckSat(assumptions) => {
                 let line = source.position(span.start).0 as u32;
-                assumptions
-                    .into_iter()
-                    .for_each(|(formula, _)| script.context.assert(formula, line));
+                for (formula, _) in assumptions {
+                    script.context.assert(formula, line);
+                }
                 refuse_further_checks(&mut lexer).map_err(|mistake| source.locate(mistake))?;
                 break;
             }
@@ -47,6 +53,7 @@ fn read_script(source: &Source) -> Result<Script, Diagnostic> {
     Ok(script)
 }
 
+/// Skims the rest of the script, without giving its terms a meaning.
 fn refuse_further_checks(lexer: &mut Lexer<'_>) -> Result<(), Mistake> {
     while lexer.peek()? != Token::End {
         lexer.open()?;

@@ -1,9 +1,8 @@
 //! The operators of the Core, Reals and Ints theories, and those that solvers add: their sorts, and how they reduce to [`Op`].
 
 use lpsat_lcnf::Relation;
+use lpsat_lcnf::terms::{Op, Sort, Term, TermError, Terms};
 use lpsat_rational::Rational;
-
-use crate::{Op, Sort, Term, TermError, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
@@ -32,6 +31,7 @@ pub(crate) enum Operator {
 }
 
 impl Operator {
+    /// The operator that has this name in the standard, or in Z3 or cvc5.
     pub(crate) fn named(name: &str) -> Option<Operator> {
         Some(match name {
             "implies" => Operator::Implies,
@@ -122,6 +122,7 @@ impl Operator {
 
     /// Converts arguments as Z3 does: a formula among numbers is 0 or 1, and a real among integers is rounded down.
     pub(crate) fn coerce(self, arguments: &mut [Term], terms: &mut Terms) -> Result<(), TermError> {
+        // A connective has only formulas for arguments.
         if self.needs_formula(1) {
             return Ok(());
         }
@@ -136,12 +137,7 @@ impl Operator {
         let takes_integers = matches!(self, Operator::Div | Operator::Mod | Operator::Rem);
         for value in values {
             if terms.sort(*value) == Sort::Bool {
-                let branches = vec![
-                    *value,
-                    terms.number(Rational::ONE),
-                    terms.number(Rational::ZERO),
-                ];
-                *value = terms.apply(Op::Ite, branches)?;
+                *value = terms.indicator(*value)?;
             } else if takes_integers && !terms.as_number(*value).is_some_and(Rational::is_integer) {
                 *value = terms.apply(Op::Floor, vec![*value])?;
             }
@@ -160,21 +156,19 @@ impl Operator {
             (Operator::Not, _) => terms.apply(Op::Not, arguments.to_vec()),
             (Operator::Ite, _) => terms.apply(Op::Ite, arguments.to_vec()),
             (Operator::Minus, [only]) => terms.negate(*only),
-            (Operator::Distinct, _) => distinct(arguments, terms, budget),
+            (Operator::Distinct, _) => terms.distinct(arguments, budget),
             (Operator::ToReal, _) => Ok(terms.widen(arguments[0])),
             (Operator::ToInt, _) => terms.apply(Op::Floor, arguments.to_vec()),
-            (Operator::IsInt, _) => {
-                let floor = terms.apply(Op::Floor, arguments.to_vec())?;
-                Ok(terms.compare(arguments[0], Relation::Le, floor))
-            }
+            (Operator::IsInt, _) => terms.is_whole(arguments[0]),
             (Operator::Abs, _) => terms.absolute(arguments[0]),
             (Operator::Mod, _) => terms.apply(Op::Remainder, arguments.to_vec()),
-            (Operator::Rem, _) => signed_remainder(arguments[0], arguments[1], terms),
+            (Operator::Rem, _) => terms.signed_remainder(arguments[0], arguments[1]),
             (Operator::Power, _) => terms.apply(Op::Power, arguments.to_vec()),
             (Operator::Iff, _) => Operator::Chain(Relation::Eq).apply(arguments, terms, budget),
             (Operator::Div, _) => fold(arguments, |left, right| {
                 terms.apply(Op::Quotient, vec![left, right])
             }),
+            // The operators below give back a lone argument as it is.
             (_, [only]) => Ok(*only),
             (Operator::And, _) => terms.apply(Op::And, arguments.to_vec()),
             (Operator::Or, _) => terms.apply(Op::Or, arguments.to_vec()),
@@ -216,6 +210,7 @@ impl Operator {
     }
 }
 
+/// Combines the arguments from the left.
 fn fold(
     arguments: &[Term],
     combine: impl FnMut(Term, Term) -> Result<Term, TermError>,
@@ -224,59 +219,4 @@ fn fold(
         .iter()
         .copied()
         .try_fold(arguments[0], combine)
-}
-
-impl Terms {
-    pub(crate) fn negate(&mut self, term: Term) -> Result<Term, TermError> {
-        let minus_one = self.number(-Rational::ONE);
-        self.apply(Op::Multiply, vec![minus_one, term])
-    }
-
-    pub(crate) fn absolute(&mut self, term: Term) -> Result<Term, TermError> {
-        self.with_sign_of(term, term)
-    }
-
-    /// `term`, negated if `model` is negative.
-    fn with_sign_of(&mut self, model: Term, term: Term) -> Result<Term, TermError> {
-        let (negation, zero) = (self.negate(term)?, self.number(Rational::ZERO));
-        if let Some(value) = self.as_number(model) {
-            return Ok(if value.is_negative() { negation } else { term });
-        }
-        let is_negative = self.compare(model, Relation::Lt, zero);
-        self.apply(Op::Ite, vec![is_negative, negation, term])
-    }
-
-    /// Formulas can only be equal or not.
-    pub(crate) fn compare(&mut self, left: Term, relation: Relation, right: Term) -> Term {
-        if self.sort(left) != Sort::Bool {
-            return self.connect(Op::Compare(relation), vec![left, right]);
-        }
-        let same = self.connect(Op::Iff, vec![left, right]);
-        if relation == Relation::Eq {
-            same
-        } else {
-            self.connect(Op::Not, vec![same])
-        }
-    }
-}
-
-/// Z3's `rem` is `mod` with the sign of the divisor, unlike the remainder of C.
-fn signed_remainder(dividend: Term, divisor: Term, terms: &mut Terms) -> Result<Term, TermError> {
-    let remainder = terms.apply(Op::Remainder, vec![dividend, divisor])?;
-    terms.with_sign_of(divisor, remainder)
-}
-
-fn distinct(arguments: &[Term], terms: &mut Terms, budget: &mut usize) -> Result<Term, TermError> {
-    *budget = budget
-        .checked_sub(arguments.len() * (arguments.len() - 1) / 2)
-        .ok_or(TermError::Expansion)?;
-    let mut pairs = Vec::new();
-    for (position, right) in arguments.iter().enumerate() {
-        pairs.extend(
-            arguments[..position]
-                .iter()
-                .map(|left| terms.compare(*left, Relation::Ne, *right)),
-        );
-    }
-    terms.apply(Op::And, pairs)
 }

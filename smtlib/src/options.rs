@@ -5,9 +5,8 @@
 
 use std::time::Duration;
 
+use lpsat_engine::{Context, Priority};
 use rustc_hash::FxHashMap;
-
-use crate::{Context, Priority};
 
 /// Options that ask for something which is always on.
 const ALWAYS_ON: [&str; 6] = [

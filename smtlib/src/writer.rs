@@ -1,6 +1,5 @@
 //! Writes an LCNF problem as an SMT-LIB script.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use lpsat_lcnf::{
@@ -10,37 +9,8 @@ use lpsat_lcnf::{
 use lpsat_rational::Rational;
 
 use crate::operators::Operator;
-use crate::script::is_command;
-
-const RESERVED: [&str; 14] = [
-    "!",
-    "_",
-    "as",
-    "BINARY",
-    "DECIMAL",
-    "exists",
-    "forall",
-    "HEXADECIMAL",
-    "lambda",
-    "let",
-    "match",
-    "NUMERAL",
-    "par",
-    "STRING",
-];
-
-/// A name as a symbol: between bars unless it is plain.
-pub(crate) fn symbol(name: &str) -> Cow<'_, str> {
-    let is_plain = |character: char| {
-        character.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(character)
-    };
-    let starts_well: bool = name.starts_with(|first: char| !first.is_ascii_digit() && first != '-');
-    if starts_well && name.chars().all(is_plain) && !RESERVED.contains(&name) && !is_command(name) {
-        Cow::Borrowed(name)
-    } else {
-        Cow::Owned(format!("|{name}|"))
-    }
-}
+use crate::values::number;
+use crate::words::symbol;
 
 /// Whether a script may declare the name. Bars do not make a built-in name a new one.
 fn is_declarable(name: &str) -> bool {
@@ -126,16 +96,6 @@ fn application(operator: &str, unit: &str, parts: impl Iterator<Item = String>) 
         0 => unit.to_owned(),
         1 => parts.remove(0),
         _ => format!("({operator} {})", parts.join(" ")),
-    }
-}
-
-pub(crate) fn number(value: &Rational) -> String {
-    match value {
-        _ if !value.is_integer() => {
-            format!("(/ {} {})", number(&value.numerator()), value.denominator())
-        }
-        _ if value.is_negative() => format!("(- {})", -value),
-        _ => value.to_string(),
     }
 }
 

@@ -240,7 +240,7 @@ fn random_term(random: &mut Random, depth: u32, boolean: bool) -> String {
 /// A `sat` answer has been checked against the terms. An `unsat` answer is checked here, on a grid of points.
 #[test]
 fn random_scripts_agree_with_a_grid_and_survive_conversion() {
-    use lpsat_smtlib::Value::{Bool, Number};
+    use lpsat_lcnf::terms::Value::{Bool, Number};
     let mut unsat = 0;
     for seed in 0..800 {
         let mut random = Random::seed_from_u64(seed);

@@ -1,4 +1,8 @@
 //! Why there is no solution: a set of assumptions or of source lines that cannot hold together, though any fewer can.
+//!
+//! A core is shrunk by deletion: leave out one member, and keep it only if the rest then have a model. Each refutation
+//! also names the members that it used, and the others are dropped at once (clause-set refinement: Marques-Silva and
+//! Lynce, 2011). The members cannot hold together at any point, so a limit leaves a true core, if a larger one.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,10 +40,9 @@ pub fn minimal_core(
     // The members before this one have been tried.
     let mut next = 0;
     while next < core.members.len() {
-        match solver.solve(
-            &[given, &core.members[..next], &core.members[next + 1..]].concat(),
-            limits,
-        ) {
+        let others = [given, &core.members[..next], &core.members[next + 1..]].concat();
+        match solver.solve(&others, limits) {
+            // The member is not needed, and neither is any other that this refutation did without.
             Outcome::Unsat => {
                 let failed: FxHashSet<Lit> = solver.failed_assumptions().into_iter().collect();
                 next = core.members[..next]
@@ -49,6 +52,7 @@ pub fn minimal_core(
                 core.members.retain(|lit| failed.contains(lit));
             }
             Outcome::Sat(_) => next += 1,
+            // A limit on conflicts starts anew with the next try. Any other limit would end that too.
             Outcome::Unknown(stop) => {
                 core.is_minimal = false;
                 next = if stop == Stop::Conflicts {
@@ -62,31 +66,60 @@ pub fn minimal_core(
     core
 }
 
+/// A literal for each group of clauses, such as those of a line. Assuming it switches the group on.
+pub(crate) struct Selectors<G>(BTreeMap<G, Lit>);
+
+impl<G: Copy + Ord> Selectors<G> {
+    pub(crate) fn new() -> Selectors<G> {
+        Selectors(BTreeMap::new())
+    }
+
+    /// The literal that must guard the clauses of `group`.
+    pub(crate) fn of(&mut self, group: G, problem: &mut Problem) -> Lit {
+        *self
+            .0
+            .entry(group)
+            .or_insert_with(|| problem.new_bool().positive())
+    }
+
+    /// The groups to blame, in order. `problem` must have no model when all are switched on.
+    pub(crate) fn minimal_core(
+        self,
+        problem: Problem,
+        options: &Options,
+        limits: &Limits,
+    ) -> Core<G> {
+        let all: Vec<Lit> = self.0.values().copied().collect();
+        let core = minimal_core(&mut Solver::new(problem, options), &[], &all, limits);
+        let needed: FxHashSet<Lit> = core.members.into_iter().collect();
+        let groups = self.0.into_iter().filter(|(_, lit)| needed.contains(lit));
+        Core {
+            members: groups.map(|(group, _)| group).collect(),
+            is_minimal: core.is_minimal,
+        }
+    }
+}
+
 /// For a problem without a solution, the source lines to blame. An `int` declaration is one if it is needed.
 pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core<u32> {
     let mut guarded = problem.vocabulary();
-    problem
-        .integers()
-        .for_each(|(var, _)| guarded.make_integer(var));
-    let mut selectors = BTreeMap::new();
+    for (var, _) in problem.integers() {
+        guarded.make_integer(var);
+    }
+    let mut selectors = Selectors::new();
     for clause in problem.clauses() {
-        let selector = *selectors
-            .entry(clause.line)
-            .or_insert_with(|| guarded.new_bool().positive());
+        let selector = selectors.of(clause.line, &mut guarded);
         guarded.add_clause(clause.lits.iter().copied().chain([!selector]));
     }
-    let all: Vec<Lit> = selectors.values().copied().collect();
-    let core = minimal_core(&mut Solver::new(guarded, options), &[], &all, limits);
-    let needed: FxHashSet<Lit> = core.members.into_iter().collect();
-    let mut lines: BTreeSet<u32> = selectors
-        .into_iter()
-        .filter(|(_, lit)| needed.contains(lit))
-        .map(|(line, _)| line)
-        .collect();
+    let Core {
+        members,
+        mut is_minimal,
+    } = selectors.minimal_core(guarded, options, limits);
 
+    // No literal can switch integrality off, so each declaration is left out in a solver of its own.
     let declarations: BTreeSet<u32> = problem.integers().map(|(_, line)| line).collect();
+    let mut lines: BTreeSet<u32> = members.into_iter().collect();
     lines.extend(&declarations);
-    let mut is_minimal = core.is_minimal;
     for declaration in declarations {
         lines.remove(&declaration);
         let outcome = match limits.reached() {
@@ -94,7 +127,9 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
             None => Solver::new(only_lines(problem, &lines), options).solve(&[], limits),
         };
         is_minimal &= !matches!(outcome, Outcome::Unknown(_));
-        lines.extend((outcome != Outcome::Unsat).then_some(declaration));
+        if outcome != Outcome::Unsat {
+            lines.insert(declaration);
+        }
     }
     Core {
         members: lines.into_iter().collect(),
@@ -102,15 +137,18 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
     }
 }
 
+/// The clauses and the `int` declarations that stand on `lines`.
 fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
     let mut part = problem.vocabulary();
-    problem
-        .integers()
-        .filter(|(_, line)| lines.contains(line))
-        .for_each(|(var, _)| part.make_integer(var));
-    problem
-        .clauses()
-        .filter(|clause| lines.contains(&clause.line))
-        .for_each(|clause| part.add_clause(clause.lits.iter().copied()));
+    for (var, line) in problem.integers() {
+        if lines.contains(&line) {
+            part.make_integer(var);
+        }
+    }
+    for clause in problem.clauses() {
+        if lines.contains(&clause.line) {
+            part.add_clause(clause.lits.iter().copied());
+        }
+    }
     part
 }

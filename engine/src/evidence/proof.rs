@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{Constraint, NumVar, Problem};
 use lpsat_rational::Rational;
 use lpsat_sat::{Lit, Var};
@@ -21,6 +22,8 @@ pub enum ProofFormat {
 /// Where a solver logs its steps.
 pub struct ProofWriter {
     format: ProofFormat,
+    /// How the problem became the clauses that the proof is about.
+    lowering: LoweringVersion,
     out: Box<dyn Write + Send>,
     buffer: Vec<u8>,
     /// The first failure to write. The search goes on, and its caller hears of it at the end.
@@ -50,6 +53,7 @@ impl ProofWriter {
     pub fn new(format: ProofFormat, out: Box<dyn Write + Send>) -> ProofWriter {
         ProofWriter {
             format,
+            lowering: LoweringVersion::CURRENT,
             out,
             buffer: Vec::new(),
             result: Ok(()),
@@ -58,12 +62,18 @@ impl ProofWriter {
 
     pub(crate) fn start(&mut self, problem: &Problem) {
         if self.format == ProofFormat::Lpsat {
+            let lowering = self.lowering.number();
             let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
             self.text(format_args!(
-                "lpsat-proof 1\np {bools} {nums} {}\n",
+                "lpsat-proof 2\nlowering {lowering}\np {bools} {nums} {}\n",
                 problem.clause_count()
             ));
         }
+    }
+
+    /// The same, for a problem that was lowered by `lowering`.
+    pub(crate) fn with_lowering(self, lowering: LoweringVersion) -> ProofWriter {
+        ProofWriter { lowering, ..self }
     }
 
     pub(crate) fn finish(mut self) -> io::Result<()> {

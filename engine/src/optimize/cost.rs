@@ -1,8 +1,11 @@
 //! What is minimised: objectives and preferences, as ranked costs.
+//!
+//! A preference is lowered in one of two ways, whichever front end states it. One that is met or missed becomes a soft
+//! literal, which implies it. One that is missed by a distance gets a variable that is at least that distance, like
+//! Cassowary's error variables. Both only bound the penalty from one side, and minimising makes the bound tight.
 
 use lpsat_lcnf::{
-    Condition, Constraint, LinearExpr, Lit, Objective, Preference, Problem, Relation, Strength,
-    Summand,
+    Condition, Constraint, LinearExpr, Lit, NumVar, Objective, Problem, Relation, Strength, Summand,
 };
 use lpsat_rational::Rational;
 
@@ -16,69 +19,101 @@ pub struct Cost {
 }
 
 impl Cost {
-    /// A sum that is at least the cost, and equal to it at best. Each literal gets a variable for its price.
+    /// A sum that is at least the cost, and equal to it at best.
     pub fn into_sum(self, problem: &mut Problem) -> LinearExpr {
-        let price = |(lit, weight): (Lit, Rational)| {
-            let share = problem.new_real();
+        let mut summands = Vec::new();
+        for (lit, weight) in self.softs {
+            // This is at least 1 where the literal is false, and at least 0 anyway.
+            let missed = problem.new_real();
             for (trigger, least) in [(Lit::TRUE, Rational::ZERO), (!lit, Rational::ONE)] {
                 problem.add_trigger(
                     trigger,
-                    Constraint::new(share.into(), Relation::Ge, least.into()),
+                    Constraint::new(missed.into(), Relation::Ge, least.into()),
                 );
             }
-            (share, weight)
-        };
-        LinearExpr::new(self.softs.into_iter().map(price).collect(), Rational::ZERO) + self.expr
+            summands.push((missed, weight));
+        }
+        LinearExpr::new(summands, Rational::ZERO) + self.expr
     }
 }
 
-/// The costs that a problem's wishes come to: one for each strength, and then one for each objective.
+/// Adds up the parts of a cost. Like summands are collected only at the end, which keeps a long sum cheap.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct CostBuilder {
+    summands: Vec<Summand>,
+    constant: Rational,
+    softs: Vec<(Lit, Rational)>,
+}
+
+impl CostBuilder {
+    pub(crate) fn add(&mut self, expr: &LinearExpr) {
+        self.summands.extend_from_slice(expr.terms());
+        self.constant += expr.constant();
+    }
+
+    pub(crate) fn add_weighted(&mut self, var: NumVar, weight: Rational) {
+        self.summands.push((var, weight));
+    }
+
+    /// Charges `weight` where `lit` is false.
+    pub(crate) fn add_soft(&mut self, lit: Lit, weight: Rational) {
+        debug_assert!(!weight.is_negative());
+        self.softs.push((lit, weight));
+    }
+
+    pub(crate) fn finish(self) -> Cost {
+        Cost {
+            expr: LinearExpr::new(self.summands, self.constant),
+            softs: self.softs,
+        }
+    }
+}
+
+/// A new variable that, while `guard` holds, is at least the distance by which `constraint` is missed.
+pub(crate) fn add_distance(guard: Lit, constraint: &Constraint, problem: &mut Problem) -> NumVar {
+    debug_assert!(constraint.relation.has_distance());
+    let distance = problem.new_real();
+    let excesses = constraint
+        .relation
+        .barred_signs()
+        .map(|sign| constraint.expr.clone() * &sign);
+    for least in excesses.chain([LinearExpr::default()]) {
+        problem.add_trigger(guard, Constraint::new(distance.into(), Relation::Ge, least));
+    }
+    distance
+}
+
+/// The costs of a problem: one for the preferences of each strength, and then one for each objective.
 pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
-    let mut distances: [Vec<Summand>; 3] = Default::default();
-    let mut costs = vec![Cost::default(); Strength::ALL.len()];
-    for Preference {
-        strength,
-        weight,
-        condition,
-        ..
-    } in problem.preferences.clone()
-    {
-        match condition {
+    let mut penalties = vec![CostBuilder::default(); Strength::ALL.len()];
+    for preference in problem.preferences.clone() {
+        let penalty = &mut penalties[preference.strength as usize];
+        match preference.condition {
             Condition::Clause(lits) => {
                 let holds = problem.new_bool().positive();
                 problem.add_clause(lits.into_iter().chain([!holds]));
-                costs[strength as usize].softs.push((holds, weight));
+                penalty.add_soft(holds, preference.weight);
             }
-            Condition::Near(Constraint { expr, relation }) => {
-                let distance = problem.new_real();
-                for least in relation
-                    .barred_signs()
-                    .map(|sign| expr.clone() * &sign)
-                    .chain([LinearExpr::default()])
-                {
-                    problem.add_trigger(
-                        Lit::TRUE,
-                        Constraint::new(distance.into(), Relation::Ge, least),
-                    );
-                }
-                distances[strength as usize].push((distance, weight));
+            Condition::Near(constraint) => {
+                let distance = add_distance(Lit::TRUE, &constraint, problem);
+                penalty.add_weighted(distance, preference.weight);
             }
         }
     }
-    costs
-        .iter_mut()
-        .zip(distances)
-        .for_each(|(cost, terms)| cost.expr = LinearExpr::new(terms, Rational::ZERO));
-    let cost = |Objective { expr, maximize }: &Objective| Cost {
-        expr: if *maximize {
-            -expr.clone()
-        } else {
-            expr.clone()
-        },
-        softs: Vec::new(),
-    };
-    costs
+    let objectives = problem
+        .objectives
+        .iter()
+        .map(|Objective { expr, maximize }| Cost {
+            expr: if *maximize {
+                -expr.clone()
+            } else {
+                expr.clone()
+            },
+            softs: Vec::new(),
+        });
+    penalties
         .into_iter()
-        .chain(problem.objectives.iter().map(cost))
+        .map(CostBuilder::finish)
+        .chain(objectives)
         .collect()
 }

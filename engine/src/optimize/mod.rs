@@ -3,7 +3,7 @@
 //! The primal simplex finds the least cost under the constraints that a model switches on. The search is then told to
 //! beat that, and so on until it cannot. Each bound is an assumption, so the solver can be used on afterwards.
 
-mod cost;
+pub(crate) mod cost;
 mod descent;
 mod limit;
 mod placed;

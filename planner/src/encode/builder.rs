@@ -2,9 +2,8 @@
 //!
 //! Constants are folded as the state moves on, so a fact or a fluent gets a variable only where it may change.
 
-use lpsat_lcnf::{
-    BoolVar, Constraint, Formula, Formulas, LinearExpr, Lit, Lowering, NumVar, Problem, Relation,
-};
+use lpsat_lcnf::terms::propositional::{Clausifier, Formula, Formulas};
+use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 
 use super::clauses::{exclude, relate_unless, within};
 use crate::Pddl;
@@ -108,7 +107,7 @@ pub(crate) struct Builder<'a> {
     names: Option<&'a Pddl>,
     /// The parts that conditions share get one helper variable.
     formulas: Formulas,
-    lowering: Lowering,
+    lowering: Clausifier,
 }
 
 impl<'a> Builder<'a> {
@@ -124,7 +123,7 @@ impl<'a> Builder<'a> {
             step: 0,
             names,
             formulas: Formulas::default(),
-            lowering: Lowering::default(),
+            lowering: Clausifier::default(),
         }
     }
 

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use lpsat_checker::PROOF_HEADER;
-use lpsat_lcnf::Problem;
-use lpsat_smtlib::{Context, Sort, Value, Variable};
+use lpsat_checker::{PROOF_HEADER, Refusal};
+use lpsat_engine::Context;
+use lpsat_lcnf::terms::{Sort, Value, Variable};
+use lpsat_lcnf::{Problem, Source};
 
 use crate::shared::exit::{Exit, Failure};
 use crate::shared::input::{self, Format, Input};
@@ -31,33 +32,25 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let (source, format) = args.input.read()?;
     let certificate = input::read(&args.certificate)?;
     let start = certificate.text().trim_start();
-    let verdict =
-        if start.starts_with(PROOF_HEADER) || (format == Format::Cnf && !start.starts_with('{')) {
-            let problem = if format == Format::Smt2 {
-                lpsat_smtlib::load(&source)?.lowered()
-            } else {
-                format.read_clauses(&source)?
-            };
-            let check = if start.starts_with(PROOF_HEADER) {
-                lpsat_checker::check_proof
-            } else {
-                lpsat_checker::check_drat
-            };
-            check(&problem, certificate.text())
-                .map_err(|refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line))
-        } else if format == Format::Smt2 {
-            check_assertions(
-                &lpsat_smtlib::load(&source)?,
-                &SavedModel::read(&certificate)?,
-                source.name(),
-            )
-        } else {
-            check_clauses(
-                &format.read_clauses(&source)?,
-                &SavedModel::read(&certificate)?,
-                source.name(),
-            )
-        };
+    let at_line = |refusal: Refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line);
+    let verdict = if start.starts_with(PROOF_HEADER) {
+        check_proof(&source, format, certificate.text())?.map_err(at_line)
+    } else if format == Format::Cnf && !start.starts_with('{') {
+        lpsat_checker::check_drat(&format.read_clauses(&source)?, certificate.text())
+            .map_err(at_line)
+    } else if format == Format::Smt2 {
+        check_assertions(
+            &lpsat_smtlib::load(&source)?,
+            &SavedModel::read(&certificate)?,
+            source.name(),
+        )
+    } else {
+        check_clauses(
+            &format.read_clauses(&source)?,
+            &SavedModel::read(&certificate)?,
+            source.name(),
+        )
+    };
     match verdict {
         Ok(()) => output::print_line("valid").map(|()| Exit::Answered),
         Err(reason) => {
@@ -66,6 +59,24 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             Ok(Exit::Refused)
         }
     }
+}
+
+/// Lowers the problem by the version that the proof names, and gives the checker's verdict. It fails only if the
+/// problem cannot be read.
+fn check_proof(
+    source: &Source,
+    format: Format,
+    proof: &str,
+) -> Result<Result<(), Refusal>, Failure> {
+    let version = match lpsat_checker::lowering_of(proof) {
+        Ok(version) => version,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
+    let problem = match format {
+        Format::Smt2 => lpsat_smtlib::load_with_version(source, version)?.lowered(),
+        Format::Lcnf | Format::Cnf => format.read_clauses(source)?,
+    };
+    Ok(lpsat_checker::check_proof(&problem, proof))
 }
 
 fn check_clauses(problem: &Problem, saved: &SavedModel, file: &str) -> Result<(), String> {

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 use lpsat_engine::{Core, Optimum, Stats};
+use lpsat_lcnf::terms::Value;
 use lpsat_lcnf::{Model, Problem, Source, Strength, Variable, text};
 use lpsat_rational::{Notation, Rational};
-use lpsat_smtlib::Value;
 use serde::{Serialize, Serializer};
 
 use crate::shared::output;

@@ -1,9 +1,9 @@
 //! Reads the model that `--json` wrote.
 
 use indexmap::IndexMap;
+use lpsat_lcnf::terms::Value;
 use lpsat_lcnf::{Diagnostic, Mistake, Model, Problem, Source, Span, Variable};
 use lpsat_rational::{ParseNumberError, Rational};
-use lpsat_smtlib::Value;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 

@@ -4,9 +4,9 @@ use std::io::BufRead;
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 
-use lpsat_engine::{Core, Optimum, ProofFormat};
+use lpsat_engine::{Answer, Core, Optimum, ProofFormat};
 use lpsat_lcnf::Source;
-use lpsat_smtlib::{Answer, CommandStream, Lexer, Reply, Session};
+use lpsat_smtlib::{CommandStream, Lexer, Reply, Session};
 
 use super::args::Args;
 use crate::shared::exit::{Exit, Failure};

@@ -1,14 +1,15 @@
-//! The value of a term in a model, straight from its definition. This is what checks the translation to LCNF.
+//! The value of a term in a model, straight from its definition.
+//!
+//! It uses nothing of the lowering, so a wrong lowering cannot make a wrong model look right.
 
-use std::fmt;
-
-use lpsat_rational::{Notation, Rational};
+use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
-use crate::terms::{Node, Walk};
-use crate::{Op, Sort, Term, Terms};
+use super::graph::Node;
+use super::walk::Walk;
+use super::{Op, Term, Terms};
 
-/// The value of a term. It prints as SMT-LIB writes a Boolean or a real.
+/// The value of a term.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     /// Of a formula.
@@ -17,38 +18,20 @@ pub enum Value {
     Number(Rational),
 }
 
-impl Value {
-    /// As SMT-LIB writes a value of `sort`.
-    pub(crate) fn shown(&self, sort: Sort, notation: Notation) -> String {
+impl Op {
+    /// The truth table of `Not`, `And`, `Or` and `Iff`.
+    ///
+    /// # Panics
+    ///
+    /// On any other operator.
+    pub fn holds(self, arguments: impl IntoIterator<Item = bool>) -> bool {
+        let mut arguments = arguments.into_iter();
         match self {
-            Value::Number(value) if sort == Sort::Real && notation != Notation::Exact => {
-                let decimal = notation.show(value);
-                let point = if decimal.contains('.') { "" } else { ".0" };
-                match decimal.strip_prefix('-') {
-                    Some(size) => format!("(- {size}{point})"),
-                    None => format!("{decimal}{point}"),
-                }
-            }
-            Value::Number(value) if sort == Sort::Int => crate::writer::number(value),
-            _ => self.to_string(),
-        }
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Value::Bool(value) => value.fmt(out),
-            Value::Number(value) if value.is_integer() && value.is_negative() => {
-                write!(out, "(- {}.0)", -value)
-            }
-            Value::Number(value) if value.is_integer() => write!(out, "{value}.0"),
-            Value::Number(value) => write!(
-                out,
-                "(/ {} {}.0)",
-                Value::Number(value.numerator()),
-                value.denominator()
-            ),
+            Op::Not => arguments.next() == Some(false),
+            Op::And => arguments.all(|holds| holds),
+            Op::Or => arguments.any(|holds| holds),
+            Op::Iff => arguments.next() == arguments.next(),
+            _ => panic!("{self:?} is not a connective"),
         }
     }
 }
@@ -108,10 +91,9 @@ impl<'a> Evaluator<'a> {
             Value::Bool(_) => unreachable!("sorts are checked when a term is made"),
         };
         match op {
-            Op::Not => Value::Bool(!holds(&arguments[0])),
-            Op::And => Value::Bool(arguments.iter().all(holds)),
-            Op::Or => Value::Bool(arguments.iter().any(holds)),
-            Op::Iff => Value::Bool(holds(&arguments[0]) == holds(&arguments[1])),
+            Op::Not | Op::And | Op::Or | Op::Iff => {
+                Value::Bool(op.holds(arguments.iter().map(holds)))
+            }
             Op::Ite => self.known[&arguments[if holds(&arguments[0]) { 1 } else { 2 }]].clone(),
             Op::Compare(relation) => {
                 Value::Bool(relation.holds(number(&arguments[0]).cmp(number(&arguments[1]))))

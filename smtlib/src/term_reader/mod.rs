@@ -1,49 +1,24 @@
-//! Reads a term, with the open parentheses on a stack of its own.
+//! Reads a term into the shared graph.
+//!
+//! Scripts nest too deeply for recursion, so the open parentheses are frames on a stack. `begin` reads a token, which
+//! opens a frame or finishes a term. `deliver` hands a finished term to the frame on top, which may finish in turn.
 
-use indexmap::IndexMap;
-use lpsat_lcnf::{Mistake, Span, nearest_name};
-use lpsat_rational::Rational;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+mod calls;
+mod checks;
+mod leaves;
+
+use lpsat_lcnf::terms::{MAX_EXPANSION, Sort, Term, Terms};
+use lpsat_lcnf::{Mistake, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::indexed::Indexed;
 use crate::lacking::theory_of;
 use crate::lexer::{Lexer, Token};
 use crate::operators::Operator;
-use crate::zero_division::{Reach, reach};
-use crate::{MAX_EXPANSION, MAX_NESTING, Sort, Term, TermError, Terms};
+use crate::symbols::{Symbol, Symbols, define};
+use crate::tuning::MAX_NESTING;
 
-/// What a name stands for: a declared constant, or a defined constant or function.
-#[derive(Debug)]
-pub(crate) struct Symbol {
-    pub(crate) parameters: Vec<Sort>,
-    pub(crate) body: Term,
-    /// Whether it comes from a `:named` annotation.
-    pub(crate) is_label: bool,
-}
-
-/// The names in scope, oldest first.
-pub(crate) type Symbols = IndexMap<Box<str>, Symbol, FxBuildHasher>;
-
-/// Gives a meaning to a name that has none.
-pub(crate) fn define(
-    symbols: &mut Symbols,
-    name: &str,
-    span: Span,
-    symbol: Symbol,
-) -> Result<(), Mistake> {
-    if Operator::is_reserved(name) || matches!(name, "true" | "false") {
-        return Err(Mistake::new(
-            span,
-            format!("`{name}` is built in, and cannot be declared"),
-        ));
-    }
-    if symbols.contains_key(name) {
-        return Err(Mistake::new(span, format!("`{name}` is already declared")));
-    }
-    symbols.insert(name.into(), symbol);
-    Ok(())
-}
-
+/// What stands at the head of a call.
 #[derive(Clone, Copy)]
 enum Callee {
     Operator(Operator),
@@ -79,12 +54,15 @@ pub(crate) struct TermReader<'a, 'r> {
     lexer: &'r mut Lexer<'a>,
     terms: &'r mut Terms,
     symbols: &'r mut Symbols,
-    /// Each with the offset of its parenthesis.
+    /// The open parentheses, each with its offset.
     frames: Vec<(Frame, usize)>,
+    /// The finished arguments of all open calls.
     operands: Vec<Term>,
-    /// Until a binding is in force this has its value, and from then on the value that it hides.
+    /// The bindings of all open `let`s. Each holds its own value until it is in force, and then the value that it hides.
     bindings: Vec<(&'a str, Span, Option<Term>)>,
+    /// The parameters and the bindings in force.
     locals: FxHashMap<&'a str, Term>,
+    /// How many more terms functions and `distinct` may expand to.
     budget: usize,
     /// The sort of a number without a decimal point, which goes by the logic.
     numerals: Sort,
@@ -230,73 +208,6 @@ impl<'a, 'r> TermReader<'a, 'r> {
         }
     }
 
-    /// The meaning of the name that was just read, at the head of a call.
-    fn callee(&self, name: &str) -> Result<Callee, Mistake> {
-        let operator = Operator::named(name);
-        let is_local = self.locals.contains_key(name);
-        if let Some(operator) = operator.filter(|_| !is_local && Operator::is_reserved(name)) {
-            return Ok(Callee::Operator(operator));
-        }
-        // A script's own function hides an operator. Its constant does not, since that takes no arguments.
-        match (self.symbols.get_full(name).filter(|_| !is_local), operator) {
-            (Some((index, _, own)), Some(_))
-                if !own.parameters.is_empty() || self.lexer.peek()? == Token::Close =>
-            {
-                Ok(Callee::Function(index))
-            }
-            (_, Some(operator)) => Ok(Callee::Operator(operator)),
-            (Some((index, ..)), None) => Ok(Callee::Function(index)),
-            (None, None) if is_local => Err(Mistake::new(
-                self.lexer.span,
-                format!("`{name}` is not a function"),
-            )),
-            (None, None) => Err(self.unknown("operator", name)),
-        }
-    }
-
-    /// Reads the rest of `(_ NAME INDEX ...)` or `(as NAME SORT)` at the head of a call.
-    fn compound_operator(&mut self) -> Result<Frame, Mistake> {
-        self.lexer.next()?;
-        let form = self.lexer.slice(self.lexer.span);
-        if !matches!(form, "_" | "as") {
-            return Err(self
-                .lexer
-                .unexpected("`_` or `as`")
-                .help("is there a `(` too many?"));
-        }
-        let (name, head) = (self.lexer.symbol()?, self.lexer.span);
-        if form == "as" {
-            let callee = self.callee(name)?;
-            self.ascribed_sort()?;
-            return Ok(Frame::Call {
-                callee,
-                head,
-                first: self.operands.len(),
-            });
-        }
-        let operator = Indexed::named(name).ok_or_else(|| self.unknown("operator", name))?;
-        let mut indices = Vec::new();
-        while !self.lexer.accept_close() {
-            self.lexer.next()?;
-            let index = Rational::from_decimal(self.lexer.slice(self.lexer.span));
-            indices.push(index.map_err(|_| self.lexer.unexpected("a number such as 3 or -2"))?);
-        }
-        operator
-            .check(&indices)
-            .map_err(|wanted| Mistake::new(head, format!("`{name}` takes {wanted}")))?;
-        let (callee, first) = (
-            Callee::Indexed(operator, indices.len()),
-            self.operands.len(),
-        );
-        self.operands
-            .extend(indices.into_iter().map(|index| self.terms.number(index)));
-        Ok(Frame::Call {
-            callee,
-            head,
-            first,
-        })
-    }
-
     /// Reads the end of an `as`. Gives no sort for an alias: no name has two sorts, so `as` never has to pick one.
     fn ascribed_sort(&mut self) -> Result<Option<Sort>, Mistake> {
         let name = match self.lexer.next()? {
@@ -389,6 +300,7 @@ impl<'a, 'r> TermReader<'a, 'r> {
         Ok(None)
     }
 
+    /// Reads the attributes of a `!`. Only `:named` means anything.
     fn attributes(&mut self, term: Term) -> Result<(), Mistake> {
         while !self.lexer.accept_close() {
             if self.lexer.keyword()? != ":named" {
@@ -414,161 +326,5 @@ impl<'a, 'r> TermReader<'a, 'r> {
             )?;
         }
         Ok(())
-    }
-
-    fn call(
-        &mut self,
-        callee: Callee,
-        head: Span,
-        first: usize,
-        span: Span,
-    ) -> Result<Term, Mistake> {
-        let index_count = if let Callee::Indexed(_, count) = callee {
-            count
-        } else {
-            0
-        };
-        let (indices, arguments) = self.operands[first..].split_at_mut(index_count);
-        let (least, most) = match callee {
-            Callee::Operator(operator) => operator.arity(),
-            Callee::Indexed(operator, count) => operator.arity(count),
-            Callee::Function(index) => (
-                self.symbols[index].parameters.len(),
-                self.symbols[index].parameters.len(),
-            ),
-        };
-        if !(least..=most).contains(&arguments.len()) {
-            let wanted = format!(
-                "{}{least} argument{}",
-                if least < most { "at least " } else { "" },
-                if least == 1 { "" } else { "s" }
-            );
-            return Err(Mistake::new(
-                head,
-                format!(
-                    "`{}` takes {wanted}, but has {}",
-                    self.lexer.slice(head),
-                    arguments.len()
-                ),
-            ));
-        }
-        let result = match callee {
-            Callee::Operator(operator) => operator
-                .coerce(arguments, self.terms)
-                .and_then(|()| operator.apply(arguments, self.terms, &mut self.budget)),
-            Callee::Indexed(operator, _) => operator.apply(indices, arguments, self.terms),
-            Callee::Function(index) => {
-                self.terms
-                    .instantiate(self.symbols[index].body, arguments, &mut self.budget)
-            }
-        };
-        result.map_err(|error| Mistake::new(span, error.to_string()))
-    }
-
-    fn constant(&mut self, name: &str) -> Result<Term, Mistake> {
-        if let Some(term) = self.locals.get(name) {
-            return Ok(*term);
-        }
-        match (self.symbols.get(name), name.as_bytes()) {
-            (Some(symbol), _) if symbol.parameters.is_empty() => Ok(symbol.body),
-            (None, b"true" | b"false") => Ok(self.terms.truth(name == "true")),
-            // Z3 prints an empty conjunction or disjunction without parentheses.
-            (None, b"and" | b"or") => Ok(self.terms.truth(name == "and")),
-            // The standard has only `(- 1)`, but many files have `-1`.
-            (None, [b'-', b'0'..=b'9', ..]) => self.number(name),
-            (None, _) if Operator::standard(name).is_none() => Err(self.unknown("name", name)),
-            _ => Err(Mistake::new(
-                self.lexer.span,
-                format!("`{name}` needs arguments"),
-            )),
-        }
-    }
-
-    fn number(&mut self, text: &str) -> Result<Term, Mistake> {
-        let refuse = |message: String| Mistake::new(self.lexer.span, message);
-        if let Some(theory) = theory_of(text) {
-            return Err(refuse(format!("{theory} are not supported")));
-        }
-        if text.contains(',') {
-            return Err(refuse("a number has a decimal comma".to_owned())
-                .help("write a decimal point, as in 1.5"));
-        }
-        match Rational::from_decimal(text) {
-            Ok(value) if self.numerals == Sort::Real || text.contains('.') => {
-                Ok(self.terms.real(value))
-            }
-            Ok(value) => Ok(self.terms.number(value)),
-            Err(lpsat_rational::ParseNumberError::Malformed) => {
-                Err(self.lexer.unexpected("a number such as 3, 0.25 or (/ 1 3)"))
-            }
-            Err(error) => Err(refuse(error.to_string())),
-        }
-    }
-
-    fn check_sort(&self, term: Term, expected: Option<Sort>, span: Span) -> Result<(), Mistake> {
-        let found = self.terms.sort(term);
-        let fits = |expected: Sort| {
-            expected == found
-                || expected == found.widened()
-                || (expected == Sort::Int
-                    && self.terms.as_number(term).is_some_and(Rational::is_integer))
-        };
-        match expected.filter(|expected| !fits(*expected)) {
-            Some(expected) => Err(Mistake::new(
-                span,
-                format!(
-                    "expected a term of sort {}, found one of sort {}",
-                    expected.name(),
-                    found.name()
-                ),
-            )),
-            None => Ok(()),
-        }
-    }
-
-    /// Refuses a term whose value can hang on a division by zero.
-    fn check_divisions(&self, term: Term, whole: Span) -> Result<(), Mistake> {
-        if self.is_definition || !self.terms.is_partial(term) {
-            return Ok(());
-        }
-        let path = match reach(term, self.terms) {
-            Reach::Never => return Ok(()),
-            Reach::Through(path) => path,
-            Reach::Undecided => {
-                return Err(Mistake::new(
-                    whole,
-                    "a division by zero in this could not be ruled out",
-                ));
-            }
-        };
-        // A term may be written in several places, so each step stays inside the last if it can.
-        let place = path
-            .iter()
-            .filter_map(|step| self.partial_spans.get(step))
-            .fold(whole, |outer, spans| {
-                *spans
-                    .iter()
-                    .find(|span| outer.start <= span.start && span.end <= outer.end)
-                    .unwrap_or(&spans[0])
-            });
-        Err(Mistake::new(place, TermError::ZeroDivisor.to_string())
-            .help("guard it in the same term, as in `(ite (= d 0) 0 (/ x d))`"))
-    }
-
-    fn unknown(&self, kind: &str, name: &str) -> Mistake {
-        // A name that stands alone is more likely a misspelt variable, unless it has the dot of a theory's name.
-        if let Some(theory) = theory_of(name).filter(|_| kind == "operator" || name.contains('.')) {
-            return Mistake::new(
-                self.lexer.span,
-                format!("{theory} are not supported, and so neither is `{name}`"),
-            );
-        }
-        let known = self
-            .symbols
-            .keys()
-            .map(|name| &**name)
-            .chain(self.locals.keys().copied());
-        Mistake::new(self.lexer.span, format!("unknown {kind} `{name}`"))
-            .suggest(nearest_name(name, known))
     }
 }

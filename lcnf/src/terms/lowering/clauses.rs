@@ -5,13 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formula::Node;
-use crate::{Formula, Formulas, Lit, Problem};
-
-/// Up to this many literals are repeated in each clause of a conjunction, to save a helper variable.
-const MAX_REPEATED: usize = 2;
-/// A shared conjunction with more parts is not searched for parts that it has in common with others.
-const MAX_SEARCHED: usize = 64;
+use super::formulas::{Formula, Formulas, Node};
+use crate::tuning::{MAX_REPEATED_LITERALS, MAX_SEARCHED_CONJUNCTS};
+use crate::{Lit, Problem};
 
 /// What has been done for a node. The arrays are indexed by whether the formula is positive.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,13 +21,13 @@ struct State {
 
 /// Remembers which formulas of one [`Formulas`] have clauses in one [`Problem`].
 #[derive(Debug, Default)]
-pub struct Lowering {
+pub struct Clausifier {
     states: Vec<State>,
     /// Each stands for the clause "one of these literals, or the formula".
     pending: Vec<(Vec<Lit>, Formula)>,
 }
 
-impl Lowering {
+impl Clausifier {
     /// Requires that `formula` holds whenever `guard` does.
     pub fn require(
         &mut self,
@@ -65,6 +61,7 @@ impl Lowering {
         lit
     }
 
+    /// A literal that implies `formula`. The clauses that say so are left pending.
     fn helper(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
         let Some(index) = formula.node_index() else {
             return formula.as_lit().expect("it is no node");
@@ -84,8 +81,10 @@ impl Lowering {
         lit
     }
 
+    /// Turns all that is pending into clauses.
     fn finish(&mut self, formulas: &Formulas, problem: &mut Problem) {
         while let Some((prefix, formula)) = self.pending.pop() {
+            // A formula that is required outright needs its clauses only once.
             if let Some(index) = formula.node_index().filter(|_| prefix.is_empty())
                 && std::mem::replace(
                     &mut self.states[index].required[usize::from(formula.is_positive())],
@@ -97,10 +96,10 @@ impl Lowering {
             match formulas.node(formula) {
                 None => problem.add_clause(prefix.into_iter().chain(formula.as_lit())),
                 Some(Node::And(parts)) if formula.is_positive() => {
-                    parts
-                        .iter()
-                        .rev()
-                        .for_each(|part| self.clause(&prefix, &[*part], formulas, problem));
+                    // `pending` is a stack, so this order keeps the parts in theirs.
+                    for part in parts.iter().rev() {
+                        self.clause(&prefix, &[*part], formulas, problem);
+                    }
                 }
                 Some(Node::And(parts)) => {
                     let alternatives: Vec<Formula> = parts.iter().map(|part| !*part).collect();
@@ -131,9 +130,10 @@ impl Lowering {
         if let ([], [only]) = (prefix, alternatives) {
             return self.pending.push((Vec::new(), *only));
         }
-        let mut alternatives = conjuncts(alternatives.iter().map(|part| !*part), formulas);
-        alternatives.iter_mut().for_each(|part| *part = !*part);
-        if alternatives.len() > 1 && prefix.len() <= MAX_REPEATED {
+        // By De Morgan, opening the conjunctions among the negations flattens nested disjunctions.
+        let negations = conjuncts(alternatives.iter().map(|part| !*part), formulas);
+        let mut alternatives: Vec<Formula> = negations.into_iter().map(|part| !part).collect();
+        if alternatives.len() > 1 && prefix.len() <= MAX_REPEATED_LITERALS {
             for common in common_conjuncts(&alternatives, formulas) {
                 match prefix {
                     [] => self.pending.push((Vec::new(), common)),
@@ -144,13 +144,15 @@ impl Lowering {
                 }
             }
         }
+        // If just one alternative would need a helper that nothing else uses, the other literals are repeated in
+        // each of its clauses instead.
         let is_unshared_node =
             |part: &Formula| part.node_index().is_some() && !formulas.is_shared(*part);
         let unshared: Vec<usize> = (0..alternatives.len())
             .filter(|index| is_unshared_node(&alternatives[*index]))
             .collect();
         let inlined = match unshared[..] {
-            [index] if prefix.len() + alternatives.len() - 1 <= MAX_REPEATED => {
+            [index] if prefix.len() + alternatives.len() - 1 <= MAX_REPEATED_LITERALS => {
                 Some(alternatives.remove(index))
             }
             _ => None,
@@ -197,7 +199,7 @@ fn common_conjuncts(alternatives: &[Formula], formulas: &Formulas) -> Vec<Formul
             return Vec::new();
         };
         let is_shared = formulas.is_shared(*alternative);
-        if is_shared && parts.len() > MAX_SEARCHED {
+        if is_shared && parts.len() > MAX_SEARCHED_CONJUNCTS {
             return Vec::new();
         }
         common = if is_shared {

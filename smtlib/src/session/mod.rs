@@ -1,16 +1,20 @@
-//! Runs commands and words the responses.
+//! Runs the commands of a script or a dialogue, one at a time.
+//!
+//! The `Script` reads a command and carries out what only declares or asserts. What needs the solver or has a response
+//! comes back as a `Request`, and is served here. An answer is kept only until the assertions change.
+
+mod queries;
 
 use std::io;
 use std::time::Instant;
 
-use lpsat_engine::{Core, Limits, Optimum, Options, ProofWriter, Stats, Stop};
+use lpsat_engine::{Answer, Context, Core, Limits, Optimum, Options, ProofWriter};
+use lpsat_lcnf::terms::{Evaluator, LoweringVersion, Term};
 use lpsat_lcnf::{Diagnostic, Mistake, Span};
 use lpsat_rational::Notation;
 
 use crate::lexer::Lexer;
 use crate::script::{Request, Script};
-use crate::writer::symbol;
-use crate::{Answer, Context, Evaluator, Sort, Term, Value, Variable};
 
 /// What a command gives back.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +33,7 @@ pub enum Reply {
     Exit,
 }
 
+/// How far the one proof of a session has got.
 #[derive(Debug)]
 enum Proof {
     Unwanted,
@@ -41,12 +46,13 @@ enum Proof {
 pub struct Session {
     script: Script,
     limits: Limits,
-    /// Of the last `check-sat`, until the assertions change.
+    /// The answer to the last `check-sat`, until the assertions change.
     answer: Option<Answer>,
     /// The text of each assumption of the last check.
     assumptions: Vec<String>,
     proof: Proof,
-    /// Of the last `unsat`, once asked for. Cores are built on these, so that the two are one explanation.
+    /// The assumptions to blame for the last `unsat`, once asked for. A core is built on these same ones, so that
+    /// the two together cannot hold.
     failed: Option<Core<usize>>,
     notation: Notation,
 }
@@ -55,7 +61,7 @@ impl Session {
     /// A session whose every check is under `limits`.
     pub fn new(options: Options, limits: Limits) -> Session {
         Session {
-            script: Script::new(options),
+            script: Script::new(options, LoweringVersion::CURRENT),
             limits,
             answer: None,
             assumptions: Vec::new(),
@@ -180,6 +186,7 @@ impl Session {
         &self.script.context
     }
 
+    /// Does what is left to do for a command that has been read. `span` is that of its name.
     fn serve(&mut self, request: Request<'_>, span: Span, lexer: &Lexer<'_>) -> Reply {
         let text = match request {
             Request::Nothing => return Reply::Success,
@@ -248,7 +255,7 @@ impl Session {
         )
     }
 
-    /// For work that starts now.
+    /// The limits for work that starts now: the session's own, and the script's `:timeout`.
     fn limits(&self) -> Limits {
         let own_deadline = self
             .script
@@ -279,132 +286,5 @@ impl Session {
             _ => self.script.context.check(&terms, &limits),
         });
         Reply::Checked
-    }
-
-    fn assertions_text(&self) -> Result<String, &'static str> {
-        let texts: Option<Vec<&str>> = self.script.texts.iter().map(Option::as_deref).collect();
-        let texts =
-            texts.ok_or("assertions are kept only after (set-option :produce-assertions true)")?;
-        Ok(format!("({})", texts.join("\n ")))
-    }
-
-    fn core_text(&mut self) -> String {
-        let label_of = |script: &Script, position, _| {
-            script
-                .labels
-                .binary_search_by_key(&position, |(own, _)| *own)
-                .ok()
-                .map(|at| script.labels[at].1)
-        };
-        let members = self.core(label_of).members;
-        let names = members
-            .into_iter()
-            .filter_map(|label| self.script.symbols.get_index(label));
-        format!(
-            "({})",
-            names
-                .map(|(name, _)| symbol(name))
-                .collect::<Vec<_>>()
-                .join(" ")
-        )
-    }
-
-    fn objectives_text(&self) -> String {
-        let best = self.objectives();
-        let proved = best.iter().filter(|(_, is_proved)| *is_proved).count();
-        let goals = self.script.goals.iter().zip(&best).enumerate();
-        let lines = goals.map(|(rank, (goal, (optimum, _)))| {
-            let gains = self.context().sum_of_gains(rank);
-            format!(
-                " ({} {})\n",
-                goal.name,
-                goal.text(optimum, rank.cmp(&proved), &gains, self.notation)
-            )
-        });
-        format!("(objectives\n{})", lines.collect::<String>())
-    }
-
-    fn model(&self) -> Result<&[Value], &'static str> {
-        match &self.answer {
-            Some(Answer::Sat(values, _)) => Ok(values),
-            Some(_) => Err("there is no model, because the answer was not `sat`"),
-            None => Err("there is no model until `check-sat` has run on the current assertions"),
-        }
-    }
-
-    fn model_text(&self, values: &[Value]) -> String {
-        let definition = |(variable, value): (&Variable, &Value)| {
-            format!(
-                "  (define-fun {} () {} {})\n",
-                symbol(&variable.name),
-                variable.sort.name(),
-                value.shown(variable.sort, self.notation)
-            )
-        };
-        format!(
-            "(\n{})",
-            self.context()
-                .terms()
-                .variables()
-                .iter()
-                .zip(values)
-                .map(definition)
-                .collect::<String>()
-        )
-    }
-
-    fn values_text(
-        &self,
-        terms: impl Iterator<Item = (String, Term)>,
-    ) -> Result<String, &'static str> {
-        let mut evaluator = Evaluator::new(self.context().terms(), self.model()?);
-        let pairs: Vec<String> = terms
-            .map(|(text, term)| format!("({text} {})", self.value_text(term, &mut evaluator)))
-            .collect();
-        Ok(format!("({})", pairs.join(" ")))
-    }
-
-    fn value_text(&self, term: Term, evaluator: &mut Evaluator<'_>) -> String {
-        evaluator
-            .value(term)
-            .shown(self.context().terms().sort(term), self.notation)
-    }
-
-    fn labelled_formulas(&self) -> impl Iterator<Item = (String, Term)> {
-        let labels = self
-            .script
-            .symbols
-            .iter()
-            .filter(|(_, meaning)| meaning.is_label);
-        let formulas =
-            labels.filter(|(_, meaning)| self.context().terms().sort(meaning.body) == Sort::Bool);
-        formulas.map(|(name, meaning)| (symbol(name).into_owned(), meaning.body))
-    }
-
-    fn info(&self, keyword: &str) -> Result<String, &'static str> {
-        let value = match (keyword, &self.answer) {
-            (":name", _) => "\"lpsat\"".to_owned(),
-            (":version", _) => format!("\"{}\"", env!("CARGO_PKG_VERSION")),
-            (":authors", _) => "\"the lpsat developers\"".to_owned(),
-            (":error-behavior", _) => "continued-execution".to_owned(),
-            (":assertion-stack-levels", _) => self.script.depth().to_string(),
-            (":reason-unknown", Some(Answer::Unknown(Stop::Time))) => "timeout".to_owned(),
-            (":reason-unknown", Some(Answer::Unknown(_))) => "interrupted".to_owned(),
-            (":reason-unknown", _) => return Err("the last answer was not `unknown`"),
-            (":all-statistics", _) => {
-                let Stats {
-                    conflicts,
-                    decisions,
-                    pivots,
-                    restarts,
-                    ..
-                } = self.context().stats();
-                return Ok(format!(
-                    "(:conflicts {conflicts} :decisions {decisions} :pivots {pivots} :restarts {restarts})"
-                ));
-            }
-            _ => return Ok("unsupported".to_owned()),
-        };
-        Ok(format!("({keyword} {value})"))
     }
 }

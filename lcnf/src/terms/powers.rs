@@ -1,16 +1,14 @@
-//! Powers, as far as they are linear.
+//! Powers, as far as they are linear: those of numbers and of choices, and the exponents 0 and 1.
 
 use lpsat_rational::{Rational, big};
 
-use crate::terms::within_limit;
-use crate::{Op, Sort, Term, TermError, Terms};
-
-/// Roots are looked for only in numbers of up to this many bits, since the search takes a step for each.
-const MAX_ROOT_BITS: usize = 4096;
+use super::error::within_limit;
+use super::{Op, Sort, Term, TermError, Terms};
+use crate::tuning::MAX_ROOT_BITS;
 
 impl Terms {
     /// Any number to the power 0 is 1. Among integers, a negative power is the `div` of 1 by the positive one.
-    pub(crate) fn power(&mut self, base: Term, exponent: Term) -> Result<Term, TermError> {
+    pub(super) fn power(&mut self, base: Term, exponent: Term) -> Result<Term, TermError> {
         let operands = [base, exponent];
         match (self.as_number(base), self.as_number(exponent)) {
             (_, Some(times)) if times.is_zero() => Ok(self.number_like(Rational::ONE, &operands)),
@@ -45,12 +43,13 @@ impl Terms {
             (None, Some(_)) if self.is_choice(base) => {
                 self.map_choice(base, &|terms, value| terms.power(value, exponent))
             }
+            _ if self.is_finite(base) && self.is_finite(exponent) => Err(TermError::ManyValues),
             _ => Err(TermError::Power),
         }
     }
 }
 
-/// By repeated squaring. `times` is whole and not negative.
+/// `base` to the power `times`, which is whole and not negative, by repeated squaring.
 fn raise(base: &Rational, times: &Rational) -> Result<Rational, TermError> {
     let (mut result, mut square, mut rest) = (Rational::ONE, base.clone(), times.clone());
     loop {
@@ -80,6 +79,7 @@ fn root(value: &Rational, degree: &Rational) -> Result<Rational, TermError> {
     Ok(whole_root(&value.numerator(), degree)? / whole_root(&value.denominator(), degree)?)
 }
 
+/// The root of a whole number by bisection, if it is whole too.
 fn whole_root(value: &Rational, degree: &Rational) -> Result<Rational, TermError> {
     let is_too_large = |guess: &Rational| !raise(guess, degree).is_ok_and(|power| power <= *value);
     let (mut low, mut high) = (Rational::ZERO, Rational::ONE);

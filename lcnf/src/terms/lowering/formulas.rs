@@ -1,4 +1,7 @@
 //! Boolean formulas over the literals of a problem, as a graph in which equal parts are one node.
+//!
+//! As in an and-inverter graph, a negation is a bit in the reference to a node, and costs nothing. No node has a
+//! constant among its parts.
 
 use std::ops::Not;
 
@@ -26,11 +29,11 @@ impl Formula {
             .then(|| BoolVar::from_index(self.0 as usize / 2).lit(self.is_positive()))
     }
 
-    pub(crate) fn node_index(self) -> Option<usize> {
+    pub(super) fn node_index(self) -> Option<usize> {
         (self.0 >= NODE_BIT).then(|| (self.0 - NODE_BIT) as usize / 2)
     }
 
-    pub(crate) fn is_positive(self) -> bool {
+    pub(super) fn is_positive(self) -> bool {
         self.0.is_multiple_of(2)
     }
 
@@ -54,14 +57,14 @@ impl Not for Formula {
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
+pub(super) enum Node {
     /// Of two or more distinct parts, sorted. A disjunction is a negated conjunction.
     And(Box<[Formula]>),
     /// If the first then the second, else the third. It also serves for equivalence and `xor`.
     Ite([Formula; 3]),
 }
 
-/// Builds formulas, and folds constants on the way. [`Lowering`](crate::Lowering) turns them into clauses.
+/// Builds formulas, and folds constants on the way. A [`Clausifier`](super::clauses::Clausifier) turns them into clauses.
 #[derive(Debug, Default)]
 pub struct Formulas {
     nodes: IndexSet<Node, FxBuildHasher>,
@@ -78,6 +81,7 @@ impl Formulas {
             .collect();
         parts.sort_unstable();
         parts.dedup();
+        // Sorting puts `FALSE` first, and a formula next to its negation.
         match parts[..] {
             [] => Formula::TRUE,
             [only] | [only @ Formula::FALSE, ..] => only,
@@ -99,6 +103,7 @@ impl Formulas {
 
     /// Is `then` where `condition` holds, and `otherwise` elsewhere.
     pub fn ite(&mut self, condition: Formula, then: Formula, otherwise: Formula) -> Formula {
+        // The condition and the first branch are made positive, so that equal formulas meet in one node.
         if !condition.is_positive() {
             return self.ite(!condition, otherwise, then);
         }
@@ -138,15 +143,15 @@ impl Formulas {
         Formula(NODE_BIT + 2 * index as u32)
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.nodes.len()
     }
 
-    pub(crate) fn node(&self, formula: Formula) -> Option<&Node> {
+    pub(super) fn node(&self, formula: Formula) -> Option<&Node> {
         formula.node_index().map(|index| &self.nodes[index])
     }
 
-    pub(crate) fn is_shared(&self, formula: Formula) -> bool {
+    pub(super) fn is_shared(&self, formula: Formula) -> bool {
         formula
             .node_index()
             .is_some_and(|index| self.uses[index] > 1)

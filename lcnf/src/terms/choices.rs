@@ -1,28 +1,27 @@
 //! Products with, and divisions by, a choice among constants.
 //!
-//! A choice is a term whose value hangs on formulas alone: a number, an `ite` of choices, or arithmetic on choices.
-//! An operation on it is linear, because it can be moved inside until it meets the numbers.
+//! A choice is a term whose value depends on formulas alone: a number, an `ite` of choices, or arithmetic on choices.
+//! An operation on it is linear, because it can be moved inside until it meets the numbers:
+//! `(ite p 2 3)·x` is `ite p (2·x) (3·x)`.
 
 use std::collections::BTreeSet;
 
-use lpsat_lcnf::Relation;
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
-use crate::terms::{Node, Walk, within_limit};
-use crate::{Op, Sort, Term, TermError, Terms};
-
-/// A divisor with more values than this is not split into a case for each.
-const FEW_VALUES: usize = 64;
-/// The most cases for an operation that has no other way to be linear.
-pub(crate) const MAX_VALUES: usize = 4096;
+use super::error::within_limit;
+use super::graph::Node;
+use super::walk::Walk;
+use super::{Op, Sort, Term, TermError, Terms};
+use crate::Relation;
+use crate::tuning::{FEW_VALUES, MAX_VALUES};
 
 /// What to make of each part of a choice at which an operation arrives.
 type Leaf<'a> = &'a dyn Fn(&mut Terms, Term) -> Result<Term, TermError>;
 
 impl Terms {
-    /// A product distributes over sums and branches, so the result is about as large as `choice`.
-    pub(crate) fn multiply_by_choice(
+    /// The product of `choice` and `other`. It distributes over sums and branches, so it is about as large as `choice`.
+    pub(super) fn multiply_by_choice(
         &mut self,
         choice: Term,
         other: Term,
@@ -34,8 +33,8 @@ impl Terms {
         })
     }
 
-    /// `op` is one of the three divisions.
-    pub(crate) fn divide_by_choice(
+    /// `dividend` divided by `choice`, where `op` is `Divide`, `Quotient` or `Remainder`.
+    pub(super) fn divide_by_choice(
         &mut self,
         op: Op,
         dividend: Term,
@@ -59,7 +58,7 @@ impl Terms {
     }
 
     /// The term that is `leaf` of the number that `choice` comes to.
-    pub(crate) fn map_choice(&mut self, choice: Term, leaf: Leaf<'_>) -> Result<Term, TermError> {
+    pub(super) fn map_choice(&mut self, choice: Term, leaf: Leaf<'_>) -> Result<Term, TermError> {
         self.move_inside(choice, &[Op::Ite], &|terms, part| {
             terms.for_each_value(part, leaf)
         })
@@ -99,6 +98,7 @@ impl Terms {
         Ok(images[&root])
     }
 
+    /// Applies `leaf` to each value of `choice`, and picks among the results by comparing `choice` with those values.
     fn for_each_value(&mut self, choice: Term, leaf: Leaf<'_>) -> Result<Term, TermError> {
         let values = self
             .values(choice, MAX_VALUES)
@@ -106,7 +106,7 @@ impl Terms {
         self.split(choice, values, leaf)
     }
 
-    /// A case for each of `values`, among which must be all that `choice` can take.
+    /// A chain of `ite`s with a case for each of `values`, which must include all that `choice` can take.
     fn split(
         &mut self,
         choice: Term,
@@ -129,7 +129,8 @@ impl Terms {
         Ok(result.expect("a choice has a value"))
     }
 
-    /// Stores the quotient as an unknown, which is defined by its product with the divisor.
+    /// Divides by a choice that has too many values for a case each. The quotient is a new unknown `q`, defined by
+    /// `dividend = divisor·q + remainder`. That is linear, since the divisor is a choice.
     fn divide_implicitly(
         &mut self,
         op: Op,
@@ -158,6 +159,7 @@ impl Terms {
             ];
             self.connect(Op::And, bounds)
         };
+        // The definition must hold in every model, so it gives the quotient a value where the divisor is 0 too.
         let cases = vec![
             self.compare(divisor, Relation::Eq, zero),
             self.compare(quotient, Relation::Eq, zero),

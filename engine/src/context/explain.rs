@@ -1,0 +1,137 @@
+//! Cores and proofs for a context.
+//!
+//! A proof is checked against the assertions alone, and a core must be able to switch each of them off. The context's
+//! own solver allows neither, so both lower the assertions afresh into a solver of their own.
+
+use std::io;
+
+use lpsat_lcnf::terms::{Lowering, Term};
+use lpsat_lcnf::{Lit, Model, Problem};
+
+use super::check::positions_of;
+use super::{Answer, Context, Series, with_lines};
+use crate::evidence::cores::Selectors;
+use crate::{Best, Core, Limits, Outcome, ProofWriter, Solver, minimal_core};
+
+impl Context {
+    /// Like [`Context::check`], but logs a proof about [`Context::lowered`]. Also says whether it could be written.
+    pub fn check_with_proof(
+        &mut self,
+        assumptions: &[Term],
+        limits: &Limits,
+        proof: ProofWriter,
+    ) -> (Answer, io::Result<()>) {
+        self.series = Series {
+            assumptions: assumptions.to_vec(),
+            ..Series::default()
+        };
+        // The assumptions are asserted here, so a refutation does not tell which are to blame.
+        self.failed = Core {
+            members: (0..assumptions.len()).collect(),
+            is_minimal: assumptions.is_empty(),
+        };
+        let (mut lowering, problem) = self.lower_afresh(assumptions);
+        let mut solver = Solver::new(problem, &self.options);
+        solver.start_proof(proof.with_lowering(self.terms.version()));
+        let outcome = solver.solve(&[], limits);
+        let written = solver.finish_proof();
+        let answer = match outcome {
+            Outcome::Sat(model) => {
+                let Best { model, optima } =
+                    self.optimize_afresh(model, &mut lowering, &mut solver, limits);
+                let values = lowering.values(&self.terms, solver.problem(), &model);
+                self.confirm(&values, assumptions);
+                Answer::Sat(values, optima)
+            }
+            Outcome::Unsat => Answer::Unsat,
+            Outcome::Unknown(stop) => Answer::Unknown(stop),
+        };
+        self.earlier_stats = self.earlier_stats + solver.stats();
+        (answer, written)
+    }
+
+    /// Goes on from `model` to the best one, in the solver that found it. If a limit comes first, `model` stands.
+    fn optimize_afresh(
+        &self,
+        model: Model,
+        lowering: &mut Lowering,
+        solver: &mut Solver,
+        limits: &Limits,
+    ) -> Best {
+        let first = Best {
+            model,
+            optima: Vec::new(),
+        };
+        let costs = self
+            .costs
+            .lower_outright(&self.terms, lowering, solver.problem_mut());
+        if costs.is_empty() {
+            return first;
+        }
+        Series::default()
+            .next_model(self.priority, solver, &costs, &[], limits)
+            .unwrap_or(first)
+    }
+
+    /// The clauses that a proof is about. Stored proofs rely on how their variables are numbered.
+    pub fn lowered(&self) -> Problem {
+        self.lower_afresh(&[]).1
+    }
+
+    fn lower_afresh(&self, assumptions: &[Term]) -> (Lowering, Problem) {
+        let (mut lowering, mut problem) = (Lowering::default(), Problem::new());
+        let mut formulas = with_lines(&self.assertions);
+        formulas.extend(assumptions.iter().map(|formula| (*formula, 0)));
+        lowering.require(Lit::TRUE, &formulas, &self.terms, &mut problem);
+        (lowering, problem)
+    }
+
+    /// Right after [`Answer::Unsat`]: the positions of assumptions that cannot hold with the assertions.
+    pub fn failed_assumptions(&mut self, limits: &Limits) -> Core<usize> {
+        if !self.failed.is_minimal {
+            self.catch_up();
+            let (guards, assumed) = (self.guards(), self.lower_assumptions());
+            let suspects: Vec<Lit> = self
+                .failed
+                .members
+                .iter()
+                .map(|position| assumed[*position])
+                .collect();
+            let Core {
+                members,
+                is_minimal,
+            } = minimal_core(&mut self.solver, &guards, &suspects, limits);
+            self.failed = Core {
+                members: positions_of(members, &assumed),
+                is_minimal,
+            };
+        }
+        self.failed.clone()
+    }
+
+    /// Right after [`Answer::Unsat`]: a minimal set of groups of assertions that is to blame.
+    ///
+    /// `group_of` is given the position and the line of each assertion. Assertions of no group are taken for granted,
+    /// and so are the `assumptions`, which are the positions from [`Context::failed_assumptions`].
+    pub fn core<G: Copy + Ord>(
+        &self,
+        assumptions: &[usize],
+        group_of: impl Fn(usize, u32) -> Option<G>,
+        limits: &Limits,
+    ) -> Core<G> {
+        let (mut lowering, mut problem) = (Lowering::default(), Problem::new());
+        let mut selectors = Selectors::new();
+        for (position, assertion) in self.assertions.iter().enumerate() {
+            let guard = match group_of(position, assertion.line) {
+                Some(group) => selectors.of(group, &mut problem),
+                None => Lit::TRUE,
+            };
+            lowering.require(guard, &[(assertion.formula, 0)], &self.terms, &mut problem);
+        }
+        for position in assumptions {
+            let formula = self.series.assumptions[*position];
+            lowering.require(Lit::TRUE, &[(formula, 0)], &self.terms, &mut problem);
+        }
+        selectors.minimal_core(problem, &self.options, limits)
+    }
+}

@@ -1,0 +1,245 @@
+//! From terms to the clauses of a problem, in three steps.
+//!
+//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`).
+//! 2. The connectives over those atoms are simplified and shared (`formulas`).
+//! 3. The formulas become clauses (`clauses`).
+//!
+//! Each term is lowered once, and the result is linear in the size of the graph. A helper variable comes with a
+//! definition that some value always meets. So definitions restrict nothing else, and hold in every scope.
+
+mod clauses;
+mod formulas;
+mod numbers;
+
+/// The last two steps of the lowering alone, for the planner, which makes its own atoms.
+pub mod propositional {
+    pub use super::clauses::Clausifier;
+    pub use super::formulas::{Formula, Formulas};
+}
+
+use lpsat_rational::Rational;
+
+use self::clauses::Clausifier;
+use self::formulas::{Formula, Formulas};
+use super::graph::Node;
+use super::walk::Walk;
+use super::{LoweringVersion, Op, Sort, Term, Terms, Value, Variable};
+use crate::{LinearExpr, Lit, Model, NumVar, Problem};
+
+/// What a term has been lowered to.
+#[derive(Clone, Debug, Default)]
+enum Image {
+    #[default]
+    Missing,
+    Formula(Formula),
+    Sum(LinearExpr),
+    /// A numeric `ite` that has no variable yet. If its one user is a comparison, it never needs one.
+    Cases,
+}
+
+/// Remembers what the terms of one graph stand for in one problem. Every call must be given the same two.
+#[derive(Debug, Default)]
+pub struct Lowering {
+    formulas: Formulas,
+    clausifier: Clausifier,
+    /// By the position of the term.
+    images: Vec<Image>,
+    /// The definitions of helper variables that have no clauses yet.
+    definitions: Vec<Formula>,
+}
+
+impl Lowering {
+    /// Lowers each variable under its own name, unless another has taken that. It must be the first call.
+    pub fn name_variables(&mut self, terms: &Terms, problem: &mut Problem) {
+        debug_assert!(self.images.is_empty());
+        self.images.resize(terms.count(), Image::Missing);
+        for Variable { name, sort, term } in terms.variables() {
+            let image = match sort {
+                Sort::Bool => problem
+                    .named_bool(name)
+                    .map(|var| Image::Formula(var.positive().into())),
+                Sort::Real | Sort::Int => problem
+                    .named_real(name)
+                    .map(|var| Image::Sum(with_sort(var, *sort, problem))),
+            };
+            self.images[term.index()] = image.unwrap_or(Image::Missing);
+        }
+    }
+
+    /// Requires that `formulas` hold whenever `guard` does. Each comes with the source line for its clauses, or 0.
+    pub fn require(
+        &mut self,
+        guard: Lit,
+        formulas: &[(Term, u32)],
+        terms: &Terms,
+        problem: &mut Problem,
+    ) {
+        // All are lowered before any gets clauses, so that it is known which parts they share.
+        for (formula, _) in formulas {
+            self.lower(*formula, terms, problem);
+        }
+        for (formula, line) in formulas {
+            problem.set_line(*line);
+            self.define_helpers(problem);
+            self.clausifier
+                .require(guard, self.formula_image(*formula), &self.formulas, problem);
+        }
+    }
+
+    /// A literal that implies that `formula` has `value`, and that can be true whenever it has.
+    pub fn implicant(
+        &mut self,
+        formula: Term,
+        value: bool,
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> Lit {
+        let formula = self.formula(formula, terms, problem).negated_if(!value);
+        self.define_helpers(problem);
+        self.clausifier.implicant(formula, &self.formulas, problem)
+    }
+
+    /// A sum that equals a numeric term.
+    pub fn number(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> LinearExpr {
+        self.lower(root, terms, problem);
+        let sum = if self.is_cases(root) {
+            self.make_short(root, terms, problem)
+        } else {
+            self.sum(root)
+        }
+        .clone();
+        self.define_helpers(problem);
+        sum
+    }
+
+    /// Forgets the terms from position `len` on.
+    pub fn truncate(&mut self, len: usize) {
+        self.images.truncate(len);
+    }
+
+    /// The value of each of [`Terms::variables`] in a model of the problem. One that was never lowered is false, or 0.
+    pub fn values(&self, terms: &Terms, problem: &Problem, model: &Model) -> Vec<Value> {
+        terms
+            .variables()
+            .iter()
+            .map(|variable| self.value(variable, model, problem))
+            .collect()
+    }
+
+    fn value(&self, variable: &Variable, model: &Model, problem: &Problem) -> Value {
+        match (self.images.get(variable.term.index()), variable.sort) {
+            (Some(Image::Formula(formula)), _) => Value::Bool(
+                formula
+                    .as_lit()
+                    .is_some_and(|lit| model.holds(problem, lit)),
+            ),
+            (Some(Image::Sum(sum)), _) => Value::Number(model.evaluate(sum)),
+            (_, Sort::Bool) => Value::Bool(false),
+            (_, _) => Value::Number(Rational::ZERO),
+        }
+    }
+
+    fn formula(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> Formula {
+        self.lower(root, terms, problem);
+        self.formula_image(root)
+    }
+
+    /// Gives an image to `root` and to each of its parts that has none.
+    fn lower(&mut self, root: Term, terms: &Terms, problem: &mut Problem) {
+        self.images.resize(terms.count(), Image::Missing);
+        let mut quotient_definitions = Vec::new();
+        let mut walk = Walk::from(root);
+        while let Some(term) = walk.next(terms, |term| {
+            !matches!(self.images[term.index()], Image::Missing)
+        }) {
+            self.images[term.index()] = match terms.node(term) {
+                Node::Number(value, _) => Image::Sum(value.clone().into()),
+                Node::Variable(_) if terms.sort(term) == Sort::Bool => {
+                    Image::Formula(problem.new_bool().positive().into())
+                }
+                Node::Variable(_) => Image::Sum(new_variable(terms.sort(term), problem)),
+                Node::Parameter(..) => {
+                    unreachable!("parameters occur only in the bodies of functions")
+                }
+                Node::Apply(op, arguments) if terms.sort(term) == Sort::Bool => {
+                    Image::Formula(self.connective(*op, arguments, terms, problem))
+                }
+                Node::Apply(Op::Ite, _) => match terms.version() {
+                    LoweringVersion::V1 => Image::Cases,
+                },
+                Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => {
+                    match terms.quotient_definition(term) {
+                        Some(definition) => {
+                            quotient_definitions.push(definition);
+                            Image::Sum(new_variable(terms.sort(term), problem))
+                        }
+                        // The divisor is the number 0.
+                        None => Image::Sum(Rational::ZERO.into()),
+                    }
+                }
+                Node::Apply(op, arguments) => {
+                    Image::Sum(self.arithmetic(*op, arguments, terms, problem))
+                }
+            };
+            // Each user copies the image, so a shared one must be short.
+            if terms.is_shared(term) && terms.sort(term) != Sort::Bool {
+                self.make_short(term, terms, problem);
+            }
+        }
+        // A definition holds no quotient that is still not lowered, so this goes one level deep.
+        for definition in quotient_definitions {
+            let formula = self.formula(definition, terms, problem);
+            self.definitions.push(formula);
+        }
+    }
+
+    /// Gives clauses to the definitions that have none yet.
+    fn define_helpers(&mut self, problem: &mut Problem) {
+        for definition in self.definitions.drain(..) {
+            self.clausifier
+                .require(Lit::TRUE, definition, &self.formulas, problem);
+        }
+    }
+
+    fn formula_image(&self, term: Term) -> Formula {
+        let Image::Formula(formula) = self.images[term.index()] else {
+            unreachable!("arguments are lowered first")
+        };
+        formula
+    }
+
+    /// The image of a formula whose arguments have theirs.
+    fn connective(
+        &mut self,
+        op: Op,
+        arguments: &[Term],
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> Formula {
+        if let Op::Compare(relation) = op {
+            return self.compare(arguments[0], relation, arguments[1], terms, problem);
+        }
+        let parts: Vec<Formula> = arguments
+            .iter()
+            .map(|term| self.formula_image(*term))
+            .collect();
+        match op {
+            Op::Not => !parts[0],
+            Op::And => self.formulas.and(parts),
+            Op::Or => self.formulas.or(parts),
+            Op::Iff => self.formulas.iff(parts[0], parts[1]),
+            _ => self.formulas.ite(parts[0], parts[1], parts[2]),
+        }
+    }
+}
+
+fn with_sort(var: NumVar, sort: Sort, problem: &mut Problem) -> LinearExpr {
+    if sort == Sort::Int {
+        problem.make_integer(var);
+    }
+    var.into()
+}
+
+fn new_variable(sort: Sort, problem: &mut Problem) -> LinearExpr {
+    with_sort(problem.new_real(), sort, problem)
+}

@@ -1,0 +1,60 @@
+//! What a script optimises, and how `get-objectives` words the result.
+
+use std::cmp::Ordering;
+
+use lpsat_engine::Optimum;
+use lpsat_rational::{Notation, Rational};
+
+use crate::values;
+
+/// An objective, or a group of soft assertions.
+#[derive(Debug)]
+pub(crate) struct Goal {
+    /// The term as it was written, or the name of a group of soft assertions.
+    pub(crate) name: String,
+    pub(crate) is_soft: bool,
+    pub(crate) maximize: bool,
+}
+
+impl Goal {
+    /// The optimum as Z3 writes it. One that is not proved is written as the interval that it is known to lie in.
+    ///
+    /// `rank` compares this goal with the first that is not proved. Nothing is known of a later goal, since improving
+    /// that one could make it worse. A group of soft assertions costs at least its `gains`.
+    pub(crate) fn text(
+        &self,
+        optimum: &Optimum,
+        rank: Ordering,
+        gains: &Rational,
+        notation: Notation,
+    ) -> String {
+        let plain = |value: &Rational| {
+            if value.is_integer() {
+                values::number(value)
+            } else {
+                values::real(value, notation)
+            }
+        };
+        let (infinity, epsilon) = if self.maximize {
+            ("oo", "(* (- 1.0) epsilon)")
+        } else {
+            ("(* (- 1) oo)", "epsilon")
+        };
+        let least = if self.is_soft {
+            plain(gains)
+        } else {
+            "(* (- 1) oo)".to_owned()
+        };
+        match optimum {
+            _ if rank.is_gt() => format!("(interval {least} oo)"),
+            Optimum::Attained(value) if rank.is_lt() => plain(value),
+            Optimum::Attained(value) if self.maximize => format!("(interval {} oo)", plain(value)),
+            Optimum::Attained(value) => format!("(interval {least} {})", plain(value)),
+            Optimum::Approached(value) if value.is_zero() => epsilon.to_owned(),
+            Optimum::Approached(value) => {
+                format!("(+ {} {epsilon})", values::real(value, notation))
+            }
+            Optimum::Unbounded => infinity.to_owned(),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The tuned values of this crate. All are limits that make reading a script end, at the price of refusing a few.
+
+use std::time::Duration;
+
+/// The deepest that terms may nest. Generated scripts nest a `let` for each definition, and each level takes memory.
+pub(crate) const MAX_NESTING: usize = 500_000;
+/// The guard of a division is refused if it takes more conflicts than this to prove. Real guards take a few.
+pub(crate) const MAX_GUARD_CONFLICTS: u64 = 20_000;
+/// The same in time, for a search that pivots or branches for long without a conflict.
+pub(crate) const MAX_GUARD_TIME: Duration = Duration::from_secs(10);
