@@ -80,7 +80,7 @@ impl Formula {
         Formula { steps }
     }
 
-    /// Works out something for the whole formula from its leaves up.
+    /// Works out a result for the whole formula from its leaves up. Both functions may change `context`.
     pub(crate) fn fold<C, T>(
         &self,
         context: &mut C,

@@ -37,18 +37,31 @@ impl Span {
 }
 
 /// What is wrong with a piece of text. [`Source::locate`] makes a [`Diagnostic`] of it.
+///
+/// It is boxed, which keeps the `Result` that a reader returns for each token small.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mistake(Box<(Span, String, Option<String>)>);
+pub struct Mistake(Box<Complaint>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Complaint {
+    span: Span,
+    message: String,
+    advice: Option<String>,
+}
 
 impl Mistake {
     /// A mistake and its cause.
     pub fn new(span: Span, message: impl Into<String>) -> Mistake {
-        Mistake(Box::new((span, message.into(), None)))
+        Mistake(Box::new(Complaint {
+            span,
+            message: message.into(),
+            advice: None,
+        }))
     }
 
     /// Adds advice on what to write instead.
     pub fn help(mut self, advice: impl Into<String>) -> Mistake {
-        self.0.2 = Some(advice.into());
+        self.0.advice = Some(advice.into());
         self
     }
 
@@ -73,7 +86,11 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(source: &Source, mistake: Mistake) -> Diagnostic {
-        let (span, message, advice) = *mistake.0;
+        let Complaint {
+            span,
+            message,
+            advice,
+        } = *mistake.0;
         let (before, after) = source.text().split_at(span.start);
         let mut left: Vec<char> = before
             .chars()
@@ -87,7 +104,10 @@ impl Diagnostic {
             .take(CONTEXT + 1)
             .collect();
         for side in [&mut left, &mut right] {
-            side.iter_mut().skip(CONTEXT).for_each(|last| *last = '…');
+            // One character too many was taken, to see whether the line goes on.
+            if let Some(beyond) = side.get_mut(CONTEXT) {
+                *beyond = '…';
+            }
         }
         let line: String = left
             .iter()
@@ -153,6 +173,7 @@ fn printable(character: char) -> char {
     }
 }
 
+/// Makes a message printable, and cuts the middle out of a long one.
 fn tidy(message: &str) -> String {
     let mut characters: Vec<char> = message.chars().map(printable).collect();
     if characters.len() > MAX_MESSAGE {

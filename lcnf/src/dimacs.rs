@@ -29,6 +29,7 @@ fn words(text: &str) -> impl Iterator<Item = Word<'_>> {
         .filter(|(line, _)| !line.starts_with(['c', 'C']))
         .flat_map(move |(line, number)| {
             line.split_whitespace().map(move |word| {
+                // The word is a slice of the text, so their addresses give its offset.
                 let start = word.as_ptr().addr() - text.as_ptr().addr();
                 Word {
                     text: word,
@@ -55,8 +56,8 @@ fn read_text(text: &str) -> Result<Problem, Mistake> {
     };
     header(|word| word.eq_ignore_ascii_case("p").then_some(0))?;
     header(|word| word.eq_ignore_ascii_case("cnf").then_some(0))?;
-    let (variables, variables_span): (usize, Span) = header(|word| word.parse().ok())?;
-    let (clauses, _): (usize, Span) = header(|word| word.parse().ok())?;
+    let (variables, variables_span) = header(|word| word.parse().ok())?;
+    let (clauses, _) = header(|word| word.parse().ok())?;
     if variables > MAX_UNUSED_VARIABLES + text.len() {
         let message = format!(
             "the header declares over {MAX_UNUSED_VARIABLES} more variables than the file can use"

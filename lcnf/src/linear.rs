@@ -1,4 +1,8 @@
 //! Linear expressions, constraints as people state them, and atoms, which are constraints in normal form.
+//!
+//! An atom compares a *form*, a sum with no constant and a fixed scale, with a bound. So `2x + 2y <= 6` and
+//! `-x - y < 1` share the form `x + y`. The engine gives each form one marker, and each atom is then a bound on that
+//! (Dutertre and de Moura, 2006).
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -118,7 +122,9 @@ impl Mul<&Rational> for LinearExpr {
         if factor.is_zero() {
             return LinearExpr::default();
         }
-        self.terms.iter_mut().for_each(|term| term.1 *= factor);
+        for (_, coefficient) in &mut self.terms {
+            *coefficient *= factor;
+        }
         self.constant *= factor;
         self
     }

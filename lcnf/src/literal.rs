@@ -1,4 +1,6 @@
 //! Boolean variables and their literals.
+//!
+//! As in MiniSat, a literal is twice its variable, plus one if it is negative. So negation flips one bit.
 
 use std::ops::Not;
 

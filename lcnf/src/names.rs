@@ -1,4 +1,4 @@
-//! Names for writers and for messages.
+//! Names for variables that a format cannot write as they are, and suggestions for misspelt names.
 
 use std::borrow::Cow;
 

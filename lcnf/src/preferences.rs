@@ -1,4 +1,7 @@
 //! What a problem asks for beyond a solution: objectives and preferences.
+//!
+//! Preferences form a constraint hierarchy (Borning, Freeman-Benson and Wilson, 1992). The penalties of one strength
+//! are added up, and the sums are minimised from the strongest down. Objectives come after them.
 
 use lpsat_rational::Rational;
 

@@ -145,7 +145,7 @@ impl Problem {
         !self.objectives.is_empty() || !self.preferences.is_empty()
     }
 
-    /// A problem with the same variables and atoms, and nothing else: no clause, wish or integer.
+    /// A problem with the same variables and atoms, and nothing else: no clause, cost or integer.
     pub fn vocabulary(&self) -> Problem {
         Problem {
             names: self.names.clone(),
@@ -157,6 +157,7 @@ impl Problem {
         }
     }
 
+    /// Gives `name` to a new variable, and returns its position in the table of names.
     fn claim_name(&mut self, name: &str, variable: Variable) -> Result<u32, NameTaken> {
         let position = self.names.len() as u32;
         let owner = *self.names.entry(name.into()).or_insert(variable);

@@ -16,7 +16,7 @@ pub struct Source {
 impl Source {
     /// Takes a text with any line ends.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        let mut text: String = text.into();
+        let mut text = text.into();
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }

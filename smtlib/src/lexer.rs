@@ -1,4 +1,6 @@
 //! The tokens of SMT-LIB (section 3.1 of the standard).
+//!
+//! Tokens are slices of the source, read on demand. The lexer is only a position, so looking ahead is a cheap copy.
 
 use lpsat_lcnf::{Mistake, Source, Span};
 
@@ -17,6 +19,7 @@ pub(crate) enum Token<'a> {
     End,
 }
 
+/// Whether `byte` cannot be part of a symbol without bars, a keyword or a number.
 pub(crate) fn ends_word(byte: u8) -> bool {
     byte <= b' ' || matches!(byte, b'(' | b')' | b';' | b'"' | b'|')
 }
@@ -25,7 +28,7 @@ pub(crate) fn ends_word(byte: u8) -> bool {
 #[derive(Clone, Debug)]
 pub struct Lexer<'a> {
     pub(crate) source: &'a Source,
-    /// Of the token that was read last.
+    /// The place of the token that was read last.
     pub(crate) span: Span,
 }
 
@@ -76,6 +79,7 @@ impl<'a> Lexer<'a> {
                 (Token::Symbol(&rest[1..=len]), len + 2)
             }
             Some(b'"') => {
+                // A quote inside a string is doubled, which reads as one string right after another.
                 let mut len = 0;
                 while rest[len..].starts_with('"') {
                     len += rest[len + 1..]
@@ -93,6 +97,7 @@ impl<'a> Lexer<'a> {
             }
             Some(first) => {
                 let mut word = &rest[..rest.bytes().position(ends_word).unwrap_or(rest.len())];
+                // A no-break space ends a word too.
                 if !word.is_ascii() {
                     word = word.split('\u{a0}').next().unwrap_or(word);
                 }

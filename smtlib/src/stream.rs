@@ -16,7 +16,7 @@ enum Within {
     Quotes(u8),
 }
 
-/// Finds the end of a command, a byte at a time.
+/// Finds the end of a command, a byte at a time. It only counts parentheses, and leaves mistakes to the lexer.
 struct Scanner {
     within: Within,
     depth: usize,

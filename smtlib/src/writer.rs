@@ -1,4 +1,6 @@
-//! Writes an LCNF problem as an SMT-LIB script.
+//! Writes an LCNF problem as an SMT-LIB script that other solvers take.
+//!
+//! SMT-LIB has no strengths, so the preferences of each become one `minimize` of the sum of their penalties.
 
 use std::io::{self, Write};
 
@@ -118,7 +120,7 @@ impl Writer<'_> {
             Some(Atom { form, kind, bound }) => {
                 let (terms, symbol) = (self.problem.form(*form), kind.relation(true).symbol());
                 if terms.iter().all(|(var, _)| self.problem.is_integer(*var)) {
-                    // Among integers there are no fractions.
+                    // QF_LIA has no fractions, so both sides are multiplied by the denominator of the bound.
                     let whole = terms.iter().map(|(var, factor)| {
                         product(
                             &(factor * bound.denominator()),
@@ -148,6 +150,7 @@ impl Writer<'_> {
         }
     }
 
+    /// The summands of a sum of reals, in which an integer must be converted.
     fn real_terms(&self, terms: &[Summand]) -> impl Iterator<Item = String> {
         terms.iter().map(|(var, factor)| {
             let name = self.name(Variable::Num(*var));
@@ -167,6 +170,7 @@ impl Writer<'_> {
         application("+", "0", self.real_terms(expr.terms()).chain(constant))
     }
 
+    /// The term for what a preference costs.
     fn penalty(
         &self,
         Preference {

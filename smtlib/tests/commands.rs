@@ -71,7 +71,7 @@ fn global_declarations_outlive_their_scope_and_assertions_do_not() {
 /// A problem over two integers from 0 to 4, with each solution's costs.
 fn random_tradeoff(random: &mut Random) -> (String, Vec<[i64; 3]>) {
     let mut draw = || [(); 3].map(|()| random.random_range(-3..=3_i64));
-    let (limit, other, gain, loss, wish) = (draw(), draw(), draw(), draw(), draw());
+    let (limit, other, gain, loss, soft) = (draw(), draw(), draw(), draw(), draw());
     let text = |[a, b, c]: [i64; 3]| format!("(+ (* {a} x) (* {b} y) {c})");
     let script = format!(
         "(declare-const x Int)(declare-const y Int)(assert (and (<= 0 x 4) (<= 0 y 4)))
@@ -81,13 +81,13 @@ fn random_tradeoff(random: &mut Random) -> (String, Vec<[i64; 3]>) {
         text(other),
         text(gain),
         text(loss),
-        wish[2],
-        text(wish),
+        soft[2],
+        text(soft),
     );
     let costs = (0..25).filter_map(|point| {
         let (x, y) = (point / 5, point % 5);
         let value = |[a, b, c]: [i64; 3]| a * x + b * y + c;
-        let missed = i64::from(x <= y) * wish[2] + i64::from(value(wish) <= 0) * 2;
+        let missed = i64::from(x <= y) * soft[2] + i64::from(value(soft) <= 0) * 2;
         (value(limit) <= 0 || value(other) == 0).then_some([-value(gain), value(loss), missed])
     });
     (script, costs.collect())

@@ -1,4 +1,10 @@
-//! Reads linear expressions, by recursive descent.
+//! Reads linear expressions, by recursive descent. The lexer has bounded the depth of the parentheses.
+//!
+//! ```text
+//! sum     = product { ("+" | "-") product }
+//! product = signed factors, joined by "*" or "/", or by nothing after a constant, as in `3 x`
+//! factor  = number | name | "(" sum ")"
+//! ```
 
 use lpsat_rational::{MAX_DIGITS, Rational, big};
 
@@ -25,16 +31,16 @@ fn check_size(value: &Rational, span: Span) -> Result<(), Mistake> {
 
 impl Reader<'_> {
     pub(super) fn expression(&mut self) -> Result<LinearExpr, Mistake> {
-        let sum: Sum = self.sum()?;
+        let sum = self.sum()?;
         Ok(LinearExpr::new(sum.terms, sum.constant))
     }
 
     fn sum(&mut self) -> Result<Sum, Mistake> {
         let start = self.tokens.span();
-        let mut sum: Sum = self.product()?;
+        let mut sum = self.product()?;
         // The sign is left for the next factor to read.
         while matches!(self.tokens.peek(), Token::Plus | Token::Minus) {
-            let next: Sum = self.product()?;
+            let next = self.product()?;
             sum.terms.extend(next.terms);
             sum.constant += next.constant;
             check_size(&sum.constant, self.tokens.span_from(start))?;
@@ -42,6 +48,7 @@ impl Reader<'_> {
         Ok(sum)
     }
 
+    /// At most one factor may have variables. The others are gathered in one scale, which is applied at the end.
     fn product(&mut self) -> Result<Sum, Mistake> {
         let start = self.tokens.span();
         let mut scale = Rational::ONE;
@@ -124,7 +131,7 @@ impl Reader<'_> {
             }
             Token::Open(_) => {
                 self.tokens.position += 1;
-                let inner: Sum = self.sum()?;
+                let inner = self.sum()?;
                 if self.tokens.accept(&Token::Close) {
                     Ok(inner)
                 } else {

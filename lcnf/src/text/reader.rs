@@ -1,4 +1,7 @@
-//! Reads statements.
+//! Reads statements, one a line, straight into a problem.
+//!
+//! A name needs no declaration: its first use settles whether it is a Boolean or a number. Variables are numbered in
+//! the order in which they are met, and stored proofs rely on that.
 
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
@@ -144,6 +147,7 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Reads `STRENGTH [WEIGHT]: CLAUSE`. A lone `<=`, `=` or `>=` is missed by a distance.
     fn preference(&mut self, strength: Strength) -> Result<(), Mistake> {
         self.tokens.position += 1;
         let start = self.tokens.span();
@@ -185,6 +189,7 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Reads a clause, or `LITERAL => CONSTRAINT`, or the same with `<=>`.
     fn clause_or_trigger(&mut self) -> Result<(), Mistake> {
         let items = self.items()?;
         let is_definition = self.tokens.peek() == &Token::Iff;
@@ -223,6 +228,7 @@ impl Reader<'_> {
         }
     }
 
+    /// Reads a literal, a constraint or a clause in parentheses, and adds its members to `items`.
     fn item(&mut self, items: &mut Vec<Item>) -> Result<(), Mistake> {
         let start = self.tokens.span();
         let mut negations = 0;
@@ -239,6 +245,7 @@ impl Reader<'_> {
             Token::Name(_) if ends_item(self.tokens.position + 1) => {
                 (self.boolean_name()?.positive(), false)
             }
+            // Parentheses around the whole item hold a clause. Any others start an expression, as in `(x + 1) <= 2`.
             Token::Open(close) if ends_item(close + 1) => {
                 self.tokens.position += 1;
                 let group = self.items()?;
@@ -334,6 +341,7 @@ impl Reader<'_> {
         Ok(var)
     }
 
+    /// The mistake of using one name for a Boolean and for a number.
     fn two_kinds(&self, name: &str, here: &str, earlier: &str) -> Mistake {
         Mistake::new(
             self.tokens.span(),

@@ -41,7 +41,9 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         }
         writeln!(out, "{}", writer.clause(clause.lits))?;
     }
-    comments.try_for_each(|(_, comment)| write_comment(comment, false, out))?;
+    for (_, comment) in comments {
+        write_comment(comment, false, out)?;
+    }
     for Preference {
         strength,
         weight,
@@ -76,9 +78,10 @@ fn write_comment(comment: &str, is_at_top: bool, out: &mut dyn Write) -> io::Res
     if !is_at_top {
         writeln!(out)?;
     }
-    comment
-        .split(['\n', '\r'])
-        .try_for_each(|line| writeln!(out, "{}", format!("# {line}").trim_end()))
+    for line in comment.split(['\n', '\r']) {
+        writeln!(out, "{}", format!("# {line}").trim_end())?;
+    }
+    Ok(())
 }
 
 /// Puts the parts of a problem into words.
@@ -208,15 +211,15 @@ impl<'a> Writer<'a> {
             if !std::mem::replace(&mut bools[lit.var().index()], true)
                 && let Some(atom) = self.problem.atom(lit.var())
             {
-                self.problem
-                    .form(atom.form)
-                    .iter()
-                    .for_each(|(var, _)| nums[var.index()] = true);
+                for (var, _) in self.problem.form(atom.form) {
+                    nums[var.index()] = true;
+                }
             }
         }
-        self.problem
-            .integers()
-            .for_each(|(var, _)| nums[var.index()] = true);
+        // Integers have been declared at the top.
+        for (var, _) in self.problem.integers() {
+            nums[var.index()] = true;
+        }
         let unused = |used: Vec<bool>| (0..used.len()).filter(move |index| !used[*index]);
         let is_named = |variable: &Variable| self.problem.name(*variable).is_some();
         self.declare(
