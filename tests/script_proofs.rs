@@ -55,7 +55,7 @@ fn asking_for_a_proof_does_not_change_the_optimum() {
     for priority in ["lex", "box", "pareto"] {
         files.write(
             "s.smt2",
-            &format!(
+            format!(
                 "(set-option :opt.priority {priority}) (declare-const x Int) (declare-const p Bool)
              (assert (<= 0 x 9)) (assert-soft (> x 3) :weight 2) (maximize (+ x (ite p 5 1)))
              (check-sat-assuming ((< x 8))) (get-objectives)"
