@@ -11,7 +11,7 @@ use crate::branching::Branching;
 use crate::database::Database;
 use crate::trail::{Reason, Trail};
 use crate::tuning::{CORE_GLUE, MAX_MINIMIZE_DEPTH};
-use crate::{Lit, Var, reduce};
+use crate::{Cause, Lit, Theory, Var, reduce};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mark {
@@ -31,6 +31,14 @@ pub(crate) struct Analyzer {
     /// For each level, the last `stamp` at which it was counted. A new stamp clears them all at once.
     level_stamps: Vec<u64>,
     stamp: u64,
+    /// The theory's explanations that are being read, as a stack of false literals.
+    explanations: Vec<Lit>,
+    /// Whether the only assumption stands in a learnt clause for all the literals of its level.
+    pub(crate) has_premise: bool,
+    /// The literals up to this level are left out of the clause: 1 with a premise, and otherwise 0.
+    given_level: u32,
+    /// Whether a literal of the premise's level has been left out.
+    needs_premise: bool,
     /// The result: the literal to assert, then one of the level to backjump to, then the rest.
     pub(crate) learnt: Vec<Lit>,
 }
@@ -48,10 +56,14 @@ impl Analyzer {
         trail: &Trail,
         database: &mut Database,
         branching: &mut Branching,
+        theory: &mut impl Theory,
     ) -> u32 {
         debug_assert!(conflict.iter().all(|lit| trail.value(*lit) == Some(false)));
         self.learnt.clear();
-        let implication_point = self.resolve_to_implication_point(conflict, trail, database);
+        self.given_level = u32::from(self.has_premise && trail.level() > 1);
+        self.needs_premise = false;
+        let implication_point =
+            self.resolve_to_implication_point(conflict, trail, database, theory);
         for var in &self.marked {
             branching.bump(*var);
         }
@@ -59,8 +71,11 @@ impl Analyzer {
         // Counting stamps the levels of the clause, which minimisation relies on.
         let mut learnt = std::mem::take(&mut self.learnt);
         let glue = 1 + self.count_levels(&learnt, trail);
-        learnt.retain(|lit| !self.follows(lit.var(), 0, trail, database));
+        learnt.retain(|lit| !self.follows(lit.var(), 0, trail, database, theory));
         self.unmark();
+        if self.needs_premise {
+            learnt.extend(trail.decision(1).map(|premise| !premise));
+        }
 
         // The first two literals are watched, so they must be the first to lose their values.
         learnt.insert(0, !implication_point);
@@ -78,6 +93,7 @@ impl Analyzer {
         conflict: &[Lit],
         trail: &Trail,
         database: &mut Database,
+        theory: &mut impl Theory,
     ) -> Lit {
         // The marked literals of the current level that have not been resolved away.
         let mut open = self.resolve(conflict, trail);
@@ -90,11 +106,20 @@ impl Analyzer {
             if open == 1 {
                 return lit;
             }
+            open -= 1;
             let reason = trail.reason(lit.var());
+            if let Reason::Theory(cause) = reason {
+                let mut explanation = std::mem::take(&mut self.explanations);
+                explain(cause, theory, trail, &mut explanation);
+                open += self.resolve(&explanation, trail);
+                explanation.clear();
+                self.explanations = explanation;
+                continue;
+            }
             if let Reason::Long(clause) = reason {
                 self.note_use(clause, trail, database);
             }
-            open = open - 1 + self.resolve(database.antecedents(&reason), trail);
+            open += self.resolve(database.antecedents(&reason), trail);
         }
     }
 
@@ -104,8 +129,7 @@ impl Analyzer {
         let mut opened = 0;
         for lit in lits {
             let level = trail.level_of(lit.var());
-            // A literal of level 0 is false for good, so no clause needs it.
-            if level == 0 || self.marks[lit.var().index()] != Mark::Unseen {
+            if self.is_given(level) || self.marks[lit.var().index()] != Mark::Unseen {
                 continue;
             }
             self.mark(lit.var(), Mark::Implied);
@@ -116,6 +140,16 @@ impl Analyzer {
             }
         }
         opened
+    }
+
+    /// Whether the clause can do without a literal of `level`: it is false for good, or the premise stands for it.
+    #[inline]
+    fn is_given(&mut self, level: u32) -> bool {
+        if level > self.given_level {
+            return false;
+        }
+        self.needs_premise |= level > 0;
+        true
     }
 
     /// Keeps a learnt clause that took part in a conflict for longer, and notes if it now spans fewer levels.
@@ -148,29 +182,54 @@ impl Analyzer {
     }
 
     /// Whether the value of `var` follows from the other literals of the learnt clause.
-    fn follows(&mut self, var: Var, depth: u32, trail: &Trail, database: &Database) -> bool {
-        let reason = trail.reason(var);
-        if reason == Reason::None || depth > MAX_MINIMIZE_DEPTH {
-            return false;
+    fn follows(
+        &mut self,
+        var: Var,
+        depth: u32,
+        trail: &Trail,
+        database: &Database,
+        theory: &mut impl Theory,
+    ) -> bool {
+        match trail.reason(var) {
+            _ if depth > MAX_MINIMIZE_DEPTH => false,
+            Reason::None => false,
+            Reason::Theory(cause) => {
+                let start = self.explanations.len();
+                explain(cause, theory, trail, &mut self.explanations);
+                let follows = (start..self.explanations.len()).all(|at| {
+                    self.is_implied(self.explanations[at].var(), depth, trail, database, theory)
+                });
+                self.explanations.truncate(start);
+                follows
+            }
+            reason => {
+                let mut antecedents = database.antecedents(&reason).iter();
+                antecedents.all(|lit| self.is_implied(lit.var(), depth, trail, database, theory))
+            }
         }
-        let antecedents = database.antecedents(&reason);
-        antecedents
-            .iter()
-            .all(|lit| self.is_implied(lit.var(), depth, trail, database))
     }
 
     /// Whether `var` is in the learnt clause or follows from it. The marks keep each variable to one visit.
     #[inline]
-    fn is_implied(&mut self, var: Var, depth: u32, trail: &Trail, database: &Database) -> bool {
+    fn is_implied(
+        &mut self,
+        var: Var,
+        depth: u32,
+        trail: &Trail,
+        database: &Database,
+        theory: &mut impl Theory,
+    ) -> bool {
         let level = trail.level_of(var);
+        if self.is_given(level) {
+            return true;
+        }
         match self.marks[var.index()] {
-            _ if level == 0 => true,
             Mark::Implied => true,
             Mark::NotImplied => false,
             // A level that is not in the clause leads back to a decision that is not either.
             Mark::Unseen if self.level_stamps[level as usize] != self.stamp => false,
             Mark::Unseen => {
-                let follows = self.follows(var, depth + 1, trail, database);
+                let follows = self.follows(var, depth + 1, trail, database, theory);
                 self.mark(
                     var,
                     if follows {
@@ -190,6 +249,7 @@ impl Analyzer {
         lits: &[Lit],
         trail: &Trail,
         database: &Database,
+        theory: &mut impl Theory,
     ) -> Vec<Lit> {
         let mut decisions = Vec::new();
         let mut pending = lits.to_vec();
@@ -201,6 +261,7 @@ impl Analyzer {
             self.mark(var, Mark::Implied);
             match trail.reason(var) {
                 Reason::None => decisions.push(trail.true_lit(var)),
+                Reason::Theory(cause) => explain(cause, theory, trail, &mut pending),
                 reason => pending.extend_from_slice(database.antecedents(&reason)),
             }
         }
@@ -218,5 +279,20 @@ impl Analyzer {
         for var in self.marked.drain(..) {
             self.marks[var.index()] = Mark::Unseen;
         }
+    }
+}
+
+/// Adds the theory's explanation to `antecedents` as false literals, which is how a clause would have it.
+pub(crate) fn explain(
+    cause: Cause,
+    theory: &mut impl Theory,
+    trail: &Trail,
+    antecedents: &mut Vec<Lit>,
+) {
+    let start = antecedents.len();
+    theory.explain(cause, antecedents);
+    for lit in &mut antecedents[start..] {
+        debug_assert_eq!(trail.value(*lit), Some(true));
+        *lit = !*lit;
     }
 }

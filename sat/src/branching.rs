@@ -56,6 +56,8 @@ pub(crate) struct Branching {
     target: Record,
     /// What the next rephasing goes back to.
     best: Record,
+    /// The values in the best model so far, while better ones are sought. It is empty otherwise.
+    incumbent: Vec<Option<bool>>,
     rephasings: u32,
     /// Whether ties between new variables are broken at random, and not by age.
     shuffle: bool,
@@ -74,6 +76,7 @@ impl Branching {
             saved: Vec::new(),
             target: Record::default(),
             best: Record::default(),
+            incumbent: Vec::new(),
             rephasings: 0,
             shuffle: options.seed != 0,
             strategy: options.strategy,
@@ -99,6 +102,22 @@ impl Branching {
     pub(crate) fn set_phase(&mut self, lit: Lit) {
         self.initial[lit.var().index()] = lit.is_positive();
         self.saved[lit.var().index()] = lit.is_positive();
+    }
+
+    pub(crate) fn set_incumbent(&mut self, lits: &[Lit]) {
+        self.incumbent.clear();
+        if !lits.is_empty() {
+            self.incumbent.resize(self.saved.len(), None);
+        }
+        for lit in lits {
+            self.incumbent[lit.var().index()] = Some(lit.is_positive());
+        }
+    }
+
+    /// The value of `var` in the best model so far.
+    #[inline]
+    pub(crate) fn incumbent(&self, var: Var) -> Option<bool> {
+        *self.incumbent.get(var.index())?
     }
 
     /// Applies the trigger bias to `var`, once.

@@ -178,6 +178,7 @@ impl Database {
     pub(crate) fn antecedents<'a>(&'a self, reason: &'a Reason) -> &'a [Lit] {
         match reason {
             Reason::None => &[],
+            Reason::Theory(_) => unreachable!("only the theory can explain what it implied"),
             Reason::Binary(other) => std::slice::from_ref(other),
             Reason::Long(clause) => &self.arena.lits(*clause)[1..],
         }

@@ -3,7 +3,7 @@
 //! Invariants: levels never fall along the trail, and each literal comes after the literals of its reason.
 
 use crate::arena::ClauseRef;
-use crate::{Assignment, Lit, Var};
+use crate::{Assignment, Cause, Lit, Var};
 
 /// Why a literal is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub(crate) enum Reason {
     Binary(Lit),
     /// A clause that has it first.
     Long(ClauseRef),
+    /// The theory implied it, and can explain that.
+    Theory(Cause),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -166,10 +168,22 @@ impl Trail {
     pub(crate) fn show(&mut self, complete: bool, work: u64) -> Assignment<'_> {
         let unchanged = std::mem::replace(&mut self.unchanged, self.lits.len());
         Assignment {
-            trail: &self.lits,
             unchanged,
             complete,
+            ..self.view(work)
+        }
+    }
+
+    /// The assignment, for a theory that has seen it already.
+    #[inline]
+    pub(crate) fn view(&self, work: u64) -> Assignment<'_> {
+        Assignment {
+            trail: &self.lits,
+            unchanged: self.unchanged,
+            fixed: self.up_to(0).len(),
+            complete: false,
             work,
+            values: &self.values,
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::arena::{ClauseRef, Meta};
 use crate::database::Database;
 use crate::trail::Trail;
 use crate::tuning::MIDDLE_GLUE;
-use crate::{Listener, Lit};
+use crate::{Listener, Lit, NoTheory};
 
 /// At level 0, shortens clauses for about `ticks`. Returns false if that refutes the problem.
 pub(crate) fn vivify(
@@ -95,8 +95,12 @@ fn shorten(
             level += 1;
             if let Some(conflict) = database.propagate(trail) {
                 // The literals so far cannot all be false, so those that the conflict needs are a clause.
-                let decisions =
-                    analyzer.decisions_behind(database.conflicting(&conflict), trail, database);
+                let decisions = analyzer.decisions_behind(
+                    database.conflicting(&conflict),
+                    trail,
+                    database,
+                    &mut NoTheory,
+                );
                 trail.backtrack(level - 1, |_| {});
                 return (decisions.len() < lits.len())
                     .then(|| decisions.iter().map(|lit| !*lit).collect());
@@ -108,7 +112,7 @@ fn shorten(
         }
         // A literal that is false already follows from the earlier ones. It is not decided, and so drops out.
     }
-    let decisions = analyzer.decisions_behind(&grounds, trail, database);
+    let decisions = analyzer.decisions_behind(&grounds, trail, database, &mut NoTheory);
     let shorter: Vec<Lit> = decisions.iter().map(|lit| !*lit).chain(implied).collect();
     (shorter.len() < lits.len()).then_some(shorter)
 }

@@ -1,7 +1,8 @@
 //! Random incremental use of the solver, with varisat as the oracle.
 
 use lpsat_sat::{
-    Assignment, Check, Intervals, Lit, NoTheory, Options, Outcome, Solver, Strategy, Theory, Var,
+    Assignment, Cause, Check, Inferences, Intervals, Lit, NoTheory, Options, Outcome, Solver,
+    Strategy, Theory, Var,
 };
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -58,16 +59,30 @@ fn solver_with(vars: usize, seed: u64, learn: bool) -> Solver {
     solver
 }
 
+trait WithLemmas: Theory {
+    /// After a pause, the clause to add.
+    fn lemma(&mut self) -> Vec<Lit> {
+        unreachable!("it never pauses")
+    }
+}
+
+impl WithLemmas for NoTheory {}
+
 fn solve_and_compare(
     solver: &mut Solver,
-    theory: &mut impl Theory,
+    theory: &mut impl WithLemmas,
     clauses: &[Vec<Lit>],
     assumptions: &[Lit],
 ) -> bool {
     // Stopping and going on must not change the answer.
     let pause = solver.stats().conflicts + 3;
     solver.solve(theory, assumptions, &mut |stats| stats.conflicts >= pause);
-    match solver.solve(theory, assumptions, &mut |_| false) {
+    let mut outcome = solver.solve(theory, assumptions, &mut |_| false);
+    while outcome == Outcome::Paused {
+        solver.add_lemma(&theory.lemma());
+        outcome = solver.resume(theory, assumptions, &mut |_| false);
+    }
+    match outcome {
         Outcome::Sat => {
             let model = solver.model();
             let holds = |lit: &Lit| model[lit.var().index()] == lit.is_positive();
@@ -85,7 +100,7 @@ fn solve_and_compare(
             assert!(!oracle(clauses, solver.failed_assumptions()));
             false
         }
-        Outcome::Interrupted => panic!("nothing asked to stop"),
+        Outcome::Interrupted | Outcome::Paused => panic!("nothing asked to stop"),
     }
 }
 
@@ -152,17 +167,50 @@ fn circuits_whose_gates_get_eliminated_and_restored() {
     }
 }
 
-/// Enforces clauses that the solver is not given, and often notices a conflict late.
+/// Enforces clauses that the solver is not given, in every way that the hook allows, and often late.
 struct HiddenClauses {
     clauses: Vec<Vec<Lit>>,
     seen: Vec<Lit>,
     random: Random,
+    /// For each literal that it has implied, the reasons.
+    explanations: Vec<Vec<Lit>>,
+}
+
+impl HiddenClauses {
+    fn imply(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check {
+        for clause in &self.clauses {
+            let (open, falsified): (Vec<Lit>, Vec<Lit>) = clause
+                .iter()
+                .partition(|lit| assignment.value(**lit) != Some(false));
+            if open.len() == 1 && assignment.value(open[0]).is_none() {
+                inferences
+                    .implied
+                    .push((open[0], Cause(self.explanations.len() as u32)));
+                self.explanations
+                    .push(falsified.iter().map(|lit| !*lit).collect());
+            }
+        }
+        if inferences.implied.is_empty() {
+            Check::Consistent
+        } else {
+            Check::Implied
+        }
+    }
+}
+
+impl WithLemmas for HiddenClauses {
+    fn lemma(&mut self) -> Vec<Lit> {
+        let mut clause = self.clauses[self.random.random_range(0..self.clauses.len())].clone();
+        clause.sort_unstable();
+        clause.dedup();
+        clause
+    }
 }
 
 impl lpsat_sat::Listener for HiddenClauses {}
 
 impl Theory for HiddenClauses {
-    fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
+    fn check(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check {
         assert_eq!(
             self.seen[..assignment.unchanged],
             assignment.trail[..assignment.unchanged]
@@ -174,11 +222,24 @@ impl Theory for HiddenClauses {
             .find(|clause| clause.iter().all(|lit| self.seen.contains(&!*lit)));
         match violated {
             Some(clause) if assignment.complete || self.random.random() => {
-                conflict_set.extend(clause.iter().map(|lit| !*lit));
+                inferences
+                    .conflict_set
+                    .extend(clause.iter().map(|lit| !*lit));
                 Check::Conflict
             }
-            _ => Check::Consistent,
+            _ if assignment.complete || self.random.random() => Check::Consistent,
+            _ if self.random.random_range(0..20) == 0 => Check::Paused,
+            _ => self.imply(assignment, inferences),
         }
+    }
+
+    fn explain(&mut self, cause: Cause, reasons: &mut Vec<Lit>) {
+        reasons.extend(&self.explanations[cause.0 as usize]);
+    }
+
+    fn suggest(&mut self, assignment: Assignment<'_>) -> Option<Lit> {
+        let lit = self.clauses[self.random.random_range(0..self.clauses.len())][0];
+        assignment.value(lit).is_none().then_some(lit)
     }
 
     fn phase(&self, var: Var) -> Option<bool> {
@@ -205,9 +266,13 @@ fn a_theory_that_hides_clauses() {
         let mut theory = HiddenClauses {
             clauses: hidden,
             seen: Vec::new(),
+            explanations: Vec::new(),
             random,
         };
         solve_and_compare(&mut solver, &mut theory, &all, &assumptions);
+        solver.set_premise(true);
+        solve_and_compare(&mut solver, &mut theory, &all, &assumptions[..1]);
+        solver.set_premise(false);
         solve_and_compare(&mut solver, &mut theory, &all, &[]);
     }
 }

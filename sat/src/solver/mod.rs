@@ -5,6 +5,8 @@
 mod maintenance;
 mod search;
 
+use std::cmp::Reverse;
+
 use crate::analyze::Analyzer;
 use crate::arena::Meta;
 use crate::branching::Branching;
@@ -14,7 +16,7 @@ use crate::guide::Guide;
 use crate::restart::Restarter;
 use crate::trail::Trail;
 use crate::tuning::{TICKS_PER_CONFLICT, TICKS_PER_DECISION, TICKS_PER_PROPAGATION};
-use crate::{Lit, Options, Var, reduce};
+use crate::{Assignment, Inferences, Lit, Options, Var, reduce};
 use maintenance::Schedules;
 
 /// How a search ended.
@@ -24,6 +26,8 @@ pub enum Outcome {
     Sat,
     /// There is none under the [failed assumptions](Solver::failed_assumptions).
     Unsat,
+    /// The theory has atoms or lemmas to add, after which the search can [resume](Solver::resume).
+    Paused,
     /// The caller or the theory asked to stop.
     Interrupted,
 }
@@ -65,6 +69,8 @@ pub struct Solver {
     flipped_levels: Vec<u32>,
     /// The false literals of the current conflict.
     conflict: Vec<Lit>,
+    /// What the theory's last check found.
+    inferences: Inferences,
     failed_assumptions: Vec<Lit>,
     /// Whether there is no model under any assumptions.
     refuted: bool,
@@ -86,6 +92,7 @@ impl Solver {
             frozen: Vec::new(),
             flipped_levels: Vec::new(),
             conflict: Vec::new(),
+            inferences: Inferences::default(),
             failed_assumptions: Vec::new(),
             refuted: false,
             stats: Stats::default(),
@@ -172,17 +179,51 @@ impl Solver {
         self.conflict = clause;
     }
 
-    /// Like [`Solver::add_clause`] for two literals, but keeps the current assignment if one of them has no value.
-    pub fn add_binary(&mut self, lits: [Lit; 2]) {
-        self.restore(&lits);
-        let is_open = lits.iter().any(|lit| self.trail.value(*lit).is_none());
-        if is_open && self.trail.level() > 0 && lits[0].var() != lits[1].var() {
-            // If one literal is false already, the other is not implied until the search has backtracked. Should the
-            // search make it false too, propagation still finds the conflict.
-            self.database.attach(&lits, Meta::default());
-        } else {
-            self.add_clause(&lits);
+    /// Like [`Solver::add_clause`] during a search, for distinct literals. It undoes only the levels at
+    /// which the clause would have implied something.
+    pub fn add_lemma(&mut self, lits: &[Lit]) {
+        self.restore(lits);
+        if lits.iter().any(|lit| lits.contains(&!*lit)) {
+            return;
         }
+        if self.trail.level() == 0 || lits.len() < 2 {
+            return self.add_clause(lits);
+        }
+        // The literals to watch are those that are not false, or else the last to have become so.
+        let false_since = |lit: Lit| match self.trail.value(lit) {
+            Some(false) => self.trail.level_of(lit.var()),
+            _ => u32::MAX,
+        };
+        let mut clause = lits.to_vec();
+        clause.sort_by_key(|lit| Reverse(false_since(*lit)));
+        let [first, second] = [clause[0], clause[1]].map(false_since);
+        match second {
+            0 => return self.add_clause(lits),
+            u32::MAX => {}
+            _ if first == second => self.backtrack(second - 1),
+            _ => self.backtrack(second),
+        }
+        let reason = self.database.attach(&clause, Meta::default());
+        if self.trail.value(clause[0]).is_none() && self.trail.value(clause[1]) == Some(false) {
+            self.trail.assign(clause[0], reason);
+        }
+    }
+
+    /// Right after [`Outcome::Sat`]: makes later searches try the values of this model first, so that they stay near it
+    /// (solution-guided search: Demirović, Chu and Stuckey, 2018).
+    pub fn stay_near_model(&mut self) {
+        self.branching.set_incumbent(self.trail.lits());
+    }
+
+    /// Ends [`Solver::stay_near_model`].
+    pub fn forget_model(&mut self) {
+        self.branching.set_incumbent(&[]);
+    }
+
+    /// Says whether the coming searches have a single assumption that is to be treated almost as a fact. A learnt clause
+    /// then has that literal in place of all that follow from it. The clause is shorter, but of no use without it.
+    pub fn set_premise(&mut self, has_premise: bool) {
+        self.analyzer.has_premise = has_premise;
     }
 
     fn add_at_root(&mut self, lits: &mut Vec<Lit>, meta: Meta) {
@@ -210,6 +251,11 @@ impl Solver {
     pub fn propagate_units(&mut self) {
         self.backtrack(0);
         self.refuted = self.refuted || self.database.propagate(&mut self.trail).is_some();
+    }
+
+    /// The assignment as a check would get it. The theory is taken to have seen it.
+    pub fn show_assignment(&mut self) -> Assignment<'_> {
+        self.trail.show(false, self.stats().work)
     }
 
     /// The value that `lit` is known to have in every model.

@@ -4,11 +4,12 @@
 //! without them too.
 
 use super::{Outcome, Solver, Stats};
+use crate::analyze::explain;
 use crate::database::Conflict;
 use crate::restart::Mode;
 use crate::trail::Reason;
 use crate::tuning::DECISIONS_BETWEEN_POLLS;
-use crate::{Check, Listener, Lit, Theory, reduce};
+use crate::{Check, Lit, Theory, reduce};
 
 /// Where propagation and the theory's check have left the search.
 enum Deduction {
@@ -17,6 +18,7 @@ enum Deduction {
     Model,
     /// The false literals are in `Solver::conflict`.
     Conflict,
+    Paused,
     Interrupted,
 }
 
@@ -28,6 +30,7 @@ impl Solver {
         assumptions: &[Lit],
         should_stop: &mut dyn FnMut(&Stats) -> bool,
     ) -> Outcome {
+        debug_assert!(!self.analyzer.has_premise || assumptions.len() == 1);
         self.backtrack(0);
         self.guide.start_over();
         self.failed_assumptions.clear();
@@ -50,6 +53,7 @@ impl Solver {
             let mut poll = true;
             match self.deduce(theory, std::mem::take(&mut complete)) {
                 Deduction::Model => return Outcome::Sat,
+                Deduction::Paused => return Outcome::Paused,
                 Deduction::Interrupted => return Outcome::Interrupted,
                 Deduction::Conflict if self.options.learn => self.learn_and_backjump(theory),
                 Deduction::Conflict if self.flip_last_decision(assumptions, theory) => {}
@@ -58,7 +62,7 @@ impl Solver {
                 Deduction::Open => {
                     match self.next_decision(theory, assumptions) {
                         Some(lit) if self.trail.value(lit) == Some(false) => {
-                            return self.fail_assumption(lit);
+                            return self.fail_assumption(lit, theory);
                         }
                         Some(lit) => self.trail.decide(lit),
                         None => complete = true,
@@ -74,38 +78,72 @@ impl Solver {
         Outcome::Unsat
     }
 
-    /// Propagates the clauses, and then lets the theory check the result.
+    /// Propagates the clauses and lets the theory check the result, by turns, until neither finds anything new.
     #[inline]
     fn deduce(&mut self, theory: &mut impl Theory, complete: bool) -> Deduction {
         self.conflict.clear();
-        if let Some(conflict) = self.database.propagate(&mut self.trail) {
-            if let Conflict::Long(clause) = conflict {
-                self.analyzer
-                    .note_use(clause, &self.trail, &mut self.database);
-            }
-            self.conflict
-                .extend_from_slice(self.database.conflicting(&conflict));
-        } else {
+        while self.propagate_clauses() {
+            self.inferences.implied.clear();
+            self.inferences.conflict_set.clear();
             let assignment = self.trail.show(complete, self.stats().work);
-            match theory.check(assignment, &mut self.conflict) {
+            match theory.check(assignment, &mut self.inferences) {
                 Check::Consistent if complete => return Deduction::Model,
                 Check::Consistent => return Deduction::Open,
+                Check::Paused => return Deduction::Paused,
                 Check::Interrupted => return Deduction::Interrupted,
-                Check::Conflict => {}
-            }
-            // Literals that cannot all be true are a clause of their negations.
-            for lit in &mut self.conflict {
-                *lit = !*lit;
+                Check::Implied if self.assign_implied(theory) => continue,
+                Check::Implied => {}
+                // Literals that cannot all be true are a clause of their negations.
+                Check::Conflict => self
+                    .conflict
+                    .extend(self.inferences.conflict_set.iter().map(|lit| !*lit)),
             }
             self.stats.theory_conflicts += 1;
             self.stats.conflict_set_lits += self.conflict.len() as u64;
+            break;
         }
         self.stats.conflicts += 1;
         Deduction::Conflict
     }
 
+    /// Returns false on a conflict.
+    #[inline]
+    fn propagate_clauses(&mut self) -> bool {
+        let Some(conflict) = self.database.propagate(&mut self.trail) else {
+            return true;
+        };
+        if let Conflict::Long(clause) = conflict {
+            self.analyzer
+                .note_use(clause, &self.trail, &mut self.database);
+        }
+        self.conflict
+            .extend_from_slice(self.database.conflicting(&conflict));
+        false
+    }
+
+    /// Makes true what the theory has implied. Returns false on a conflict.
+    fn assign_implied(&mut self, theory: &mut impl Theory) -> bool {
+        for &(lit, cause) in &self.inferences.implied {
+            match self.trail.value(lit) {
+                Some(true) => continue,
+                Some(false) => {
+                    self.conflict.push(lit);
+                    explain(cause, theory, &self.trail, &mut self.conflict);
+                    return false;
+                }
+                None => self.trail.assign(lit, Reason::Theory(cause)),
+            }
+            // No analysis asks for the reason of a literal of level 0, so a proof must have it now.
+            if self.trail.level() == 0 && theory.logs_proof() {
+                theory.explain(cause, &mut Vec::new());
+                theory.derived(&[lit]);
+            }
+        }
+        true
+    }
+
     /// Learns a clause from the conflict, jumps back to the first level at which it implies a literal, and assigns that.
-    fn learn_and_backjump(&mut self, listener: &mut impl Listener) {
+    fn learn_and_backjump(&mut self, theory: &mut impl Theory) {
         // The theory may notice a conflict some levels after it arose. The analysis starts where it did.
         let levels = self
             .conflict
@@ -126,6 +164,7 @@ impl Solver {
             &self.trail,
             &mut self.database,
             &mut self.branching,
+            theory,
         );
         self.branching.decay(self.restarter.mode());
         self.restarter.on_learn(glue);
@@ -138,8 +177,8 @@ impl Solver {
                 .iter()
                 .all(|lit| self.trail.value(*lit) == Some(false))
         );
-        listener.derived(learnt);
-        listener.learnt(learnt, glue);
+        theory.derived(learnt);
+        theory.learnt(learnt, glue);
         let reason = match learnt.len() {
             1 => Reason::None,
             _ => self.database.attach(learnt, reduce::fresh(glue)),
@@ -149,11 +188,16 @@ impl Solver {
 
     /// Chronological backtracking, for a search without learning: tries the other value of the newest decision that has
     /// one left. Returns false if none has.
-    fn flip_last_decision(&mut self, assumptions: &[Lit], listener: &mut impl Listener) -> bool {
+    fn flip_last_decision(&mut self, assumptions: &[Lit], theory: &mut impl Theory) -> bool {
         for lit in &self.conflict {
             self.branching.bump(lit.var());
         }
         self.branching.decay(Mode::Stable);
+        if theory.logs_proof() {
+            // The walk asks for each explanation that the conflict rests on.
+            self.analyzer
+                .decisions_behind(&self.conflict, &self.trail, &self.database, theory);
+        }
         let mut level = self.trail.level();
         while self
             .flipped_levels
@@ -167,7 +211,7 @@ impl Solver {
         let unflipped =
             (1..=level).filter(|level| self.flipped_levels.binary_search(level).is_err());
         let decisions = unflipped.filter_map(|level| self.trail.decision(level));
-        listener.derived(&decisions.map(|lit| !lit).collect::<Vec<Lit>>());
+        theory.derived(&decisions.map(|lit| !lit).collect::<Vec<Lit>>());
 
         if level as usize <= assumptions.len() {
             self.failed_assumptions
@@ -187,13 +231,17 @@ impl Solver {
 
     /// The next assumption, whatever its value, or else a literal without a value.
     #[inline]
-    fn next_decision(&mut self, theory: &impl Theory, assumptions: &[Lit]) -> Option<Lit> {
+    fn next_decision(&mut self, theory: &mut impl Theory, assumptions: &[Lit]) -> Option<Lit> {
         if let Some(assumption) = assumptions.get(self.trail.level() as usize) {
             return Some(*assumption);
         }
         let var = self.branching.next_var(&self.trail, &self.eliminated)?;
         self.stats.decisions += 1;
         if let Some(lit) = self.branching.noisy_decision(&self.trail, &self.eliminated) {
+            return Some(lit);
+        }
+        if let Some(lit) = theory.suggest(self.trail.view(0)) {
+            debug_assert_eq!(self.trail.value(lit), None);
             return Some(lit);
         }
         let mode = self.restarter.mode();
@@ -205,17 +253,15 @@ impl Solver {
         {
             return Some(cause);
         }
-        let value = theory
-            .phase(var)
-            .unwrap_or_else(|| self.branching.phase(var, mode));
-        Some(var.lit(value))
+        let preferred = theory.phase(var).or_else(|| self.branching.incumbent(var));
+        Some(var.lit(preferred.unwrap_or_else(|| self.branching.phase(var, mode))))
     }
 
     /// Only assumptions have been decided so far, so the decisions that made this one false are to blame with it.
-    fn fail_assumption(&mut self, assumption: Lit) -> Outcome {
+    fn fail_assumption(&mut self, assumption: Lit, theory: &mut impl Theory) -> Outcome {
         self.failed_assumptions =
             self.analyzer
-                .decisions_behind(&[assumption], &self.trail, &self.database);
+                .decisions_behind(&[assumption], &self.trail, &self.database, theory);
         self.failed_assumptions.push(assumption);
         Outcome::Unsat
     }
