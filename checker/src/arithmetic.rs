@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Summand};
-use lpsat_rational::{Rational, big};
+use lpsat_rational::{DeltaRational, Rational, big};
 use rustc_hash::FxHashMap;
 
 /// `terms <= bound`, or `<` if it is strict.
@@ -161,6 +161,23 @@ impl<'a> Arithmetic<'a> {
                 }
             },
         )
+    }
+
+    /// The sum of what the literals say, as `sum <= most`. A strict bound is short of its value by an infinitesimal.
+    pub(crate) fn add_up(&self, lits: &[Lit]) -> Result<(LinearExpr, DeltaRational), &'static str> {
+        let (mut terms, mut bound, mut is_strict) = (Vec::new(), Rational::ZERO, false);
+        for lit in lits {
+            let inequality = self.inequality(*lit)?;
+            terms.extend(inequality.terms);
+            bound += inequality.bound;
+            is_strict |= inequality.is_strict;
+        }
+        let most = if is_strict {
+            DeltaRational::below(bound)
+        } else {
+            bound.into()
+        };
+        Ok((LinearExpr::new(terms, Rational::ZERO), most))
     }
 
     /// Checks that the literals, times their coefficients, add up to `0 <= negative` or `0 < 0` (Farkas's lemma).

@@ -13,6 +13,8 @@ pub(crate) struct Clauses {
     positions: FxHashMap<Box<[Lit]>, Vec<u32>>,
     /// For each literal, the clauses that watch it, each with another of its literals.
     watches: Vec<Vec<(u32, Lit)>>,
+    /// The positions of the clauses that serve only the next derived one.
+    temporary: Vec<usize>,
     is_true: Vec<bool>,
     /// Between calls, the literals that hold in every model. Their consequences have been drawn.
     trail: Vec<Lit>,
@@ -73,6 +75,19 @@ impl Clauses {
                     self.positions.entry(lits).or_default().push(position);
                 }
             }
+        }
+    }
+
+    /// Adds a clause that lasts until [`Clauses::drop_temporary`].
+    pub(crate) fn add_temporary(&mut self, lits: &[Lit]) {
+        let position = self.clauses.len();
+        self.add(lits, false);
+        self.temporary.extend(position..self.clauses.len());
+    }
+
+    pub(crate) fn drop_temporary(&mut self) {
+        for position in self.temporary.drain(..) {
+            self.clauses[position] = Box::default();
         }
     }
 

@@ -4,6 +4,7 @@ mod arithmetic;
 mod clauses;
 mod model;
 mod proof;
+mod resources;
 
 pub use model::{Violation, check_model};
 pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof, lowering_of};

@@ -6,6 +6,7 @@ use lpsat_rational::Rational;
 
 use crate::arithmetic::Arithmetic;
 use crate::clauses::Clauses;
+use crate::resources::Resource;
 
 /// The first word of a proof. Its version follows.
 pub const PROOF_HEADER: &str = "lpsat-proof";
@@ -100,6 +101,7 @@ struct Checker<'a> {
     arithmetic: Arithmetic<'a>,
     /// The newest literals that were shown not to hold together.
     conflict_set: Option<Vec<Lit>>,
+    resources: Vec<Resource>,
 }
 
 impl<'a> Checker<'a> {
@@ -116,6 +118,7 @@ impl<'a> Checker<'a> {
             clauses,
             arithmetic: Arithmetic::new(problem),
             conflict_set: None,
+            resources: Vec::new(),
         }
     }
 
@@ -151,6 +154,12 @@ impl<'a> Checker<'a> {
                 let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
                 self.clauses.add(&clause, false);
             }
+            ["t", ref set @ ..] => {
+                let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
+                self.clauses.add_temporary(&clause);
+            }
+            ["r", ref rest @ ..] => self.resource(rest)?,
+            ["o", resource, ";", ref tasks @ ..] => self.overload(resource, tasks)?,
             ["a", var, relation, bound, ref terms @ ..] => {
                 self.atom(var, relation, bound, terms)?
             }
@@ -179,14 +188,69 @@ impl<'a> Checker<'a> {
             }
             _ => {
                 let clause = self.lits(words)?;
-                if !self.clauses.are_refuted
-                    && !self.clauses.imply(&clause, self.conflict_set.as_deref())
-                {
-                    return Err("the clause does not follow by unit propagation");
-                }
+                self.check_follows(&clause)?;
+                self.clauses.drop_temporary();
                 self.clauses.add(&clause, true);
             }
         }
+        Ok(())
+    }
+
+    fn check_follows(&mut self, clause: &[Lit]) -> Result<(), &'static str> {
+        let follows =
+            self.clauses.are_refuted || self.clauses.imply(clause, self.conflict_set.as_deref());
+        follows
+            .then_some(())
+            .ok_or("the clause does not follow by unit propagation")
+    }
+
+    fn resource(&mut self, words: &[&str]) -> Result<(), &'static str> {
+        let parts: Vec<&[&str]> = words.split(|word| *word == ";").collect();
+        let [durations, precedences, guard @ ([] | [_])] = parts[..] else {
+            return Err("expected durations, precedences and at most one guard");
+        };
+        let (count, guard) = (durations.len(), self.lits(guard)?.pop());
+        if precedences.len() != count * count.saturating_sub(1) {
+            return Err("expected two precedences for each pair of tasks");
+        }
+        let durations: Result<_, _> = durations.iter().map(|word| number(word)).collect();
+        let mut resource = Resource::new(durations?, guard)?;
+        let task_pairs =
+            (0..count).flat_map(|second| (0..second).map(move |first| (first, second)));
+        for ((first, second), pair) in task_pairs.zip(precedences.chunks(2)) {
+            let mut clause = self.lits(pair)?;
+            resource.check_precedence(first, second, clause[0], &self.arithmetic)?;
+            resource.check_precedence(second, first, clause[1], &self.arithmetic)?;
+            clause.extend(guard.map(|guard| !guard));
+            self.check_follows(&clause)?;
+        }
+        self.resources.push(resource);
+        Ok(())
+    }
+
+    fn overload(&mut self, resource: &str, words: &[&str]) -> Result<(), &'static str> {
+        let position = |word: &str| word.parse::<usize>().ok()?.checked_sub(1);
+        let resource = position(resource)
+            .and_then(|at| self.resources.get(at))
+            .ok_or("expected a resource")?;
+        let mut tasks = Vec::new();
+        for part in words.split(|word| *word == ";") {
+            let halves: Vec<&[&str]> = part.split(|word| *word == "/").collect();
+            let [[task, below @ ..], above] = halves[..] else {
+                return Err("expected a task and its two bounds");
+            };
+            tasks.push((
+                position(task).ok_or("expected a task")?,
+                [self.lits(below)?, self.lits(above)?],
+            ));
+        }
+        resource.check_overload(&tasks, &self.arithmetic)?;
+        let set = tasks
+            .iter()
+            .flat_map(|(_, bounds)| bounds.iter().flatten())
+            .chain(&resource.guard);
+        let clause: Vec<Lit> = set.map(|lit| !*lit).collect();
+        self.clauses.add_temporary(&clause);
         Ok(())
     }
 
