@@ -1,9 +1,42 @@
 //! The tuned values of the engine, each with what it trades off. None of them can change a verdict or an optimum.
 
+use crate::theory::Rates;
+
 // The tableau
 
 /// The limits are looked at after this many steps of the simplex. Each look reads a clock.
 pub(crate) const STEPS_BETWEEN_POLLS: u32 = 16;
+
+/// Where counting sees every constraint, the terms on which the tableau also runs. More settles counting arguments
+/// sooner, and slows the searches that clauses alone would settle.
+pub(crate) const TABLEAU_RATES: Rates = Rates {
+    savings: 2_000_000,
+    ticks_per_earned_tick: 4,
+    reward: 5_000,
+};
+
+// Schedules
+
+/// The differences get a reasoner of their own when they are this many times the other constraints. With fewer, their
+/// bounds say little and the tableau has to do the work anyway.
+pub(crate) const DIFFERENCES_PER_OTHER_TRIGGER: usize = 8;
+/// A larger common denominator would leave too few digits for the lengths themselves.
+pub(crate) const MAX_COMMON_DENOMINATOR: i64 = 1 << 20;
+/// Fewer tasks than this are left to the clauses, which need only a few conflicts for them.
+pub(crate) const MIN_RESOURCE_TASKS: usize = 4;
+/// A resource has at most this many tasks, since a look at it is quadratic.
+pub(crate) const MAX_RESOURCE_TASKS: usize = 500;
+/// Only this many of the edges that one literal triggers are tried as halves of an exclusion.
+pub(crate) const MAX_EDGES_PER_BOOLEAN: usize = 4;
+/// The terms on which resources are looked at. More cuts off overloaded branches sooner, and slows the schedules in
+/// which the order of the jobs is what matters.
+pub(crate) const RESOURCE_RATES: Rates = Rates {
+    savings: 200_000,
+    ticks_per_earned_tick: 8,
+    reward: 1_000,
+};
+/// The conflicts after which the dispatcher leaves the first schedule to the search.
+pub(crate) const DISPATCH_CONFLICTS: u32 = 10;
 
 // Preprocessing
 
@@ -33,6 +66,17 @@ pub(crate) const MAX_CUT_COEFFICIENT: i64 = 1000;
 
 // Optimisation
 
+/// The conflicts of the first round of an optimisation. Each round has twice as many as the last. Short rounds give a
+/// bound early, and cost easy problems some restarts.
+pub(crate) const FIRST_ROUND_CONFLICTS: u64 = 2000;
+/// The bound gets one conflict for this many of the search for models. What it learns is of no use to that search.
+pub(crate) const CONFLICTS_PER_BISECTION_CONFLICT: u64 = 16;
+/// Bisections that are refuted at once take no conflicts, so their number is limited too.
+pub(crate) const BISECTIONS_PER_ROUND: usize = 16;
+/// A model within this many conflicts came easily, and a leap may take as many.
+pub(crate) const EASY_CONFLICTS: u64 = 30;
+/// Leaps start after this many such models in a row. Fewer would waste probes on problems that are nearly done.
+pub(crate) const EASY_MODELS_BEFORE_LEAP: u32 = 3;
 /// Where a least cost can only be approached, the model that is shown comes within one part in this many of it. A
 /// nearer model has longer numbers. The optimum itself is exact.
 pub(crate) const NEARNESS: i64 = 1000;

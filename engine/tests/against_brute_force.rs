@@ -85,12 +85,12 @@ fn no_learning() {
     compare(Learning::None);
 }
 
-/// Unit-length tasks on one machine, with time for all but one.
+/// Tasks on one machine, with time for all but one. Their length is a variable, so only the tableau can tell.
 fn crowded_schedule(tasks: usize) -> Problem {
-    let mut lines = Vec::new();
+    let mut lines = vec!["length >= 1".to_owned()];
     for a in 0..tasks {
         lines.push(format!("t{a} >= 0\nt{a} <= {}", tasks - 2));
-        lines.extend((0..a).map(|b| format!("t{a} + 1 <= t{b} | t{b} + 1 <= t{a}")));
+        lines.extend((0..a).map(|b| format!("t{a} + length <= t{b} | t{b} + length <= t{a}")));
     }
     text::read(&Source::new("schedule", lines.join("\n"))).unwrap()
 }

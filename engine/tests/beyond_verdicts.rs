@@ -2,15 +2,10 @@
 
 mod common;
 
-use std::io::Write;
-use std::sync::{Arc, Mutex};
-
 use common::Random;
+use common::proofs::solve_with_proof;
 use lpsat_checker::{check_model, check_proof};
-use lpsat_engine::{
-    Best, Intervals, Learning, Limits, Optimum, Options, Outcome, ProofFormat, ProofWriter, Solver,
-    Stats,
-};
+use lpsat_engine::{Best, Intervals, Learning, Limits, Optimum, Options, Outcome, Solver};
 use lpsat_lcnf::{
     BoolVar, Condition, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem,
     Relation, Source, Strength, text,
@@ -87,44 +82,6 @@ fn has_model(problem: &Problem, extra: &[Constraint]) -> bool {
     })
 }
 
-#[derive(Clone, Default)]
-struct Shared(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Shared {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
-fn solve_with_proof(problem: &Problem, options: &Options) -> (Outcome, String, Stats) {
-    let (mut solver, bytes) = (Solver::new(problem.clone(), options), Shared::default());
-    solver.start_proof(ProofWriter::new(
-        ProofFormat::Lpsat,
-        Box::new(bytes.clone()),
-    ));
-    let outcome = solver.solve(
-        &[],
-        &Limits {
-            conflicts: Some(100_000),
-            ..Limits::default()
-        },
-    );
-    solver.finish_proof().unwrap();
-    let proof = String::from_utf8(bytes.0.lock().unwrap().clone()).unwrap();
-    match &outcome {
-        Outcome::Sat(model) => check_model(problem, model).unwrap(),
-        Outcome::Unsat => {
-            check_proof(problem, &proof).unwrap_or_else(|refusal| panic!("{refusal:?}\n{proof}"))
-        }
-        Outcome::Unknown(_) => panic!("no verdict"),
-    }
-    (outcome, proof, solver.stats())
-}
-
 #[test]
 fn verdicts_with_integers_and_their_proofs() {
     let mut refuted = 0;
@@ -163,10 +120,11 @@ fn unbounded_integer_problems_end_quickly() {
         ("a > x\nx > b\na < b + 1.5\n2x = 2b + 1", true, 30),
     ];
     for (lines, is_satisfiable, most_decisions) in cases {
-        let (outcome, _, stats) = solve_with_proof(
+        let (outcome, _, solver) = solve_with_proof(
             &read(&format!("int a, b, c, d\n{lines}")),
             &Options::default(),
         );
+        let stats = solver.stats();
         assert!(
             (outcome != Outcome::Unsat) == is_satisfiable && stats.decisions <= most_decisions,
             "{lines}: {stats:?}"
@@ -176,11 +134,14 @@ fn unbounded_integer_problems_end_quickly() {
 
 #[test]
 fn proofs_cover_the_techniques_of_long_searches() {
-    let mut lines = vec!["int t0, t1".to_owned(), "origin = 2 half".to_owned()];
+    let mut lines = vec![
+        "int t0, t1".to_owned(),
+        "origin = 2 half\ngap >= 1".to_owned(),
+    ];
     for a in 0..6 {
         lines.push(format!("t{a} >= origin\nt{a} <= origin + 4"));
         lines.extend((0..a).map(|b| {
-            format!("A{a}{b} | B{a}{b}\n!A{a}{b} | C{a}{b}\nC{a}{b} => t{a} + 1 <= t{b}\nB{a}{b} => t{b} + 1 <= t{a}")
+            format!("A{a}{b} | B{a}{b}\n!A{a}{b} | C{a}{b}\nC{a}{b} => t{a} + gap <= t{b}\nB{a}{b} => t{b} + gap <= t{a}")
         }));
     }
     let problem = read(&lines.join("\n"));
@@ -314,7 +275,7 @@ fn ranked_optima_are_exact() {
                 maximize: random.random(),
             })
             .collect();
-        let Some(Best { model, optima }) = best_of(&problem, &options(seed)) else {
+        let Some(Best { model, optima, .. }) = best_of(&problem, &options(seed)) else {
             continue;
         };
         let mut held = Vec::new();

@@ -5,11 +5,11 @@
 
 use indexmap::{IndexMap, IndexSet};
 use lpsat_rational::Rational;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{
     Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference,
-    Summand,
+    Relation, Summand,
 };
 
 /// A variable of either kind.
@@ -54,6 +54,8 @@ pub struct Problem {
     integer_lines: Vec<Option<u32>>,
     forms: IndexSet<Box<[Summand]>, FxBuildHasher>,
     atoms: IndexMap<Atom, BoolVar, FxBuildHasher>,
+    /// The Boolean variables that are also used as numbers.
+    indicators: FxHashMap<BoolVar, NumVar>,
     lits: Vec<Lit>,
     /// For each clause, where it ends in `lits` and its source line.
     clauses: Vec<(usize, u32)>,
@@ -81,6 +83,7 @@ impl Problem {
             integer_lines: Vec::new(),
             forms: IndexSet::default(),
             atoms: IndexMap::default(),
+            indicators: FxHashMap::default(),
             lits: Vec::new(),
             clauses: Vec::new(),
             line: 0,
@@ -204,6 +207,35 @@ impl Problem {
         } else {
             self.clauses.push((self.lits.len(), self.line));
         }
+    }
+
+    /// A literal as a number: 1 where it holds, and otherwise 0. All uses of a Boolean variable share one integer, so
+    /// that the arithmetic can add up sums that count the same things.
+    pub fn indicator(&mut self, lit: Lit) -> LinearExpr {
+        let number: LinearExpr = match self.indicators.get(&lit.var()) {
+            _ if lit.var() == Lit::TRUE.var() => Rational::ONE.into(),
+            Some(var) => (*var).into(),
+            None => self.new_indicator(lit.var()).into(),
+        };
+        if lit.is_positive() {
+            number
+        } else {
+            LinearExpr::from(Rational::ONE) - number
+        }
+    }
+
+    fn new_indicator(&mut self, boolean: BoolVar) -> NumVar {
+        let var = self.new_real();
+        self.make_integer(var);
+        self.indicators.insert(boolean, var);
+        let compare =
+            |relation, value: Rational| Constraint::new(var.into(), relation, value.into());
+        self.add_trigger(Lit::TRUE, compare(Relation::Ge, Rational::ZERO));
+        self.add_trigger(Lit::TRUE, compare(Relation::Le, Rational::ONE));
+        let is_one = self.constraint(compare(Relation::Ge, Rational::ONE));
+        self.add_clause([!boolean.positive(), is_one]);
+        self.add_clause([boolean.positive(), !is_one]);
+        var
     }
 
     /// Requires that `constraint` holds whenever `trigger` does.

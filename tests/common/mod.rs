@@ -95,12 +95,13 @@ impl Files {
     }
 }
 
-/// Unit-length tasks on one machine, with time for all but one. Past a dozen tasks no solver finishes.
+/// Tasks on one machine, with time for all but one. Their length is a variable, which hides the machine from the
+/// solver, so past a dozen tasks it does not finish.
 pub fn crowded_schedule(tasks: usize) -> String {
-    let mut text = String::new();
+    let mut text = "length >= 1\n".to_owned();
     for a in 0..tasks {
         text += &format!("t{a} >= 0\nt{a} <= {}\n", tasks - 2);
-        text.extend((0..a).map(|b| format!("t{a} + 1 <= t{b} | t{b} + 1 <= t{a}\n")));
+        text.extend((0..a).map(|b| format!("t{a} + length <= t{b} | t{b} + length <= t{a}\n")));
     }
     text
 }

@@ -47,7 +47,7 @@ impl Context {
             .next_model(self.priority, &mut self.solver, &costs, &lits, limits);
         self.garbage += self.live_size() - size_before;
         match best {
-            Ok(Best { model, optima }) => {
+            Ok(Best { model, optima, .. }) => {
                 self.series.models += 1;
                 let values = self
                     .lowering

@@ -37,7 +37,7 @@ impl Context {
         let written = solver.finish_proof();
         let answer = match outcome {
             Outcome::Sat(model) => {
-                let Best { model, optima } =
+                let Best { model, optima, .. } =
                     self.optimize_afresh(model, &mut lowering, &mut solver, limits);
                 let values = lowering.values(&self.terms, solver.problem(), &model);
                 self.confirm(&values, assumptions);
@@ -61,6 +61,7 @@ impl Context {
         let first = Best {
             model,
             optima: Vec::new(),
+            bound: None,
         };
         let costs = self
             .costs

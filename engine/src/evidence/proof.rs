@@ -28,6 +28,17 @@ pub struct ProofWriter {
     buffer: Vec<u8>,
     /// The first failure to write. The search goes on, and its caller hears of it at the end.
     result: io::Result<()>,
+    /// How many resources have been stated.
+    resources: usize,
+}
+
+/// A task of an overloaded resource.
+#[derive(Debug)]
+pub(crate) struct TaskWindow {
+    /// Its position in the resource.
+    pub(crate) task: usize,
+    /// Constraints that add up to a lower bound on its start, and others that add up to an upper bound.
+    pub(crate) paths: [Vec<Lit>; 2],
 }
 
 /// A solver's proof, if it logs one. A copy of the solver logs none.
@@ -57,6 +68,7 @@ impl ProofWriter {
             out,
             buffer: Vec::new(),
             result: Ok(()),
+            resources: 0,
         }
     }
 
@@ -105,6 +117,12 @@ impl ProofWriter {
         self.integer(if lit.is_positive() { 1 } else { -1 } * lit.var().index() as i64);
     }
 
+    fn lits(&mut self, lits: &[Lit]) {
+        for lit in lits {
+            self.lit(*lit);
+        }
+    }
+
     /// A line of the `kind`, what `write` writes, and 0.
     fn step(&mut self, kind: &[u8], write: impl FnOnce(&mut ProofWriter)) {
         self.buffer.extend_from_slice(kind);
@@ -119,11 +137,11 @@ impl ProofWriter {
     }
 
     pub(crate) fn derived(&mut self, clause: &[Lit]) {
-        self.step(b"", |this| clause.iter().for_each(|lit| this.lit(*lit)));
+        self.step(b"", |this| this.lits(clause));
     }
 
     pub(crate) fn forgot(&mut self, clause: &[Lit]) {
-        self.step(b"d ", |this| clause.iter().for_each(|lit| this.lit(*lit)));
+        self.step(b"d ", |this| this.lits(clause));
     }
 
     fn farkas(&mut self, kind: &[u8], set: impl Iterator<Item = (Lit, Rational)>) {
@@ -138,6 +156,53 @@ impl ProofWriter {
     /// A conflict set with its Farkas coefficients, for the next derived clause.
     pub(crate) fn conflict(&mut self, set: impl Iterator<Item = (Lit, Rational)>) {
         self.farkas(b"c ", set);
+    }
+
+    /// Constraints that cannot hold together, with their Farkas coefficients. It lasts until the next derived clause.
+    pub(crate) fn explanation(&mut self, set: impl Iterator<Item = (Lit, Rational)>) {
+        self.farkas(b"t ", set);
+    }
+
+    /// Tasks that exclude each other while the guard holds, by the literal that puts one before another. Gives the
+    /// number of the resource.
+    pub(crate) fn resource(
+        &mut self,
+        guard: Option<Lit>,
+        durations: &[Rational],
+        precedence: impl Fn(usize, usize) -> Lit,
+    ) -> usize {
+        self.step(b"r ", |this| {
+            for duration in durations {
+                this.number(duration);
+            }
+            this.buffer.extend_from_slice(b"; ");
+            for second in 0..durations.len() {
+                for first in 0..second {
+                    this.lits(&[precedence(first, second), precedence(second, first)]);
+                }
+            }
+            this.buffer.extend_from_slice(b"; ");
+            this.lits(guard.as_slice());
+        });
+        self.resources += 1;
+        self.resources
+    }
+
+    /// Tasks of a resource that do not fit into their window. It lasts until the next derived clause.
+    pub(crate) fn overload(&mut self, resource: usize, windows: &[TaskWindow]) {
+        self.step(b"o ", |this| {
+            this.integer(resource as i64);
+            for TaskWindow {
+                task,
+                paths: [below, above],
+            } in windows
+            {
+                this.text(format_args!("; {} ", task + 1));
+                this.lits(below);
+                this.buffer.extend_from_slice(b"/ ");
+                this.lits(above);
+            }
+        });
     }
 
     /// A clause that is kept, about one marker or none.
@@ -162,9 +227,7 @@ impl ProofWriter {
 
     /// The variables of an equality, of its "at most" and of its "at least".
     pub(crate) fn equality(&mut self, vars: [Var; 3]) {
-        self.step(b"e ", |this| {
-            vars.iter().for_each(|var| this.lit(var.lit(true)))
-        });
+        self.step(b"e ", |this| this.lits(&vars.map(|var| var.lit(true))));
     }
 
     pub(crate) fn substitution(&mut self, equality: Lit, var: NumVar) {

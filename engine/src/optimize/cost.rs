@@ -19,21 +19,14 @@ pub struct Cost {
 }
 
 impl Cost {
-    /// A sum that is at least the cost, and equal to it at best.
+    /// The cost as one sum, in which each soft literal is a number.
     pub fn into_sum(self, problem: &mut Problem) -> LinearExpr {
-        let mut summands = Vec::new();
+        let mut sum = CostBuilder::default();
+        sum.add(&self.expr);
         for (lit, weight) in self.softs {
-            // This is at least 1 where the literal is false, and at least 0 anyway.
-            let missed = problem.new_real();
-            for (trigger, least) in [(Lit::TRUE, Rational::ZERO), (!lit, Rational::ONE)] {
-                problem.add_trigger(
-                    trigger,
-                    Constraint::new(missed.into(), Relation::Ge, least.into()),
-                );
-            }
-            summands.push((missed, weight));
+            sum.add(&(problem.indicator(!lit) * &weight));
         }
-        LinearExpr::new(summands, Rational::ZERO) + self.expr
+        sum.finish().expr
     }
 }
 
@@ -89,6 +82,9 @@ pub fn costs_of(problem: &mut Problem) -> Vec<Cost> {
     for preference in problem.preferences.clone() {
         let penalty = &mut penalties[preference.strength as usize];
         match preference.condition {
+            Condition::Clause(lits) if lits.len() == 1 => {
+                penalty.add_soft(lits[0], preference.weight)
+            }
             Condition::Clause(lits) => {
                 let holds = problem.new_bool().positive();
                 problem.add_clause(lits.into_iter().chain([!holds]));

@@ -1,13 +1,26 @@
 //! Minimises one cost after another, by asking the solver for better and better models.
 //!
+//! Each question is a *probe*: a search under the literals that are held, and a few more. Every probe starts from the
+//! values of the best model so far, since better ones tend to be near it.
+//!
 //! Invariant: the literals that are held have a model.
 
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::Rational;
 
 use super::soft::SoftLits;
-use crate::tuning::NEARNESS;
+use super::tighten::Tightening;
+use crate::tuning::{FIRST_ROUND_CONFLICTS, NEARNESS};
 use crate::{Cost, Limits, Optimum, Outcome, Solver, Stats, Stop};
+
+/// What a probe found.
+pub(super) enum Probe {
+    /// A model, and the least value of the goal under the constraints that it switches on.
+    Found(Optimum),
+    Refuted,
+    /// It used up its own conflicts.
+    TooHard,
+}
 
 pub(super) struct Descent<'a> {
     pub(super) solver: &'a mut Solver,
@@ -16,9 +29,11 @@ pub(super) struct Descent<'a> {
     pub(super) model: Model,
     /// The current cost in the model, if the model was found for it.
     pub(super) value: Option<Rational>,
+    /// No model makes the current cost lower than this.
+    pub(super) bound: Option<Rational>,
     /// Once an optimum is only approached: a sum that is above zero, and nears it as the costs so far near their optima.
     pub(super) excess: Option<LinearExpr>,
-    limits: &'a Limits,
+    pub(super) limits: &'a Limits,
     /// The solver's counts when the limits began to apply.
     start: Stats,
     on_better: &'a mut dyn FnMut(&Model),
@@ -32,12 +47,13 @@ impl<'a> Descent<'a> {
         limits: &'a Limits,
         on_better: &'a mut dyn FnMut(&Model),
     ) -> Descent<'a> {
-        let start = solver.stats();
+        let (start, held) = (solver.stats(), assumptions.to_vec());
         Descent {
             solver,
-            held: assumptions.to_vec(),
+            held,
             model,
             value: None,
+            bound: None,
             excess: None,
             limits,
             start,
@@ -45,19 +61,143 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Looks for a model with some `extra` assumptions, and keeps it unless it is worse by `cost`. Gives the least
-    /// `goal` near it.
+    /// Finds the optimum of the next cost, and holds the cost there for the later ones.
+    pub(super) fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
+        (self.value, self.bound) = (None, None);
+        let is_constant = cost.softs.is_empty() && cost.expr.terms().is_empty();
+        if let Some(excess) = self.excess.clone().filter(|_| !is_constant) {
+            return self.minimize_in_the_limit(cost, &excess);
+        }
+
+        // Cores settle soft literals that conflict in many separate ways. A bound on their sum settles those that compete
+        // for one quota. Neither says beforehand which it is, so they take turns, each twice as long as the last.
+        let mut softs = SoftLits::new(&cost.softs);
+        let mut by_sum: Option<Tightening> = None;
+        let mut conflicts = FIRST_ROUND_CONFLICTS;
+        while !self.pay_for_cores(&mut softs, cost, conflicts)? {
+            let sum = by_sum.get_or_insert_with(|| {
+                Tightening::new(cost.clone().into_sum(self.solver.problem_mut()), true)
+            });
+            if let Some(optimum) = self.tighten(sum, cost, conflicts)? {
+                return self.hold_at(&sum.total, optimum, cost);
+            }
+            conflicts = conflicts.saturating_mul(2);
+        }
+        if let Some(constant) = cost.expr.as_constant() {
+            // The soft literals that are left can all hold, and the cost is least exactly when they do.
+            self.held.extend(softs.lits.into_iter().map(|(lit, _)| lit));
+            return Ok(Optimum::Attained(softs.paid + constant));
+        }
+
+        // The rest may still be traded against the arithmetic part.
+        let rest = Cost {
+            expr: cost.expr.clone() + softs.paid.into(),
+            softs: softs.lits,
+        };
+        let mut sum = Tightening::new(rest.into_sum(self.solver.problem_mut()), true);
+        let optimum = self.tighten_to_the_end(&mut sum, cost)?;
+        self.hold_at(&sum.total, optimum, cost)
+    }
+
+    /// The least value of `goal`, which need not be the `cost` that models are judged by.
+    pub(super) fn descend(&mut self, goal: &LinearExpr, cost: &Cost) -> Result<Optimum, Stop> {
+        self.tighten_to_the_end(&mut Tightening::new(goal.clone(), false), cost)
+    }
+
+    /// Holds a `total` at its optimum or, if that is not attained, near it.
+    fn hold_at(
+        &mut self,
+        total: &LinearExpr,
+        optimum: Optimum,
+        cost: &Cost,
+    ) -> Result<Optimum, Stop> {
+        let kept = match &optimum {
+            Optimum::Attained(value) => value.clone(),
+            Optimum::Approached(value) => {
+                self.excess = Some(total.clone() - value.clone().into());
+                value + Rational::new(1, NEARNESS)
+            }
+            Optimum::Unbounded => self.value.clone().unwrap_or_default(),
+        };
+        self.hold(total, Relation::Le, kept.clone());
+        // The model may be too far from an optimum that is only approached.
+        if self.value.as_ref().is_none_or(|value| *value > kept) {
+            self.find_model(total, cost)?;
+        }
+        Ok(optimum)
+    }
+
+    /// Assumes a bound on `expr` in every later probe.
+    pub(super) fn hold(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) {
+        let bound = Constraint::new(expr.clone(), relation, value.into());
+        self.held.push(self.solver.problem_mut().constraint(bound));
+    }
+
+    /// Pays for cores for about as long as some `conflicts` take. Says whether the soft literals that are left can all
+    /// hold.
+    fn pay_for_cores(
+        &mut self,
+        softs: &mut SoftLits,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<bool, Stop> {
+        let mut left = conflicts;
+        while let Some(heavy) = softs.heavy() {
+            let before = self.solver.stats().conflicts;
+            let assumptions = [&self.held[..], &heavy].concat();
+            match self.probe(&cost.expr, &assumptions, cost, left)? {
+                Probe::Found(_) => softs.lower_threshold(),
+                // Each member of a core takes a search to shrink it, which counts as a conflict here.
+                Probe::Refuted => {
+                    left = left.saturating_sub(softs.pay_for_failure(
+                        self.solver,
+                        &self.held,
+                        self.limits,
+                    ))
+                }
+                Probe::TooHard => return Ok(false),
+            }
+            if let Some(constant) = cost.expr.as_constant() {
+                self.bound = self.bound.take().max(Some(&softs.paid + constant));
+            }
+            left = left.saturating_sub(self.solver.stats().conflicts - before);
+            if left == 0 {
+                return Ok(softs.heavy().is_none());
+            }
+        }
+        Ok(true)
+    }
+
+    /// Looks for a model of what is held, if there is one. Gives the least `goal` near it.
+    pub(super) fn find_model(
+        &mut self,
+        goal: &LinearExpr,
+        cost: &Cost,
+    ) -> Result<Option<Optimum>, Stop> {
+        match self.probe(goal, &self.held.clone(), cost, u64::MAX)? {
+            Probe::Found(optimum) => Ok(Some(optimum)),
+            Probe::Refuted => Ok(None),
+            Probe::TooHard => Err(Stop::Conflicts),
+        }
+    }
+
+    /// Looks for a model of the `assumptions` within some `conflicts`, and keeps it unless it is worse by `cost`.
     pub(super) fn probe(
         &mut self,
         goal: &LinearExpr,
-        extra: impl IntoIterator<Item = Lit>,
+        assumptions: &[Lit],
         cost: &Cost,
-    ) -> Result<Option<Optimum>, Stop> {
-        let assumptions: Vec<Lit> = self.held.iter().copied().chain(extra).collect();
-        let limits = self.limits.remaining(&self.start, &self.solver.stats())?;
-        let (model, optimum) = match self.solver.solve_minimizing(goal, &assumptions, &limits) {
+        conflicts: u64,
+    ) -> Result<Probe, Stop> {
+        let mut limits = self.limits.remaining(&self.start, &self.solver.stats())?;
+        let is_own_limit = limits.conflicts.is_none_or(|most| conflicts < most);
+        if is_own_limit {
+            limits.conflicts = Some(conflicts);
+        }
+        let (model, optimum) = match self.solver.solve_minimizing(goal, assumptions, &limits) {
             (Outcome::Sat(model), optimum) => (model, optimum),
-            (Outcome::Unsat, _) => return Ok(None),
+            (Outcome::Unsat, _) => return Ok(Probe::Refuted),
+            (Outcome::Unknown(Stop::Conflicts), _) if is_own_limit => return Ok(Probe::TooHard),
             (Outcome::Unknown(stop), _) => return Err(stop),
         };
         let missed = cost
@@ -67,92 +207,10 @@ impl<'a> Descent<'a> {
         let value =
             missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
         if self.value.as_ref().is_none_or(|best| value <= *best) {
+            self.solver.search.stay_near_model();
             (self.on_better)(&model);
             (self.model, self.value) = (model, Some(value));
         }
-        Ok(Some(optimum))
-    }
-
-    fn bound(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) -> Lit {
-        self.solver
-            .problem_mut()
-            .constraint(Constraint::new(expr.clone(), relation, value.into()))
-    }
-
-    /// Finds the optimum of the next cost, and holds the cost there for the later ones.
-    pub(super) fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
-        self.value = None;
-        if let Some(excess) = self
-            .excess
-            .clone()
-            .filter(|_| !cost.softs.is_empty() || !cost.expr.terms().is_empty())
-        {
-            return self.minimize_in_the_limit(cost, &excess);
-        }
-        let SoftLits { paid, lits } = self.pay_for_cores(cost)?;
-        if let Some(constant) = cost.expr.as_constant() {
-            // The soft literals that are left can all hold, and the cost is least exactly when they do.
-            self.held.extend(lits.into_iter().map(|(lit, _)| lit));
-            return Ok(Optimum::Attained(paid + constant));
-        }
-        // The rest may still be traded against the arithmetic part.
-        let total = Cost {
-            expr: cost.expr.clone() + paid.into(),
-            softs: lits,
-        }
-        .into_sum(self.solver.problem_mut());
-        let optimum = self.descend(&total, cost)?;
-        let kept = match &optimum {
-            Optimum::Attained(value) => value.clone(),
-            Optimum::Approached(value) => {
-                self.excess = Some(total.clone() - value.clone().into());
-                value + Rational::new(1, NEARNESS)
-            }
-            Optimum::Unbounded => self.value.clone().unwrap_or_default(),
-        };
-        self.hold(&total, Relation::Le, kept.clone());
-        // The model may be too far from an optimum that is only approached.
-        if self.value.as_ref().is_none_or(|value| *value > kept) {
-            self.probe(&total, [], cost)?;
-        }
-        Ok(optimum)
-    }
-
-    /// Assumes a bound on `expr` in every later probe.
-    pub(super) fn hold(&mut self, expr: &LinearExpr, relation: Relation, value: Rational) {
-        let bound = self.bound(expr, relation, value);
-        self.held.push(bound);
-    }
-
-    /// Goes on until the soft literals that are left can all hold.
-    fn pay_for_cores(&mut self, cost: &Cost) -> Result<SoftLits, Stop> {
-        let mut softs = SoftLits::new(&cost.softs);
-        let mut threshold = softs.next_threshold(None);
-        while let Some(least) = &threshold {
-            if self.probe(&cost.expr, softs.heavy(least), cost)?.is_some() {
-                threshold = softs.next_threshold(Some(least));
-            } else {
-                softs.pay_for_failure(self.solver, &self.held, self.limits);
-            }
-        }
-        Ok(softs)
-    }
-
-    /// Asks for a lower `total` until there is none.
-    pub(super) fn descend(&mut self, total: &LinearExpr, cost: &Cost) -> Result<Optimum, Stop> {
-        let mut best = self
-            .probe(total, [], cost)?
-            .expect("what is held has a model");
-        loop {
-            let better = match best.clone() {
-                Optimum::Attained(value) => self.bound(total, Relation::Lt, value),
-                Optimum::Approached(value) => self.bound(total, Relation::Le, value),
-                Optimum::Unbounded => return Ok(best),
-            };
-            match self.probe(total, [better], cost)? {
-                Some(optimum) => best = optimum,
-                None => return Ok(best),
-            }
-        }
+        Ok(Probe::Found(optimum))
     }
 }

@@ -36,7 +36,7 @@ impl Descent<'_> {
             }
         }
         self.value = None;
-        self.probe(&total, [], cost)?;
+        self.find_model(&total, cost)?;
         self.hold(&total, Relation::Le, self.model.evaluate(&total));
         Ok(Optimum::Unbounded)
     }
@@ -65,7 +65,7 @@ impl Descent<'_> {
     ) -> Result<Optimum, Stop> {
         self.hold(total, Relation::Eq, limit.clone());
         // The limit is attained if the excess can still vanish with the total exactly there.
-        let is_attained = self.probe(excess, [], cost)?.is_some()
+        let is_attained = self.find_model(excess, cost)?.is_some()
             && self.descend(excess, cost)?.value() == Some(Rational::ZERO);
         if !is_attained {
             self.held.pop();
@@ -73,7 +73,7 @@ impl Descent<'_> {
         let excess: LinearExpr = priced - limit.clone().into();
         self.hold(&excess, Relation::Le, Rational::new(1, NEARNESS));
         self.value = None;
-        self.probe(&excess, [], cost)?;
+        self.find_model(&excess, cost)?;
         self.excess = Some(excess);
         Ok(if is_attained {
             Optimum::Attained(limit)

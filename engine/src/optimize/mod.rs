@@ -3,11 +3,13 @@
 //! The primal simplex finds the least cost under the constraints that a model switches on. The search is then told to
 //! beat that, and so on until it cannot. Each bound is an assumption, so the solver can be used on afterwards.
 
+mod bracket;
 pub(crate) mod cost;
 mod descent;
 mod limit;
 mod placed;
 mod soft;
+mod tighten;
 mod tradeoffs;
 
 use lpsat_lcnf::{Lit, Model};
@@ -59,6 +61,8 @@ pub struct Best {
     pub model: Model,
     /// For each cost in turn, as far as they were proved before a limit.
     pub optima: Vec<Optimum>,
+    /// No solution makes the first cost without an optimum lower than this, while the earlier ones are at theirs.
+    pub bound: Option<Rational>,
 }
 
 /// Improves on `model`, which meets the `assumptions`, for each cost in turn. `on_better` sees each new model.
@@ -78,8 +82,10 @@ pub fn minimize(
         .iter()
         .map_while(|cost| search.minimize(cost).ok())
         .collect();
+    search.solver.search.forget_model();
     Best {
         model: search.model,
         optima,
+        bound: search.bound,
     }
 }

@@ -15,6 +15,8 @@ use crate::{Limits, Solver, minimal_core};
 pub(crate) struct SoftLits {
     pub(crate) paid: Rational,
     pub(crate) lits: Vec<(Lit, Rational)>,
+    /// Only the literals of at least this weight are asked for yet. Heavy ones first gives good models early.
+    threshold: Option<Rational>,
 }
 
 impl SoftLits {
@@ -29,32 +31,43 @@ impl SoftLits {
                 lits[position].1 += weight
             }
         }
-        SoftLits {
+        let mut softs = SoftLits {
             paid: Rational::ZERO,
             lits,
-        }
+            threshold: None,
+        };
+        softs.threshold = softs.threshold_below(None);
+        softs
     }
 
-    /// Those that weigh at least `threshold`.
-    pub(crate) fn heavy(&self, threshold: &Rational) -> impl Iterator<Item = Lit> {
-        self.lits
-            .iter()
-            .filter(move |(_, weight)| weight >= threshold)
-            .map(|(lit, _)| *lit)
+    /// Those that weigh at least the threshold. There are none to give once all have been found to hold together.
+    pub(crate) fn heavy(&self) -> Option<Vec<Lit>> {
+        let threshold = self.threshold.as_ref()?;
+        let heavy = self.lits.iter().filter(|(_, weight)| weight >= threshold);
+        Some(heavy.map(|(lit, _)| *lit).collect())
     }
 
-    /// A threshold that takes in more, or the first one. Heavy literals go first, which gives good models early.
-    pub(crate) fn next_threshold(&self, last: Option<&Rational>) -> Option<Rational> {
-        let lighter = self
-            .lits
-            .iter()
-            .map(|(_, weight)| weight)
-            .filter(|weight| last.is_none_or(|last| *weight < last));
-        lighter.max().map(|heaviest| heaviest / Rational::from(2))
+    /// Takes in lighter literals, since the heavy ones can all hold.
+    pub(crate) fn lower_threshold(&mut self) {
+        self.threshold = self.threshold_below(self.threshold.as_ref());
     }
 
-    /// Pays for the literals that the solver's last search, under `given`, showed cannot all hold.
-    pub(crate) fn pay_for_failure(&mut self, solver: &mut Solver, given: &[Lit], limits: &Limits) {
+    fn threshold_below(&self, last: Option<&Rational>) -> Option<Rational> {
+        let weights = self.lits.iter().map(|(_, weight)| weight);
+        let heaviest = weights
+            .filter(|weight| last.is_none_or(|last| *weight < last))
+            .max()?;
+        Some(heaviest / Rational::from(2))
+    }
+
+    /// Pays for the literals that the solver's last search, under `given`, showed cannot all hold. Gives
+    /// their number.
+    pub(crate) fn pay_for_failure(
+        &mut self,
+        solver: &mut Solver,
+        given: &[Lit],
+        limits: &Limits,
+    ) -> u64 {
         let (failed, held): (FxHashSet<Lit>, FxHashSet<&Lit>) = (
             solver.failed_assumptions().into_iter().collect(),
             given.iter().collect(),
@@ -108,5 +121,6 @@ impl SoftLits {
             all_before = all;
         }
         self.paid += price;
+        core.len() as u64
     }
 }

@@ -22,6 +22,7 @@ pub fn minimize_each(
     let mut result = Best {
         model: model.clone(),
         optima: Vec::new(),
+        bound: None,
     };
     for (position, cost) in costs.iter().enumerate() {
         let own = minimize(
@@ -37,6 +38,7 @@ pub fn minimize_each(
             result.model = own.model;
         }
         if !is_proved {
+            result.bound = own.bound;
             break;
         }
         result.optima.extend(own.optima);

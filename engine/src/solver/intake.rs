@@ -3,7 +3,8 @@
 //! A constraint gets its meaning only when a clause or an assumption needs its literal. So an atom that is false for
 //! good, or that nothing uses, never becomes a row.
 
-use lpsat_lcnf::{Atom, AtomKind, Lit};
+use lpsat_lcnf::{Atom, AtomKind, Constraint, Lit, Relation};
+use lpsat_rational::Rational;
 
 use super::Solver;
 use crate::theory::markers::Meaning;
@@ -36,6 +37,66 @@ impl Solver {
             self.give_meaning(lit);
         }
         self.order_new_bounds();
+        self.enlist_reasoners();
+    }
+
+    /// Hands the new triggers and clauses to the reasoners that suit them.
+    fn enlist_reasoners(&mut self) {
+        if !self.markers.integers.is_empty() {
+            self.search.propagate_units();
+            if self
+                .arithmetic
+                .activate_fixed_bounds(self.search.show_assignment())
+            {
+                self.name_two_valued_integers();
+            }
+        }
+        self.arithmetic
+            .sort_new_triggers(self.search.show_assignment());
+        self.arithmetic
+            .find_resources(self.problem.clause_count(), |index| {
+                let lits = self.problem.clause(index).lits;
+                (2..=3)
+                    .contains(&lits.len())
+                    .then(|| lits.iter().copied().map(to_sat).collect())
+            });
+    }
+
+    /// Gives a literal to each integer of a count, so that the search can decide and learn about it like a Boolean.
+    fn name_two_valued_integers(&mut self) {
+        for (unknown, higher) in self
+            .arithmetic
+            .find_counts(|unknown| self.markers.integer(unknown).is_some())
+        {
+            let var = self
+                .markers
+                .integer(unknown)
+                .expect("a count is of integers");
+            let lit = self.add_split(Constraint::new(
+                var.into(),
+                Relation::Ge,
+                Rational::from(higher).into(),
+            ));
+            self.arithmetic
+                .set_higher_value(unknown, to_sat(lit), higher);
+        }
+        self.order_new_bounds();
+        // A new meaning may have lifted the fixed bounds, which the knapsacks are about to need.
+        self.search.propagate_units();
+        self.arithmetic
+            .activate_fixed_bounds(self.search.show_assignment());
+    }
+
+    /// The literal of a constraint that the search is to decide either way. It may be called during a search.
+    pub(crate) fn add_split(&mut self, split: Constraint) -> Lit {
+        let lit = self.problem.constraint(split);
+        self.take_in_variables();
+        self.markers.grow_to(&self.problem);
+        for side in [lit, !lit] {
+            self.is_needed[side.index()] = true;
+            self.give_meaning(side);
+        }
+        lit
     }
 
     /// Gives the literals of atoms that the new clauses or the assumptions are the first to need.
@@ -67,7 +128,7 @@ impl Solver {
     pub(super) fn order_new_bounds(&mut self) {
         for clause in self.bound_order.new_clauses() {
             self.log(|proof| proof.lemma(&clause));
-            self.search.add_binary(clause);
+            self.search.add_lemma(&clause);
         }
     }
 
@@ -125,6 +186,7 @@ impl Solver {
             }
         }
         self.arithmetic.make_trigger(to_sat(lit));
+        self.arithmetic.note_need(to_sat(lit));
         if !self.options.one_way {
             self.arithmetic.make_trigger(to_sat(!lit));
         }

@@ -201,7 +201,7 @@ impl Solver {
     /// The work done in all searches so far.
     pub fn stats(&self) -> Stats {
         let mut stats = Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots());
-        stats.work += self.arithmetic.simplex.work();
+        stats.work += self.arithmetic.work();
         stats + self.helpers_stats
     }
 

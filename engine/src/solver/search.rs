@@ -19,7 +19,7 @@ impl Solver {
         cost: Option<&PlacedCost>,
         limits: &Limits,
     ) -> (Outcome, Optimum) {
-        let work = self.search.stats().work + self.arithmetic.simplex.work();
+        let work = self.search.stats().work + self.arithmetic.work();
         self.arithmetic.limits.clone_from(limits);
         self.arithmetic.last_work = work.saturating_add(limits.work.unwrap_or(u64::MAX));
         let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
@@ -92,13 +92,7 @@ impl Solver {
     /// Makes the search choose between a constraint and its negation, and try the constraint first.
     fn branch_on(&mut self, split: Constraint) {
         let known = self.problem.bool_count();
-        let lit = self.problem.constraint(split);
-        self.take_in_variables();
-        self.markers.grow_to(&self.problem);
-        for side in [lit, !lit] {
-            self.is_needed[side.index()] = true;
-            self.give_meaning(side);
-        }
+        let lit = self.add_split(split);
         if lit.var().index() < known {
             // It may have its value already, from when it was no trigger.
             self.arithmetic.retract_from(0);

@@ -79,6 +79,15 @@ impl Markers {
         self.placements.resize(problem.form_count(), None);
     }
 
+    /// The variable of an unknown, if that is an integer.
+    pub(crate) fn integer(&self, unknown: Var) -> Option<NumVar> {
+        let position = self
+            .integers
+            .binary_search_by_key(&unknown, |(own, _)| *own)
+            .ok()?;
+        Some(self.integers[position].1)
+    }
+
     /// Uses an equality that always holds to eliminate a variable that is not yet in the tableau.
     pub(crate) fn try_to_eliminate(
         &mut self,

@@ -1,27 +1,74 @@
-//! The theory: a true trigger activates its bound in the tableau, and the tableau is checked at every step.
+//! The theory: what triggers mean during the search.
 //!
-//! This is where LPSAT joins its two halves. The tableau names each bound by its trigger, so a conflict set of the
-//! tableau is a set of literals, and the search can learn from it.
+//! Several reasoners follow the trail, and run from cheap to dear. Each explains what it finds by triggers, with factors
+//! that a proof can add up.
 //!
-//! Invariant: the tableau has the bounds of the triggers among the first `activated` literals of the trail.
+//! | Reasoner | Sees | Finds |
+//! |---|---|---|
+//! | `bound_order.rs` | Bounds on one marker | Clauses, once |
+//! | `counting.rs` | Sums of variables with two values | Conflicts and implied literals |
+//! | `differences/` | Bounds, differences, and resources that do one task at a time | Conflicts and implied literals |
+//! | `tableau.rs` | Every constraint | Minimal conflict sets |
+//!
+//! Only the tableau is complete, so it always has the last word. `shape.rs` decides which others a problem gets.
 
 pub(crate) mod bound_order;
+mod budget;
+mod counting;
+mod differences;
 pub(crate) mod markers;
+mod shape;
+mod tableau;
 
-use lpsat_sat::{Assignment, Check, Listener, Lit, Theory, Var};
-use lpsat_simplex::{Rigor, Side, Simplex, Tag, Verdict};
+use lpsat_sat::{Assignment, Cause, Check, Inferences, Listener, Lit, Theory, Var};
+use lpsat_simplex::{Side, Simplex, Verdict};
+
+pub(crate) use budget::Rates;
+pub(crate) use tableau::tag_of;
 
 use crate::evidence::proof::ProofSlot;
 use crate::portfolio::Outbox;
-use crate::tuning::STEPS_BETWEEN_POLLS;
+use crate::tuning::TABLEAU_RATES;
 use crate::{Learning, Limits, Options};
+use budget::Budget;
+use counting::Counting;
+use differences::Differences;
 use markers::AtomBounds;
+use shape::{Shape, TableauRole};
+
+/// The reasoners that imply literals. A cause names one, and a number in that one's own records.
+#[derive(Clone, Copy, Debug)]
+enum Reasoner {
+    Counting,
+    Differences,
+}
+
+impl Reasoner {
+    const ALL: [Reasoner; 2] = [Reasoner::Counting, Reasoner::Differences];
+
+    #[inline]
+    fn cause(self, number: usize) -> Cause {
+        Cause((number * Reasoner::ALL.len() + self as usize) as u32)
+    }
+
+    #[inline]
+    fn of(cause: Cause) -> (Reasoner, usize) {
+        let code = cause.0 as usize;
+        (
+            Reasoner::ALL[code % Reasoner::ALL.len()],
+            code / Reasoner::ALL.len(),
+        )
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Arithmetic {
     pub(crate) simplex: Simplex,
+    counting: Counting,
+    differences: Option<Differences>,
+    shape: Shape,
     pub(crate) limits: Limits,
-    /// The work, of the search and the tableau together, at which to stop.
+    /// The work, of the search and the theory together, at which to stop.
     pub(crate) last_work: u64,
     pub(crate) proof: ProofSlot,
     pub(crate) outbox: Outbox,
@@ -32,18 +79,24 @@ pub(crate) struct Arithmetic {
     atoms: Vec<Option<Box<AtomBounds>>>,
     /// For each literal.
     is_trigger: Vec<bool>,
-    /// How much of the trail has been activated.
+    /// How much of the trail has been activated in the tableau.
     activated: usize,
     /// For each bound in the tableau, the position of its trigger on the trail.
     trail_positions: Vec<u32>,
     /// The steps of the simplex, so that only some of them look at the clock.
     steps: u32,
+    tableau_budget: Budget,
+    /// Whether the tableau's point meets the bounds of the whole trail.
+    tableau_is_current: bool,
 }
 
 impl Arithmetic {
     pub(crate) fn new(options: &Options) -> Arithmetic {
         Arithmetic {
             simplex: Simplex::new(options.seed),
+            counting: Counting::default(),
+            differences: None,
+            shape: Shape::default(),
             limits: Limits::default(),
             last_work: u64::MAX,
             proof: ProofSlot::default(),
@@ -55,6 +108,8 @@ impl Arithmetic {
             activated: 0,
             trail_positions: Vec::new(),
             steps: 0,
+            tableau_budget: Budget::new(TABLEAU_RATES),
+            tableau_is_current: false,
         }
     }
 
@@ -75,95 +130,101 @@ impl Arithmetic {
     /// From now on `lit` activates its bound.
     pub(crate) fn make_trigger(&mut self, lit: Lit) {
         debug_assert!(self.has_bounds(lit.var()));
-        self.is_trigger[lit.index()] = true;
-    }
-
-    /// Lifts the bounds of the triggers from `position` on, so that the next check goes over them again.
-    #[inline]
-    pub(crate) fn retract_from(&mut self, position: usize) {
-        if position < self.activated {
-            self.activated = position;
-            while self
-                .trail_positions
-                .pop_if(|at| *at as usize >= position)
-                .is_some()
-            {}
-            self.simplex.retract_to(self.trail_positions.len());
+        if !std::mem::replace(&mut self.is_trigger[lit.index()], true) {
+            self.shape.new_triggers.push(lit);
         }
     }
 
-    /// Activates the bounds of the new triggers. Returns false if one contradicts the opposite bound of its marker.
-    #[inline]
-    fn activate(&mut self, trail: &[Lit]) -> bool {
-        while let Some(&lit) = trail.get(self.activated) {
-            if self.is_trigger[lit.index()] {
-                let atom = self.atoms[lit.var().index()]
-                    .as_ref()
-                    .expect("a trigger has bounds");
-                let side = atom.side_of(lit);
-                if self
-                    .simplex
-                    .restrict(atom.marker, side, atom.on(side), tag_of(lit))
-                    .is_err()
-                {
-                    return false;
-                }
-                // The tableau keeps a bound only if it is tighter than the one in force.
-                if self.simplex.bound_count() > self.trail_positions.len() {
-                    self.trail_positions.push(self.activated as u32);
-                }
-            }
-            self.activated += 1;
-        }
-        debug_assert_eq!(self.trail_positions.len(), self.simplex.bound_count());
-        true
+    /// Notes that a clause or an assumption has the trigger `lit`, so that it is worth knowing when it cannot hold.
+    pub(crate) fn note_need(&mut self, lit: Lit) {
+        self.shape.needed.push(lit);
     }
 
-    /// Pivots until the active bounds hold, or cannot.
+    /// The work of all reasoners, by the clock that runs the same in every run.
+    pub(crate) fn work(&self) -> u64 {
+        self.simplex.work() + self.propagation_work()
+    }
+
+    fn propagation_work(&self) -> u64 {
+        self.counting.work + self.differences.as_ref().map_or(0, Differences::work)
+    }
+
+    /// Has every reasoner take back what is no longer on the trail.
     #[inline]
-    fn check_tableau(&mut self, assignment: Assignment<'_>) -> Verdict {
-        if assignment.work + self.simplex.work() > self.last_work {
-            return Verdict::Interrupted;
+    fn backtrack(&mut self, assignment: Assignment<'_>) {
+        self.retract_from(assignment.unchanged);
+        self.counting.retract_from(assignment.unchanged);
+        if let Some(differences) = &mut self.differences {
+            differences.retract_from(assignment.unchanged);
         }
-        // An overlooked violation only delays a conflict, unless this check is the last word.
-        let rigor = if assignment.complete {
-            Rigor::Exact
+    }
+
+    /// Runs the reasoners that imply literals, until one of them has found something.
+    #[inline]
+    fn propagate(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check {
+        if !self.counting.is_empty()
+            && !self
+                .counting
+                .propagate(assignment, inferences, self.proof.0.as_mut())
+        {
+            return Check::Conflict;
+        }
+        if let Some(differences) = self
+            .differences
+            .as_mut()
+            .filter(|_| inferences.implied.is_empty())
+            && !differences.propagate(assignment, inferences, self.proof.0.as_mut())
+        {
+            return Check::Conflict;
+        }
+        if inferences.implied.is_empty() {
+            Check::Consistent
         } else {
-            Rigor::Estimated
+            Check::Implied
+        }
+    }
+
+    /// Checks the tableau, if the assignment is complete or the tableau is worth its work now.
+    #[inline]
+    fn consult_tableau(
+        &mut self,
+        assignment: Assignment<'_>,
+        conflict_set: &mut Vec<Lit>,
+    ) -> Check {
+        let (other_work, start) = (
+            assignment.work + self.propagation_work(),
+            self.simplex.work(),
+        );
+        let last_work = self.last_work.saturating_sub(other_work);
+        let role = if assignment.complete {
+            TableauRole::Constant
+        } else {
+            self.shape.tableau_role()
         };
-        let pivots = self.simplex.pivots();
-        self.simplex.check(rigor, &mut |work| {
-            self.steps = self.steps.wrapping_add(1);
-            if !self.steps.is_multiple_of(STEPS_BETWEEN_POLLS) {
-                return false;
+        let allowance = match role {
+            TableauRole::Constant => Some(u64::MAX),
+            TableauRole::Budgeted => self.tableau_budget.allowance(other_work),
+            TableauRole::Final => None,
+        };
+        let verdict = allowance
+            .map(|most| self.check_tableau(assignment, last_work.min(start.saturating_add(most))));
+        if role == TableauRole::Budgeted {
+            self.tableau_budget.settle(
+                self.simplex.work() - start,
+                verdict == Some(Verdict::Infeasible),
+            );
+        }
+        self.tableau_is_current = verdict == Some(Verdict::Feasible);
+        match verdict {
+            Some(Verdict::Infeasible) => {
+                self.report_tableau_conflict(conflict_set);
+                Check::Conflict
             }
-            self.limits.update_progress(|stats| stats.pivots = pivots);
-            assignment.work + work > self.last_work || self.limits.reached().is_some()
-        })
-    }
-
-    /// Hands the tableau's conflict set to the search and the proof.
-    fn report_conflict(&mut self, trail: &[Lit], conflict_set: &mut Vec<Lit>) {
-        let minimal = self.simplex.conflict_set().iter().copied().map(lit_of);
-        if let Some(proof) = &mut self.proof.0 {
-            proof.conflict(minimal.clone().zip(self.simplex.farkas_coefficients()));
-        }
-        if self.learning == Learning::Minimal {
-            conflict_set.extend(minimal);
-        } else {
-            // The paper's weaker modes blame every active constraint.
-            conflict_set.extend(trail.iter().filter(|lit| self.is_trigger[lit.index()]));
+            Some(Verdict::Interrupted) if role == TableauRole::Constant => Check::Interrupted,
+            _ if self.simplex.work() > last_work && !self.tableau_is_current => Check::Interrupted,
+            _ => Check::Consistent,
         }
     }
-}
-
-/// The tableau's name for the bound of a trigger.
-pub(crate) fn tag_of(lit: Lit) -> Tag {
-    lit.index() as Tag
-}
-
-fn lit_of(tag: Tag) -> Lit {
-    Lit::from_index(tag as usize)
 }
 
 impl Listener for Arithmetic {
@@ -187,30 +248,60 @@ impl Listener for Arithmetic {
             proof.forgot(clause);
         }
     }
+
+    #[inline]
+    fn logs_proof(&self) -> bool {
+        self.proof.0.is_some()
+    }
 }
 
 impl Theory for Arithmetic {
     #[inline]
-    fn check(&mut self, assignment: Assignment<'_>, conflict_set: &mut Vec<Lit>) -> Check {
-        self.retract_from(assignment.unchanged);
-        let verdict = match self.activate(assignment.trail) {
-            true => self.check_tableau(assignment),
-            false => Verdict::Infeasible,
+    fn check(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check {
+        self.backtrack(assignment);
+        let check = match self.propagate(assignment, inferences) {
+            Check::Consistent => self.consult_tableau(assignment, &mut inferences.conflict_set),
+            other => other,
         };
-        match verdict {
-            Verdict::Feasible => Check::Consistent,
-            Verdict::Interrupted => Check::Interrupted,
-            Verdict::Infeasible => {
-                self.report_conflict(assignment.trail, conflict_set);
-                Check::Conflict
+        if check == Check::Conflict && self.learning != Learning::Minimal {
+            // The paper's weaker modes blame every active constraint.
+            let triggers = assignment
+                .trail
+                .iter()
+                .filter(|lit| self.is_trigger[lit.index()]);
+            inferences
+                .conflict_set
+                .retain(|lit| !self.is_trigger[lit.index()]);
+            inferences.conflict_set.extend(triggers);
+        }
+        if let Some(differences) = self.differences.as_mut().filter(|_| assignment.complete) {
+            differences.on_solution();
+        }
+        check
+    }
+
+    fn explain(&mut self, cause: Cause, reasons: &mut Vec<Lit>) {
+        let proof = self.proof.0.as_mut();
+        match Reasoner::of(cause) {
+            (Reasoner::Counting, number) => self.counting.explain(number, reasons, proof),
+            (Reasoner::Differences, number) => {
+                let differences = self.differences.as_mut().expect("it implied the literal");
+                differences.explain(number, reasons, proof);
             }
         }
+    }
+
+    #[inline]
+    fn suggest(&mut self, assignment: Assignment<'_>) -> Option<Lit> {
+        self.differences.as_mut()?.suggest(assignment)
     }
 
     /// The value that the atom has at the tableau's current point, which costs no pivot.
     #[inline]
     fn phase(&self, var: Var) -> Option<bool> {
-        let atom = self.atoms[var.index()].as_ref()?;
+        let atom = self.atoms[var.index()]
+            .as_ref()
+            .filter(|_| self.tableau_is_current)?;
         if let Some(lit) = self.preferred.filter(|lit| lit.var() == var) {
             return Some(lit.is_positive());
         }

@@ -1,5 +1,9 @@
 //! Random problems, and a brute-force solver that shares no code with the engine.
 
+#![allow(dead_code, reason = "each test file uses a part")]
+
+pub mod proofs;
+
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 use rand::Rng;

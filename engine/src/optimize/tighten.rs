@@ -1,0 +1,199 @@
+//! Minimises a sum by ever tighter bounds on it. `bracket.rs` chooses the bounds.
+//!
+//! Each bound is an assumption, so the solver can be used on afterwards. Together with what is held it is the search's
+//! *premise*, which learnt clauses name in place of all that it implies. Then it costs little more than a fact would.
+
+use lpsat_lcnf::{Constraint, LinearExpr, Lit, Problem, Relation};
+use lpsat_rational::{Rational, big};
+
+use super::bracket::Bracket;
+use super::descent::{Descent, Probe};
+use crate::tuning::{
+    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS, FIRST_ROUND_CONFLICTS,
+};
+use crate::{Cost, Optimum, Stop};
+
+/// The state of the search for the least value of one sum.
+pub(super) struct Tightening {
+    pub(super) total: LinearExpr,
+    /// Whether the sum is the current cost, so that a bound on one is a bound on the other.
+    is_cost: bool,
+    best: Option<Optimum>,
+    bracket: Bracket,
+    /// The premise of the last attempt to beat the best model. Each later premise implies it.
+    premise: Option<Lit>,
+}
+
+impl Tightening {
+    pub(super) fn new(total: LinearExpr, is_cost: bool) -> Tightening {
+        Tightening {
+            total,
+            is_cost,
+            best: None,
+            bracket: Bracket::default(),
+            premise: None,
+        }
+    }
+
+    /// The sum changes by whole multiples of this, or by any amount if it is zero.
+    fn step(&self, problem: &Problem) -> Rational {
+        let terms = self.total.terms();
+        match terms.iter().all(|(var, _)| problem.is_integer(*var)) {
+            true => big::common_measure(terms.iter().map(|(_, factor)| factor)),
+            false => Rational::ZERO,
+        }
+    }
+
+    /// The least value that is left to the sum when it cannot be at most `target`.
+    fn next_above(&self, target: Rational, problem: &Problem) -> Rational {
+        let (step, constant) = (self.step(problem), self.total.constant());
+        if step.is_zero() {
+            return target;
+        }
+        (((target - constant) / &step).floor() + Rational::ONE) * step + constant
+    }
+}
+
+impl Descent<'_> {
+    pub(super) fn tighten_to_the_end(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+    ) -> Result<Optimum, Stop> {
+        let mut conflicts = FIRST_ROUND_CONFLICTS;
+        loop {
+            if let Some(optimum) = self.tighten(sum, cost, conflicts)? {
+                return Ok(optimum);
+            }
+            conflicts = conflicts.saturating_mul(2);
+        }
+    }
+
+    /// One round: looks for better models for some `conflicts`, and then for a better bound. Gives the optimum if that
+    /// is proved.
+    pub(super) fn tighten(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<Option<Optimum>, Stop> {
+        if sum.best.is_none() {
+            sum.best = self.find_model(&sum.total, cost)?;
+        }
+        let last_conflict = self.solver.stats().conflicts.saturating_add(conflicts);
+        loop {
+            let best = sum.best.clone().expect("what is held has a model");
+            let (relation, value) = match best.clone() {
+                Optimum::Attained(value) if self.meets_bound(sum, &value) => return Ok(Some(best)),
+                Optimum::Attained(value) => (Relation::Lt, value),
+                Optimum::Approached(value) => (Relation::Le, value),
+                Optimum::Unbounded => return Ok(Some(best)),
+            };
+            if let Some(target) = sum.bracket.leap(&value) {
+                self.aim_at(sum, target, cost, EASY_CONFLICTS)?;
+                continue;
+            }
+            let premise = self.premise(sum, relation, value);
+            sum.premise = Some(premise);
+            let left = last_conflict.saturating_sub(self.solver.stats().conflicts);
+            match self.probe_premise(sum, premise, cost, left.max(EASY_CONFLICTS))? {
+                Probe::Found(_) => {}
+                Probe::Refuted => return Ok(Some(best)),
+                Probe::TooHard => break,
+            }
+        }
+        self.raise_bound(sum, cost, conflicts / CONFLICTS_PER_BISECTION_CONFLICT)?;
+        Ok(None)
+    }
+
+    /// Whether `value` is known to be the least, by cores or by a bisection.
+    fn meets_bound(&self, sum: &Tightening, value: &Rational) -> bool {
+        sum.is_cost && self.bound.as_ref().is_some_and(|bound| value <= bound)
+    }
+
+    fn raise_bound(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<(), Stop> {
+        let step = sum.step(self.solver.problem());
+        let last_conflict = self.solver.stats().conflicts.saturating_add(conflicts);
+        sum.bracket.start_round();
+        for _ in 0..BISECTIONS_PER_ROUND {
+            let best = sum.best.clone().and_then(Optimum::value);
+            let left = last_conflict.saturating_sub(self.solver.stats().conflicts);
+            let Some(target) = best
+                .and_then(|best| sum.bracket.bisection(&best, &step))
+                .filter(|_| left > 0)
+            else {
+                break;
+            };
+            // Half is kept back for easier targets, in case this one is too hard.
+            self.aim_at(sum, target, cost, left.div_ceil(2))?;
+        }
+        Ok(())
+    }
+
+    /// Asks for a sum of at most `target`, which is below the best so far.
+    fn aim_at(
+        &mut self,
+        sum: &mut Tightening,
+        target: Rational,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<(), Stop> {
+        let premise = self.premise(sum, Relation::Le, target.clone());
+        match self.probe_premise(sum, premise, cost, conflicts)? {
+            Probe::Found(_) => sum.premise = Some(premise),
+            Probe::TooHard => sum.bracket.on_too_hard(target),
+            Probe::Refuted => {
+                let least = sum.next_above(target.clone(), self.solver.problem());
+                self.bound = self.bound.take().max(sum.is_cost.then_some(least));
+                sum.bracket.on_refuted(target);
+            }
+        }
+        Ok(())
+    }
+
+    /// A literal that implies what is held and a bound on the sum, which must be no looser than the last premise's.
+    fn premise(&mut self, sum: &Tightening, relation: Relation, value: Rational) -> Lit {
+        let problem = self.solver.problem_mut();
+        let bound = problem.constraint(Constraint::new(sum.total.clone(), relation, value.into()));
+        if self.held.is_empty() {
+            return bound;
+        }
+        // Implying the last premise keeps what was learnt under that in use.
+        let premise = problem.new_bool().positive();
+        let inherited = sum
+            .premise
+            .as_ref()
+            .map_or(&self.held[..], std::slice::from_ref);
+        for lit in inherited.iter().chain([&bound]) {
+            problem.add_clause([!premise, *lit]);
+        }
+        premise
+    }
+
+    fn probe_premise(
+        &mut self,
+        sum: &mut Tightening,
+        premise: Lit,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<Probe, Stop> {
+        let before = self.solver.stats().conflicts;
+        self.solver.search.set_premise(true);
+        let probe = self.probe(&sum.total, &[premise], cost, conflicts);
+        self.solver.search.set_premise(false);
+        if let Ok(Probe::Found(optimum)) = &probe {
+            let earlier = sum.best.replace(optimum.clone()).and_then(Optimum::value);
+            let gain = earlier
+                .zip(optimum.clone().value())
+                .map(|(earlier, now)| earlier - now);
+            let was_easy = self.solver.stats().conflicts - before <= EASY_CONFLICTS;
+            sum.bracket.on_model(gain.unwrap_or_default(), was_easy);
+        }
+        probe
+    }
+}

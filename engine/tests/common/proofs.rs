@@ -1,0 +1,47 @@
+//! Solves with a proof, and has the checker confirm the answer.
+
+use std::io::Write;
+use std::sync::{Arc, Mutex};
+
+use lpsat_checker::{check_model, check_proof};
+use lpsat_engine::{Limits, Options, Outcome, ProofFormat, ProofWriter, Solver};
+use lpsat_lcnf::Problem;
+
+#[derive(Clone, Default)]
+struct Shared(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Shared {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Checks the model or the proof.
+pub fn solve_with_proof(problem: &Problem, options: &Options) -> (Outcome, String, Solver) {
+    let (mut solver, bytes) = (Solver::new(problem.clone(), options), Shared::default());
+    solver.start_proof(ProofWriter::new(
+        ProofFormat::Lpsat,
+        Box::new(bytes.clone()),
+    ));
+    let outcome = solver.solve(
+        &[],
+        &Limits {
+            conflicts: Some(100_000),
+            ..Limits::default()
+        },
+    );
+    solver.finish_proof().unwrap();
+    let proof = String::from_utf8(bytes.0.lock().unwrap().clone()).unwrap();
+    match &outcome {
+        Outcome::Sat(model) => check_model(problem, model).unwrap(),
+        Outcome::Unsat => {
+            check_proof(problem, &proof).unwrap_or_else(|refusal| panic!("{refusal:?}\n{proof}"))
+        }
+        Outcome::Unknown(_) => panic!("no verdict"),
+    }
+    (outcome, proof, solver)
+}
