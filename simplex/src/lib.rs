@@ -9,7 +9,7 @@
 //! each *basic* one is a sum of them, its *row*. A pivot exchanges one of each kind. The words are
 //! those of the LPSAT paper (Wolfman and Weld, 1999).
 //!
-//! To follow one pivot, start at `simplex/check.rs`, then read `tableau.rs` and `row/`.
+//! To follow one pivot, start at `simplex/check.rs`. Then read `pivot` in `simplex/mod.rs`, `tableau.rs` and `row/`.
 //!
 //! ```
 //! use lpsat_rational::Rational;

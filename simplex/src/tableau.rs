@@ -142,7 +142,7 @@ impl Tableau {
         row.solve_for(position, leaving);
         self.drop_row(leaving);
 
-        // A basic variable may stand in no row, so its own row takes its place everywhere.
+        // Rows have only parametric variables, so the entering one is replaced by its new row in each that has it.
         self.scatter.load(row);
         for cell in cells.iter().filter(|cell| cell.owner != leaving) {
             let mut update = ColumnUpdate {

@@ -5,7 +5,8 @@
 //! at a bound. Those bounds and the violated one are a conflict set. It is minimal, because
 //! parametric variables are independent (LPSAT, appendix A).
 //!
-//! Floating-point estimates find the violations. A conflict is always confirmed exactly.
+//! The pivot itself is `Simplex::pivot`, in `mod.rs`. Floating-point estimates find the violations. A conflict
+//! is always confirmed exactly.
 
 use lpsat_rational::Rational;
 
@@ -61,6 +62,7 @@ impl Simplex {
         let mut steps = 0;
         loop {
             self.debug_assert_invariants();
+            // `forms` has an entry for each variable, so a larger tableau gets more steps.
             if steps >= self.steps_before_bland * self.forms.len() {
                 mode = Mode::Bland;
             }
@@ -166,6 +168,7 @@ impl Simplex {
     /// Right after a conflict: a positive multiplier for each bound of the conflict set. Write the bounds as
     /// `form <= value` and `-form <= -value`; their weighted sum says that 0 is at most a negative number.
     pub fn farkas_coefficients(&self) -> Vec<Rational> {
+        // A conflict without a row is a lower and an upper bound of one variable, which cancel as they are.
         if !self.conflict_has_row {
             return vec![Rational::ONE; 2];
         }

@@ -7,7 +7,7 @@ use lpsat_rational::DeltaRational;
 use crate::Side;
 use crate::tuning::{DELTA_TOLERANCE, ESTIMATE_TOLERANCE};
 
-/// Roughly a [`DeltaRational`]. It may be infinite or NaN, which costs only time.
+/// Roughly a [`DeltaRational`]. It may be infinite or NaN. That can lead to a poor pivot, but not to a wrong answer.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
     pub(crate) real: f64,

@@ -178,7 +178,7 @@ impl Simplex {
         debug_assert!(self.values.is_basic(leaving) && !self.values.is_basic(entering));
 
         // First the point. As leaving = a·entering + …, a step of gap / a closes the gap.
-        // That may take the entering variable past a bound of its own, which a basic one may be.
+        // The entering variable may pass a bound of its own. It is basic from now on, so the check will find that.
         let coefficient = self.objective_row.estimate(position);
         self.shift(
             entering,

@@ -2,6 +2,8 @@
 //!
 //! Every numeric condition becomes a *threshold*: a linear *form* of the fluents is at least some bound. An operator
 //! brings it nearer by raising the form, and whatever lowers a form is ignored. The graph is the same for all states.
+//!
+//! An *achiever* of a condition is an operator that gives it, or that raises its form.
 
 use indexmap::IndexSet;
 use lpsat_lcnf::{Constraint, LinearExpr, Relation};

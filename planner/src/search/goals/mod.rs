@@ -10,6 +10,8 @@
 //! 4. A piece that is progress goes on the `path`. Otherwise the pattern is widened for the next turn. At a dead end
 //!    the search backtracks, and the goal that was to blame goes first.
 //!
+//! A *pattern* is a sequence of actions, and a *pass* through it takes each any number of times (`encode/patterns.rs`).
+//!
 //! The search is greedy and incomplete. It may give up, but never claims that there is no plan.
 
 mod agenda;
@@ -79,7 +81,7 @@ pub(super) struct GoalSearch<'a> {
     distances: Distances,
     /// Open goals that earlier tries at the next piece put out of reach. The piece must meet them too.
     protected: Vec<GoalId>,
-    /// How often the pattern has been widened. It sets the size of the next formula, and the work spent on it.
+    /// Rises by one with each failed try. It sets the size of the next formula, and the work spent on it.
     width: u32,
     /// The width at which the current state counts as a dead end.
     dead_end_width: u32,
@@ -105,7 +107,7 @@ impl Strategy for GoalSearch<'_> {
             Situation::Hopeless => return Turn::GaveUp,
             Situation::OutOfReach(goal) => self.widen_or_backtrack(goal),
             Situation::Underway { target, met } => {
-                // A new record shows that the last dead end is behind us.
+                // More goals hold than ever before, so the last dead end is behind us. `None` is below every count.
                 if Some(met.len()) > self.most_met {
                     self.most_met = Some(met.len());
                     self.backtrack_depth = 1;
@@ -151,7 +153,8 @@ impl<'a> GoalSearch<'a> {
     }
 
     fn situation(&self) -> Situation {
-        // A goal that the postponed repair restores counts as met, so every later piece must restore it too.
+        // The last piece may end in a repair, which restores earlier goals and is postponed (see `path`). Those goals
+        // count as met, so every later piece must restore them too.
         let repaired = self.path.repaired_state(&self.analysis.task);
         let (met, open): (Vec<GoalId>, Vec<GoalId>) =
             (0..self.goals.len()).partition(|goal| repaired.holds(self.goals[*goal]));
@@ -188,7 +191,8 @@ impl<'a> GoalSearch<'a> {
         if let Some(goal) = self.goal_out_of_reach(&distances) {
             return Attempt::Stranded(goal);
         }
-        // Ever smaller gains could go on for ever, and they show as ever longer fractions.
+        // Pieces that each gain less than the last might never reach the target. Their numbers become ever longer
+        // fractions, so a state with a long one does not count as progress.
         if !self.is_nearer(target, &stage.state, &distances) || stage.state.has_long_number() {
             return Attempt::NoProgress;
         }
@@ -208,8 +212,8 @@ impl<'a> GoalSearch<'a> {
 
         let mut selection = Selection::new(task, &self.graph, &self.distances);
         selection.add_relaxed_plan(target_nodes);
-        // Settling for less gives longer plans, so a wider pattern gets its chance first. The subgoals are taken now,
-        // while the selection is about the target alone.
+        // Settling for a subgoal gives longer plans, so a try at width 0 has none. They are taken before the kept goals
+        // join the selection, so that each is on the way to the target.
         let subgoals = match self.width {
             0 => Vec::new(),
             _ => subgoals::on_the_way(
@@ -230,6 +234,7 @@ impl<'a> GoalSearch<'a> {
         let mut search = PieceSearch::new(encoder, kept, self.width, &self.options, limits);
         let piece = search.find(self.goals[target], &subgoals, task, start);
 
+        // The solver does not count the setting up of the encoder, which goes over the whole state.
         let setup_items = task.facts.len() + task.fluents.len() + work::SETUP_ITEMS;
         self.stats = self.stats + search.stats();
         self.stats.work += work::PER_STATE_VARIABLE * setup_items as u64;
@@ -270,7 +275,7 @@ impl<'a> GoalSearch<'a> {
         if self.path.is_at_start() {
             self.dead_end_width += 1;
         }
-        // A search that starts over is not held to the record of the last one.
+        // Going back beyond the first piece starts the search over, so the count of goals to beat is forgotten.
         if self.backtrack_depth > self.path.piece_count() {
             self.backtrack_depth = self.path.piece_count() + 1;
             self.most_met = None;
@@ -294,6 +299,7 @@ impl<'a> GoalSearch<'a> {
         Distances::new(&self.graph, state, |id| self.price(id))
     }
 
+    /// What an action costs in the relaxed task: 1, plus a little that depends on the seed.
     fn price(&self, action: ActionId) -> f64 {
         if self.jitter_seed == 0 {
             return 1.0;

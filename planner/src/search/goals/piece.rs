@@ -65,6 +65,8 @@ impl<'a> PieceSearch<'a> {
         None
     }
 
+    /// Adds passes, in growing batches, until they can meet `target` or there are too many. A pass is one step of the
+    /// unrolling, so its horizon counts them.
     fn add_passes_until(&mut self, target: &Condition) -> Option<Steps> {
         while self.unrolling.horizon() < self.max_passes && self.limits.reached().is_none() {
             let new_passes = 1 + self.unrolling.horizon() / PASS_GROWTH_DIVISOR;
@@ -81,6 +83,7 @@ impl<'a> PieceSearch<'a> {
         None
     }
 
+    /// Asks for a short piece, within the passes so far, after which `condition` and the kept goals hold.
     fn reach(&mut self, condition: &Condition) -> Reach {
         let goal = self
             .unrolling

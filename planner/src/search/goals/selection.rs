@@ -2,7 +2,7 @@
 //!
 //! It starts as a relaxed plan: the cheapest achiever of each open condition, and so on backwards (Hoffmann and Nebel,
 //! 2001). That plan ignores what its own actions destroy or use up, so further achievers are added for each condition
-//! that is in doubt. The solver decides which of them to take.
+//! that is *in doubt*: false now, or open to change by a selected action. The solver decides which of them to take.
 
 use std::hash::BuildHasher;
 
