@@ -200,7 +200,7 @@ fn keep_improving(
     loop {
         let progress = progress_of(&improver);
         report(progress, None);
-        let limits = match remaining(limits, &progress.stats) {
+        let limits = match limits_for_turn(limits, &progress.stats) {
             Ok(limits) if !improver.is_finished() => limits,
             _ => return Ok(best),
         };
@@ -214,22 +214,10 @@ fn keep_improving(
     }
 }
 
-/// What is left of `limits` after the work in `stats`.
-fn remaining(limits: &Limits, stats: &Stats) -> Result<Limits, Stop> {
-    let conflicts = limits
-        .conflicts
-        .map(|most| most.saturating_sub(stats.conflicts));
+/// Shows `stats` as the progress so far, and gives the limits for the next turn.
+fn limits_for_turn(limits: &Limits, stats: &Stats) -> Result<Limits, Stop> {
     limits.update_progress(|shown| *shown = *stats);
-    if let Some(stop) = limits.reached() {
-        return Err(stop);
-    }
-    if conflicts == Some(0) || limits.work.is_some_and(|most| stats.work > most) {
-        return Err(Stop::Conflicts);
-    }
+    let left = limits.remaining(&Stats::default(), stats)?;
     // The limit on work is checked here, between turns. Within a turn, each strategy sets its own.
-    Ok(Limits {
-        conflicts,
-        work: None,
-        ..limits.clone()
-    })
+    Ok(Limits { work: None, ..left })
 }

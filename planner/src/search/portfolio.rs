@@ -10,7 +10,7 @@ use lpsat_engine::{Limits, Options, Stats};
 use super::enumeration::Enumeration;
 use super::goals::GoalSearch;
 use super::horizons::HorizonSearch;
-use super::{Progress, Report, Settings, Strategies, Strategy, Turn, remaining};
+use super::{Progress, Report, Settings, Strategies, Strategy, Turn, limits_for_turn};
 use crate::analysis::Analysis;
 use crate::tuning::portfolio::{
     ENUMERATION_SHARE, GOALS_SHARE, STEPS_HEAD_START, WHOLE_TASK_SHARE,
@@ -187,7 +187,10 @@ fn take_turns(
         (0..members.len()).min_by_key(|position| members[*position].virtual_time())
     {
         let member = &mut members[next];
-        let turn = match (remaining(limits, &progress.stats), &mut member.strategy) {
+        let turn = match (
+            limits_for_turn(limits, &progress.stats),
+            &mut member.strategy,
+        ) {
             (Err(stop), _) => Turn::Stopped(stop),
             (Ok(limits), Some(strategy)) => strategy.take_turn(&limits),
             (Ok(_), None) => {
