@@ -1,4 +1,7 @@
 //! Reads the TOML file that describes an experiment, and finds every mistake in it before anything runs.
+//!
+//! The `Raw` types mirror the file, and keep the place of each value that a message may point at. `interpret` checks
+//! them and makes a [`Spec`], in which patterns have become files and defaults are filled in.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -78,6 +81,7 @@ pub struct Spec {
     pub(crate) budget: Budget,
 }
 
+/// A mistake at the place of `value`.
 fn at<T>(value: &Spanned<T>, message: impl Into<String>) -> Mistake {
     let Range { start, end } = value.span();
     Mistake::new(Span { start, end }, message)
@@ -224,6 +228,7 @@ fn matching_files(pattern: &Spanned<String>, base: &Path) -> Result<Vec<PathBuf>
     Ok(files)
 }
 
+/// Adds a problem for each file that a `[[problem]]` matches.
 fn add_problems(
     raw: &RawProblem,
     base: &Path,
@@ -246,25 +251,14 @@ fn add_problems(
         ));
     }
     let mut files = matching_files(&raw.file, base)?;
+    // A pattern such as `*.pddl` matches the domain too.
     let is_domain = |file: &PathBuf| {
         domain
             .as_ref()
             .is_some_and(|domain| domain.canonicalize().ok() == file.canonicalize().ok())
     };
     files.retain(|file| !is_domain(file));
-    // A name has the part of the path from the first folder with a wildcard on.
-    let parts = Path::new(raw.file.get_ref())
-        .iter()
-        .map(|part| part.to_string_lossy());
-    let fixed_depth = parts
-        .take_while(|part| !part.contains(['*', '?', '[']))
-        .count();
-    let fixed = base.join(
-        Path::new(raw.file.get_ref())
-            .iter()
-            .take(fixed_depth)
-            .collect::<PathBuf>(),
-    );
+    let fixed = base.join(before_wildcards(raw.file.get_ref()));
     let count = files.len();
     for file in files {
         let extension = file
@@ -291,13 +285,7 @@ fn add_problems(
                 ));
             }
         };
-        let relative = plain(&file)
-            .strip_prefix(plain(&fixed))
-            .ok()
-            .filter(|rest| rest.file_name().is_some());
-        let short = relative
-            .unwrap_or(Path::new(file.file_name().unwrap_or_default()))
-            .with_extension("");
+        let short = short_name(&file, &fixed);
         let name = match &raw.name {
             Some(name) if count == 1 => name.get_ref().clone(),
             Some(name) => format!("{}/{}", name.get_ref(), short.display()),
@@ -314,11 +302,30 @@ fn add_problems(
     Ok(())
 }
 
+/// The parts of a pattern's path before the first that has a wildcard.
+fn before_wildcards(pattern: &str) -> PathBuf {
+    Path::new(pattern)
+        .iter()
+        .take_while(|part| !part.to_string_lossy().contains(['*', '?', '[']))
+        .collect()
+}
+
+/// The path of `file` below `fixed`, or else its own name, without the extension.
+fn short_name(file: &Path, fixed: &Path) -> PathBuf {
+    let below = plain(file)
+        .strip_prefix(plain(fixed))
+        .ok()
+        .filter(|rest| rest.file_name().is_some());
+    let own_name = Path::new(file.file_name().unwrap_or_default());
+    below.unwrap_or(own_name).with_extension("")
+}
+
 /// Without a leading `./`, which patterns drop.
 fn plain(path: &Path) -> &Path {
     path.strip_prefix(".").unwrap_or(path)
 }
 
+/// How a configuration solves its problems. It may take its restarts from one of the `earlier` ones.
 fn method(raw: &RawConfiguration, earlier: &IndexMap<String, Method>) -> Result<Method, Mistake> {
     let has_strategy = raw.learning.is_some()
         || raw.restarts.is_some()
@@ -333,13 +340,9 @@ fn method(raw: &RawConfiguration, earlier: &IndexMap<String, Method>) -> Result<
         ));
     }
     if let Some(command) = &raw.command {
-        if raw.solver.is_some()
-            || !command
-                .get_ref()
-                .iter()
-                .skip(1)
-                .any(|word| word.contains("{}"))
-        {
+        let mut arguments = command.get_ref().iter().skip(1);
+        let takes_file = arguments.any(|word| word.contains("{}"));
+        if raw.solver.is_some() || !takes_file {
             return Err(at(
                 command,
                 "expected a program and its arguments, with `{}` for the file, and no `solver`",

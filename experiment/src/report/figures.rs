@@ -30,6 +30,7 @@ impl Results<'_> {
             .collect()
     }
 
+    /// For each problem and configuration, the mean of the `samples` of its runs.
     fn means(
         &self,
         problems: Range<usize>,
@@ -43,22 +44,17 @@ impl Results<'_> {
             let shift = 0.45 * ((configuration as f64 + 0.5) / count - 0.5);
             let mark = |problem: usize| {
                 let x = (problem - problems.start) as f64 + shift;
-                Some(
-                    match stats::mean(&samples(&self.cells[problem][configuration]))? {
-                        Estimate::Value(y, interval) => Mark {
-                            x,
-                            y,
-                            shape: Shape::Dot,
-                            interval,
-                        },
-                        Estimate::AtLeast(y) => Mark {
-                            x,
-                            y,
-                            shape: Shape::Arrow,
-                            interval: None,
-                        },
-                    },
-                )
+                let runs = &self.cells[problem][configuration];
+                let (y, shape, interval) = match stats::mean(&samples(runs))? {
+                    Estimate::Value(y, interval) => (y, Shape::Dot, interval),
+                    Estimate::AtLeast(y) => (y, Shape::Arrow, None),
+                };
+                Some(Mark {
+                    x,
+                    y,
+                    shape,
+                    interval,
+                })
             };
             let marks: Vec<Mark> = problems.clone().filter_map(mark).collect();
             (marks.iter().map(|mark| (mark.x, mark.y)).collect(), marks)
@@ -129,6 +125,7 @@ impl Results<'_> {
         }
     }
 
+    /// The share of runs that are still going, against time. It falls in a step at each run that finishes.
     pub(super) fn survival(&self, problem: usize) -> Plot {
         let series = self.series(|configuration| {
             let runs = &self.cells[problem][configuration];
@@ -159,6 +156,7 @@ impl Results<'_> {
         }
     }
 
+    /// The expected cost of restarting at each cutoff, with a ring at the best.
     pub(super) fn restart_costs(&self, problem: usize) -> Plot {
         let series = self.series(|configuration| {
             let runs = &self.cells[problem][configuration];

@@ -1,4 +1,7 @@
 //! `report.html`: one page that needs no other file, and a copy of each of its plots.
+//!
+//! `figures` turns the runs into plots, `plot` draws those, and `tables` has the numbers. A run that did not finish is
+//! *censored*: it gives only a lower bound on its cost.
 
 mod figures;
 mod plot;
@@ -6,7 +9,7 @@ mod tables;
 
 use std::ops::Range;
 
-use crate::job::{Measurement, Method, Outcome, Search, Solver};
+use crate::job::{Measurement, Method, Outcome, Solver};
 use crate::tuning::{MAX_LISTED, MAX_PLOTS, PROBLEMS_PER_PLOT};
 use crate::{Error, Folder, Origin, Spec};
 use plot::Plot;
@@ -17,6 +20,7 @@ struct Results<'a> {
     cells: Vec<Vec<Vec<&'a Measurement>>>,
 }
 
+/// Replaces the characters that XML forbids or that a terminal would act on.
 fn printable(text: &str) -> String {
     text.replace(
         |next: char| {
@@ -49,16 +53,12 @@ impl Results<'_> {
         let never_restarts =
             |method: &Method| matches!(method, Method::Own(search) if search.restarts == "none");
         let method = &self.spec.configurations[configuration];
-        never_restarts(method)
-            || (matches!(
-                method,
-                Method::Own(Search {
-                    solver: Solver::Lpsat,
-                    ..
-                })
-            ) && !self.spec.configurations.values().any(never_restarts))
+        let is_lpsat = matches!(method, Method::Own(search) if search.solver == Solver::Lpsat);
+        let all_restart = !self.spec.configurations.values().any(never_restarts);
+        never_restarts(method) || (is_lpsat && all_restart)
     }
 
+    /// A message for each problem that was found both sat and unsat.
     fn disagreements(&self) -> impl Iterator<Item = String> {
         self.spec
             .problems
@@ -100,14 +100,16 @@ impl Results<'_> {
 
     /// The problems that took the most time, in the spec's order.
     fn hardest_problems(&self) -> Vec<usize> {
+        // Their plots are of distributions over the seeds, and one seed makes none.
+        if self.spec.seeds.len() <= 1 {
+            return Vec::new();
+        }
         let times: Vec<f64> = self
             .cells
             .iter()
             .map(|row| row.iter().flatten().map(|run| run.seconds).sum())
             .collect();
-        let mut problems: Vec<usize> = (0..times.len())
-            .filter(|_| self.spec.seeds.len() > 1)
-            .collect();
+        let mut problems: Vec<usize> = (0..times.len()).collect();
         problems.sort_by(|a, b| times[*b].total_cmp(&times[*a]));
         problems.truncate(MAX_PLOTS);
         problems.sort_unstable();
@@ -178,12 +180,8 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
         cells: spec.problems.keys().map(row).collect(),
     };
     let mut alarms: Vec<String> = results.disagreements().collect();
-    alarms.extend(
-        results
-            .first_failure()
-            .into_iter()
-            .chain(folder.mixed_origins().map(str::to_owned)),
-    );
+    alarms.extend(results.first_failure());
+    alarms.extend(folder.mixed_origins().map(str::to_owned));
     let done: usize = results.cells.iter().flatten().map(Vec::len).sum();
     let count = format!(
         "{done} of {} runs",
@@ -197,11 +195,9 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
          <title>{title}</title>\n<style>\n{}</style>\n<h1>{title}</h1>\n",
         include_str!("style.css")
     );
-    html.extend(
-        alarms
-            .iter()
-            .map(|alarm| format!("<p class=\"alarm\">{}</p>\n", escape(alarm))),
-    );
+    for alarm in &alarms {
+        html += &format!("<p class=\"alarm\">{}</p>\n", escape(alarm));
+    }
     html += &format!(
         "<p>{count}, each of at most {} s. A run that did not finish counts as censored: a figure that depends on \
          one is given as a lower bound, with &gt;.</p>\n{}",
@@ -230,11 +226,12 @@ pub fn write_report(spec: &Spec, folder: &Folder) -> Result<String, Error> {
         );
     }
     html += &results.by_problem(MAX_LISTED).to_html();
-    let origin = |Origin {
-                      version,
-                      host,
-                      machine,
-                  }: &Origin| {
+    let origin = |origin: &Origin| {
+        let Origin {
+            version,
+            host,
+            machine,
+        } = origin;
         format!(
             "<p>{}</p>\n",
             escape(&format!("lpsat {version} on {host}: {machine}"))

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::escape;
 
+// The width of the picture, and the edges of the area inside its axes.
 const WIDTH: f64 = 460.0;
 const LEFT: f64 = 62.0;
 const RIGHT: f64 = WIDTH - 16.0;
@@ -86,9 +87,10 @@ impl Axis {
                 }
             }
             Scale::Count => {
-                let steps =
+                // The least round step that covers the values in at most six.
+                let mut steps =
                     (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
-                let step = { steps }.find(|step| 6.0 * step >= greatest).unwrap_or(1.0);
+                let step = steps.find(|step| 6.0 * step >= greatest).unwrap_or(1.0);
                 let count = (greatest / step).ceil().max(1.0) as u32;
                 let ticks = (0..=count)
                     .map(|index| step * f64::from(index))
@@ -107,6 +109,7 @@ impl Axis {
                     .unwrap_or(1.0);
                 let (low, high) = (least / 1.5, greatest.max(least) * 1.5);
                 let decades = (high / low).log10();
+                // The more decades there are, the fewer ticks each gets. From eight on, some get none.
                 let digits: &[f64] = match decades {
                     ..1.0 => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
                     ..2.2 => &[1.0, 2.0, 5.0],
@@ -134,7 +137,9 @@ impl Axis {
         let warp = |value: f64| if self.is_log { value.ln() } else { value };
         let (low, high) = self.values;
         let share = (warp(value.clamp(low, high)) - warp(low)) / (warp(high) - warp(low));
-        (10.0 * (self.page.0 + share * (self.page.1 - self.page.0))).round() / 10.0
+        let position = self.page.0 + share * (self.page.1 - self.page.0);
+        // One decimal is enough for the eye, and keeps the file small.
+        (10.0 * position).round() / 10.0
     }
 }
 

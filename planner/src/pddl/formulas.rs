@@ -1,5 +1,9 @@
 //! Reads conditions, expressions and effects.
 //!
+//! A negation is pushed inwards as it is read, so a condition has none but on its atoms. Effects are flattened to a
+//! list, each with all the variables and conditions around it. A variable is known by its *slot*, which is its position
+//! in a binding.
+//!
 //! `test`, `set` and `influence` are the LPSAT paper's words (section 5.1). A predicate of the same name hides them.
 
 use lpsat_lcnf::{Mistake, Relation, nearest_name};
@@ -78,6 +82,7 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// Reads a list of variables, and brings them into scope.
     pub(super) fn bind(&mut self, list: &Node) -> Result<Vec<Variable>, Mistake> {
         let variables = self
             .vocabulary
@@ -121,16 +126,13 @@ impl<'a> Scope<'a> {
             return self.object(name, node);
         }
         let name_of = |slot: &usize| &*self.variables[*slot].name;
-        self.visible
-            .iter()
-            .rfind(|slot| name_of(slot) == name)
-            .copied()
-            .map(Argument::Slot)
-            .ok_or_else(|| {
-                let nearest = nearest_name(name, self.visible.iter().map(name_of));
-                node.mistake(format!("there is no variable `{name}` here"))
-                    .suggest(nearest)
-            })
+        // An inner variable hides an outer one of the same name.
+        if let Some(slot) = self.visible.iter().rfind(|slot| name_of(slot) == name) {
+            return Ok(Argument::Slot(*slot));
+        }
+        let nearest = nearest_name(name, self.visible.iter().map(name_of));
+        let mistake = node.mistake(format!("there is no variable `{name}` here"));
+        Err(mistake.suggest(nearest))
     }
 
     fn object(&mut self, name: &str, node: &Node) -> Result<Argument, Mistake> {
@@ -153,6 +155,7 @@ impl<'a> Scope<'a> {
         Ok(Argument::Object(object as u32))
     }
 
+    /// Reads a predicate or a function with its arguments. One that has none needs no parentheses.
     fn call(&mut self, node: &Node, kind: Symbol) -> Result<Call, Mistake> {
         let (word, table) = kind.word_and_table(self.vocabulary);
         let (name, nodes): (&str, &[Node]) = match node.as_word() {
@@ -222,7 +225,10 @@ impl<'a> Scope<'a> {
         let name = node.head().as_word().unwrap_or_default();
         let is_bare = node.as_list().is_none_or(|items| items.len() == 1);
         let is_object = name.starts_with('?') || self.vocabulary.objects.contains_key(name);
-        if !(is_bare && is_object) || self.vocabulary.functions.contains_key(name) {
+        // In the paper's PDDL an object or a variable can itself be a number. A function of the same name hides it.
+        let is_numeric_object =
+            is_bare && is_object && !self.vocabulary.functions.contains_key(name);
+        if !is_numeric_object {
             let call = self.call(node, Symbol::Function)?;
             if call.symbol == Vocabulary::TOTAL_TIME && self.part != Part::Metric {
                 return Err(node.mistake("`total-time` can only be used in the metric"));
@@ -327,6 +333,7 @@ impl<'a> Scope<'a> {
 
     /// Reads a condition, or its negation if `value` is false.
     pub(super) fn condition(&mut self, node: &Node, value: bool) -> Result<Condition, Mistake> {
+        // Under a negation, `and` and `or` change places, as do `forall` and `exists`.
         let junction = |is_all: bool| {
             if is_all == value {
                 Junction::All
@@ -379,6 +386,7 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// Whether a side of `=` is an object rather than a number. An unknown word counts as one, and is reported as one.
     fn names_object(&self, node: &Node) -> bool {
         node.as_word().is_some_and(|name| {
             self.vocabulary.objects.contains_key(name)
@@ -393,14 +401,16 @@ impl<'a> Scope<'a> {
         items: &[Node],
         value: bool,
     ) -> Result<Condition, Mistake> {
-        let relation = |node: &Node| node.as_word().and_then(relation_named);
-        let read = match items {
-            [first, second, right] => (relation(first).map(|relation| (second, relation, right)))
-                .or_else(|| relation(second).map(|relation| (first, relation, right))),
-            _ => None,
+        let malformed = || node.unexpected("a comparison of two numbers");
+        let relation_at = |node: &Node| node.as_word().and_then(relation_named);
+        let [first, second, right] = items else {
+            return Err(malformed());
         };
-        let (left, relation, right) =
-            read.ok_or_else(|| node.unexpected("a comparison of two numbers"))?;
+        let (left, relation) = match (relation_at(first), relation_at(second)) {
+            (Some(relation), _) => (second, relation),
+            (None, Some(relation)) => (first, relation),
+            (None, None) => return Err(malformed()),
+        };
         Ok(Condition::Compare(
             self.expr(left)?,
             if value { relation } else { relation.negated() },
@@ -419,9 +429,10 @@ impl<'a> Scope<'a> {
         let change = match self.keyword(node) {
             _ if items.is_empty() => return Ok(()),
             "and" => {
-                return items[1..]
-                    .iter()
-                    .try_for_each(|part| self.effect(part, effect, others));
+                for part in &items[1..] {
+                    self.effect(part, effect, others)?;
+                }
+                return Ok(());
             }
             "forall" => {
                 return self.quantify(node, |scope, variables, body| {
@@ -455,6 +466,7 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
+    /// Adds to `effects` what `node` does for each binding of `variables` under which `condition` holds.
     pub(super) fn nested_effect(
         &mut self,
         node: &Node,
@@ -468,10 +480,13 @@ impl<'a> Scope<'a> {
             changes: Vec::new(),
         };
         self.effect(node, &mut effect, effects)?;
-        effects.extend(Some(effect).filter(|effect| !effect.changes.is_empty()));
+        if !effect.changes.is_empty() {
+            effects.push(effect);
+        }
         Ok(())
     }
 
+    /// Reads an effect on a number. Each kind comes down to an increase or an assignment.
     fn update(&mut self, word: &str, node: &Node) -> Result<Change, Mistake> {
         let [target, amount] = target_and_amount(node)?;
         let (call, is_float) = self.fluent(target)?;

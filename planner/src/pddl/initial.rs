@@ -19,11 +19,11 @@ impl InitialState {
     pub(super) fn read(&mut self, node: &Node, scope: &mut Scope<'_>) -> Result<(), Mistake> {
         let agrees = match scope.keyword(node) {
             "and" => {
-                return node
-                    .form("facts")?
-                    .1
-                    .iter()
-                    .try_for_each(|part| self.read(part, scope));
+                let (_, parts) = node.form("facts")?;
+                for part in parts {
+                    self.read(part, scope)?;
+                }
+                return Ok(());
             }
             "=" | "set" | "assign" => self.read_value(node, scope)?,
             "not" => self.read_fact(&node.arguments::<1>()?[0], false, scope)?,

@@ -1,4 +1,7 @@
 //! The vocabulary of a task: how types, predicates, functions and variables are declared and looked up.
+//!
+//! Everything is known by its position in a table. The *range* of a variable is the objects of its type. It is worked
+//! out once for each type, so all objects are declared before any action or goal is read.
 
 use indexmap::{IndexMap, IndexSet};
 use lpsat_lcnf::{Mistake, nearest_name};
@@ -95,6 +98,7 @@ impl Vocabulary {
             objects: Table::default(),
             constant_count: 0,
             predicates: Table::default(),
+            // In the order of the constants above. `VALUE_OF` has the empty name, which no file can spell.
             functions: [("", 1), ("total-cost", 0), ("total-time", 0)]
                 .into_iter()
                 .map(function)
@@ -214,6 +218,7 @@ impl Vocabulary {
         ))
     }
 
+    /// The name, the place and the types of each variable in a list such as `?x ?y - truck`.
     fn variable_list<'a>(
         &mut self,
         nodes: &'a [Node],
@@ -257,9 +262,9 @@ impl Vocabulary {
             let range = match self.ranges.get_index_of(&types) {
                 Some(range) => range,
                 None => {
-                    self.ranges
-                        .insert_full(types.clone(), self.objects_of(&types))
-                        .0
+                    let objects = self.objects_of(&types);
+                    let (range, _) = self.ranges.insert_full(types, objects);
+                    range
                 }
             };
             variables.push(Variable {
@@ -271,6 +276,7 @@ impl Vocabulary {
         Ok(variables)
     }
 
+    /// `types` and all below them. The set is also the queue of the search, so a cycle of types does no harm.
     pub(super) fn with_subtypes(&self, types: &[usize]) -> IndexSet<usize, FxBuildHasher> {
         let mut all: IndexSet<usize, FxBuildHasher> = types.iter().copied().collect();
         let mut done = 0;
@@ -356,6 +362,7 @@ impl Vocabulary {
     }
 }
 
+/// A declaration may be repeated, unless it changes the number of arguments.
 fn declare(
     table: &mut Table<Signature>,
     name: &str,

@@ -1,4 +1,7 @@
 //! Reads the sections of a domain and a problem. They may come in any order, and `:requirements` is not needed.
+//!
+//! The vocabulary is read first, then the actions, and then the initial state, the goal and the metric. A mistake knows
+//! only its span, and becomes a diagnostic where its file is known.
 
 use lpsat_lcnf::{Diagnostic, Mistake, Source, Span, nearest_name};
 
@@ -57,6 +60,7 @@ impl<'a> Definition<'a> {
         let mut other = None;
         for node in nodes {
             match node.as_form() {
+                // Old files start with this line of Lisp.
                 Some(("in-package", _)) => {}
                 Some(("define", [title, sections @ ..])) => match title.as_form() {
                     Some((word, [_])) if word == kind && found.is_some() => {
@@ -97,10 +101,9 @@ impl<'a> Definition<'a> {
             }
             None => Mistake::new(Span::at(0), format!("expected {expected}")),
         })?;
-        definition
-            .sections
-            .iter()
-            .try_for_each(|section| check_section(section, kind, known))?;
+        for section in definition.sections {
+            check_section(section, kind, known)?;
+        }
         Ok(definition)
     }
 
@@ -116,9 +119,12 @@ impl<'a> Definition<'a> {
         keyword: &'static str,
         mut read: impl FnMut(&'a Node, &'a [Node]) -> Result<(), Mistake>,
     ) -> Result<(), Diagnostic> {
-        let mut sections = self.named(keyword);
-        let result = sections.try_for_each(|node| read(node, node.form("a section")?.1));
-        result.map_err(|mistake| self.source.locate(mistake))
+        let locate = |mistake| self.source.locate(mistake);
+        for section in self.named(keyword) {
+            let (_, items) = section.form("a section").map_err(locate)?;
+            read(section, items).map_err(locate)?;
+        }
+        Ok(())
     }
 
     /// Reads the section that has this keyword, of which there may be only one.
@@ -201,28 +207,15 @@ impl Pddl {
             &mut domain_warnings,
             &mut problem_warnings,
         )?;
-        let mut schemas = Table::default();
-        domain.read_all(":action", |node, items| {
-            let (name, parts) = items
-                .split_first()
-                .ok_or_else(|| node.unexpected("a name"))?;
-            let word = name
-                .as_word()
-                .filter(|word| !word.starts_with(':'))
-                .ok_or_else(|| name.unexpected("a name"))?;
-            let scope = Scope::new(&mut vocabulary, &mut domain_warnings, Part::Action);
-            let earlier = schemas.insert(word.into(), read_schema(name, parts, scope)?);
-            earlier.map_or(Ok(()), |_| {
-                Err(name.mistake(format!("there is a second action `{word}`")))
-            })
-        })?;
+        let schemas = read_schemas(&domain, &mut vocabulary, &mut domain_warnings)?;
 
         let mut scope = Scope::new(&mut vocabulary, &mut problem_warnings, Part::Problem);
         let mut initial = InitialState::default();
         problem.read_all(":init", |_, items| {
-            items
-                .iter()
-                .try_for_each(|item| initial.read(item, &mut scope))
+            for item in items {
+                initial.read(item, &mut scope)?;
+            }
+            Ok(())
         })?;
         let (initial_facts, initial_values) = initial.finish();
         let (goal, goal_span) = problem
@@ -292,6 +285,32 @@ fn read_vocabulary(
     Ok(vocabulary)
 }
 
+/// The domain's actions, by name.
+fn read_schemas(
+    domain: &Definition<'_>,
+    vocabulary: &mut Vocabulary,
+    warnings: &mut Warnings,
+) -> Result<Table<Schema>, Diagnostic> {
+    let mut schemas = Table::default();
+    domain.read_all(":action", |node, items| {
+        let (name, parts) = items
+            .split_first()
+            .ok_or_else(|| node.unexpected("a name"))?;
+        let word = name
+            .as_word()
+            .filter(|word| !word.starts_with(':'))
+            .ok_or_else(|| name.unexpected("a name"))?;
+        let scope = Scope::new(vocabulary, warnings, Part::Action);
+        let schema = read_schema(name, parts, scope)?;
+        match schemas.insert(word.into(), schema) {
+            Some(_) => Err(name.mistake(format!("there is a second action `{word}`"))),
+            None => Ok(()),
+        }
+    })?;
+    Ok(schemas)
+}
+
+/// Reads the parts of an action. They may come in any order, so all are found before the parameters are bound.
 fn read_schema(name: &Node, items: &[Node], mut scope: Scope<'_>) -> Result<Schema, Mistake> {
     let mut parts = [None; 3];
     for pair in items.chunks(2) {
@@ -312,15 +331,18 @@ fn read_schema(name: &Node, items: &[Node], mut scope: Scope<'_>) -> Result<Sche
         }
     }
     let [parameters, precondition, effect] = parts;
-    let arity = parameters
-        .map_or(Ok(Vec::new()), |list| scope.bind(list))?
-        .len();
-    let precondition =
-        precondition.map_or(Ok(Condition::TRUE), |node| scope.condition(node, true))?;
+    let arity = match parameters {
+        Some(list) => scope.bind(list)?.len(),
+        None => 0,
+    };
+    let precondition = match precondition {
+        Some(node) => scope.condition(node, true)?,
+        None => Condition::TRUE,
+    };
     let mut effects = Vec::new();
-    effect.map_or(Ok(()), |node| {
-        scope.nested_effect(node, Vec::new(), Condition::TRUE, &mut effects)
-    })?;
+    if let Some(node) = effect {
+        scope.nested_effect(node, Vec::new(), Condition::TRUE, &mut effects)?;
+    }
     Ok(Schema {
         span: name.span,
         variables: scope.variables,

@@ -1,4 +1,6 @@
 //! Puts parts of a task back into words, for messages and for the names of variables.
+//!
+//! A *key* stands for a ground fact, fluent or action: the position of its name, and then those of its objects.
 
 use lpsat_lcnf::Relation;
 
@@ -13,7 +15,7 @@ fn name<V>(table: &Table<V>, position: u32) -> &str {
         .map_or("", |(name, _)| name)
 }
 
-/// The first word and the others in parentheses.
+/// The words, of which there is at least one, in parentheses.
 pub(crate) fn list<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String {
     let mut text = String::new();
     for word in words {
@@ -39,8 +41,12 @@ impl Pddl {
     }
 
     pub(crate) fn fluent_words(&self, key: &[u32]) -> Vec<&str> {
-        self.words(&self.vocabulary.functions, key)
-            .split_off(usize::from(key[0] == Vocabulary::VALUE_OF))
+        let mut words = self.words(&self.vocabulary.functions, key);
+        // An object that is itself a number goes by its own name alone.
+        if key[0] == Vocabulary::VALUE_OF {
+            words.remove(0);
+        }
+        words
     }
 
     pub(crate) fn action_words(&self, key: &[u32]) -> Vec<&str> {
@@ -76,6 +82,7 @@ impl Pddl {
     }
 }
 
+/// Shows a variable by its name inside its quantifier, and otherwise as the object that `binding` gives it.
 struct Shower<'a> {
     pddl: &'a Pddl,
     binding: &'a [Object],
@@ -128,15 +135,12 @@ impl<'a> Shower<'a> {
                 *value,
             ),
             Condition::Compare(left, relation, right) => {
-                let symbol = if *relation == Relation::Ne {
-                    "="
-                } else {
-                    relation.symbol()
+                // PDDL has no sign for "not equal".
+                let (symbol, value) = match relation {
+                    Relation::Ne => ("=", false),
+                    _ => (relation.symbol(), true),
                 };
-                signed(
-                    list([symbol, &self.expr(left), &self.expr(right)]),
-                    *relation != Relation::Ne,
-                )
+                signed(list([symbol, &self.expr(left), &self.expr(right)]), value)
             }
             Condition::Join(junction, variables, parts) => {
                 self.quantified.extend(variables);

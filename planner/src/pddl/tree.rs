@@ -1,4 +1,7 @@
 //! PDDL's parentheses as a tree, with every word in lower case and in plain characters.
+//!
+//! A *form* is a list that starts with a word. The `as_` methods of a node test its shape. Their namesakes without the
+//! prefix demand that shape, and otherwise give a mistake that says what was expected.
 
 use lpsat_lcnf::{Mistake, Span};
 use lpsat_rational::Rational;
@@ -54,9 +57,11 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Node>, Mistake> {
             }
             _ if first.is_whitespace() => {}
             _ => {
+                // A `?` starts a variable even without a space before it, as in `(at?x)`.
                 span.end =
                     end_at(|next| next.is_whitespace() || matches!(next, '(' | ')' | ';' | '?'));
                 let word = plain_word(&text[start..span.end]);
+                // A word of invisible characters alone is no word.
                 if !word.is_empty() {
                     nodes.push(Node {
                         span,
@@ -181,10 +186,8 @@ impl Node {
         let Some(word) = self.as_word() else {
             return Ok(None);
         };
-        if !word
-            .trim_start_matches(['-', '+', '.'])
-            .starts_with(|first: char| first.is_ascii_digit())
-        {
+        let digits = word.trim_start_matches(['-', '+', '.']);
+        if !digits.starts_with(|first: char| first.is_ascii_digit()) {
             return Ok(None);
         }
         if word.contains(',') {
