@@ -46,7 +46,9 @@ impl Scene {
 /// The first three are from section 3.3 of the Cassowary paper. kasuari has no stays, so those are fixed preferences.
 fn scenes() -> [(&'static str, Scene); 6] {
     let [mut chain, mut star, mut tree]: [Scene; 3] = Default::default();
-    (0..999).for_each(|at| chain.add(&[(at, 1.0), (at + 1, -1.0)], "=", 0.0, Strength::Required));
+    for at in 0..999 {
+        chain.add(&[(at, 1.0), (at + 1, -1.0)], "=", 0.0, Strength::Required);
+    }
     chain.add(&[(999, 1.0)], "=", 0.0, Strength::Weak);
     for input in (1..666).step_by(2) {
         star.add(&[(input, 1.0)], "=", input as f64, Strength::Medium);
@@ -58,15 +60,17 @@ fn scenes() -> [(&'static str, Scene); 6] {
             Strength::Required,
         );
     }
-    (511..1023).for_each(|leaf| tree.add(&[(leaf, 1.0)], "=", 1.0, Strength::Weak));
-    (0..511).for_each(|at| {
+    for leaf in 511..1023 {
+        tree.add(&[(leaf, 1.0)], "=", 1.0, Strength::Weak);
+    }
+    for at in 0..511 {
         tree.add(
             &[(at, -1.0), (2 * at + 1, 1.0), (2 * at + 2, 1.0)],
             "=",
             0.0,
             Strength::Required,
-        )
-    });
+        );
+    }
     [
         ("chain", chain),
         ("star", star),
@@ -157,7 +161,9 @@ impl Contender for Ours {
     }
 
     fn remove_all(&mut self) {
-        self.1.iter().for_each(|id| self.0.remove(*id).unwrap());
+        for id in &self.1 {
+            self.0.remove(*id).unwrap();
+        }
     }
 }
 
@@ -200,9 +206,9 @@ impl Contender for Theirs {
     }
 
     fn remove_all(&mut self) {
-        self.1
-            .iter()
-            .for_each(|constraint| self.0.remove_constraint(constraint).unwrap());
+        for constraint in &self.1 {
+            self.0.remove_constraint(constraint).unwrap();
+        }
     }
 }
 
@@ -258,8 +264,9 @@ fn compiled_beside_dragging(criterion: &mut Criterion) {
                 .map(|home| solver.variable_at(*home).unwrap())
                 .collect();
             let gaps = cars.windows(2).map(|pair| (pair[0] + 10.0).le(pair[1]));
-            gaps.chain([cars[0].ge(0.0), cars[49].le(2000.0)])
-                .for_each(|rule| _ = solver.add(rule, Strength::Required).unwrap());
+            for rule in gaps.chain([cars[0].ge(0.0), cars[49].le(2000.0)]) {
+                solver.add(rule, Strength::Required).unwrap();
+            }
             for (car, home) in cars.iter().zip(&homes[1..]) {
                 if spring_back {
                     solver.add(car.equals(*home), Strength::Weak)
@@ -285,11 +292,11 @@ fn local_propagation(criterion: &mut Criterion) {
                 let mut network = new();
                 let vars: Vec<Variable> = (0..=len).map(|_| network.variable(0.0)).collect();
                 network.add(Rule::stay(vars[0]), Strength::Weak).unwrap();
-                vars.windows(2).for_each(|pair| {
-                    _ = network
+                for pair in vars.windows(2) {
+                    network
                         .add(Rule::equal(pair[0], pair[1]), Strength::Required)
-                        .unwrap()
-                });
+                        .unwrap();
+                }
                 network
             };
             criterion.bench_function(&format!("{name}/build/{len}"), |bench| bench.iter(build));

@@ -105,14 +105,14 @@ fn merged_shards_equal_the_whole() {
     ] {
         let files = setup(&format!("seeds = 4\n{PROBLEMS}{TWO_WAYS}{tuned}"));
         experiment(&files, "whole", &[]).ok();
-        (1..=3).for_each(|shard| {
-            _ = experiment(
+        for shard in 1..=3 {
+            experiment(
                 &files,
                 &shard.to_string(),
                 &["--shard", &format!("{shard}/3")],
             )
-            .ok()
-        });
+            .ok();
+        }
         assert!(rows(&files, "1").len() <= rows(&files, "whole").len() / 2);
         experiment(
             &files,

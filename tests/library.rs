@@ -148,10 +148,9 @@ fn pushing_and_popping_agrees_with_fresh_solves() {
                 }
             }
             let (mut fresh, own) = boxed_solver();
-            scopes
-                .iter()
-                .flatten()
-                .for_each(|clause| fresh.require(formula(clause, &own)));
+            for clause in scopes.iter().flatten() {
+                fresh.require(formula(clause, &own));
+            }
             let expected = best(fresh.solve());
             refutations += usize::from(expected.is_none());
             assert_eq!(best(solver.solve()), expected, "seed {seed}");

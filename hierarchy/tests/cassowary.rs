@@ -57,7 +57,9 @@ fn strengths_do_not_leak_and_decimals_add_up() {
     let mut solver = Cassowary::new();
     let [x, a, b] = [(); 3].map(|()| solver.variable());
     solver.add_weighted(x.equals(1.0), Medium, 1e-30).unwrap();
-    (0..50).for_each(|_| _ = solver.add_weighted(x.equals(9.0), Weak, 1e30).unwrap());
+    for _ in 0..50 {
+        solver.add_weighted(x.equals(9.0), Weak, 1e30).unwrap();
+    }
     assert_eq!(solver.value(x), 1.0);
     for constraint in [
         a.equals(0.1),
@@ -241,10 +243,9 @@ fn compare(seed: u64) -> usize {
             .iter()
             .map(|(_, own, strength, weight)| (constraint_of(own), *strength, *weight))
             .collect();
-        solver
-            .fetch_changes()
-            .iter()
-            .for_each(|(var, value)| reported[var.index()] = *value);
+        for (var, value) in solver.fetch_changes() {
+            reported[var.index()] = *value;
+        }
         assert!(
             vars.iter()
                 .all(|var| solver.value(*var) == reported[var.index()]),

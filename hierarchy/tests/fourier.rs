@@ -167,9 +167,9 @@ fn random_hierarchy(random: &mut Random) -> (Vec<Stated>, Result<Compiled, Error
     let all: Vec<_> = strengths
         .map(|strength| (constraint(strength), strength, 1.0))
         .collect();
-    all.iter().for_each(|(constraint, strength, _)| {
-        hierarchy.add(constraint.clone(), *strength).unwrap()
-    });
+    for (constraint, strength, _) in &all {
+        hierarchy.add(constraint.clone(), *strength).unwrap();
+    }
     (all, hierarchy.compile())
 }
 

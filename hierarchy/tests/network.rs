@@ -168,11 +168,11 @@ fn a_long_chain_is_turned_round_without_recursion() {
     for mut network in [Network::skyblue(), Network::ultrablue()] {
         let vars: Vec<_> = (0..30_000).map(|_| network.variable(0)).collect();
         network.add(Rule::stay(vars[0]), Weak).unwrap();
-        vars.windows(2).for_each(|pair| {
-            _ = network
+        for pair in vars.windows(2) {
+            network
                 .add(Rule::equal(pair[0], pair[1]), Required)
-                .unwrap()
-        });
+                .unwrap();
+        }
         network.add(Rule::stay(vars[29_999]), Strong).unwrap();
         network.set(vars[29_999], 7).unwrap();
         assert_eq!(*network.value(vars[0]), 7);

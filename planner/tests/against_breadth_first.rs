@@ -352,7 +352,9 @@ impl Task {
     /// Runs each step in a random order.
     fn accepts(&self, plan: &Plan, random: &mut Random) -> bool {
         let mut steps = plan.steps.clone();
-        steps.iter_mut().for_each(|step| step.shuffle(random));
+        for step in &mut steps {
+            step.shuffle(random);
+        }
         let mut numbers = steps.iter().flatten().map(|action| {
             action
                 .to_string()

@@ -158,7 +158,9 @@ fn drive(seed: u64, number: fn(&mut Random) -> Rational, answers: &mut [u32; 2])
 
 fn drive_many(seeds: u64, number: fn(&mut Random) -> Rational) {
     let mut answers = [0; 2];
-    (0..seeds).for_each(|seed| drive(seed, number, &mut answers));
+    for seed in 0..seeds {
+        drive(seed, number, &mut answers);
+    }
     assert!(answers.iter().all(|count| *count > 300), "{answers:?}");
 }
 

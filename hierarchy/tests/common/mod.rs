@@ -37,10 +37,12 @@ pub fn random_constraint(
 
 fn problem<'a>(required: impl IntoIterator<Item = &'a Constraint>) -> Problem {
     let mut problem = Problem::new();
-    (0..12).for_each(|_| _ = problem.new_real());
-    required
-        .into_iter()
-        .for_each(|own| problem.add_trigger(Lit::TRUE, own.clone().into_lcnf().unwrap()));
+    for _ in 0..12 {
+        problem.new_real();
+    }
+    for own in required {
+        problem.add_trigger(Lit::TRUE, own.clone().into_lcnf().unwrap());
+    }
     problem
 }
 

@@ -112,9 +112,9 @@ fn lightest_repairs(nodes: &[Node]) -> Vec<Option<Repair>> {
     let mut causes = FxHashMap::default();
     for (position, node) in nodes.iter().enumerate() {
         for (number, way) in node.ways.iter().enumerate() {
-            way.needs
-                .iter()
-                .for_each(|need| blocked[*need].push((position, number)));
+            for need in &way.needs {
+                blocked[*need].push((position, number));
+            }
         }
         if let Some((weight, ref link)) = node.root {
             let cause = *causes.entry(&link.text).or_insert(position);

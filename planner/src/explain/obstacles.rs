@@ -149,9 +149,11 @@ fn collect_arguments(condition: &Condition, arguments: &mut Vec<Argument>) {
                 side.for_each_fluent(&mut |call| arguments.extend(&call.arguments));
             }
         }
-        Condition::Join(_, _, parts) => parts
-            .iter()
-            .for_each(|part| collect_arguments(part, arguments)),
+        Condition::Join(_, _, parts) => {
+            for part in parts {
+                collect_arguments(part, arguments);
+            }
+        }
     }
 }
 

@@ -261,10 +261,11 @@ impl<'a> Report<'a> {
 
     /// With `source`, the lines themselves can be printed.
     pub fn with_core(self, core: Option<Core<u32>>, source: Option<&Source>) -> Report<'a> {
-        let with_texts = |Core {
-                              members,
-                              is_minimal,
-                          }: Core<u32>| {
+        let with_texts = |core: Core<u32>| {
+            let Core {
+                members,
+                is_minimal,
+            } = core;
             let lines = source
                 .into_iter()
                 .flat_map(|source| source.text().split('\n'))
@@ -320,9 +321,10 @@ impl<'a> Report<'a> {
             "the set may not be minimal"
         };
         writeln!(out, "{mark} These lines cannot hold together, and {doubt}:")?;
-        core.iter()
-            .zip(texts)
-            .try_for_each(|(number, text)| writeln!(out, "{prefix}{number}: {text}"))
+        for (number, text) in core.iter().zip(texts) {
+            writeln!(out, "{prefix}{number}: {text}")?;
+        }
+        Ok(())
     }
 
     fn write_costs(&self, notation: Notation, out: &mut dyn Write) -> io::Result<()> {
@@ -351,29 +353,23 @@ impl<'a> Report<'a> {
                 caveat(*penalties_attained)
             )?;
             let lines: Vec<String> = violated.iter().map(u32::to_string).collect();
-            writeln!(
-                out,
-                "# missed lines: {}",
-                if lines.is_empty() {
-                    "none".to_owned()
-                } else {
-                    lines.join(", ")
-                }
-            )?;
+            let missed = if lines.is_empty() {
+                "none".to_owned()
+            } else {
+                lines.join(", ")
+            };
+            writeln!(out, "# missed lines: {missed}")?;
         }
-        self.objectives.iter().flatten().zip(1..).try_for_each(
-            |(Extent { value, attained }, number)| match value {
+        for (Extent { value, attained }, number) in self.objectives.iter().flatten().zip(1..) {
+            match value {
                 Some(Number(value)) => {
-                    writeln!(
-                        out,
-                        "# objective {number}: {}{}",
-                        notation.show(value),
-                        caveat(*attained)
-                    )
+                    let (value, caveat) = (notation.show(value), caveat(*attained));
+                    writeln!(out, "# objective {number}: {value}{caveat}")?;
                 }
-                None => writeln!(out, "# objective {number}: unbounded"),
-            },
-        )
+                None => writeln!(out, "# objective {number}: unbounded")?,
+            }
+        }
+        Ok(())
     }
 
     pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
@@ -400,15 +396,11 @@ impl<'a> Report<'a> {
 
     fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
         let Some(model) = &self.model else {
-            writeln!(
-                out,
-                "s {}",
-                if self.status == Status::Unsat {
-                    "UNSATISFIABLE"
-                } else {
-                    "UNKNOWN"
-                }
-            )?;
+            let verdict = match self.status {
+                Status::Unsat => "UNSATISFIABLE",
+                _ => "UNKNOWN",
+            };
+            writeln!(out, "s {verdict}")?;
             return self.write_core("c", "c ", out);
         };
         writeln!(out, "s SATISFIABLE")?;
@@ -426,9 +418,10 @@ impl<'a> Report<'a> {
             .chain([0])
             .map(|lit| lit.to_string())
             .collect();
-        literals
-            .chunks(LITERALS_PER_LINE)
-            .try_for_each(|line| writeln!(out, "v {}", line.join(" ")))
+        for line in literals.chunks(LITERALS_PER_LINE) {
+            writeln!(out, "v {}", line.join(" "))?;
+        }
+        Ok(())
     }
 }
 

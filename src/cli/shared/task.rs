@@ -45,9 +45,9 @@ impl TaskArgs {
     pub fn read(&self, other: Option<&Path>) -> Result<Pddl, Failure> {
         input::at_most_one_stdin([&*self.domain, &*self.problem].into_iter().chain(other))?;
         let pddl = Pddl::read(input::read(&self.domain)?, input::read(&self.problem)?)?;
-        pddl.warnings()
-            .iter()
-            .for_each(|warning| output::note(format_args!("warning: {warning}")));
+        for warning in pddl.warnings() {
+            output::note(format_args!("warning: {warning}"));
+        }
         Ok(pddl)
     }
 }
@@ -218,15 +218,14 @@ impl PlanReport {
             if semantics == Semantics::Simultaneous {
                 writeln!(out, "; step {number}")?;
             }
-            actions
-                .by_ref()
-                .take(*size)
-                .try_for_each(|action| writeln!(out, "{action}"))?;
+            for action in actions.by_ref().take(*size) {
+                writeln!(out, "{action}")?;
+            }
         }
         writeln!(out, "; steps: {}", sizes.len())?;
-        self.metric
-            .iter()
-            .try_for_each(|Number(metric)| writeln!(out, "; metric: {}", notation.show(metric)))?;
+        if let Some(Number(metric)) = &self.metric {
+            writeln!(out, "; metric: {}", notation.show(metric))?;
+        }
         match (self.status, self.optimal_within) {
             (Status::Optimal, _) => writeln!(out, "; optimal"),
             (_, Some(steps @ 1..)) => writeln!(
