@@ -49,17 +49,25 @@ fn a_formula_may_be_very_deep() {
     assert!(matches!(solver.solve(), Outcome::Sat(model) if model.holds(&deep)));
 }
 
+/// Some of 40 random weights add up to half of all. They are so large that few sums are alike, so learning does not help.
+fn hard_partition(solver: &mut Solver) -> Formula {
+    let mut random = Random::seed_from_u64(1);
+    let (mut taken, mut total) = (Vec::new(), 0);
+    for _ in 0..40 {
+        let weight = random.random_range(1..1_i64 << 50);
+        let part = solver.real();
+        solver.require(part.ge(0) & part.le(weight) & (part.le(0) | part.ge(weight)));
+        taken.push(part);
+        total += weight;
+    }
+    taken.iter().sum::<Expr>().equals(total / 2)
+}
+
 #[test]
 fn a_time_limit_stops_a_hard_search() {
     let mut solver = Solver::new();
-    let starts: Vec<_> = (0..30).map(|_| solver.real()).collect();
-    for (index, &a) in starts.iter().enumerate() {
-        solver.require(
-            a.ge(0)
-                & a.le(28)
-                & Formula::all(starts[..index].iter().map(|&b| a.ge(b + 1) | b.ge(a + 1))),
-        );
-    }
+    let partition = hard_partition(&mut solver);
+    solver.require(partition);
     solver.set_time_limit(Some(Duration::from_millis(20)));
     assert_eq!(solver.solve(), Outcome::Unknown(Stop::Time));
 }
@@ -74,25 +82,22 @@ fn a_variable_of_another_solver_is_noticed() {
 #[test]
 fn an_interrupted_or_limited_search_can_go_on() {
     let mut solver = Solver::new();
-    let (crowded, starts) = (solver.bool(), [(); 30].map(|()| solver.real()));
-    for (index, &a) in starts.iter().enumerate() {
-        let apart = Formula::all(starts[..index].iter().map(|&b| a.ge(b + 1) | b.ge(a + 1)));
-        solver.require(a.ge(0) & crowded.implies(a.le(28)) & apart);
-    }
+    let (hard, partition) = (solver.bool(), hard_partition(&mut solver));
+    solver.require(hard.implies(partition));
     let interrupter = solver.interrupter();
     let thread = std::thread::spawn(move || interrupter.interrupt());
     assert_eq!(
-        solver.solve_assuming([crowded]),
+        solver.solve_assuming([hard]),
         Outcome::Unknown(Stop::Interrupt)
     );
     thread.join().unwrap();
     solver.set_conflict_limit(Some(50));
     assert_eq!(
-        solver.solve_assuming([crowded]),
+        solver.solve_assuming([hard]),
         Outcome::Unknown(Stop::Conflicts)
     );
     solver.set_conflict_limit(None);
-    assert!(matches!(solver.solve_assuming([!crowded]), Outcome::Sat(_)));
+    assert!(matches!(solver.solve_assuming([!hard]), Outcome::Sat(_)));
 }
 
 /// A clause of two constraints `a·v[i] + b·v[j] <= c`, over two reals and two integers.

@@ -373,15 +373,17 @@ fn objectives_are_ranked_and_end_with_their_scope() {
 
 #[test]
 fn a_stopped_optimisation_bounds_only_its_first_open_objective() {
-    let times: String = (0..20)
-        .map(|at| format!("(declare-const t{at} Real)(assert (<= 0 t{at} x))"))
-        .collect();
-    let pairs = (0..20).flat_map(|a| {
-        (0..a).map(move |b| format!("(assert (or (>= (- t{a} t{b}) 1) (>= (- t{b} t{a}) 1)))"))
-    });
+    // `x` is how far a sum of large weights, each with either sign, is from zero. Any signs do, but the best are hard to find.
+    let (mut parts, mut sum) = (String::new(), String::new());
+    for at in 0..40 {
+        let weight = (at + 2_u128).pow(20) % 1_000_000_000_000_037;
+        parts += &format!(
+            "(declare-const t{at} Real)(assert (or (= t{at} {weight}) (= t{at} (- {weight}))))"
+        );
+        sum += &format!(" t{at}");
+    }
     let script = format!(
-        "{PRELUDE}{times}{}(minimize x)(minimize y)(check-sat)(get-objectives)",
-        pairs.collect::<String>()
+        "{PRELUDE}{parts}(assert (<= (- x) (+{sum}) x))(minimize x)(minimize y)(check-sat)(get-objectives)"
     );
     let mut session = Session::new(
         Options::default(),
@@ -395,7 +397,14 @@ fn a_stopped_optimisation_bounds_only_its_first_open_objective() {
     let last = std::iter::from_fn(|| session.step(&mut lexer))
         .last()
         .unwrap();
-    let expected =
-        "(objectives\n (x (interval (* (- 1) oo) 19))\n (y (interval (* (- 1) oo) oo))\n)";
-    assert_eq!(last, Reply::Text(expected.to_owned()));
+    let Reply::Text(text) = last else {
+        panic!("{last:?}")
+    };
+    let best = text
+        .strip_prefix("(objectives\n (x (interval (* (- 1) oo) ")
+        .and_then(|rest| rest.strip_suffix("))\n (y (interval (* (- 1) oo) oo))\n)"));
+    assert!(
+        best.is_some_and(|best| best.parse::<u64>().is_ok()),
+        "{text}"
+    );
 }
