@@ -239,6 +239,56 @@ fn schedules_agree_with_brute_force() {
 }
 
 #[test]
+fn weighted_sums_of_starts_agree_with_brute_force() {
+    let grid = points(
+        5,
+        &(0..4)
+            .map(|step| Rational::from(2 * step))
+            .collect::<Vec<_>>(),
+    );
+    for seed in 0..60 {
+        let mut random = Random::seed_from_u64(seed);
+        // Two machines share the middle task. Even data keep an optimum on the grid.
+        let mut text: String = (0..5)
+            .map(|a| format!("s{a} >= {}\ns{a} <= 6\n", 2 * random.random_range(0..2)))
+            .collect();
+        for (a, b) in [(0, 1), (0, 2), (1, 2), (2, 3), (2, 4), (3, 4)] {
+            text += &format!(
+                "s{a} + 2 <= s{b} | s{b} + {} <= s{a}\n",
+                2 * random.random_range(1..3)
+            );
+        }
+        let terms: Vec<String> = (0..5)
+            .map(|a| format!("{} s{a}", random.random_range(1..6)))
+            .collect();
+        let (sum, problem) = (
+            terms.join(" + "),
+            read(&format!("{text}minimize {}", terms.join(" + "))),
+        );
+        let solutions = grid
+            .iter()
+            .filter(|point| check_model(&problem, point).is_ok());
+        let Some(least) = solutions
+            .map(|point| point.evaluate(&problem.objectives[0].expr))
+            .min()
+        else {
+            continue;
+        };
+        assert_eq!(
+            best_of(&problem, &options(seed)).unwrap().optima[3],
+            Optimum::Attained(least.clone())
+        );
+        let (outcome, proof, solver) =
+            solve_with_proof(&read(&format!("{text}{sum} < {least}")), &options(seed));
+        assert!(
+            outcome == Outcome::Unsat && solver.stats().pivots == 0,
+            "seed {seed}"
+        );
+        assert!(check_explanations(&proof, "t ", solver.problem(), &grid) > 0);
+    }
+}
+
+#[test]
 fn no_schedule_meets_an_explanation() {
     let (mut cycles, mut overloads) = (0, 0);
     let grid = points(4, &(0..8).map(Rational::from).collect::<Vec<_>>());

@@ -116,6 +116,7 @@ impl Arithmetic {
     pub(crate) fn add_var(&mut self) {
         self.atoms.push(None);
         self.is_trigger.extend([false; 2]);
+        self.shape.is_needed.extend([false; 2]);
     }
 
     pub(crate) fn has_bounds(&self, var: Var) -> bool {
@@ -137,7 +138,9 @@ impl Arithmetic {
 
     /// Notes that a clause or an assumption has the trigger `lit`, so that it is worth knowing when it cannot hold.
     pub(crate) fn note_need(&mut self, lit: Lit) {
-        self.shape.needed.push(lit);
+        if !std::mem::replace(&mut self.shape.is_needed[lit.index()], true) {
+            self.shape.needed.push(lit);
+        }
     }
 
     /// The work of all reasoners, by the clock that runs the same in every run.
@@ -196,6 +199,9 @@ impl Arithmetic {
             self.simplex.work(),
         );
         let last_work = self.last_work.saturating_sub(other_work);
+        if assignment.complete && self.shape.tableau_role() == TableauRole::Final {
+            self.start_at_earliest_times();
+        }
         let role = if assignment.complete {
             TableauRole::Constant
         } else {

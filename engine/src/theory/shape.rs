@@ -19,6 +19,13 @@ use crate::tuning::DIFFERENCES_PER_OTHER_TRIGGER;
 /// The weights of a knapsack, and its capacities, stay below this, so that no sum of them overflows.
 const MAX_LOAD: i64 = 1 << 60;
 
+/// A weight that is positive, and small enough that a sum of times by such weights fits in 128 bits.
+fn small_weight(weight: &Rational) -> Option<i64> {
+    weight
+        .to_i64()
+        .filter(|weight| (1..1 << 32).contains(weight))
+}
+
 /// When the tableau is checked before an assignment is complete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TableauRole {
@@ -40,6 +47,8 @@ enum Form {
     /// A sum of unknowns that have two values. By [`Side`]: its knapsack if it has one yet, and what it comes to with
     /// no load.
     Count([Option<(u32, i64)>; 2]),
+    /// Another sum with small positive weights.
+    Positive,
     Other,
 }
 
@@ -50,15 +59,18 @@ pub(super) struct Shape {
     /// The triggers that clauses or assumptions have, and how many of them the differences know of.
     pub(super) needed: Vec<Lit>,
     needed_taken: usize,
+    /// For each literal, whether it is one of those.
+    pub(super) is_needed: Vec<bool>,
     /// By marker.
     forms: Vec<Option<Form>>,
     /// For each unknown of a count, the literal by which it has the higher of its two values, and that value.
     higher: FxHashMap<Var, (Lit, i64)>,
-    /// The triggers that are bounds or differences, and how many of them the differences have been offered.
+    /// The triggers that are bounds, differences or limits on positive sums, and how many of them the differences have been offered.
     edges: Vec<Lit>,
     edges_taken: usize,
-    /// How many of those have two variables.
+    /// How many of those are differences, and how many limits.
     difference_count: usize,
+    limit_count: usize,
     /// How many of those the differences had to leave out.
     oversized_count: usize,
     /// The triggers that only the tableau sees.
@@ -73,7 +85,8 @@ pub(super) struct Shape {
 impl Shape {
     #[inline]
     pub(super) fn tableau_role(&self) -> TableauRole {
-        let sees_differences = self.has_differences || self.difference_count == 0;
+        let sees_differences =
+            self.has_differences || self.difference_count + self.limit_count == 0;
         if self.other_count + self.oversized_count + self.new_triggers.len() > 0
             || !sees_differences
         {
@@ -170,12 +183,18 @@ impl Arithmetic {
                 Form::Count(_) if self.add_capacity(lit, assignment).is_some() => {
                     self.shape.has_counts = true
                 }
-                Form::Count(_) | Form::Other => self.shape.other_count += 1,
+                Form::Positive if self.atom(lit).side_of(lit) == Side::Upper => {
+                    self.shape.edges.push(lit);
+                    self.shape.limit_count += 1;
+                }
+                // It only says that a limit is not met, and nothing depends on that before the final check.
+                Form::Positive if !self.shape.is_needed[lit.index()] => {}
+                Form::Count(_) | Form::Positive | Form::Other => self.shape.other_count += 1,
             }
         }
         let shape = &mut self.shape;
-        shape.has_differences |=
-            shape.difference_count > DIFFERENCES_PER_OTHER_TRIGGER * shape.other_count;
+        shape.has_differences |= shape.difference_count
+            > DIFFERENCES_PER_OTHER_TRIGGER * (shape.other_count + shape.limit_count);
         if shape.has_differences {
             self.add_edges(assignment);
         }
@@ -194,6 +213,28 @@ impl Arithmetic {
             self.shape.clauses_searched = clause_count;
             differences.find_resources(&clauses, self.proof.0.as_mut());
         }
+    }
+
+    /// At a complete assignment that only the differences have seen, starts the tableau at the earliest times. It would
+    /// take a pivot or more for each variable to get there by itself.
+    pub(super) fn start_at_earliest_times(&mut self) {
+        let Some(differences) = &self.differences else {
+            return;
+        };
+        let earliest =
+            |(unknown, node): (&Var, &Node)| Some((*unknown, differences.earliest(*node)?));
+        let Some(times) = self
+            .shape
+            .nodes
+            .iter()
+            .map(earliest)
+            .collect::<Option<FxHashMap<_, _>>>()
+        else {
+            return;
+        };
+        self.retract_from(0);
+        self.simplex
+            .start_at(|unknown| times.get(&unknown).cloned().unwrap_or_default());
     }
 
     fn atom(&self, lit: Lit) -> &AtomBounds {
@@ -218,6 +259,13 @@ impl Arithmetic {
                 }
                 [(first, a), (second, b)] if b.is_one() && (-a).is_one() => {
                     Form::Difference(*second, *first)
+                }
+                terms
+                    if terms
+                        .iter()
+                        .all(|(_, weight)| small_weight(weight).is_some()) =>
+                {
+                    Form::Positive
                 }
                 _ => Form::Other,
             };
@@ -271,7 +319,7 @@ impl Arithmetic {
         Some((self.counting.add_knapsack(items), empty))
     }
 
-    /// A bound or a difference as `tail + length <= head`. An end without an unknown is the number 0.
+    /// A bound, a difference or a limit as `tail + length <= head`. An end without an unknown is the number 0.
     fn as_edge(&self, lit: Lit) -> ([Option<Var>; 2], DeltaRational) {
         let atom = self.atom(lit);
         let (plus, minus) = match self.shape.forms[atom.marker.index()] {
@@ -323,16 +371,33 @@ impl Arithmetic {
                     .entry(unknown)
                     .or_insert_with(|| differences.add_variable())
             };
-            let [tail, head] = ends.map(|end| end.map_or(Node::ORIGIN, &mut node));
-            differences.add_edge(
-                Edge {
-                    lit,
-                    tail,
-                    head,
-                    length,
-                },
-                assignment.value(lit).is_some(),
-            );
+            let (marker, is_true) = (ends[0].or(ends[1]), assignment.value(lit).is_some());
+            if let Some(sum) = marker.filter(|own| {
+                matches!(
+                    self.shape.forms.get(own.index()),
+                    Some(Some(Form::Positive))
+                )
+            }) {
+                let term = |(unknown, weight)| Some((node(unknown), small_weight(&weight)?));
+                let terms = self
+                    .simplex
+                    .form(sum)
+                    .into_iter()
+                    .filter_map(term)
+                    .collect();
+                differences.add_sum(lit, terms, length, is_true);
+            } else {
+                let [tail, head] = ends.map(|end| end.map_or(Node::ORIGIN, &mut node));
+                differences.add_edge(
+                    Edge {
+                        lit,
+                        tail,
+                        head,
+                        length,
+                    },
+                    is_true,
+                );
+            }
         }
         for lit in &self.shape.needed[self.shape.needed_taken..] {
             if assignment.value(*lit).is_none() {

@@ -98,6 +98,23 @@ impl Simplex {
         marker
     }
 
+    /// While no bound is active: makes every unknown parametric, at the value that `value_of` gives it. A caller who
+    /// knows a point that meets the coming bounds saves the next check its pivots this way.
+    pub fn start_at(&mut self, value_of: impl Fn(Var) -> DeltaRational) {
+        debug_assert_eq!(self.bound_count(), 0);
+        let work = self.tableau.work + self.values.work + self.forms.len() as u64;
+        (self.tableau, self.values) = Default::default();
+        self.values.work = work;
+        // A marker comes after the unknowns of its form, so it finds them in place.
+        for var in (0..self.forms.len() as u32).map(Var) {
+            self.tableau.add_var();
+            self.values.add_var(self.forms.of(var));
+            if self.forms.is_unknown(var) {
+                self.values.place(var, value_of(var));
+            }
+        }
+    }
+
     /// Activates a bound. One that is no tighter than the bound in force, or that conflicts, is not kept.
     #[inline]
     pub fn restrict(

@@ -80,6 +80,12 @@ impl Values {
         self.exact.push(DeltaRational::ZERO);
     }
 
+    /// Gives a value to an unknown that nothing depends on yet.
+    pub(crate) fn place(&mut self, unknown: Var, value: DeltaRational) {
+        self.states[unknown.index()].estimate = (&value).into();
+        self.exact[unknown.index()] = value;
+    }
+
     #[inline]
     pub(crate) fn is_basic(&self, var: Var) -> bool {
         self.states[var.index()].basic

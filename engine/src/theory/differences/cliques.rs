@@ -125,7 +125,7 @@ impl Differences {
             let durations: Vec<_> = resource
                 .tasks
                 .iter()
-                .map(|task| self.scale.decode(task.duration))
+                .map(|task| self.scale.decode(task.duration).real)
                 .collect();
             let precedence = |first, second| {
                 resource

@@ -15,8 +15,9 @@ mod dispatch;
 mod network;
 mod resource;
 mod scale;
+mod sums;
 
-use lpsat_rational::Rational;
+use lpsat_rational::{DeltaRational, Rational};
 use lpsat_sat::{Assignment, Inferences, Lit};
 use rustc_hash::FxHashMap;
 
@@ -28,8 +29,9 @@ use super::budget::Budget;
 use crate::ProofWriter;
 use crate::tuning::RESOURCE_RATES;
 use dispatch::Dispatcher;
-use network::{Bound, Network, Snapshot};
+use network::{Bound, MAX_PATH_LENGTH, Network, Snapshot};
 use resource::{Overload, Resource};
+use sums::Sums;
 
 /// An edge that a clause needs, as one of its ends has it: `length` more than this node is at most minus `other`.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +60,7 @@ struct Checkpoint {
     seen: usize,
     network: Snapshot,
     strengthened: usize,
+    tightened_sums: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +82,7 @@ pub(crate) struct Differences {
     checkpoints: Vec<Checkpoint>,
     /// For each literal that was implied, with the length of the trail then. Its cause is its position here.
     inferences: Vec<(Inference, usize)>,
+    sums: Sums,
     resources: Vec<Resource>,
     /// For each variable, the resources of which it is a task.
     resources_of: Vec<Vec<u32>>,
@@ -102,6 +106,7 @@ impl Differences {
             seen: 0,
             checkpoints: Vec::new(),
             inferences: Vec::new(),
+            sums: Sums::default(),
             resources: Vec::new(),
             resources_of: vec![Vec::new()],
             resource_budget: Budget::new(RESOURCE_RATES),
@@ -132,6 +137,26 @@ impl Differences {
         self.edges
             .resize(self.edges.len().max(edge.lit.index() + 1), None);
         self.edges[edge.lit.index()] = Some((edge, pair));
+    }
+
+    /// At level 0, makes `lit` the trigger of `terms + length <= 0`, where every weight is positive.
+    pub(crate) fn add_sum(
+        &mut self,
+        lit: Lit,
+        terms: Vec<(Node, i64)>,
+        length: i64,
+        is_true: bool,
+    ) {
+        if is_true {
+            self.retract_from(0);
+        }
+        self.sums.add(lit, terms, length);
+    }
+
+    /// The lower bound of a variable, if it has one. Those of all variables meet every active edge.
+    pub(crate) fn earliest(&self, node: Node) -> Option<DeltaRational> {
+        let low = self.network.low(node);
+        (low > -MAX_PATH_LENGTH).then(|| self.scale.decode(low))
     }
 
     /// At level 0, asks to be told when the edge of `lit` can no longer hold.
@@ -172,6 +197,7 @@ impl Differences {
                 let (_, pair) = self.edges[lit.index()].expect("it was taken in as an edge");
                 self.longest[pair as usize] = earlier;
             }
+            self.sums.restore(checkpoint.tightened_sums);
             self.dispatcher.start_over();
         }
     }
@@ -181,7 +207,7 @@ impl Differences {
         &mut self,
         assignment: Assignment<'_>,
         inferences: &mut Inferences,
-        proof: Option<&mut ProofWriter>,
+        mut proof: Option<&mut ProofWriter>,
     ) -> bool {
         if self.seen < assignment.trail.len()
             && !self.take_in(assignment.trail, &mut inferences.conflict_set)
@@ -189,6 +215,15 @@ impl Differences {
             if let Some(proof) = proof {
                 log_cycle(&inferences.conflict_set, proof);
             }
+            self.dispatcher.on_conflict();
+            return false;
+        }
+        if !self.sums.check(
+            &mut self.network,
+            self.scale,
+            &mut inferences.conflict_set,
+            proof.as_deref_mut(),
+        ) {
             self.dispatcher.on_conflict();
             return false;
         }
@@ -202,6 +237,7 @@ impl Differences {
             seen: self.seen,
             network: self.network.snapshot(),
             strengthened: self.strengthened.len(),
+            tightened_sums: self.sums.tightened.len(),
         };
         self.checkpoints.push(checkpoint);
         // An edge often comes with weaker ones between the same ends, so the longest are found first.
@@ -213,6 +249,7 @@ impl Differences {
                 self.strengthened.push((*lit, earlier));
             }
         }
+        self.sums.take_in(&trail[self.seen..]);
         self.seen = trail.len();
         for (lit, _) in &self.strengthened[checkpoint.strengthened..] {
             let (edge, pair) = self.edges[lit.index()].expect("it was taken in as an edge");

@@ -73,8 +73,11 @@ impl Scale {
         encoded - encoded.rem_euclid(self.step())
     }
 
-    /// The number for a length without δ.
-    pub(super) fn decode(&self, encoded: i64) -> Rational {
-        Rational::new(encoded / self.step(), self.denominator)
+    /// The inverse of [`Scale::encode`].
+    pub(super) fn decode(&self, encoded: i64) -> DeltaRational {
+        DeltaRational {
+            real: Rational::new(encoded.div_euclid(self.step()), self.denominator),
+            delta: encoded.rem_euclid(self.step()).into(),
+        }
     }
 }
