@@ -63,6 +63,35 @@ pub(crate) const MAX_LATTICE_COLUMNS: usize = 60;
 pub(crate) const MAX_LATTICE_BITS: usize = 1000;
 /// A cut with a larger coefficient would slow the tableau more than it helps.
 pub(crate) const MAX_CUT_COEFFICIENT: i64 = 1000;
+/// The splits before the first frame is fitted. Fewer would spend a reduction on problems that are nearly done.
+pub(crate) const SPLITS_BEFORE_FRAME: u64 = 16;
+/// A frame has at most this many unknowns, since its matrices are dense.
+pub(crate) const MAX_FRAME_COLUMNS: usize = 160;
+/// How far the first frame looks into an unbounded region. Further finds room for rounding in narrower cones, and gives
+/// models with longer numbers.
+pub(crate) const FIRST_REACH: f64 = 1000.0;
+/// Each further frame looks this many times as far.
+pub(crate) const REACH_GROWTH: f64 = 100.0;
+/// After this many frames the reach starts over, since floating point could follow it no further.
+pub(crate) const REACHES: u32 = 5;
+/// Each bound is moved out by this much for the ellipsoid. Less sets equalities further apart from thin strips, and
+/// takes more steps to the centre.
+pub(crate) const BOUND_MARGIN: f64 = 0.01;
+/// The search for the centre ends when the square of Newton's step, measured by the ellipsoid, is below this.
+pub(crate) const CENTRED_ENOUGH: f64 = 0.05;
+/// It also ends after this many steps. A point that is off centre only makes for a worse frame.
+pub(crate) const MAX_NEWTON_STEPS: usize = 60;
+/// Two forms change places if that shrinks the squared width of the first to this share. Nearer to one gives thinner
+/// forms, and takes more swaps.
+pub(crate) const LOVASZ_FACTOR: f64 = 0.9;
+/// A reduction ends after this many swaps for each pair of forms, in case rounding errors make it cycle.
+pub(crate) const MAX_SWAPS_PER_PAIR: usize = 50;
+/// A basis is reduced at most this often. Each time makes up for the rounding errors of the last.
+pub(crate) const MAX_REDUCTIONS: usize = 4;
+/// No coefficient of a basis gets larger than this, so that it fits a machine word.
+pub(crate) const MAX_BASIS_ENTRY: i64 = 1 << 60;
+/// This many operations in floating point take as long as one tick of the tableau's clock.
+pub(crate) const FLOPS_PER_TICK: u64 = 8;
 
 // Optimisation
 

@@ -103,6 +103,7 @@ impl Solver {
     fn take_in_clauses(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
         let mut needed = Vec::new();
         let mut note = |lit: Lit| {
+            self.brancher.on_needed(to_sat(lit));
             let was_needed = std::mem::replace(&mut self.is_needed[lit.index()], true);
             if !was_needed && self.problem.atom(lit.var()).is_some() {
                 needed.push(lit);
@@ -218,6 +219,7 @@ impl Solver {
                 .add_clause(&[!lit, halves[0], halves[1]].map(to_sat));
         }
         for half in halves {
+            self.brancher.on_needed(to_sat(half));
             if !std::mem::replace(&mut self.is_needed[half.index()], true) {
                 self.give_meaning(half);
             }

@@ -1,10 +1,11 @@
 //! The solver that joins a problem to the search and the tableau.
 //!
 //! The problem only grows. Before each search, `intake.rs` takes in what it has gained. `search.rs` then runs the CDCL
-//! search, and splits each model in which an integer is not whole.
+//! search, and `branching.rs` splits or rounds each model in which an integer is not whole.
 //!
 //! Invariant: the search numbers its variables as the problem does.
 
+mod branching;
 mod intake;
 mod search;
 

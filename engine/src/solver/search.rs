@@ -3,12 +3,12 @@
 //! The tableau treats integers as reals. A model in which one is not whole is split by a new atom, and the search goes
 //! on from where it was, with that atom left to decide.
 
-use lpsat_lcnf::{Constraint, Lit, Model};
+use lpsat_lcnf::Lit;
 use lpsat_sat as sat;
 
+use super::branching::Finding;
 use super::{Outcome, Solver};
 use crate::optimize::PlacedCost;
-use crate::theory::tag_of;
 use crate::{Limits, Optimum, Stats, Stop, to_sat};
 
 impl Solver {
@@ -42,11 +42,9 @@ impl Solver {
             let Some(optimum) = self.minimize_in_tableau(cost, limits) else {
                 break;
             };
-            let Some(split) = self
-                .brancher
-                .split(&mut self.arithmetic.simplex, &self.markers.integers)
-            else {
-                return (Outcome::Sat(self.model()), optimum);
+            let split = match self.examine_integers(optimum, cost) {
+                Finding::Model(model, optimum) => return (Outcome::Sat(model), optimum),
+                Finding::Split(split) => split,
             };
             // The split is made before any stop, so that even the shortest searches add up.
             self.branch_on(split);
@@ -82,26 +80,5 @@ impl Solver {
             .last_work
             .saturating_sub(self.search.stats().work);
         cost.minimize(&mut self.arithmetic.simplex, limits, last_work)
-    }
-
-    fn model(&self) -> Model {
-        let numbers = self.markers.values(&self.arithmetic.simplex.solution());
-        Model::new(self.search.model(), numbers)
-    }
-
-    /// Makes the search choose between a constraint and its negation, and try the constraint first.
-    fn branch_on(&mut self, split: Constraint) {
-        let known = self.problem.bool_count();
-        let lit = self.add_split(split);
-        if lit.var().index() < known {
-            // It may have its value already, from when it was no trigger.
-            self.arithmetic.retract_from(0);
-        } else {
-            self.brancher
-                .branches
-                .extend([lit, !lit].map(|side| tag_of(to_sat(side))));
-        }
-        self.order_new_bounds();
-        self.arithmetic.preferred = Some(to_sat(lit));
     }
 }

@@ -5,8 +5,9 @@
 //!
 //! Invariant: the tableau has the bounds of the triggers among the first `activated` literals of the trail.
 
+use lpsat_rational::DeltaRational;
 use lpsat_sat::{Assignment, Lit};
-use lpsat_simplex::{Rigor, Tag, Verdict};
+use lpsat_simplex::{Rigor, Side, Tag, Var, Verdict};
 
 use super::Arithmetic;
 use crate::tuning::STEPS_BETWEEN_POLLS;
@@ -87,6 +88,15 @@ impl Arithmetic {
             self.limits.update_progress(|stats| stats.pivots = pivots);
             work > last_work || self.limits.reached().is_some()
         })
+    }
+
+    /// The bound that `lit` activates, if it is a trigger.
+    pub(crate) fn bound_of(&self, lit: Lit) -> Option<(Var, Side, &DeltaRational)> {
+        let atom = self.atoms[lit.var().index()]
+            .as_ref()
+            .filter(|_| self.is_trigger[lit.index()])?;
+        let side = atom.side_of(lit);
+        Some((atom.marker, side, atom.on(side)))
     }
 
     /// Hands the tableau's conflict set to the search and the proof.
