@@ -10,13 +10,19 @@ import json
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from crosscheck.claims import Claim, claims_of, explanation_claim
 from crosscheck.scripts import TIMEOUT, State, add_script, has_goals
 from crosscheck.terms import Z3_DECLARATIONS, for_z3
+from crosscheck.thin import THIN_DECLARATIONS, add_thin_system
 
 BATCH: int = 100
+
+Family = Callable[[int, list[str]], list[State]]
+"""Appends the script of a seed to some lines, and gives the state at each of its checks."""
+
+FAMILIES: dict[str, Family] = {"dialogues": add_script, "thin-integer-systems": add_thin_system}
 
 
 def run(command: list[str], lines: list[str], count: int) -> list[str]:
@@ -30,14 +36,14 @@ def run(command: list[str], lines: list[str], count: int) -> list[str]:
     return answers
 
 
-def generate(seeds: Iterable[int]) -> tuple[list[str], list[tuple[int, State]]]:
+def generate(family: Family, seeds: Iterable[int]) -> tuple[list[str], list[tuple[int, State]]]:
     """The lines of the scripts, and each check with the seed of its script."""
     lines: list[str] = []
-    return lines, [(seed, state) for seed in seeds for state in add_script(seed, lines)]
+    return lines, [(seed, state) for seed in seeds for state in family(seed, lines)]
 
 
-def json_claims(seeds: range, lpsat: list[str], tally: Counter[str]) -> Iterator[tuple[int, Claim]]:
-    lines, checks = generate(seeds)
+def json_claims(family: Family, seeds: range, lpsat: list[str], tally: Counter[str]) -> Iterator[tuple[int, Claim]]:
+    lines, checks = generate(family, seeds)
     output = iter(run([*lpsat, "-", "--json", "--core"], lines, sum(state.repeats for _, state in checks)))
     for seed, state in checks:
         answers = [json.loads(next(output)) for _ in range(state.repeats)]
@@ -49,7 +55,7 @@ def json_claims(seeds: range, lpsat: list[str], tally: Counter[str]) -> Iterator
 
 def dialogue_claims(seeds: range, lpsat: list[str]) -> Iterator[tuple[int, Claim]]:
     """Without goals, each check is followed by a request for its core and one for its failed assumptions."""
-    lines, checks = generate(seed for seed in seeds if not has_goals(seed))
+    lines, checks = generate(add_script, (seed for seed in seeds if not has_goals(seed)))
     output = iter(run([*lpsat, "-", "--format", "smt2"], lines, 3 * len(checks)))
     for seed, state in checks:
         verdict, core, failed_assumptions = next(output), next(output), next(output)
@@ -57,10 +63,12 @@ def dialogue_claims(seeds: range, lpsat: list[str]) -> Iterator[tuple[int, Claim
             yield seed, explanation_claim(state, core, failed_assumptions)
 
 
-def run_batch(seeds: range, lpsat: list[str], z3: str, tally: Counter[str]) -> None:
-    claims = [*json_claims(seeds, lpsat, tally), *dialogue_claims(seeds, lpsat)]
+def run_batch(family: Family, seeds: range, lpsat: list[str], z3: str, tally: Counter[str]) -> None:
+    claims = list(json_claims(family, seeds, lpsat, tally))
+    if family is add_script:
+        claims += dialogue_claims(seeds, lpsat)
     queries = [for_z3(f"(push)(assert (and true {' '.join(claim.formulas)}))(check-sat)(pop)") for _, claim in claims]
-    verdicts = run([z3, "-in"], [TIMEOUT, Z3_DECLARATIONS, *queries], len(queries))
+    verdicts = run([z3, "-in"], [TIMEOUT, Z3_DECLARATIONS, THIN_DECLARATIONS, *queries], len(queries))
     for (seed, claim), verdict in zip(claims, verdicts, strict=True):
         if verdict == claim.verdict:
             tally[f"confirmed: {claim.kind}"] += 1
@@ -73,22 +81,28 @@ def run_batch(seeds: range, lpsat: list[str], z3: str, tally: Counter[str]) -> N
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scripts", type=int, default=20_000, help="how many to generate")
+    parser.add_argument("--family", choices=FAMILIES, help="run only this kind of script")
+    parser.add_argument("--scripts", type=int, default=20_000, help="how many to generate of each family")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first")
     parser.add_argument("--lpsat", default="target/release/lpsat")
     parser.add_argument("--z3", default="z3")
     parser.add_argument("--show", action="store_true", help="print the first script, and run nothing")
     parser.add_argument("options", nargs="*", help="for `lpsat solve`, after --")
     args = parser.parse_args()
+    names = [args.family] if args.family else list(FAMILIES)
     if args.show:
-        print("\n".join(generate([args.first])[0]))
+        print("\n".join(generate(FAMILIES[names[0]], [args.first])[0]))
         return 0
-    tally: Counter[str] = Counter()
+    lpsat = [args.lpsat, "solve", *args.options]
     end = args.first + args.scripts
-    for start in range(args.first, end, BATCH):
-        run_batch(range(start, min(start + BATCH, end)), [args.lpsat, "solve", *args.options], args.z3, tally)
-    print(f"{args.scripts} scripts", *(f"{count:8} {what}" for what, count in sorted(tally.items())), sep="\n")
-    return 1 if tally["DISAGREEMENTS"] else 0
+    disagreements = 0
+    for name in names:
+        tally: Counter[str] = Counter()
+        for start in range(args.first, end, BATCH):
+            run_batch(FAMILIES[name], range(start, min(start + BATCH, end)), lpsat, args.z3, tally)
+        print(f"{args.scripts} {name}", *(f"{count:8} {what}" for what, count in sorted(tally.items())), sep="\n")
+        disagreements += tally["DISAGREEMENTS"]
+    return 1 if disagreements else 0
 
 
 if __name__ == "__main__":
