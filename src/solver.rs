@@ -249,7 +249,7 @@ impl Solver {
         let answer = self.within_limits(|context, limits| context.check(&terms, limits));
         self.is_refuted = answer == Answer::Unsat;
         match answer {
-            Answer::Sat(values, optima) => Outcome::Sat(self.model(values, optima)),
+            Answer::Sat { values, optima, .. } => Outcome::Sat(self.model(values, optima)),
             Answer::Unsat | Answer::FrontUsedUp => Outcome::Unsat,
             Answer::Unknown(stop) => Outcome::Unknown(stop),
         }

@@ -124,7 +124,7 @@ pub struct Stats {
     pub pivots: u64,
     /// Restarts.
     pub restarts: u64,
-    /// A clock that runs the same in every run. A tick is some ten nanoseconds.
+    /// A clock that runs the same in every run. A tick is roughly a cache miss, or some ten nanoseconds.
     #[doc(hidden)]
     pub work: u64,
     conflict_set_lits: u64,

@@ -68,7 +68,8 @@ impl Analyzer {
             branching.bump(*var);
         }
 
-        // Counting stamps the levels of the clause, which minimisation relies on.
+        // Counting stamps the levels of the clause, which minimisation relies on. It keeps a literal of each level, so
+        // the glue stays the same. The implication point is not in the list yet, and its level is one more.
         let mut learnt = std::mem::take(&mut self.learnt);
         let glue = 1 + self.count_levels(&learnt, trail);
         learnt.retain(|lit| !self.follows(lit.var(), 0, trail, database, theory));

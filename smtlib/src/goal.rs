@@ -20,12 +20,12 @@ impl Goal {
     /// The optimum as Z3 writes it. One that is not proved is written as the interval that it is known to lie in.
     ///
     /// `rank` compares this goal with the first that is not proved. Nothing is known of a later goal, since improving
-    /// that one could make it worse. A group of soft assertions costs at least its `gains`.
+    /// that one could make it worse. Its cost, which is minus its value if it is maximised, is at least `least_cost`.
     pub(crate) fn text(
         &self,
         optimum: &Optimum,
         rank: Ordering,
-        gains: &Rational,
+        least_cost: Option<Rational>,
         notation: Notation,
     ) -> String {
         let plain = |value: &Rational| {
@@ -40,16 +40,17 @@ impl Goal {
         } else {
             ("(* (- 1) oo)", "epsilon")
         };
-        let least = if self.is_soft {
-            plain(gains)
-        } else {
-            "(* (- 1) oo)".to_owned()
-        };
+        let best = least_cost.map_or(infinity.to_owned(), |cost| {
+            plain(&if self.maximize { -cost } else { cost })
+        });
         match optimum {
-            _ if rank.is_gt() => format!("(interval {least} oo)"),
+            _ if rank.is_gt() && self.maximize => "(interval (* (- 1) oo) oo)".to_owned(),
+            _ if rank.is_gt() => format!("(interval {best} oo)"),
             Optimum::Attained(value) if rank.is_lt() => plain(value),
-            Optimum::Attained(value) if self.maximize => format!("(interval {} oo)", plain(value)),
-            Optimum::Attained(value) => format!("(interval {least} {})", plain(value)),
+            Optimum::Attained(value) if self.maximize => {
+                format!("(interval {} {best})", plain(value))
+            }
+            Optimum::Attained(value) => format!("(interval {best} {})", plain(value)),
             Optimum::Approached(value) if value.is_zero() => epsilon.to_owned(),
             Optimum::Approached(value) => {
                 format!("(+ {} {epsilon})", values::real(value, notation))

@@ -2,6 +2,7 @@
 
 use lpsat_lcnf::Lit;
 use lpsat_lcnf::terms::{Evaluator, Term, Value};
+use lpsat_rational::Rational;
 use rustc_hash::FxHashSet;
 
 use super::{Context, CostPart, Priority, Series, with_lines};
@@ -11,8 +12,15 @@ use crate::{Best, Core, Cost, Limits, Optimum, Outcome, Solver, Stop, minimize, 
 /// The result of [`Context::check`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
-    /// With a value for each of the variables, and the least cost of each rank as far as it was proved.
-    Sat(Vec<Value>, Vec<Optimum>),
+    /// The assertions and the assumptions hold in a model.
+    Sat {
+        /// For each variable of the terms.
+        values: Vec<Value>,
+        /// The least cost of each rank, as far as it was proved.
+        optima: Vec<Optimum>,
+        /// What the cost of the next rank is known to be at least.
+        bound: Option<Rational>,
+    },
     /// The assertions and the assumptions cannot hold together.
     Unsat,
     /// They can, but every point of the Pareto front has been given. The next check starts it again.
@@ -47,13 +55,21 @@ impl Context {
             .next_model(self.priority, &mut self.solver, &costs, &lits, limits);
         self.garbage += self.live_size() - size_before;
         match best {
-            Ok(Best { model, optima, .. }) => {
+            Ok(Best {
+                model,
+                optima,
+                bound,
+            }) => {
                 self.series.models += 1;
                 let values = self
                     .lowering
                     .values(&self.terms, self.solver.problem(), &model);
                 self.confirm(&values, assumptions);
-                Answer::Sat(values, optima)
+                Answer::Sat {
+                    values,
+                    optima,
+                    bound,
+                }
             }
             Err(Outcome::Unknown(stop)) => Answer::Unknown(stop),
             Err(_) if !self.series.front.is_empty() => {

@@ -37,11 +37,18 @@ impl Context {
         let written = solver.finish_proof();
         let answer = match outcome {
             Outcome::Sat(model) => {
-                let Best { model, optima, .. } =
-                    self.optimize_afresh(model, &mut lowering, &mut solver, limits);
+                let Best {
+                    model,
+                    optima,
+                    bound,
+                } = self.optimize_afresh(model, &mut lowering, &mut solver, limits);
                 let values = lowering.values(&self.terms, solver.problem(), &model);
                 self.confirm(&values, assumptions);
-                Answer::Sat(values, optima)
+                Answer::Sat {
+                    values,
+                    optima,
+                    bound,
+                }
             }
             Outcome::Unsat => Answer::Unsat,
             Outcome::Unknown(stop) => Answer::Unknown(stop),

@@ -129,7 +129,8 @@ impl Markers {
             [value.clone().into(), DeltaRational::below(value)]
         };
         if *is_integral {
-            // The coefficients have no common factor, so rounding is also the GCD test of a single constraint.
+            // The marker takes only whole values, so its bounds are rounded inwards. That alone refutes `2x + 4y = 1`,
+            // whose marker `x + 2y` would have to be 1/2.
             let floor = bounds[Side::Upper as usize].floor();
             bounds = [(&floor + Rational::ONE).into(), floor.into()];
         }

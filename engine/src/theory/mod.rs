@@ -10,7 +10,7 @@
 //! | `differences/` | Bounds, differences, and resources that do one task at a time | Conflicts and implied literals |
 //! | `tableau.rs` | Every constraint | Minimal conflict sets |
 //!
-//! Only the tableau is complete, so it always has the last word. `shape.rs` decides which others a problem gets.
+//! Only the tableau is complete, so it checks every complete assignment. `shape.rs` decides which others a problem gets.
 
 pub(crate) mod bound_order;
 mod budget;
@@ -152,7 +152,8 @@ impl Arithmetic {
         self.counting.work + self.differences.as_ref().map_or(0, Differences::work)
     }
 
-    /// Has every reasoner take back what is no longer on the trail.
+    /// Has every reasoner take back what is no longer on the trail. The search does not announce a backjump: the
+    /// next check says how much of the trail has stood, so several backjumps in a row cost one retraction.
     #[inline]
     fn backtrack(&mut self, assignment: Assignment<'_>) {
         self.retract_from(assignment.unchanged);

@@ -37,7 +37,8 @@ impl Arithmetic {
         }
     }
 
-    /// Activates the bounds of the new triggers. Returns false if one contradicts the opposite bound of its marker.
+    /// Activates the bounds of the new triggers. Returns false if one contradicts the opposite bound of its marker,
+    /// and the tableau then has those two as its conflict set.
     #[inline]
     pub(super) fn activate(&mut self, trail: &[Lit]) -> bool {
         while let Some(&lit) = trail.get(self.activated) {
@@ -73,7 +74,7 @@ impl Arithmetic {
         if self.simplex.work() > last_work {
             return Verdict::Interrupted;
         }
-        // An overlooked violation only delays a conflict, unless this check is the last word.
+        // An overlooked violation only delays a conflict, unless the assignment is complete.
         let rigor = if assignment.complete {
             Rigor::Exact
         } else {

@@ -33,27 +33,16 @@ impl Schedules {
 }
 
 impl Solver {
-    /// Runs the techniques that are due. Says whether the trail may have changed.
     #[inline]
-    pub(super) fn maintain(
-        &mut self,
-        assumption_levels: u32,
-        listener: &mut impl Listener,
-    ) -> bool {
-        let conflicts = self.stats.conflicts;
-        if self.options.learn && self.schedules.reduce.take_turn(conflicts) {
+    pub(super) fn reduce_if_due(&mut self, listener: &mut impl Listener) {
+        if self.options.learn && self.schedules.reduce.take_turn(self.stats.conflicts) {
             debug_assert!(self.trail.is_consistent() && self.database.is_consistent(&self.trail));
             reduce(&mut self.database, &mut self.trail, listener);
         }
-        let is_due = self.restarter.take_turn(conflicts);
-        if is_due {
-            self.restart(assumption_levels, listener);
-        }
-        is_due
     }
 
     /// A technique that needs level 0 waits for a restart, and at most one runs at each.
-    fn restart(&mut self, assumption_levels: u32, listener: &mut impl Listener) {
+    pub(super) fn restart(&mut self, assumption_levels: u32, listener: &mut impl Listener) {
         self.stats.restarts += 1;
         let conflicts = self.stats.conflicts;
         if self.options.strategy.forget || !self.options.learn {

@@ -12,6 +12,7 @@ use crate::tuning::DECISIONS_BETWEEN_POLLS;
 use crate::{Check, Lit, Theory, reduce};
 
 /// Where propagation and the theory's check have left the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Deduction {
     /// Nothing more follows, so it is time for a decision.
     Open,
@@ -51,14 +52,23 @@ impl Solver {
         let mut complete = false;
         while !self.refuted {
             let mut poll = true;
-            match self.deduce(theory, std::mem::take(&mut complete)) {
+            let deduction = self.deduce(theory, std::mem::take(&mut complete));
+            if deduction == Deduction::Open {
+                self.reduce_if_due(theory);
+            }
+            match deduction {
                 Deduction::Model => return Outcome::Sat,
                 Deduction::Paused => return Outcome::Paused,
                 Deduction::Interrupted => return Outcome::Interrupted,
                 Deduction::Conflict if self.options.learn => self.learn_and_backjump(theory),
-                Deduction::Conflict if self.flip_last_decision(assumptions, theory) => {}
-                Deduction::Conflict => return Outcome::Unsat,
-                Deduction::Open if self.maintain(assumptions.len() as u32, theory) => {}
+                Deduction::Conflict => {
+                    if !self.flip_last_decision(assumptions, theory) {
+                        return Outcome::Unsat;
+                    }
+                }
+                Deduction::Open if self.restarter.take_turn(self.stats.conflicts) => {
+                    self.restart(assumptions.len() as u32, theory)
+                }
                 Deduction::Open => {
                     match self.next_decision(theory, assumptions) {
                         Some(lit) if self.trail.value(lit) == Some(false) => {
@@ -156,6 +166,7 @@ impl Solver {
         }
         self.backtrack(level);
         if self.restarter.mode() == Mode::Stable {
+            // The levels below the conflict are consistent, so they may be the longest such assignment yet.
             self.branching.offer_target(self.trail.up_to(level - 1));
         }
 

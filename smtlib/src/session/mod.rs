@@ -92,7 +92,7 @@ impl Session {
 
     /// Right after a `sat`: the best value of each objective and group of soft assertions, and whether it is proved.
     pub fn objectives(&self) -> Vec<(Optimum, bool)> {
-        let Some(Answer::Sat(values, optima)) = &self.answer else {
+        let Some(Answer::Sat { values, optima, .. }) = &self.answer else {
             return Vec::new();
         };
         let goals = self
@@ -166,7 +166,7 @@ impl Session {
                 .print_success
                 .then_some("success")?
                 .to_owned(),
-            (Reply::Checked, Some(Answer::Sat(..))) => "sat".to_owned(),
+            (Reply::Checked, Some(Answer::Sat { .. })) => "sat".to_owned(),
             (Reply::Checked, Some(Answer::Unsat | Answer::FrontUsedUp)) => "unsat".to_owned(),
             (Reply::Checked, _) => "unknown".to_owned(),
             (Reply::Text(text), _) => text.clone(),

@@ -40,13 +40,18 @@ impl Session {
     pub(super) fn objectives_text(&self) -> String {
         let best = self.objectives();
         let proved = best.iter().filter(|(_, is_proved)| *is_proved).count();
+        let Some(Answer::Sat { bound, .. }) = &self.answer else {
+            unreachable!("there is a model")
+        };
         let goals = self.script.goals.iter().zip(&best).enumerate();
         let lines = goals.map(|(rank, (goal, (optimum, _)))| {
-            let gains = self.context().sum_of_gains(rank);
+            // A group of soft assertions costs at least its gains, whatever the search has shown.
+            let gains = goal.is_soft.then(|| self.context().sum_of_gains(rank));
+            let least_cost = gains.max(bound.clone().filter(|_| rank == proved));
             format!(
                 " ({} {})\n",
                 goal.name,
-                goal.text(optimum, rank.cmp(&proved), &gains, self.notation)
+                goal.text(optimum, rank.cmp(&proved), least_cost, self.notation)
             )
         });
         format!("(objectives\n{})", lines.collect::<String>())
@@ -54,7 +59,7 @@ impl Session {
 
     pub(super) fn model(&self) -> Result<&[Value], &'static str> {
         match &self.answer {
-            Some(Answer::Sat(values, _)) => Ok(values),
+            Some(Answer::Sat { values, .. }) => Ok(values),
             Some(_) => Err("there is no model, because the answer was not `sat`"),
             None => Err("there is no model until `check-sat` has run on the current assertions"),
         }

@@ -1,6 +1,7 @@
 //! Suggests decisions that build a first schedule from left to right, as a dispatcher on a shop floor would.
 //!
-//! The task that can start first goes before all that share a resource with it. That gives a schedule in which no
+//! The task that can start first goes before all that share a resource with it, and among equals the one with the most
+//! work after it (the rule "most work remaining"). That gives a schedule in which no
 //! resource idles while a task waits for it, and so a far better start than decisions in any other order. It knows
 //! nothing of deadlines, so it gives way to the search once it has run into some conflicts.
 
@@ -18,6 +19,8 @@ pub(super) struct Dispatcher {
     waiting: Option<Vec<(usize, usize)>>,
     /// The tasks before this one have their order with the one being placed.
     next_other: usize,
+    /// For each node, the work that had to follow it when the dispatcher began.
+    tails: Vec<i64>,
 }
 
 impl Dispatcher {
@@ -42,6 +45,9 @@ impl Dispatcher {
         if self.conflicts >= DISPATCH_CONFLICTS {
             return None;
         }
+        if self.waiting.is_none() && !resources.is_empty() {
+            self.tails = network.tails();
+        }
         let tasks_of = |resource: usize| {
             (0..resources[resource].tasks.len()).map(move |task| (resource, task))
         };
@@ -51,10 +57,11 @@ impl Dispatcher {
         loop {
             let last = waiting.len().checked_sub(1)?;
             if self.next_other == 0 {
-                let start = |(resource, task): (usize, usize)| {
-                    network.low(resources[resource].tasks[task].node)
+                let priority = |(resource, task): (usize, usize)| {
+                    let node = resources[resource].tasks[task].node;
+                    (network.low(node), -self.tails[node.index()])
                 };
-                let earliest = (0..=last).min_by_key(|position| start(waiting[*position]))?;
+                let earliest = (0..=last).min_by_key(|position| priority(waiting[*position]))?;
                 waiting.swap(earliest, last);
             }
             let (resource, task) = waiting[last];

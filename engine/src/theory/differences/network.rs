@@ -173,6 +173,22 @@ impl Network {
         }
     }
 
+    /// For each node, the longest path that leaves it by active edges of positive length.
+    pub(super) fn tails(&self) -> Vec<i64> {
+        // Such an edge leads to a higher bound, so in this order each head is done before its tails.
+        let mut nodes: Vec<usize> = (0..self.lows.len()).step_by(2).collect();
+        nodes.sort_by_key(|node| std::cmp::Reverse(self.lows[*node]));
+        let mut tails = vec![0; self.lows.len()];
+        for node in nodes {
+            let arcs = self.arcs[node].iter().filter(|arc| arc.length > 0);
+            tails[node] = arcs
+                .map(|arc| arc.length + tails[arc.head.index()])
+                .max()
+                .unwrap_or(0);
+        }
+        tails
+    }
+
     pub(super) fn snapshot(&self) -> Snapshot {
         Snapshot {
             raises: self.raises.len() as u32,

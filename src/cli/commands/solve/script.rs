@@ -133,7 +133,7 @@ impl<'a> Script<'a> {
         };
         let stats = self.session.context().stats();
         let report = match answer {
-            Answer::Sat(values, _) => {
+            Answer::Sat { values, .. } => {
                 let names = self
                     .session
                     .context()
