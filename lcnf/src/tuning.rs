@@ -8,7 +8,20 @@
 /// A sum with more summands gets a variable of its own before it is copied. Copying saves a row of the tableau, but
 /// nested copies of a long sum take quadratic space.
 pub(crate) const MAX_COPIED_SUMMANDS: usize = 64;
-/// The same for the length of a sum's numbers, which grows with each nested product.
+/// A longer sum of integers is copied all the same, since it may be a count, until the copies have this many summands
+/// in all. More lets counting see through longer chains of partial sums, whose copies take quadratic space.
+pub(crate) const FREE_COPIES: usize = 1 << 20;
+/// That budget grows by this much with each term, so that a large model has room for its counts.
+pub(crate) const COPIES_PER_TERM: usize = 8;
+/// An `ite` with up to this many values becomes a sum of indicators. Each value costs an indicator and a copy of the cases.
+pub(crate) const MAX_COUNTED_VALUES: usize = 16;
+/// A shared choice among constants with up to this many nodes is copied into each comparison. A larger one gets a
+/// variable, which costs rows of the tableau but keeps the clauses linear in size.
+pub(crate) const MAX_COPIED_CHOICE: u16 = 7;
+/// Comparisons with numbers are pushed through `ite`s until there are this many for each term. They keep the `ite`s
+/// out of the tableau, but there can be one for each pair of an `ite` and a number.
+pub(crate) const PUSHED_COMPARISONS_PER_TERM: usize = 32;
+/// Like [`MAX_COPIED_SUMMANDS`], for the length of a sum's numbers, which grows with each nested product.
 pub(crate) const MAX_COPIED_BITS: usize = 4096;
 /// Up to this many literals are repeated in each clause of a conjunction. That saves a helper variable, and makes
 /// the clauses longer.

@@ -7,7 +7,7 @@ use lpsat_rational::Rational;
 
 use super::error::within_limit;
 use super::graph::Node;
-use super::{Op, Sort, Term, TermError, Terms};
+use super::{LoweringVersion, Op, Sort, Term, TermError, Terms};
 
 impl Terms {
     /// Applies any operator, and works out arithmetic on constants. The arguments must be as [`Op`] says.
@@ -20,7 +20,10 @@ impl Terms {
                 let sum = numbers.try_fold(Rational::ZERO, |sum, next| within_limit(sum + next))?;
                 return Ok(self.number_like(sum, &arguments));
             }
-            Op::Add => self.joint_sort(&arguments),
+            Op::Add => match self.sole_summand(&arguments) {
+                Some(summand) => return Ok(summand),
+                None => self.joint_sort(&arguments),
+            },
             Op::Floor if self.sort(arguments[0]) == Sort::Int => return Ok(arguments[0]),
             Op::Floor => match self.as_number(arguments[0]) {
                 Some(value) => return Ok(self.number(value.floor())),
@@ -38,6 +41,17 @@ impl Terms {
             Op::Divide => return self.divide(arguments[0], arguments[1]),
         };
         Ok(self.intern(Node::Apply(op, arguments.into()), sort))
+    }
+
+    /// The summand that a sum equals, sort and all, because the others are 0.
+    fn sole_summand(&self, summands: &[Term]) -> Option<Term> {
+        let mut others = summands
+            .iter()
+            .filter(|term| !self.as_number(**term).is_some_and(Rational::is_zero));
+        let sole = *others
+            .next()
+            .filter(|_| self.version() >= LoweringVersion::V2)?;
+        (others.next().is_none() && self.sort(sole) == self.joint_sort(summands)).then_some(sole)
     }
 
     /// The sum of `constant` and of variables times their coefficients.

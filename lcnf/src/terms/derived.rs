@@ -94,7 +94,7 @@ impl Terms {
     /// Holds when no two `arguments` are equal. Each term that this takes costs one of `budget`.
     pub fn distinct(&mut self, arguments: &[Term], budget: &mut usize) -> Result<Term, TermError> {
         match self.version() {
-            LoweringVersion::V1 => self.pairwise_distinct(arguments, budget),
+            LoweringVersion::V1 | LoweringVersion::V2 => self.pairwise_distinct(arguments, budget),
         }
     }
 

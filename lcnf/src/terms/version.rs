@@ -11,13 +11,16 @@
 pub enum LoweringVersion {
     /// A numeric `ite` in a sum is a new variable that equals the branch taken. `distinct` compares each pair.
     V1 = 1,
+    /// An `ite` whose branches differ by constants is a sum of indicators, and any other has the bounds of its
+    /// branches. Comparisons with numbers are pushed through shared `ite`s. Long sums of integers are copied.
+    V2 = 2,
 }
 
 impl LoweringVersion {
     /// The version that new problems are lowered by.
-    pub const CURRENT: LoweringVersion = LoweringVersion::V1;
+    pub const CURRENT: LoweringVersion = LoweringVersion::V2;
 
-    const ALL: [LoweringVersion; 1] = [LoweringVersion::V1];
+    const ALL: [LoweringVersion; 2] = [LoweringVersion::V1, LoweringVersion::V2];
 
     /// The number that a proof names it by.
     pub fn number(self) -> u32 {

@@ -1,12 +1,13 @@
 //! From terms to the clauses of a problem, in three steps.
 //!
-//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`).
+//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`, and `branches` for `ite`).
 //! 2. The connectives over those atoms are simplified and shared (`formulas`).
 //! 3. The formulas become clauses (`clauses`).
 //!
 //! Each term is lowered once, and the result is linear in the size of the graph. A helper variable comes with a
 //! definition that some value always meets. So definitions restrict nothing else, and hold in every scope.
 
+mod branches;
 mod clauses;
 mod formulas;
 mod numbers;
@@ -19,6 +20,7 @@ pub mod propositional {
 
 use lpsat_rational::Rational;
 
+use self::branches::Branches;
 use self::clauses::Clausifier;
 use self::formulas::{Formula, Formulas};
 use super::graph::Node;
@@ -33,7 +35,7 @@ enum Image {
     Missing,
     Formula(Formula),
     Sum(LinearExpr),
-    /// A numeric `ite` that has no variable yet. If its one user is a comparison, it never needs one.
+    /// A numeric `ite` that has no sum yet. If it is only compared, it may never need one.
     Cases,
 }
 
@@ -46,6 +48,9 @@ pub struct Lowering {
     images: Vec<Image>,
     /// The definitions of helper variables that have no clauses yet.
     definitions: Vec<Formula>,
+    branches: Branches,
+    /// How many summands of long sums have been copied.
+    copied_summands: usize,
 }
 
 impl Lowering {
@@ -115,6 +120,7 @@ impl Lowering {
     /// Forgets the terms from position `len` on.
     pub fn truncate(&mut self, len: usize) {
         self.images.truncate(len);
+        self.branches.truncate(len);
     }
 
     /// The value of each of [`Terms::variables`] in a model of the problem. One that was never lowered is false, or 0.
@@ -166,6 +172,7 @@ impl Lowering {
                 }
                 Node::Apply(Op::Ite, _) => match terms.version() {
                     LoweringVersion::V1 => Image::Cases,
+                    LoweringVersion::V2 => self.choice(term, terms, problem),
                 },
                 Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => {
                     match terms.quotient_definition(term) {
@@ -181,8 +188,9 @@ impl Lowering {
                     Image::Sum(self.arithmetic(*op, arguments, terms, problem))
                 }
             };
-            // Each user copies the image, so a shared one must be short.
-            if terms.is_shared(term) && terms.sort(term) != Sort::Bool {
+            // Each user copies the image, so a shared one must be short. From version 2 on, cases wait for their users.
+            let waits = self.is_cases(term) && terms.version() >= LoweringVersion::V2;
+            if terms.is_shared(term) && terms.sort(term) != Sort::Bool && !waits {
                 self.make_short(term, terms, problem);
             }
         }

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::formulas::Formula;
 use super::{Image, Lowering, new_variable};
 use crate::terms::walk::Walk;
-use crate::terms::{Op, Sort, Term, Terms};
-use crate::tuning::{MAX_COPIED_BITS, MAX_COPIED_SUMMANDS};
-use crate::{Constraint, LinearExpr, Problem, Relation};
+use crate::terms::{LoweringVersion, Op, Sort, Term, Terms};
+use crate::tuning::{COPIES_PER_TERM, FREE_COPIES, MAX_COPIED_BITS, MAX_COPIED_SUMMANDS};
+use crate::{Constraint, LinearExpr, NumVar, Problem, Relation};
 
 impl Lowering {
     /// The image of a product, a floor or a sum whose arguments have theirs.
@@ -68,6 +68,17 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> Formula {
+        if terms.version() >= LoweringVersion::V2 {
+            let pushed = self
+                .push_comparison(left, relation, right, terms, problem)
+                .or_else(|| self.push_comparison(right, relation.mirrored(), left, terms, problem));
+            if let Some(formula) = pushed {
+                return formula;
+            }
+            for side in [left, right] {
+                self.sum_up_shared_cases(side, terms, problem);
+            }
+        }
         if self.is_cases(right) {
             let left = self.make_short(left, terms, problem).clone();
             self.compare_with_cases(&left, relation, right, terms, problem)
@@ -85,7 +96,7 @@ impl Lowering {
     }
 
     /// The formula for `left RELATION right`, with a case for each branch of `right` if that has no variable.
-    fn compare_with_cases(
+    pub(super) fn compare_with_cases(
         &mut self,
         left: &LinearExpr,
         relation: Relation,
@@ -140,21 +151,53 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> &LinearExpr {
-        let is_long = |sum: &LinearExpr| {
-            sum.terms().len() > MAX_COPIED_SUMMANDS
-                || sum
-                    .terms()
-                    .iter()
-                    .any(|(_, coefficient)| big::is_longer_than(coefficient, MAX_COPIED_BITS))
-                || (big::is_longer_than(sum.constant(), MAX_COPIED_BITS)
-                    && terms.as_number(term).is_none())
-        };
-        if self.is_cases(term) || is_long(self.sum(term)) {
-            let helper = new_variable(terms.sort(term), problem);
-            let definition = self.compare_with_cases(&helper, Relation::Eq, term, terms, problem);
-            self.definitions.push(definition);
-            self.images[term.index()] = Image::Sum(helper);
+        if self.is_cases(term) && terms.version() >= LoweringVersion::V2 {
+            self.sum_up_cases(term, terms, problem);
+        }
+        if self.is_cases(term) || !self.may_copy(term, terms, problem) {
+            self.define_variable(term, terms, problem);
         }
         self.sum(term)
+    }
+
+    /// Whether the sum of `term` is worth a copy. A long one is charged to a budget.
+    fn may_copy(&mut self, term: Term, terms: &Terms, problem: &Problem) -> bool {
+        let sum = self.sum(term);
+        let is_long = |number| big::is_longer_than(number, MAX_COPIED_BITS);
+        if sum
+            .terms()
+            .iter()
+            .any(|(_, coefficient)| is_long(coefficient))
+            || (is_long(sum.constant()) && terms.as_number(term).is_none())
+        {
+            return false;
+        }
+        let length = sum.terms().len();
+        if length <= MAX_COPIED_SUMMANDS {
+            return true;
+        }
+        // A sum of integers may be a count, which the engine cannot see behind a variable.
+        let may_be_count = terms.version() >= LoweringVersion::V2
+            && sum.terms().iter().all(|(var, _)| problem.is_integer(*var));
+        let fits = self.copied_summands + length <= FREE_COPIES + COPIES_PER_TERM * terms.count();
+        if may_be_count && fits {
+            self.copied_summands += length;
+        }
+        may_be_count && fits
+    }
+
+    /// Makes a new variable the image of `term`, and defines it to equal the old image.
+    pub(super) fn define_variable(
+        &mut self,
+        term: Term,
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> NumVar {
+        let helper = new_variable(terms.sort(term), problem);
+        let definition = self.compare_with_cases(&helper, Relation::Eq, term, terms, problem);
+        self.definitions.push(definition);
+        let var = helper.terms()[0].0;
+        self.images[term.index()] = Image::Sum(helper);
+        var
     }
 }
