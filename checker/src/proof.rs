@@ -205,23 +205,28 @@ impl<'a> Checker<'a> {
     }
 
     fn resource(&mut self, words: &[&str]) -> Result<(), &'static str> {
-        let parts: Vec<&[&str]> = words.split(|word| *word == ";").collect();
-        let [durations, precedences, guard @ ([] | [_])] = parts[..] else {
-            return Err("expected durations, precedences and at most one guard");
-        };
-        let (count, guard) = (durations.len(), self.lits(guard)?.pop());
+        let mut parts: Vec<&[&str]> = words.split(|word| *word == ";").collect();
+        let (precedences, count) = (parts.pop().unwrap_or_default(), parts.len());
         if precedences.len() != count * count.saturating_sub(1) {
             return Err("expected two precedences for each pair of tasks");
         }
-        let durations: Result<_, _> = durations.iter().map(|word| number(word)).collect();
-        let mut resource = Resource::new(durations?, guard)?;
+        let (mut durations, mut conditions) = (Vec::new(), Vec::new());
+        for part in parts {
+            let (duration, lits) = part.split_first().ok_or("expected a duration")?;
+            durations.push(number(duration)?);
+            conditions.push(self.lits(lits)?);
+        }
+        let mut resource = Resource::new(durations, conditions)?;
         let task_pairs =
             (0..count).flat_map(|second| (0..second).map(move |first| (first, second)));
         for ((first, second), pair) in task_pairs.zip(precedences.chunks(2)) {
             let mut clause = self.lits(pair)?;
             resource.check_precedence(first, second, clause[0], &self.arithmetic)?;
             resource.check_precedence(second, first, clause[1], &self.arithmetic)?;
-            clause.extend(guard.map(|guard| !guard));
+            let conditions = resource.conditions[first]
+                .iter()
+                .chain(&resource.conditions[second]);
+            clause.extend(conditions.map(|lit| !*lit));
             self.check_follows(&clause)?;
         }
         self.resources.push(resource);
@@ -247,8 +252,7 @@ impl<'a> Checker<'a> {
         resource.check_overload(&tasks, &self.arithmetic)?;
         let set = tasks
             .iter()
-            .flat_map(|(_, bounds)| bounds.iter().flatten())
-            .chain(&resource.guard);
+            .flat_map(|(task, bounds)| bounds.iter().flatten().chain(&resource.conditions[*task]));
         let clause: Vec<Lit> = set.map(|lit| !*lit).collect();
         self.clauses.add_temporary(&clause);
         Ok(())

@@ -5,19 +5,19 @@ use lpsat_rational::{DeltaRational, Rational};
 
 use crate::arithmetic::Arithmetic;
 
-/// Tasks of which no two overlap in any model where the guard holds.
+/// Tasks of which no two overlap in any model where the conditions of both hold.
 #[derive(Debug)]
 pub(crate) struct Resource {
     /// For each task, the variable that is its start.
     starts: Vec<Option<NumVar>>,
     durations: Vec<Rational>,
-    pub(crate) guard: Option<Lit>,
+    pub(crate) conditions: Vec<Vec<Lit>>,
 }
 
 impl Resource {
     pub(crate) fn new(
         durations: Vec<Rational>,
-        guard: Option<Lit>,
+        conditions: Vec<Vec<Lit>>,
     ) -> Result<Resource, &'static str> {
         if !durations.iter().all(Rational::is_positive) {
             return Err("a duration is not above zero");
@@ -25,7 +25,7 @@ impl Resource {
         Ok(Resource {
             starts: vec![None; durations.len()],
             durations,
-            guard,
+            conditions,
         })
     }
 

@@ -26,6 +26,8 @@ pub(crate) const MAX_COMMON_DENOMINATOR: i64 = 1 << 20;
 pub(crate) const MIN_RESOURCE_TASKS: usize = 4;
 /// A resource has at most this many tasks, since a look at it is quadratic.
 pub(crate) const MAX_RESOURCE_TASKS: usize = 500;
+/// Longer clauses are not searched for resources. This leaves room for a guard and a condition of each task.
+pub(crate) const MAX_EXCLUSION_LEN: usize = 5;
 /// Only this many of the edges that one literal triggers are tried as halves of an exclusion.
 pub(crate) const MAX_EDGES_PER_BOOLEAN: usize = 4;
 /// The terms on which resources are looked at. More cuts off overloaded branches sooner, and slows the schedules in

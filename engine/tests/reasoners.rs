@@ -239,6 +239,45 @@ fn schedules_agree_with_brute_force() {
 }
 
 #[test]
+fn tasks_with_a_choice_of_machine_agree_with_brute_force() {
+    let mut overloads = 0;
+    for seed in 0..120 {
+        let mut random = Random::seed_from_u64(seed);
+        let shop = Shop::random(&mut random, 6, 1);
+        let mut lines = Vec::new();
+        for line in shop.text(0).lines() {
+            // An exclusion starts `sA + DURATION <= sB |`.
+            match line.split(' ').collect::<Vec<_>>()[..] {
+                [a, _, _, _, b, "|", ..] => {
+                    lines.extend(["", "!"].map(|not| format!("{not}On_{a} | {not}On_{b} | {line}")))
+                }
+                _ => lines.push(line.to_owned()),
+            }
+        }
+        let text = lines.join("\n") + "\n";
+        let optimum = (0..64)
+            .map(|first| shop.least_end(first, 0).max(shop.least_end(63 ^ first, 0)))
+            .min()
+            .unwrap();
+        for (relation, is_feasible) in [("<=", true), ("<", false)] {
+            let (outcome, proof, _) = solve_with_proof(
+                &read(&format!("{text}end {relation} {optimum}")),
+                &options(seed),
+            );
+            assert_eq!(outcome != Outcome::Unsat, is_feasible, "seed {seed}");
+            overloads += explanations(&proof, "o ").len();
+        }
+        let best = best_of(&read(&format!("{text}minimize end")), &options(seed)).unwrap();
+        assert_eq!(
+            best.optima[3],
+            Optimum::Attained(optimum.into()),
+            "seed {seed}"
+        );
+    }
+    assert!(overloads > 50, "{overloads}");
+}
+
+#[test]
 fn weighted_sums_of_starts_agree_with_brute_force() {
     let grid = points(
         5,
@@ -370,7 +409,7 @@ fn the_checker_refuses_a_false_overload() {
     let first_task = overload.split(" ; ").nth(1).unwrap();
     let cases = [
         (&ample, proof.clone(), "fit into their window"),
-        (&ample, proof.replace("r 2 2", "r 3 2"), "after the end"),
+        (&ample, proof.replace("r 2 ;", "r 3 ;"), "after the end"),
         (
             &ample,
             proof.replace("o 1 ; ", &format!("o 1 ; {first_task} ; ")),

@@ -163,26 +163,25 @@ impl ProofWriter {
         self.farkas(b"t ", set);
     }
 
-    /// Tasks that exclude each other while the guard holds, by the literal that puts one before another. Gives the
-    /// number of the resource.
-    pub(crate) fn resource(
+    /// Tasks that exclude each other, each with its duration and its conditions, by the literal that puts one before
+    /// another. Gives the number of the resource.
+    pub(crate) fn resource<'a>(
         &mut self,
-        guard: Option<Lit>,
-        durations: &[Rational],
+        tasks: impl ExactSizeIterator<Item = (Rational, &'a [Lit])>,
         precedence: impl Fn(usize, usize) -> Lit,
     ) -> usize {
+        let count = tasks.len();
         self.step(b"r ", |this| {
-            for duration in durations {
-                this.number(duration);
+            for (duration, conditions) in tasks {
+                this.number(&duration);
+                this.lits(conditions);
+                this.buffer.extend_from_slice(b"; ");
             }
-            this.buffer.extend_from_slice(b"; ");
-            for second in 0..durations.len() {
+            for second in 0..count {
                 for first in 0..second {
                     this.lits(&[precedence(first, second), precedence(second, first)]);
                 }
             }
-            this.buffer.extend_from_slice(b"; ");
-            this.lits(guard.as_slice());
         });
         self.resources += 1;
         self.resources

@@ -8,6 +8,7 @@ use lpsat_rational::Rational;
 
 use super::Solver;
 use crate::theory::markers::Meaning;
+use crate::tuning::MAX_EXCLUSION_LEN;
 use crate::{from_sat, to_sat};
 
 impl Solver {
@@ -56,7 +57,7 @@ impl Solver {
         self.arithmetic
             .find_resources(self.problem.clause_count(), |index| {
                 let lits = self.problem.clause(index).lits;
-                (2..=3)
+                (2..=MAX_EXCLUSION_LEN)
                     .contains(&lits.len())
                     .then(|| lits.iter().copied().map(to_sat).collect())
             });

@@ -14,39 +14,106 @@ use super::{Differences, Edge, Node};
 use crate::ProofWriter;
 use crate::tuning::{MAX_EDGES_PER_BOOLEAN, MAX_RESOURCE_TASKS, MIN_RESOURCE_TASKS};
 
-/// For each task, the others that it excludes, each with the edge that puts the first before it.
-type Exclusions = BTreeMap<Node, BTreeMap<Node, Edge>>;
+/// The graph of the tasks that exclude each other.
+#[derive(Default)]
+struct Exclusions {
+    /// A task is a start, with the conditions under which it needs the resource.
+    tasks: Vec<(Node, Vec<Lit>)>,
+    numbers: FxHashMap<(Node, Vec<Lit>), usize>,
+    /// For each task, the others that it excludes, each with the edge that puts the first before it.
+    others: Vec<BTreeMap<usize, Edge>>,
+}
 
-/// The literals that imply an edge directly, each with its edges.
-type Triggers = FxHashMap<Lit, Vec<Edge>>;
+impl Exclusions {
+    /// Notes that one of two opposite edges holds, if the conditions of both their tails do.
+    fn insert(&mut self, edges: [Edge; 2], conditions: [Vec<Lit>; 2]) {
+        let [of_first, of_second] = conditions;
+        let (first, second) = (
+            self.number(edges[0].tail, of_first),
+            self.number(edges[1].tail, of_second),
+        );
+        // The two edges of a pair must come from one clause, so a pair that is known is left as it is.
+        self.others[first].entry(second).or_insert(edges[0]);
+        self.others[second].entry(first).or_insert(edges[1]);
+    }
+
+    fn number(&mut self, start: Node, mut conditions: Vec<Lit>) -> usize {
+        conditions.sort_unstable();
+        *self
+            .numbers
+            .entry((start, conditions))
+            .or_insert_with_key(|task| {
+                self.tasks.push(task.clone());
+                self.others.push(BTreeMap::new());
+                self.tasks.len() - 1
+            })
+    }
+
+    /// Cliques that are large enough to be worth a resource, each grown from a pair that no earlier one has.
+    fn cliques(&self) -> Vec<Vec<usize>> {
+        let mut covered = FxHashSet::default();
+        let mut cliques = Vec::new();
+        for (first, others) in self.others.iter().enumerate() {
+            for second in others.keys().filter(|second| **second > first) {
+                if covered.contains(&(first, *second)) {
+                    continue;
+                }
+                let mut clique = vec![first, *second];
+                for next in others.keys() {
+                    let excludes_all = clique
+                        .iter()
+                        .all(|member| self.others[*next].contains_key(member));
+                    if excludes_all && clique.len() < MAX_RESOURCE_TASKS {
+                        clique.push(*next);
+                    }
+                }
+                // A clique that mostly repeats earlier ones would cost as much as they do, and add little.
+                let pairs = clique
+                    .iter()
+                    .flat_map(|a| clique.iter().filter(move |b| a < *b).map(move |b| (*a, *b)));
+                let new = pairs.filter(|pair| covered.insert(*pair)).count();
+                if clique.len() >= MIN_RESOURCE_TASKS
+                    && 4 * new >= clique.len() * (clique.len() - 1)
+                {
+                    cliques.push(clique);
+                }
+            }
+        }
+        cliques
+    }
+}
+
+fn are_opposite(there: Edge, back: Edge) -> bool {
+    (back.tail, back.head) == (there.head, there.tail)
+}
 
 impl Differences {
-    /// At level 0, adds the resources that `clauses` state. They have two or three literals. Of three, one may be the
-    /// negation of a guard, as in a scope.
+    /// At level 0, adds the resources that some short `clauses` state.
     pub(crate) fn find_resources(
         &mut self,
         clauses: &[Vec<Lit>],
         mut proof: Option<&mut ProofWriter>,
     ) {
+        let mut direct = Vec::new();
+        // The other binary clauses, by the guard of their scope. That comes first in a clause.
         let mut by_guard: BTreeMap<Option<Lit>, Vec<[Lit; 2]>> = BTreeMap::new();
         for clause in clauses {
-            match clause[..] {
-                [a, b] => by_guard.entry(None).or_default().push([a, b]),
-                // The guard comes first in the clauses of a scope.
-                [unless, a, b] if self.edge(unless).is_none() => {
-                    by_guard.entry(Some(!unless)).or_default().push([a, b])
-                }
+            match (self.as_disjunction(clause), &clause[..]) {
+                (Some(disjunction), _) => direct.push(disjunction),
+                (None, &[a, b]) => by_guard.entry(None).or_default().push([a, b]),
+                (None, &[unless, a, b]) => by_guard.entry(Some(!unless)).or_default().push([a, b]),
                 _ => {}
             }
         }
+        let mut exclusions = Exclusions::default();
+        add_direct_exclusions(&direct, &mut exclusions);
         for (guard, pairs) in by_guard {
-            if 2 * pairs.len() < MIN_RESOURCE_TASKS * (MIN_RESOURCE_TASKS - 1) {
-                continue;
+            if 2 * pairs.len() >= MIN_RESOURCE_TASKS * (MIN_RESOURCE_TASKS - 1) {
+                self.add_triggered_exclusions(&pairs, guard, &mut exclusions);
             }
-            let exclusions = self.exclusions(&pairs);
-            for clique in cover_by_cliques(&exclusions) {
-                self.add_resource(&clique, &exclusions, guard, proof.as_deref_mut());
-            }
+        }
+        for clique in exclusions.cliques() {
+            self.add_resource(&clique, &exclusions, proof.as_deref_mut());
         }
     }
 
@@ -57,13 +124,31 @@ impl Differences {
             .filter(|edge| is_between_tasks(edge) && self.scale.real_part(edge.length) > 0)
     }
 
-    /// The pairs of tasks that binary clauses keep apart.
-    fn exclusions(&self, clauses: &[[Lit; 2]]) -> Exclusions {
-        let mut triggers = Triggers::default();
+    /// A clause as two opposite edges, and the conditions under which it asks for one of them.
+    fn as_disjunction(&self, clause: &[Lit]) -> Option<([Edge; 2], Vec<Lit>)> {
+        let mut edges = clause.iter().filter_map(|lit| self.precedence(*lit));
+        let (there, back) = edges
+            .next()
+            .zip(edges.next())
+            .filter(|(there, back)| are_opposite(*there, *back))?;
+        let others = clause
+            .iter()
+            .filter(|lit| ![there.lit, back.lit].contains(lit));
+        Some(([there, back], others.map(|lit| !*lit).collect()))
+    }
+
+    /// Adds the pairs that binary clauses keep apart by Booleans, each of which triggers an edge.
+    fn add_triggered_exclusions(
+        &self,
+        clauses: &[[Lit; 2]],
+        guard: Option<Lit>,
+        exclusions: &mut Exclusions,
+    ) {
+        let mut triggers: FxHashMap<Lit, Vec<Edge>> = FxHashMap::default();
         for &[a, b] in clauses {
-            for (condition, consequence) in [(!a, b), (!b, a)] {
+            for (trigger, consequence) in [(!a, b), (!b, a)] {
                 if let Some(edge) = self.precedence(consequence) {
-                    triggers.entry(condition).or_default().push(edge);
+                    triggers.entry(trigger).or_default().push(edge);
                 }
             }
         }
@@ -77,100 +162,93 @@ impl Differences {
         };
         // A Boolean is true or false, which is a clause that nobody writes.
         let both_ways = clauses.iter().flatten().map(|lit| [*lit, !*lit]);
-        let mut exclusions = Exclusions::new();
         for [a, b] in clauses.iter().copied().chain(both_ways) {
             for there in edges_of(a) {
-                if let Some(back) =
-                    edges_of(b).find(|back| (back.tail, back.head) == (there.head, there.tail))
-                {
-                    // The two edges of a pair come from one clause, so a pair that is known is left as it is.
-                    for edge in [there, back] {
-                        exclusions
-                            .entry(edge.tail)
-                            .or_default()
-                            .entry(edge.head)
-                            .or_insert(edge);
-                    }
+                if let Some(back) = edges_of(b).find(|back| are_opposite(there, *back)) {
+                    exclusions.insert(
+                        [there, back],
+                        [Vec::from_iter(guard), Vec::from_iter(guard)],
+                    );
                 }
             }
         }
-        exclusions
     }
 
     fn add_resource(
         &mut self,
-        nodes: &[Node],
+        clique: &[usize],
         exclusions: &Exclusions,
-        guard: Option<Lit>,
         proof: Option<&mut ProofWriter>,
     ) {
-        let edges_from = |first: Node| {
-            nodes
+        let edges_from = |first: usize| {
+            clique
                 .iter()
-                .map(move |second| exclusions[&first].get(second).copied())
+                .map(move |second| exclusions.others[first].get(second).copied())
         };
         // With set-up times the lengths of a task's edges differ, and the least is what it always takes.
-        let task = |node: &Node| {
-            let shortest = edges_from(*node).flatten().map(|edge| edge.length).min();
+        let task = |number: &usize| {
+            let (node, conditions) = exclusions.tasks[*number].clone();
+            let shortest = edges_from(*number).flatten().map(|edge| edge.length).min();
             Task {
-                node: *node,
+                node,
+                conditions,
                 duration: self
                     .scale
                     .real_part(shortest.expect("a clique has several tasks")),
             }
         };
-        let precedences = nodes.iter().flat_map(|first| edges_from(*first)).collect();
-        let mut resource = Resource::new(nodes.iter().map(task).collect(), precedences, guard);
+        let precedences = clique.iter().flat_map(|first| edges_from(*first)).collect();
+        let mut resource = Resource::new(clique.iter().map(task).collect(), precedences);
         if let Some(proof) = proof {
-            let durations: Vec<_> = resource
+            let tasks = resource
                 .tasks
                 .iter()
-                .map(|task| self.scale.decode(task.duration).real)
-                .collect();
+                .map(|task| (self.scale.decode(task.duration).real, &task.conditions[..]));
             let precedence = |first, second| {
                 resource
                     .precedence(first, second)
                     .expect("it is a clique")
                     .lit
             };
-            resource.proof_number = proof.resource(guard, &durations, precedence);
+            resource.proof_number = proof.resource(tasks, precedence);
         }
-        for node in nodes {
-            self.resources_of[node.variable()].push(self.resources.len() as u32);
+
+        // A condition may be true already, and have been passed over.
+        self.retract_from(0);
+        let number = self.resources.len() as u32;
+        for task in &resource.tasks {
+            self.resources_of[task.node.variable()].push(number);
+            for condition in &task.conditions {
+                self.presence.add(*condition, number);
+            }
         }
         self.resources.push(resource);
         self.dispatcher = Default::default();
     }
 }
 
-/// Cliques that are large enough to be worth a resource, each grown from a pair that no earlier one has.
-fn cover_by_cliques(exclusions: &Exclusions) -> Vec<Vec<Node>> {
-    let mut covered = FxHashSet::default();
-    let mut cliques = Vec::new();
-    for (first, others) in exclusions {
-        for second in others.keys() {
-            if second < first || covered.contains(&(*first, *second)) {
-                continue;
-            }
-            let mut clique = vec![*first, *second];
-            for next in others.keys() {
-                if clique.len() < MAX_RESOURCE_TASKS
-                    && clique
-                        .iter()
-                        .all(|member| exclusions[next].contains_key(member))
-                {
-                    clique.push(*next);
-                }
-            }
-            // A clique that mostly repeats earlier ones would cost as much as they do, and add little.
-            let pairs = clique
-                .iter()
-                .flat_map(|a| clique.iter().filter(move |b| a < *b).map(move |b| (*a, *b)));
-            let new = pairs.filter(|pair| covered.insert(*pair)).count();
-            if clique.len() >= MIN_RESOURCE_TASKS && 4 * new >= clique.len() * (clique.len() - 1) {
-                cliques.push(clique);
-            }
+/// Adds the pairs that one clause each keeps apart.
+fn add_direct_exclusions(disjunctions: &[([Edge; 2], Vec<Lit>)], exclusions: &mut Exclusions) {
+    // A clause does not say whose condition each of its other literals is. But a task's own recurs in all its clauses.
+    let mut counts: FxHashMap<(Node, Lit), usize> = FxHashMap::default();
+    for (edges, conditions) in disjunctions {
+        for key in conditions
+            .iter()
+            .flat_map(|lit| edges.map(|edge| (edge.tail, *lit)))
+        {
+            *counts.entry(key).or_default() += 1;
         }
     }
-    cliques
+    for (edges, conditions) in disjunctions {
+        let own: [Vec<Lit>; 2] = edges.map(|edge| {
+            let recurs = |lit: &Lit| counts[&(edge.tail, *lit)] >= MIN_RESOURCE_TASKS - 1;
+            conditions.iter().copied().filter(recurs).collect()
+        });
+        if conditions
+            .iter()
+            .all(|lit| own.iter().any(|of_task| of_task.contains(lit)))
+        {
+            exclusions.insert(*edges, own);
+        }
+    }
 }

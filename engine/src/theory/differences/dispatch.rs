@@ -66,8 +66,14 @@ impl Dispatcher {
             }
             let (resource, task) = waiting[last];
             while self.next_other < resources[resource].tasks.len() {
-                let edge = resources[resource].precedence(task, self.next_other);
+                let other = self.next_other;
                 self.next_other += 1;
+                let are_present = [task, other]
+                    .iter()
+                    .all(|own| resources[resource].tasks[*own].is_present(assignment));
+                let edge = resources[resource]
+                    .precedence(task, other)
+                    .filter(|_| are_present);
                 if let Some(edge) = edge.filter(|edge| assignment.value(edge.lit).is_none()) {
                     return Some(edge.lit);
                 }

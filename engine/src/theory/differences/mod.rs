@@ -13,6 +13,7 @@
 mod cliques;
 mod dispatch;
 mod network;
+mod presence;
 mod resource;
 mod scale;
 mod sums;
@@ -30,6 +31,7 @@ use crate::ProofWriter;
 use crate::tuning::RESOURCE_RATES;
 use dispatch::Dispatcher;
 use network::{Bound, MAX_PATH_LENGTH, Network, Snapshot};
+use presence::Presence;
 use resource::{Overload, Resource};
 use sums::Sums;
 
@@ -86,6 +88,7 @@ pub(crate) struct Differences {
     resources: Vec<Resource>,
     /// For each variable, the resources of which it is a task.
     resources_of: Vec<Vec<u32>>,
+    presence: Presence,
     resource_budget: Budget,
     resource_work: u64,
     dispatcher: Dispatcher,
@@ -109,6 +112,7 @@ impl Differences {
             sums: Sums::default(),
             resources: Vec::new(),
             resources_of: vec![Vec::new()],
+            presence: Presence::default(),
             resource_budget: Budget::new(RESOURCE_RATES),
             resource_work: earlier_work,
             dispatcher: Dispatcher::default(),
@@ -198,6 +202,7 @@ impl Differences {
                 self.longest[pair as usize] = earlier;
             }
             self.sums.restore(checkpoint.tightened_sums);
+            self.presence.retract_from(checkpoint.seen);
             self.dispatcher.start_over();
         }
     }
@@ -250,6 +255,9 @@ impl Differences {
             }
         }
         self.sums.take_in(&trail[self.seen..]);
+        self.presence.take_in(trail, self.seen, |resource| {
+            self.resources[resource as usize].has_changed = true
+        });
         self.seen = trail.len();
         for (lit, _) in &self.strengthened[checkpoint.strengthened..] {
             let (edge, pair) = self.edges[lit.index()].expect("it was taken in as an edge");
@@ -314,10 +322,7 @@ impl Differences {
         }
         let mut found = Vec::new();
         for (number, resource) in self.resources.iter_mut().enumerate() {
-            let is_in_use = resource
-                .guard
-                .is_none_or(|guard| assignment.value(guard) == Some(true));
-            if !is_in_use || !std::mem::take(&mut resource.has_changed) {
+            if !std::mem::take(&mut resource.has_changed) {
                 continue;
             }
             let work = resource.work();
@@ -330,6 +335,7 @@ impl Differences {
                 resource.explain(
                     overload,
                     &mut self.network,
+                    &self.presence,
                     &mut inferences.conflict_set,
                     proof,
                 );
@@ -373,6 +379,7 @@ impl Differences {
                 self.resources[overload.resource as usize].explain(
                     overload,
                     &mut self.network,
+                    &self.presence,
                     reasons,
                     proof,
                 );
