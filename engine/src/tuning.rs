@@ -22,6 +22,10 @@ pub(crate) const TABLEAU_RATES: Rates = Rates {
 pub(crate) const DIFFERENCES_PER_OTHER_TRIGGER: usize = 8;
 /// A larger common denominator would leave too few digits for the lengths themselves.
 pub(crate) const MAX_COMMON_DENOMINATOR: i64 = 1 << 20;
+/// This many edges or more are sorted before they are activated. Fewer cannot make enough raises to pay for that.
+pub(crate) const MIN_SORTED_EDGES: usize = 256;
+/// The differences give up beyond this many raises, which take 32 bytes each.
+pub(crate) const MAX_RAISES: usize = 1 << 23;
 /// Fewer tasks than this are left to the clauses, which need only a few conflicts for them.
 pub(crate) const MIN_RESOURCE_TASKS: usize = 4;
 /// A resource has at most this many tasks, since a look at it is quadratic.
@@ -97,9 +101,9 @@ pub(crate) const FLOPS_PER_TICK: u64 = 8;
 
 // Optimisation
 
-/// The conflicts of the first round of an optimisation. Each round has twice as many as the last. Short rounds give a
-/// bound early, and cost easy problems some restarts.
-pub(crate) const FIRST_ROUND_CONFLICTS: u64 = 2000;
+/// The first round of an optimisation is as long as this many early reductions of the clauses, and each later one twice
+/// as long as the last. Short rounds give a bound early, and cost easy problems some restarts.
+pub(crate) const REDUCTIONS_IN_FIRST_ROUND: u64 = 2;
 /// The bound gets one conflict for this many of the search for models. What it learns is of no use to that search.
 pub(crate) const CONFLICTS_PER_BISECTION_CONFLICT: u64 = 16;
 /// Bisections that are refuted at once take no conflicts, so their number is limited too.

@@ -395,6 +395,53 @@ fn a_crowded_resource_is_refuted_without_search() {
 }
 
 #[test]
+fn a_long_chain_takes_linear_work_in_any_order() {
+    const LINKS: u64 = 3000;
+    let links: Vec<String> = (0..LINKS)
+        .map(|a| format!("x{a} >= -{a}\nx{a} <= {LINKS} - {a}\nx{a} < x{}\n", a + 1))
+        .collect();
+    for text in [links.concat(), links.iter().rev().cloned().collect()] {
+        let (outcome, _, solver) = solve_with_proof(&read(&text), &Options::default());
+        assert!(
+            outcome != Outcome::Unsat && solver.stats().work < 100 * LINKS,
+            "{:?}",
+            solver.stats()
+        );
+    }
+}
+
+#[test]
+fn the_bound_at_a_limit_is_never_above_the_optimum() {
+    let mut bounds = 0;
+    for seed in 0..150 {
+        let mut random = Random::seed_from_u64(seed);
+        let shop = Shop::random(&mut random, 7, 1 + seed as i64 % 3);
+        // A variable in each duration hides the resource, so that the optimum takes some search.
+        let text = shop.text(0).replace(" <= s", " + idle <= s") + "idle >= 0\nminimize end";
+        let mut solver = Solver::new(read(&text), &Options { seed, ..options(0) });
+        let Outcome::Sat(model) = solver.solve(&[], &Limits::default()) else {
+            panic!("there is a schedule")
+        };
+        let costs = lpsat_engine::costs_of(solver.problem_mut());
+        let limits = Limits {
+            conflicts: Some(random.random_range(20..200)),
+            ..Limits::default()
+        };
+        let best = lpsat_engine::minimize(&mut solver, &costs, &[], model, &limits, &mut |_| {});
+        match (best.optima.get(3), best.bound) {
+            (Some(optimum), _) => {
+                assert_eq!(*optimum, Optimum::Attained(shop.optimum()), "seed {seed}")
+            }
+            (None, bound) => {
+                assert!(bound <= Some(shop.optimum()), "seed {seed}");
+                bounds += usize::from(bound.is_some());
+            }
+        }
+    }
+    assert!(bounds > 20, "{bounds}");
+}
+
+#[test]
 fn the_checker_refuses_a_false_overload() {
     let shop = Shop {
         tasks: vec![[0, 2, 0]; 4],

@@ -103,9 +103,12 @@ impl Trail {
 
     /// The decision of a level above 0. The level of an assumption that was already true has none.
     pub(crate) fn decision(&self, level: u32) -> Option<Lit> {
-        self.up_to(level)
-            .get(self.level_starts[level as usize - 1] as usize)
+        let first = self
+            .up_to(level)
+            .get(self.level_starts[level as usize - 1] as usize);
+        first
             .copied()
+            .filter(|lit| self.reason(lit.var()) == Reason::None)
     }
 
     #[inline]

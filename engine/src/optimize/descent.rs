@@ -10,7 +10,7 @@ use lpsat_rational::Rational;
 
 use super::soft::SoftLits;
 use super::tighten::Tightening;
-use crate::tuning::{FIRST_ROUND_CONFLICTS, NEARNESS};
+use crate::tuning::{NEARNESS, REDUCTIONS_IN_FIRST_ROUND};
 use crate::{Cost, Limits, Optimum, Outcome, Solver, Stats, Stop};
 
 /// What a probe found.
@@ -73,7 +73,7 @@ impl<'a> Descent<'a> {
         // for one quota. Neither says beforehand which it is, so they take turns, each twice as long as the last.
         let mut softs = SoftLits::new(&cost.softs);
         let mut by_sum: Option<Tightening> = None;
-        let mut conflicts = FIRST_ROUND_CONFLICTS;
+        let mut conflicts = self.first_round_conflicts();
         while !self.pay_for_cores(&mut softs, cost, conflicts)? {
             let sum = by_sum.get_or_insert_with(|| {
                 Tightening::new(cost.clone().into_sum(self.solver.problem_mut()), true)
@@ -97,6 +97,10 @@ impl<'a> Descent<'a> {
         let mut sum = Tightening::new(rest.into_sum(self.solver.problem_mut()), true);
         let optimum = self.tighten_to_the_end(&mut sum, cost)?;
         self.hold_at(&sum.total, optimum, cost)
+    }
+
+    pub(super) fn first_round_conflicts(&self) -> u64 {
+        REDUCTIONS_IN_FIRST_ROUND * self.solver.options.intervals.reduce
     }
 
     /// The least value of `goal`, which need not be the `cost` that models are judged by.

@@ -8,9 +8,7 @@ use lpsat_rational::{Rational, big};
 
 use super::bracket::Bracket;
 use super::descent::{Descent, Probe};
-use crate::tuning::{
-    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS, FIRST_ROUND_CONFLICTS,
-};
+use crate::tuning::{BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS};
 use crate::{Cost, Optimum, Stop};
 
 /// The state of the search for the least value of one sum.
@@ -60,7 +58,7 @@ impl Descent<'_> {
         sum: &mut Tightening,
         cost: &Cost,
     ) -> Result<Optimum, Stop> {
-        let mut conflicts = FIRST_ROUND_CONFLICTS;
+        let mut conflicts = self.first_round_conflicts();
         loop {
             if let Some(optimum) = self.tighten(sum, cost, conflicts)? {
                 return Ok(optimum);
@@ -96,13 +94,17 @@ impl Descent<'_> {
             let premise = self.premise(sum, relation, value);
             sum.premise = Some(premise);
             let left = last_conflict.saturating_sub(self.solver.stats().conflicts);
-            match self.probe_premise(sum, premise, cost, left.max(EASY_CONFLICTS))? {
+            match self.probe_premise(sum, premise, cost, left.max(EASY_CONFLICTS.min(conflicts)))? {
                 Probe::Found(_) => {}
                 Probe::Refuted => return Ok(Some(best)),
                 Probe::TooHard => break,
             }
         }
-        self.raise_bound(sum, cost, conflicts / CONFLICTS_PER_BISECTION_CONFLICT)?;
+        self.raise_bound(
+            sum,
+            cost,
+            conflicts.div_ceil(CONFLICTS_PER_BISECTION_CONFLICT),
+        )?;
         Ok(None)
     }
 

@@ -140,6 +140,7 @@ impl Arithmetic {
     pub(crate) fn note_need(&mut self, lit: Lit) {
         if !std::mem::replace(&mut self.shape.is_needed[lit.index()], true) {
             self.shape.needed.push(lit);
+            self.shape.reconsider(lit);
         }
     }
 
@@ -188,6 +189,14 @@ impl Arithmetic {
         }
     }
 
+    #[inline]
+    fn tableau_role(&self) -> TableauRole {
+        match &self.differences {
+            Some(differences) if differences.has_given_up => TableauRole::Constant,
+            _ => self.shape.tableau_role(),
+        }
+    }
+
     /// Checks the tableau, if the assignment is complete or the tableau is worth its work now.
     #[inline]
     fn consult_tableau(
@@ -200,13 +209,13 @@ impl Arithmetic {
             self.simplex.work(),
         );
         let last_work = self.last_work.saturating_sub(other_work);
-        if assignment.complete && self.shape.tableau_role() == TableauRole::Final {
+        if assignment.complete && self.tableau_role() == TableauRole::Final {
             self.start_at_earliest_times();
         }
         let role = if assignment.complete {
             TableauRole::Constant
         } else {
-            self.shape.tableau_role()
+            self.tableau_role()
         };
         let allowance = match role {
             TableauRole::Constant => Some(u64::MAX),

@@ -7,7 +7,7 @@
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_sat::{Assignment, Lit};
 use lpsat_simplex::{Side, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Arithmetic;
 use super::counting::Item;
@@ -61,6 +61,8 @@ pub(super) struct Shape {
     needed_taken: usize,
     /// For each literal, whether it is one of those.
     pub(super) is_needed: Vec<bool>,
+    /// The triggers that no reasoner was given because nothing needed them.
+    passed_over: FxHashSet<Lit>,
     /// By marker.
     forms: Vec<Option<Form>>,
     /// For each unknown of a count, the literal by which it has the higher of its two values, and that value.
@@ -83,6 +85,13 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// Has a trigger that is needed now sorted again, if it was passed over.
+    pub(super) fn reconsider(&mut self, lit: Lit) {
+        if self.passed_over.remove(&lit) {
+            self.new_triggers.push(lit);
+        }
+    }
+
     #[inline]
     pub(super) fn tableau_role(&self) -> TableauRole {
         let sees_differences =
@@ -188,7 +197,9 @@ impl Arithmetic {
                     self.shape.limit_count += 1;
                 }
                 // It only says that a limit is not met, and nothing depends on that before the final check.
-                Form::Positive if !self.shape.is_needed[lit.index()] => {}
+                Form::Positive if !self.shape.is_needed[lit.index()] => {
+                    _ = self.shape.passed_over.insert(lit)
+                }
                 Form::Count(_) | Form::Positive | Form::Other => self.shape.other_count += 1,
             }
         }

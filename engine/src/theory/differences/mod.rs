@@ -13,6 +13,7 @@
 mod cliques;
 mod dispatch;
 mod network;
+mod order;
 mod presence;
 mod resource;
 mod scale;
@@ -28,7 +29,7 @@ pub(crate) use scale::Scale;
 use super::Reasoner;
 use super::budget::Budget;
 use crate::ProofWriter;
-use crate::tuning::RESOURCE_RATES;
+use crate::tuning::{MAX_RAISES, MIN_SORTED_EDGES, RESOURCE_RATES};
 use dispatch::Dispatcher;
 use network::{Bound, MAX_PATH_LENGTH, Network, Snapshot};
 use presence::Presence;
@@ -92,6 +93,10 @@ pub(crate) struct Differences {
     resource_budget: Budget,
     resource_work: u64,
     dispatcher: Dispatcher,
+    /// The edges that are being activated.
+    batch: Vec<Edge>,
+    /// Whether the raises have grown too many to keep, so that it leaves everything to the tableau from then on.
+    pub(crate) has_given_up: bool,
 }
 
 impl Differences {
@@ -116,6 +121,8 @@ impl Differences {
             resource_budget: Budget::new(RESOURCE_RATES),
             resource_work: earlier_work,
             dispatcher: Dispatcher::default(),
+            batch: Vec::new(),
+            has_given_up: false,
         }
     }
 
@@ -214,7 +221,8 @@ impl Differences {
         inferences: &mut Inferences,
         mut proof: Option<&mut ProofWriter>,
     ) -> bool {
-        if self.seen < assignment.trail.len()
+        if !self.has_given_up
+            && self.seen < assignment.trail.len()
             && !self.take_in(assignment.trail, &mut inferences.conflict_set)
         {
             if let Some(proof) = proof {
@@ -222,6 +230,9 @@ impl Differences {
             }
             self.dispatcher.on_conflict();
             return false;
+        }
+        if self.has_given_up {
+            return true;
         }
         if !self.sums.check(
             &mut self.network,
@@ -259,14 +270,22 @@ impl Differences {
             self.resources[resource as usize].has_changed = true
         });
         self.seen = trail.len();
+        self.batch.clear();
         for (lit, _) in &self.strengthened[checkpoint.strengthened..] {
             let (edge, pair) = self.edges[lit.index()].expect("it was taken in as an edge");
-            if edge.length == self.longest[pair as usize]
-                && !self.network.activate(edge, conflict_set)
-            {
+            self.batch
+                .extend((edge.length == self.longest[pair as usize]).then_some(edge));
+        }
+        if self.batch.len() >= MIN_SORTED_EDGES {
+            order::sort_topologically(&mut self.batch);
+        }
+        for position in 0..self.batch.len() {
+            let is_consistent = self.network.activate(self.batch[position], conflict_set);
+            self.has_given_up = self.network.raise_count() > MAX_RAISES;
+            if !is_consistent || self.has_given_up {
                 // The network is half updated. The batch is taken in again if some of it outlives the conflict.
                 self.retract_from(trail.len() - 1);
-                return false;
+                return is_consistent;
             }
         }
         self.changed

@@ -189,6 +189,10 @@ impl Network {
         tails
     }
 
+    pub(super) fn raise_count(&self) -> usize {
+        self.raises.len()
+    }
+
     pub(super) fn snapshot(&self) -> Snapshot {
         Snapshot {
             raises: self.raises.len() as u32,
