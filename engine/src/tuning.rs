@@ -71,6 +71,9 @@ pub(crate) const MAX_LATTICE_BITS: usize = 1000;
 pub(crate) const MAX_CUT_COEFFICIENT: i64 = 1000;
 /// The splits before the first frame is fitted. Fewer would spend a reduction on problems that are nearly done.
 pub(crate) const SPLITS_BEFORE_FRAME: u64 = 16;
+/// The splits in one slice of a frame before that gets a frame of its own. Fewer fit the slices better, and make more
+/// forms, between which nothing that is learnt carries over.
+pub(crate) const SPLITS_BEFORE_SECTION: u32 = 8;
 /// A frame has at most this many unknowns, since its matrices are dense.
 pub(crate) const MAX_FRAME_COLUMNS: usize = 160;
 /// How far the first frame looks into an unbounded region. Further finds room for rounding in narrower cones, and gives

@@ -4,7 +4,7 @@
 //! from another, keeps the coordinates whole exactly when the old integers are. Reduction does so until the forms are
 //! short, where the length of a form is the width of a region along it. It is Euclid's algorithm in many dimensions.
 //!
-//! Invariant: `forms` and `steps` are inverse matrices of whole numbers. Floating point only chooses the operations.
+//! Invariant: each step changes its own form by one, and no other form. Floating point only chooses the operations.
 
 use super::triangle::{Rotation, Triangle};
 use crate::tuning::{LOVASZ_FACTOR, MAX_BASIS_ENTRY, MAX_SWAPS_PER_PAIR};
@@ -25,6 +25,14 @@ impl Basis {
         Basis {
             steps: forms.clone(),
             forms,
+        }
+    }
+
+    /// The basis of the points at which the first `count` coordinates do not change.
+    pub(super) fn without_first(&self, count: usize) -> Basis {
+        Basis {
+            forms: self.forms[count..].to_vec(),
+            steps: self.steps[count..].to_vec(),
         }
     }
 

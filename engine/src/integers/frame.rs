@@ -10,7 +10,6 @@
 
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Simplex, Var};
-use rustc_hash::FxHashMap;
 
 use super::basis::Basis;
 use super::ellipsoid::{Ellipsoid, Slab};
@@ -22,89 +21,107 @@ use crate::tuning::{BOUND_MARGIN, MAX_REDUCTIONS};
 /// The coordinates are those of the basis, followed by the reals as they are.
 #[derive(Clone, Debug)]
 pub(super) struct Frame {
-    integers: Vec<Var>,
+    part: Part,
     basis: Basis,
+    /// The integers where all coordinates are zero. Only a section has other values than zero here.
+    base: Vec<Rational>,
     /// The coordinates of the basis at the point from which the slabs and the ellipsoid are measured.
     origin: Vec<Rational>,
     slabs: Vec<Slab>,
     ellipsoid: Ellipsoid,
 }
 
+/// What a frame is fitted to: a region, as far as `reach` from the tableau's point, which is in it.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub(super) region: &'a Region,
+    pub(super) simplex: &'a Simplex,
+    pub(super) reach: f64,
+}
+
 impl Frame {
-    /// Fits a frame to a part of the region that the tableau's point is in, as far as `reach` from that point.
-    pub(super) fn fit(
-        region: &Region,
-        part: &Part,
-        simplex: &Simplex,
-        is_integer: impl Fn(Var) -> bool,
-        reach: f64,
-        work: &mut u64,
-    ) -> Frame {
-        let (integers, reals): (Vec<Var>, Vec<Var>) =
-            part.unknowns.iter().partition(|var| is_integer(**var));
-        let columns: FxHashMap<Var, usize> =
-            integers.iter().chain(&reals).copied().zip(0..).collect();
-        let vars = part.unknowns.iter().chain(&part.markers).copied();
-        let in_columns = |var: Var| {
-            let terms = simplex.form(var).into_iter();
-            terms
-                .filter_map(|(unknown, factor)| Some((*columns.get(&unknown)?, factor)))
-                .collect()
-        };
-        let rows: Vec<Vec<(usize, Rational)>> = vars.clone().map(in_columns).collect();
-        let spring = |var: Var| columns.contains_key(&var) && !region.encloses(var);
-        let slab = |var: Var| {
-            let stiffness = if spring(var) { reach.powi(-2) } else { 0.0 };
-            slab_of(var, stiffness, region, simplex)
-        };
+    pub(super) fn new(part: Part, view: View<'_>, work: &mut u64) -> Frame {
+        let size = part.integers.len();
+        Frame::fit(
+            part,
+            Basis::identity(size),
+            vec![Rational::ZERO; size],
+            view,
+            work,
+        )
+    }
+
+    /// A frame for the slice in which the first coordinates keep the values of a `prefix`, as they do at the tableau's
+    /// point. Near the edge of a region, a slice may have quite another shape than the whole.
+    pub(super) fn section(&self, prefix: &[Rational], view: View<'_>, work: &mut u64) -> Frame {
+        let basis = self.basis.without_first(prefix.len());
+        Frame::fit(self.part.clone(), basis, self.point_at(prefix), view, work)
+    }
+
+    fn fit(part: Part, basis: Basis, base: Vec<Rational>, view: View<'_>, work: &mut u64) -> Frame {
         let mut frame = Frame {
-            basis: Basis::identity(integers.len()),
-            integers,
+            slabs: part.vars().map(|var| slab_of(var, &part, view)).collect(),
+            part,
+            basis,
+            base,
             origin: Vec::new(),
-            slabs: vars.map(slab).collect(),
             ellipsoid: Ellipsoid::default(),
         };
-
         // A skewed basis blurs the ellipsoid, so each reduction lets the next one see more sharply.
-        frame.measure(&rows, columns.len(), work);
+        frame.measure(view.simplex, work);
         for _ in 0..MAX_REDUCTIONS {
-            let vectors = frame.ellipsoid.norm.inverse(frame.integers.len());
+            let vectors = frame.ellipsoid.norm.inverse(frame.size());
             let has_changed = frame.basis.reduce(vectors, work);
-            frame.measure(&rows, columns.len(), work);
+            frame.measure(view.simplex, work);
             if !has_changed {
                 break;
             }
         }
-        frame.origin = (0..frame.integers.len())
-            .map(|coordinate| value_of(&frame.form(coordinate), simplex).real)
+        frame.origin = (0..frame.size())
+            .map(|coordinate| value_of(&frame.form(coordinate), view.simplex).real)
             .collect();
         frame
     }
 
+    /// The number of whole coordinates.
+    pub(super) fn size(&self) -> usize {
+        self.basis.forms.len()
+    }
+
     /// Finds the ellipsoid in the current coordinates. Large terms cancel in the rates, so those are summed exactly.
-    fn measure(&mut self, rows: &[Vec<(usize, Rational)>], size: usize, work: &mut u64) {
-        let integers = self.integers.len();
-        for (slab, row) in self.slabs.iter_mut().zip(rows) {
-            let mut rates = vec![Rational::ZERO; size];
-            for (column, factor) in row {
-                if *column >= integers {
-                    rates[*column] = factor.clone();
-                    continue;
-                }
-                for (rate, step) in rates.iter_mut().zip(&self.basis.steps) {
-                    if step[*column] != 0 {
-                        *rate += factor * Rational::from(step[*column]);
+    fn measure(&mut self, simplex: &Simplex, work: &mut u64) {
+        let (whole, all) = (self.size(), self.size() + self.part.reals.len());
+        for (slab, var) in self.slabs.iter_mut().zip(self.part.vars()) {
+            let mut rates = vec![Rational::ZERO; all];
+            for (unknown, factor) in simplex.form(var) {
+                if let Ok(column) = self.part.integers.binary_search(&unknown) {
+                    let steps = self.basis.steps.iter().map(|step| step[column]);
+                    for (rate, step) in rates.iter_mut().zip(steps).filter(|(_, step)| *step != 0) {
+                        *rate += &factor * Rational::from(step);
                     }
+                } else if let Ok(real) = self.part.reals.binary_search(&unknown) {
+                    rates[whole + real] = factor;
                 }
+                *work += 4 * all as u64;
             }
-            *work += 4 * (size * row.len()) as u64;
             slab.rates = rates.iter().map(Rational::to_f64).collect();
         }
-        self.ellipsoid = Ellipsoid::inside(&mut self.slabs, size, work);
+        self.ellipsoid = Ellipsoid::inside(&mut self.slabs, all, work);
+    }
+
+    /// The integers where the first coordinates have these values, and any others are zero.
+    fn point_at(&self, coordinates: &[Rational]) -> Vec<Rational> {
+        let mut point = self.base.clone();
+        for (step, coordinate) in self.basis.steps.iter().zip(coordinates) {
+            for (value, change) in point.iter_mut().zip(step) {
+                *value += coordinate * Rational::from(*change);
+            }
+        }
+        point
     }
 
     fn form(&self, coordinate: usize) -> Form {
-        let terms = self.integers.iter().zip(&self.basis.forms[coordinate]);
+        let terms = self.part.integers.iter().zip(&self.basis.forms[coordinate]);
         terms
             .filter(|(_, factor)| **factor != 0)
             .map(|(var, factor)| (*var, Rational::from(*factor)))
@@ -113,7 +130,7 @@ impl Frame {
 
     /// The values of the first coordinates at the tableau's point, for as long as they are whole.
     pub(super) fn whole_prefix(&self, simplex: &Simplex) -> Vec<Rational> {
-        (0..self.integers.len())
+        (0..self.size())
             .map(|coordinate| value_of(&self.form(coordinate), simplex))
             .take_while(DeltaRational::is_integer)
             .map(|value| value.real)
@@ -142,7 +159,7 @@ impl Frame {
     /// Each coordinate is rounded in turn, and the later ones make up for it (Babai's nearest plane, 1986). This is the
     /// cube test of Bromberger and Weidenbach (2016), with a box that is fitted to the region in place of the cube.
     pub(super) fn round(&self, prefix: &[Rational], work: &mut u64) -> Option<Form> {
-        let size = self.integers.len();
+        let size = self.size();
         *work += (size * (size + self.slabs.len())) as u64;
         let mut coordinates = prefix.to_vec();
         let mut offsets = self.offsets(prefix);
@@ -168,34 +185,26 @@ impl Frame {
         if self.slabs.iter().any(is_missed) {
             return None;
         }
-        let value = |column: usize| {
-            let terms = self.basis.steps.iter().zip(&coordinates);
-            terms
-                .map(|(step, coordinate)| coordinate * Rational::from(step[column]))
-                .sum()
-        };
-        Some(
-            self.integers
-                .iter()
-                .copied()
-                .zip((0..size).map(value))
-                .collect(),
-        )
+        let integers = self.part.integers.iter().copied();
+        Some(integers.zip(self.point_at(&coordinates)).collect())
     }
 }
 
 /// The bounds of `var`, moved out a little so that the tableau's point is strictly inside, even for an equality.
-fn slab_of(var: Var, stiffness: f64, region: &Region, simplex: &Simplex) -> Slab {
-    let value = simplex.value(var).real;
-    let [lower, upper] = region
-        .range(var)
-        .each_ref()
-        .map(|bound| Some((&bound.as_ref()?.real - &value).to_f64()));
+fn slab_of(var: Var, part: &Part, view: View<'_>) -> Slab {
+    let value = view.simplex.value(var).real;
+    let range = view.region.range(var).each_ref();
+    let [lower, upper] = range.map(|bound| Some((&bound.as_ref()?.real - &value).to_f64()));
+    let needs_spring = !view.region.encloses(var) && !part.markers.contains(&var);
     Slab {
         rates: Vec::new(),
         lower: lower.unwrap_or(f64::NEG_INFINITY) - BOUND_MARGIN,
         upper: upper.unwrap_or(f64::INFINITY) + BOUND_MARGIN,
-        stiffness,
+        stiffness: if needs_spring {
+            view.reach.powi(-2)
+        } else {
+            0.0
+        },
         value: 0.0,
     }
 }

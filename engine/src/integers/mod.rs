@@ -5,7 +5,7 @@
 //! needs no rule for it but rounding.
 //!
 //! Most problems need only splits on single variables (`local.rs`), with a look at the tight constraints nearby
-//! (`hermite.rs`). Where those go on for long, the whole region is surveyed:
+//! (`hermite.rs`). Where those go on for long, `survey.rs` looks at the whole region:
 //!
 //! 1. `region.rs` gathers the bounds that the problem itself has switched on.
 //! 2. `ellipsoid.rs` finds their centre and their shape.
@@ -18,6 +18,7 @@ mod frame;
 mod hermite;
 mod local;
 mod region;
+mod survey;
 mod triangle;
 
 use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation};
@@ -29,11 +30,8 @@ use rustc_hash::FxHashSet;
 pub(crate) use region::Region;
 
 use crate::theory::tag_of;
-use crate::tuning::{
-    FIRST_REACH, FLOPS_PER_TICK, MAX_FRAME_COLUMNS, REACH_GROWTH, REACHES, SPLITS_BEFORE_FRAME,
-};
-use frame::Frame;
 use local::LocalSplits;
+use survey::{Lead, Survey};
 
 /// Unknowns of the tableau, each with a number.
 type Form = Vec<(Var, Rational)>;
@@ -77,15 +75,7 @@ pub(crate) struct Brancher {
     /// The literals that only splits need. No clause or assumption has them.
     pub(crate) branches: FxHashSet<Tag>,
     local: LocalSplits,
-    frame: Option<Frame>,
-    /// The frames that were tried since the last model.
-    fits: u32,
-    /// The splits since the last frame was tried.
-    splits: u64,
-    /// The tableau's work at which the last frame is paid for.
-    paid_at: u64,
-    /// The tableau's work when the last guess that failed is paid for.
-    next_guess_at: u64,
+    pub(crate) survey: Survey,
 }
 
 impl Brancher {
@@ -97,62 +87,14 @@ impl Brancher {
         }
     }
 
-    /// Whether splits have gone on for long enough to pay for a new frame. Each frame gets more of them than the last.
-    pub(crate) fn wants_frame(&self, simplex: &Simplex) -> bool {
-        self.splits >= SPLITS_BEFORE_FRAME << self.fits.min(u32::BITS)
-            && simplex.work() >= self.paid_at
-    }
-
-    /// Fits a frame to the part of the `region` where integers are not whole, unless that is too large.
-    pub(crate) fn fit_frame(
-        &mut self,
-        region: &Region,
-        simplex: &mut Simplex,
-        integers: Integers<'_>,
-    ) {
-        let seeds: Vec<Var> = integers.fractional(simplex).collect();
-        let reach = FIRST_REACH * REACH_GROWTH.powi((self.fits % REACHES) as i32);
-        let is_integer = |unknown| integers.find(unknown).is_some();
-        let mut flops = 0;
-        let part = region.part_around(&seeds, simplex, MAX_FRAME_COLUMNS);
-        self.frame =
-            part.map(|part| Frame::fit(region, &part, simplex, is_integer, reach, &mut flops));
-        simplex.count_work(flops / FLOPS_PER_TICK);
-        self.paid_at = simplex.work() + flops / FLOPS_PER_TICK;
-        self.fits += 1;
-        self.splits = 0;
-    }
-
-    /// The next search has another region, often with a tighter bound on a cost, so it may soon need another frame.
-    pub(crate) fn on_model(&mut self) {
-        self.fits = 0;
-    }
-
-    /// Holds back further guesses until the search has done as much `work` as this one wasted.
-    pub(crate) fn on_wrong_guess(&mut self, work: u64, simplex: &Simplex) {
-        self.next_guess_at = simplex.work() + work;
-    }
-
     /// Some integer must be fractional at the tableau's point.
     pub(crate) fn advise(&mut self, simplex: &mut Simplex, integers: Integers<'_>) -> Advice {
-        self.splits += 1;
         simplex.count_work(200 + integers.0.len() as u64);
-        let (mut guess, mut choice) = (None, None);
-        if let Some(frame) = &self.frame {
-            let prefix = frame.whole_prefix(simplex);
-            choice = frame.next_after(&prefix);
-            if choice.is_some() && simplex.work() >= self.next_guess_at {
-                let mut flops = 0;
-                // The centre itself is worth one try. After that the splits lead to ever new parts of the region.
-                let kept = if self.splits == 1 { &[] } else { &prefix[..] };
-                guess = frame.round(kept, &mut flops);
-                simplex.count_work(flops / FLOPS_PER_TICK);
-            }
-        }
-        // Without a frame, the solutions of an unbounded problem are most likely near zero.
-        let (form, aim) = choice.unwrap_or_else(|| {
-            let form = self.local.choose(simplex, integers, &self.branches);
-            (form, Rational::ZERO)
+        let Lead { form, aim, guess } = self.survey.lead(simplex).unwrap_or_else(|| Lead {
+            form: self.local.choose(simplex, integers, &self.branches),
+            // Without a frame, the solutions of an unbounded problem are most likely near zero.
+            aim: Rational::ZERO,
+            guess: None,
         });
         Advice {
             guess: guess.map(|rounded| with_other_integers(&rounded, simplex, integers)),

@@ -6,6 +6,9 @@ use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Rigor, Side, Simplex, Var, Verdict};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Integers;
+use crate::tuning::MAX_FRAME_COLUMNS;
+
 /// The tightest bounds of one variable of the tableau, by [`Side`].
 pub(super) type Range = [Option<DeltaRational>; 2];
 
@@ -15,10 +18,20 @@ pub(crate) struct Region {
 }
 
 /// Some unknowns of a region, and the markers that bind them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Part {
-    pub(super) unknowns: Vec<Var>,
+    /// In order.
+    pub(super) integers: Vec<Var>,
+    /// In order.
+    pub(super) reals: Vec<Var>,
     pub(super) markers: Vec<Var>,
+}
+
+impl Part {
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> {
+        let unknowns = self.integers.iter().chain(&self.reals);
+        unknowns.chain(&self.markers).copied()
+    }
 }
 
 impl Region {
@@ -49,18 +62,18 @@ impl Region {
         matches!(self.range(var), [Some(lower), Some(upper)] if lower == upper)
     }
 
-    /// The unknowns that can move and that constraints connect to the `seeds`, unless there are more than `most`.
-    pub(super) fn part_around(
+    /// The unknowns that can move and that constraints connect to a fractional integer, unless they are too many for a frame.
+    pub(super) fn fractional_part(
         &self,
-        seeds: &[Var],
         simplex: &Simplex,
-        most: usize,
+        integers: Integers<'_>,
     ) -> Option<Part> {
-        let mut seen: FxHashSet<Var> = seeds.iter().copied().collect();
-        let (mut unknowns, mut markers) = (seeds.to_vec(), Vec::new());
+        let mut unknowns: Vec<Var> = integers.fractional(simplex).collect();
+        let mut seen: FxHashSet<Var> = unknowns.iter().copied().collect();
+        let mut markers = Vec::new();
         let mut next = 0;
         while let Some(&unknown) = unknowns.get(next) {
-            if unknowns.len() > most {
+            if unknowns.len() > MAX_FRAME_COLUMNS {
                 return None;
             }
             next += 1;
@@ -73,7 +86,14 @@ impl Region {
             }
         }
         unknowns.sort_unstable();
-        Some(Part { unknowns, markers })
+        let (integers, reals) = unknowns
+            .iter()
+            .partition(|unknown| integers.find(**unknown).is_some());
+        Some(Part {
+            integers,
+            reals,
+            markers,
+        })
     }
 
     /// A copy of the tableau at a point of the region where the `pinned` unknowns have the given values, if it finds one.

@@ -34,10 +34,11 @@ impl Solver {
             let model = self.model_at(&self.arithmetic.simplex);
             return self.conclude(model, optimum, cost);
         }
-        if self.brancher.wants_frame(&self.arithmetic.simplex) {
+        if self.brancher.survey.is_due(&self.arithmetic.simplex) {
             let region = self.region();
             self.brancher
-                .fit_frame(&region, &mut self.arithmetic.simplex, integers);
+                .survey
+                .fit(&region, &mut self.arithmetic.simplex, integers);
         }
         let advice = self.brancher.advise(&mut self.arithmetic.simplex, integers);
         if let Some(guess) = advice.guess {
@@ -47,13 +48,34 @@ impl Solver {
             }
             let simplex = &self.arithmetic.simplex;
             self.brancher
+                .survey
                 .on_wrong_guess(simplex.work() - start, simplex);
         }
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "split c{} w{} frac{} {:?} {} {}",
+                self.search.stats().conflicts,
+                self.arithmetic.simplex.work(),
+                Integers(&self.markers.integers)
+                    .fractional(&self.arithmetic.simplex)
+                    .count(),
+                advice.split.relation,
+                advice
+                    .split
+                    .expr
+                    .terms()
+                    .iter()
+                    .map(|(v, c)| format!("{c}*v{}", v.index()))
+                    .collect::<Vec<_>>()
+                    .join(" "),
+                advice.split.expr.constant()
+            );
+        } //DBG
         Finding::Split(advice.split)
     }
 
     fn conclude(&mut self, model: Model, optimum: Optimum, cost: Option<&PlacedCost>) -> Finding {
-        self.brancher.on_model();
+        self.brancher.survey.on_model();
         if cost.is_some() && optimum != Optimum::Unbounded && self.has_improving_ray(cost) {
             return Finding::Model(model, Optimum::Unbounded);
         }
