@@ -124,3 +124,21 @@ fn a_script_can_print_decimals() {
         "sat\n((x (- 0.67)) ((* 3 x) (- 2.0)))\n(objectives\n (x (- 0.67))\n)\n"
     );
 }
+
+#[test]
+fn thin_and_unbounded_integer_systems_take_few_conflicts() {
+    let cases = [
+        ("few-integers-1", "sat"),
+        ("few-integers-2", "sat"),
+        ("few-integers-3", "unsat"),
+        ("unbounded-integers-1", "unbounded"),
+        ("unbounded-integers-2", "unbounded"),
+    ];
+    for (name, status) in cases {
+        let file = format!("tests/inputs/solver/{name}.smt2");
+        let answer = lpsat(&["solve", &file, "--json"]).json();
+        assert_eq!(answer["status"], status, "{name}");
+        let conflicts = answer["stats"]["conflicts"].as_u64().unwrap();
+        assert!(conflicts < 200, "{name}: {conflicts}");
+    }
+}

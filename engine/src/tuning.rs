@@ -85,18 +85,21 @@ pub(crate) const REACH_GROWTH: f64 = 100.0;
 pub(crate) const REACHES: u32 = 5;
 /// Each bound is moved out by this much for the ellipsoid. Less sets equalities further apart from thin strips, and
 /// takes more steps to the centre.
-pub(crate) const BOUND_MARGIN: f64 = 0.01;
+pub(crate) const BOUND_MARGIN: f64 = 0.1;
 /// The search for the centre ends when the square of Newton's step, measured by the ellipsoid, is below this.
 pub(crate) const CENTRED_ENOUGH: f64 = 0.05;
 /// It also ends after this many steps. A point that is off centre only makes for a worse frame.
 pub(crate) const MAX_NEWTON_STEPS: usize = 60;
+/// An ellipsoid is at most the inverse of this times as long along a coordinate as it is across it. Less lets each
+/// reduction gain more, until rounding errors take over.
+pub(crate) const DAMPING: f64 = 1e-9;
 /// Two forms change places if that shrinks the squared width of the first to this share. Nearer to one gives thinner
 /// forms, and takes more swaps.
 pub(crate) const LOVASZ_FACTOR: f64 = 0.9;
 /// A reduction ends after this many swaps for each pair of forms, in case rounding errors make it cycle.
 pub(crate) const MAX_SWAPS_PER_PAIR: usize = 50;
 /// A basis is reduced at most this often. Each time makes up for the rounding errors of the last.
-pub(crate) const MAX_REDUCTIONS: usize = 4;
+pub(crate) const MAX_REDUCTIONS: usize = 40;
 /// No coefficient of a basis gets larger than this, so that it fits a machine word.
 pub(crate) const MAX_BASIS_ENTRY: i64 = 1 << 60;
 /// This many operations in floating point take as long as one tick of the tableau's clock.

@@ -32,7 +32,7 @@ impl Slab {
     }
 
     /// The root of the barrier's second derivative. It is large near a bound.
-    fn weight(&self) -> f64 {
+    pub(super) fn weight(&self) -> f64 {
         let (above, below) = (self.upper - self.value, self.value - self.lower);
         (1.0 / (above * above) + 1.0 / (below * below) + self.stiffness).sqrt()
     }
@@ -103,7 +103,7 @@ fn step_length(slabs: &[Slab], changes: &[f64]) -> f64 {
     while still_falls(2.0 * length) {
         length *= 2.0;
     }
-    while length > 0.0 && !still_falls(length) {
+    while length > f64::EPSILON && !still_falls(length) {
         length /= 2.0;
     }
     length

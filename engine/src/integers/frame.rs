@@ -18,7 +18,7 @@ use super::triangle::dot;
 use super::{Form, value_of};
 use crate::tuning::{BOUND_MARGIN, MAX_REDUCTIONS};
 
-/// The coordinates are those of the basis, followed by the reals as they are.
+/// The coordinates are those of the basis, followed by one for each real.
 #[derive(Clone, Debug)]
 pub(super) struct Frame {
     part: Part,
@@ -88,25 +88,35 @@ impl Frame {
         self.basis.forms.len()
     }
 
-    /// Finds the ellipsoid in the current coordinates. Large terms cancel in the rates, so those are summed exactly.
+    /// Finds the ellipsoid in the current coordinates. Large terms cancel in the rates, so those are worked out exactly.
     fn measure(&mut self, simplex: &Simplex, work: &mut u64) {
-        let (whole, all) = (self.size(), self.size() + self.part.reals.len());
-        for (slab, var) in self.slabs.iter_mut().zip(self.part.vars()) {
-            let mut rates = vec![Rational::ZERO; all];
-            for (unknown, factor) in simplex.form(var) {
-                if let Ok(column) = self.part.integers.binary_search(&unknown) {
-                    let steps = self.basis.steps.iter().map(|step| step[column]);
-                    for (rate, step) in rates.iter_mut().zip(steps).filter(|(_, step)| *step != 0) {
-                        *rate += &factor * Rational::from(step);
-                    }
-                } else if let Ok(real) = self.part.reals.binary_search(&unknown) {
-                    rates[whole + real] = factor;
-                }
-                *work += 4 * all as u64;
-            }
-            slab.rates = rates.iter().map(Rational::to_f64).collect();
+        let all = self.size() + self.part.reals.len();
+        let rates_of = |var| self.rates_of(&simplex.form(var), work);
+        let mut rates: Vec<Vec<Rational>> = self.part.vars().map(rates_of).collect();
+        for real in (self.size()..all).rev() {
+            absorb(real, &mut rates, &self.slabs, work);
+        }
+        for (slab, exact) in self.slabs.iter_mut().zip(rates) {
+            slab.rates = exact.iter().map(Rational::to_f64).collect();
         }
         self.ellipsoid = Ellipsoid::inside(&mut self.slabs, all, work);
+    }
+
+    /// What a unit of each coordinate adds to a form.
+    fn rates_of(&self, form: &Form, work: &mut u64) -> Vec<Rational> {
+        let mut rates = vec![Rational::ZERO; self.size() + self.part.reals.len()];
+        *work += 4 * (rates.len() * form.len()) as u64;
+        for (unknown, factor) in form {
+            if let Ok(column) = self.part.integers.binary_search(unknown) {
+                let steps = self.basis.steps.iter().map(|step| step[column]);
+                for (rate, step) in rates.iter_mut().zip(steps).filter(|(_, step)| *step != 0) {
+                    *rate += factor * Rational::from(step);
+                }
+            } else if let Ok(real) = self.part.reals.binary_search(unknown) {
+                rates[self.size() + real] = factor.clone();
+            }
+        }
+        rates
     }
 
     /// The integers where the first coordinates have these values, and any others are zero.
@@ -187,6 +197,26 @@ impl Frame {
         }
         let integers = self.part.integers.iter().copied();
         Some(integers.zip(self.point_at(&coordinates)).collect())
+    }
+}
+
+/// Has a `real` coordinate move along with each earlier one, so that the slab which holds it tightest does not change.
+/// This does for the reals what reduction does for the integers. Their own values are left to the tableau.
+fn absorb(real: usize, rates: &mut [Vec<Rational>], slabs: &[Slab], work: &mut u64) {
+    let grip = |index: &usize| (rates[*index][real].to_f64() * slabs[*index].weight()).abs();
+    let holders = (0..rates.len()).filter(|index| !rates[*index][real].is_zero());
+    let Some(tightest) = holders.max_by(|a, b| grip(a).total_cmp(&grip(b))) else {
+        return;
+    };
+    let pivot = rates[tightest].clone();
+    for row in rates.iter_mut().filter(|row| !row[real].is_zero()) {
+        let ratio = &row[real] / &pivot[real];
+        for (rate, other) in row.iter_mut().zip(&pivot[..real]) {
+            if !other.is_zero() {
+                *rate -= &ratio * other;
+                *work += 64;
+            }
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) struct Survey {
     frames: Vec<(Vec<Rational>, Frame)>,
     /// The whole frames that were tried since the last model.
     fits: u32,
-    /// The splits since the last of those.
+    /// The splits since the last of those, but for the ones that paid for a frame or a section.
     splits: u64,
     /// The prefix of the innermost frame that the latest splits have shared.
     slice: Vec<Rational>,
@@ -116,7 +116,7 @@ impl Survey {
 
     /// The first coordinate that is not whole at the tableau's point, if there is a frame and it has one.
     pub(super) fn lead(&mut self, simplex: &mut Simplex) -> Option<Lead> {
-        self.splits += 1;
+        self.splits += u64::from(simplex.work() >= self.next_fit_at);
         let prefix = self.follow(simplex)?;
         let (_, frame) = self.frames.last()?;
         let (form, aim) = frame.next_after(&prefix)?;

@@ -3,6 +3,8 @@
 //! They are built and changed by plane (Givens) rotations. Those keep all lengths, and stay accurate where one row is
 //! many orders of magnitude longer than another, as an equality is beside a wide range.
 
+use crate::tuning::DAMPING;
+
 /// Row `i` has `i + 1` entries.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Triangle {
@@ -41,7 +43,10 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
 
 impl Triangle {
     /// For equations `row · x = target`: a triangle `L` with `|Lx|² = Σ (row · x)²`, and the `x` with the least sum of
-    /// squared errors. The rows must have full rank.
+    /// squared errors.
+    ///
+    /// Each unknown gets a faint extra equation `x = 0` (Levenberg and Marquardt's damping). Where columns are nearly
+    /// parallel, that drowns the rounding errors, which would otherwise decide the result.
     pub(super) fn least_squares(
         size: usize,
         equations: impl Iterator<Item = (Vec<f64>, f64)>,
@@ -49,6 +54,11 @@ impl Triangle {
     ) -> (Triangle, Vec<f64>) {
         let mut rows: Vec<Vec<f64>> = (1..=size).map(|length| vec![0.0; length]).collect();
         let mut targets = vec![0.0; size];
+        let equations: Vec<(Vec<f64>, f64)> = equations.collect();
+        for (column, row) in rows.iter_mut().enumerate() {
+            let entries = equations.iter().map(|(own, _)| own[column].abs());
+            row[column] = DAMPING * entries.fold(0.0, f64::max);
+        }
         for (mut row, mut target) in equations {
             *work += 2 * size as u64;
             // Each rotation moves the last entry of the equation into the triangle.

@@ -51,26 +51,6 @@ impl Solver {
                 .survey
                 .on_wrong_guess(simplex.work() - start, simplex);
         }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "split c{} w{} frac{} {:?} {} {}",
-                self.search.stats().conflicts,
-                self.arithmetic.simplex.work(),
-                Integers(&self.markers.integers)
-                    .fractional(&self.arithmetic.simplex)
-                    .count(),
-                advice.split.relation,
-                advice
-                    .split
-                    .expr
-                    .terms()
-                    .iter()
-                    .map(|(v, c)| format!("{c}*v{}", v.index()))
-                    .collect::<Vec<_>>()
-                    .join(" "),
-                advice.split.expr.constant()
-            );
-        } //DBG
         Finding::Split(advice.split)
     }
 
