@@ -33,6 +33,29 @@ fn scripts_for_other_solvers_get_their_answers() {
 }
 
 #[test]
+fn counts_and_distinct_integers_take_few_conflicts() {
+    for (name, status, least, most_conflicts) in [
+        ("counting-30", "unsat", None, 100),
+        ("wishes-under-a-quota", "optimal", Some("20"), 20_000),
+        ("queens-30", "sat", None, 5000),
+    ] {
+        let json = lpsat(&[
+            "solve",
+            &format!("tests/inputs/solver/{name}.smt2"),
+            "--json",
+            "--stats",
+        ])
+        .json();
+        assert_eq!(json["status"], status, "{name}");
+        assert_eq!(json["objectives"][0]["value"].as_str(), least, "{name}");
+        assert!(
+            json["stats"]["conflicts"].as_u64().unwrap() <= most_conflicts,
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn no_small_number_stands_in_for_a_limit() {
     let stored = answer("second-objective-called-unbounded.lcnf");
     assert!(

@@ -45,6 +45,20 @@ impl<'a> Arithmetic<'a> {
         self.new_atoms.push(constraint);
     }
 
+    /// Adds a numeric variable after the problem's. All of those are integers.
+    pub(crate) fn add_integer(&mut self) -> NumVar {
+        self.sums.push(Rational::ZERO);
+        NumVar::from_index(self.num_count() - 1)
+    }
+
+    pub(crate) fn num_count(&self) -> usize {
+        self.sums.len()
+    }
+
+    fn is_integer(&self, var: NumVar) -> bool {
+        var.index() >= self.problem.num_count() || self.problem.is_integer(var)
+    }
+
     fn constraint(&self, lit: Lit) -> Result<Constraint, &'static str> {
         let Some(position) = lit.var().index().checked_sub(self.problem.bool_count()) else {
             return self
@@ -142,25 +156,23 @@ impl<'a> Arithmetic<'a> {
         };
         let (terms, bound) = (expr.terms().to_vec(), -expr.constant());
         let is_strict = matches!(relation, Relation::Lt | Relation::Gt);
-        Ok(
-            if terms.iter().all(|term| self.problem.is_integer(term.0)) {
-                Inequality {
-                    terms,
-                    bound: if is_strict {
-                        bound.ceil() - Rational::ONE
-                    } else {
-                        bound.floor()
-                    },
-                    is_strict: false,
-                }
-            } else {
-                Inequality {
-                    terms,
-                    bound,
-                    is_strict,
-                }
-            },
-        )
+        Ok(if terms.iter().all(|term| self.is_integer(term.0)) {
+            Inequality {
+                terms,
+                bound: if is_strict {
+                    bound.ceil() - Rational::ONE
+                } else {
+                    bound.floor()
+                },
+                is_strict: false,
+            }
+        } else {
+            Inequality {
+                terms,
+                bound,
+                is_strict,
+            }
+        })
     }
 
     /// The sum of what the literals say, as `sum <= most`. A strict bound is short of its value by an infinitesimal.

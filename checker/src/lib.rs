@@ -3,6 +3,7 @@
 mod arithmetic;
 mod clauses;
 mod model;
+mod pigeonholes;
 mod proof;
 mod resources;
 

@@ -6,6 +6,7 @@ use lpsat_rational::Rational;
 
 use crate::arithmetic::Arithmetic;
 use crate::clauses::Clauses;
+use crate::pigeonholes;
 use crate::resources::Resource;
 
 /// The first word of a proof. Its version follows.
@@ -96,7 +97,6 @@ fn steps(text: &str) -> impl Iterator<Item = (&str, usize)> {
 }
 
 struct Checker<'a> {
-    problem: &'a Problem,
     clauses: Clauses,
     arithmetic: Arithmetic<'a>,
     /// The newest literals that were shown not to hold together.
@@ -114,7 +114,6 @@ impl<'a> Checker<'a> {
             clauses.add(clause.lits, false);
         }
         Checker {
-            problem,
             clauses,
             arithmetic: Arithmetic::new(problem),
             conflict_set: None,
@@ -160,6 +159,8 @@ impl<'a> Checker<'a> {
             }
             ["r", ref rest @ ..] => self.resource(rest)?,
             ["o", resource, ";", ref tasks @ ..] => self.overload(resource, tasks)?,
+            ["h", ";", ref rows @ ..] => self.pigeonholes(rows)?,
+            ["i", lit] => self.indicator(self.lit(lit)?),
             ["a", var, relation, bound, ref terms @ ..] => {
                 self.atom(var, relation, bound, terms)?
             }
@@ -258,6 +259,41 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    fn pigeonholes(&mut self, words: &[&str]) -> Result<(), &'static str> {
+        let cell = |word: &&str| (*word != "-").then(|| self.lit(word)).transpose();
+        let rows = words
+            .split(|word| *word == ";")
+            .map(|row| row.iter().map(cell).collect());
+        let rows: Vec<_> = rows.collect::<Result<_, _>>()?;
+        for clause in pigeonholes::conclusions(&rows, |clause| self.check_follows(clause))? {
+            self.clauses.add(&clause, false);
+        }
+        Ok(())
+    }
+
+    /// Adds an integer that is 1 where `lit` holds, and 0 elsewhere. It is new, so every model can give it that value.
+    fn indicator(&mut self, lit: Lit) {
+        let number = self.arithmetic.add_integer();
+        let bounds = [
+            (Relation::Ge, Rational::ZERO),
+            (Relation::Le, Rational::ONE),
+            (Relation::Ge, Rational::ONE),
+        ];
+        let [lower, upper, is_one] = bounds.map(|(relation, limit)| {
+            self.add_atom(Constraint::new(number.into(), relation, limit.into()))
+        });
+        for clause in [&[lower][..], &[upper], &[!lit, is_one], &[lit, !is_one]] {
+            self.clauses.add(clause, false);
+        }
+    }
+
+    /// Gives the next Boolean variable its meaning.
+    fn add_atom(&mut self, constraint: Constraint) -> Lit {
+        self.arithmetic.add_atom(constraint);
+        self.clauses.add_var();
+        BoolVar::from_index(self.clauses.var_count() - 1).positive()
+    }
+
     fn farkas(&mut self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
         let set = pairs(words, |word| self.lit(word))?;
         self.arithmetic.check_farkas(&set)?;
@@ -279,11 +315,10 @@ impl<'a> Checker<'a> {
             .find(|own| own.symbol() == symbol);
         let terms = pairs(terms, |word| self.num(word))?;
         let expr = LinearExpr::new(terms, -number(bound)?);
-        self.arithmetic.add_atom(Constraint {
+        self.add_atom(Constraint {
             expr,
             relation: relation.ok_or("expected `<=`, `>=` or `=`")?,
         });
-        self.clauses.add_var();
         Ok(())
     }
 
@@ -305,7 +340,7 @@ impl<'a> Checker<'a> {
         let position: Option<usize> = word
             .parse()
             .ok()
-            .filter(|position| (1..=self.problem.num_count()).contains(position));
+            .filter(|position| (1..=self.arithmetic.num_count()).contains(position));
         position
             .map(|position| NumVar::from_index(position - 1))
             .ok_or("expected a numeric variable of the problem")

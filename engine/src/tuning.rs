@@ -127,6 +127,17 @@ pub(crate) const CONFLICTS_TO_SHRINK: u64 = 100;
 /// A larger core is not shrunk, since each member takes a search.
 pub(crate) const MAX_SHRUNK_CORE: usize = 200;
 
+// Values and tables
+
+/// An integer that must differ from others gets a literal for each value if it has at most this many values, and so many
+/// more for each disequality. The literals propagate, but among many values a disequality seldom matters.
+pub(crate) const FEW_VALUES: i64 = 8;
+pub(crate) const VALUES_PER_DISEQUALITY: i64 = 3;
+/// The most clauses against pairs of values in one intake. More would encode larger problems, at a cost in memory.
+pub(crate) const MAX_VALUE_CLAUSES: i64 = 4_000_000;
+/// The most Booleans by which a table may choose a number. Each doubles the rows to look at, and the steps of the proof.
+pub(crate) const MAX_TABLE_INPUTS: usize = 8;
+
 // Threads
 
 /// A search is left to one thread for this many ticks for each conflict before its first reduction, so that short

@@ -204,6 +204,26 @@ impl ProofWriter {
         });
     }
 
+    /// For each pigeon and each hole, the literal that puts it there, if there is one.
+    pub(crate) fn pigeonholes(&mut self, rows: &[Vec<Option<Lit>>]) {
+        self.step(b"h ", |this| {
+            for row in rows {
+                this.buffer.extend_from_slice(b"; ");
+                for cell in row {
+                    match cell {
+                        Some(lit) => this.lit(*lit),
+                        None => this.buffer.extend_from_slice(b"- "),
+                    }
+                }
+            }
+        });
+    }
+
+    /// A new integer for `lit`, with the atoms and clauses that [`Problem::indicator`] gives it.
+    pub(crate) fn indicator(&mut self, lit: Lit) {
+        self.step(b"i ", |this| this.lit(lit));
+    }
+
     /// A clause that is kept, about one marker or none.
     pub(crate) fn lemma(&mut self, clause: &[Lit]) {
         self.farkas(b"f ", clause.iter().map(|lit| (!*lit, Rational::ONE)));

@@ -1,3 +1,5 @@
 //! Simplifications that are made as the solver takes in a problem, before the search sees it.
 
+pub(crate) mod distinct;
 pub(crate) mod equalities;
+pub(crate) mod tables;

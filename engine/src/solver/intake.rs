@@ -28,8 +28,14 @@ impl Solver {
     /// Hands the new clauses to the search, and gives the constraints that they need their meaning.
     pub(super) fn take_in(&mut self, assumptions: &[Lit]) {
         self.take_in_variables();
+        let mut needed = Vec::new();
+        // The steps that these two write would not check once the proof has substituted for a variable.
+        if self.clauses_taken == 0 || !self.logs_proof() {
+            self.relax_tables(assumptions);
+            needed = self.encode_values(assumptions);
+        }
         self.markers.grow_to(&self.problem);
-        let mut needed = self.take_in_clauses(assumptions);
+        needed.extend(self.take_in_clauses(assumptions));
         self.search.propagate_units();
         // A literal that can never be true needs no meaning.
         needed.retain(|lit| self.search.fixed_value(to_sat(*lit)) != Some(false));
@@ -166,7 +172,7 @@ impl Solver {
     pub(super) fn give_meaning(&mut self, lit: Lit) {
         let atom = self.atom(lit).clone();
         if atom.kind == AtomKind::Equal {
-            return self.split_equality(lit, &atom);
+            return self.split_equality(lit);
         }
         let var = to_sat(lit).var();
         if !self.arithmetic.has_bounds(var) {
@@ -199,17 +205,10 @@ impl Solver {
     }
 
     /// States an equality by two inequalities, so that a conflict set names only the side that matters.
-    fn split_equality(&mut self, lit: Lit, atom: &Atom) {
-        let halves = [AtomKind::AtMost, AtomKind::AtLeast].map(|kind| {
-            self.problem
-                .atom_var(Atom {
-                    kind,
-                    ..atom.clone()
-                })
-                .lit(lit.is_positive())
-        });
-        self.take_in_variables();
-        self.log(|proof| proof.equality([lit, halves[0], halves[1]].map(|lit| to_sat(lit).var())));
+    fn split_equality(&mut self, lit: Lit) {
+        let halves = self
+            .halves(lit.var().positive())
+            .map(|half| half.var().lit(lit.is_positive()));
         if lit.is_positive() {
             for half in halves {
                 self.search.add_clause(&[!lit, half].map(to_sat));

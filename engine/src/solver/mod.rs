@@ -6,14 +6,18 @@
 //! Invariant: the search numbers its variables as the problem does.
 
 mod branching;
+mod choices;
 mod intake;
+mod logging;
 mod search;
+mod values;
 
 use std::io;
 
 use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, Problem, Relation};
 use lpsat_sat as sat;
 
+use self::values::Provisional;
 use crate::integers::Brancher;
 use crate::optimize::PlacedCost;
 use crate::theory::Arithmetic;
@@ -47,6 +51,7 @@ pub struct Solver {
     clauses_taken: usize,
     /// For each literal of an atom, whether a clause or an assumption has needed it.
     is_needed: Vec<bool>,
+    provisional: Provisional,
     pub(crate) options: Options,
     /// The work of the copies that other threads ran.
     pub(crate) helpers_stats: Stats,
@@ -69,6 +74,7 @@ impl Solver {
             brancher: Brancher::default(),
             clauses_taken: 0,
             is_needed: Vec::new(),
+            provisional: Provisional::default(),
             options: options.clone(),
             helpers_stats: Stats::default(),
         };
@@ -77,7 +83,7 @@ impl Solver {
         solver
     }
 
-    /// The problem. A search adds atoms of its own to it, but no clause.
+    /// The problem. A search adds atoms and indicators of its own to it, and clauses that follow.
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
@@ -184,7 +190,13 @@ impl Solver {
             let vars = halves
                 .iter()
                 .filter_map(|half| self.problem.find_atom(half));
-            region.extend(vars.map(|var| var.lit(false)).filter(is_true));
+            // Where the literals of values stand in for the disequality, its halves mean nothing.
+            let has_meaning = |half: &Lit| self.is_needed[half.index()];
+            region.extend(
+                vars.map(|var| var.lit(false))
+                    .filter(is_true)
+                    .filter(has_meaning),
+            );
         }
         region
     }
@@ -204,12 +216,5 @@ impl Solver {
         let mut stats = Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots());
         stats.work += self.arithmetic.work();
         stats + self.helpers_stats
-    }
-
-    /// Writes a step of the proof, if one is logged.
-    fn log(&mut self, step: impl FnOnce(&mut ProofWriter)) {
-        if let Some(proof) = &mut self.arithmetic.proof.0 {
-            step(proof);
-        }
     }
 }
