@@ -13,6 +13,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from crosscheck.claims import Claim, claims_of, explanation_claim
+from crosscheck.counting import COUNTING_DECLARATIONS, add_counting
+from crosscheck.scheduling import SCHEDULING_DECLARATIONS, add_job_shop
 from crosscheck.scripts import TIMEOUT, State, add_script, has_goals
 from crosscheck.terms import Z3_DECLARATIONS, for_z3
 from crosscheck.thin import THIN_DECLARATIONS, add_thin_system
@@ -22,7 +24,13 @@ BATCH: int = 100
 Family = Callable[[int, list[str]], list[State]]
 """Appends the script of a seed to some lines, and gives the state at each of its checks."""
 
-FAMILIES: dict[str, Family] = {"dialogues": add_script, "thin-integer-systems": add_thin_system}
+FAMILIES: dict[str, Family] = {
+    "dialogues": add_script,
+    "thin-integer-systems": add_thin_system,
+    "counts": add_counting,
+    "job-shops": add_job_shop,
+}
+ALL_DECLARATIONS: list[str] = [Z3_DECLARATIONS, THIN_DECLARATIONS, COUNTING_DECLARATIONS, SCHEDULING_DECLARATIONS]
 
 
 def run(command: list[str], lines: list[str], count: int) -> list[str]:
@@ -68,7 +76,7 @@ def run_batch(family: Family, seeds: range, lpsat: list[str], z3: str, tally: Co
     if family is add_script:
         claims += dialogue_claims(seeds, lpsat)
     queries = [for_z3(f"(push)(assert (and true {' '.join(claim.formulas)}))(check-sat)(pop)") for _, claim in claims]
-    verdicts = run([z3, "-in"], [TIMEOUT, Z3_DECLARATIONS, THIN_DECLARATIONS, *queries], len(queries))
+    verdicts = run([z3, "-in"], [TIMEOUT, *ALL_DECLARATIONS, *queries], len(queries))
     for (seed, claim), verdict in zip(claims, verdicts, strict=True):
         if verdict == claim.verdict:
             tally[f"confirmed: {claim.kind}"] += 1
