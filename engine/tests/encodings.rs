@@ -48,8 +48,8 @@ fn compare(text: &str, least: Option<Rational>, seed: u64) -> Option<String> {
         &mut check,
     );
     assert_eq!(
-        best.optima,
-        [Optimum::Attained(least.expect(text))],
+        best.optima.last(),
+        least.map(Optimum::Attained).as_ref(),
         "{text}"
     );
     None

@@ -1,7 +1,5 @@
 //! Tells the arithmetic what the tables of `preprocess/tables.rs` imply, and proves it case by case.
 
-use std::collections::BTreeMap;
-
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Relation};
 use lpsat_rational::Rational;
 
@@ -50,31 +48,6 @@ impl Solver {
             }
         }
         self.problem.add_clause([!table.guard, equation]);
-        if table.guard == Lit::TRUE {
-            self.spare_rows(table);
-        }
-    }
-
-    /// Says by clauses that the variable has just one of its entries. Then an entry's literal is true only where the
-    /// equation gives that value, and it needs no row of the tableau.
-    fn spare_rows(&mut self, table: &Table) {
-        let entries: BTreeMap<&Rational, Lit> = table
-            .rows
-            .iter()
-            .map(|(lit, value)| (value, *lit))
-            .collect();
-        let entries: Vec<Lit> = entries.into_values().collect();
-        for (position, greater) in entries.iter().enumerate() {
-            for lesser in &entries[..position] {
-                if self.logs_proof() {
-                    let bounds = [self.halves(*lesser)[0], self.halves(*greater)[1]];
-                    self.log_explanation(bounds.map(|bound| (bound, Rational::ONE)));
-                    self.log_derived(&[!*lesser, !*greater]);
-                }
-                self.search.add_clause(&[!*lesser, !*greater].map(to_sat));
-            }
-            self.is_needed[greater.index()] = true;
-        }
     }
 
     fn bound_by_entries(&mut self, table: &Table) {
