@@ -165,3 +165,12 @@ fn thin_and_unbounded_integer_systems_take_few_conflicts() {
         assert!(conflicts < 200, "{name}: {conflicts}");
     }
 }
+
+#[test]
+fn noisy_estimates_do_not_send_the_simplex_round_in_circles() {
+    let file = "tests/inputs/solver/noisy-estimates.smt2";
+    let answer = lpsat(&["solve", file, "--json"]).json();
+    assert_eq!(answer["status"], "optimal");
+    let pivots = answer["stats"]["pivots"].as_u64().unwrap();
+    assert!(pivots < 4000, "{pivots}");
+}

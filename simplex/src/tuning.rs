@@ -8,6 +8,10 @@ pub(crate) const SHORTEST_ROW_STEPS: usize = 40;
 /// Fewer end a cycle sooner, but put more checks on that slow rule.
 pub(crate) const STEPS_BEFORE_BLAND: usize = 20;
 
+/// Once a check has taken a step for each variable, one violation in this many is looked at exactly.
+/// Fewer notice sooner that the estimates are noise, but each look evaluates a row. A prime meets every part of a cycle.
+pub(crate) const STEPS_BETWEEN_AUDITS: usize = 13;
+
 /// Estimates are computed afresh after this many moves, plus one for each variable.
 /// A refresh visits every row, while drifted estimates waste pivots.
 pub(crate) const MOVES_BETWEEN_REFRESHES: usize = 1000;

@@ -13,7 +13,7 @@ use lpsat_rational::Rational;
 use super::bounds::Bound;
 use super::pivot_rule::PivotRule;
 use super::values::Violation;
-use crate::tuning::MOVES_BETWEEN_REFRESHES;
+use crate::tuning::{MOVES_BETWEEN_REFRESHES, STEPS_BETWEEN_AUDITS};
 use crate::{Side, Simplex, Tag, Var};
 
 /// How sure a check must be that the bounds hold. Infeasibility is always shown exactly.
@@ -79,6 +79,13 @@ impl Simplex {
             if evidence == Evidence::Estimated
                 && !self.values.confirm(violation, &self.objective_row)
             {
+                continue;
+            }
+
+            // Where large terms cancel, even fresh estimates are noise, and repairing it goes round in circles.
+            let is_long = steps > self.forms.len() && steps % STEPS_BETWEEN_AUDITS == 0;
+            if is_long && evidence == Evidence::Estimated && !self.is_exactly_violated(violation) {
+                mode = Mode::ExactValues;
                 continue;
             }
 
