@@ -1,6 +1,6 @@
 //! From terms to the clauses of a problem, in three steps.
 //!
-//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`, and `branches` for `ite`).
+//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`; for `ite`, `branches` and `summands`).
 //! 2. The connectives over those atoms are simplified and shared (`formulas`).
 //! 3. The formulas become clauses (`clauses`).
 //!
@@ -11,6 +11,7 @@ mod branches;
 mod clauses;
 mod formulas;
 mod numbers;
+mod summands;
 
 /// The last two steps of the lowering alone, for the planner, which makes its own atoms.
 pub mod propositional {
