@@ -74,7 +74,7 @@ fn check_proof(
     };
     let problem = match format {
         Format::Smt2 => lpsat_smtlib::load_with_version(source, version)?.lowered(),
-        Format::Lcnf | Format::Cnf => format.read_clauses(source)?,
+        _ => format.read_clauses(source)?,
     };
     Ok(lpsat_checker::check_proof(&problem, proof))
 }

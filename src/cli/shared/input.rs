@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use lpsat_lcnf::{Problem, Source, dimacs, text};
 
 use crate::shared::exit::Failure;
-use crate::shared::output;
+use crate::shared::{gzip, output};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -16,6 +16,7 @@ pub enum Format {
     Smt2,
     #[value(alias = "dimacs")]
     Cnf,
+    Mps,
 }
 
 impl Format {
@@ -54,10 +55,10 @@ impl Format {
 
     /// Reads a format whose problems are LCNF as they stand.
     pub fn read_clauses(self, source: &Source) -> Result<Problem, Failure> {
-        let problem = if self == Format::Cnf {
-            dimacs::read(source)?
-        } else {
-            text::read(source)?
+        let problem = match self {
+            Format::Cnf => dimacs::read(source)?,
+            Format::Mps => lpsat_mps::mps::read(source)?.to_problem(),
+            Format::Lcnf | Format::Smt2 => text::read(source)?,
         };
         Ok(with_warning_if_empty(problem, source))
     }
@@ -119,21 +120,28 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
     }
     let name = path.display().to_string();
     let bytes = std::fs::read(path).map_err(|error| unreadable(&name, &error))?;
-    Ok(Source::decode(name, bytes)?)
+    decode(&name, bytes)
+}
+
+fn decode(name: &str, bytes: Vec<u8>) -> Result<Source, Failure> {
+    Ok(Source::decode(name, gzip::unpack(name, bytes)?)?)
 }
 
 fn read_rest(mut bytes: Vec<u8>) -> Result<Source, Failure> {
     io::stdin()
         .read_to_end(&mut bytes)
         .map_err(|error| unreadable(STDIN_NAME, &error))?;
-    Ok(Source::decode(STDIN_NAME, bytes)?)
+    decode(STDIN_NAME, bytes)
 }
 
 impl Input {
     /// The format, if the command line tells it.
     pub fn stated_format(&self) -> Option<Format> {
-        self.format
-            .or_else(|| Format::from_str(self.file.extension()?.to_str()?, true).ok())
+        self.format.or_else(|| {
+            let name = self.file.file_name()?.to_string_lossy().to_lowercase();
+            let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+            Format::from_str(extension, true).ok()
+        })
     }
 
     fn with_format(&self, source: Source) -> (Source, Format) {
@@ -173,7 +181,7 @@ impl Input {
                 .read(&mut chunk)
                 .map_err(|error| unreadable(STDIN_NAME, &error))?;
             start.extend_from_slice(&chunk[..len]);
-            if len == 0 || Source::is_utf16(&start) {
+            if len == 0 || gzip::is_packed(&start) || Source::is_utf16(&start) {
                 break;
             }
             match self

@@ -1,0 +1,32 @@
+//! The MPS format, fixed and free, with the extensions of CPLEX for sets and indicator constraints.
+
+mod bounds;
+mod reader;
+mod record;
+mod section;
+
+use lpsat_lcnf::{Diagnostic, Source};
+
+use self::reader::Reader;
+use self::record::Layout;
+use crate::Program;
+
+/// Reads an MPS file of either layout.
+pub fn read(source: &Source) -> Result<Program, Diagnostic> {
+    let read_as = |layout| {
+        Reader::new(source, layout)
+            .read()
+            .map_err(|mistake| source.locate(mistake))
+    };
+    // Nothing in a file tells its layout. A fixed file is also a free one, unless it has spaces in its names.
+    read_as(Layout::Free).or_else(|free| {
+        // The layout that gets further is the one that was meant.
+        read_as(Layout::Fixed).map_err(|fixed| {
+            if fixed.line() > free.line() {
+                fixed
+            } else {
+                free
+            }
+        })
+    })
+}
