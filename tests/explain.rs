@@ -16,11 +16,11 @@ fn optima_are_exact_and_say_whether_they_are_reached() {
     assert_eq!(ranked["model"], json!({"x": "15/2", "y": "0"}));
     assert_eq!(
         ranked["objectives"][1],
-        json!({"value": "15/2", "attained": true})
+        json!({"value": "15/2", "attained": true, "bound": "15/2"})
     );
     assert_eq!(
         answer("x > 0\nminimize x")["objectives"],
-        json!([{"value": "0", "attained": false}])
+        json!([{"value": "0", "attained": false, "bound": "0"}])
     );
     assert_eq!(answer("x > 0 | x = -1\nmaximize x")["status"], "unbounded");
     assert_eq!(answer("int a, b\n6a - 4b = 1")["status"], "unsat");
@@ -30,18 +30,21 @@ fn optima_are_exact_and_say_whether_they_are_reached() {
 fn an_optimum_that_is_only_approached_leaves_later_ranks_no_slack() {
     let second = |text: &str| answer(text)["objectives"][1].clone();
     let jump = "x > 0\ny >= 0\nx >= 5 | y >= 100\nminimize 1e-9 x\nminimize y";
-    assert_eq!(second(jump), json!({"value": "100", "attained": true}));
+    assert_eq!(
+        second(jump),
+        json!({"value": "100", "attained": true, "bound": "100"})
+    );
     assert_eq!(
         second(&jump.replace("y >= 0\n", "")),
-        json!({"value": "100", "attained": true})
+        json!({"value": "100", "attained": true, "bound": "100"})
     );
     assert_eq!(
         second("x >= 0\nx < 1\nmaximize 1e-6 x\nminimize x"),
-        json!({"value": "1", "attained": false})
+        json!({"value": "1", "attained": false, "bound": "1"})
     );
     assert_eq!(
         second("x > 0\nminimize x\nminimize y"),
-        json!({"value": null, "attained": false})
+        json!({"value": null, "attained": false, "bound": null})
     );
     let leak = answer("x > 0\nstrong: x <= 0\nstrong 0.0005: A\nweak: !A");
     assert_eq!(

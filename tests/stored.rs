@@ -45,9 +45,15 @@ fn proofs_of_format_1_still_check() {
 fn every_statement_keeps_its_meaning() {
     let stored: serde_json::Value = serde_json::from_str(include_str!("stored/all.json")).unwrap();
     let now = lpsat(&["solve", "tests/stored/all.lcnf", "--json"]).json();
-    for field in ["status", "objectives", "penalties", "violated"] {
+    for field in ["status", "penalties", "violated"] {
         assert_eq!(now[field], stored[field], "{field}");
     }
+    // An objective has gained fields since.
+    let mut objectives = now["objectives"].clone();
+    for objective in objectives.as_array_mut().unwrap() {
+        objective.as_object_mut().unwrap().remove("bound");
+    }
+    assert_eq!(objectives, stored["objectives"]);
 }
 
 #[test]

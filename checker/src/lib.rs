@@ -7,5 +7,5 @@ mod pigeonholes;
 mod proof;
 mod resources;
 
-pub use model::{Violation, check_model};
+pub use model::{Violation, check_model, costs_in};
 pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof, lowering_of};

@@ -1,7 +1,8 @@
 //! Checks a model by evaluating every clause.
 
 use lpsat_lcnf::text::Writer;
-use lpsat_lcnf::{Lit, Model, Problem, Variable};
+use lpsat_lcnf::{Lit, Model, Problem, Strength, Variable};
+use lpsat_rational::Rational;
 
 /// A model makes a statement false.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -11,6 +12,19 @@ pub struct Violation {
     pub line: u32,
     /// The statement in LCNF.
     pub text: String,
+}
+
+/// What a model costs, by rank: the penalties of each strength, and then each objective, negated if it is maximised.
+pub fn costs_in(problem: &Problem, model: &Model) -> Vec<Rational> {
+    let mut costs = vec![Rational::ZERO; Strength::ALL.len()];
+    for preference in &problem.preferences {
+        costs[preference.strength as usize] += preference.penalty(problem, model);
+    }
+    for objective in &problem.objectives {
+        let value = model.evaluate(&objective.expr);
+        costs.push(if objective.maximize { -value } else { value });
+    }
+    costs
 }
 
 /// Finds a statement that `model` makes false. Constraints are evaluated on the model's numbers.

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use lpsat_rational::Rational;
 use lpsat_sat::{Intervals, Strategy};
 
 /// What the search takes from a conflict in the tableau. These are the three modes of the LPSAT paper.
@@ -46,6 +47,8 @@ pub struct Limits {
     pub conflicts: Option<u64>,
     /// The [work](Stats::work) that one search may take.
     pub work: Option<u64>,
+    /// The [gap](crate::Standing::gap) at which the last of some ranked costs is good enough.
+    pub gap: Option<Rational>,
     /// Another thread sets this to stop the search.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The search keeps its counts here, for another thread to show.
@@ -106,6 +109,9 @@ pub enum Stop {
     Interrupt,
     /// The memory that the caller allowed ran out.
     Memory,
+    /// The best solution is near enough to the bound. Only the optimiser sees this.
+    #[doc(hidden)]
+    Gap,
 }
 
 /// Counts of the work done.

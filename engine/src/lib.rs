@@ -30,12 +30,14 @@ mod solver;
 mod theory;
 mod tuning;
 
-pub use context::{Answer, Context, CostPart, Priority};
+pub use context::{Answer, Context, CostPart, Interim, Priority, Watcher};
 pub use control::{Learning, Limits, Options, Stats, Stop};
 pub use evidence::cores::{Core, core_lines, minimal_core};
 pub use evidence::proof::{ProofFormat, ProofWriter};
 pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
-pub use optimize::{Best, Cost, Optimum, ParetoFront, costs_of, minimize, minimize_each};
+pub use optimize::{
+    Best, Cost, Optimum, ParetoFront, Progress, Standing, costs_of, minimize, minimize_each,
+};
 pub use portfolio::race;
 pub use solver::{Outcome, Solver};
 

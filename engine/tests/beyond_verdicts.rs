@@ -257,7 +257,7 @@ fn best_of(problem: &Problem, options: &Options) -> Option<Best> {
         &[],
         model,
         &Limits::default(),
-        &mut |model| check_model(problem, model).unwrap(),
+        &mut |progress| check_model(problem, progress.model).unwrap(),
     );
     assert_eq!(best.optima.len(), costs.len());
     Some(best)

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use lpsat_engine::Optimum;
+use lpsat_engine::{Optimum, Standing};
 use lpsat_rational::{Notation, Rational};
 
 use crate::values;
@@ -20,14 +20,8 @@ impl Goal {
     /// The optimum as Z3 writes it. One that is not proved is written as the interval that it is known to lie in.
     ///
     /// `rank` compares this goal with the first that is not proved. Nothing is known of a later goal, since improving
-    /// that one could make it worse. Its cost, which is minus its value if it is maximised, is at least `least_cost`.
-    pub(crate) fn text(
-        &self,
-        optimum: &Optimum,
-        rank: Ordering,
-        least_cost: Option<Rational>,
-        notation: Notation,
-    ) -> String {
+    /// that one could make it worse.
+    pub(crate) fn text(&self, standing: &Standing, rank: Ordering, notation: Notation) -> String {
         let plain = |value: &Rational| {
             if value.is_integer() {
                 values::number(value)
@@ -40,10 +34,8 @@ impl Goal {
         } else {
             ("(* (- 1) oo)", "epsilon")
         };
-        let best = least_cost.map_or(infinity.to_owned(), |cost| {
-            plain(&if self.maximize { -cost } else { cost })
-        });
-        match optimum {
+        let best = standing.bound.as_ref().map_or(infinity.to_owned(), plain);
+        match &standing.best {
             _ if rank.is_gt() && self.maximize => "(interval (* (- 1) oo) oo)".to_owned(),
             _ if rank.is_gt() => format!("(interval {best} oo)"),
             Optimum::Attained(value) if rank.is_lt() => plain(value),

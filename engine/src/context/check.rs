@@ -1,13 +1,16 @@
 //! One check of a context: bring the solver up to date, search, optimise, and confirm the model on the terms.
 
 use lpsat_lcnf::Lit;
-use lpsat_lcnf::terms::{Evaluator, Term, Value};
+use lpsat_lcnf::terms::{Evaluator, Term, Terms, Value};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashSet;
 
-use super::{Context, CostPart, Priority, Series, with_lines};
+use super::interim::{Decoder, Watcher};
+use super::{Assertion, Context, CostPart, Priority, Series, fractional_integer, with_lines};
 use crate::tuning::{MAX_EXCUSED_GARBAGE, TOLERATED_GARBAGE};
-use crate::{Best, Core, Cost, Limits, Optimum, Outcome, Solver, Stop, minimize, minimize_each};
+use crate::{
+    Best, Core, Cost, Limits, Optimum, Outcome, Progress, Solver, Stop, minimize, minimize_each,
+};
 
 /// The result of [`Context::check`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,6 +35,16 @@ pub enum Answer {
 impl Context {
     /// Looks for the best model of the assertions and the `assumptions`. A model is checked against their terms.
     pub fn check(&mut self, assumptions: &[Term], limits: &Limits) -> Answer {
+        self.check_watched(assumptions, limits, None)
+    }
+
+    /// Like [`Context::check`], but the `watcher` sees the best model so far while costs are minimised.
+    pub fn check_watched(
+        &mut self,
+        assumptions: &[Term],
+        limits: &Limits,
+        watcher: Watcher<'_>,
+    ) -> Answer {
         if self.series.assumptions != assumptions {
             self.series = Series {
                 assumptions: assumptions.to_vec(),
@@ -50,9 +63,21 @@ impl Context {
             self.solver.problem_mut(),
         );
         let lits = [self.guards(), assumed.clone()].concat();
-        let best = self
-            .series
-            .next_model(self.priority, &mut self.solver, &costs, &lits, limits);
+        let decoder = Decoder {
+            terms: &self.terms,
+            lowering: &self.lowering,
+            assertions: &self.assertions,
+            assumptions,
+            costs: &self.costs,
+        };
+        let best = self.series.next_model(
+            self.priority,
+            &mut self.solver,
+            &costs,
+            &lits,
+            limits,
+            &mut decoder.relay(watcher),
+        );
         self.garbage += self.live_size() - size_before;
         match best {
             Ok(Best {
@@ -64,7 +89,7 @@ impl Context {
                 let values = self
                     .lowering
                     .values(&self.terms, self.solver.problem(), &model);
-                self.confirm(&values, assumptions);
+                confirm(&self.terms, &self.assertions, assumptions, &values);
                 Answer::Sat {
                     values,
                     optima,
@@ -155,19 +180,24 @@ impl Context {
             })
             .collect()
     }
+}
 
-    /// Panics unless `values` meet the assertions and the `assumptions`. A crash is better than a wrong answer.
-    pub(super) fn confirm(&self, values: &[Value], assumptions: &[Term]) {
-        let mut evaluator = Evaluator::new(&self.terms, values);
-        let asserted = self.assertions.iter().map(|assertion| &assertion.formula);
-        assert!(
-            self.fractional_integer(values).is_none()
-                && asserted
-                    .chain(assumptions)
-                    .all(|formula| evaluator.holds(*formula)),
-            "a bug in lpsat: the model that it found is wrong"
-        );
-    }
+/// Panics unless `values` meet the `assertions` and the `assumptions`. A crash is better than a wrong answer.
+pub(super) fn confirm(
+    terms: &Terms,
+    assertions: &[Assertion],
+    assumptions: &[Term],
+    values: &[Value],
+) {
+    let mut evaluator = Evaluator::new(terms, values);
+    let asserted = assertions.iter().map(|assertion| &assertion.formula);
+    assert!(
+        fractional_integer(terms, values).is_none()
+            && asserted
+                .chain(assumptions)
+                .all(|formula| evaluator.holds(*formula)),
+        "a bug in lpsat: the model that it found is wrong"
+    );
 }
 
 impl Series {
@@ -179,20 +209,21 @@ impl Series {
         costs: &[Cost],
         lits: &[Lit],
         limits: &Limits,
+        watch: &mut dyn FnMut(Progress<'_>),
     ) -> Result<Best, Outcome> {
         if priority == Priority::Pareto && !costs.is_empty() {
-            return self.front.next_point(solver, costs, lits, limits);
+            return self.front.next_point(solver, costs, lits, limits, watch);
         }
         let model = match solver.solve(lits, limits) {
             Outcome::Sat(model) => model,
             other => return Err(other),
         };
-        Ok(if priority == Priority::Box && !costs.is_empty() {
+        Ok(if priority == Priority::Box && costs.len() > 1 {
             // The checks take turns in whose best model they give.
             let turn = self.models % costs.len();
-            minimize_each(solver, costs, lits, model, turn, limits)
+            minimize_each(solver, costs, lits, model, turn, limits, watch)
         } else {
-            minimize(solver, costs, lits, model, limits, &mut |_| {})
+            minimize(solver, costs, lits, model, limits, watch)
         })
     }
 }

@@ -8,7 +8,8 @@ use std::io;
 use lpsat_lcnf::terms::{Lowering, Term};
 use lpsat_lcnf::{Lit, Model, Problem};
 
-use super::check::positions_of;
+use super::check::{confirm, positions_of};
+use super::interim::{Decoder, Watcher};
 use super::{Answer, Context, Series, with_lines};
 use crate::evidence::cores::Selectors;
 use crate::{Best, Core, Limits, Outcome, ProofWriter, Solver, minimal_core};
@@ -20,6 +21,7 @@ impl Context {
         assumptions: &[Term],
         limits: &Limits,
         proof: ProofWriter,
+        watcher: Watcher<'_>,
     ) -> (Answer, io::Result<()>) {
         self.series = Series {
             assumptions: assumptions.to_vec(),
@@ -41,9 +43,9 @@ impl Context {
                     model,
                     optima,
                     bound,
-                } = self.optimize_afresh(model, &mut lowering, &mut solver, limits);
+                } = self.optimize_afresh(model, &mut lowering, &mut solver, limits, watcher);
                 let values = lowering.values(&self.terms, solver.problem(), &model);
-                self.confirm(&values, assumptions);
+                confirm(&self.terms, &self.assertions, assumptions, &values);
                 Answer::Sat {
                     values,
                     optima,
@@ -64,6 +66,7 @@ impl Context {
         lowering: &mut Lowering,
         solver: &mut Solver,
         limits: &Limits,
+        watcher: Watcher<'_>,
     ) -> Best {
         let first = Best {
             model,
@@ -76,8 +79,22 @@ impl Context {
         if costs.is_empty() {
             return first;
         }
+        let decoder = Decoder {
+            terms: &self.terms,
+            lowering,
+            assertions: &self.assertions,
+            assumptions: &self.series.assumptions,
+            costs: &self.costs,
+        };
         Series::default()
-            .next_model(self.priority, solver, &costs, &[], limits)
+            .next_model(
+                self.priority,
+                solver,
+                &costs,
+                &[],
+                limits,
+                &mut decoder.relay(watcher),
+            )
             .unwrap_or(first)
     }
 

@@ -6,11 +6,13 @@
 //!
 //! The assertions are the truth, and the solver is a cache of them: it is told of new ones only at the next check.
 //!
-//! This file keeps the stack. `check` searches, `explain` gives cores and proofs, and `costs` has what is minimised.
+//! This file keeps the stack. `check` searches, `interim` reports on the way, `explain` gives cores and proofs, and
+//! `costs` has what is minimised.
 
 mod check;
 mod costs;
 mod explain;
+mod interim;
 
 use lpsat_lcnf::terms::{Evaluator, Lowering, LoweringVersion, Sort, Term, Terms, Value, Variable};
 use lpsat_lcnf::{Lit, NumVar, Problem};
@@ -19,6 +21,7 @@ use lpsat_rational::Rational;
 pub use self::check::Answer;
 pub use self::costs::{CostPart, Priority};
 use self::costs::{Costs, RankedPart};
+pub use self::interim::{Interim, Watcher};
 use crate::{Core, Options, ParetoFront, Solver, Stats};
 
 /// What the checks of one problem have given so far. Under `box` and `pareto`, each gives another model.
@@ -254,14 +257,7 @@ impl Context {
 
     /// An integer variable whose value in `values` is not whole.
     pub fn fractional_integer(&self, values: &[Value]) -> Option<&Variable> {
-        let is_fractional =
-            |value: &Value| matches!(value, Value::Number(number) if !number.is_integer());
-        self.terms
-            .variables()
-            .iter()
-            .zip(values)
-            .find(|(own, value)| own.sort == Sort::Int && is_fractional(value))
-            .map(|(own, _)| own)
+        fractional_integer(&self.terms, values)
     }
 
     /// The line of the first assertion that is false when the variables have `values`.
@@ -292,6 +288,15 @@ impl Context {
     pub fn stats(&self) -> Stats {
         self.earlier_stats + self.solver.stats()
     }
+}
+
+fn fractional_integer<'a>(terms: &'a Terms, values: &[Value]) -> Option<&'a Variable> {
+    let is_fractional =
+        |value: &Value| matches!(value, Value::Number(number) if !number.is_integer());
+    let mut variables = terms.variables().iter().zip(values);
+    variables
+        .find(|(own, value)| own.sort == Sort::Int && is_fractional(value))
+        .map(|(own, _)| own)
 }
 
 /// The formulas of `assertions`, each with its line, as the lowering takes them.

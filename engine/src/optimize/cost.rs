@@ -19,6 +19,11 @@ pub struct Cost {
 }
 
 impl Cost {
+    /// Whether it has neither a variable nor a soft literal.
+    pub(super) fn is_constant(&self) -> bool {
+        self.softs.is_empty() && self.expr.terms().is_empty()
+    }
+
     /// The cost as one sum, in which each soft literal is a number.
     pub fn into_sum(self, problem: &mut Problem) -> LinearExpr {
         let mut sum = CostBuilder::default();

@@ -9,9 +9,10 @@ use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::Rational;
 
 use super::soft::SoftLits;
+use super::standing::gap_between;
 use super::tighten::Tightening;
 use crate::tuning::{NEARNESS, REDUCTIONS_IN_FIRST_ROUND};
-use crate::{Cost, Limits, Optimum, Outcome, Solver, Stats, Stop};
+use crate::{Cost, Limits, Optimum, Outcome, Progress, Solver, Stats, Stop};
 
 /// What a probe found.
 pub(super) enum Probe {
@@ -29,14 +30,18 @@ pub(super) struct Descent<'a> {
     pub(super) model: Model,
     /// The current cost in the model, if the model was found for it.
     pub(super) value: Option<Rational>,
-    /// No model makes the current cost lower than this.
+    /// No model makes the current cost lower than this. Only [`Descent::raise_bound_to`] raises it.
     pub(super) bound: Option<Rational>,
+    /// Those of the earlier costs.
+    pub(super) optima: Vec<Optimum>,
+    /// The gap at which the current cost is good enough.
+    gap: Option<Rational>,
     /// Once an optimum is only approached: a sum that is above zero, and nears it as the costs so far near their optima.
     pub(super) excess: Option<LinearExpr>,
     pub(super) limits: &'a Limits,
     /// The solver's counts when the limits began to apply.
     start: Stats,
-    on_better: &'a mut dyn FnMut(&Model),
+    watch: &'a mut dyn FnMut(Progress<'_>),
 }
 
 impl<'a> Descent<'a> {
@@ -45,7 +50,7 @@ impl<'a> Descent<'a> {
         assumptions: &[Lit],
         model: Model,
         limits: &'a Limits,
-        on_better: &'a mut dyn FnMut(&Model),
+        watch: &'a mut dyn FnMut(Progress<'_>),
     ) -> Descent<'a> {
         let (start, held) = (solver.stats(), assumptions.to_vec());
         Descent {
@@ -54,18 +59,70 @@ impl<'a> Descent<'a> {
             model,
             value: None,
             bound: None,
+            optima: Vec::new(),
+            gap: None,
             excess: None,
             limits,
             start,
-            on_better,
+            watch,
         }
     }
 
-    /// Finds the optimum of the next cost, and holds the cost there for the later ones.
-    pub(super) fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
+    /// Adds the optimum of the next cost to the optima, unless a limit comes first or the `gap` is reached.
+    pub(super) fn settle_next(&mut self, cost: &Cost, gap: Option<Rational>) -> Result<(), Stop> {
+        self.gap = gap;
+        self.publish(self.optima.is_empty());
+        let optimum = match (self.minimize(cost), self.value.clone()) {
+            // A gap of zero is a proof.
+            (Err(Stop::Gap), Some(value)) if self.bound.as_ref() == Some(&value) => {
+                let total = cost.clone().into_sum(self.solver.problem_mut());
+                self.hold_at(&total, Optimum::Attained(value), cost)?
+            }
+            (result, _) => result?,
+        };
+        self.optima.push(optimum);
         (self.value, self.bound) = (None, None);
-        let is_constant = cost.softs.is_empty() && cost.expr.terms().is_empty();
-        if let Some(excess) = self.excess.clone().filter(|_| !is_constant) {
+        self.publish(false);
+        Ok(())
+    }
+
+    /// Takes note that no model of what is held makes the current cost lower than `bound`, and tells the watcher. Fails
+    /// with [`Stop::Gap`] if the best model is now good enough.
+    ///
+    /// A bound on a sum that only stands in for the cost, or one that rests on a probe's premise, does not belong here.
+    pub(super) fn raise_bound_to(&mut self, bound: Rational) -> Result<(), Stop> {
+        debug_assert!(self.value.as_ref().is_none_or(|value| bound <= *value));
+        if self.bound.as_ref().is_none_or(|known| bound > *known) {
+            self.bound = Some(bound);
+            self.publish(false);
+        }
+        self.check_gap()
+    }
+
+    fn check_gap(&self) -> Result<(), Stop> {
+        let (Some(allowed), Some(value), Some(bound)) = (&self.gap, &self.value, &self.bound)
+        else {
+            return Ok(());
+        };
+        match gap_between(value, bound) {
+            Some(gap) if gap <= *allowed => Err(Stop::Gap),
+            _ => Ok(()),
+        }
+    }
+
+    fn publish(&mut self, is_new_model: bool) {
+        (self.watch)(Progress {
+            problem: self.solver.problem(),
+            model: &self.model,
+            is_new_model,
+            optima: &self.optima,
+            bound: self.bound.as_ref(),
+        });
+    }
+
+    /// Finds the optimum of the next cost, and holds the cost there for the later ones.
+    fn minimize(&mut self, cost: &Cost) -> Result<Optimum, Stop> {
+        if let Some(excess) = self.excess.clone().filter(|_| !cost.is_constant()) {
             return self.minimize_in_the_limit(cost, &excess);
         }
 
@@ -115,6 +172,8 @@ impl<'a> Descent<'a> {
         optimum: Optimum,
         cost: &Cost,
     ) -> Result<Optimum, Stop> {
+        // The optimum is proved, and no gap may keep it from the caller.
+        self.gap = None;
         let kept = match &optimum {
             Optimum::Attained(value) => value.clone(),
             Optimum::Approached(value) => {
@@ -162,7 +221,7 @@ impl<'a> Descent<'a> {
                 Probe::TooHard => return Ok(false),
             }
             if let Some(constant) = cost.expr.as_constant() {
-                self.bound = self.bound.take().max(Some(&softs.paid + constant));
+                self.raise_bound_to(&softs.paid + constant)?;
             }
             left = left.saturating_sub(self.solver.stats().conflicts - before);
             if left == 0 {
@@ -193,6 +252,7 @@ impl<'a> Descent<'a> {
         cost: &Cost,
         conflicts: u64,
     ) -> Result<Probe, Stop> {
+        self.check_gap()?;
         let mut limits = self.limits.remaining(&self.start, &self.solver.stats())?;
         let is_own_limit = limits.conflicts.is_none_or(|most| conflicts < most);
         if is_own_limit {
@@ -201,7 +261,11 @@ impl<'a> Descent<'a> {
         let (model, optimum) = match self.solver.solve_minimizing(goal, assumptions, &limits) {
             (Outcome::Sat(model), optimum) => (model, optimum),
             (Outcome::Unsat, _) => return Ok(Probe::Refuted),
-            (Outcome::Unknown(Stop::Conflicts), _) if is_own_limit => return Ok(Probe::TooHard),
+            (Outcome::Unknown(Stop::Conflicts), _) if is_own_limit => {
+                // A watcher that passed over a burst of models catches up here.
+                self.publish(false);
+                return Ok(Probe::TooHard);
+            }
             (Outcome::Unknown(stop), _) => return Err(stop),
         };
         let missed = cost
@@ -212,8 +276,8 @@ impl<'a> Descent<'a> {
             missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
         if self.value.as_ref().is_none_or(|best| value <= *best) {
             self.solver.search.stay_near_model();
-            (self.on_better)(&model);
             (self.model, self.value) = (model, Some(value));
+            self.publish(true);
         }
         Ok(Probe::Found(optimum))
     }

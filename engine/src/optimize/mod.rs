@@ -9,6 +9,7 @@ mod descent;
 mod limit;
 mod placed;
 mod soft;
+mod standing;
 mod tighten;
 mod tradeoffs;
 
@@ -17,6 +18,7 @@ use lpsat_rational::Rational;
 
 pub use cost::{Cost, costs_of};
 pub(crate) use placed::PlacedCost;
+pub use standing::{Progress, Standing};
 pub use tradeoffs::{ParetoFront, minimize_each};
 
 use crate::{Limits, Solver};
@@ -65,27 +67,32 @@ pub struct Best {
     pub bound: Option<Rational>,
 }
 
-/// Improves on `model`, which meets the `assumptions`, for each cost in turn. `on_better` sees each new model.
+/// Improves on `model`, which meets the `assumptions`, for each cost in turn. `watch` sees each step forward.
 ///
 /// After an optimum that is only approached, a later one is the limit as the solutions approach it. After an unbounded
 /// cost, later ones are minimised with it held to no more than its value in some good model.
+///
+/// [`Limits::gap`] applies to the last cost that is not constant. The earlier ones outrank it, so they get no slack.
 pub fn minimize(
     solver: &mut Solver,
     costs: &[Cost],
     assumptions: &[Lit],
     model: Model,
     limits: &Limits,
-    on_better: &mut dyn FnMut(&Model),
+    watch: &mut dyn FnMut(Progress<'_>),
 ) -> Best {
-    let mut search = Descent::new(solver, assumptions, model, limits, on_better);
-    let optima: Vec<Optimum> = costs
-        .iter()
-        .map_while(|cost| search.minimize(cost).ok())
-        .collect();
+    let mut search = Descent::new(solver, assumptions, model, limits, watch);
+    let last = costs.iter().rposition(|cost| !cost.is_constant());
+    for (rank, cost) in costs.iter().enumerate() {
+        let gap = limits.gap.clone().filter(|_| Some(rank) == last);
+        if search.settle_next(cost, gap).is_err() {
+            break;
+        }
+    }
     search.solver.search.forget_model();
     Best {
         model: search.model,
-        optima,
+        optima: search.optima,
         bound: search.bound,
     }
 }

@@ -151,8 +151,10 @@ impl Descent<'_> {
             Probe::TooHard => sum.bracket.on_too_hard(target),
             Probe::Refuted => {
                 let least = sum.next_above(target.clone(), self.solver.problem());
-                self.bound = self.bound.take().max(sum.is_cost.then_some(least));
                 sum.bracket.on_refuted(target);
+                if sum.is_cost {
+                    self.raise_bound_to(least)?;
+                }
             }
         }
         Ok(())

@@ -1,11 +1,12 @@
 //! Several costs that have no rank: each minimised on its own, or traded against each other.
 //!
-//! Both are built on [`minimize`], and leave the solver fit for further use.
+//! Both are built on [`minimize`], and leave the solver fit for further use. Neither stops at a gap: a [`Best`] has the
+//! bound of one cost only, and a point that is nearly on the front may be dominated.
 
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::Rational;
 
-use crate::{Best, Cost, Limits, Optimum, Outcome, Solver, minimize};
+use crate::{Best, Cost, Limits, Optimum, Outcome, Progress, Solver, minimize};
 
 /// The least value of each cost whatever the others come to, as far as they were proved before a limit.
 ///
@@ -18,7 +19,9 @@ pub fn minimize_each(
     model: Model,
     shown: usize,
     limits: &Limits,
+    watch: &mut dyn FnMut(Progress<'_>),
 ) -> Best {
+    let limits = &without_gap(limits);
     let mut result = Best {
         model: model.clone(),
         optima: Vec::new(),
@@ -31,7 +34,10 @@ pub fn minimize_each(
             assumptions,
             model.clone(),
             limits,
-            &mut |_| {},
+            &mut |progress| {
+                let optima = &[&result.optima, progress.optima].concat();
+                watch(Progress { optima, ..progress });
+            },
         );
         let is_proved = !own.optima.is_empty();
         if position == shown || !is_proved {
@@ -44,6 +50,13 @@ pub fn minimize_each(
         result.optima.extend(own.optima);
     }
     result
+}
+
+fn without_gap(limits: &Limits) -> Limits {
+    Limits {
+        gap: None,
+        ..limits.clone()
+    }
 }
 
 /// Lists the solutions in which no cost can be lowered without raising another, one for each vector of costs.
@@ -69,6 +82,7 @@ impl ParetoFront {
         costs: &[Cost],
         assumptions: &[Lit],
         limits: &Limits,
+        watch: &mut dyn FnMut(Progress<'_>),
     ) -> Result<Best, Outcome> {
         let problem = solver.problem_mut();
         let totals: Vec<LinearExpr> = costs
@@ -98,7 +112,17 @@ impl ParetoFront {
                 Constraint::new(total.clone(), Relation::Le, start.evaluate(total).into());
             held.push(solver.problem_mut().constraint(no_worse));
         }
-        let best = minimize(solver, costs, &held, start, limits, &mut |_| {});
+        // A bound holds only among the solutions that dominate `start`, which means nothing to the caller.
+        let watch = &mut |progress: Progress<'_>| {
+            watch(Progress {
+                bound: None,
+                ..progress
+            })
+        };
+        let best = Best {
+            bound: None,
+            ..minimize(solver, costs, &held, start, &without_gap(limits), watch)
+        };
 
         // A point that a limit cut short may be dominated, so it is not counted as found.
         if best.optima.len() == costs.len() {

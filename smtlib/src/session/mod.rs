@@ -8,11 +8,14 @@ mod queries;
 use std::io;
 use std::time::Instant;
 
-use lpsat_engine::{Answer, Context, Core, Limits, Optimum, Options, ProofWriter};
+use lpsat_engine::{
+    Answer, Context, Core, Interim, Limits, Options, ProofWriter, Standing, Watcher,
+};
 use lpsat_lcnf::terms::{Evaluator, LoweringVersion, Term};
 use lpsat_lcnf::{Diagnostic, Mistake, Span};
-use lpsat_rational::Notation;
+use lpsat_rational::{Notation, Rational};
 
+use crate::goal::Goal;
 use crate::lexer::Lexer;
 use crate::script::{Request, Script};
 
@@ -90,25 +93,27 @@ impl Session {
         }
     }
 
-    /// Right after a `sat`: the best value of each objective and group of soft assertions, and whether it is proved.
-    pub fn objectives(&self) -> Vec<(Optimum, bool)> {
-        let Some(Answer::Sat { values, optima, .. }) = &self.answer else {
+    /// Right after a `sat`: what is known of each objective and group of soft assertions.
+    pub fn objectives(&self) -> Vec<Standing> {
+        let Some(Answer::Sat {
+            values,
+            optima,
+            bound,
+        }) = &self.answer
+        else {
             return Vec::new();
         };
-        let goals = self
-            .script
-            .goals
-            .iter()
-            .zip(self.context().costs(values))
-            .enumerate();
-        let best = goals.map(|(rank, (goal, cost))| {
-            let least = optima.get(rank).cloned().unwrap_or(Optimum::Attained(cost));
-            (
-                if goal.maximize { -least } else { least },
-                rank < optima.len(),
-            )
-        });
-        best.collect()
+        let context = self.context();
+        let costs = Standing::of_costs(context.costs(values), optima, bound.as_ref());
+        as_stated(costs, &self.script.goals, &self.floors())
+    }
+
+    /// For each goal that is a group of soft assertions, its gains. It costs at least those.
+    fn floors(&self) -> Vec<Option<Rational>> {
+        let goals = self.script.goals.iter().enumerate();
+        goals
+            .map(|(rank, goal)| goal.is_soft.then(|| self.context().sum_of_gains(rank)))
+            .collect()
     }
 
     /// Right after an `unsat`: the lines of assertions that cannot hold with [`Session::failed_assumptions`].
@@ -150,9 +155,14 @@ impl Session {
 
     /// Runs the next command, if there is one. After a faulty one, the lexer is of no more use.
     pub fn step(&mut self, lexer: &mut Lexer<'_>) -> Option<Reply> {
+        self.step_watched(lexer, None)
+    }
+
+    /// Like [`Session::step`]. While a check optimises, the `watcher` sees its [objectives](Session::objectives) so far.
+    pub fn step_watched(&mut self, lexer: &mut Lexer<'_>, watcher: Watcher<'_>) -> Option<Reply> {
         Some(match self.script.next(lexer) {
             Ok(None) => return None,
-            Ok(Some((request, span))) => self.serve(request, span, lexer),
+            Ok(Some((request, span))) => self.serve(request, span, lexer, watcher),
             Err(mistake) => Reply::Faulty(lexer.source.locate(mistake)),
         })
     }
@@ -187,7 +197,13 @@ impl Session {
     }
 
     /// Does what is left to do for a command that has been read. `span` is that of its name.
-    fn serve(&mut self, request: Request<'_>, span: Span, lexer: &Lexer<'_>) -> Reply {
+    fn serve(
+        &mut self,
+        request: Request<'_>,
+        span: Span,
+        lexer: &Lexer<'_>,
+        watcher: Watcher<'_>,
+    ) -> Reply {
         let text = match request {
             Request::Nothing => return Reply::Success,
             Request::Changed => {
@@ -211,7 +227,7 @@ impl Session {
                         .locate(Mistake::new(span, "a proof can cover only one check")),
                 );
             }
-            Request::CheckSat(assumptions) => return self.check_sat(&assumptions, lexer),
+            Request::CheckSat(assumptions) => return self.check_sat(&assumptions, lexer, watcher),
             Request::GetUnsatCore | Request::GetUnsatAssumptions
                 if self.answer == Some(Answer::FrontUsedUp) =>
             {
@@ -268,7 +284,12 @@ impl Session {
         }
     }
 
-    fn check_sat(&mut self, assumptions: &[(Term, Span)], lexer: &Lexer<'_>) -> Reply {
+    fn check_sat(
+        &mut self,
+        assumptions: &[(Term, Span)],
+        lexer: &Lexer<'_>,
+        mut watcher: Watcher<'_>,
+    ) -> Reply {
         let terms: Vec<Term> = assumptions.iter().map(|(term, _)| *term).collect();
         self.assumptions = assumptions
             .iter()
@@ -276,15 +297,43 @@ impl Session {
             .collect();
         self.failed = None;
         let limits = self.limits();
+        let (goals, floors) = (&self.script.goals, self.floors());
+        let is_watched = watcher.is_some() && !goals.is_empty();
+        let mut relay = |interim: Interim<'_>| {
+            if let Some(watcher) = &mut watcher {
+                let standings = as_stated(interim.standings, goals, &floors);
+                watcher(Interim {
+                    standings,
+                    ..interim
+                });
+            }
+        };
+        let relay: Watcher<'_> = if is_watched { Some(&mut relay) } else { None };
         self.answer = Some(match std::mem::replace(&mut self.proof, Proof::Unwanted) {
             Proof::Wanted(proof) => {
-                let (answer, written) =
-                    self.script.context.check_with_proof(&terms, &limits, proof);
+                let (answer, written) = self
+                    .script
+                    .context
+                    .check_with_proof(&terms, &limits, proof, relay);
                 self.proof = Proof::Logged(written);
                 answer
             }
-            _ => self.script.context.check(&terms, &limits),
+            _ => self.script.context.check_watched(&terms, &limits, relay),
         });
         Reply::Checked
     }
+}
+
+/// Turns what is known of the costs into what is known of the `goals`, some of which are maximised.
+fn as_stated(costs: Vec<Standing>, goals: &[Goal], floors: &[Option<Rational>]) -> Vec<Standing> {
+    let stated = |(cost, (goal, floor)): (Standing, (&Goal, &Option<Rational>))| match floor {
+        Some(floor) => cost.at_least(floor.clone()),
+        None if goal.maximize => -cost,
+        None => cost,
+    };
+    costs
+        .into_iter()
+        .zip(goals.iter().zip(floors))
+        .map(stated)
+        .collect()
 }

@@ -39,19 +39,13 @@ impl Session {
 
     pub(super) fn objectives_text(&self) -> String {
         let best = self.objectives();
-        let proved = best.iter().filter(|(_, is_proved)| *is_proved).count();
-        let Some(Answer::Sat { bound, .. }) = &self.answer else {
-            unreachable!("there is a model")
-        };
+        let proved = best.iter().filter(|own| own.is_proved).count();
         let goals = self.script.goals.iter().zip(&best).enumerate();
-        let lines = goals.map(|(rank, (goal, (optimum, _)))| {
-            // A group of soft assertions costs at least its gains, whatever the search has shown.
-            let gains = goal.is_soft.then(|| self.context().sum_of_gains(rank));
-            let least_cost = gains.max(bound.clone().filter(|_| rank == proved));
+        let lines = goals.map(|(rank, (goal, standing))| {
             format!(
                 " ({} {})\n",
                 goal.name,
-                goal.text(optimum, rank.cmp(&proved), least_cost, self.notation)
+                goal.text(standing, rank.cmp(&proved), self.notation)
             )
         });
         format!("(objectives\n{})", lines.collect::<String>())

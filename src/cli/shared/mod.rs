@@ -11,5 +11,6 @@ pub mod proof_file;
 pub mod report;
 pub mod saved_model;
 pub mod search;
+pub mod standing;
 pub mod task;
 pub mod watchdog;

@@ -1,7 +1,7 @@
 //! Standard output and standard error, without the panics of `println!`, and clear of the progress line.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::sync::OnceLock;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -16,6 +16,12 @@ pub fn progress() -> &'static ProgressBar {
         ProgressBar::no_length()
             .with_style(ProgressStyle::with_template("{wide_msg}").expect("the template is valid"))
     })
+}
+
+/// Whether anyone can see the progress line.
+pub fn shows_progress() -> bool {
+    static ON_TERMINAL: OnceLock<bool> = OnceLock::new();
+    *ON_TERMINAL.get_or_init(|| io::stderr().is_terminal())
 }
 
 pub fn end_progress() {

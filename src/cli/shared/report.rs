@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indexmap::IndexMap;
-use lpsat_engine::{Core, Optimum, Stats};
+use lpsat_engine::{Best, Core, Optimum, Standing, Stats};
 use lpsat_lcnf::terms::Value;
 use lpsat_lcnf::{Model, Problem, Source, Strength, Variable, text};
 use lpsat_rational::{Notation, Rational};
 use serde::{Serialize, Serializer};
 
 use crate::shared::output;
+use crate::shared::standing::{self, Open};
 
 /// DIMACS gives this many literals to a `v` line.
 const LITERALS_PER_LINE: usize = 10;
@@ -109,6 +110,8 @@ pub struct Report<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     objectives: Option<Vec<Extent>>,
     #[serde(flatten)]
+    shortfall: Option<Shortfall>,
+    #[serde(flatten)]
     preferences: Option<Preferences>,
     #[serde(flatten)]
     core: Option<CoreLines>,
@@ -120,31 +123,37 @@ pub struct Report<'a> {
 struct Extent {
     value: Option<Number>,
     attained: bool,
+    bound: Option<Number>,
 }
 
-impl From<&Optimum> for Extent {
-    fn from(optimum: &Optimum) -> Extent {
-        match optimum {
-            Optimum::Attained(value) => Extent {
-                value: Some(Number(value.clone())),
-                attained: true,
-            },
-            Optimum::Approached(value) => Extent {
-                value: Some(Number(value.clone())),
-                attained: false,
-            },
-            Optimum::Unbounded => Extent {
-                value: None,
-                attained: false,
-            },
+impl From<&Standing> for Extent {
+    fn from(standing: &Standing) -> Extent {
+        let (value, attained) = match &standing.best {
+            Optimum::Attained(value) => (Some(value), true),
+            Optimum::Approached(value) => (Some(value), false),
+            Optimum::Unbounded => (None, false),
+        };
+        Extent {
+            value: value.cloned().map(Number),
+            attained,
+            bound: standing.bound.clone().map(Number),
         }
     }
+}
+
+/// How far the search got with the first cost that has no optimum.
+#[derive(Debug, Serialize)]
+struct Shortfall {
+    gap: Option<Number>,
+    #[serde(skip)]
+    open: Open,
 }
 
 #[derive(Debug, Serialize)]
 struct Preferences {
     penalties: IndexMap<&'static str, Option<Number>>,
     penalties_attained: bool,
+    penalty_bounds: IndexMap<&'static str, Option<Number>>,
     violated: Vec<u32>,
     #[serde(skip)]
     are_stated: bool,
@@ -180,82 +189,76 @@ impl<'a> Report<'a> {
             status,
             model: None,
             objectives: None,
+            shortfall: None,
             preferences: None,
             core: None,
             stats: stats.into(),
         }
     }
 
-    /// Checks a model, and reports it. `optima` has the least costs that were proved: of the strengths, and then of
-    /// the objectives.
-    pub fn of_model(
-        problem: &'a Problem,
-        model: &Model,
-        optima: &[Optimum],
-        stats: &Stats,
-    ) -> Report<'a> {
+    /// Checks a model, and reports it.
+    pub fn of_model(problem: &'a Problem, model: &Model, stats: &Stats) -> Report<'a> {
         lpsat_checker::check_model(problem, model)
             .expect("a bug in lpsat: the model that it found is wrong");
-        let mut report = Report {
+        Report {
             model: Some(named_values(problem, model)),
             ..Report::new(Status::Sat, stats)
+        }
+    }
+
+    /// Like [`Report::of_model`], for a problem with costs.
+    pub fn of_best(problem: &'a Problem, best: &Best, stats: &Stats) -> Report<'a> {
+        let Best {
+            model,
+            optima,
+            bound,
+        } = best;
+        let mut report = Report::of_model(problem, model, stats);
+        let standings = standing::of_problem(problem, model, optima, bound.as_ref());
+        report.set_costs(&standings, &Strength::ALL);
+        let penalties = || {
+            let names = Strength::ALL.into_iter().map(Strength::name);
+            names.zip(standings.iter().map(Extent::from))
         };
-        if !problem.has_costs() {
-            return report;
-        }
-        let mut values = vec![Rational::ZERO; Strength::ALL.len()];
-        let mut violated = Vec::new();
-        for preference in &problem.preferences {
-            let penalty = preference.penalty(problem, model);
-            violated.extend(penalty.is_positive().then_some(preference.line));
-            values[preference.strength as usize] += penalty;
-        }
-        values.extend(
-            problem
-                .objectives
-                .iter()
-                .map(|objective| model.evaluate(&objective.expr)),
-        );
-        let signs = [false; Strength::ALL.len()].into_iter().chain(
-            problem
-                .objectives
-                .iter()
-                .map(|objective| objective.maximize),
-        );
-        let mut best: Vec<Optimum> = values.into_iter().map(Optimum::Attained).collect();
-        for ((own, least), maximize) in best.iter_mut().zip(optima).zip(signs) {
-            let proved = if maximize {
-                -least.clone()
-            } else {
-                least.clone()
-            };
-            assert!(
-                !matches!(proved, Optimum::Attained(_)) || proved == *own,
-                "a bug in lpsat: its model is not optimal"
-            );
-            *own = proved;
-        }
-        let (penalties, objectives) = best.split_at(Strength::ALL.len());
-        report.set_objectives(objectives, optima.len() == best.len());
+        let preferences = problem.preferences.iter();
+        let missed = preferences.filter(|own| own.penalty(problem, model).is_positive());
         report.preferences = Some(Preferences {
-            penalties: Strength::ALL
-                .iter()
-                .zip(penalties)
-                .map(|(strength, least)| (strength.name(), Extent::from(least).value))
-                .collect(),
-            penalties_attained: penalties.iter().all(|least| Extent::from(least).attained),
-            violated,
+            penalties: penalties().map(|(name, own)| (name, own.value)).collect(),
+            penalties_attained: penalties().all(|(_, own)| own.attained),
+            penalty_bounds: penalties().map(|(name, own)| (name, own.bound)).collect(),
+            violated: missed.map(|preference| preference.line).collect(),
             are_stated: !problem.preferences.is_empty(),
         });
         report
     }
 
-    pub fn set_objectives(&mut self, best: &[Optimum], is_proved: bool) {
-        self.objectives = Some(best.iter().map(Extent::from).collect());
-        self.status = match is_proved {
-            _ if best.contains(&Optimum::Unbounded) => Status::Unbounded,
-            true => Status::Optimal,
-            false => Status::Sat,
+    /// Reports a model of a script, which has been checked.
+    pub fn of_values(
+        names: impl Iterator<Item = &'a str>,
+        values: &[Value],
+        objectives: &[Standing],
+        stats: &Stats,
+    ) -> Report<'a> {
+        let mut report = Report::new(Status::Sat, stats);
+        report.model = Some(names.zip(values.iter().cloned().map(Exact)).collect());
+        if !objectives.is_empty() {
+            report.set_costs(objectives, &[]);
+        }
+        report
+    }
+
+    /// `standings` has those of the `strengths`, and then those of the objectives.
+    fn set_costs(&mut self, standings: &[Standing], strengths: &[Strength]) {
+        let objectives = &standings[strengths.len()..];
+        self.objectives = Some(objectives.iter().map(Extent::from).collect());
+        self.shortfall = Open::among(standings, strengths).map(|open| Shortfall {
+            gap: open.standing.gap().map(Number),
+            open,
+        });
+        self.status = match self.shortfall {
+            _ if objectives.iter().any(|own| own.best == Optimum::Unbounded) => Status::Unbounded,
+            None => Status::Optimal,
+            Some(_) => Status::Sat,
         };
     }
 
@@ -340,6 +343,7 @@ impl<'a> Report<'a> {
             penalties_attained,
             violated,
             are_stated: true,
+            ..
         }) = &self.preferences
         {
             let sums: Vec<String> = penalties
@@ -360,7 +364,13 @@ impl<'a> Report<'a> {
             };
             writeln!(out, "# missed lines: {missed}")?;
         }
-        for (Extent { value, attained }, number) in self.objectives.iter().flatten().zip(1..) {
+        for (
+            Extent {
+                value, attained, ..
+            },
+            number,
+        ) in self.objectives.iter().flatten().zip(1..)
+        {
             match value {
                 Some(Number(value)) => {
                     let (value, caveat) = (notation.show(value), caveat(*attained));
@@ -368,6 +378,9 @@ impl<'a> Report<'a> {
                 }
                 None => writeln!(out, "# objective {number}: unbounded")?,
             }
+        }
+        if let Some(Shortfall { open, .. }) = &self.shortfall {
+            writeln!(out, "# {}", open.summary(notation))?;
         }
         Ok(())
     }

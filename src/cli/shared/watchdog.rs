@@ -3,7 +3,6 @@
 //! At a limit it asks the search to stop. Work that cannot be asked, such as reading, gets a moment to finish;
 //! then the watchdog prints the answer that was left with it and ends the process.
 
-use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
@@ -179,7 +178,6 @@ impl Shared {
 
     /// Shows progress until a limit is reached, and says which.
     fn wait_for_limit(&self) -> &'static str {
-        let on_terminal = std::io::stderr().is_terminal();
         let mut shown = Stats::default();
         loop {
             thread::sleep(POLL);
@@ -191,7 +189,7 @@ impl Shared {
             }
             // Counts that stand still mean that the program waits for its user.
             let stats = *lock(&self.progress);
-            if on_terminal
+            if output::shows_progress()
                 && stats != shown
                 && self.start.elapsed() > QUIET_START
                 && lock(&self.fallback).is_some()

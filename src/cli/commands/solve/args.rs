@@ -2,13 +2,16 @@
 
 use std::path::PathBuf;
 
-use lpsat_engine::{ProofFormat, ProofWriter};
+use lpsat_engine::{Limits, ProofFormat, ProofWriter};
+use lpsat_rational::Rational;
 
 use crate::shared::exit::Failure;
 use crate::shared::input::{Format, Input};
 use crate::shared::proof_file::ProofFile;
 use crate::shared::report::Style;
 use crate::shared::search::SearchArgs;
+use crate::shared::standing;
+use crate::shared::watchdog::Watchdog;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,11 +32,22 @@ pub struct Args {
     /// If there is no solution, write a proof of that for `lpsat check`; DRAT for DIMACS input
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
+    /// Stop once the best value is proved to be within this share of the optimum, such as 1% or 0.01
+    #[arg(long, value_name = "SHARE", value_parser = standing::parse_gap, allow_hyphen_values = true)]
+    pub gap: Option<Rational>,
     #[command(flatten)]
     pub search: SearchArgs,
 }
 
 impl Args {
+    /// The limits to optimise under.
+    pub fn limits(&self, watchdog: &Watchdog) -> Limits {
+        Limits {
+            gap: self.gap.clone(),
+            ..watchdog.limits()
+        }
+    }
+
     pub fn style(&self, format: Option<Format>) -> Style {
         match format {
             _ if self.search.json => Style::Json,

@@ -6,8 +6,8 @@ mod script;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
-use lpsat_engine::{Best, Core, Outcome, ProofFormat, Solver, Stats};
-use lpsat_lcnf::{Model, Problem, Source};
+use lpsat_engine::{Best, Core, Outcome, Progress, ProofFormat, Solver, Stats};
+use lpsat_lcnf::{Model, Problem, Source, Strength};
 
 pub use self::args::Args;
 use self::script::Script;
@@ -15,6 +15,7 @@ use crate::shared::exit::{Exit, Failure};
 use crate::shared::input::{Format, Opened};
 use crate::shared::output;
 use crate::shared::report::{Report, Status, Style};
+use crate::shared::standing::{self, Open};
 use crate::shared::watchdog::Watchdog;
 
 fn unknown(style: Style) -> impl Fn(&Stats) -> (String, Exit) {
@@ -89,9 +90,9 @@ fn solve_clauses(
     let (report, exit) = match outcome {
         Outcome::Sat(model) if solver.problem().has_costs() => {
             original = Arc::new(solver.problem().clone());
-            let best = optimize(&mut solver, model, &original, style, watchdog);
+            let best = optimize(&mut solver, model, &original, style, args, watchdog);
             (
-                Report::of_model(&original, &best.model, &best.optima, &solver.stats()),
+                Report::of_best(&original, &best, &solver.stats()),
                 Exit::Answered,
             )
         }
@@ -102,7 +103,7 @@ fn solve_clauses(
                 Exit::Answered
             };
             (
-                Report::of_model(solver.problem(), &model, &[], &solver.stats()),
+                Report::of_model(solver.problem(), &model, &solver.stats()),
                 exit,
             )
         }
@@ -134,20 +135,40 @@ fn optimize(
     model: Model,
     original: &Arc<Problem>,
     style: Style,
+    args: &Args,
     watchdog: &Watchdog,
 ) -> Best {
-    let mut keep = |model: &Model| {
-        let (problem, model) = (Arc::clone(original), model.clone());
+    let mut kept = Arc::new(model.clone());
+    let mut keep = |progress: Progress<'_>| {
+        if progress.is_new_model {
+            kept = Arc::new(progress.model.clone());
+        }
+        if output::shows_progress() {
+            let standings = standing::of_problem(original, &kept, progress.optima, progress.bound);
+            watchdog.set_stage(Open::stage_among(&standings, &Strength::ALL));
+        }
+        let (problem, model) = (Arc::clone(original), Arc::clone(&kept));
+        let (optima, bound) = (progress.optima.to_vec(), progress.bound.cloned());
         watchdog.set_fallback(move |stats| {
+            let best = Best {
+                model: Model::clone(&model),
+                optima: optima.clone(),
+                bound: bound.clone(),
+            };
+            let report = Report::of_best(&problem, &best, stats);
             (
-                output::to_text(|out| {
-                    Report::of_model(&problem, &model, &[], stats).write(style, out)
-                }),
+                output::to_text(|out| report.write(style, out)),
                 Exit::Answered,
             )
         });
     };
-    keep(&model);
     let costs = lpsat_engine::costs_of(solver.problem_mut());
-    lpsat_engine::minimize(solver, &costs, &[], model, &watchdog.limits(), &mut keep)
+    lpsat_engine::minimize(
+        solver,
+        &costs,
+        &[],
+        model,
+        &args.limits(watchdog),
+        &mut keep,
+    )
 }

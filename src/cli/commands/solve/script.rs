@@ -3,15 +3,17 @@
 use std::io::BufRead;
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use lpsat_engine::{Answer, Core, Optimum, ProofFormat};
+use lpsat_engine::{Answer, Core, Interim, ProofFormat};
 use lpsat_lcnf::Source;
 use lpsat_smtlib::{CommandStream, Lexer, Reply, Session};
 
 use super::args::Args;
 use crate::shared::exit::{Exit, Failure};
 use crate::shared::proof_file::ProofFile;
-use crate::shared::report::{Exact, Report, Status, Style};
+use crate::shared::report::{Report, Status, Style};
+use crate::shared::standing::Open;
 use crate::shared::watchdog::Watchdog;
 use crate::shared::{input, output};
 
@@ -28,7 +30,8 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(args: &'a Args, watchdog: &'a Watchdog) -> Result<Script<'a>, Failure> {
-        let mut session = ManuallyDrop::new(Session::new(args.search.options(), watchdog.limits()));
+        let mut session =
+            ManuallyDrop::new(Session::new(args.search.options(), args.limits(watchdog)));
         session.set_notation(args.search.decimals.notation());
         let proof = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
         Ok(Script {
@@ -74,7 +77,7 @@ impl<'a> Script<'a> {
     /// Runs up to the end or a faulty command. Breaks if no more commands are to be run.
     fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
         let mut lexer = Lexer::new(source);
-        while let Some(reply) = self.session.step(&mut lexer) {
+        while let Some(reply) = self.step(&mut lexer) {
             let is_unknown = reply == Reply::Checked
                 && matches!(self.session.answer(), Some(Answer::Unknown(_)));
             let is_last = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
@@ -105,6 +108,35 @@ impl<'a> Script<'a> {
         Ok(ControlFlow::Continue(()))
     }
 
+    /// Runs one command. While that optimises, the watchdog has the best model so far.
+    fn step(&mut self, lexer: &mut Lexer<'_>) -> Option<Reply> {
+        let (watchdog, style) = (self.watchdog, self.args.style(None));
+        let mut names = None;
+        let mut keep = |interim: Interim<'_>| {
+            let variables = interim.terms.variables().iter();
+            let names =
+                names.get_or_insert_with(|| variables.map(|own| own.name.to_string()).collect());
+            leave_with(watchdog, interim, Arc::clone(names), style);
+        };
+        let reply = self.session.step_watched(lexer, Some(&mut keep));
+        if names.is_some() {
+            // That model does not answer the next check.
+            watchdog.set_stage(String::new());
+            watchdog.set_fallback(super::unknown(style));
+        }
+        reply
+    }
+
+    /// Says on standard error how near to the optimum a check has got, since `sat` does not.
+    fn note_shortfall(&self) {
+        if self.args.gap.is_some() && self.session.context().has_unranked_costs() {
+            output::note("warning: --gap has no effect on objectives that are not ranked");
+        }
+        if let Some(open) = Open::among(&self.session.objectives(), &[]) {
+            output::note(open.summary(self.args.search.decimals.notation()));
+        }
+    }
+
     fn respond(&mut self, reply: &Reply) -> Result<(), Failure> {
         if !self.args.search.json {
             self.session
@@ -122,6 +154,7 @@ impl<'a> Script<'a> {
             Vec::new()
         };
         if !self.args.search.json {
+            self.note_shortfall();
             // Standard output has only what SMT-LIB prescribes.
             if let Some(core) = core {
                 output::note(core_note(&core, &assumptions));
@@ -141,14 +174,7 @@ impl<'a> Script<'a> {
                     .variables()
                     .iter()
                     .map(|variable| &*variable.name);
-                let (best, proved): (Vec<Optimum>, Vec<bool>) =
-                    self.session.objectives().into_iter().unzip();
-                let mut report = Report::new(Status::Sat, &stats);
-                report.model = Some(names.zip(values.iter().cloned().map(Exact)).collect());
-                if !best.is_empty() {
-                    report.set_objectives(&best, !proved.contains(&false));
-                }
-                report
+                Report::of_values(names, values, &self.session.objectives(), &stats)
             }
             Answer::Unsat => Report::new(Status::Unsat, &stats)
                 .with_core(core, None)
@@ -165,6 +191,29 @@ impl<'a> Script<'a> {
             .sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
         self.exit
     }
+}
+
+/// Leaves the best model so far with the watchdog, in case the search does not stop in time.
+fn leave_with(watchdog: &Watchdog, interim: Interim<'_>, names: Arc<[String]>, style: Style) {
+    let Interim {
+        values, standings, ..
+    } = interim;
+    watchdog.set_stage(Open::stage_among(&standings, &[]));
+    watchdog.set_fallback(move |stats| {
+        let Style::Plain(notation) = style else {
+            let report =
+                Report::of_values(names.iter().map(String::as_str), &values, &standings, stats);
+            return (
+                output::to_text(|out| report.write(style, out)),
+                Exit::Answered,
+            );
+        };
+        if let Some(open) = Open::among(&standings, &[]) {
+            output::note(open.summary(notation));
+        }
+        // The commands that would ask for the model are never run, so the script has not been answered.
+        ("sat\n".to_owned(), Exit::Stopped)
+    });
 }
 
 fn core_note(core: &Core<u32>, assumptions: &[String]) -> String {
