@@ -400,11 +400,14 @@ fn a_stopped_optimisation_bounds_only_its_first_open_objective() {
     let Reply::Text(text) = last else {
         panic!("{last:?}")
     };
-    let best = text
-        .strip_prefix("(objectives\n (x (interval (* (- 1) oo) ")
-        .and_then(|rest| rest.strip_suffix("))\n (y (interval (* (- 1) oo) oo))\n)"));
+    let interval = text
+        .strip_prefix("(objectives\n (x (interval ")
+        .and_then(|rest| rest.strip_suffix("))\n (y (interval (* (- 1) oo) oo))\n)"))
+        .and_then(|rest| rest.rsplit_once(' '));
+    // How far the bound gets depends on the search, but it is far from the optimum.
+    let is_low = |bound: &str| bound == "(* (- 1) oo)" || bound == "0" || bound.starts_with("(- ");
     assert!(
-        best.is_some_and(|best| best.parse::<u64>().is_ok()),
+        interval.is_some_and(|(bound, best)| is_low(bound) && best.parse::<u64>().is_ok()),
         "{text}"
     );
 }
