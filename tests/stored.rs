@@ -11,6 +11,8 @@ fn models_and_proofs_still_check() {
         ("all.lcnf", "all.json"),
         ("refuted.lcnf", "refuted.lcnf.proof"),
         ("refuted.smt2", "refuted.smt2.proof"),
+        ("refuted.mps", "refuted.mps.proof"),
+        ("refuted.lp", "refuted.lp.proof"),
     ];
     for (problem, certificate) in pairs {
         let [problem, certificate] =

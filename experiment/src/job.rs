@@ -17,6 +17,8 @@ pub(crate) enum Format {
     Lcnf,
     Smt2,
     Cnf,
+    Mps,
+    Lp,
     Pddl {
         domain: PathBuf,
         steps: Option<usize>,
@@ -276,6 +278,8 @@ impl Job {
         let problem = match &self.problem.format {
             Format::Lcnf => text::read(&source)?,
             Format::Cnf => dimacs::read(&source)?,
+            Format::Mps => lpsat_mps::mps::read(&source)?.to_problem(),
+            Format::Lp => lpsat_mps::lp::read(&source)?.to_problem(),
             Format::Smt2 => lpsat_smtlib::load_problem(&source)?,
             Format::Pddl {
                 domain,

@@ -42,7 +42,9 @@ fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Error + 'a
 }
 
 fn read_source(path: &Path) -> Result<lpsat_lcnf::Source, Error> {
-    let bytes = std::fs::read(path).map_err(cannot("read", path))?;
+    let bytes = std::fs::read(path)
+        .and_then(lpsat_lcnf::gzip::unpack)
+        .map_err(cannot("read", path))?;
     Ok(lpsat_lcnf::Source::decode(
         path.display().to_string(),
         bytes,

@@ -261,11 +261,7 @@ fn add_problems(
     let fixed = base.join(before_wildcards(raw.file.get_ref()));
     let count = files.len();
     for file in files {
-        let extension = file
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
+        let extension = lpsat_lcnf::gzip::inner_extension(&file).unwrap_or_default();
         let format = match (&*extension, &domain) {
             (_, Some(domain)) => Format::Pddl {
                 domain: domain.clone(),
@@ -275,11 +271,13 @@ fn add_problems(
             ("lcnf", _) => Format::Lcnf,
             ("smt2", _) => Format::Smt2,
             ("cnf", _) => Format::Cnf,
+            ("mps", _) => Format::Mps,
+            ("lp", _) => Format::Lp,
             _ => {
                 return Err(at(
                     &raw.file,
                     format!(
-                        "`{}` needs a `domain`, or to end in .lcnf, .smt2 or .cnf",
+                        "`{}` needs a `domain`, or to end in .lcnf, .smt2, .cnf, .mps or .lp",
                         file.display()
                     ),
                 ));

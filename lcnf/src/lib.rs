@@ -6,6 +6,8 @@
 
 mod diagnostic;
 pub mod dimacs;
+#[cfg(feature = "gzip")]
+pub mod gzip;
 mod linear;
 mod literal;
 mod model;

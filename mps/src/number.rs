@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use lpsat_rational::{Notation, ParseNumberError, Rational};
+use lpsat_rational::{ParseNumberError, Rational};
 
 /// A bound or a right-hand side of this size is infinite, as in CPLEX and HiGHS. Files mostly write `1e30`.
 static INFINITY: LazyLock<Rational> =
@@ -87,8 +87,14 @@ pub(crate) fn decimal(value: &Rational) -> Option<String> {
     }
     // A denominator has fewer factors of 2 or 5 than four times its digits.
     let places = 4 * value.denominator().to_string().len();
-    let text = Notation::Decimals(u16::try_from(places).ok()?).show(value);
-    (Rational::from_decimal(&text).as_ref() == Ok(value)).then_some(text)
+    let scale: Rational = format!("1{}", "0".repeat(places)).parse().ok()?;
+    let units = Some(value.abs() * scale)
+        .filter(Rational::is_integer)?
+        .to_string();
+    let digits = "0".repeat((places + 1).saturating_sub(units.len())) + &units;
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let sign = if value.is_negative() { "-" } else { "" };
+    Some(format!("{sign}{whole}.{}", fraction.trim_end_matches('0')))
 }
 
 /// The text of a number for people: a decimal where that is exact, and otherwise a fraction.

@@ -1,6 +1,6 @@
 //! A mixed-integer program as a file states it: columns, rows, special ordered sets and an objective.
 
-use lpsat_lcnf::{NumVar, Objective, Summand};
+use lpsat_lcnf::{LinearExpr, NumVar, Objective, Summand};
 use lpsat_rational::Rational;
 
 /// A linear or mixed-integer program. Column `i` is the numeric variable `i` of its problem.
@@ -31,6 +31,26 @@ impl Program {
         if self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(format!("{file}:{line}: {}", remark()));
         }
+    }
+
+    /// Both formats always have an objective.
+    pub(crate) fn objective_or_zero(&self) -> Objective {
+        self.objective.clone().unwrap_or(Objective {
+            expr: LinearExpr::default(),
+            maximize: false,
+        })
+    }
+
+    /// A file declares a column by using it, so one that is in no row gets a zero in the objective.
+    pub(crate) fn objective_terms_with_unused_columns(&self) -> Vec<Summand> {
+        let mut terms = self.objective_or_zero().expr.terms().to_vec();
+        let mut is_used = vec![false; self.columns.len()];
+        for (var, _) in self.rows.iter().flat_map(|row| &row.terms).chain(&terms) {
+            is_used[var.index()] = true;
+        }
+        let unused = (0..is_used.len()).filter(|index| !is_used[*index]);
+        terms.extend(unused.map(|index| (NumVar::from_index(index), Rational::ZERO)));
+        terms
     }
 
     pub(crate) fn add_column(&mut self, name: &str, line: u32) -> NumVar {
@@ -79,6 +99,13 @@ impl Column {
         };
         self.integer_line.is_some() && !lower.is_negative() && *upper <= Rational::ONE
     }
+
+    /// Whether it is binary, and its bounds say no more than that.
+    pub fn is_zero_or_one(&self) -> bool {
+        self.is_binary()
+            && self.lower.value == Some(Rational::ZERO)
+            && self.upper.value == Some(Rational::ONE)
+    }
 }
 
 /// `lower <= terms <= upper`, where `None` is infinite.
@@ -92,6 +119,13 @@ pub(crate) struct Row {
     /// With one, the row is an indicator constraint.
     pub trigger: Option<Trigger>,
     pub line: u32,
+}
+
+impl Row {
+    /// A row without a finite side asks for nothing.
+    pub fn has_side(&self) -> bool {
+        self.lower.is_some() || self.upper.is_some()
+    }
 }
 
 /// The condition that a binary column is 1, or that it is 0.

@@ -4,12 +4,24 @@ mod bounds;
 mod reader;
 mod record;
 mod section;
+mod sides;
+mod writer;
 
 use lpsat_lcnf::{Diagnostic, Source};
 
 use self::reader::Reader;
 use self::record::Layout;
+pub use self::writer::write;
 use crate::Program;
+
+/// Whether a text starts as an MPS file does: with a `*` comment, or with one of its first sections.
+pub fn is_first_line(line: &str) -> bool {
+    let is_heading = matches!(
+        line.split_whitespace().next(),
+        Some("NAME" | "OBJSENSE" | "ROWS")
+    );
+    line.starts_with('*') || is_heading
+}
 
 /// Reads an MPS file of either layout.
 pub fn read(source: &Source) -> Result<Program, Diagnostic> {

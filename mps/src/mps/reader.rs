@@ -9,50 +9,13 @@ use rustc_hash::FxHashMap;
 use super::bounds::{BoundType, Stated};
 use super::record::Layout;
 use super::section::{HEADINGS, Section};
+use super::sides::{RowType, Sides};
 use crate::number::{self, Extended};
 use crate::program::{OrderedSet, Program, Row, Trigger};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum RowType {
-    Free,
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
-/// What decides the sides of a row, once all sections are read.
-struct Sides<'a> {
-    kind: RowType,
-    /// The number, and the field that it was read from.
-    right: Option<(Extended, &'a str)>,
-    range: Option<Extended>,
-}
-
-impl Sides<'_> {
-    fn ends(&self) -> Result<(Option<Rational>, Option<Rational>), &'static str> {
-        let right = self
-            .right
-            .as_ref()
-            .map_or(Rational::ZERO.into(), |right| right.0.clone());
-        let (mut lower, mut upper) = match self.kind {
-            RowType::Free => return Ok((None, None)),
-            RowType::AtMost => (None, right.into_upper()?),
-            RowType::AtLeast => (right.into_lower()?, None),
-            RowType::Equal => (right.clone().into_lower()?, right.into_upper()?),
-        };
-        let (width, is_negative) = match &self.range {
-            None => return Ok((lower, upper)),
-            Some(Extended::Finite(range)) => (Some(range.abs()), range.is_negative()),
-            Some(infinite) => (None, *infinite == Extended::MinusInfinity),
-        };
-        // The sign of a range matters only to an equation.
-        if self.kind == RowType::AtMost || (self.kind == RowType::Equal && is_negative) {
-            lower = upper.clone().zip(width).map(|(upper, width)| upper - width);
-        } else {
-            upper = lower.clone().zip(width).map(|(lower, width)| lower + width);
-        }
-        Ok((lower, upper))
-    }
+/// A name may start with `*`, so an indented one starts a comment only if it stands alone.
+fn is_comment(line: &str) -> bool {
+    line.starts_with('*') || line.split_whitespace().next() == Some("*")
 }
 
 pub(super) struct Reader<'a> {
@@ -108,7 +71,7 @@ impl<'a> Reader<'a> {
         for line in text.split('\n') {
             self.line += 1;
             let content = line.trim();
-            if content.is_empty() || self.is_comment(line) {
+            if content.is_empty() || is_comment(line) {
                 continue;
             }
             if let Some(section) = Section::started_by(line, self.section) {
@@ -122,12 +85,6 @@ impl<'a> Reader<'a> {
             return Err(Mistake::new(Span::at(text.trim_end().len()), message));
         }
         self.finish()
-    }
-
-    /// A name may start with `*`, so within the data only the first column makes a comment.
-    fn is_comment(&self, line: &str) -> bool {
-        let mut words = line.split_whitespace();
-        line.starts_with('*') || words.next() == Some("*")
     }
 
     fn mistake(&self, field: &str, message: impl Into<String>) -> Mistake {
@@ -478,9 +435,7 @@ impl<'a> Reader<'a> {
             let row = &mut self.program.rows[index];
             (row.lower, row.upper) = (lower, upper);
         }
-        self.program
-            .rows
-            .retain(|row| row.lower.is_some() || row.upper.is_some());
+        self.program.rows.retain(Row::has_side);
         for (index, start) in self.set_starts.iter().enumerate() {
             self.program.sets[index]
                 .sort(&self.program.columns)

@@ -6,6 +6,7 @@ use lpsat_checker::{PROOF_HEADER, Refusal};
 use lpsat_engine::Context;
 use lpsat_lcnf::terms::{Sort, Value, Variable};
 use lpsat_lcnf::{Problem, Source};
+use lpsat_mps::Program;
 
 use crate::shared::exit::{Exit, Failure};
 use crate::shared::input::{self, Format, Input};
@@ -41,6 +42,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     } else if format == Format::Smt2 {
         check_assertions(
             &lpsat_smtlib::load(&source)?,
+            &SavedModel::read(&certificate)?,
+            source.name(),
+        )
+    } else if format.is_program() {
+        check_requirements(
+            &format.read_program(&source)?,
             &SavedModel::read(&certificate)?,
             source.name(),
         )
@@ -82,6 +89,20 @@ fn check_proof(
 fn check_clauses(problem: &Problem, saved: &SavedModel, file: &str) -> Result<(), String> {
     lpsat_checker::check_model(problem, &saved.for_problem(problem)?)
         .map_err(|clause| format!("{file}:{}: {clause}", clause.line))
+}
+
+fn check_requirements(program: &Program, saved: &SavedModel, file: &str) -> Result<(), String> {
+    let values: Vec<_> = program
+        .column_names()
+        .map(|name| saved.number(name))
+        .collect::<Result<_, _>>()?;
+    match program.requirements().find(|each| !each.holds(&values)) {
+        Some(broken) => Err(format!(
+            "{file}:{}: the model breaks {broken}",
+            broken.line()
+        )),
+        None => Ok(()),
+    }
 }
 
 fn check_assertions(context: &Context, saved: &SavedModel, file: &str) -> Result<(), String> {

@@ -4,10 +4,11 @@ use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use lpsat_lcnf::{Problem, Source, dimacs, text};
+use lpsat_lcnf::{Problem, Source, dimacs, gzip, text};
+use lpsat_mps::{Program, lp, mps};
 
 use crate::shared::exit::Failure;
-use crate::shared::{gzip, output};
+use crate::shared::output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -17,6 +18,7 @@ pub enum Format {
     #[value(alias = "dimacs")]
     Cnf,
     Mps,
+    Lp,
 }
 
 impl Format {
@@ -48,6 +50,10 @@ impl Format {
             .eq(["p", "cnf"]);
         if is_header {
             Some(Format::Cnf)
+        } else if mps::is_first_line(first) {
+            Some(Format::Mps)
+        } else if lp::is_first_line(first) {
+            Some(Format::Lp)
         } else {
             first.ends_with('\n').then_some(Format::Lcnf)
         }
@@ -57,16 +63,45 @@ impl Format {
     pub fn read_clauses(self, source: &Source) -> Result<Problem, Failure> {
         let problem = match self {
             Format::Cnf => dimacs::read(source)?,
-            Format::Mps => lpsat_mps::mps::read(source)?.to_problem(),
+            Format::Mps | Format::Lp => self
+                .read_program(source)
+                .inspect(show_warnings)?
+                .to_problem(),
             Format::Lcnf | Format::Smt2 => text::read(source)?,
         };
         Ok(with_warning_if_empty(problem, source))
+    }
+
+    /// Reads any format as LCNF.
+    pub fn read_problem(self, source: &Source) -> Result<Problem, Failure> {
+        match self {
+            Format::Smt2 => Ok(with_warning_if_empty(
+                lpsat_smtlib::load_problem(source)?,
+                source,
+            )),
+            _ => self.read_clauses(source),
+        }
+    }
+
+    /// Whether it states a linear or mixed-integer program, by rows and columns.
+    pub fn is_program(self) -> bool {
+        matches!(self, Format::Mps | Format::Lp)
+    }
+
+    /// Reads a format that [is a program](Format::is_program).
+    pub fn read_program(self, source: &Source) -> Result<Program, Failure> {
+        debug_assert!(self.is_program());
+        Ok(if self == Format::Mps {
+            mps::read(source)?
+        } else {
+            lp::read(source)?
+        })
     }
 }
 
 #[derive(Debug, clap::Args)]
 pub struct Input {
-    /// The problem: a .lcnf, .smt2 or .cnf file, or - for standard input
+    /// The problem: a .lcnf, .smt2, .cnf, .mps or .lp file, gzipped or not, or - for standard input
     pub file: PathBuf,
     /// The format of the problem [default: by the file's extension, or else by its start]
     #[arg(long, value_enum, ignore_case = true)]
@@ -91,6 +126,12 @@ pub fn at_most_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Resul
             "two files cannot both be standard input".to_owned(),
         )),
         None => Ok(()),
+    }
+}
+
+pub fn show_warnings(program: &Program) {
+    for warning in program.warnings() {
+        output::note(format_args!("warning: {warning}"));
     }
 }
 
@@ -124,7 +165,8 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
 }
 
 fn decode(name: &str, bytes: Vec<u8>) -> Result<Source, Failure> {
-    Ok(Source::decode(name, gzip::unpack(name, bytes)?)?)
+    let bytes = gzip::unpack(bytes).map_err(|error| unreadable(name, &error))?;
+    Ok(Source::decode(name, bytes)?)
 }
 
 fn read_rest(mut bytes: Vec<u8>) -> Result<Source, Failure> {
@@ -137,17 +179,16 @@ fn read_rest(mut bytes: Vec<u8>) -> Result<Source, Failure> {
 impl Input {
     /// The format, if the command line tells it.
     pub fn stated_format(&self) -> Option<Format> {
-        self.format.or_else(|| {
-            let name = self.file.file_name()?.to_string_lossy().to_lowercase();
-            let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
-            Format::from_str(extension, true).ok()
-        })
+        self.format
+            .or_else(|| Format::from_str(&gzip::inner_extension(&self.file)?, true).ok())
     }
 
     fn with_format(&self, source: Source) -> (Source, Format) {
+        // LCNF may start like a program, with a variable that is called `NAME` or `max`.
+        let is_credible = |guess: &Format| !guess.is_program() || text::read(&source).is_err();
         let format = self
             .stated_format()
-            .or_else(|| Format::guess(source.text()))
+            .or_else(|| Format::guess(source.text()).filter(is_credible))
             .unwrap_or(Format::Lcnf);
         (source, format)
     }
@@ -159,10 +200,7 @@ impl Input {
     /// Reads a problem of any format as LCNF.
     pub fn read_problem(&self) -> Result<(Source, Problem), Failure> {
         let (source, format) = self.read()?;
-        let problem = match format {
-            Format::Smt2 => with_warning_if_empty(lpsat_smtlib::load_problem(&source)?, &source),
-            _ => format.read_clauses(&source)?,
-        };
+        let problem = format.read_problem(&source)?;
         Ok((source, problem))
     }
 
@@ -193,7 +231,7 @@ impl Input {
                         io::Cursor::new(start).chain(io::stdin().lock()),
                     )));
                 }
-                Some(Format::Lcnf | Format::Cnf) => break,
+                Some(Format::Lcnf | Format::Cnf | Format::Mps | Format::Lp) => break,
                 _ => {}
             }
         }

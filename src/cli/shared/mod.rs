@@ -3,7 +3,6 @@
 pub mod conjunction;
 pub mod decimals;
 pub mod exit;
-pub mod gzip;
 pub mod input;
 pub mod output;
 pub mod output_file;

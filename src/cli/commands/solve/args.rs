@@ -20,13 +20,13 @@ Examples:
   lpsat solve problems/overbooked.lcnf --core --proof overbooked.proof
   echo 'x > 1 | x < -1' | lpsat solve - --json";
 
-/// Solve an LCNF, SMT-LIB or DIMACS problem
+/// Solve an LCNF, SMT-LIB, DIMACS, MPS or LP problem
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     pub input: Input,
-    /// If there is no solution, print a minimal set of lines that cannot hold together
+    /// If there is no solution, print a minimal set of lines, or of rows and bounds, that cannot hold together
     #[arg(long)]
     pub core: bool,
     /// If there is no solution, write a proof of that for `lpsat check`; DRAT for DIMACS input

@@ -1,10 +1,12 @@
-//! `lpsat solve`: decides or optimises a problem. LCNF and DIMACS are solved here, and SMT-LIB in `script`.
+//! `lpsat solve`: decides or optimises a problem. SMT-LIB is run in `script`, and the other formats here.
 
 mod args;
+mod infeasible;
 mod script;
 
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
+use std::time::Instant;
 
 use lpsat_engine::{Best, Core, Outcome, Progress, ProofFormat, Solver, Stats};
 use lpsat_lcnf::{Model, Problem, Source, Strength};
@@ -45,6 +47,7 @@ fn solve_clauses(
     args: &Args,
     watchdog: &Watchdog,
 ) -> Result<Exit, Failure> {
+    let started = Instant::now();
     let style = args.style(Some(format));
     watchdog.set_fallback(unknown(style));
     // The process ends after the answer, and the system frees memory faster than destructors do.
@@ -64,7 +67,7 @@ fn solve_clauses(
     } else {
         Exit::Answered
     };
-    if outcome == Outcome::Unsat && args.core {
+    if outcome == Outcome::Unsat && args.core && !format.is_program() {
         let mut members: Vec<u32> = solver
             .problem()
             .clauses()
@@ -106,6 +109,9 @@ fn solve_clauses(
                 Report::of_model(solver.problem(), &model, &solver.stats()),
                 exit,
             )
+        }
+        Outcome::Unsat if format.is_program() => {
+            return infeasible::report(source, format, started, &solver.stats(), args, watchdog);
         }
         Outcome::Unsat => {
             let explain = || {

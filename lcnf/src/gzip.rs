@@ -1,25 +1,32 @@
 //! Unpacks input that is gzipped, whatever its name.
 
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
-
-use crate::shared::exit::Failure;
 
 /// The most that an input may unpack to, in MiB. A small file can unpack to a thousand times its size.
 const MAX_UNPACKED_MIB: u64 = 1024;
 
+/// Whether bytes that start like this are gzipped.
 pub fn is_packed(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0x1f, 0x8b])
 }
 
 /// What `bytes` unpack to, or else they themselves.
-pub fn unpack(name: &str, bytes: Vec<u8>) -> Result<Vec<u8>, Failure> {
+pub fn unpack(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
     if !is_packed(&bytes) {
         return Ok(bytes);
     }
     unpack_at_most(&bytes, MAX_UNPACKED_MIB)
-        .map_err(|cause| Failure::Message(format!("cannot read {name}: {cause}")))
+        .map_err(|cause| io::Error::new(ErrorKind::InvalidData, cause))
+}
+
+/// The extension that tells a file's format, in lower case: `mps` for both `a.mps` and `a.MPS.gz`.
+pub fn inner_extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+    Some(extension.to_owned())
 }
 
 fn unpack_at_most(bytes: &[u8], mebibytes: u64) -> Result<Vec<u8>, String> {
