@@ -3,9 +3,11 @@
 mod arithmetic;
 mod clauses;
 mod model;
+mod optimum;
 mod pigeonholes;
 mod proof;
 mod resources;
 
 pub use model::{Violation, check_model, costs_in};
+pub use optimum::{Claim, check_optimum, claims_optimum, evaluate_solution, values_of};
 pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof, lowering_of};

@@ -31,6 +31,14 @@ pub fn lowering_of(text: &str) -> Result<LoweringVersion, Refusal> {
 pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
     let mut lines = steps(text);
     read_versions(&mut lines)?;
+    check_refutation(problem, lines)
+}
+
+/// Checks the `p` line and the steps after it.
+pub(crate) fn check_refutation<'t>(
+    problem: &Problem,
+    mut lines: impl Iterator<Item = (&'t str, usize)>,
+) -> Result<(), Refusal> {
     // The constant `true` is a variable of the problem, but not of the proof.
     let sizes = format!(
         "p {} {} {}",
@@ -49,7 +57,7 @@ pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
 }
 
 /// Reads the version of the format, and gives that of the lowering.
-fn read_versions<'t>(
+pub(crate) fn read_versions<'t>(
     lines: &mut impl Iterator<Item = (&'t str, usize)>,
 ) -> Result<LoweringVersion, Refusal> {
     let (words, line) = header_line(lines);
@@ -79,7 +87,9 @@ fn read_versions<'t>(
 }
 
 /// The words of the next line, and its number. A missing line has no words.
-fn header_line<'t>(lines: &mut impl Iterator<Item = (&'t str, usize)>) -> (Vec<&'t str>, usize) {
+pub(crate) fn header_line<'t>(
+    lines: &mut impl Iterator<Item = (&'t str, usize)>,
+) -> (Vec<&'t str>, usize) {
     let (text, line) = lines.next().unwrap_or(("", 1));
     (text.split_whitespace().collect(), line)
 }
@@ -89,7 +99,7 @@ pub fn check_drat(problem: &Problem, text: &str) -> Result<(), Refusal> {
     Checker::new(problem).run(steps(text).filter(|(line, _)| !line.starts_with('c')))
 }
 
-fn steps(text: &str) -> impl Iterator<Item = (&str, usize)> {
+pub(crate) fn steps(text: &str) -> impl Iterator<Item = (&str, usize)> {
     text.lines()
         .map(str::trim)
         .zip(1..)
@@ -347,7 +357,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn number(word: &str) -> Result<Rational, &'static str> {
+pub(crate) fn number(word: &str) -> Result<Rational, &'static str> {
     word.parse::<i64>()
         .map(Rational::from)
         .or_else(|_| word.parse())

@@ -155,7 +155,7 @@ impl Costs {
     }
 
     /// Like [`Costs::lower`], for a problem that has no scopes.
-    pub(super) fn lower_outright(
+    fn lower_outright(
         &self,
         terms: &Terms,
         lowering: &mut Lowering,

@@ -6,22 +6,22 @@
 use std::io;
 
 use lpsat_lcnf::terms::{Lowering, Term};
-use lpsat_lcnf::{Lit, Model, Problem};
+use lpsat_lcnf::{Lit, Problem};
 
 use super::check::{confirm, positions_of};
-use super::interim::{Decoder, Watcher};
 use super::{Answer, Context, Series, with_lines};
 use crate::evidence::cores::Selectors;
-use crate::{Best, Core, Limits, Outcome, ProofWriter, Solver, minimal_core};
+use crate::{Core, Limits, Outcome, ProofWriter, Solver, minimal_core};
 
 impl Context {
     /// Like [`Context::check`], but logs a proof about [`Context::lowered`]. Also says whether it could be written.
+    ///
+    /// It pays no heed to costs.
     pub fn check_with_proof(
         &mut self,
         assumptions: &[Term],
         limits: &Limits,
         proof: ProofWriter,
-        watcher: Watcher<'_>,
     ) -> (Answer, io::Result<()>) {
         self.series = Series {
             assumptions: assumptions.to_vec(),
@@ -32,24 +32,19 @@ impl Context {
             members: (0..assumptions.len()).collect(),
             is_minimal: assumptions.is_empty(),
         };
-        let (mut lowering, problem) = self.lower_afresh(assumptions);
+        let (lowering, problem) = self.lower_afresh(assumptions);
         let mut solver = Solver::new(problem, &self.options);
         solver.start_proof(proof.with_lowering(self.terms.version()));
         let outcome = solver.solve(&[], limits);
         let written = solver.finish_proof();
         let answer = match outcome {
             Outcome::Sat(model) => {
-                let Best {
-                    model,
-                    optima,
-                    bound,
-                } = self.optimize_afresh(model, &mut lowering, &mut solver, limits, watcher);
                 let values = lowering.values(&self.terms, solver.problem(), &model);
                 confirm(&self.terms, &self.assertions, assumptions, &values);
                 Answer::Sat {
                     values,
-                    optima,
-                    bound,
+                    optima: Vec::new(),
+                    bound: None,
                 }
             }
             Outcome::Unsat => Answer::Unsat,
@@ -59,48 +54,18 @@ impl Context {
         (answer, written)
     }
 
-    /// Goes on from `model` to the best one, in the solver that found it. If a limit comes first, `model` stands.
-    fn optimize_afresh(
-        &self,
-        model: Model,
-        lowering: &mut Lowering,
-        solver: &mut Solver,
-        limits: &Limits,
-        watcher: Watcher<'_>,
-    ) -> Best {
-        let first = Best {
-            model,
-            optima: Vec::new(),
-            bound: None,
-        };
-        let costs = self
-            .costs
-            .lower_outright(&self.terms, lowering, solver.problem_mut());
-        if costs.is_empty() {
-            return first;
-        }
-        let decoder = Decoder {
-            terms: &self.terms,
-            lowering,
-            assertions: &self.assertions,
-            assumptions: &self.series.assumptions,
-            costs: &self.costs,
-        };
-        Series::default()
-            .next_model(
-                self.priority,
-                solver,
-                &costs,
-                &[],
-                limits,
-                &mut decoder.relay(watcher),
-            )
-            .unwrap_or(first)
+    /// The clauses that a refutation is about: the assertions, and the assumptions of the last check. Stored proofs
+    /// rely on how their variables are numbered.
+    pub fn lowered(&self) -> Problem {
+        self.lower_afresh(&self.series.assumptions).1
     }
 
-    /// The clauses that a proof is about. Stored proofs rely on how their variables are numbered.
-    pub fn lowered(&self) -> Problem {
-        self.lower_afresh(&[]).1
+    /// Like [`Context::lowered`], with an objective for each rank. A proof of optimality is about this.
+    pub fn lowered_with_costs(&self) -> Problem {
+        let (mut lowering, mut problem) = self.lower_afresh(&self.series.assumptions);
+        self.costs
+            .add_objectives(&self.terms, &mut lowering, &mut problem);
+        problem
     }
 
     fn lower_afresh(&self, assumptions: &[Term]) -> (Lowering, Problem) {

@@ -24,6 +24,8 @@ pub struct ProofWriter {
     format: ProofFormat,
     /// How the problem became the clauses that the proof is about.
     lowering: LoweringVersion,
+    /// The lines that state an optimum, if the refutation is of a better solution.
+    claim: String,
     out: Box<dyn Write + Send>,
     buffer: Vec<u8>,
     /// The first failure to write. The search goes on, and its caller hears of it at the end.
@@ -65,6 +67,7 @@ impl ProofWriter {
         ProofWriter {
             format,
             lowering: LoweringVersion::CURRENT,
+            claim: String::new(),
             out,
             buffer: Vec::new(),
             result: Ok(()),
@@ -72,12 +75,18 @@ impl ProofWriter {
         }
     }
 
+    /// The same, with the lines that state an optimum in its header.
+    pub fn with_claim(self, claim: String) -> ProofWriter {
+        ProofWriter { claim, ..self }
+    }
+
     pub(crate) fn start(&mut self, problem: &Problem) {
         if self.format == ProofFormat::Lpsat {
             let lowering = self.lowering.number();
+            let claim = std::mem::take(&mut self.claim);
             let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
             self.text(format_args!(
-                "lpsat-proof 2\nlowering {lowering}\np {bools} {nums} {}\n",
+                "lpsat-proof 2\nlowering {lowering}\n{claim}p {bools} {nums} {}\n",
                 problem.clause_count()
             ));
         }

@@ -42,6 +42,8 @@ enum Proof {
     Unwanted,
     Wanted(ProofWriter),
     Logged(io::Result<()>),
+    /// The check had costs, so it logged nothing.
+    Deferred(ProofWriter),
 }
 
 /// The state of a script or a dialogue.
@@ -82,6 +84,17 @@ impl Session {
     /// Logs a proof of the first check. A second one is then refused, since a proof is about one problem.
     pub fn log_proof(&mut self, proof: ProofWriter) {
         self.proof = Proof::Wanted(proof);
+    }
+
+    /// After that check, if it had costs: the writer, which it has left to the caller to use.
+    pub fn take_deferred_proof(&mut self) -> Option<ProofWriter> {
+        match std::mem::replace(&mut self.proof, Proof::Logged(Ok(()))) {
+            Proof::Deferred(writer) => Some(writer),
+            other => {
+                self.proof = other;
+                None
+            }
+        }
     }
 
     /// After that check: whether the proof could be written.
@@ -220,7 +233,7 @@ impl Session {
             }
             Request::Exit => return Reply::Exit,
             Request::Unsupported => Ok("unsupported".to_owned()),
-            Request::CheckSat(_) if matches!(self.proof, Proof::Logged(_)) => {
+            Request::CheckSat(_) if matches!(self.proof, Proof::Logged(_) | Proof::Deferred(_)) => {
                 return Reply::Faulty(
                     lexer
                         .source
@@ -272,7 +285,7 @@ impl Session {
     }
 
     /// The limits for work that starts now: the session's own, and the script's `:timeout`.
-    fn limits(&self) -> Limits {
+    pub fn limits(&self) -> Limits {
         let own_deadline = self
             .script
             .settings
@@ -310,11 +323,13 @@ impl Session {
         };
         let relay: Watcher<'_> = if is_watched { Some(&mut relay) } else { None };
         self.answer = Some(match std::mem::replace(&mut self.proof, Proof::Unwanted) {
+            Proof::Wanted(proof) if !goals.is_empty() => {
+                self.proof = Proof::Deferred(proof);
+                self.script.context.check_watched(&terms, &limits, relay)
+            }
             Proof::Wanted(proof) => {
-                let (answer, written) = self
-                    .script
-                    .context
-                    .check_with_proof(&terms, &limits, proof, relay);
+                let (answer, written) =
+                    self.script.context.check_with_proof(&terms, &limits, proof);
                 self.proof = Proof::Logged(written);
                 answer
             }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use lpsat_checker::{PROOF_HEADER, Refusal};
+use lpsat_checker::{Claim, PROOF_HEADER, Refusal};
 use lpsat_engine::Context;
 use lpsat_lcnf::terms::{Sort, Value, Variable};
-use lpsat_lcnf::{Problem, Source};
+use lpsat_lcnf::{Problem, Source, Strength};
 use lpsat_mps::Program;
+use lpsat_rational::Rational;
 
 use crate::shared::exit::{Exit, Failure};
 use crate::shared::input::{self, Format, Input};
@@ -34,7 +35,11 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let certificate = input::read(&args.certificate)?;
     let start = certificate.text().trim_start();
     let at_line = |refusal: Refusal| format!("{}:{}: {refusal}", certificate.name(), refusal.line);
-    let verdict = if start.starts_with(PROOF_HEADER) {
+    let mut findings = String::new();
+    let verdict = if lpsat_checker::claims_optimum(certificate.text()) {
+        let verdict = check_optimum(&source, format, certificate.text())?;
+        verdict.map(|optimum| findings = optimum).map_err(at_line)
+    } else if start.starts_with(PROOF_HEADER) {
         check_proof(&source, format, certificate.text())?.map_err(at_line)
     } else if format == Format::Cnf && !start.starts_with('{') {
         lpsat_checker::check_drat(&format.read_clauses(&source)?, certificate.text())
@@ -59,7 +64,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         )
     };
     match verdict {
-        Ok(()) => output::print_line("valid").map(|()| Exit::Answered),
+        Ok(()) => output::print_line(format_args!("valid{findings}")).map(|()| Exit::Answered),
         Err(reason) => {
             // A refusal must show in the exit code even if nobody reads the reason.
             _ = output::print_line(format_args!("invalid\n{reason}"));
@@ -84,6 +89,82 @@ fn check_proof(
         _ => format.read_clauses(source)?,
     };
     Ok(lpsat_checker::check_proof(&problem, proof))
+}
+
+/// Like [`check_proof`], for a proof of optimality. Gives what the proof shows, each line after a line break.
+fn check_optimum(
+    source: &Source,
+    format: Format,
+    proof: &str,
+) -> Result<Result<String, Refusal>, Failure> {
+    let version = match lpsat_checker::lowering_of(proof) {
+        Ok(version) => version,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
+    let (problem, script) = if format == Format::Smt2 {
+        let context = lpsat_smtlib::load_with_version(source, version)?;
+        (context.lowered_with_costs(), Some(context))
+    } else {
+        (format.read_clauses(source)?, None)
+    };
+    if script.as_ref().is_some_and(Context::has_unranked_costs) {
+        let reason = "the proof is of ranked objectives, but those of the script are not ranked";
+        return Ok(Err(Refusal { line: 1, reason }));
+    }
+    let verdict = lpsat_checker::check_optimum(&problem, proof, |values| match &script {
+        Some(context) => evaluate_on_terms(context, values),
+        None => lpsat_checker::evaluate_solution(&problem, values),
+    });
+    Ok(verdict.map(|(claim, costs)| describe_optimum(&problem, &claim, &costs)))
+}
+
+/// The costs of a solution of a script, if it is one. A script has no preferences, so the strengths cost nothing.
+fn evaluate_on_terms(context: &Context, values: &[Value]) -> Option<Vec<Rational>> {
+    let variables = context.terms().variables();
+    let has_sort = |(variable, value): (&Variable, &Value)| {
+        (variable.sort == Sort::Bool) == matches!(value, Value::Bool(_))
+    };
+    let is_solution = variables.len() == values.len()
+        && variables.iter().zip(values).all(has_sort)
+        && context.fractional_integer(values).is_none()
+        && context.first_false_assertion(values).is_none();
+    is_solution.then(|| {
+        [
+            vec![Rational::ZERO; Strength::ALL.len()],
+            context.costs(values),
+        ]
+        .concat()
+    })
+}
+
+fn describe_optimum(problem: &Problem, claim: &Claim, costs: &[Rational]) -> String {
+    let strengths = Strength::ALL.map(|strength| (format!("{} penalties", strength.name()), false));
+    let objectives = problem.objectives.iter().zip(1..);
+    let objectives = objectives.map(|(own, number)| (format!("objective {number}"), own.maximize));
+    let describe = |(rank, (name, maximize)): (usize, (String, bool))| {
+        let stated = |cost: &Rational| if maximize { -cost } else { cost.clone() };
+        let (value, side) = (
+            stated(&costs[rank]),
+            if maximize { "below" } else { "above" },
+        );
+        match &claim.floor {
+            _ if rank < claim.optima.len() => format!("\n{name}: {value}"),
+            Some(floor) if rank == claim.optima.len() => {
+                format!(
+                    "\n{name}: always {side} {}, and {value} in the solution",
+                    stated(floor)
+                )
+            }
+            _ => format!("\n{name}: not covered by the proof"),
+        }
+    };
+    let unstated = if problem.preferences.is_empty() {
+        Strength::ALL.len()
+    } else {
+        0
+    };
+    let ranks = strengths.into_iter().chain(objectives).enumerate();
+    ranks.skip(unstated).map(describe).collect()
 }
 
 fn check_clauses(problem: &Problem, saved: &SavedModel, file: &str) -> Result<(), String> {

@@ -3,11 +3,50 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use lpsat_engine::{ProofFormat, ProofWriter};
 
 use crate::shared::exit::Failure;
 use crate::shared::output;
+
+/// The draft of the run's one proof, for a thread that ends the process before any destructor runs.
+static DRAFT: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+fn replace_draft(draft: Option<PathBuf>) -> Option<PathBuf> {
+    let mut known = DRAFT.lock().unwrap_or_else(PoisonError::into_inner);
+    std::mem::replace(&mut known, draft)
+}
+
+/// Removes a proof that is not yet whole, since the process is about to end.
+pub fn abandon() {
+    if replace_draft(None).is_some_and(|draft| fs::remove_file(draft).is_ok()) {
+        NoProof::Stopped.tell();
+    }
+}
+
+/// Why a run has no proof.
+#[derive(Clone, Copy, Debug)]
+pub enum NoProof {
+    Satisfiable,
+    NotOptimal,
+    Unbounded,
+    Unranked,
+    Stopped,
+}
+
+impl NoProof {
+    fn tell(self) {
+        let reason = match self {
+            NoProof::Satisfiable => "there is a solution and nothing to optimise",
+            NoProof::NotOptimal => "the solution is not known to be optimal",
+            NoProof::Unbounded => "an objective is unbounded, and so has no optimum",
+            NoProof::Unranked => "a proof covers ranked objectives only, not `box` or `pareto`",
+            NoProof::Stopped => "the run was stopped before the proof was whole",
+        };
+        output::note(format_args!("note: no proof was written, since {reason}"));
+    }
+}
 
 pub struct ProofFile {
     path: PathBuf,
@@ -35,6 +74,7 @@ impl ProofFile {
             path,
             draft: (!is_special).then_some(draft),
         };
+        replace_draft(this.draft.clone());
         let file = this.draft.as_ref().map_or_else(
             || File::options().append(true).open(&this.path),
             File::create,
@@ -50,13 +90,11 @@ impl ProofFile {
         ))
     }
 
-    pub fn finish(self, written: io::Result<()>, is_refuted: bool) -> Result<(), Failure> {
-        if !is_refuted {
-            output::note(
-                "note: no proof was written, since a proof shows only that there is no solution",
-            );
+    /// Puts a whole proof in its place, if it could be written, or says why there is none.
+    pub fn finish(self, proof: Result<io::Result<()>, NoProof>) -> Result<(), Failure> {
+        let Ok(written) = proof.map_err(NoProof::tell) else {
             return Ok(());
-        }
+        };
         let moved = |()| {
             self.draft
                 .as_ref()

@@ -12,8 +12,8 @@ use lpsat_engine::{Limits, Stats};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::shared::exit::Exit;
-use crate::shared::output;
 use crate::shared::search::SearchArgs;
+use crate::shared::{output, proof_file};
 
 /// The time between two looks at the limits.
 pub const POLL: Duration = Duration::from_millis(10);
@@ -165,6 +165,7 @@ impl Shared {
             let (text, exit) = fallback(&lock(&self.progress));
             output::end_progress();
             _ = output::print(|out| out.write_all(text.as_bytes()));
+            proof_file::abandon();
             output::note(format_args!("stopped: {reason}"));
             std::process::exit(exit as i32);
         }
@@ -173,6 +174,7 @@ impl Shared {
         while !self.signalled.load(Ordering::Relaxed) {
             thread::sleep(POLL);
         }
+        proof_file::abandon();
         std::process::exit(Exit::Stopped as i32);
     }
 

@@ -29,7 +29,7 @@ pub struct Args {
     /// If there is no solution, print a minimal set of lines, or of rows and bounds, that cannot hold together
     #[arg(long)]
     pub core: bool,
-    /// If there is no solution, write a proof of that for `lpsat check`; DRAT for DIMACS input
+    /// Write a proof for `lpsat check` that there is no solution, or none better than the optimum; DRAT for DIMACS input
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
     /// Stop once the best value is proved to be within this share of the optimum, such as 1% or 0.01
@@ -56,12 +56,11 @@ impl Args {
         }
     }
 
-    /// If a proof is wanted, opens its file and hands `start` the writer.
-    pub fn start_proof(
+    /// If a proof is wanted, opens its file.
+    pub fn open_proof(
         &self,
         format: ProofFormat,
-        start: impl FnOnce(ProofWriter),
-    ) -> Result<Option<ProofFile>, Failure> {
+    ) -> Result<Option<(ProofFile, ProofWriter)>, Failure> {
         let Some(path) = &self.proof else {
             return Ok(None);
         };
@@ -76,8 +75,6 @@ impl Args {
                 path.display()
             )));
         }
-        let (file, writer) = ProofFile::create(path, format)?;
-        start(writer);
-        Ok(Some(file))
+        ProofFile::create(path, format).map(Some)
     }
 }

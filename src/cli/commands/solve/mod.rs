@@ -2,6 +2,7 @@
 
 mod args;
 mod infeasible;
+mod proof;
 mod script;
 
 use std::mem::ManuallyDrop;
@@ -12,10 +13,12 @@ use lpsat_engine::{Best, Core, Outcome, Progress, ProofFormat, Solver, Stats};
 use lpsat_lcnf::{Model, Problem, Source, Strength};
 
 pub use self::args::Args;
+use self::proof::Thesis;
 use self::script::Script;
 use crate::shared::exit::{Exit, Failure};
 use crate::shared::input::{Format, Opened};
 use crate::shared::output;
+use crate::shared::proof_file::NoProof;
 use crate::shared::report::{Report, Status, Style};
 use crate::shared::standing::{self, Open};
 use crate::shared::watchdog::Watchdog;
@@ -60,7 +63,18 @@ fn solve_clauses(
     } else {
         ProofFormat::Lpsat
     };
-    let proof = args.start_proof(proof_format, |writer| solver.start_proof(writer))?;
+    // The search adds to its problem, but answers and proofs are about the one that was read.
+    let original = solver
+        .problem()
+        .has_costs()
+        .then(|| Arc::new(solver.problem().clone()));
+    let mut deferred_proof = args.open_proof(proof_format)?;
+    let logged_proof = deferred_proof
+        .take_if(|_| original.is_none())
+        .map(|(file, writer)| {
+            solver.start_proof(writer);
+            file
+        });
     let outcome = solver.solve(&[], &watchdog.limits());
     let refuted = if format == Format::Cnf {
         Exit::Unsatisfiable
@@ -86,20 +100,39 @@ fn solve_clauses(
         let text = output::to_text(|out| report.write(style, out));
         watchdog.set_fallback(move |_| (text.clone(), refuted));
     }
-    proof.map_or(Ok(()), |file| {
-        file.finish(solver.finish_proof(), outcome == Outcome::Unsat)
-    })?;
-    let original: Arc<Problem>;
-    let (report, exit) = match outcome {
-        Outcome::Sat(model) if solver.problem().has_costs() => {
-            original = Arc::new(solver.problem().clone());
-            let best = optimize(&mut solver, model, &original, style, args, watchdog);
+    let mut thesis = match outcome {
+        Outcome::Sat(_) => Err(NoProof::Satisfiable),
+        Outcome::Unsat => Ok(Thesis::NoSolution),
+        Outcome::Unknown(_) => Err(NoProof::Stopped),
+    };
+    if let Some(file) = logged_proof {
+        let refutation = thesis.as_ref().map_err(|reason| *reason);
+        file.finish(refutation.map(|_| solver.finish_proof()))?;
+    }
+    // While the proof is sought, the watchdog has the answer.
+    let prove = |thesis, report: &Report<'_>, exit: Exit| {
+        let Some((proof, problem)) = deferred_proof.zip(original.as_deref()) else {
+            return Ok(());
+        };
+        let text = output::to_text(|out| report.write(style, out));
+        watchdog.set_fallback(move |_| (text.clone(), exit));
+        watchdog.set_stage(proof::STAGE.to_owned());
+        let (options, limits) = (args.search.options(), watchdog.limits());
+        let result = proof::prove(thesis, problem.clone(), proof, &options, &limits);
+        watchdog.set_stage(String::new());
+        result
+    };
+    let (report, exit) = match (outcome, &original) {
+        (Outcome::Sat(model), Some(original)) => {
+            let best = optimize(&mut solver, model, original, style, args, watchdog);
+            let solution = lpsat_checker::values_of(original, &best.model);
+            thesis = Thesis::of_optima(original, solution, &best.optima);
             (
-                Report::of_best(&original, &best, &solver.stats()),
+                Report::of_best(original, &best, &solver.stats()),
                 Exit::Answered,
             )
         }
-        Outcome::Sat(model) => {
+        (Outcome::Sat(model), None) => {
             let exit = if format == Format::Cnf {
                 Exit::Satisfiable
             } else {
@@ -110,10 +143,13 @@ fn solve_clauses(
                 exit,
             )
         }
-        Outcome::Unsat if format.is_program() => {
-            return infeasible::report(source, format, started, &solver.stats(), args, watchdog);
+        (Outcome::Unsat, _) if format.is_program() => {
+            let stats = solver.stats();
+            let proved = prove(thesis, &Report::new(Status::Unsat, &stats), refuted);
+            let exit = infeasible::report(source, format, started, &stats, args, watchdog)?;
+            return proved.map(|()| exit);
         }
-        Outcome::Unsat => {
+        (Outcome::Unsat, _) => {
             let explain = || {
                 lpsat_engine::core_lines(
                     solver.problem(),
@@ -127,10 +163,13 @@ fn solve_clauses(
                 refuted,
             )
         }
-        Outcome::Unknown(_) => (Report::new(Status::Unknown, &solver.stats()), Exit::Stopped),
+        (Outcome::Unknown(_), _) => (Report::new(Status::Unknown, &solver.stats()), Exit::Stopped),
     };
+    let proved = prove(thesis, &report, exit);
     watchdog.stand_down();
     output::print(|out| report.write(style, out))?;
+    // A proof that cannot be written does not cost the user the answer.
+    proved?;
     watchdog.sign_off(report.was_cut_short(), &solver.stats());
     Ok(exit)
 }

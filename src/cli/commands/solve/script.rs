@@ -5,13 +5,16 @@ use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use lpsat_engine::{Answer, Core, Interim, ProofFormat};
-use lpsat_lcnf::Source;
+use lpsat_engine::{Answer, Core, Interim, Optimum, ProofFormat};
+use lpsat_lcnf::terms::Terms;
+use lpsat_lcnf::{Source, Strength};
+use lpsat_rational::Rational;
 use lpsat_smtlib::{CommandStream, Lexer, Reply, Session};
 
 use super::args::Args;
+use super::proof::{self, Thesis};
 use crate::shared::exit::{Exit, Failure};
-use crate::shared::proof_file::ProofFile;
+use crate::shared::proof_file::{NoProof, ProofFile};
 use crate::shared::report::{Report, Status, Style};
 use crate::shared::standing::Open;
 use crate::shared::watchdog::Watchdog;
@@ -33,7 +36,10 @@ impl<'a> Script<'a> {
         let mut session =
             ManuallyDrop::new(Session::new(args.search.options(), args.limits(watchdog)));
         session.set_notation(args.search.decimals.notation());
-        let proof = args.start_proof(ProofFormat::Lpsat, |writer| session.log_proof(writer))?;
+        let proof = args.open_proof(ProofFormat::Lpsat)?.map(|(file, writer)| {
+            session.log_proof(writer);
+            file
+        });
         Ok(Script {
             session,
             watchdog,
@@ -78,6 +84,8 @@ impl<'a> Script<'a> {
     fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
         let mut lexer = Lexer::new(source);
         while let Some(reply) = self.step(&mut lexer) {
+            let proof = self.proof.take_if(|_| reply == Reply::Checked);
+            let proved = proof.map(|file| self.finish_proof(file));
             let is_unknown = reply == Reply::Checked
                 && matches!(self.session.answer(), Some(Answer::Unknown(_)));
             let is_last = reply == Reply::Exit || (is_unknown && self.watchdog.reason().is_some());
@@ -85,18 +93,14 @@ impl<'a> Script<'a> {
             if is_last || (reply == Reply::Checked && self.watchdog.reason().is_some()) {
                 self.watchdog.stand_down();
             }
-            if let Some(proof) = self.proof.take_if(|_| reply == Reply::Checked) {
-                proof.finish(
-                    self.session.proof_result(),
-                    self.session.answer() == Some(&Answer::Unsat),
-                )?;
-            }
             if is_unknown && self.exit == Exit::Answered {
                 self.exit = Exit::Stopped;
             }
             self.has_commands = true;
             self.has_checked |= reply == Reply::Checked;
             self.respond(&reply)?;
+            // A proof that cannot be written does not cost the user the answer.
+            proved.transpose()?;
             if let Reply::Faulty(diagnostic) = reply {
                 self.exit = output::report_failure(diagnostic.into());
                 break;
@@ -113,18 +117,72 @@ impl<'a> Script<'a> {
         let (watchdog, style) = (self.watchdog, self.args.style(None));
         let mut names = None;
         let mut keep = |interim: Interim<'_>| {
-            let variables = interim.terms.variables().iter();
-            let names =
-                names.get_or_insert_with(|| variables.map(|own| own.name.to_string()).collect());
+            let names = names.get_or_insert_with(|| names_in(interim.terms));
             leave_with(watchdog, interim, Arc::clone(names), style);
         };
         let reply = self.session.step_watched(lexer, Some(&mut keep));
         if names.is_some() {
-            // That model does not answer the next check.
-            watchdog.set_stage(String::new());
-            watchdog.set_fallback(super::unknown(style));
+            self.forget_answer();
         }
         reply
+    }
+
+    /// Right after the check: puts its proof in place. With costs, that takes a search of its own.
+    fn finish_proof(&mut self, file: ProofFile) -> Result<(), Failure> {
+        let Some(writer) = self.session.take_deferred_proof() else {
+            return file.finish(match self.session.answer() {
+                Some(Answer::Unsat) => Ok(self.session.proof_result()),
+                Some(Answer::Sat { .. }) => Err(NoProof::Satisfiable),
+                _ => Err(NoProof::Stopped),
+            });
+        };
+        let (context, style) = (self.session.context(), self.args.style(None));
+        let (thesis, problem) = match self.session.answer() {
+            Some(Answer::Sat { .. }) if context.has_unranked_costs() => {
+                return file.finish(Err(NoProof::Unranked));
+            }
+            Some(Answer::Sat { values, optima, .. }) => {
+                let answer = Interim {
+                    terms: context.terms(),
+                    values: values.clone(),
+                    standings: self.session.objectives(),
+                };
+                leave_with(self.watchdog, answer, names_in(context.terms()), style);
+                // Soft assertions are lowered to objectives, so the strengths cost nothing.
+                let penalties = Strength::ALL.map(|_| Optimum::Attained(Rational::ZERO));
+                let (problem, optima) = (
+                    context.lowered_with_costs(),
+                    [&penalties[..], optima].concat(),
+                );
+                (
+                    Thesis::of_optima(&problem, values.clone(), &optima),
+                    problem,
+                )
+            }
+            Some(Answer::Unsat) => {
+                self.watchdog.set_fallback(move |stats| {
+                    let report = Report::new(Status::Unsat, stats);
+                    (
+                        output::to_text(|out| report.write(style, out)),
+                        Exit::Answered,
+                    )
+                });
+                (Ok(Thesis::NoSolution), context.lowered())
+            }
+            _ => return file.finish(Err(NoProof::Stopped)),
+        };
+        self.watchdog.set_stage(proof::STAGE.to_owned());
+        let (options, limits) = (self.args.search.options(), self.session.limits());
+        let result = proof::prove(thesis, problem, (file, writer), &options, &limits);
+        self.forget_answer();
+        result
+    }
+
+    /// Takes back what was left with the watchdog, which does not answer the next check.
+    fn forget_answer(&self) {
+        self.watchdog.set_stage(String::new());
+        self.watchdog
+            .set_fallback(super::unknown(self.args.style(None)));
     }
 
     /// Says on standard error how near to the optimum a check has got, since `sat` does not.
@@ -191,6 +249,14 @@ impl<'a> Script<'a> {
             .sign_off(self.exit == Exit::Stopped, &self.session.context().stats());
         self.exit
     }
+}
+
+fn names_in(terms: &Terms) -> Arc<[String]> {
+    terms
+        .variables()
+        .iter()
+        .map(|own| own.name.to_string())
+        .collect()
 }
 
 /// Leaves the best model so far with the watchdog, in case the search does not stop in time.

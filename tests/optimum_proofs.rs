@@ -1,0 +1,239 @@
+//! `--proof` at an optimum, and what `check` makes of such a proof once it is tampered with.
+
+mod common;
+
+use std::fs;
+
+use common::{Files, Run, crowded_schedule, lpsat};
+
+const KNAPSACK: &str =
+    "int a, b, c\na >= 0\nb >= 0\nc >= 0\n3a + 5b + 7c <= 11\nmaximize 4a + 7b + 9c\n";
+
+/// Solves with a proof, which goes to `proof`.
+fn solve(files: &Files, name: &str, text: &str, options: &[&str]) -> Run {
+    let (problem, proof) = (files.write(name, text), files.path("proof"));
+    let run = lpsat(&[&["solve", &problem, "--proof", &proof], options].concat());
+    assert_eq!(run.code, 0, "{text}\n{}", run.err);
+    run
+}
+
+fn check(files: &Files, name: &str) -> Run {
+    lpsat(&["check", &files.path(name), &files.path("proof")])
+}
+
+fn proved(name: &str, text: &str) -> String {
+    let files = Files::new();
+    solve(&files, name, text, &[]);
+    check(&files, name).ok()
+}
+
+fn as_script(text: &str) -> String {
+    common::lpsat_with(&["convert", "-", "--format", "lcnf", "--to", "smt2"], text).ok()
+}
+
+#[test]
+fn each_kind_of_cost_is_proved() {
+    for (text, shown) in [
+        (KNAPSACK, "objective 1: 15"),
+        (
+            "2x + 2y <= 15\ny >= 0\nmaximize x + y\nminimize y - x",
+            "objective 1: 15/2\nobjective 2: -15/2",
+        ),
+        ("x >= 1\nminimize 4", "objective 1: 4"),
+        (
+            "x >= 1\nminimize x\nminimize 4",
+            "objective 1: 1\nobjective 2: 4",
+        ),
+        (
+            "x <= 5\nstrong 2: x = 8\nweak 3: A | x < 0\nweak 4: !A\ny >= x\nminimize y",
+            "strong penalties: 6\nmedium penalties: 0\nweak penalties: 3\nobjective 1: 5",
+        ),
+    ] {
+        assert_eq!(
+            proved("p.lcnf", text),
+            format!("valid\n{shown}\n"),
+            "{text}"
+        );
+    }
+    assert_eq!(proved("p.lcnf", "x > 1\nx < 0\nminimize x"), "valid\n");
+}
+
+#[test]
+fn scripts_are_proved_with_their_soft_assertions_and_assumptions() {
+    let script =
+        "(declare-const x Int) (declare-const p Bool) (declare-const q Bool) (assert (<= 0 x 9))
+        (assert (=> q (< x 7))) (assert-soft (> x 7) :weight 2) (assert-soft p :weight (- 3))
+        (maximize (+ x (ite p 5 1))) (check-sat-assuming (q))";
+    assert_eq!(
+        proved("p.smt2", script),
+        "valid\nobjective 1: -1\nobjective 2: 7\n"
+    );
+    let refuted = script.replace("(<= 0 x 9)", "(<= 8 x 9)");
+    assert_eq!(proved("p.smt2", &refuted), "valid\n");
+}
+
+#[test]
+fn an_optimum_that_is_approached_is_said_to_be_proved_in_part() {
+    let files = Files::new();
+    let run = solve(
+        &files,
+        "p.lcnf",
+        "y >= 2\nx < 3\nminimize y\nmaximize x\nminimize x + y",
+        &[],
+    );
+    assert!(run.err.contains("only approached"), "{}", run.err);
+    let shown = check(&files, "p.lcnf").ok();
+    assert!(
+        shown.starts_with("valid\nobjective 1: 2\nobjective 2: always below 3, and "),
+        "{shown}"
+    );
+    assert!(
+        shown.ends_with("objective 3: not covered by the proof\n"),
+        "{shown}"
+    );
+
+    // With `<=` the value is reached, so the same proof must fail.
+    files.write(
+        "p.lcnf",
+        "y >= 2\nx <= 3\nminimize y\nmaximize x\nminimize x + y",
+    );
+    assert_eq!(check(&files, "p.lcnf").code, 1);
+}
+
+#[test]
+fn proved_optima_are_those_of_brute_force() {
+    let mut state = 7_u64;
+    let mut draw = |below: i64| {
+        state = state
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
+        (state >> 33) as i64 % below
+    };
+    for _ in 0..25 {
+        let [row, first, second] = [(); 3].map(|()| [(); 3].map(|()| draw(7) - 3));
+        let (room, least, weight) = (draw(6), draw(4), 1 + draw(3));
+        let sum = |[a, b, c]: [i64; 3]| format!("({a}) * a + ({b}) * b + ({c}) * c");
+        let bounds = ["a", "b", "c"]
+            .map(|var| format!("{var} >= 0\n{var} <= 3\n"))
+            .concat();
+        let text = format!(
+            "int a, b, c\n{bounds}{} <= {room}\nweak {weight}: a > {least} | b > 2\nmaximize {}\nminimize {}",
+            sum(row),
+            sum(first),
+            sum(second)
+        );
+        let dot =
+            |left: [i64; 3], right: [i64; 3]| (0..3).map(|at| left[at] * right[at]).sum::<i64>();
+        let points = (0..64).map(|code| [code % 4, code / 4 % 4, code / 16]);
+        let costs = points
+            .filter(|point| dot(row, *point) <= room)
+            .map(|point| {
+                let is_missed = point[0] <= least && point[1] <= 2;
+                (
+                    weight * i64::from(is_missed),
+                    -dot(first, point),
+                    dot(second, point),
+                )
+            });
+        let (weak, loss, last) = costs.min().unwrap();
+        let expected = format!(
+            "weak penalties: {weak}\nobjective 1: {}\nobjective 2: {last}\n",
+            -loss
+        );
+        let shown = proved("p.lcnf", &text);
+        assert!(shown.ends_with(&expected), "{text}\n{shown}");
+    }
+}
+
+#[test]
+fn tampered_proofs_are_refused() {
+    for (name, text) in [
+        ("p.lcnf", KNAPSACK.to_owned()),
+        ("p.smt2", as_script(KNAPSACK)),
+    ] {
+        let files = Files::new();
+        solve(&files, name, &text, &[]);
+        let proof = fs::read_to_string(files.path("proof")).unwrap();
+        let claim = "costs 0 0 0 -15\nsolution 2 1 0\n";
+        assert!(proof.contains(claim), "{proof}");
+        let refuse = |proof: &str, reason: &str| {
+            files.write("proof", proof);
+            let run = check(&files, name);
+            assert!(
+                run.code == 1 && run.out.contains(reason),
+                "{proof}\n{}{}",
+                run.out,
+                run.err
+            );
+        };
+        for (forged, reason) in [
+            ("costs 0 0 0 -14\nsolution 0 2 0\n", "invalid"),
+            ("costs 0 0 0 -15\nsolution 0 2 0\n", "not the costs"),
+            ("costs 0 0 0 -16\nsolution 2 1 0\n", "not the costs"),
+            ("costs 0 0 0\nsolution 2 1 0\n", "not the costs"),
+            ("costs 0 0 0 above -15\nsolution 2 1 0\n", "not the costs"),
+            ("costs 0 0 0 -16\nsolution 4 0 0\n", "not a solution"),
+            ("costs 0 0 0 -77/5\nsolution 0 11/5 0\n", "not a solution"),
+            ("costs 0 0 0 -15\nsolution 2 1\n", "not a solution"),
+            ("costs 0 0 0 -15\nsolution 2 1 false\n", "not a solution"),
+            ("costs 0 0 0 -15\n", "expected `solution`"),
+            // Without the claim, it would say that there is no solution at all.
+            ("", "another problem"),
+        ] {
+            refuse(&proof.replace(claim, forged), reason);
+        }
+        let lines: Vec<&str> = proof.lines().collect();
+        refuse(
+            &lines[..lines.len() - 1].join("\n"),
+            "ends before the empty clause",
+        );
+        let last_sum = lines
+            .iter()
+            .rposition(|line| line.starts_with("c "))
+            .unwrap();
+        refuse(
+            &[&lines[..last_sum], &lines[last_sum + 1..]]
+                .concat()
+                .join("\n"),
+            "does not follow",
+        );
+
+        // The solution is still one, at the same cost, but no longer the best.
+        files.write(name, text.replace("11", "12"));
+        refuse(&proof, "invalid");
+    }
+}
+
+#[test]
+fn an_answer_without_a_proof_says_why_and_leaves_no_file() {
+    let unranked = |priority| {
+        format!(
+            "(set-option :opt.priority {priority}) (declare-const x Int) (assert (<= 0 x 3)) (minimize x) (maximize x) (check-sat)"
+        )
+    };
+    let ends: String = (0..14)
+        .map(|task| format!("t{task} + 1000 <= end\n"))
+        .collect();
+    let hard = crowded_schedule(14).replace("<= 12", "<= 99") + &ends + "minimize end";
+    for (name, text, options, reason) in [
+        (
+            "p.lcnf",
+            "x > 0\nmaximize x".to_owned(),
+            &[][..],
+            "unbounded",
+        ),
+        ("p.smt2", as_script("x > 0\nmaximize x"), &[], "unbounded"),
+        ("p.smt2", unranked("box"), &[], "ranked objectives only"),
+        ("p.smt2", unranked("pareto"), &[], "ranked objectives only"),
+        ("p.lcnf", hard, &["--gap", "5%"], "not known to be optimal"),
+    ] {
+        let files = Files::new();
+        let run = solve(&files, name, &text, options);
+        assert!(
+            run.err.contains("no proof was written") && run.err.contains(reason),
+            "{}",
+            run.err
+        );
+        assert_eq!(fs::read_dir(files.path("")).unwrap().count(), 1);
+    }
+}
