@@ -38,7 +38,8 @@ fn compare(text: &str, least: Option<Rational>, seed: u64) -> Option<String> {
         return Some(proof);
     };
     let costs = lpsat_engine::costs_of(solver.problem_mut());
-    let mut check = |model: &Model| check_model(&problem, model).unwrap();
+    let mut check =
+        |progress: lpsat_engine::Progress<'_>| check_model(&problem, progress.model).unwrap();
     let best = lpsat_engine::minimize(
         &mut solver,
         &costs,

@@ -84,7 +84,8 @@ fn best_of(problem: &Problem, options: &Options) -> Option<Best> {
         return None;
     };
     let costs = lpsat_engine::costs_of(solver.problem_mut());
-    let mut check = |model: &Model| check_model(problem, model).unwrap();
+    let mut check =
+        |progress: lpsat_engine::Progress<'_>| check_model(problem, progress.model).unwrap();
     Some(lpsat_engine::minimize(
         &mut solver,
         &costs,

@@ -43,7 +43,8 @@ fn optimum_of(problem: &Problem, options: &Options) -> Option<Optimum> {
         return None;
     };
     let costs = lpsat_engine::costs_of(solver.problem_mut());
-    let mut check = |model: &_| check_model(problem, model).unwrap();
+    let mut check =
+        |progress: lpsat_engine::Progress<'_>| check_model(problem, progress.model).unwrap();
     let best = lpsat_engine::minimize(
         &mut solver,
         &costs,
