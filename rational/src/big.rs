@@ -2,9 +2,9 @@
 //!
 //! These are free functions so that [`Rational`] itself promises nothing about the big-number crate.
 
-use dashu_base::{DivRem, Gcd, Sign, UnsignedAbs};
+use dashu_base::{BitTest, DivRem, Gcd, Sign, UnsignedAbs};
 pub use dashu_int::IBig as BigInt;
-use dashu_int::Word;
+use dashu_int::{UBig, Word};
 use dashu_ratio::RBig;
 
 use crate::rational::{Rational, Repr};
@@ -35,6 +35,67 @@ pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
 /// The quotient, rounded towards zero, and the remainder.
 pub fn div_rem(dividend: &BigInt, divisor: &BigInt) -> (BigInt, BigInt) {
     dividend.div_rem(divisor)
+}
+
+/// The number of bits in the size of `value`.
+pub fn bit_length(value: &BigInt) -> usize {
+    value.bit_len()
+}
+
+/// The sum of the products of pairs.
+///
+/// Long terms are added over one denominator and reduced once. That is far cheaper than reducing each partial sum where
+/// their denominators have most factors in common, as those of a vertex do.
+#[inline]
+pub fn dot<'a>(pairs: impl IntoIterator<Item = (&'a Rational, &'a Rational)>) -> Rational {
+    let mut short = Rational::ZERO;
+    let mut long: Option<LongSum> = None;
+    for (a, b) in pairs {
+        if a.is_zero() || b.is_zero() {
+            continue;
+        }
+        match (&a.0, &b.0, &short.0) {
+            (Repr::Small(..), Repr::Small(..), Repr::Small(..)) => short += a * b,
+            _ => long.get_or_insert_with(LongSum::new).add_product(a, b),
+        }
+    }
+    match long {
+        None => short,
+        Some(mut sum) => {
+            sum.add_product(&short, &Rational::ONE);
+            Rational::from_big(RBig::from_parts(sum.numerator, sum.denominator))
+        }
+    }
+}
+
+/// A fraction that is not kept in lowest terms.
+struct LongSum {
+    numerator: BigInt,
+    denominator: UBig,
+}
+
+impl LongSum {
+    fn new() -> LongSum {
+        LongSum {
+            numerator: BigInt::ZERO,
+            denominator: UBig::ONE,
+        }
+    }
+
+    fn add_product(&mut self, a: &Rational, b: &Rational) {
+        let (a, b) = (a.to_big(), b.to_big());
+        let top = a.numerator() * b.numerator();
+        let bottom = a.denominator() * b.denominator();
+        if bottom == self.denominator {
+            self.numerator += top;
+            return;
+        }
+        let shared = (&bottom).gcd(&self.denominator);
+        let missing = bottom / &shared;
+        self.numerator *= &missing;
+        self.numerator += top * (&self.denominator / shared);
+        self.denominator *= missing;
+    }
 }
 
 /// Roughly `numerator / denominator`, even where neither fits in a float.
