@@ -1,6 +1,6 @@
 //! An assignment of values to the variables of a problem.
 
-use lpsat_rational::Rational;
+use lpsat_rational::{Rational, big};
 
 use crate::{BoolVar, LinearExpr, Lit, NumVar, Problem, Summand};
 
@@ -32,10 +32,11 @@ impl Model {
 
     /// The value of a sum of terms.
     pub fn sum(&self, terms: &[Summand]) -> Rational {
-        terms
-            .iter()
-            .map(|(var, coefficient)| coefficient * self.num(*var))
-            .sum()
+        big::dot(
+            terms
+                .iter()
+                .map(|(var, coefficient)| (coefficient, self.num(*var))),
+        )
     }
 
     /// The value of an expression.

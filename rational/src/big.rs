@@ -42,33 +42,54 @@ pub fn bit_length(value: &BigInt) -> usize {
     value.bit_len()
 }
 
-/// The sum of the products of pairs.
+/// The sum of the products of pairs, by way of a [`ProductSum`].
+#[inline]
+pub fn dot<'a>(pairs: impl IntoIterator<Item = (&'a Rational, &'a Rational)>) -> Rational {
+    let mut sum = ProductSum::default();
+    for (a, b) in pairs {
+        sum.add(a, b);
+    }
+    sum.total()
+}
+
+/// A running sum of products.
 ///
 /// Long terms are added over one denominator and reduced once. That is far cheaper than reducing each partial sum where
 /// their denominators have most factors in common, as those of a vertex do.
-#[inline]
-pub fn dot<'a>(pairs: impl IntoIterator<Item = (&'a Rational, &'a Rational)>) -> Rational {
-    let mut short = Rational::ZERO;
-    let mut long: Option<LongSum> = None;
-    for (a, b) in pairs {
+#[derive(Debug, Default)]
+pub struct ProductSum {
+    short: Rational,
+    long: Option<LongSum>,
+}
+
+impl ProductSum {
+    /// Adds `a · b`.
+    #[inline]
+    pub fn add(&mut self, a: &Rational, b: &Rational) {
         if a.is_zero() || b.is_zero() {
-            continue;
+            return;
         }
-        match (&a.0, &b.0, &short.0) {
-            (Repr::Small(..), Repr::Small(..), Repr::Small(..)) => short += a * b,
-            _ => long.get_or_insert_with(LongSum::new).add_product(a, b),
+        match (&a.0, &b.0, &self.short.0) {
+            (Repr::Small(..), Repr::Small(..), Repr::Small(..)) => self.short += a * b,
+            _ => self.long.get_or_insert_with(LongSum::new).add_product(a, b),
         }
     }
-    match long {
-        None => short,
-        Some(mut sum) => {
-            sum.add_product(&short, &Rational::ONE);
-            Rational::from_big(RBig::from_parts(sum.numerator, sum.denominator))
+
+    /// The sum in lowest terms.
+    #[inline]
+    pub fn total(self) -> Rational {
+        match self.long {
+            None => self.short,
+            Some(mut sum) => {
+                sum.add_product(&self.short, &Rational::ONE);
+                Rational::from_big(RBig::from_parts(sum.numerator, sum.denominator))
+            }
         }
     }
 }
 
 /// A fraction that is not kept in lowest terms.
+#[derive(Debug)]
 struct LongSum {
     numerator: BigInt,
     denominator: UBig,
@@ -141,4 +162,26 @@ pub fn is_longer_than(value: &Rational, bits: usize) -> bool {
 pub fn is_oversized(value: &Rational) -> bool {
     // A decimal digit takes less than four bits.
     is_longer_than(value, 4 * crate::MAX_DIGITS)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    #[test]
+    fn dot_agrees_with_adding_one_product_at_a_time() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+        for length in (0..12).cycle().take(500) {
+            // Powers of small numbers are short or long, and often share factors.
+            let mut power =
+                || BigInt::from(random.random_range(-6..7)).pow(random.random_range(0..40));
+            let mut number = || ratio(power(), power().max(BigInt::ONE));
+            let pairs: Vec<_> = (0..length).map(|_| (number(), number())).collect();
+            let expected: Rational = pairs.iter().map(|(a, b)| a * b).sum();
+            assert_eq!(dot(pairs.iter().map(|(a, b)| (a, b))), expected);
+        }
+    }
 }

@@ -7,6 +7,7 @@
 //! Work lists spare both kinds of search for a violation a pass over all variables. A list may hold
 //! variables that no longer belong there, but never lacks one that does.
 
+use lpsat_rational::big::ProductSum;
 use lpsat_rational::{DeltaRational, Rational};
 
 use super::bounds::Bounds;
@@ -124,10 +125,16 @@ impl Values {
 
     /// The value of a row whose variables all have exact values.
     pub(crate) fn evaluate(&self, row: &Row) -> DeltaRational {
-        let mut sum = DeltaRational::ZERO;
+        let (mut real, mut delta) = (ProductSum::default(), ProductSum::default());
         for (position, var) in row.vars().iter().enumerate() {
-            sum.add_product(&row.numerator(position), self.exact(*var));
+            let (factor, value) = (row.numerator(position), self.exact(*var));
+            real.add(&factor, &value.real);
+            delta.add(&factor, &value.delta);
         }
+        let sum = DeltaRational {
+            real: real.total(),
+            delta: delta.total(),
+        };
         let denominator = row.denominator();
         if denominator.is_one() {
             sum
