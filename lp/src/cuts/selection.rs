@@ -1,0 +1,80 @@
+//! Picks the cuts of a round: the deepest first, sparse ones before dense ones, and none much like one already picked.
+
+use super::Cut;
+use super::candidate::Candidate;
+use super::derivation::Deriver;
+use super::snapshot::{Snapshot, estimates, norm};
+use super::tuning::{MAX_CUTS, MAX_PARALLELISM, MIN_EFFICACY, ROUND_NONZEROS};
+
+pub fn select(snapshot: &Snapshot, candidates: Vec<Candidate>) -> Vec<Cut> {
+    let mut ranked: Vec<_> = (candidates.into_iter())
+        .map(|candidate| (score(snapshot, &candidate), candidate))
+        .collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+    let mut room = ROUND_NONZEROS.0 + (ROUND_NONZEROS.1 * snapshot.own_nonzeros as f64) as usize;
+    let mut deriver = Deriver::new(snapshot);
+    let mut picked = Directions::new(snapshot.columns);
+    let mut cuts = Vec::new();
+    for (_, candidate) in ranked {
+        if cuts.len() == MAX_CUTS {
+            break;
+        }
+        if candidate.direction.len() > room || picked.has_parallel(snapshot, &candidate.direction) {
+            continue;
+        }
+        let Some(cut) = deriver.derive(&candidate.recipe) else {
+            continue;
+        };
+        if efficacy(snapshot, &cut) >= MIN_EFFICACY.max(0.5 * candidate.efficacy) {
+            room = room.saturating_sub(cut.terms.len());
+            picked.push(&candidate.direction);
+            cuts.push(cut);
+        }
+    }
+    cuts
+}
+
+/// The distance by which a cut misses the point if the columns at their bounds stay there, for each of its terms.
+fn score(snapshot: &Snapshot, candidate: &Candidate) -> f64 {
+    snapshot.charge(candidate.direction.len() / 2);
+    candidate.efficacy / (candidate.direction.len() as f64).powf(0.25)
+}
+
+fn efficacy(snapshot: &Snapshot, cut: &Cut) -> f64 {
+    let terms = estimates(&cut.terms);
+    (snapshot.activity(&terms) - cut.bound.to_f64()) / norm(&terms)
+}
+
+/// The unit vectors of the cuts picked so far, by column.
+struct Directions {
+    by_column: Vec<Vec<(usize, f64)>>,
+    cosines: Vec<f64>,
+}
+
+impl Directions {
+    fn new(columns: usize) -> Directions {
+        Directions {
+            by_column: vec![Vec::new(); columns],
+            cosines: Vec::new(),
+        }
+    }
+
+    fn push(&mut self, direction: &[(usize, f64)]) {
+        for &(column, coefficient) in direction {
+            self.by_column[column].push((self.cosines.len(), coefficient));
+        }
+        self.cosines.push(0.0);
+    }
+
+    fn has_parallel(&mut self, snapshot: &Snapshot, direction: &[(usize, f64)]) -> bool {
+        self.cosines.fill(0.0);
+        for &(column, coefficient) in direction {
+            for &(cut, other) in &self.by_column[column] {
+                self.cosines[cut] += coefficient * other;
+            }
+            snapshot.charge(1 + self.by_column[column].len() / 8);
+        }
+        self.cosines.iter().any(|&cosine| cosine > MAX_PARALLELISM)
+    }
+}
