@@ -3,29 +3,38 @@
 //! A continuous column that is far from its bounds spoils a rounding. So the farthest is cancelled by adding another
 //! row that has it, and the sum is rounded again. In a network this grows a set of nodes along the arcs that carry flow.
 
+use rustc_hash::FxHashSet;
+
 use super::candidate::{Candidates, Search};
 use super::snapshot::Snapshot;
 use super::sparse_sum::SparseSum;
 use super::substitution::bounded_column;
-use super::tuning::{MAX_AGGREGATED_ROWS, TOLERANCE};
+use super::tuning::{MAX_AGGREGATED_ROWS, ROUNDABLE_HARM, TOLERANCE};
 
 pub fn separate(snapshot: &Snapshot, candidates: &mut Candidates) {
     let deadline = snapshot.separator_deadline();
     let mut path = Path::new(snapshot, candidates);
-    let mut starts: Vec<_> = (0..snapshot.own_rows)
+    let mut starts: Vec<_> = (0..snapshot.rows.len())
         .filter(|&row| snapshot.row(row).is_nearly_tight())
+        .filter(|&row| {
+            bounded_column(snapshot, row)
+                .is_none_or(|(column, _)| path.distances[column] > TOLERANCE)
+        })
         .collect();
-    starts.sort_by_key(|&row| snapshot.tie_break(row));
+    starts.sort_by_cached_key(|&row| (row >= snapshot.own_rows, snapshot.tie_break(row)));
+    // The same rows in another order mostly make the same sum.
+    let mut seen = FxHashSet::default();
     for start in starts {
         if snapshot.work() > deadline {
             break;
         }
-        path.rows.clear();
-        path.sum.clear();
-        path.add(start, 1.0);
-        loop {
-            candidates.try_sum(&path.rows, Search::Full);
-            if path.rows.len() == MAX_AGGREGATED_ROWS {
+        path.restart(start);
+        while seen.insert(path.fingerprint) {
+            if path.has_fraction {
+                candidates.try_sum(&path.rows, Search::Full);
+            }
+            // Rounding an earlier cut again pays, but a path from one is long and rarely does.
+            if start >= snapshot.own_rows || path.rows.len() == MAX_AGGREGATED_ROWS {
                 break;
             }
             let Some((row, multiplier)) = path.next_row() else {
@@ -39,23 +48,45 @@ pub fn separate(snapshot: &Snapshot, candidates: &mut Candidates) {
 struct Path<'a> {
     snapshot: &'a Snapshot<'a>,
     /// For each continuous column, its distance from the nearest bound, simple or variable. It is zero for integers.
+    /// A column at a fractional variable bound counts as a little way off, so that paths follow such arcs too.
     distances: Vec<f64>,
     /// For each of the problem's rows, how many of its continuous columns are off their bounds.
     loose_columns: Vec<usize>,
     rows: Vec<(usize, f64)>,
     sum: SparseSum<f64>,
+    /// Whether each column is a fractional integer, or has one in its variable bound.
+    brings_fraction: Vec<bool>,
+    /// Whether one of the rows has such a column. If none has, the point lies on one side of every split.
+    has_fraction: bool,
+    fingerprint: u64,
 }
 
 impl<'a> Path<'a> {
     fn new(snapshot: &'a Snapshot<'a>, candidates: &Candidates) -> Path<'a> {
-        let distances: Vec<_> = (snapshot.variables.iter())
-            .zip(&candidates.variable_bounds)
-            .map(|(own, variable_bound)| match variable_bound {
-                _ if own.is_integer => 0.0,
-                Some(bound) => bound.distance,
-                None => own.slack(),
+        let bounds = &candidates.variable_bounds;
+        let has_fraction = |row: usize| {
+            snapshot.rows[row]
+                .iter()
+                .any(|term| snapshot.is_fractional(term.0))
+        };
+        let brings_fraction: Vec<_> = (0..snapshot.columns)
+            .map(|column| {
+                snapshot.is_fractional(column)
+                    || bounds[column].is_some_and(|bound| has_fraction(bound.row))
             })
             .collect();
+        let distance = |column: usize| {
+            let own = &snapshot.variables[column];
+            match bounds[column] {
+                _ if own.is_integer => 0.0,
+                Some(bound) if brings_fraction[column] => {
+                    bound.distance.max(ROUNDABLE_HARM * own.slack)
+                }
+                Some(bound) => bound.distance,
+                None => own.slack,
+            }
+        };
+        let distances: Vec<_> = (0..snapshot.columns).map(distance).collect();
         let is_loose = |term: &&(usize, f64)| distances[term.0] > TOLERANCE;
         let loose_columns = snapshot.rows[..snapshot.own_rows]
             .iter()
@@ -67,12 +98,27 @@ impl<'a> Path<'a> {
             loose_columns,
             rows: Vec::new(),
             sum: SparseSum::new(snapshot.columns),
+            brings_fraction,
+            has_fraction: false,
+            fingerprint: 0,
         }
     }
 
+    fn restart(&mut self, row: usize) {
+        self.rows.clear();
+        self.sum.clear();
+        self.has_fraction = false;
+        self.fingerprint = 0;
+        self.add(row, 1.0);
+    }
+
     fn add(&mut self, row: usize, multiplier: f64) {
+        let terms = &self.snapshot.rows[row];
         self.rows.push((row, multiplier));
-        self.sum.add_multiple(multiplier, &self.snapshot.rows[row]);
+        self.sum.add_multiple(multiplier, terms);
+        self.has_fraction |= terms.iter().any(|term| self.brings_fraction[term.0]);
+        self.fingerprint ^= self.snapshot.tie_break(row);
+        self.snapshot.charge(10 + terms.len());
     }
 
     /// The multiple of a row that cancels the column which does the most harm, among those that can be cancelled.
@@ -96,7 +142,7 @@ impl<'a> Path<'a> {
     fn row_to_cancel(&self, column: usize) -> Option<(usize, f64)> {
         let snapshot = self.snapshot;
         snapshot.charge(snapshot.occurrences[column].len());
-        let slack = |row, coefficient: f64| snapshot.row(row).slack() / coefficient.abs();
+        let slack = |row, coefficient: f64| snapshot.row(row).slack / coefficient.abs();
         snapshot.occurrences[column]
             .iter()
             .copied()

@@ -1,9 +1,12 @@
 //! Turns the sums of rows that the separators propose into candidates: recipes for cuts, with a preview in floats.
 
-use super::rounding::{Equation, floor, round_coefficient};
+use rustc_hash::FxHashSet;
+
+use super::fractions::floor;
+use super::rounding::{Equation, round_coefficient};
 use super::snapshot::{Side, Snapshot, norm};
 use super::sparse_sum::SparseSum;
-use super::substitution::{VariableBound, nearest_variable_bounds};
+use super::substitution::{Substitution, VariableBound, bounded_column, nearest_variable_bounds};
 use super::tuning::{MAX_TERMS, MIN_EFFICACY, TOLERANCE};
 
 /// All that the exact derivation needs to know.
@@ -11,18 +14,18 @@ use super::tuning::{MAX_TERMS, MIN_EFFICACY, TOLERANCE};
 pub struct Recipe {
     /// Distinct rows with their multipliers, already divided by the divisor.
     pub rows: Vec<(usize, f64)>,
-    /// The variables that are measured from their farther bound.
+    /// The variables that are measured from their farther bound. None of them is at a bound.
     pub flipped: Vec<usize>,
 }
 
 impl Recipe {
     /// The bound from which a variable is measured.
     pub fn side(&self, snapshot: &Snapshot, variable: usize) -> Side {
-        let nearer = snapshot.variables[variable].nearer_side();
-        if self.flipped.contains(&variable) {
-            nearer.opposite()
+        let own = &snapshot.variables[variable];
+        if own.slack > TOLERANCE && self.flipped.contains(&variable) {
+            own.side.opposite()
         } else {
-            nearer
+            own.side
         }
     }
 }
@@ -53,39 +56,78 @@ pub struct Candidates<'a> {
     pub found: Vec<Candidate>,
     /// A sum of rows, less the same sum of their variables.
     identity: SparseSum<f64>,
-    /// The variable bounds that are part of the identity.
-    substituted: Vec<(VariableBound, f64)>,
+    /// The same before any variable bound was added.
+    plain_identity: Vec<(usize, f64)>,
+    /// What a unit of each variable adds to the length of a cut. The integer of a variable bound is counted by itself.
+    weights: Vec<f64>,
     equation: Equation,
+    /// The fingerprints of the roundings so far.
+    seen: FxHashSet<u64>,
     cut: SparseSum<f64>,
 }
 
 impl<'a> Candidates<'a> {
     pub fn new(snapshot: &'a Snapshot<'a>) -> Candidates<'a> {
+        let mut weights: Vec<_> = snapshot.variables.iter().map(|own| own.norm).collect();
+        for row in 0..snapshot.rows.len() {
+            if let Some((_, coefficient)) = bounded_column(snapshot, row) {
+                weights[snapshot.columns + row] = coefficient.abs();
+            }
+        }
         Candidates {
             snapshot,
             variable_bounds: nearest_variable_bounds(snapshot),
             found: Vec::new(),
             identity: SparseSum::new(snapshot.variables.len()),
-            substituted: Vec::new(),
+            plain_identity: Vec::new(),
+            weights,
             equation: Equation::default(),
+            seen: FxHashSet::default(),
             cut: SparseSum::new(snapshot.columns),
         }
     }
 
-    /// Rounds a sum of rows, and keeps the result if it is a violated cut. Tells whether it is.
+    /// Rounds a sum of rows, and keeps the result if it is a violated cut. Tells whether it is a new one.
     pub fn try_sum(&mut self, rows: &[(usize, f64)], search: Search) -> bool {
         self.identity.clear();
-        self.substituted.clear();
         for &(row, multiplier) in rows {
             self.add_row(row, multiplier);
         }
-        if search != Search::None {
-            self.substitute_variable_bounds();
+        self.plain_identity.clear();
+        let terms = self.identity.terms();
+        self.plain_identity
+            .extend(terms.map(|(variable, &factor)| (variable, factor)));
+
+        let substitutions: &[Substitution] = match search {
+            Search::None => &[Substitution::None],
+            Search::AroundUnit => &[Substitution::None, Substitution::All],
+            Search::Full => &[
+                Substitution::All,
+                Substitution::Positive,
+                Substitution::Negative,
+            ],
+        };
+        let known = self.found.len();
+        let mut is_plain = true;
+        let mut choices = Vec::new();
+        for &substitution in substitutions {
+            let choice = self.choice(substitution);
+            if choices.contains(&choice) {
+                continue;
+            }
+            if !is_plain {
+                self.identity.clear();
+                self.identity.add_multiple(1.0, &self.plain_identity);
+            }
+            is_plain = choice.is_empty();
+            for &(row, multiplier) in &choice {
+                self.add_row(row, multiplier);
+            }
+            choices.push(choice);
+            let candidate = self.round(search);
+            self.found.extend(candidate);
         }
-        let candidate = self.round(search);
-        let is_found = candidate.is_some();
-        self.found.extend(candidate);
-        is_found
+        self.found.len() > known
     }
 
     fn add_row(&mut self, row: usize, multiplier: f64) {
@@ -95,25 +137,25 @@ impl<'a> Candidates<'a> {
         self.snapshot.charge(2 + terms.len());
     }
 
-    fn substitute_variable_bounds(&mut self) {
-        for (variable, factor) in self.identity.terms() {
-            if let Some(&Some(bound)) = self.variable_bounds.get(variable) {
-                self.substituted.push((bound, -factor / bound.coefficient));
-            }
-        }
-        for position in 0..self.substituted.len() {
-            let (bound, multiplier) = self.substituted[position];
-            self.add_row(bound.row, multiplier);
-        }
+    /// The multiples of variable bounds that a substitution adds to the plain identity.
+    fn choice(&self, substitution: Substitution) -> Vec<(usize, f64)> {
+        let multiple = |&(variable, factor): &(usize, f64)| {
+            let bound = (*self.variable_bounds.get(variable)?)?;
+            substitution
+                .covers(&self.snapshot.variables[variable], factor)
+                .then(|| (bound.row, -factor / bound.coefficient))
+        };
+        self.plain_identity.iter().filter_map(multiple).collect()
     }
 
     fn round(&mut self, search: Search) -> Option<Candidate> {
         let snapshot = self.snapshot;
         self.equation.clear();
+        snapshot.charge(20 + 2 * self.plain_identity.len());
         for (variable, &factor) in self.identity.terms() {
             if !self
                 .equation
-                .add(snapshot, variable, factor, self.weight(variable))
+                .add(snapshot, variable, factor, self.weights[variable])
             {
                 return None;
             }
@@ -123,12 +165,22 @@ impl<'a> Candidates<'a> {
             Search::AroundUnit => self.equation.best_rounding(snapshot, Some(1.0)),
             Search::Full => self.equation.best_rounding(snapshot, None),
         }?;
+        // Different paths often reach the same cut, which then has the same depth and the same integers.
+        let integers = self
+            .equation
+            .integers
+            .iter()
+            .map(|term| snapshot.tie_break(term.variable));
+        let fingerprint = integers.fold(rounding.efficacy.to_bits() >> 20, u64::wrapping_add);
+        if !self.seen.insert(fingerprint) {
+            return None;
+        }
         let rows = self.identity.terms().filter_map(|(variable, factor)| {
             let row = variable.checked_sub(snapshot.columns)?;
             Some((row, -factor / rounding.divisor))
         });
         let flipped = self.equation.integers.iter().filter_map(|term| {
-            let nearer = snapshot.variables[term.variable].nearer_side();
+            let nearer = snapshot.variables[term.variable].side;
             (term.side != nearer).then_some(term.variable)
         });
         let recipe = Recipe {
@@ -136,15 +188,6 @@ impl<'a> Candidates<'a> {
             flipped: flipped.collect(),
         };
         self.preview(recipe, rounding.divisor.recip())
-    }
-
-    /// What a unit of a variable adds to the length of a cut. The integer of a variable bound is counted by itself.
-    fn weight(&self, variable: usize) -> f64 {
-        let snapshot = self.snapshot;
-        variable
-            .checked_sub(snapshot.columns)
-            .and_then(|row| super::substitution::bounded_column(snapshot, row))
-            .map_or(snapshot.variables[variable].norm, |term| term.1.abs())
     }
 
     /// Writes out `(1 - f)·T - N <= (1 - f)·k` on the columns, for the identity times `scale`.
@@ -173,7 +216,7 @@ impl<'a> Candidates<'a> {
             } else {
                 0.0
             };
-            if own.slack().is_infinite() && (coefficient - whole).abs() > TOLERANCE {
+            if own.slack.is_infinite() && (coefficient - whole).abs() > TOLERANCE {
                 return None;
             }
             let in_cut = sign * ((1.0 - fraction) * whole - (whole - coefficient).max(0.0));

@@ -7,10 +7,7 @@
 use super::candidate::{Candidates, Search};
 use super::snapshot::{Side, Snapshot};
 use super::sparse_sum::SparseSum;
-use super::tuning::{MAX_COMBINATORIAL_SUMS, TOLERANCE};
-
-/// A cut must be violated by this much to be worth a try.
-const MIN_VIOLATION: f64 = 0.02;
+use super::tuning::{MAX_GROWN_CLIQUES, MIN_CLIQUE_VIOLATION, TOLERANCE};
 
 /// Twice a column, plus one for its complement.
 type Literal = usize;
@@ -41,7 +38,7 @@ pub fn separate(snapshot: &Snapshot, candidates: &mut Candidates) {
     let mut weights = SparseSum::<f64>::new(graph.cliques.len());
     let mut tries = 0;
     for newcomer in newcomers {
-        if snapshot.work() > deadline || tries >= MAX_COMBINATORIAL_SUMS {
+        if snapshot.work() > deadline || tries >= MAX_GROWN_CLIQUES {
             break;
         }
         let neighbours = graph.mark_neighbours(newcomer, &mut excluded_by);
@@ -56,7 +53,7 @@ pub fn separate(snapshot: &Snapshot, candidates: &mut Candidates) {
         }
         // The cliques in which the newcomer's neighbours weigh the most give the most violated cuts.
         let mut heaviest = weights.take();
-        heaviest.retain(|(_, weight)| weight + graph.value(newcomer) > 1.0 + MIN_VIOLATION);
+        heaviest.retain(|(_, weight)| weight + graph.value(newcomer) > 1.0 + MIN_CLIQUE_VIOLATION);
         heaviest.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (clique, _) in heaviest.into_iter().take(2) {
             candidates.try_sum(&graph.growth(clique, &excluded_by), Search::None);

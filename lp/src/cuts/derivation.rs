@@ -137,7 +137,10 @@ impl<'a> Deriver<'a> {
             if rest.is_zero() {
                 continue;
             }
-            let bound = snapshot.exact_bound(variable, side)?;
+            let Some(bound) = snapshot.exact_bound(variable, side) else {
+                self.absorb(variable, rest, &mut parts)?;
+                continue;
+            };
             if !bound.is_zero() {
                 parts.right_side -= &rest * bound;
             }
@@ -148,5 +151,19 @@ impl<'a> Deriver<'a> {
             }
         }
         Some(parts)
+    }
+
+    /// Puts into `P` what rounded multipliers leave on a free column, by way of an implied bound.
+    fn absorb(&self, variable: usize, rest: Rational, parts: &mut Parts) -> Option<()> {
+        if variable >= self.snapshot.columns {
+            return None;
+        }
+        let first = parts.positive.len();
+        self.implied.lean(variable, rest, &mut parts.positive);
+        for (other, factor) in &parts.positive[first..] {
+            let side = Side::leaned_on(factor.is_positive());
+            parts.right_side -= factor * self.snapshot.exact_bound(*other, side)?;
+        }
+        Some(())
     }
 }

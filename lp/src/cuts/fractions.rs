@@ -70,6 +70,13 @@ fn denominator_of(value: f64) -> Option<f64> {
     }
 }
 
+/// The floor of a number below 2⁶³, without the library call that `floor` is on some processors.
+#[inline]
+pub fn floor(value: f64) -> f64 {
+    let truncated = value as i64 as f64;
+    truncated - f64::from(u8::from(truncated > value))
+}
+
 pub fn power_of_two_above(value: f64) -> f64 {
     2f64.powi(value.log2().ceil() as i32)
 }

@@ -4,7 +4,7 @@
 
 use super::candidate::{Candidates, Search};
 use super::snapshot::Snapshot;
-use super::tuning::{CANCELLATION, MAX_GOMORY_ROWS, MIN_FRACTION};
+use super::tuning::{CANCELLATION, MAX_FAILURES, MAX_GOMORY_ROWS, MIN_GOMORY_FRACTION};
 use crate::{Program, Standing, Var};
 
 pub fn separate(snapshot: &Snapshot, program: &mut Program, candidates: &mut Candidates) {
@@ -15,7 +15,7 @@ pub fn separate(snapshot: &Snapshot, program: &mut Program, candidates: &mut Can
     let mut columns: Vec<_> = (0..snapshot.columns)
         .filter(|&column| {
             snapshot.is_fractional(column)
-                && fractionality(column) >= MIN_FRACTION
+                && fractionality(column) >= MIN_GOMORY_FRACTION
                 && program.standing(Var::Column(column)) == Standing::Basic
         })
         .collect();
@@ -23,15 +23,16 @@ pub fn separate(snapshot: &Snapshot, program: &mut Program, candidates: &mut Can
     columns.truncate(MAX_GOMORY_ROWS);
 
     let deadline = snapshot.separator_deadline();
+    let mut failures = 0;
     for column in columns {
-        if snapshot.work() > deadline {
+        if snapshot.work() > deadline || failures == MAX_FAILURES {
             break;
         }
         let mut rows = program.basis_row(column);
         rows.retain(|&(row, multiplier)| {
             multiplier.abs() * snapshot.row(row).largest > CANCELLATION
         });
-        candidates.try_sum(&rows, Search::None);
-        candidates.try_sum(&rows, Search::AroundUnit);
+        let is_found = candidates.try_sum(&rows, Search::AroundUnit);
+        failures = if is_found { 0 } else { failures + 1 };
     }
 }

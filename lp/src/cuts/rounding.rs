@@ -13,8 +13,11 @@
 //! The left side is not negative if `T <= k`, and the right side is not if `T >= k + 1`. The cut says that they never
 //! are. The search for a divisor and for the bounds follows Marchand and Wolsey's complemented mixed-integer rounding.
 
+use super::fractions::floor;
 use super::snapshot::{Side, Snapshot};
-use super::tuning::{MAX_DIVISORS, MAX_FLIPS, MAX_SPLIT_COEFFICIENT, MIN_FRACTION, TOLERANCE};
+use super::tuning::{
+    MAX_BLIND_FLIPS, MAX_DIVISORS, MAX_FLIPS, MAX_SPLIT_COEFFICIENT, MIN_FRACTION, TOLERANCE,
+};
 
 /// A multiple of a variable's distance from one of its bounds.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +45,8 @@ pub struct Rounding {
 #[derive(Default)]
 pub struct Equation {
     pub integers: Vec<Term>,
+    /// The greatest magnitude among their coefficients.
+    greatest: f64,
     right_side: f64,
     /// The continuous terms with positive coefficients, and those with negative ones.
     continuous: [Totals; 2],
@@ -53,13 +58,6 @@ struct Totals {
     squared_norm: f64,
 }
 
-/// The floor of a number below 2⁶³, without the library call that `floor` is on some processors.
-#[inline]
-pub fn floor(value: f64) -> f64 {
-    let truncated = value as i64 as f64;
-    truncated - f64::from(u8::from(truncated > value))
-}
-
 /// An integer's coefficient in the split.
 #[inline]
 pub fn round_coefficient(coefficient: f64, fraction: f64) -> f64 {
@@ -69,6 +67,7 @@ pub fn round_coefficient(coefficient: f64, fraction: f64) -> f64 {
 impl Equation {
     pub fn clear(&mut self) {
         self.integers.clear();
+        self.greatest = 0.0;
         self.right_side = 0.0;
         self.continuous = Default::default();
     }
@@ -76,7 +75,7 @@ impl Equation {
     /// Adds a multiple of a variable, measured from its nearer bound. Fails if it has no bound.
     pub fn add(&mut self, snapshot: &Snapshot, variable: usize, factor: f64, norm: f64) -> bool {
         let own = &snapshot.variables[variable];
-        let side = own.nearer_side();
+        let side = own.side;
         if own.bound(side).is_infinite() {
             // A free integer is harmless if its coefficient is not rounded, which the candidate checks.
             return own.is_integer;
@@ -85,8 +84,9 @@ impl Equation {
         if own.is_fixed() {
             return true;
         }
-        let (coefficient, distance) = (side.sign() * factor, own.distance(side));
+        let (coefficient, distance) = (side.sign() * factor, own.slack);
         if own.is_integer {
+            self.greatest = self.greatest.max(factor.abs());
             self.integers.push(Term {
                 variable,
                 side,
@@ -160,9 +160,19 @@ impl Equation {
         }
         self.integers[..inner].sort_by(|a, b| b.distance.total_cmp(&a.distance));
 
-        let mut best = None;
-        for divisor in self.divisors(inner, hint) {
-            improve(&mut best, self.round(snapshot, divisor));
+        if inner == 0 {
+            return None;
+        }
+        let mut best = self.best_divisor(snapshot, inner, hint);
+        // A cover may need an integer at its farther bound before any divisor gives a cut.
+        for position in 0..inner.min(MAX_BLIND_FLIPS) {
+            if best.is_none() && self.integers[position].range.is_finite() {
+                self.flip(position);
+                best = self.best_divisor(snapshot, inner, hint);
+                if best.is_none() {
+                    self.flip(position);
+                }
+            }
         }
         let divisor = best?.divisor.abs();
         for parts in [2.0, 4.0, 8.0] {
@@ -180,19 +190,30 @@ impl Equation {
         best
     }
 
-    /// The coefficients of the first `inner` integers, since dividing by one makes it whole, and the greatest of all.
-    fn divisors(&self, inner: usize, hint: Option<f64>) -> Vec<f64> {
+    /// Tries the coefficients of the first `inner` integers, since dividing by one makes it whole, and the greatest of all.
+    fn best_divisor(
+        &self,
+        snapshot: &Snapshot,
+        inner: usize,
+        hint: Option<f64>,
+    ) -> Option<Rounding> {
         let magnitude = |term: &Term| term.coefficient.abs();
-        let greatest = self.integers.iter().map(magnitude).reduce(f64::max);
         let own = self.integers[..inner].iter().map(magnitude);
-        let mut divisors: Vec<f64> = Vec::with_capacity(MAX_DIVISORS);
-        for divisor in hint.into_iter().chain(own).chain(greatest) {
+        let mut tried = [0.0; MAX_DIVISORS];
+        let mut count = 0;
+        let mut best = None;
+        for divisor in hint.into_iter().chain([self.greatest]).chain(own) {
             let is_new = |known: &f64| (known - divisor).abs() > TOLERANCE * divisor;
-            if divisors.len() < MAX_DIVISORS && divisors.iter().all(is_new) {
-                divisors.push(divisor);
+            if tried[..count].iter().all(is_new) {
+                improve(&mut best, self.round(snapshot, divisor));
+                tried[count] = divisor;
+                count += 1;
+                if count == MAX_DIVISORS {
+                    break;
+                }
             }
         }
-        divisors
+        best
     }
 }
 

@@ -4,7 +4,7 @@ use super::Cut;
 use super::candidate::Candidate;
 use super::derivation::Deriver;
 use super::snapshot::{Snapshot, estimates, norm};
-use super::tuning::{MAX_CUTS, MAX_PARALLELISM, MIN_EFFICACY, ROUND_NONZEROS};
+use super::tuning::{MAX_CUTS, MAX_PARALLELISM, MIN_EFFICACY, ROUND_NONZEROS, TOLERANCE};
 
 pub fn select(snapshot: &Snapshot, candidates: Vec<Candidate>) -> Vec<Cut> {
     let mut ranked: Vec<_> = (candidates.into_iter())
@@ -35,10 +35,15 @@ pub fn select(snapshot: &Snapshot, candidates: Vec<Candidate>) -> Vec<Cut> {
     cuts
 }
 
-/// The distance by which a cut misses the point if the columns at their bounds stay there, for each of its terms.
+/// The efficacy, discounted for density. Columns at their bounds count less towards the length, as most will stay there.
 fn score(snapshot: &Snapshot, candidate: &Candidate) -> f64 {
-    snapshot.charge(candidate.direction.len() / 2);
-    candidate.efficacy / (candidate.direction.len() as f64).powf(0.25)
+    snapshot.charge(10 + candidate.direction.len() / 2);
+    let inner_squares: f64 = (candidate.direction.iter())
+        .filter(|term| snapshot.variables[term.0].slack > TOLERANCE)
+        .map(|term| term.1 * term.1)
+        .sum();
+    let inner_length = inner_squares.sqrt().max(TOLERANCE);
+    candidate.efficacy / (inner_length * candidate.direction.len() as f64).sqrt()
 }
 
 fn efficacy(snapshot: &Snapshot, cut: &Cut) -> f64 {

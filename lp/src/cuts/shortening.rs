@@ -41,7 +41,12 @@ pub fn shorten(
             if float.abs() < negligible && distance(Side::leaned_on(float > 0.0)).is_finite() {
                 Rational::ZERO
             } else {
-                round_towards(own.nearer_side(), coefficient, &unit)?
+                let side = if own.slack.is_finite() {
+                    own.side
+                } else {
+                    Side::leaned_on(distance(Side::Lower) <= distance(Side::Upper))
+                };
+                round_towards(side, coefficient, &unit)?
             };
         let excess = &*coefficient - &rounded;
         if !excess.is_zero() {

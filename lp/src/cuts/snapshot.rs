@@ -6,6 +6,7 @@ use std::cell::Cell;
 
 use lpsat_rational::Rational;
 
+use super::fractions::floor;
 use super::tuning::{MAX_RELATIVE_SLACK, SEPARATOR_WORK, TOLERANCE};
 use crate::{Model, Program, Var};
 
@@ -44,6 +45,12 @@ pub struct Variable {
     pub value: f64,
     pub lower: f64,
     pub upper: f64,
+    /// The bound that the value is nearer to.
+    pub side: Side,
+    /// The distance from that bound; infinite if there are no bounds.
+    pub slack: f64,
+    /// Whether it is an integer whose value is not whole.
+    pub is_fractional: bool,
     /// Whether it takes only whole values and has only whole bounds. A row of integer columns takes whole values.
     pub is_integer: bool,
     /// The Euclidean length of its coefficients on the columns.
@@ -60,22 +67,8 @@ impl Variable {
         }
     }
 
-    /// How far the value is from a bound; infinite if there is none.
-    pub fn distance(&self, side: Side) -> f64 {
-        (side.sign() * (self.value - self.bound(side))).max(0.0)
-    }
-
-    pub fn nearer_side(&self) -> Side {
-        Side::leaned_on(self.value - self.lower <= self.upper - self.value)
-    }
-
-    /// The distance from the nearer bound.
-    pub fn slack(&self) -> f64 {
-        self.distance(self.nearer_side())
-    }
-
     pub fn is_nearly_tight(&self) -> bool {
-        self.slack() <= MAX_RELATIVE_SLACK * self.largest
+        self.slack <= MAX_RELATIVE_SLACK * self.largest
     }
 
     pub fn is_fixed(&self) -> bool {
@@ -109,11 +102,16 @@ impl<'a> Snapshot<'a> {
             let bounds = model.bounds(var);
             let (lower, upper) = bounds.estimates();
             let mut present = bounds.lower.iter().chain(&bounds.upper);
+            let is_integer = takes_whole_values && present.all(|bound| bound.real.is_integer());
+            let value = program.value(var);
             Variable {
-                value: program.value(var),
+                value,
                 lower,
                 upper,
-                is_integer: takes_whole_values && present.all(|bound| bound.real.is_integer()),
+                side: Side::leaned_on(value - lower <= upper - value),
+                slack: (value - lower).min(upper - value).max(0.0),
+                is_fractional: is_integer && value - floor(value + TOLERANCE) > TOLERANCE,
+                is_integer,
                 norm,
                 largest,
             }
@@ -173,8 +171,7 @@ impl<'a> Snapshot<'a> {
     }
 
     pub fn is_fractional(&self, variable: usize) -> bool {
-        let own = &self.variables[variable];
-        own.is_integer && (own.value - own.value.round()).abs() > TOLERANCE
+        self.variables[variable].is_fractional
     }
 
     /// The value of a sum of variables at the point.

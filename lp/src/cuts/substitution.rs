@@ -3,7 +3,7 @@
 //! Measuring `x` from such a bound brings `y` into the equation, where rounding can use it. That is how flow covers
 //! arise. It amounts to adding the multiple of the row that cancels `x`, so the exact derivation needs no rule for it.
 
-use super::snapshot::Snapshot;
+use super::snapshot::{Snapshot, Variable};
 use super::tuning::TOLERANCE;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +13,30 @@ pub struct VariableBound {
     pub coefficient: f64,
     /// How far the column is from this bound.
     pub distance: f64,
+}
+
+/// Which columns of a sum are measured from their variable bounds.
+///
+/// A flow cover treats the arcs into a set of nodes and those out of it differently, and they differ in sign.
+#[derive(Clone, Copy, Debug)]
+pub enum Substitution {
+    None,
+    Positive,
+    Negative,
+    All,
+}
+
+impl Substitution {
+    pub fn covers(self, column: &Variable, factor: f64) -> bool {
+        let is_chosen = match self {
+            Substitution::None => false,
+            Substitution::Positive => factor > 0.0,
+            Substitution::Negative => factor < 0.0,
+            Substitution::All => true,
+        };
+        // A free column has no other bound to be measured from.
+        is_chosen || column.slack.is_infinite()
+    }
 }
 
 /// The continuous column of a row that is a variable bound, with its coefficient.
@@ -33,8 +57,8 @@ pub fn nearest_variable_bounds(snapshot: &Snapshot) -> Vec<Option<VariableBound>
             continue;
         };
         let own = &snapshot.variables[column];
-        let distance = snapshot.row(row).slack() / coefficient.abs();
-        let to_beat = nearest[column].map_or(own.slack(), |known| known.distance);
+        let distance = snapshot.row(row).slack / coefficient.abs();
+        let to_beat = nearest[column].map_or(own.slack, |known| known.distance);
         if distance.is_finite() && distance <= to_beat + TOLERANCE && !own.is_fixed() {
             nearest[column] = Some(VariableBound {
                 row,

@@ -6,10 +6,7 @@
 
 use super::candidate::{Candidates, Search};
 use super::snapshot::Snapshot;
-use super::tuning::{MAX_COMBINATORIAL_SUMS, MAX_PARITY_ROWS, TOLERANCE};
-
-/// A sum that loses this much gives a cut that is barely violated.
-const MAX_LOSS: f64 = 0.9;
+use super::tuning::{MAX_PARITY_LOSS, MAX_PARITY_ROWS, MAX_PARITY_SUMS, TOLERANCE};
 
 #[derive(Clone, Default)]
 struct Bits(Vec<u64>);
@@ -81,11 +78,11 @@ pub fn separate(snapshot: &Snapshot, candidates: &mut Candidates) {
     });
     promising.dedup();
     let deadline = snapshot.separator_deadline();
-    for (rows, _) in promising.iter().take(MAX_COMBINATORIAL_SUMS) {
+    for (rows, _) in promising.iter().take(MAX_PARITY_SUMS) {
         if snapshot.work() > deadline {
             break;
         }
-        let half = |&row: &usize| (row, -0.5 * snapshot.row(row).nearer_side().sign());
+        let half = |&row: &usize| (row, -0.5 * snapshot.row(row).side.sign());
         candidates.try_sum(&rows.iter().map(half).collect::<Vec<_>>(), Search::None);
     }
 }
@@ -96,10 +93,12 @@ fn is_odd(value: f64) -> bool {
 
 impl System {
     fn new(snapshot: &Snapshot) -> System {
-        let slack = |variable: usize| snapshot.variables[variable].slack();
+        let slack = |variable: usize| snapshot.variables[variable].slack;
         let is_off_bounds = |term: &(usize, f64)| slack(term.0) > TOLERANCE;
-        let mut rows: Vec<_> = (0..snapshot.rows.len())
-            .filter(|&row| snapshot.row(row).is_integer && snapshot.row(row).slack() < MAX_LOSS)
+        let mut rows: Vec<_> = (0..snapshot.own_rows)
+            .filter(|&row| {
+                snapshot.row(row).is_integer && snapshot.row(row).slack < MAX_PARITY_LOSS
+            })
             .filter(|&row| snapshot.rows[row].iter().any(is_off_bounds))
             .collect();
         rows.sort_by_key(|&row| (snapshot.rows[row].len(), snapshot.tie_break(row)));
@@ -120,7 +119,7 @@ impl System {
 
         let has_odd_bound = |variable: usize| {
             let own = &snapshot.variables[variable];
-            let bound = own.bound(own.nearer_side());
+            let bound = own.bound(own.side);
             bound.is_finite() && is_odd(bound)
         };
         let mut sums = Vec::with_capacity(rows.len());
@@ -128,7 +127,7 @@ impl System {
             let mut sum = ParitySum {
                 odd: Bits::new(columns + rows.len()),
                 has_odd_bound: has_odd_bound(snapshot.columns + row),
-                slack: snapshot.row(row).slack(),
+                slack: snapshot.row(row).slack,
                 is_pivot: false,
             };
             sum.odd.toggle(variables.len());
@@ -181,8 +180,8 @@ impl System {
         }
         sum.odd.ones().try_fold(0.0, |loss, place| {
             snapshot.charge(1);
-            let slack = snapshot.variables[self.variables[place]].slack();
-            Some(loss + slack).filter(|&loss| loss < MAX_LOSS)
+            let slack = snapshot.variables[self.variables[place]].slack;
+            Some(loss + slack).filter(|&loss| loss < MAX_PARITY_LOSS)
         })
     }
 
