@@ -250,6 +250,30 @@ fn packing_bound(columns: usize, groups: &[Vec<usize>]) -> f64 {
 }
 
 #[test]
+fn misleading_floats_give_no_wrong_cut() {
+    let huge = Rational::from_decimal("1e400").unwrap();
+    for seed in 0..100 {
+        let mut random = Random::seed_from_u64(seed);
+        let (mut model, is_integer) = random_model(&mut random, 2, 9);
+        let mut program = model.to_program();
+        if !solve(&mut program) {
+            continue;
+        }
+        // The program is now a poor likeness of the model, which only the exact steps can notice.
+        for row in model.rows.iter_mut().step_by(2) {
+            row.terms[0].1 *= if seed % 2 == 0 {
+                huge.clone()
+            } else {
+                3.into()
+            };
+        }
+        for cut in separate(&model, &is_integer, model.rows.len(), &mut program).cuts {
+            assert_certified(&model, &is_integer, &cut);
+        }
+    }
+}
+
+#[test]
 fn an_odd_cycle_holds_less_than_half_its_nodes() {
     let edges: Vec<_> = (0..9).map(|node| vec![node, (node + 1) % 9]).collect();
     assert!((packing_bound(9, &edges) - 4.0).abs() < 1e-6);

@@ -14,6 +14,7 @@ use super::tuning::{MAX_AGGREGATED_ROWS, ROUNDABLE_HARM, TOLERANCE};
 pub fn separate(snapshot: &Snapshot, candidates: &mut Candidates) {
     let deadline = snapshot.separator_deadline();
     let mut path = Path::new(snapshot, candidates);
+    // A variable bound that is substituted in itself leaves nothing to round.
     let mut starts: Vec<_> = (0..snapshot.rows.len())
         .filter(|&row| snapshot.row(row).is_nearly_tight())
         .filter(|&row| {

@@ -7,7 +7,7 @@ use super::rounding::{Equation, round_coefficient};
 use super::snapshot::{Side, Snapshot, norm};
 use super::sparse_sum::SparseSum;
 use super::substitution::{Substitution, VariableBound, bounded_column, nearest_variable_bounds};
-use super::tuning::{MAX_TERMS, MIN_EFFICACY, TOLERANCE};
+use super::tuning::{MAX_TERMS, MIN_EFFICACY, TOLERANCE, allowance};
 
 /// All that the exact derivation needs to know.
 #[derive(Clone, Debug)]
@@ -108,6 +108,7 @@ impl<'a> Candidates<'a> {
             ],
         };
         let known = self.found.len();
+        // Substitutions that come to the same are tried once.
         let mut is_plain = true;
         let mut choices = Vec::new();
         for &substitution in substitutions {
@@ -237,7 +238,7 @@ impl<'a> Candidates<'a> {
         let mut direction = self.cut.take();
         let length = norm(&direction);
         let efficacy = violation / length;
-        let max_terms = MAX_TERMS.0 + (MAX_TERMS.1 * snapshot.columns as f64) as usize;
+        let max_terms = allowance(MAX_TERMS, snapshot.columns);
         for (_, coefficient) in &mut direction {
             *coefficient /= length;
         }

@@ -4,7 +4,10 @@ use super::Cut;
 use super::candidate::Candidate;
 use super::derivation::Deriver;
 use super::snapshot::{Snapshot, estimates, norm};
-use super::tuning::{MAX_CUTS, MAX_PARALLELISM, MIN_EFFICACY, ROUND_NONZEROS, TOLERANCE};
+use super::sparse_sum::SparseSum;
+use super::tuning::{
+    MAX_CUTS, MAX_PARALLELISM, MIN_EFFICACY, ROUND_NONZEROS, TOLERANCE, allowance,
+};
 
 pub fn select(snapshot: &Snapshot, candidates: Vec<Candidate>) -> Vec<Cut> {
     let mut ranked: Vec<_> = (candidates.into_iter())
@@ -12,12 +15,13 @@ pub fn select(snapshot: &Snapshot, candidates: Vec<Candidate>) -> Vec<Cut> {
         .collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let mut room = ROUND_NONZEROS.0 + (ROUND_NONZEROS.1 * snapshot.own_nonzeros as f64) as usize;
+    let max_cuts = allowance(MAX_CUTS, snapshot.own_rows);
+    let mut room = allowance(ROUND_NONZEROS, snapshot.own_nonzeros);
     let mut deriver = Deriver::new(snapshot);
-    let mut picked = Directions::new(snapshot.columns);
+    let mut picked = Directions::new(snapshot.columns, max_cuts);
     let mut cuts = Vec::new();
     for (_, candidate) in ranked {
-        if cuts.len() == MAX_CUTS {
+        if cuts.len() == max_cuts {
             break;
         }
         if candidate.direction.len() > room || picked.has_parallel(snapshot, &candidate.direction) {
@@ -26,6 +30,7 @@ pub fn select(snapshot: &Snapshot, candidates: Vec<Candidate>) -> Vec<Cut> {
         let Some(cut) = deriver.derive(&candidate.recipe) else {
             continue;
         };
+        // Shortening may have cost the cut its depth.
         if efficacy(snapshot, &cut) >= MIN_EFFICACY.max(0.5 * candidate.efficacy) {
             room = room.saturating_sub(cut.terms.len());
             picked.push(&candidate.direction);
@@ -54,32 +59,35 @@ fn efficacy(snapshot: &Snapshot, cut: &Cut) -> f64 {
 /// The unit vectors of the cuts picked so far, by column.
 struct Directions {
     by_column: Vec<Vec<(usize, f64)>>,
-    cosines: Vec<f64>,
+    count: usize,
+    cosines: SparseSum<f64>,
 }
 
 impl Directions {
-    fn new(columns: usize) -> Directions {
+    fn new(columns: usize, max_cuts: usize) -> Directions {
         Directions {
             by_column: vec![Vec::new(); columns],
-            cosines: Vec::new(),
+            count: 0,
+            cosines: SparseSum::new(max_cuts),
         }
     }
 
     fn push(&mut self, direction: &[(usize, f64)]) {
         for &(column, coefficient) in direction {
-            self.by_column[column].push((self.cosines.len(), coefficient));
+            self.by_column[column].push((self.count, coefficient));
         }
-        self.cosines.push(0.0);
+        self.count += 1;
     }
 
     fn has_parallel(&mut self, snapshot: &Snapshot, direction: &[(usize, f64)]) -> bool {
-        self.cosines.fill(0.0);
+        self.cosines.clear();
         for &(column, coefficient) in direction {
-            for &(cut, other) in &self.by_column[column] {
-                self.cosines[cut] += coefficient * other;
-            }
-            snapshot.charge(1 + self.by_column[column].len() / 8);
+            self.cosines
+                .add_multiple(coefficient, &self.by_column[column]);
+            snapshot.charge(1 + self.by_column[column].len() / 4);
         }
-        self.cosines.iter().any(|&cosine| cosine > MAX_PARALLELISM)
+        self.cosines
+            .terms()
+            .any(|(_, &cosine)| cosine > MAX_PARALLELISM)
     }
 }

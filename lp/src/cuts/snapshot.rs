@@ -7,7 +7,7 @@ use std::cell::Cell;
 use lpsat_rational::Rational;
 
 use super::fractions::floor;
-use super::tuning::{MAX_RELATIVE_SLACK, SEPARATOR_WORK, TOLERANCE};
+use super::tuning::{MAX_RELATIVE_SLACK, SEPARATOR_WORK, TOLERANCE, allowance};
 use crate::{Model, Program, Var};
 
 /// One of a variable's two bounds.
@@ -199,8 +199,7 @@ impl<'a> Snapshot<'a> {
 
     /// The work at which a separator that starts now must stop.
     pub fn separator_deadline(&self) -> u64 {
-        let (base, per_nonzero) = SEPARATOR_WORK;
-        self.work() + base + per_nonzero * self.own_nonzeros as u64
+        self.work() + allowance(SEPARATOR_WORK, self.own_nonzeros) as u64
     }
 }
 

@@ -1,5 +1,10 @@
 //! The tuned values of the cuts, with what each trades off. None can make a cut invalid.
 
+/// A limit that grows with the problem: a base, and a share of some size.
+pub fn allowance((base, share): (usize, f64), size: usize) -> usize {
+    base + (share * size as f64) as usize
+}
+
 /// A value this near to a bound or to a whole number counts as being there.
 pub const TOLERANCE: f64 = 1e-6;
 /// A float sum this much smaller than its last addend is taken for an exact zero.
@@ -39,12 +44,12 @@ pub const MAX_GROWN_CLIQUES: usize = 200;
 /// A grown clique must be violated by this much to be worth a try.
 pub const MIN_CLIQUE_VIOLATION: f64 = 0.02;
 /// The ticks that a separator may spend in a round, and how many more for each nonzero of the model.
-pub const SEPARATOR_WORK: (u64, u64) = (200_000, 50);
+pub const SEPARATOR_WORK: (usize, f64) = (200_000, 50.0);
 
 /// The least distance by which a cut must miss the point.
 pub const MIN_EFFICACY: f64 = 1e-5;
-/// The cuts in one round. More need fewer rounds, and slow each solve.
-pub const MAX_CUTS: usize = 200;
+/// The cuts in one round, and what share of the problem's rows more. More need fewer rounds, and slow each solve.
+pub const MAX_CUTS: (usize, f64) = (150, 0.2);
 /// The greatest cosine between two cuts of a round.
 pub const MAX_PARALLELISM: f64 = 0.9;
 /// The terms that a cut may have, and what share of the columns more. Dense cuts are strong, and slow every pivot.
