@@ -8,7 +8,7 @@ use rand::Rng;
 use super::pivot::PivotCheck;
 use super::solve::ShouldStop;
 use super::tuning::{
-    CUTOFF_RECHECK, DUAL_TOLERANCE, FREE_BOX, LOOSEST_PRIMAL_TOLERANCE, PERTURBATION,
+    CUTOFF_RECHECK, DUAL_TOLERANCE, FIRST_STALL, FREE_BOX, LOOSEST_PRIMAL_TOLERANCE, PERTURBATION,
     SMALLEST_PIVOT, SMALLEST_WEIGHT, STALL, TRUSTED_TRAVEL, WEIGHT_ACCURACY,
 };
 use super::vertex::{FALL, RISE};
@@ -18,7 +18,7 @@ impl Program {
     /// `Optimal` and `Infeasible` are for the working bounds and costs, and `CutOff` is for the true costs.
     pub(super) fn dual_simplex(&mut self, cutoff: f64, should_stop: ShouldStop) -> Status {
         let mut next_cutoff_check = 0;
-        let mut stalled = 0;
+        let (mut stalled, mut patience) = (0, FIRST_STALL);
         loop {
             if self.factor_is_worn() {
                 self.refresh_dual();
@@ -45,7 +45,8 @@ impl Program {
                 Iteration::Retry => {}
                 Iteration::Infeasible => return Status::Infeasible,
             }
-            if stalled >= STALL {
+            if stalled >= patience {
+                patience = STALL;
                 self.perturb_costs();
                 stalled = 0;
             }

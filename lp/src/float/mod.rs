@@ -6,6 +6,7 @@
 //! Changes are only noted when they are made, and the next solve catches up with them. The factorisation, the reduced
 //! costs and the edge weights outlive a solve, so one that follows a change of bounds costs little more than its pivots.
 
+mod crash;
 mod dual;
 mod factor;
 mod multipliers;

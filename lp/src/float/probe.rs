@@ -41,7 +41,8 @@ impl Probing {
 
 impl Program {
     /// Strong branching: right after `Optimal`, the status and the objective that the dual simplex reaches with other
-    /// bounds on one variable. The program is then exactly as before, values and duals included.
+    /// bounds on one variable. The program is then exactly as before, values and duals included. After `Stopped` the
+    /// objective is an estimate, and after `Infeasible` it is infinite.
     pub fn probe(
         &mut self,
         var: Var,
@@ -61,7 +62,13 @@ impl Program {
             None => {
                 self.begin_run(limits);
                 self.catch_up();
-                self.optimise(limits, &mut |_| false)
+                match self.optimise(limits, &mut |_| false) {
+                    // Perturbed costs may prove no bound at all, and an estimate serves a choice of branch better.
+                    (Status::Stopped, _) if self.vertex.is_dual_feasible => {
+                        (Status::Stopped, self.true_cost())
+                    }
+                    outcome => outcome,
+                }
             }
         };
         self.end_probe();
@@ -74,6 +81,16 @@ impl Program {
                 objective
             },
         )
+    }
+
+    fn true_cost(&self) -> f64 {
+        let terms = self
+            .scaled
+            .costs
+            .iter()
+            .zip(&self.vertex.values)
+            .map(|(cost, value)| cost * value);
+        terms.sum::<f64>() * self.scaled.cost_unit
     }
 
     /// The slow way, for a program that has changed in more than its bounds since it was solved.

@@ -65,6 +65,14 @@ impl Spread {
         }
     }
 
+    fn top(self) -> f64 {
+        if self.greatest > 0.0 {
+            self.greatest
+        } else {
+            1.0
+        }
+    }
+
     /// The geometric mean of the two ends. An entry far below the rest must not drag it down.
     fn middle(self) -> f64 {
         let least = self.least.max(self.greatest / LARGEST_COLUMN_SCALE.powi(2));
@@ -91,12 +99,7 @@ impl Scaled {
         self.rows.reset(0);
         for (row, &variable) in problem.row_variables.iter().enumerate() {
             let entries = problem.rows.get(row);
-            let greatest = Spread::of_row(entries, &self.units).greatest;
-            let unit = if entries.is_empty() {
-                1.0
-            } else {
-                nearest_power_of_two(greatest)
-            };
+            let unit = nearest_power_of_two(Spread::of_row(entries, &self.units).top());
             self.units[variable] = unit;
             let scaled = entries.iter().map(|entry| {
                 Entry::new(
@@ -108,28 +111,32 @@ impl Scaled {
                 .add_list(scaled.chain([Entry::new(variable, -1.0)]));
         }
         self.columns
-            .transpose_from(&self.rows, problem.variable_count());
+            .transpose_from(&self.rows, 0..problem.variable_count());
     }
 
-    /// Geometric scaling: rows and columns in turn are divided by the middle of their entries.
+    /// Geometric scaling evens out the entries, and a last round brings the greatest of each column to 1.
     fn choose_column_units(&mut self, problem: &Problem) {
         self.units.fill(1.0);
-        let mut spreads = vec![Spread::EMPTY; self.units.len()];
         for _ in 0..SCALING_ROUNDS {
-            spreads.fill(Spread::EMPTY);
-            for row in (0..problem.rows.count()).map(|row| problem.rows.get(row)) {
-                let unit = Spread::of_row(row, &self.units).middle();
-                for entry in row {
-                    spreads[entry.index()] = spreads[entry.index()].with(entry.value.abs() / unit);
-                }
-            }
-            for (unit, spread) in self.units.iter_mut().zip(&spreads) {
-                *unit =
-                    (1.0 / spread.middle()).clamp(1.0 / LARGEST_COLUMN_SCALE, LARGEST_COLUMN_SCALE);
-            }
+            self.scale_rows_then_columns(problem, Spread::middle);
         }
+        self.scale_rows_then_columns(problem, Spread::top);
         for unit in &mut self.units {
             *unit = nearest_power_of_two(*unit);
+        }
+    }
+
+    /// Divides each row by its size, and then each column.
+    fn scale_rows_then_columns(&mut self, problem: &Problem, size: impl Fn(Spread) -> f64) {
+        let mut spreads = vec![Spread::EMPTY; self.units.len()];
+        for row in (0..problem.rows.count()).map(|row| problem.rows.get(row)) {
+            let unit = size(Spread::of_row(row, &self.units));
+            for entry in row {
+                spreads[entry.index()] = spreads[entry.index()].with(entry.value.abs() / unit);
+            }
+        }
+        for (unit, spread) in self.units.iter_mut().zip(spreads) {
+            *unit = (1.0 / size(spread)).clamp(1.0 / LARGEST_COLUMN_SCALE, LARGEST_COLUMN_SCALE);
         }
     }
 

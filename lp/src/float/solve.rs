@@ -126,7 +126,11 @@ impl Program {
         self.vertex.costs_are_altered = false;
         if self.stale.matrix || self.stale.factor {
             self.load_all_bounds();
+            let crashed = self.iterations == 0 && !self.stale.factor && self.crash();
             self.factorise();
+            if crashed {
+                self.compute_edge_weights();
+            }
             self.run.troubles = 0;
         }
         self.stale = Stale {

@@ -2,8 +2,9 @@
 
 use super::tuning::NEGLIGIBLE;
 
-/// A nonzero of a row or of a column.
+/// A nonzero of a row or of a column. It is packed, as the speed of most loops is that of reading these.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(4))]
 pub struct Entry {
     index: u32,
     pub value: f64,
@@ -78,12 +79,13 @@ impl Vector {
     /// Lists the nonzeros anew, after the values were written directly.
     pub fn find_support(&mut self) {
         self.support.resize(self.values.len(), 0);
+        let support = self.support.as_mut_slice();
         let mut count = 0;
         // There is no branch here, since none could be predicted.
         for (index, value) in self.values.iter_mut().enumerate() {
             let counts = value.abs() > NEGLIGIBLE;
             *value = f64::from_bits(value.to_bits() & u64::from(counts).wrapping_neg());
-            self.support[count] = index as u32;
+            support[count] = index as u32;
             count += usize::from(counts);
         }
         self.support.truncate(count);
@@ -226,16 +228,17 @@ impl<T: Copy + Default> Lists<T> {
 }
 
 impl Matrix {
-    /// Makes it the transpose of `other`, whose indices are below `count`.
-    pub fn transpose_from(&mut self, other: &Matrix, count: usize) {
-        self.reset(count);
+    /// Makes it the transpose of `other`, whose indices are those of `order`. The lists lie in memory in the given order.
+    pub fn transpose_from(&mut self, other: &Matrix, order: impl ExactSizeIterator<Item = usize>) {
+        self.reset(order.len());
         for list in 0..other.count() {
             for entry in other.get(list) {
                 self.spans[entry.index()].limit += 1;
             }
         }
         let mut start = 0;
-        for span in &mut self.spans {
+        for list in order {
+            let span = &mut self.spans[list];
             *span = Span {
                 start,
                 end: start,

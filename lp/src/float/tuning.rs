@@ -24,7 +24,7 @@ pub const GOOD_PIVOT_SHARE: f64 = 0.1;
 /// With more breakpoints than this, a coarse pass thins them out before they are grouped.
 pub const FEW_BREAKPOINTS: usize = 16;
 
-/// The most rounds of geometric scaling. Later rounds change little.
+/// The rounds of geometric scaling. Later rounds change little.
 pub const SCALING_ROUNDS: usize = 4;
 /// The largest scale of a column. Higher evens out the matrix, but stretches the tolerances of that column.
 pub const LARGEST_COLUMN_SCALE: f64 = 1024.0;
@@ -49,8 +49,10 @@ pub const MOST_TENTATIVE_UPDATES: usize = 64;
 pub const HYPERSPARSE_DENSITY: f64 = 0.15;
 
 /// The relative size of a perturbation. Higher breaks ties sooner, but leaves more pivots to undo it.
-pub const PERTURBATION: f64 = 5e-7;
-/// A run of this many steps of no length calls for a perturbation, which short warm solves are better off without.
+pub const PERTURBATION: f64 = 1e-6;
+/// The dual simplex first perturbs after this many steps of no length in a row. Solves without ties are spared the cost.
+pub const FIRST_STALL: u32 = 2;
+/// A run of this many steps of no length calls for another perturbation. Lower lets the perturbations pile up.
 pub const STALL: u32 = 30;
 /// The bound on free variables in the dual phase 1. It is large so that they become basic early.
 pub const FREE_BOX: f64 = 1000.0;
@@ -77,3 +79,9 @@ pub const MOST_TROUBLES: u32 = 100;
 pub const MOST_ITERATIONS_PER_VARIABLE: u64 = 200;
 /// The entries that are read or written in one tick of the clock.
 pub const OPERATIONS_PER_TICK: u64 = 5;
+/// A pivot of the crash has at least this share of its column's largest entry. Lower takes more columns, less stably.
+pub const CRASH_PIVOT_SHARE: f64 = 0.5;
+/// The crash takes no column with a higher scaled cost. Such a column is a penalty, and will not stay basic.
+pub const LARGEST_CRASH_COST: f64 = 4.0;
+/// The operations, for each entry of the matrix, that the edge weights of a crash basis may take.
+pub const CRASH_WEIGHT_EFFORT: u64 = 1000;

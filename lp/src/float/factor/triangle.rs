@@ -23,6 +23,11 @@ pub struct Triangle {
     ranks: Vec<u32>,
     /// A bit for each place in `order`. All are clear between solves.
     pending: Vec<u64>,
+    /// Whether the diagonal is 1 and no pivot was replaced, as in `L`. A sweep then needs only the next two lists.
+    is_plain: bool,
+    /// In the order in which a solve visits them.
+    nonempty_columns: Vec<u32>,
+    nonempty_rows: Vec<u32>,
 }
 
 /// The recent density of the results of one kind of solve.
@@ -39,9 +44,27 @@ impl Triangle {
     /// Gets ready for solves, once the columns are set.
     pub fn finish(&mut self, order: impl Iterator<Item = u32>) {
         let size = self.columns.count();
-        self.rows.transpose_from(&self.columns, size);
+
         self.order.clear();
         self.order.extend(order);
+        self.rows.transpose_from(
+            &self.columns,
+            self.order.iter().map(|&pivot| pivot as usize),
+        );
+        self.nonempty_columns.clear();
+        self.nonempty_columns.extend(
+            self.order
+                .iter()
+                .rev()
+                .filter(|&&pivot| self.columns.len(pivot as usize) > 0),
+        );
+        self.nonempty_rows.clear();
+        self.nonempty_rows.extend(
+            self.order
+                .iter()
+                .filter(|&&pivot| self.rows.len(pivot as usize) > 0),
+        );
+        self.is_plain = self.reciprocals.iter().all(|&reciprocal| reciprocal == 1.0);
         self.ranks.resize(size, 0);
         for (rank, &pivot) in self.order.iter().enumerate() {
             self.ranks[pivot as usize] = rank as u32;
@@ -70,6 +93,7 @@ impl Triangle {
                 .push(entry.index(), Entry::new(pivot, entry.value));
         }
         self.reciprocals[pivot] = reciprocal;
+        self.is_plain = false;
         self.order[self.ranks[pivot] as usize] = MOVED;
         self.ranks[pivot] = self.order.len() as u32;
         self.order.push(pivot as u32);
@@ -84,13 +108,42 @@ impl Triangle {
     ) -> usize {
         let size = self.ranks.len().max(1) as f64;
         let expected = density.0.max(vector.support.len() as f64 / size);
+        let nonempty = if TRANSPOSED {
+            &self.nonempty_rows
+        } else {
+            &self.nonempty_columns
+        };
+        if self.is_plain && nonempty.is_empty() {
+            return 0;
+        }
         let operations = if expected < HYPERSPARSE_DENSITY {
             self.visit_pending::<TRANSPOSED>(vector)
+        } else if self.is_plain {
+            self.sweep_nonempty::<TRANSPOSED>(vector)
         } else {
             self.sweep::<TRANSPOSED>(vector)
         };
         density.0 = 0.9 * density.0 + 0.1 * vector.support.len() as f64 / size;
         operations + 4 * vector.support.len()
+    }
+
+    fn sweep_nonempty<const TRANSPOSED: bool>(&self, vector: &mut Vector) -> usize {
+        let (lines, pivots) = if TRANSPOSED {
+            (&self.rows, &self.nonempty_rows)
+        } else {
+            (&self.columns, &self.nonempty_columns)
+        };
+        let mut operations = vector.values.len();
+        for &pivot in pivots {
+            let value = vector.values[pivot as usize];
+            if value.abs() > NEGLIGIBLE {
+                let line = lines.get(pivot as usize);
+                add_multiple(&mut vector.values, -value, line);
+                operations += line.len();
+            }
+        }
+        vector.find_support();
+        operations
     }
 
     fn sweep<const TRANSPOSED: bool>(&self, vector: &mut Vector) -> usize {
