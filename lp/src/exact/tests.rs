@@ -56,13 +56,11 @@ fn bounds_near(random: &mut Random, centre: &Rational, digits: u32) -> Bounds {
 }
 
 fn random_terms(random: &mut Random, columns: usize, digits: u32) -> Vec<(usize, Rational)> {
-    (0..columns)
-        .filter_map(|column| {
-            random
-                .random_bool(0.6)
-                .then(|| (column, coefficient(random, digits)))
-        })
-        .collect()
+    let mut terms: Vec<_> = (0..columns)
+        .map(|column| (column, coefficient(random, digits)))
+        .collect();
+    terms.retain(|_| random.random_bool(0.6));
+    terms
 }
 
 fn random_model(random: &mut Random, size: usize, digits: u32) -> Model {

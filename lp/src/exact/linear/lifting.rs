@@ -24,23 +24,20 @@ use crate::exact::tuning::{DIGITS_PER_EXTRA_DIGIT, PROBES, WORD_PRODUCTS_PER_TIC
 pub fn solve(
     matrix: &Sparse<&Rational>,
     lu: &Lu,
-    mut sides: Vec<BigInt>,
+    sides: &[Rational],
     clock: &mut Clock,
 ) -> Result<Scaled, Interrupted> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut denominator = BigInt::ONE;
     let mut first_attempt = 2;
     loop {
-        let mut lifting = Lifting::new(matrix, lu, &sides);
+        let mut lifting = Lifting::new(matrix, lu, sides, &denominator);
         let Some(factor) = lifting.run(first_attempt, &mut random, clock)? else {
             return Ok(Scaled {
                 numerators: lifting.numerators(clock)?,
                 denominator: big::ratio(denominator, BigInt::ONE),
             });
         };
-        for side in &mut sides {
-            *side *= &factor;
-        }
         // The numerators took the digits that the denominator did not, and will take as many again.
         let of_factor = big::bit_length(&factor) / 64;
         first_attempt = first_attempt.max(lifting.digits.len().saturating_sub(of_factor)) + 1;
@@ -51,13 +48,20 @@ pub fn solve(
 struct Lifting<'a> {
     lu: &'a Lu,
     equations: Vec<Equation>,
+    /// What the right sides are multiplied by. It enters a digit at a time, so this is the part that has yet to.
+    scale: BigInt,
     /// For each step so far, the digit of each unknown.
     digits: Vec<Vec<i64>>,
     ticks_per_step: usize,
 }
 
 impl<'a> Lifting<'a> {
-    fn new(matrix: &Sparse<&Rational>, lu: &'a Lu, sides: &[BigInt]) -> Lifting<'a> {
+    fn new(
+        matrix: &Sparse<&Rational>,
+        lu: &'a Lu,
+        sides: &[Rational],
+        scale: &BigInt,
+    ) -> Lifting<'a> {
         let equations: Vec<Equation> = matrix
             .lines()
             .zip(sides)
@@ -68,6 +72,7 @@ impl<'a> Lifting<'a> {
         Lifting {
             lu,
             equations,
+            scale: scale.clone(),
             digits: Vec::new(),
             ticks_per_step: 10 + of_long_terms + products / WORD_PRODUCTS_PER_TICK,
         }
@@ -84,7 +89,7 @@ impl<'a> Lifting<'a> {
             .map(|_| Probe::new(self.equations.len(), random))
             .collect();
         let mut next_attempt = first_attempt;
-        while !self.equations.iter().all(Equation::is_met) {
+        while !(self.scale.is_zero() && self.equations.iter().all(Equation::is_met)) {
             if self.digits.len() == next_attempt {
                 next_attempt += 1 + next_attempt / DIGITS_PER_EXTRA_DIGIT;
                 let factor = self.denominator(&mut probes, clock)?;
@@ -101,10 +106,11 @@ impl<'a> Lifting<'a> {
 
     fn step(&mut self) {
         let prime = self.lu.prime;
+        let of_scale = take_digit(&mut self.scale, prime);
         let mut residues: Vec<u64> = self
             .equations
-            .iter()
-            .map(|own| own.residue(prime))
+            .iter_mut()
+            .map(|own| own.begin_step(of_scale, prime))
             .collect();
         self.lu.solve(&mut residues);
         let digits: Vec<i64> = residues
@@ -113,7 +119,7 @@ impl<'a> Lifting<'a> {
             .collect();
         let inverse = wrapping_inverse(prime);
         for equation in &mut self.equations {
-            equation.advance(&digits, prime, inverse);
+            equation.end_step(&digits, prime, inverse);
         }
         self.digits.push(digits);
     }
@@ -189,12 +195,14 @@ struct Equation {
     /// Their sizes add up to less than 2⁶⁴, so their products with digits add up within 128 bits.
     short_terms: Vec<(usize, i64)>,
     long_terms: Vec<(usize, BigInt)>,
+    side: BigInt,
     near: i128,
+    /// During a step, it counts in multiples of the prime.
     far: BigInt,
 }
 
 impl Equation {
-    fn new(line: &[(usize, &Rational)], side: &BigInt) -> Equation {
+    fn new(line: &[(usize, &Rational)], side: &Rational) -> Equation {
         let mut short_terms = Vec::with_capacity(line.len());
         let mut long_terms = Vec::new();
         let mut room = u64::MAX;
@@ -210,8 +218,9 @@ impl Equation {
         Equation {
             short_terms,
             long_terms,
+            side: big::numerator(side),
             near: 0,
-            far: side.clone(),
+            far: BigInt::ZERO,
         }
     }
 
@@ -219,32 +228,43 @@ impl Equation {
         self.far == BigInt::from(-self.near)
     }
 
-    /// The right side modulo the prime.
-    fn residue(&self, prime: Prime) -> u64 {
-        let far = if self.far.is_zero() {
-            0
-        } else {
-            prime.reduce_big(&self.far)
-        };
-        prime.reduce_signed(self.near + i128::from(far))
+    /// Takes in a digit of the scale, and gives the right side modulo the prime.
+    fn begin_step(&mut self, of_scale: i64, prime: Prime) -> u64 {
+        match i64::try_from(&self.side) {
+            Ok(short) => self.near += i128::from(short) * i128::from(of_scale),
+            Err(_) => self.far += &self.side * of_scale,
+        }
+        self.near += i128::from(take_digit(&mut self.far, prime));
+        prime.reduce_signed(self.near)
     }
 
     /// Takes the share of the new digits from the right side, and divides it by the prime, which leaves no remainder.
-    fn advance(&mut self, digits: &[i64], prime: Prime, inverse: i128) {
+    fn end_step(&mut self, digits: &[i64], prime: Prime, inverse: i128) {
         for &(unknown, factor) in &self.short_terms {
             self.near -= i128::from(factor) * i128::from(digits[unknown]);
         }
-        for (unknown, factor) in &self.long_terms {
-            self.far -= factor * digits[*unknown];
-        }
-        if !self.far.is_zero() {
-            let (quotient, remainder) = big::div_rem(&self.far, &prime.get().into());
-            self.far = quotient;
-            self.near += i128::try_from(remainder).expect("a remainder is short");
+        if !self.long_terms.is_empty() {
+            let terms = self.long_terms.iter();
+            let mut share: BigInt = terms
+                .map(|(unknown, factor)| factor * digits[*unknown])
+                .sum();
+            self.near -= i128::from(take_digit(&mut share, prime));
+            self.far -= share;
         }
         debug_assert_eq!(prime.reduce_signed(self.near), 0);
         self.near = self.near.wrapping_mul(inverse);
     }
+}
+
+/// Divides a number by the prime, and gives the remainder.
+#[inline]
+fn take_digit(number: &mut BigInt, prime: Prime) -> i64 {
+    if number.is_zero() {
+        return 0;
+    }
+    let (quotient, remainder) = big::div_rem(number, &prime.get().into());
+    *number = quotient;
+    i64::try_from(remainder).expect("a remainder is short")
 }
 
 /// The inverse of the prime modulo 2¹²⁸. To multiply by it is to divide a multiple of the prime.

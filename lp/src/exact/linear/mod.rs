@@ -219,11 +219,8 @@ fn solve(
         .collect();
     let measure = big::common_measure(&rests);
     if !measure.is_zero() {
-        let whole = rests
-            .iter()
-            .map(|rest| big::numerator(&(rest / &measure)))
-            .collect();
-        let solved = lifting::solve(&equations.within_nucleus(unknowns), nucleus, whole, clock)?;
+        let whole: Vec<Rational> = rests.iter().map(|rest| rest / &measure).collect();
+        let solved = lifting::solve(&equations.within_nucleus(unknowns), nucleus, &whole, clock)?;
         values.denominator = solved.denominator * measure.denominator();
         for singleton in &equations.singletons {
             values.numerators[singleton.position] =

@@ -49,7 +49,7 @@ impl Prime {
     }
 
     #[inline]
-    pub fn reduce(self, value: u128) -> u64 {
+    fn reduce(self, value: u128) -> u64 {
         // 2⁶⁰ is worth `offset`. Folding twice leaves less than twice the prime.
         debug_assert!(self.offset < 1 << 25);
         let once = (value >> BITS) * u128::from(self.offset) + (value & LOW_BITS);
@@ -62,7 +62,7 @@ impl Prime {
         if value < 0 { self.negate(size) } else { size }
     }
 
-    pub fn reduce_big(self, value: &BigInt) -> u64 {
+    fn reduce_big(self, value: &BigInt) -> u64 {
         let remainder = value % BigInt::from(self.get());
         self.reduce_signed(i128::try_from(remainder).expect("a remainder is short"))
     }
