@@ -44,6 +44,51 @@ pub(crate) const RESOURCE_RATES: Rates = Rates {
 /// The conflicts after which the dispatcher leaves the first schedule to the search.
 pub(crate) const DISPATCH_CONFLICTS: u32 = 10;
 
+// The relaxation and the exact solver
+
+/// The work that one check gets in the tableau before the exact solver takes over. That starts from nothing each time and
+/// leaves the tableau without its basis, so it pays only on the rare check that goes on and on.
+pub(crate) const HANDOVER_WORK: u64 = 30_000_000;
+/// The same when optimising, where the exact solver finds the optimum in the same go.
+pub(crate) const HANDOVER_WORK_WITH_GOAL: u64 = 100_000;
+/// With fewer variables than this, a cost is simply left to the tableau.
+pub(crate) const MIN_EXPECTED_VARIABLES: usize = 10;
+/// With fewer integers than this, the tableau and the methods of `integers/` do better than the relaxation.
+pub(crate) const MIN_RELAXED_INTEGERS: usize = 10;
+/// The relaxation is given up when its conflicts that take the exact solver outnumber the others by this many.
+pub(crate) const MAX_DOUBTS: i64 = 300;
+/// The fewest conflicts between restarts. Each restart solves the nodes of a whole path again, and lets the first
+/// decisions be made with better pseudo-costs.
+pub(crate) const RELAXED_RUN: u64 = 500;
+/// A point is taken to meet a bound that it misses by this share. A wrong guess costs only time.
+pub(crate) const FEASIBILITY_TOLERANCE: f64 = 1e-9;
+/// A value this near to a whole number is not branched on. The exact check still sees it.
+pub(crate) const INTEGRALITY_TOLERANCE: f64 = 1e-6;
+/// An objective within this share of the cutoff is too close to call in floating point.
+pub(crate) const CUTOFF_TOLERANCE: f64 = 1e-9;
+/// An integer without bounds is split this often before it is left to `integers/`.
+pub(crate) const MAX_SPLITS_OF_UNBOUNDED: u32 = 200;
+/// Pseudo-costs are trusted after this many samples on each side. More makes smaller trees of dearer nodes.
+pub(crate) const RELIABLE_SAMPLES: u32 = 4;
+/// The iterations for each side of a strong branching.
+pub(crate) const STRONG_BRANCHING_ITERATIONS: u64 = 50;
+/// The search for a branch ends after this many candidates in a row that are no better.
+pub(crate) const STRONG_BRANCHING_LOOKAHEAD: u32 = 8;
+/// The work that strong branching may have beyond its share, since the first decisions matter most.
+pub(crate) const FREE_STRONG_BRANCHING_WORK: u64 = 10_000_000;
+/// Bounds are passed on through at most this many rows in a chain.
+pub(crate) const IMPLIED_BOUND_PASSES: u32 = 10;
+/// A larger implied bound would do the floating-point simplex more harm than having none.
+pub(crate) const MAX_IMPLIED_BOUND: f64 = 1e9;
+/// Cutting stops when this many rounds have gained less than this share of what all rounds have.
+pub(crate) const CUT_STALL_ROUNDS: usize = 3;
+pub(crate) const LEAST_CUT_PROGRESS: f64 = 0.01;
+/// It also stops after this many rounds, or this much work.
+pub(crate) const MAX_CUT_ROUNDS: usize = 50;
+pub(crate) const MAX_CUT_WORK: u64 = 100_000_000;
+/// A cut that is slack for more rounds than this is dropped. Keeping it longer saves finding it again.
+pub(crate) const IDLE_CUT_ROUNDS: u32 = 2;
+
 // Preprocessing
 
 /// Eliminating an equality may add this many terms to the forms and the other definitions. More leaves fewer rows, but
@@ -114,6 +159,16 @@ pub(crate) const REDUCTIONS_IN_FIRST_ROUND: u64 = 2;
 pub(crate) const CONFLICTS_PER_BISECTION_CONFLICT: u64 = 16;
 /// Bisections that are refuted at once take no conflicts, so their number is limited too.
 pub(crate) const BISECTIONS_PER_ROUND: usize = 16;
+/// A conflict counts as this many when the search has the relaxation, which makes it that much dearer.
+pub(crate) const RELAXED_CONFLICT_WEIGHT: u64 = 10;
+/// Neighbourhoods that give nothing get one tick for this many of the search. More finds good models sooner, and delays
+/// the proof that one is the best.
+pub(crate) const WORK_PER_NEIGHBOURHOOD_TICK: u64 = 4;
+/// The conflicts for one neighbourhood.
+pub(crate) const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
+/// The share of the integers that may change in the first one, and the factor by which that adapts.
+pub(crate) const FIRST_FREE_SHARE: f64 = 0.3;
+pub(crate) const FREE_SHARE_FACTOR: f64 = 1.2;
 /// A model within this many conflicts came easily, and a leap may take as many.
 pub(crate) const EASY_CONFLICTS: u64 = 30;
 /// Leaps start after this many such models in a row. Fewer would waste probes on problems that are nearly done.

@@ -224,6 +224,13 @@ impl Problem {
         }
     }
 
+    /// The Boolean variables that have been used as numbers, each with its integer, in no order.
+    pub fn indicators(&self) -> impl ExactSizeIterator<Item = (BoolVar, NumVar)> {
+        self.indicators
+            .iter()
+            .map(|(boolean, var)| (*boolean, *var))
+    }
+
     fn new_indicator(&mut self, boolean: BoolVar) -> NumVar {
         let var = self.new_real();
         self.make_integer(var);

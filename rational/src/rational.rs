@@ -199,6 +199,14 @@ impl Rational {
         }
     }
 
+    /// The value, if it is a whole number that fits.
+    pub fn to_i128(&self) -> Option<i128> {
+        match &self.0 {
+            Repr::Big(value) if self.is_integer() => i128::try_from(value.numerator()).ok(),
+            _ => self.to_i64().map(i128::from),
+        }
+    }
+
     /// A nearby `f64`, within a few units in the last place; infinite if the value is out of range.
     #[inline]
     pub fn to_f64(&self) -> f64 {

@@ -33,8 +33,6 @@ pub(crate) struct Analyzer {
     stamp: u64,
     /// The theory's explanations that are being read, as a stack of false literals.
     explanations: Vec<Lit>,
-    /// Whether the only assumption stands in a learnt clause for all the literals of its level.
-    pub(crate) has_premise: bool,
     /// The literals up to this level are left out of the clause: 1 with a premise, and otherwise 0.
     given_level: u32,
     /// Whether a literal of the premise's level has been left out.
@@ -60,7 +58,7 @@ impl Analyzer {
     ) -> u32 {
         debug_assert!(conflict.iter().all(|lit| trail.value(*lit) == Some(false)));
         self.learnt.clear();
-        self.given_level = u32::from(self.has_premise && trail.level() > 1);
+        self.given_level = u32::from(trail.has_premise && trail.level() > 1);
         self.needs_premise = false;
         let implication_point =
             self.resolve_to_implication_point(conflict, trail, database, theory);

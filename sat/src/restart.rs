@@ -119,10 +119,13 @@ impl Restarter {
         }
     }
 
-    /// If a restart is due, says so and starts the next run.
+    /// If a restart is due, says so and starts the next run. An adaptive run has at least `least_run` conflicts.
     #[inline]
-    pub(crate) fn take_turn(&mut self, all_conflicts: u64) -> bool {
+    pub(crate) fn take_turn(&mut self, all_conflicts: u64, least_run: u64) -> bool {
         let conflicts = all_conflicts - self.earlier_conflicts;
+        if self.policy == Restarts::Adaptive && conflicts < least_run {
+            return false;
+        }
         let is_over = match (self.policy, self.mode) {
             (Restarts::Adaptive, Mode::Focused) => {
                 conflicts >= SHORTEST_RUN
@@ -171,7 +174,7 @@ mod tests {
             assert_eq!(options.strategy.restarts.to_string(), text);
             let mut restarter = Restarter::new(&options);
             let ends: Vec<u64> = (0..=130)
-                .filter(|conflicts| *conflicts == 0 || restarter.take_turn(*conflicts))
+                .filter(|conflicts| *conflicts == 0 || restarter.take_turn(*conflicts, 0))
                 .collect();
             assert_eq!(
                 ends.windows(2)

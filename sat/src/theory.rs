@@ -17,6 +17,10 @@ pub struct Assignment<'a> {
     pub unchanged: usize,
     /// How many of them hold whatever is decided.
     pub fixed: usize,
+    /// How many of them a learnt clause need not name: the fixed ones, and what a premise implies.
+    pub given: usize,
+    /// The number of decisions beyond the assumptions. There is none while assumptions are still to be made.
+    pub depth: Option<u32>,
     /// Whether every variable has a value, so that consistency is the answer.
     pub complete: bool,
     /// The search's [work](crate::Stats::work) so far.
@@ -90,6 +94,11 @@ pub trait Theory: Listener {
     /// A literal without a value to decide next. Is called only after a consistent check.
     fn suggest(&mut self, _assignment: Assignment<'_>) -> Option<Lit> {
         None
+    }
+
+    /// The fewest conflicts between restarts. A theory that chooses the decisions may lose much by each.
+    fn least_run(&self) -> u64 {
+        0
     }
 
     /// The value to try for `var`, if the theory has a preference. Is called only after a consistent check.

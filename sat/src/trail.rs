@@ -37,6 +37,10 @@ pub(crate) struct Trail {
     propagated: usize,
     /// The least length since the theory last looked.
     unchanged: usize,
+    /// How many levels the assumptions of the search take.
+    pub(crate) assumption_levels: u32,
+    /// Whether the only assumption stands in a learnt clause for all the literals of its level.
+    pub(crate) has_premise: bool,
 }
 
 impl Trail {
@@ -184,6 +188,8 @@ impl Trail {
             trail: &self.lits,
             unchanged: self.unchanged,
             fixed: self.up_to(0).len(),
+            given: self.up_to(u32::from(self.has_premise)).len(),
+            depth: self.level().checked_sub(self.assumption_levels),
             complete: false,
             work,
             values: &self.values,

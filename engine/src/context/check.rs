@@ -214,6 +214,12 @@ impl Series {
         if priority == Priority::Pareto && !costs.is_empty() {
             return self.front.next_point(solver, costs, lits, limits, watch);
         }
+        if let Some(first) = costs
+            .iter()
+            .find(|cost| !cost.softs.is_empty() || !cost.expr.terms().is_empty())
+        {
+            solver.expect_cost(&first.expr);
+        }
         let model = match solver.solve(lits, limits) {
             Outcome::Sat(model) => model,
             other => return Err(other),

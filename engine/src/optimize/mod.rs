@@ -7,6 +7,7 @@ mod bracket;
 pub(crate) mod cost;
 mod descent;
 mod limit;
+mod neighbourhood;
 mod placed;
 mod soft;
 mod standing;

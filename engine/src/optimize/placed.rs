@@ -3,6 +3,7 @@
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_simplex::{Extreme, Side, Simplex, Var};
 
+use crate::theory::Goal;
 use crate::{Limits, Optimum};
 
 /// A cost as `scale · marker + offset`. Without a marker it is constant.
@@ -28,14 +29,25 @@ impl PlacedCost {
         limits: &Limits,
         last_work: u64,
     ) -> Option<Optimum> {
-        let Some(marker) = self.marker else {
+        let Some(Goal { marker, towards }) = self.goal() else {
             return Some(Optimum::Attained(self.offset.clone()));
         };
-        match simplex.push_to_extreme(
-            marker,
-            Side::Lower.flipped_if(self.scale.is_negative()),
-            &mut |work| work > last_work || limits.reached().is_some(),
-        ) {
+        self.optimum(simplex.push_to_extreme(marker, towards, &mut |work| {
+            work > last_work || limits.reached().is_some()
+        }))
+    }
+
+    /// The way that its marker must go, unless it is constant.
+    pub(crate) fn goal(&self) -> Option<Goal> {
+        Some(Goal {
+            marker: self.marker?,
+            towards: Side::Lower.flipped_if(self.scale.is_negative()),
+        })
+    }
+
+    /// The cost where its marker has gone as far as it can, unless that was interrupted.
+    pub(crate) fn optimum(&self, extreme: Extreme) -> Option<Optimum> {
+        match extreme {
             Extreme::Reached(DeltaRational { real, delta }) => {
                 let value = real * &self.scale + &self.offset;
                 // An infinitesimal part means that a strict bound is in the way.

@@ -8,7 +8,11 @@ use lpsat_rational::{Rational, big};
 
 use super::bracket::Bracket;
 use super::descent::{Descent, Probe};
-use crate::tuning::{BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS};
+use super::neighbourhood::Neighbourhoods;
+use crate::tuning::{
+    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS,
+    RELAXED_CONFLICT_WEIGHT, WORK_PER_NEIGHBOURHOOD_TICK,
+};
 use crate::{Cost, Optimum, Stop};
 
 /// The state of the search for the least value of one sum.
@@ -20,6 +24,7 @@ pub(super) struct Tightening {
     bracket: Bracket,
     /// The premise of the last attempt to beat the best model. Each later premise implies it.
     premise: Option<Lit>,
+    pub(super) neighbourhoods: Neighbourhoods,
 }
 
 impl Tightening {
@@ -30,6 +35,7 @@ impl Tightening {
             best: None,
             bracket: Bracket::default(),
             premise: None,
+            neighbourhoods: Neighbourhoods::default(),
         }
     }
 
@@ -40,6 +46,15 @@ impl Tightening {
             true => big::common_measure(terms.iter().map(|(_, factor)| factor)),
             false => Rational::ZERO,
         }
+    }
+
+    /// The least value that the sum can have from `bound` on.
+    fn next_from(&self, bound: Rational, problem: &Problem) -> Rational {
+        let (step, constant) = (self.step(problem), self.total.constant());
+        if step.is_zero() {
+            return bound;
+        }
+        ((bound - constant) / &step).ceil() * step + constant
     }
 
     /// The least value that is left to the sum when it cannot be at most `target`.
@@ -75,30 +90,49 @@ impl Descent<'_> {
         cost: &Cost,
         conflicts: u64,
     ) -> Result<Option<Optimum>, Stop> {
+        // An earlier probe may have been about another sum, or under other assumptions.
+        self.solver.cost_bound = None;
         if sum.best.is_none() {
             sum.best = self.find_model(&sum.total, cost)?;
         }
-        let last_conflict = self.solver.stats().conflicts.saturating_add(conflicts);
+        let has_relaxation = self.solver.arithmetic.uses_relaxation();
+        let conflicts = if has_relaxation {
+            conflicts.div_ceil(RELAXED_CONFLICT_WEIGHT)
+        } else {
+            conflicts
+        };
+        let start = self.solver.stats();
         loop {
             let best = sum.best.clone().expect("what is held has a model");
-            let (relation, value) = match best.clone() {
-                Optimum::Attained(value) if self.meets_bound(sum, &value) => return Ok(Some(best)),
-                Optimum::Attained(value) => (Relation::Lt, value),
-                Optimum::Approached(value) => (Relation::Le, value),
-                Optimum::Unbounded => return Ok(Some(best)),
+            let Some(value) = best.clone().value() else {
+                return Ok(Some(best));
             };
-            if let Some(target) = sum.bracket.leap(&value) {
+            self.take_relaxed_bound(sum, &value)?;
+            if matches!(best, Optimum::Attained(_)) && self.meets_bound(sum, &value) {
+                return Ok(Some(best));
+            }
+            // The relaxation already steers the search to good models.
+            if let Some(target) = sum.bracket.leap(&value).filter(|_| !has_relaxation) {
                 self.aim_at(sum, target, cost, EASY_CONFLICTS)?;
                 continue;
             }
-            let premise = self.premise(sum, relation, value);
-            sum.premise = Some(premise);
-            let left = last_conflict.saturating_sub(self.solver.stats().conflicts);
+            let premise = self.premise_to_beat_best(sum).expect("the best is bounded");
+            let left = conflicts.saturating_sub(self.solver.stats().conflicts - start.conflicts);
             match self.probe_premise(sum, premise, cost, left.max(EASY_CONFLICTS.min(conflicts)))? {
                 Probe::Found(_) => {}
                 Probe::Refuted => return Ok(Some(best)),
-                Probe::TooHard => break,
+                Probe::TooHard => {
+                    self.take_relaxed_bound(sum, &value)?;
+                    break;
+                }
             }
+        }
+        if has_relaxation {
+            self.search_neighbourhoods(
+                sum,
+                cost,
+                (self.solver.stats().work - start.work) / WORK_PER_NEIGHBOURHOOD_TICK,
+            )?;
         }
         self.raise_bound(
             sum,
@@ -106,6 +140,33 @@ impl Descent<'_> {
             conflicts.div_ceil(CONFLICTS_PER_BISECTION_CONFLICT),
         )?;
         Ok(None)
+    }
+
+    /// Takes over the relaxation's bound from the last probe, which must have excluded no model that beats `best`.
+    fn take_relaxed_bound(&mut self, sum: &mut Tightening, best: &Rational) -> Result<(), Stop> {
+        let Some(bound) = self.solver.cost_bound.take() else {
+            return Ok(());
+        };
+        let bound = sum
+            .next_from(bound, self.solver.problem())
+            .min(best.clone());
+        sum.bracket.bound = sum.bracket.bound.take().max(Some(bound.floor()));
+        if sum.is_cost {
+            self.raise_bound_to(bound)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A premise under which every model is better than the best so far, unless that is unbounded.
+    pub(super) fn premise_to_beat_best(&mut self, sum: &mut Tightening) -> Option<Lit> {
+        let premise = match sum.best.clone()? {
+            Optimum::Attained(value) => self.premise(sum, Relation::Lt, value),
+            Optimum::Approached(value) => self.premise(sum, Relation::Le, value),
+            Optimum::Unbounded => return None,
+        };
+        sum.premise = Some(premise);
+        sum.premise
     }
 
     /// Whether `value` is known to be the least, by cores or by a bisection.
@@ -146,7 +207,10 @@ impl Descent<'_> {
         conflicts: u64,
     ) -> Result<(), Stop> {
         let premise = self.premise(sum, Relation::Le, target.clone());
-        match self.probe_premise(sum, premise, cost, conflicts)? {
+        let probe = self.probe_premise(sum, premise, cost, conflicts)?;
+        // It holds only for the models that meet the target.
+        self.solver.cost_bound = None;
+        match probe {
             Probe::Found(_) => sum.premise = Some(premise),
             Probe::TooHard => sum.bracket.on_too_hard(target),
             Probe::Refuted => {
@@ -179,7 +243,7 @@ impl Descent<'_> {
         premise
     }
 
-    fn probe_premise(
+    pub(super) fn probe_premise(
         &mut self,
         sum: &mut Tightening,
         premise: Lit,

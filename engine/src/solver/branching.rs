@@ -1,6 +1,6 @@
 //! Turns a complete assignment into a model or a split, on the advice of `integers/`.
 
-use lpsat_lcnf::{BoolVar, Constraint, Model};
+use lpsat_lcnf::{BoolVar, Constraint, Lit, Model};
 use lpsat_rational::Rational;
 use lpsat_simplex::{Simplex, Var, Verdict};
 
@@ -31,6 +31,7 @@ impl Solver {
             .next()
             .is_none()
         {
+            self.arithmetic.on_solution();
             let model = self.model_at(&self.arithmetic.simplex);
             return self.conclude(model, optimum, cost);
         }
@@ -66,7 +67,7 @@ impl Solver {
     ///
     /// A ray has rational slopes, so from a model it leads through ever more points where the integers are whole (Meyer, 1974).
     fn has_improving_ray(&mut self, cost: Option<&PlacedCost>) -> bool {
-        if self.brancher.branches.is_empty() {
+        if self.brancher.branches.is_empty() || self.arithmetic.root_bound().is_some() {
             return false;
         }
         let region = self.region();
@@ -118,6 +119,13 @@ impl Solver {
 
     /// Makes the search choose between a constraint and its negation, and try the constraint first.
     pub(super) fn branch_on(&mut self, split: Constraint) {
+        let lit = self.add_branch(split);
+        self.order_new_bounds();
+        self.arithmetic.preferred = Some(to_sat(lit));
+    }
+
+    /// The literal of a split that is no constraint of the problem's own.
+    pub(super) fn add_branch(&mut self, split: Constraint) -> Lit {
         let known = self.problem.bool_count();
         let lit = self.problem.constraint(split.clone());
         for side in [lit, !lit] {
@@ -130,7 +138,6 @@ impl Solver {
             // It may have its value already, from when it was no trigger.
             self.arithmetic.retract_from(0);
         }
-        self.order_new_bounds();
-        self.arithmetic.preferred = Some(to_sat(lit));
+        lit
     }
 }

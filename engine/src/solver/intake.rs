@@ -3,8 +3,9 @@
 //! A constraint gets its meaning only when a clause or an assumption needs its literal. So an atom that is false for
 //! good, or that nothing uses, never becomes a row.
 
-use lpsat_lcnf::{Atom, AtomKind, Constraint, Lit, Relation};
+use lpsat_lcnf::{Atom, AtomKind, Constraint, Lit, NumVar, Relation};
 use lpsat_rational::Rational;
+use rustc_hash::FxHashSet;
 
 use super::Solver;
 use crate::theory::markers::Meaning;
@@ -156,16 +157,38 @@ impl Solver {
         let mut equalities: Vec<Lit> = needed.extract_if(.., always_holds).collect();
         // Short ones go first, since they make the others no longer.
         equalities.sort_by_key(|lit| self.problem.form(self.atom(*lit).form).len());
+        let bounded = self.is_optimizing.then(|| self.bounded_variables(needed));
         for lit in equalities {
             let Atom { form, bound, .. } = self.atom(lit).clone();
-            match self
-                .markers
-                .try_to_eliminate(self.problem.form(form), &bound, &self.problem)
-            {
+            // The bounds of a variable that goes become a row. A sparse solver gains nothing by that, unless it is short.
+            let is_short = self.problem.form(form).len() <= 2;
+            let may_go = |var| {
+                is_short
+                    || bounded
+                        .as_ref()
+                        .is_none_or(|bounded| !bounded.contains(&var))
+            };
+            match self.markers.try_to_eliminate(
+                self.problem.form(form),
+                &bound,
+                may_go,
+                &self.problem,
+            ) {
                 Some(var) => self.log(|proof| proof.substitution(to_sat(lit), var)),
                 None => needed.push(lit),
             }
         }
+    }
+
+    /// The variables that one of `lits` is a bound on.
+    fn bounded_variables(&self, lits: &[Lit]) -> FxHashSet<NumVar> {
+        let forms = lits
+            .iter()
+            .map(|lit| self.problem.form(self.atom(*lit).form));
+        forms
+            .filter(|form| form.len() == 1)
+            .map(|form| form[0].0)
+            .collect()
     }
 
     /// Makes sure that the constraint of `lit` holds whenever `lit` is true.

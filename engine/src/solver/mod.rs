@@ -9,20 +9,24 @@ mod branching;
 mod choices;
 mod intake;
 mod logging;
+mod requests;
 mod search;
 mod values;
 
 use std::io;
 
-use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, Problem, Relation};
+use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation};
+use lpsat_rational::Rational;
 use lpsat_sat as sat;
 
 use self::values::Provisional;
 use crate::integers::Brancher;
 use crate::optimize::PlacedCost;
+use crate::preprocess::clause_rows::add_clause_rows;
 use crate::theory::Arithmetic;
 use crate::theory::bound_order::BoundOrder;
 use crate::theory::markers::Markers;
+use crate::tuning::{MIN_EXPECTED_VARIABLES, MIN_RELAXED_INTEGERS};
 use crate::{
     Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, portfolio, to_sat,
 };
@@ -49,9 +53,17 @@ pub struct Solver {
     brancher: Brancher,
     /// The number of the problem's clauses that the search has.
     clauses_taken: usize,
+    /// The number of them that have been offered to the relaxation as rows.
+    clauses_with_rows: usize,
     /// For each literal of an atom, whether a clause or an assumption has needed it.
     is_needed: Vec<bool>,
     provisional: Provisional,
+    /// What the next search is to minimise, though it is asked only for a model.
+    expected_cost: Option<LinearExpr>,
+    /// Whether a cost of some size has been sought, so that the rows may be going to a sparse solver.
+    is_optimizing: bool,
+    /// What the cost of the last search is at least, wherever its assumptions hold.
+    pub(crate) cost_bound: Option<Rational>,
     pub(crate) options: Options,
     /// The work of the copies that other threads ran.
     pub(crate) helpers_stats: Stats,
@@ -73,11 +85,25 @@ impl Solver {
             bound_order: BoundOrder::default(),
             brancher: Brancher::default(),
             clauses_taken: 0,
+            clauses_with_rows: 0,
             is_needed: Vec::new(),
             provisional: Provisional::default(),
+            expected_cost: None,
+            is_optimizing: false,
+            cost_bound: None,
             options: options.clone(),
             helpers_stats: Stats::default(),
         };
+        if let ([], [first, ..]) = (
+            &solver.problem.preferences[..],
+            &solver.problem.objectives[..],
+        ) {
+            solver.expect_cost(&if first.maximize {
+                -first.expr.clone()
+            } else {
+                first.expr.clone()
+            });
+        }
         solver.take_in_variables();
         solver.search.add_clause(&[to_sat(Lit::TRUE)]);
         solver
@@ -113,9 +139,21 @@ impl Solver {
             .map_or(Ok(()), ProofWriter::finish)
     }
 
+    /// Says what will be minimised once the next search has found a model. A large problem is then searched with that in
+    /// view from the start, which gives a better first model and saves solving its relaxation twice.
+    pub fn expect_cost(&mut self, cost: &LinearExpr) {
+        if self.problem.num_count() >= MIN_EXPECTED_VARIABLES && !cost.terms().is_empty() {
+            (self.expected_cost, self.is_optimizing) = (Some(cost.clone()), true);
+        }
+    }
+
     /// Looks for a model of the problem in which the `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Outcome {
+        if let Some(cost) = self.expected_cost.take() {
+            return self.solve_minimizing(&cost, assumptions, limits).0;
+        }
         self.take_in(assumptions);
+        self.arithmetic.set_goal(None, std::iter::empty());
         portfolio::search(self, assumptions, None, limits).0
     }
 
@@ -126,6 +164,15 @@ impl Solver {
         assumptions: &[Lit],
         limits: &Limits,
     ) -> (Outcome, Optimum) {
+        // No proof has steps for those rows, and an encoding that is tuned to the tableau has no use for them.
+        let wants_rows = !self.logs_proof() && !self.options.one_way && !cost.terms().is_empty();
+        if wants_rows
+            && self.problem.indicators().len() >= MIN_RELAXED_INTEGERS
+            && self.clauses_with_rows < self.problem.clause_count()
+        {
+            add_clause_rows(&mut self.problem, self.clauses_with_rows);
+            self.clauses_with_rows = self.problem.clause_count();
+        }
         // A form gets into the problem only through an atom, and any atom about the cost will do.
         let atom = self.problem.constraint(Constraint {
             expr: cost.clone(),
@@ -147,7 +194,21 @@ impl Solver {
                 }
             }
         };
-        portfolio::search(self, assumptions, Some(&placed), limits)
+        let integers = self.markers.integers.iter().map(|(unknown, _)| *unknown);
+        self.arithmetic.set_goal(placed.goal(), integers);
+        let result = portfolio::search(self, assumptions, Some(&placed), limits);
+        self.cost_bound = self
+            .arithmetic
+            .root_bound()
+            .map(|bound| bound * placed.scale.abs() + &placed.offset);
+        result
+    }
+
+    /// The integers, each with its value in the relaxation of the last search before any decision.
+    pub(crate) fn relaxed_integers(&self) -> Vec<(NumVar, f64)> {
+        let relaxed =
+            |(unknown, var): &(_, NumVar)| Some((*var, self.arithmetic.root_value(*unknown)?));
+        self.markers.integers.iter().filter_map(relaxed).collect()
     }
 
     /// Has the search work back from its assumptions: `lit` is true through one of its `causes`, or since `earlier` is.
@@ -213,7 +274,7 @@ impl Solver {
 
     /// The work done in all searches so far.
     pub fn stats(&self) -> Stats {
-        let mut stats = Stats::new(&self.search.stats(), self.arithmetic.simplex.pivots());
+        let mut stats = Stats::new(&self.search.stats(), self.arithmetic.pivots());
         stats.work += self.arithmetic.work();
         stats + self.helpers_stats
     }

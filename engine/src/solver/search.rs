@@ -38,18 +38,21 @@ impl Solver {
             .solve(&mut self.arithmetic, &assumptions, &mut |now| {
                 should_stop(now, last_conflict)
             });
-        while outcome == sat::Outcome::Sat {
-            let Some(optimum) = self.minimize_in_tableau(cost, limits) else {
-                break;
-            };
-            let split = match self.examine_integers(optimum, cost) {
-                Finding::Model(model, optimum) => return (Outcome::Sat(model), optimum),
-                Finding::Split(split) => split,
-            };
-            // The split is made before any stop, so that even the shortest searches add up.
-            self.branch_on(split);
-            // A branch counts as a conflict, since branching may go on for ever without one.
-            last_conflict = last_conflict.saturating_sub(1);
+        while matches!(outcome, sat::Outcome::Sat | sat::Outcome::Paused) {
+            if outcome == sat::Outcome::Paused {
+                self.serve_request();
+            } else {
+                let Some(optimum) = self.minimize_in_tableau(cost) else {
+                    break;
+                };
+                match self.examine_integers(optimum, cost) {
+                    Finding::Model(model, optimum) => return (Outcome::Sat(model), optimum),
+                    // The split is made before any stop, so that even the shortest searches add up.
+                    Finding::Split(split) => self.branch_on(split),
+                }
+                // A branch counts as a conflict, since branching may go on for ever without one.
+                last_conflict = last_conflict.saturating_sub(1);
+            }
             if should_stop(&self.search.stats(), last_conflict) {
                 break;
             }
@@ -67,18 +70,21 @@ impl Solver {
     }
 
     /// Moves the tableau to the least cost that the active bounds allow, unless a limit comes first.
-    fn minimize_in_tableau(
-        &mut self,
-        cost: Option<&PlacedCost>,
-        limits: &Limits,
-    ) -> Option<Optimum> {
+    fn minimize_in_tableau(&mut self, cost: Option<&PlacedCost>) -> Option<Optimum> {
         let Some(cost) = cost else {
             return Some(Optimum::Unbounded);
+        };
+        let Some(goal) = cost.goal() else {
+            return Some(Optimum::Attained(cost.offset.clone()));
         };
         let last_work = self
             .arithmetic
             .last_work
             .saturating_sub(self.search.stats().work);
-        cost.minimize(&mut self.arithmetic.simplex, limits, last_work)
+        cost.optimum(self.arithmetic.push_goal(
+            goal,
+            self.search.show_assignment().trail,
+            last_work,
+        ))
     }
 }

@@ -37,6 +37,62 @@ impl AtomBounds {
     }
 }
 
+/// The meaning of each literal that has one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Atoms {
+    /// For each Boolean variable that stands for an inequality.
+    bounds: Vec<Option<Box<AtomBounds>>>,
+    /// For each literal, whether it activates its bound.
+    is_trigger: Vec<bool>,
+}
+
+impl Atoms {
+    pub(super) fn add_var(&mut self) {
+        self.bounds.push(None);
+        self.is_trigger.extend([false; 2]);
+    }
+
+    pub(super) fn insert(&mut self, atom: AtomBounds) {
+        let var = atom.upper_lit.var();
+        self.bounds[var.index()] = Some(Box::new(atom));
+    }
+
+    /// Makes a literal a trigger, and says whether that is new.
+    pub(super) fn make_trigger(&mut self, lit: Lit) -> bool {
+        debug_assert!(self.of_var(lit.var()).is_some());
+        !std::mem::replace(&mut self.is_trigger[lit.index()], true)
+    }
+
+    #[inline]
+    pub(super) fn is_trigger(&self, lit: Lit) -> bool {
+        self.is_trigger[lit.index()]
+    }
+
+    #[inline]
+    pub(super) fn of_var(&self, var: lpsat_sat::Var) -> Option<&AtomBounds> {
+        self.bounds[var.index()].as_deref()
+    }
+
+    #[inline]
+    pub(super) fn of_trigger(&self, lit: Lit) -> Option<&AtomBounds> {
+        self.is_trigger(lit).then(|| self.of_var(lit.var()))?
+    }
+
+    /// The marker that a trigger restricts, the side, and the value.
+    #[inline]
+    pub(super) fn bound_of(&self, trigger: Lit) -> (Var, Side, &DeltaRational) {
+        let atom = self.of_var(trigger.var()).expect("a trigger has bounds");
+        let side = atom.side_of(trigger);
+        (atom.marker, side, atom.on(side))
+    }
+
+    /// The value alone.
+    #[inline]
+    pub(super) fn bound(&self, trigger: Lit) -> &DeltaRational {
+        self.bound_of(trigger).2
+    }
+}
+
 /// What an inequality comes to in the tableau.
 #[derive(Clone, Debug)]
 pub(crate) enum Meaning {
@@ -60,6 +116,8 @@ pub(crate) struct Markers {
     equalities: Equalities,
     /// For each numeric variable that has reached the tableau.
     unknowns: Vec<Option<Var>>,
+    /// The inverse of that.
+    variables: FxHashMap<Var, NumVar>,
     /// By form, in terms of the unknowns.
     markers: FxHashMap<Vec<(Var, Rational)>, Var>,
     /// The unknowns that are integers, in order, each with its variable.
@@ -79,6 +137,11 @@ impl Markers {
         self.placements.resize(problem.form_count(), None);
     }
 
+    /// The variable of an unknown.
+    pub(crate) fn variable(&self, unknown: Var) -> NumVar {
+        self.variables[&unknown]
+    }
+
     /// The variable of an unknown, if that is an integer.
     pub(crate) fn integer(&self, unknown: Var) -> Option<NumVar> {
         let position = self
@@ -93,12 +156,13 @@ impl Markers {
         &mut self,
         form: &[Summand],
         value: &Rational,
+        may_go: impl Fn(NumVar) -> bool,
         problem: &Problem,
     ) -> Option<NumVar> {
         self.equalities.eliminate(
             form,
             value,
-            |var| self.unknowns[var.index()].is_none(),
+            |var| self.unknowns[var.index()].is_none() && may_go(var),
             problem,
         )
     }
@@ -180,6 +244,7 @@ impl Markers {
         let in_tableau = |(var, coefficient): &Summand| {
             let unknown = *self.unknowns[var.index()].get_or_insert_with(|| {
                 let unknown = simplex.new_unknown();
+                self.variables.insert(unknown, *var);
                 self.integers
                     .extend(problem.is_integer(*var).then_some((unknown, *var)));
                 unknown

@@ -9,6 +9,8 @@
 //! | `counting.rs` | Sums of variables with two values | Conflicts and implied literals |
 //! | `differences/` | Bounds, differences, and resources that do one task at a time | Conflicts and implied literals |
 //! | `tableau.rs` | Every constraint | Minimal conflict sets |
+//! | `relaxation/` | Every constraint and the cost, in floating point | Conflicts, implied literals, cuts and branches |
+//! | `exact.rs` | The same, exactly | What would take the tableau too long |
 //!
 //! Only the tableau is complete, so it checks every complete assignment. `shape.rs` decides which others a problem gets.
 
@@ -16,24 +18,31 @@ pub(crate) mod bound_order;
 mod budget;
 mod counting;
 mod differences;
+mod exact;
 pub(crate) mod markers;
+mod relaxation;
+mod relaxed;
 mod shape;
 mod tableau;
 
+use lpsat_rational::{DeltaRational, Rational};
 use lpsat_sat::{Assignment, Cause, Check, Inferences, Listener, Lit, Theory, Var};
-use lpsat_simplex::{Side, Simplex, Verdict};
+use lpsat_simplex::{self as simplex, Side, Simplex, Verdict};
 
 pub(crate) use budget::Rates;
+pub(crate) use relaxation::{Lemma, Reasons, Request, Upper};
 pub(crate) use tableau::tag_of;
 
 use crate::evidence::proof::ProofSlot;
 use crate::portfolio::Outbox;
-use crate::tuning::TABLEAU_RATES;
+use crate::tuning::{FEASIBILITY_TOLERANCE, RELAXED_RUN, TABLEAU_RATES};
 use crate::{Learning, Limits, Options};
 use budget::Budget;
 use counting::Counting;
 use differences::Differences;
-use markers::AtomBounds;
+use exact::ExactSolver;
+use markers::{AtomBounds, Atoms};
+use relaxation::Relaxation;
 use shape::{Shape, TableauRole};
 
 /// The reasoners that imply literals. A cause names one, and a number in that one's own records.
@@ -41,10 +50,15 @@ use shape::{Shape, TableauRole};
 enum Reasoner {
     Counting,
     Differences,
+    Relaxation,
 }
 
 impl Reasoner {
-    const ALL: [Reasoner; 2] = [Reasoner::Counting, Reasoner::Differences];
+    const ALL: [Reasoner; 3] = [
+        Reasoner::Counting,
+        Reasoner::Differences,
+        Reasoner::Relaxation,
+    ];
 
     #[inline]
     fn cause(self, number: usize) -> Cause {
@@ -58,6 +72,39 @@ impl Reasoner {
             Reasoner::ALL[code % Reasoner::ALL.len()],
             code / Reasoner::ALL.len(),
         )
+    }
+}
+
+/// A marker that the search is to take as far as it can towards a side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Goal {
+    pub(crate) marker: simplex::Var,
+    pub(crate) towards: Side,
+}
+
+impl Goal {
+    /// The marker's form, or its negation, whichever is to be small.
+    fn form(self, simplex: &Simplex) -> Vec<(simplex::Var, Rational)> {
+        let signed = |(unknown, factor): (simplex::Var, Rational)| {
+            (
+                unknown,
+                if self.towards == Side::Lower {
+                    factor
+                } else {
+                    -factor
+                },
+            )
+        };
+        simplex.form(self.marker).into_iter().map(signed).collect()
+    }
+
+    /// The value of that form where the marker has `value`.
+    fn as_cost(self, value: &DeltaRational) -> DeltaRational {
+        if self.towards == Side::Lower {
+            value.clone()
+        } else {
+            -value
+        }
     }
 }
 
@@ -75,10 +122,18 @@ pub(crate) struct Arithmetic {
     /// The side of the newest integer branch to try first.
     pub(crate) preferred: Option<Lit>,
     learning: Learning,
-    /// For each Boolean variable that stands for an inequality.
-    atoms: Vec<Option<Box<AtomBounds>>>,
-    /// For each literal.
-    is_trigger: Vec<bool>,
+    atoms: Atoms,
+    /// Whether constraints are triggers only one way, as in an encoding that is tuned to the tableau.
+    is_one_way: bool,
+    goal: Option<Goal>,
+    /// It is kept between searches, and `uses_relaxation` says whether the current one has it.
+    relaxation: Option<Relaxation>,
+    uses_relaxation: bool,
+    /// By how many the relaxation's conflicts that took the exact solver outnumber those that did not.
+    doubts: i64,
+    exact: ExactSolver,
+    /// What the search has paused for.
+    pub(crate) request: Option<Request>,
     /// How much of the trail has been activated in the tableau.
     activated: usize,
     /// For each bound in the tableau, the position of its trigger on the trail.
@@ -103,8 +158,14 @@ impl Arithmetic {
             outbox: Outbox::default(),
             preferred: None,
             learning: options.learning,
-            atoms: Vec::new(),
-            is_trigger: Vec::new(),
+            atoms: Atoms::default(),
+            is_one_way: options.one_way,
+            goal: None,
+            relaxation: None,
+            uses_relaxation: false,
+            doubts: 0,
+            exact: ExactSolver::default(),
+            request: None,
             activated: 0,
             trail_positions: Vec::new(),
             steps: 0,
@@ -114,24 +175,21 @@ impl Arithmetic {
     }
 
     pub(crate) fn add_var(&mut self) {
-        self.atoms.push(None);
-        self.is_trigger.extend([false; 2]);
+        self.atoms.add_var();
         self.shape.is_needed.extend([false; 2]);
     }
 
     pub(crate) fn has_bounds(&self, var: Var) -> bool {
-        self.atoms[var.index()].is_some()
+        self.atoms.of_var(var).is_some()
     }
 
     pub(crate) fn set_bounds(&mut self, atom: AtomBounds) {
-        let var = atom.upper_lit.var();
-        self.atoms[var.index()] = Some(Box::new(atom));
+        self.atoms.insert(atom);
     }
 
     /// From now on `lit` activates its bound.
     pub(crate) fn make_trigger(&mut self, lit: Lit) {
-        debug_assert!(self.has_bounds(lit.var()));
-        if !std::mem::replace(&mut self.is_trigger[lit.index()], true) {
+        if self.atoms.make_trigger(lit) {
             self.shape.new_triggers.push(lit);
         }
     }
@@ -149,8 +207,18 @@ impl Arithmetic {
         self.simplex.work() + self.propagation_work()
     }
 
+    /// The pivots, in the tableau and in floating point.
+    pub(crate) fn pivots(&self) -> u64 {
+        self.simplex.pivots()
+            + self.exact.iterations
+            + self.relaxation.as_ref().map_or(0, Relaxation::iterations)
+    }
+
     fn propagation_work(&self) -> u64 {
-        self.counting.work + self.differences.as_ref().map_or(0, Differences::work)
+        self.counting.work
+            + self.exact.work
+            + self.relaxation.as_ref().map_or(0, Relaxation::work)
+            + self.differences.as_ref().map_or(0, Differences::work)
     }
 
     /// Has every reasoner take back what is no longer on the trail. The search does not announce a backjump: the
@@ -161,6 +229,9 @@ impl Arithmetic {
         self.counting.retract_from(assignment.unchanged);
         if let Some(differences) = &mut self.differences {
             differences.retract_from(assignment.unchanged);
+        }
+        if let Some(relaxation) = &mut self.relaxation {
+            relaxation.retract_from(assignment.unchanged);
         }
     }
 
@@ -204,6 +275,12 @@ impl Arithmetic {
         assignment: Assignment<'_>,
         conflict_set: &mut Vec<Lit>,
     ) -> Check {
+        if self.exact.has_floor()
+            && self.activate(assignment.trail)
+            && let Some(reasons) = self.floor_above_cutoff()
+        {
+            return self.report_conflict(reasons, conflict_set);
+        }
         let (other_work, start) = (
             assignment.work + self.propagation_work(),
             self.simplex.work(),
@@ -222,8 +299,15 @@ impl Arithmetic {
             TableauRole::Budgeted => self.tableau_budget.allowance(other_work),
             TableauRole::Final => None,
         };
-        let verdict = allowance
-            .map(|most| self.check_tableau(assignment, last_work.min(start.saturating_add(most))));
+        let handover = self.work_before_handover();
+        let most = allowance.map(|most| last_work.min(start.saturating_add(most.min(handover))));
+        let verdict = most.map(|most| self.check_tableau(assignment, most));
+        if verdict == Some(Verdict::Interrupted)
+            && role == TableauRole::Constant
+            && self.simplex.work() - start > handover
+        {
+            return self.consult_exact_solver(assignment, true, conflict_set);
+        }
         if role == TableauRole::Budgeted {
             self.tableau_budget.settle(
                 self.simplex.work() - start,
@@ -276,6 +360,9 @@ impl Theory for Arithmetic {
     fn check(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check {
         self.backtrack(assignment);
         let check = match self.propagate(assignment, inferences) {
+            Check::Consistent if self.uses_relaxation => {
+                self.consult_relaxation(assignment, inferences)
+            }
             Check::Consistent => self.consult_tableau(assignment, &mut inferences.conflict_set),
             other => other,
         };
@@ -284,10 +371,10 @@ impl Theory for Arithmetic {
             let triggers = assignment
                 .trail
                 .iter()
-                .filter(|lit| self.is_trigger[lit.index()]);
+                .filter(|lit| self.atoms.is_trigger(**lit));
             inferences
                 .conflict_set
-                .retain(|lit| !self.is_trigger[lit.index()]);
+                .retain(|lit| !self.atoms.is_trigger(*lit));
             inferences.conflict_set.extend(triggers);
         }
         if let Some(differences) = self.differences.as_mut().filter(|_| assignment.complete) {
@@ -304,26 +391,52 @@ impl Theory for Arithmetic {
                 let differences = self.differences.as_mut().expect("it implied the literal");
                 differences.explain(number, reasons, proof);
             }
+            (Reasoner::Relaxation, number) => {
+                let relaxation = self.relaxation.as_mut().expect("it implied the literal");
+                relaxation.explain(number, reasons, proof);
+            }
         }
     }
 
     #[inline]
     fn suggest(&mut self, assignment: Assignment<'_>) -> Option<Lit> {
-        self.differences.as_mut()?.suggest(assignment)
+        match &self.relaxation {
+            Some(relaxation) if self.uses_relaxation => relaxation.suggest(assignment),
+            _ => self.differences.as_mut()?.suggest(assignment),
+        }
     }
 
-    /// The value that the atom has at the tableau's current point, which costs no pivot.
+    #[inline]
+    fn least_run(&self) -> u64 {
+        if self.uses_relaxation { RELAXED_RUN } else { 0 }
+    }
+
+    /// The value that the atom has at the current point, which costs no pivot.
     #[inline]
     fn phase(&self, var: Var) -> Option<bool> {
-        let atom = self.atoms[var.index()]
-            .as_ref()
-            .filter(|_| self.tableau_is_current)?;
-        if let Some(lit) = self.preferred.filter(|lit| lit.var() == var) {
-            return Some(lit.is_positive());
-        }
-        let is_at_most = self
-            .simplex
-            .seems_to_meet(atom.marker, Side::Upper, atom.on(Side::Upper));
+        let atom = self.atoms.of_var(var)?;
+        let is_at_most = match &self.relaxation {
+            _ if self.preferred.is_some_and(|lit| lit.var() == var) => {
+                self.preferred == Some(atom.upper_lit)
+            }
+            Some(relaxation) if self.uses_relaxation => {
+                // The two bounds of an integer are one apart, and the point is nearer to one of them.
+                let [lower, upper] =
+                    [Side::Lower, Side::Upper].map(|side| atom.on(side).real.to_f64());
+                let tolerance = FEASIBILITY_TOLERANCE * (1.0 + upper.abs());
+                let lean = if atom.on(Side::Upper).delta.is_zero() {
+                    tolerance
+                } else {
+                    -tolerance
+                };
+                relaxation.value(atom.marker)? <= lower.midpoint(upper) + lean
+            }
+            _ if self.tableau_is_current => {
+                self.simplex
+                    .seems_to_meet(atom.marker, Side::Upper, atom.on(Side::Upper))
+            }
+            _ => return None,
+        };
         Some(is_at_most == atom.upper_lit.is_positive())
     }
 }

@@ -248,10 +248,13 @@ impl Arithmetic {
             .start_at(|unknown| times.get(&unknown).cloned().unwrap_or_default());
     }
 
+    /// Whether the differences alone decide every assignment.
+    pub(super) fn is_schedule(&self) -> bool {
+        self.shape.tableau_role() == TableauRole::Final
+    }
+
     fn atom(&self, lit: Lit) -> &AtomBounds {
-        self.atoms[lit.var().index()]
-            .as_ref()
-            .expect("a trigger has bounds")
+        self.atoms.of_var(lit.var()).expect("a trigger has bounds")
     }
 
     fn known_form(&mut self, marker: Var) -> Option<Form> {

@@ -42,10 +42,7 @@ impl Arithmetic {
     #[inline]
     pub(super) fn activate(&mut self, trail: &[Lit]) -> bool {
         while let Some(&lit) = trail.get(self.activated) {
-            if self.is_trigger[lit.index()] {
-                let atom = self.atoms[lit.var().index()]
-                    .as_ref()
-                    .expect("a trigger has bounds");
+            if let Some(atom) = self.atoms.of_trigger(lit) {
                 let side = atom.side_of(lit);
                 if self
                     .simplex
@@ -93,11 +90,7 @@ impl Arithmetic {
 
     /// The bound that `lit` activates, if it is a trigger.
     pub(crate) fn bound_of(&self, lit: Lit) -> Option<(Var, Side, &DeltaRational)> {
-        let atom = self.atoms[lit.var().index()]
-            .as_ref()
-            .filter(|_| self.is_trigger[lit.index()])?;
-        let side = atom.side_of(lit);
-        Some((atom.marker, side, atom.on(side)))
+        self.atoms.is_trigger(lit).then(|| self.atoms.bound_of(lit))
     }
 
     /// Hands the tableau's conflict set to the search and the proof.

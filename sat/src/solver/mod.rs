@@ -223,7 +223,7 @@ impl Solver {
     /// Says whether the coming searches have a single assumption that is to be treated almost as a fact. A learnt clause
     /// then has that literal in place of all that follow from it. The clause is shorter, but of no use without it.
     pub fn set_premise(&mut self, has_premise: bool) {
-        self.analyzer.has_premise = has_premise;
+        self.trail.has_premise = has_premise;
     }
 
     fn add_at_root(&mut self, lits: &mut Vec<Lit>, meta: Meta) {

@@ -31,8 +31,9 @@ impl Solver {
         assumptions: &[Lit],
         should_stop: &mut dyn FnMut(&Stats) -> bool,
     ) -> Outcome {
-        debug_assert!(!self.analyzer.has_premise || assumptions.len() == 1);
+        debug_assert!(!self.trail.has_premise || assumptions.len() == 1);
         self.backtrack(0);
+        self.trail.assumption_levels = assumptions.len() as u32;
         self.guide.start_over();
         self.failed_assumptions.clear();
         for lit in assumptions {
@@ -66,7 +67,11 @@ impl Solver {
                         return Outcome::Unsat;
                     }
                 }
-                Deduction::Open if self.restarter.take_turn(self.stats.conflicts) => {
+                Deduction::Open
+                    if self
+                        .restarter
+                        .take_turn(self.stats.conflicts, theory.least_run()) =>
+                {
                     self.restart(assumptions.len() as u32, theory)
                 }
                 Deduction::Open => {

@@ -115,6 +115,24 @@ impl Simplex {
         }
     }
 
+    /// Whether the point meets the active bounds, decided exactly and without a pivot. It also corrects the estimates,
+    /// which cancellation can spoil at a point that the tableau was [started at](Simplex::start_at).
+    pub fn meets_bounds(&mut self) -> bool {
+        self.values
+            .exact_violation(&self.tableau, &self.forms, &self.bounds)
+            .is_none()
+    }
+
+    /// All unknowns and markers, oldest first.
+    pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + use<> {
+        (0..self.forms.len() as u32).map(Var)
+    }
+
+    /// Whether a variable is an unknown, and no marker.
+    pub fn is_unknown(&self, var: Var) -> bool {
+        self.forms.is_unknown(var)
+    }
+
     /// Activates a bound. One that is no tighter than the bound in force, or that conflicts, is not kept.
     #[inline]
     pub fn restrict(

@@ -68,9 +68,9 @@ pub fn prove(
         Err(reason) => return file.finish(Err(*reason)),
         Ok(Thesis::NoSolution) => (Solver::new(problem, options), writer),
         Ok(Thesis::Optimum(claim)) => {
-            // This is the sum that the search will push against.
-            let _cost = claim.contradict(&mut problem);
-            let solver = Solver::new(problem, options);
+            let cost = claim.contradict(&mut problem);
+            let mut solver = Solver::new(problem, options);
+            solver.expect_cost(&cost);
             (solver, writer.with_claim(claim.to_string()))
         }
     };

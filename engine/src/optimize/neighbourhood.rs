@@ -1,0 +1,109 @@
+//! Looks for better models by keeping most integers of the best one (large neighbourhood search).
+//!
+//! What is left is a small problem, which a few conflicts often settle. The integers on which the best model and the
+//! relaxation agree are kept first (RINS: Danna, Rothberg and Le Pape, 2005). The share that is kept adapts, so that the
+//! small problems are neither empty nor too hard.
+
+use lpsat_lcnf::{Constraint, Lit, NumVar, Relation};
+use lpsat_rational::Rational;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::descent::{Descent, Probe};
+use super::tighten::Tightening;
+use crate::tuning::{FIRST_FREE_SHARE, FREE_SHARE_FACTOR, NEIGHBOURHOOD_CONFLICTS};
+use crate::{Cost, Stop};
+
+#[derive(Clone, Debug)]
+pub(super) struct Neighbourhoods {
+    /// The share of the integers that may change.
+    free_share: f64,
+    random: Xoshiro256PlusPlus,
+}
+
+impl Default for Neighbourhoods {
+    fn default() -> Neighbourhoods {
+        Neighbourhoods {
+            free_share: FIRST_FREE_SHARE,
+            random: Xoshiro256PlusPlus::seed_from_u64(0),
+        }
+    }
+}
+
+impl Neighbourhoods {
+    /// The integers to keep, given how far each is in the best model from the relaxation.
+    fn kept(&mut self, integers: impl Iterator<Item = (NumVar, f64)>) -> Vec<NumVar> {
+        // The noise is as large as a disagreement now and then, so that no two neighbourhoods are the same.
+        let noise = self.random.random_range(0.0..2.0);
+        let mut scored: Vec<(f64, NumVar)> = integers
+            .map(|(var, distance)| {
+                (
+                    distance.min(1.0).sqrt() + noise * self.random.random::<f64>(),
+                    var,
+                )
+            })
+            .collect();
+        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+        scored.truncate((scored.len() as f64 * (1.0 - self.free_share)) as usize);
+        scored.into_iter().map(|(_, var)| var).collect()
+    }
+}
+
+impl Descent<'_> {
+    /// Tries neighbourhoods of the best model until they have taken some `work` without a better one.
+    pub(super) fn search_neighbourhoods(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+        work: u64,
+    ) -> Result<(), Stop> {
+        let relaxed = self.solver.relaxed_integers();
+        let mut last_work = self.solver.stats().work.saturating_add(work);
+        while self.solver.stats().work < last_work
+            && let Some(better) = self.premise_to_beat_best(sum)
+        {
+            let distances = relaxed
+                .iter()
+                .map(|(var, value)| (*var, (self.model.num(*var).to_f64() - value).abs()));
+            let kept = sum.neighbourhoods.kept(distances);
+            let premise = self.keeping(&kept, better);
+            let start = self.solver.stats().work;
+            let probe = self.probe_premise(sum, premise, cost, NEIGHBOURHOOD_CONFLICTS)?;
+            // The bound of the relaxation holds only in this neighbourhood.
+            self.solver.cost_bound = None;
+            // That lets the search drop all that it has learnt about this neighbourhood.
+            self.solver.problem_mut().add_clause([!premise]);
+            let share = &mut sum.neighbourhoods.free_share;
+            match probe {
+                Probe::Found(_) => {
+                    last_work = last_work.saturating_add(self.solver.stats().work - start)
+                }
+                Probe::Refuted if kept.is_empty() => break,
+                Probe::Refuted => *share = (*share * FREE_SHARE_FACTOR).min(1.0),
+                Probe::TooHard => *share /= FREE_SHARE_FACTOR,
+            }
+        }
+        Ok(())
+    }
+
+    /// A literal that implies `better`, and that the `kept` integers are as in the best model.
+    fn keeping(&mut self, kept: &[NumVar], better: Lit) -> Lit {
+        let problem = self.solver.problem_mut();
+        let premise = problem.new_bool().positive();
+        problem.add_clause([!premise, better]);
+        for var in kept {
+            let value = self.model.num(*var);
+            // These are the atoms that branching uses too.
+            for (relation, bound) in [
+                (Relation::Ge, value.clone()),
+                (Relation::Lt, value + Rational::ONE),
+            ] {
+                problem.add_trigger(
+                    premise,
+                    Constraint::new((*var).into(), relation, bound.into()),
+                );
+            }
+        }
+        premise
+    }
+}

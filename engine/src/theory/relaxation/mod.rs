@@ -1,0 +1,567 @@
+//! The linear relaxation in floating point, for optimising over many integers.
+//!
+//! It takes the tableau's place between complete assignments, and makes the CDCL search a branch and bound. At each node
+//! it finds the least cost that the active bounds allow when integers may be fractions. If there is none below the
+//! cutoff, its duals become a conflict set. Otherwise they may rule out some values, and a fractional integer is the next
+//! decision.
+//!
+//! Nothing that it finds in floating point is believed. `rounding.rs` makes an exact inequality of the duals, and where
+//! that is too weak, the exact solver of `../exact.rs` decides.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `mirror.rs` | Keeps the program in step with the trail |
+//! | `rounding.rs` | Turns duals into conflict sets and implied literals |
+//! | `branching.rs` | Chooses the integer to split |
+//! | `lemmas.rs` | Tightens the program by implied bounds and cuts |
+
+mod branching;
+mod lemmas;
+mod mirror;
+mod rounding;
+
+use lpsat_lp::{self as lp, SolveLimits, Standing, Status};
+use lpsat_rational::Rational;
+use lpsat_sat::{Assignment, Inferences, Lit};
+use lpsat_simplex::{Side, Simplex, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use lemmas::{Lemma, Reasons, Upper};
+
+use super::markers::Atoms;
+use super::{Goal, Reasoner};
+use crate::ProofWriter;
+use crate::tuning::{
+    CUTOFF_TOLERANCE, IDLE_CUT_ROUNDS, IMPLIED_BOUND_PASSES, INTEGRALITY_TOLERANCE,
+    MAX_SPLITS_OF_UNBOUNDED,
+};
+use branching::{Branch, Choice, PseudoCosts};
+use lemmas::{CutLoop, Facts};
+use mirror::Mirror;
+use rounding::{Rounder, Source, Tally};
+
+/// What the relaxation needs of the solver, which alone can add to the problem.
+#[derive(Clone, Debug)]
+pub(crate) enum Request {
+    /// A literal for each `unknown >= value`, to be handed back by [`Relaxation::set_threshold`].
+    Thresholds(Vec<(Var, i64)>),
+    Lemmas(Vec<Lemma>),
+}
+
+/// What the relaxation says of a node.
+#[derive(Clone, Debug)]
+pub(super) enum Finding {
+    /// Nothing more follows.
+    Open,
+    /// It has written implied literals.
+    Implied,
+    /// It has written a conflict set.
+    Conflict,
+    /// It sees a conflict in floating point, but cannot show it.
+    Doubtful,
+    Request(Request),
+    Stopped,
+}
+
+/// What the relaxation reads.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    pub(super) assignment: Assignment<'a>,
+    pub(super) atoms: &'a Atoms,
+    pub(super) simplex: &'a Simplex,
+}
+
+/// A value that was ruled out by its reduced cost.
+#[derive(Clone, Copy, Debug)]
+struct Fixing {
+    /// The position of its tally, and of its column's part in that.
+    tally: usize,
+    part: usize,
+    /// The bound that would move the column by one.
+    moved: Lit,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Relaxation {
+    mirror: Mirror,
+    rounder: Rounder,
+    pseudo_costs: PseudoCosts,
+    integer_unknowns: FxHashSet<Var>,
+    /// For each column.
+    is_integer: Vec<bool>,
+    /// The literals that say `unknown >= value`.
+    thresholds: FxHashMap<(Var, i64), Lit>,
+    /// How many of them each unknown has.
+    threshold_counts: FxHashMap<Var, u32>,
+    /// The columns before this one have been given a threshold if they have two values.
+    named_columns: usize,
+    bound_passes: u32,
+    cuts: CutLoop,
+    /// Those that have implied literals on the trail, each with the length of the trail when it was made.
+    tallies: Vec<(Tally, usize)>,
+    /// For each literal that was implied. Its cause is its position here.
+    fixings: Vec<Fixing>,
+    /// The cutoff for which the current point's reduced costs have been looked at.
+    priced_for: Option<Lit>,
+    /// Whether the current point has yet to be searched for a fractional integer.
+    needs_branch: bool,
+    /// Whether the current point has been doubted. If the search is still there, the exact solver found no conflict.
+    was_doubted: bool,
+    /// The branch to take next, or that was just taken, and the objective before it.
+    branch: Option<(Branch, f64)>,
+    /// The values of the columns in the best solution, and at the last node without decisions.
+    incumbent: Vec<f64>,
+    root_point: Vec<f64>,
+    /// What the goal is at least at that node, as a cost.
+    pub(super) root_bound: Option<Rational>,
+}
+
+impl Relaxation {
+    pub(super) fn work(&self) -> u64 {
+        self.mirror.program.work() + self.rounder.work + self.cuts.work
+    }
+
+    pub(super) fn iterations(&self) -> u64 {
+        self.mirror.program.iterations()
+    }
+
+    /// Between searches, says what to minimise and which unknowns are integers.
+    pub(super) fn prepare(
+        &mut self,
+        goal: Goal,
+        integers: impl Iterator<Item = Var>,
+        simplex: &Simplex,
+    ) {
+        self.mirror.set_goal(goal, simplex);
+        self.integer_unknowns.extend(integers);
+        (self.root_bound, self.branch) = (None, None);
+    }
+
+    pub(super) fn set_threshold(&mut self, unknown: Var, value: i64, lit: Lit) {
+        self.thresholds.insert((unknown, value), lit);
+        *self.threshold_counts.entry(unknown).or_default() += 1;
+    }
+
+    pub(super) fn retract_from(&mut self, position: usize) {
+        if position < self.mirror.seen {
+            (self.branch, self.priced_for) = (None, None);
+            (self.needs_branch, self.was_doubted) = (true, false);
+        }
+        self.mirror.retract_from(position);
+        while self.tallies.pop_if(|(_, seen)| *seen > position).is_some() {}
+        while self
+            .fixings
+            .pop_if(|fixing| fixing.tally >= self.tallies.len())
+            .is_some()
+        {}
+    }
+
+    /// Solves the relaxation of a node, and draws what follows.
+    pub(super) fn examine(
+        &mut self,
+        node: Node<'_>,
+        inferences: &mut Inferences,
+        proof: Option<&mut ProofWriter>,
+        should_stop: &mut dyn FnMut(u64) -> bool,
+    ) -> Finding {
+        self.mirror
+            .take_in(node.assignment.trail, node.atoms, node.simplex);
+        for unknown in &self.mirror.columns[self.is_integer.len()..] {
+            self.is_integer
+                .push(self.integer_unknowns.contains(unknown));
+        }
+        let is_root = node.assignment.depth == Some(0);
+        if is_root && let Some(request) = self.presolve(node) {
+            return Finding::Request(request);
+        }
+        match self.solve(should_stop) {
+            Status::Optimal => {}
+            Status::CutOff => return self.refute(Source::Duals, node, inferences, proof),
+            Status::Infeasible => return self.refute(Source::Ray, node, inferences, proof),
+            Status::Stopped => return Finding::Stopped,
+            // The exact check of a complete assignment can deal with these.
+            Status::Unbounded | Status::Failed => return Finding::Open,
+        }
+        // A tie with the cutoff is too close for floating point to call.
+        let is_tie = self.mirror.program.objective() >= self.cutoff(-CUTOFF_TOLERANCE);
+        if is_tie
+            && self.cutoff_is_strict(node.atoms)
+            && !std::mem::replace(&mut self.was_doubted, true)
+        {
+            return self.refute(Source::Duals, node, inferences, proof);
+        }
+        if is_root && let Some(finding) = self.examine_root(node) {
+            return finding;
+        }
+        self.fix_by_reduced_costs(node, inferences);
+        if !inferences.implied.is_empty() {
+            return Finding::Implied;
+        }
+        self.choose_branch().map_or(Finding::Open, Finding::Request)
+    }
+
+    /// The most that the program's objective may be, give or take a relative `margin`.
+    fn cutoff(&self, margin: f64) -> f64 {
+        let Some((bound, goal)) = self.mirror.cutoff().zip(self.mirror.goal) else {
+            return f64::INFINITY;
+        };
+        let most = if goal.towards == Side::Lower {
+            bound.estimate
+        } else {
+            -bound.estimate
+        };
+        most + margin * (1.0 + most.abs())
+    }
+
+    fn cutoff_is_strict(&self, atoms: &Atoms) -> bool {
+        self.mirror
+            .cutoff()
+            .is_some_and(|bound| !atoms.bound(bound.lit).delta.is_zero())
+    }
+
+    fn solve(&mut self, should_stop: &mut dyn FnMut(u64) -> bool) -> Status {
+        let cutoff = self.cutoff(CUTOFF_TOLERANCE);
+        if self.mirror.is_solved {
+            return if self.mirror.program.objective() > cutoff {
+                Status::CutOff
+            } else {
+                Status::Optimal
+            };
+        }
+        let status = self.mirror.program.solve(
+            SolveLimits {
+                iterations: u64::MAX,
+                cutoff,
+            },
+            should_stop,
+        );
+        self.mirror.is_solved = status == Status::Optimal;
+        (self.priced_for, self.needs_branch, self.was_doubted) = (None, true, false);
+        if let Some((branch, before)) = self.branch.take() {
+            let after = if status == Status::Optimal {
+                self.mirror.program.objective()
+            } else {
+                cutoff
+            };
+            self.pseudo_costs.record(branch, after - before);
+        }
+        status
+    }
+
+    fn tally(&mut self, source: Source, node: Node<'_>) -> Option<Tally> {
+        let program = &mut self.mirror.program;
+        let multipliers = if source == Source::Ray {
+            program.farkas()
+        } else {
+            program.duals()
+        };
+        let inequality = self.rounder.round(
+            &multipliers,
+            source,
+            &self.mirror,
+            node.atoms,
+            node.assignment.given,
+        )?;
+        Tally::new(inequality, &self.mirror, node.atoms)
+    }
+
+    fn refute(
+        &mut self,
+        source: Source,
+        node: Node<'_>,
+        inferences: &mut Inferences,
+        proof: Option<&mut ProofWriter>,
+    ) -> Finding {
+        let conflict = self
+            .tally(source, node)
+            .and_then(|tally| Some(tally.triggers(tally.slack_with(0)?, None)));
+        let Some(triggers) = conflict else {
+            return Finding::Doubtful;
+        };
+        inferences
+            .conflict_set
+            .extend(triggers.iter().map(|(lit, _)| *lit));
+        log(&triggers, proof);
+        Finding::Conflict
+    }
+
+    /// Before the first solve: bounds for the columns that lack them, and a literal for each integer with two values.
+    fn presolve(&mut self, node: Node<'_>) -> Option<Request> {
+        if self.bound_passes < IMPLIED_BOUND_PASSES {
+            let facts = Facts {
+                mirror: &self.mirror,
+                atoms: node.atoms,
+                fixed: node.assignment.fixed,
+            };
+            let lemmas = facts.implied_bounds(&self.is_integer);
+            self.bound_passes = if lemmas.is_empty() {
+                IMPLIED_BOUND_PASSES
+            } else {
+                self.bound_passes + 1
+            };
+            if !lemmas.is_empty() {
+                return Some(Request::Lemmas(lemmas));
+            }
+        }
+        let unnamed = std::mem::replace(&mut self.named_columns, self.is_integer.len())
+            ..self.is_integer.len();
+        let higher_of_two = |column: usize| {
+            let unknown = self.mirror.columns[column];
+            let [low, high] =
+                [Side::Lower, Side::Upper].map(|side| self.mirror.bound(unknown, side)?.whole);
+            (self.is_integer[column] && high? - low? == 1).then_some((unknown, high?))
+        };
+        let thresholds: Vec<(Var, i64)> = unnamed.filter_map(higher_of_two).collect();
+        (!thresholds.is_empty()).then_some(Request::Thresholds(thresholds))
+    }
+
+    /// At a node without decisions: a round of cuts, or else the bound that all of this search obeys.
+    fn examine_root(&mut self, node: Node<'_>) -> Option<Finding> {
+        let program = &mut self.mirror.program;
+        self.root_point = (0..program.column_count())
+            .map(|column| program.value(lp::Var::Column(column)))
+            .collect();
+        let duals = program.duals();
+        if let Some(inequality) =
+            self.rounder
+                .round(&duals, Source::Duals, &self.mirror, node.atoms, 0)
+        {
+            let bound = (inequality.weight > 0)
+                .then(|| inequality.least / Rational::from(inequality.weight));
+            self.root_bound = self.root_bound.take().max(bound);
+        }
+        if self.cuts.is_over {
+            return None;
+        }
+        let mut lemmas = Vec::new();
+        if self.cuts.goes_on(&self.mirror) && !self.fractional().is_empty() {
+            let model = Facts {
+                mirror: &self.mirror,
+                atoms: node.atoms,
+                fixed: node.assignment.fixed,
+            }
+            .model(node.simplex);
+            let round = lp::cuts::separate(
+                &model,
+                &self.is_integer,
+                self.cuts.own_rows,
+                &mut self.mirror.program,
+            );
+            self.cuts.work += round.work;
+            let facts = Facts {
+                mirror: &self.mirror,
+                atoms: node.atoms,
+                fixed: node.assignment.fixed,
+            };
+            lemmas.extend(round.cuts.into_iter().filter_map(|cut| facts.lemma(cut)));
+        }
+        self.cuts.is_over = lemmas.is_empty();
+        self.cuts.drop_idle_cuts(
+            &mut self.mirror,
+            if lemmas.is_empty() {
+                0
+            } else {
+                IDLE_CUT_ROUNDS
+            },
+        );
+        Some(Finding::Request(Request::Lemmas(lemmas)))
+    }
+
+    /// Keeps an integer at its bound if moving it by one would cost more than the cutoff leaves.
+    fn fix_by_reduced_costs(&mut self, node: Node<'_>, inferences: &mut Inferences) {
+        let cutoff = self.mirror.cutoff().map(|bound| bound.lit);
+        if std::mem::replace(&mut self.priced_for, cutoff) == cutoff {
+            return;
+        }
+        // The exact sum costs as much as a few iterations, so it is made only if floating point expects a gain.
+        let program = &self.mirror.program;
+        let room = self.cutoff(0.0) - program.objective();
+        let is_dear = |column: usize| {
+            let (lower, upper) = program.bounds(lp::Var::Column(column));
+            self.is_integer[column] && lower < upper && program.reduced_cost(column).abs() > room
+        };
+        self.rounder.work += self.is_integer.len() as u64 / 4;
+        let is_promising = (0..self.is_integer.len()).any(is_dear);
+        let Some(tally) = is_promising
+            .then(|| self.tally(Source::Duals, node))
+            .flatten()
+        else {
+            return;
+        };
+
+        let room = tally.room();
+        for (position, part) in tally
+            .parts
+            .iter()
+            .enumerate()
+            .filter(|(_, part)| part.factor.abs() as f64 >= room)
+        {
+            let side = Side::Lower.flipped_if(part.factor < 0);
+            let moved = self
+                .mirror
+                .bound(part.var, side)
+                .and_then(|bound| match side {
+                    Side::Lower => self.thresholds.get(&(part.var, bound.whole? + 1)).copied(),
+                    Side::Upper => self
+                        .thresholds
+                        .get(&(part.var, bound.whole?))
+                        .map(|lit| !*lit),
+                });
+            let moved = moved.filter(|lit| node.assignment.value(*lit).is_none());
+            if let Some(moved) = moved.filter(|_| tally.slack_with(part.factor.abs()).is_some()) {
+                inferences
+                    .implied
+                    .push((!moved, Reasoner::Relaxation.cause(self.fixings.len())));
+                self.fixings.push(Fixing {
+                    tally: self.tallies.len(),
+                    part: position,
+                    moved,
+                });
+            }
+        }
+        if !inferences.implied.is_empty() {
+            self.tallies.push((tally, node.assignment.trail.len()));
+        }
+    }
+
+    /// Adds the reasons for the implied literal whose cause has this `number`.
+    pub(super) fn explain(
+        &mut self,
+        number: usize,
+        reasons: &mut Vec<Lit>,
+        proof: Option<&mut ProofWriter>,
+    ) {
+        let Fixing { tally, part, moved } = self.fixings[number];
+        let (tally, _) = &self.tallies[tally];
+        let part = tally.parts[part];
+        let slack = tally
+            .slack_with(part.factor.abs())
+            .expect("it implied the literal");
+        let mut triggers = tally.triggers(slack, Some(part.var));
+        self.rounder.work += triggers.len() as u64;
+        reasons.extend(triggers.iter().map(|(lit, _)| *lit));
+        triggers.push((moved, part.factor.abs()));
+        log(&triggers, proof);
+    }
+
+    /// The integer columns that are not whole, with their values.
+    fn fractional(&self) -> Vec<(usize, f64)> {
+        let integers = (0..self.is_integer.len()).filter(|column| self.is_integer[*column]);
+        let values =
+            integers.map(|column| (column, self.mirror.program.value(lp::Var::Column(column))));
+        values
+            .filter(|(_, value)| (value - value.round()).abs() > INTEGRALITY_TOLERANCE)
+            .collect()
+    }
+
+    /// Settles the next decision. Its literal may have to be asked for.
+    fn choose_branch(&mut self) -> Option<Request> {
+        if self.branch.is_some() || !self.needs_branch {
+            return None;
+        }
+        // Splits on an integer without bounds may go on for ever. `integers/` knows how to make them end.
+        let is_tame = |(column, value): &(usize, f64)| {
+            let (lower, upper) = self.mirror.program.bounds(lp::Var::Column(*column));
+            let splits = self.threshold_counts.get(&self.mirror.columns[*column]);
+            let is_within = lower <= value.floor() && value.ceil() <= upper;
+            is_within
+                && ((upper - lower).is_finite()
+                    || splits.is_none_or(|splits| *splits < MAX_SPLITS_OF_UNBOUNDED))
+        };
+        let candidates: Vec<(usize, f64)> = self.fractional().into_iter().filter(is_tame).collect();
+        let cutoff = self.cutoff(CUTOFF_TOLERANCE);
+        let objective = self.mirror.program.objective();
+        let branch = match self
+            .pseudo_costs
+            .choose(&candidates, &mut self.mirror.program, cutoff)
+        {
+            Some(Choice::DeadEnd(branch)) => branch,
+            // Going towards the best solution finds better ones sooner (guided dives: Danna, Rothberg and Le Pape, 2005).
+            Some(Choice::Split(branch)) => match self.incumbent.get(branch.column) {
+                Some(best) => Branch {
+                    is_up: *best > branch.value,
+                    ..branch
+                },
+                None => branch,
+            },
+            None => {
+                self.needs_branch = false;
+                return None;
+            }
+        };
+        self.branch = Some((branch, objective));
+        let threshold = self.threshold_of(branch);
+        (!self.thresholds.contains_key(&threshold)).then(|| Request::Thresholds(vec![threshold]))
+    }
+
+    fn threshold_of(&self, branch: Branch) -> (Var, i64) {
+        (
+            self.mirror.columns[branch.column],
+            branch.value.ceil() as i64,
+        )
+    }
+
+    /// The decision that [`Relaxation::examine`] has settled on.
+    pub(super) fn suggest(&self, assignment: Assignment<'_>) -> Option<Lit> {
+        let (branch, _) = self.branch?;
+        let is_up = *self.thresholds.get(&self.threshold_of(branch))?;
+        Some(if branch.is_up { is_up } else { !is_up })
+            .filter(|lit| assignment.value(*lit).is_none())
+    }
+
+    /// The value of a variable at the program's point, if that is optimal for the current bounds.
+    #[inline]
+    pub(super) fn value(&self, var: Var) -> Option<f64> {
+        let program = &self.mirror.program;
+        match (self.mirror.place(var), self.mirror.goal?) {
+            _ if !self.mirror.is_solved => None,
+            (Some(place), _) => Some(program.value(place)),
+            (None, goal) if goal.marker != var => None,
+            (None, goal) => Some(if goal.towards == Side::Lower {
+                program.objective()
+            } else {
+                -program.objective()
+            }),
+        }
+    }
+
+    /// Where a variable stands in the program's basis, for a warm start of the exact solver.
+    pub(super) fn standing(&self, var: Var) -> Option<Standing> {
+        self.mirror
+            .place(var)
+            .map(|place| self.mirror.program.standing(place))
+    }
+
+    /// Whether a marker is a cut that has been dropped. The other constraints imply it where the integers are whole.
+    pub(super) fn has_dropped(&self, marker: Var) -> bool {
+        self.mirror.is_dropped(marker)
+    }
+
+    /// Notes the best solution so far, which the tableau is at.
+    pub(super) fn set_incumbent(&mut self, simplex: &Simplex) {
+        self.incumbent = self
+            .mirror
+            .columns
+            .iter()
+            .map(|unknown| simplex.value(*unknown).real.to_f64())
+            .collect();
+    }
+
+    /// The value of an unknown at the last node without decisions.
+    pub(super) fn root_value(&self, unknown: Var) -> Option<f64> {
+        match self.mirror.place(unknown)? {
+            lp::Var::Column(column) => self.root_point.get(column).copied(),
+            lp::Var::Row(_) => None,
+        }
+    }
+}
+
+fn log(triggers: &[(Lit, i128)], proof: Option<&mut ProofWriter>) {
+    if let Some(proof) = proof {
+        proof.explanation(
+            triggers
+                .iter()
+                .map(|(lit, factor)| (*lit, Rational::from(*factor))),
+        );
+    }
+}
