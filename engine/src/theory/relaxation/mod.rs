@@ -12,13 +12,19 @@
 //! |---|---|
 //! | `mirror.rs` | Keeps the program in step with the trail |
 //! | `rounding.rs` | Turns duals into conflict sets and implied literals |
-//! | `branching.rs` | Chooses the integer to split |
-//! | `lemmas.rs` | Tightens the program by implied bounds and cuts |
+//! | `fixing.rs` | Rules out values by their reduced costs |
+//! | `branching.rs`, `decision.rs` | Choose the integer to split, and make that a decision |
+//! | `root.rs`, `lemmas.rs` | Tighten the program by implied bounds and cuts |
 
 mod branching;
+mod decision;
+mod fixing;
 mod lemmas;
 mod mirror;
+mod root;
 mod rounding;
+#[cfg(test)]
+mod tests;
 
 use lpsat_lp::{self as lp, SolveLimits, Standing, Status};
 use lpsat_rational::Rational;
@@ -28,15 +34,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use lemmas::{Lemma, Reasons, Upper};
 
+use super::Goal;
 use super::markers::Atoms;
-use super::{Goal, Reasoner};
 use crate::ProofWriter;
-use crate::tuning::{
-    CUTOFF_TOLERANCE, IDLE_CUT_ROUNDS, IMPLIED_BOUND_PASSES, INTEGRALITY_TOLERANCE,
-    MAX_SPLITS_OF_UNBOUNDED,
-};
-use branching::{Branch, Choice, PseudoCosts};
-use lemmas::{CutLoop, Facts};
+use crate::tuning::CUTOFF_TOLERANCE;
+use branching::{Branch, PseudoCosts};
+use fixing::Fixing;
+use lemmas::CutLoop;
 use mirror::Mirror;
 use rounding::{Rounder, Source, Tally};
 
@@ -69,16 +73,6 @@ pub(super) struct Node<'a> {
     pub(super) assignment: Assignment<'a>,
     pub(super) atoms: &'a Atoms,
     pub(super) simplex: &'a Simplex,
-}
-
-/// A value that was ruled out by its reduced cost.
-#[derive(Clone, Copy, Debug)]
-struct Fixing {
-    /// The position of its tally, and of its column's part in that.
-    tally: usize,
-    part: usize,
-    /// The bound that would move the column by one.
-    moved: Lit,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -235,6 +229,8 @@ impl Relaxation {
             },
             should_stop,
         );
+        #[cfg(test)]
+        let status = tests::corrupt_status(status);
         self.mirror.is_solved = status == Status::Optimal;
         (self.priced_for, self.needs_branch, self.was_doubted) = (None, true, false);
         if let Some((branch, before)) = self.branch.take() {
@@ -255,6 +251,8 @@ impl Relaxation {
         } else {
             program.duals()
         };
+        #[cfg(test)]
+        let multipliers = tests::corrupt_multipliers(multipliers);
         let inequality = self.rounder.round(
             &multipliers,
             source,
@@ -283,230 +281,6 @@ impl Relaxation {
             .extend(triggers.iter().map(|(lit, _)| *lit));
         log(&triggers, proof);
         Finding::Conflict
-    }
-
-    /// Before the first solve: bounds for the columns that lack them, and a literal for each integer with two values.
-    fn presolve(&mut self, node: Node<'_>) -> Option<Request> {
-        if self.bound_passes < IMPLIED_BOUND_PASSES {
-            let facts = Facts {
-                mirror: &self.mirror,
-                atoms: node.atoms,
-                fixed: node.assignment.fixed,
-            };
-            let lemmas = facts.implied_bounds(&self.is_integer);
-            self.bound_passes = if lemmas.is_empty() {
-                IMPLIED_BOUND_PASSES
-            } else {
-                self.bound_passes + 1
-            };
-            if !lemmas.is_empty() {
-                return Some(Request::Lemmas(lemmas));
-            }
-        }
-        let unnamed = std::mem::replace(&mut self.named_columns, self.is_integer.len())
-            ..self.is_integer.len();
-        let higher_of_two = |column: usize| {
-            let unknown = self.mirror.columns[column];
-            let [low, high] =
-                [Side::Lower, Side::Upper].map(|side| self.mirror.bound(unknown, side)?.whole);
-            (self.is_integer[column] && high? - low? == 1).then_some((unknown, high?))
-        };
-        let thresholds: Vec<(Var, i64)> = unnamed.filter_map(higher_of_two).collect();
-        (!thresholds.is_empty()).then_some(Request::Thresholds(thresholds))
-    }
-
-    /// At a node without decisions: a round of cuts, or else the bound that all of this search obeys.
-    fn examine_root(&mut self, node: Node<'_>) -> Option<Finding> {
-        let program = &mut self.mirror.program;
-        self.root_point = (0..program.column_count())
-            .map(|column| program.value(lp::Var::Column(column)))
-            .collect();
-        let duals = program.duals();
-        if let Some(inequality) =
-            self.rounder
-                .round(&duals, Source::Duals, &self.mirror, node.atoms, 0)
-        {
-            let bound = (inequality.weight > 0)
-                .then(|| inequality.least / Rational::from(inequality.weight));
-            self.root_bound = self.root_bound.take().max(bound);
-        }
-        if self.cuts.is_over {
-            return None;
-        }
-        let mut lemmas = Vec::new();
-        if self.cuts.goes_on(&self.mirror) && !self.fractional().is_empty() {
-            let model = Facts {
-                mirror: &self.mirror,
-                atoms: node.atoms,
-                fixed: node.assignment.fixed,
-            }
-            .model(node.simplex);
-            let round = lp::cuts::separate(
-                &model,
-                &self.is_integer,
-                self.cuts.own_rows,
-                &mut self.mirror.program,
-            );
-            self.cuts.work += round.work;
-            let facts = Facts {
-                mirror: &self.mirror,
-                atoms: node.atoms,
-                fixed: node.assignment.fixed,
-            };
-            lemmas.extend(round.cuts.into_iter().filter_map(|cut| facts.lemma(cut)));
-        }
-        self.cuts.is_over = lemmas.is_empty();
-        self.cuts.drop_idle_cuts(
-            &mut self.mirror,
-            if lemmas.is_empty() {
-                0
-            } else {
-                IDLE_CUT_ROUNDS
-            },
-        );
-        Some(Finding::Request(Request::Lemmas(lemmas)))
-    }
-
-    /// Keeps an integer at its bound if moving it by one would cost more than the cutoff leaves.
-    fn fix_by_reduced_costs(&mut self, node: Node<'_>, inferences: &mut Inferences) {
-        let cutoff = self.mirror.cutoff().map(|bound| bound.lit);
-        if std::mem::replace(&mut self.priced_for, cutoff) == cutoff {
-            return;
-        }
-        // The exact sum costs as much as a few iterations, so it is made only if floating point expects a gain.
-        let program = &self.mirror.program;
-        let room = self.cutoff(0.0) - program.objective();
-        let is_dear = |column: usize| {
-            let (lower, upper) = program.bounds(lp::Var::Column(column));
-            self.is_integer[column] && lower < upper && program.reduced_cost(column).abs() > room
-        };
-        self.rounder.work += self.is_integer.len() as u64 / 4;
-        let is_promising = (0..self.is_integer.len()).any(is_dear);
-        let Some(tally) = is_promising
-            .then(|| self.tally(Source::Duals, node))
-            .flatten()
-        else {
-            return;
-        };
-
-        let room = tally.room();
-        for (position, part) in tally
-            .parts
-            .iter()
-            .enumerate()
-            .filter(|(_, part)| part.factor.abs() as f64 >= room)
-        {
-            let side = Side::Lower.flipped_if(part.factor < 0);
-            let moved = self
-                .mirror
-                .bound(part.var, side)
-                .and_then(|bound| match side {
-                    Side::Lower => self.thresholds.get(&(part.var, bound.whole? + 1)).copied(),
-                    Side::Upper => self
-                        .thresholds
-                        .get(&(part.var, bound.whole?))
-                        .map(|lit| !*lit),
-                });
-            let moved = moved.filter(|lit| node.assignment.value(*lit).is_none());
-            if let Some(moved) = moved.filter(|_| tally.slack_with(part.factor.abs()).is_some()) {
-                inferences
-                    .implied
-                    .push((!moved, Reasoner::Relaxation.cause(self.fixings.len())));
-                self.fixings.push(Fixing {
-                    tally: self.tallies.len(),
-                    part: position,
-                    moved,
-                });
-            }
-        }
-        if !inferences.implied.is_empty() {
-            self.tallies.push((tally, node.assignment.trail.len()));
-        }
-    }
-
-    /// Adds the reasons for the implied literal whose cause has this `number`.
-    pub(super) fn explain(
-        &mut self,
-        number: usize,
-        reasons: &mut Vec<Lit>,
-        proof: Option<&mut ProofWriter>,
-    ) {
-        let Fixing { tally, part, moved } = self.fixings[number];
-        let (tally, _) = &self.tallies[tally];
-        let part = tally.parts[part];
-        let slack = tally
-            .slack_with(part.factor.abs())
-            .expect("it implied the literal");
-        let mut triggers = tally.triggers(slack, Some(part.var));
-        self.rounder.work += triggers.len() as u64;
-        reasons.extend(triggers.iter().map(|(lit, _)| *lit));
-        triggers.push((moved, part.factor.abs()));
-        log(&triggers, proof);
-    }
-
-    /// The integer columns that are not whole, with their values.
-    fn fractional(&self) -> Vec<(usize, f64)> {
-        let integers = (0..self.is_integer.len()).filter(|column| self.is_integer[*column]);
-        let values =
-            integers.map(|column| (column, self.mirror.program.value(lp::Var::Column(column))));
-        values
-            .filter(|(_, value)| (value - value.round()).abs() > INTEGRALITY_TOLERANCE)
-            .collect()
-    }
-
-    /// Settles the next decision. Its literal may have to be asked for.
-    fn choose_branch(&mut self) -> Option<Request> {
-        if self.branch.is_some() || !self.needs_branch {
-            return None;
-        }
-        // Splits on an integer without bounds may go on for ever. `integers/` knows how to make them end.
-        let is_tame = |(column, value): &(usize, f64)| {
-            let (lower, upper) = self.mirror.program.bounds(lp::Var::Column(*column));
-            let splits = self.threshold_counts.get(&self.mirror.columns[*column]);
-            let is_within = lower <= value.floor() && value.ceil() <= upper;
-            is_within
-                && ((upper - lower).is_finite()
-                    || splits.is_none_or(|splits| *splits < MAX_SPLITS_OF_UNBOUNDED))
-        };
-        let candidates: Vec<(usize, f64)> = self.fractional().into_iter().filter(is_tame).collect();
-        let cutoff = self.cutoff(CUTOFF_TOLERANCE);
-        let objective = self.mirror.program.objective();
-        let branch = match self
-            .pseudo_costs
-            .choose(&candidates, &mut self.mirror.program, cutoff)
-        {
-            Some(Choice::DeadEnd(branch)) => branch,
-            // Going towards the best solution finds better ones sooner (guided dives: Danna, Rothberg and Le Pape, 2005).
-            Some(Choice::Split(branch)) => match self.incumbent.get(branch.column) {
-                Some(best) => Branch {
-                    is_up: *best > branch.value,
-                    ..branch
-                },
-                None => branch,
-            },
-            None => {
-                self.needs_branch = false;
-                return None;
-            }
-        };
-        self.branch = Some((branch, objective));
-        let threshold = self.threshold_of(branch);
-        (!self.thresholds.contains_key(&threshold)).then(|| Request::Thresholds(vec![threshold]))
-    }
-
-    fn threshold_of(&self, branch: Branch) -> (Var, i64) {
-        (
-            self.mirror.columns[branch.column],
-            branch.value.ceil() as i64,
-        )
-    }
-
-    /// The decision that [`Relaxation::examine`] has settled on.
-    pub(super) fn suggest(&self, assignment: Assignment<'_>) -> Option<Lit> {
-        let (branch, _) = self.branch?;
-        let is_up = *self.thresholds.get(&self.threshold_of(branch))?;
-        Some(if branch.is_up { is_up } else { !is_up })
-            .filter(|lit| assignment.value(*lit).is_none())
     }
 
     /// The value of a variable at the program's point, if that is optimal for the current bounds.
