@@ -5,6 +5,7 @@
 //!
 //! - `guess`: what the floating-point simplex is asked, and `refine`: how it is asked again after a near miss.
 //! - `basis`: the point and the reduced costs of a basis, and `certify`: the checks that every answer passes.
+//! - `ray`: how a cost is shown to have no least value.
 //! - `pivot`: the exact simplex, which is the last resort and always ends.
 //! - `linear`: how a square system of equations is solved exactly.
 
@@ -15,6 +16,7 @@ mod guess;
 mod linear;
 mod pivot;
 mod problem;
+mod ray;
 mod refine;
 mod scaled;
 mod sparse;
@@ -128,9 +130,15 @@ fn decide(
             return Ok(answer);
         }
 
-        // Only an exact pivot finds a ray, and it starts from a feasible point.
-        let needs_ray = guess.status == Status::Unbounded && point.is_feasible(problem);
-        if is_repeated || needs_ray || round == tuning::MAX_REFINEMENTS {
+        if guess.status == Status::Unbounded
+            && point.is_feasible(problem)
+            && let Some(ray) = ray::steepest(problem, clock, tamper)?
+            && let Some(answer) = certify::unbounded(problem, &point, &ray, clock)?
+        {
+            return Ok(answer);
+        }
+
+        if is_repeated || round == tuning::MAX_REFINEMENTS {
             break;
         }
         guess = refine::guess_again(&basis, &point, &reduced, clock);
