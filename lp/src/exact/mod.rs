@@ -31,6 +31,7 @@ use basis::ExactBasis;
 use clock::{Clock, Interrupted};
 use guess::Guess;
 use problem::Problem;
+use scaled::Scaled;
 
 /// A sum of variables, none with the factor zero. A positive factor leans on its variable's lower bound and a negative one
 /// on its upper bound, which exist. So the sum is at least the same sum of those bounds.
@@ -112,6 +113,7 @@ fn decide(
     tamper: &mut dyn FnMut(&mut Guess),
 ) -> Result<Answer, Interrupted> {
     let mut guess = guess::first(problem, standings, clock);
+    let mut ray = None;
     for round in 0.. {
         tamper(&mut guess);
         let is_repeated = round > 0 && *standings == guess.standings;
@@ -125,16 +127,19 @@ fn decide(
             return Ok(answer);
         }
         let point = basis.point(clock)?;
-        let reduced = basis.reduce(&problem.costs, clock)?;
-        if let Some(answer) = certify::optimal(problem, &point, &reduced, clock)? {
-            return Ok(answer);
+        if guess.status == Status::Unbounded && ray.is_none() {
+            ray = ray::steepest(problem, clock, tamper)?;
         }
-
-        if guess.status == Status::Unbounded
-            && point.is_feasible(problem)
-            && let Some(ray) = ray::steepest(problem, clock, tamper)?
-            && let Some(answer) = certify::unbounded(problem, &point, &ray, clock)?
-        {
+        // With a ray in hand, any feasible point will do, and costs would only lead away from it.
+        let (reduced, answer) = if let Some(ray) = &ray {
+            let answer = certify::unbounded(problem, &point, ray, clock)?;
+            (Scaled::zeros(problem.var_count()), answer)
+        } else {
+            let reduced = basis.reduce(&problem.costs, clock)?;
+            let answer = certify::optimal(problem, &point, &reduced, clock)?;
+            (reduced, answer)
+        };
+        if let Some(answer) = answer {
             return Ok(answer);
         }
 

@@ -12,13 +12,13 @@ use super::problem::Problem;
 use super::scaled::{Scaled, dot};
 use crate::{Bounds, Model, Row};
 
-/// The rate of each variable in the direction that lowers the cost most, or `None` if every column has both its bounds.
+/// The rate of each variable in the direction that lowers the cost most, if any lowers it.
 pub fn steepest(
     problem: &Problem,
     clock: &mut Clock,
     tamper: &mut dyn FnMut(&mut Guess),
 ) -> Result<Option<Scaled>, Interrupted> {
-    // This also ends the recursion, as the program of directions is such a one.
+    // No ray fits in a box. This also ends the recursion, as the program of directions has one.
     let is_boxed = |bounds: &Bounds| bounds.lower.is_some() && bounds.upper.is_some();
     if problem.model.columns.iter().all(is_boxed) {
         return Ok(None);
@@ -26,10 +26,14 @@ pub fn steepest(
     let model = directions(problem.model);
     let directions = Problem::new(&model);
     let mut standings = directions.standings_of(None);
-    let Answer::Optimal { point, .. } = super::decide(&directions, &mut standings, clock, tamper)?
+    let Answer::Optimal { point, cost, .. } =
+        super::decide(&directions, &mut standings, clock, tamper)?
     else {
         unreachable!("zero is a direction, and the box bounds them all");
     };
+    if !cost.real.is_negative() {
+        return Ok(None);
+    }
     let mut rates: Vec<Rational> = point.into_iter().map(|rate| rate.real).collect();
     for row in problem.rows.lines() {
         rates.push(dot(row, &rates));
