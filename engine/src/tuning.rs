@@ -57,6 +57,17 @@ pub(crate) const MIN_EXPECTED_VARIABLES: usize = 10;
 pub(crate) const MIN_RELAXED_INTEGERS: usize = 10;
 /// The relaxation is given up when its conflicts that take the exact solver outnumber the others by this many.
 pub(crate) const MAX_DOUBTS: i64 = 300;
+/// With at most this many rows times columns, it is also given up when the exact solver has had this much work, and this
+/// much more for each tick of the relaxation's.
+pub(crate) const SMALL_PROGRAM_CELLS: usize = 4_000;
+pub(crate) const FREE_EXACT_WORK: u64 = 1_000_000;
+pub(crate) const EXACT_WORK_PER_RELAXED_TICK: u64 = 4;
+/// The work that the relaxation has for a first model before a search without a cost gets a turn, and how many times
+/// shorter that turn is. Both then double.
+pub(crate) const FIRST_MODEL_WORK: u64 = 200_000_000;
+pub(crate) const FIRST_MODEL_TURN_RATIO: u64 = 8;
+/// Clauses get rows only if that makes at most this many for each counted Boolean. More slow the relaxation beyond use.
+pub(crate) const MAX_CLAUSE_ROWS_PER_BOOLEAN: usize = 10;
 /// The fewest conflicts between restarts. Each restart solves the nodes of a whole path again, and lets the first
 /// decisions be made with better pseudo-costs.
 pub(crate) const RELAXED_RUN: u64 = 500;

@@ -10,6 +10,8 @@ use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
+use crate::tuning::MAX_CLAUSE_ROWS_PER_BOOLEAN;
+
 /// Adds the rows of the clauses from position `start` on. They follow from the problem, so its models stay the same.
 pub(crate) fn add_clause_rows(problem: &mut Problem, start: usize) {
     let booleans: FxHashMap<NumVar, Lit> = problem
@@ -65,6 +67,9 @@ pub(crate) fn add_clause_rows(problem: &mut Problem, start: usize) {
         at_most_one.extend(pairs.map(|other| vec![*lit, *other]));
     }
 
+    if not_all.len() + at_most_one.len() > MAX_CLAUSE_ROWS_PER_BOOLEAN * booleans.len() {
+        return;
+    }
     let limits = not_all.into_iter().map(|lits| (lits.len() - 1, lits));
     for (most, lits) in limits.chain(at_most_one.into_iter().map(|lits| (1, lits))) {
         let (mut terms, mut constant) = (Vec::new(), -Rational::from(most));

@@ -73,11 +73,20 @@ impl Solver {
         let region = self.region();
         // A ray that moves no integer is stopped by no split, and has been seen already.
         let mut integers = self.markers.integers.iter();
-        !integers.all(|(unknown, _)| region.encloses(*unknown))
-            && matches!(
+        if integers.all(|(unknown, _)| region.encloses(*unknown)) {
+            return false;
+        }
+        match cost.and_then(PlacedCost::goal) {
+            Some(goal) if self.arithmetic.has_handed_over() => {
+                // The tableau's point is in the region, so the copy needs no pivot.
+                let (copy, _) = region.tableau(&self.arithmetic.simplex, &[], &mut |_| true);
+                self.arithmetic.is_unbounded_in(&copy, goal)
+            }
+            _ => matches!(
                 self.solve_region(&region, &[], cost),
                 Some((_, Optimum::Unbounded))
-            )
+            ),
+        }
     }
 
     /// The bounds that the assignment switches on, but for those of splits.

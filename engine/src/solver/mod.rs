@@ -26,7 +26,9 @@ use crate::preprocess::clause_rows::add_clause_rows;
 use crate::theory::Arithmetic;
 use crate::theory::bound_order::BoundOrder;
 use crate::theory::markers::Markers;
-use crate::tuning::{MIN_EXPECTED_VARIABLES, MIN_RELAXED_INTEGERS};
+use crate::tuning::{
+    FIRST_MODEL_TURN_RATIO, FIRST_MODEL_WORK, MIN_EXPECTED_VARIABLES, MIN_RELAXED_INTEGERS,
+};
 use crate::{
     Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, portfolio, to_sat,
 };
@@ -150,11 +152,43 @@ impl Solver {
     /// Looks for a model of the problem in which the `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Outcome {
         if let Some(cost) = self.expected_cost.take() {
-            return self.solve_minimizing(&cost, assumptions, limits).0;
+            return self.solve_expecting(&cost, assumptions, limits);
         }
         self.take_in(assumptions);
         self.arithmetic.set_goal(None, std::iter::empty());
         portfolio::search(self, assumptions, None, limits).0
+    }
+
+    /// The relaxation leads to a good first model, but on a large problem any model may come much sooner without it. So
+    /// the two searches take turns.
+    fn solve_expecting(
+        &mut self,
+        cost: &LinearExpr,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> Outcome {
+        let has_own_budget = limits.conflicts.or(limits.work).is_some();
+        let has_integers = (0..self.problem.num_count())
+            .any(|index| self.problem.is_integer(NumVar::from_index(index)));
+        if has_own_budget || !has_integers || self.logs_proof() {
+            return self.solve_minimizing(cost, assumptions, limits).0;
+        }
+        let within = |work| Limits {
+            work: Some(work),
+            ..limits.clone()
+        };
+        let used_up = Outcome::Unknown(Stop::Conflicts);
+        let mut work = FIRST_MODEL_WORK;
+        loop {
+            let mut outcome = self.solve_minimizing(cost, assumptions, &within(work)).0;
+            if outcome == used_up {
+                outcome = self.solve(assumptions, &within(work / FIRST_MODEL_TURN_RATIO));
+            }
+            if outcome != used_up {
+                return outcome;
+            }
+            work = work.saturating_mul(2);
+        }
     }
 
     /// Like [`Solver::solve`], but `cost` is as small in the model as the constraints that it switches on allow.

@@ -57,7 +57,9 @@ impl Solver {
                 self.clause_of(lit, vec![reasons])
             }
             Lemma::Cut { cut, split, cases } => {
+                let known = self.arithmetic.simplex.vars().len();
                 let lit = to_sat(self.add_split(self.constraint(cut)));
+                self.arithmetic.set_cuts_from(known);
                 let side = self
                     .logs_proof()
                     .then(|| to_sat(self.problem.constraint(self.constraint(split))));

@@ -190,8 +190,14 @@ impl Arithmetic {
         };
         loop {
             let ruling = self.solve_with(rows, trail, moves);
-            // The tableau confirms the point. A dropped cut may exclude it, if an integer is not whole there.
-            if !moves || !matches!(ruling, Ruling::Feasible { .. }) || self.simplex.meets_bounds() {
+            // The tableau confirms the point. A dropped row may exclude it, and may stop a ray.
+            let stands = match ruling {
+                Ruling::Feasible { is_unbounded } if moves => {
+                    self.simplex.meets_bounds() && (!is_unbounded || rows == Rows::All)
+                }
+                _ => true,
+            };
+            if stands {
                 return ruling;
             }
             assert!(
@@ -296,6 +302,21 @@ impl Arithmetic {
             exact.standings[var.index()] = Some(*standing);
         }
         (extract, solution.answer)
+    }
+
+    /// Whether the tableau has been too slow for this problem before.
+    pub(crate) fn has_handed_over(&self) -> bool {
+        self.exact.work > 0
+    }
+
+    /// Whether a goal can go on without end within the bounds of a copy of the tableau. At a limit, the answer is no.
+    pub(crate) fn is_unbounded_in(&mut self, copy: &Simplex, goal: Goal) -> bool {
+        let model = Extract::new(copy, Some(goal), None, None).model;
+        let last_work = self.last_work.saturating_sub(self.work());
+        let mut should_stop = |work| work > last_work || self.limits.reached().is_some();
+        let solution = lp::exact::solve(&model, None, &mut should_stop);
+        self.exact.work += solution.work;
+        matches!(solution.answer, Answer::Unbounded { .. })
     }
 
     /// The last optimum that was shown, if it is of the current goal and its bounds are still active.

@@ -6,7 +6,9 @@ use lpsat_simplex::Var;
 
 use super::relaxation::{Finding, Node};
 use super::{Arithmetic, Goal};
-use crate::tuning::{MAX_DOUBTS, MIN_RELAXED_INTEGERS};
+use crate::tuning::{
+    EXACT_WORK_PER_RELAXED_TICK, FREE_EXACT_WORK, MAX_DOUBTS, MIN_RELAXED_INTEGERS,
+};
 
 impl Arithmetic {
     /// Before a search, says what it optimises, if anything, and which unknowns are integers.
@@ -37,6 +39,15 @@ impl Arithmetic {
     pub(crate) fn set_threshold(&mut self, unknown: Var, value: i64, lit: Lit) {
         if let Some(relaxation) = &mut self.relaxation {
             relaxation.set_threshold(unknown, value, lit);
+        }
+    }
+
+    /// Says that the markers after the first `known` variables of the tableau were made for a cut.
+    pub(crate) fn set_cuts_from(&mut self, known: usize) {
+        if let Some(relaxation) = &mut self.relaxation {
+            for marker in self.simplex.vars().skip(known) {
+                relaxation.set_cut(marker);
+            }
         }
     }
 
@@ -79,9 +90,7 @@ impl Arithmetic {
             simplex: &self.simplex,
         };
         match relaxation.examine(node, inferences, self.proof.0.as_mut(), &mut should_stop) {
-            Finding::Open if assignment.complete => {
-                self.consult_exact_solver(assignment, true, &mut inferences.conflict_set)
-            }
+            Finding::Open if assignment.complete => self.settle_exactly(assignment, inferences),
             Finding::Open => Check::Consistent,
             Finding::Implied => Check::Implied,
             Finding::Conflict => {
@@ -90,14 +99,7 @@ impl Arithmetic {
             }
             Finding::Doubtful => {
                 self.doubts += 1;
-                let check = self.consult_exact_solver(
-                    assignment,
-                    assignment.complete,
-                    &mut inferences.conflict_set,
-                );
-                // Where rounding mostly fails, as with many free variables, the tableau is the faster after all.
-                self.uses_relaxation = self.doubts < MAX_DOUBTS;
-                check
+                self.settle_exactly(assignment, inferences)
             }
             Finding::Request(request) => {
                 self.request = Some(request);
@@ -105,5 +107,22 @@ impl Arithmetic {
             }
             Finding::Stopped => Check::Interrupted,
         }
+    }
+
+    /// Has the exact solver decide, and gives up the relaxation if it needs that too much.
+    fn settle_exactly(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check {
+        let check = self.consult_exact_solver(
+            assignment,
+            assignment.complete,
+            &mut inferences.conflict_set,
+        );
+        let relaxation = self.relaxation.as_ref().expect("the search has it");
+        let allowance = FREE_EXACT_WORK + EXACT_WORK_PER_RELAXED_TICK * relaxation.work();
+        if relaxation.is_small() && self.exact.work > allowance {
+            self.doubts = MAX_DOUBTS;
+        }
+        // Where rounding mostly fails, as with many free variables or long coefficients, the tableau is faster after all.
+        self.uses_relaxation = self.doubts < MAX_DOUBTS;
+        check
     }
 }

@@ -5,7 +5,10 @@
 
 use super::problem::Problem;
 use super::sparse::{Entry, Matrix, Vector, add_multiple, retain_flagged};
-use super::tuning::{LARGEST_COLUMN_SCALE, LARGEST_COST, LARGEST_INPUT, SCALING_ROUNDS};
+use super::tuning::{
+    LARGEST_COLUMN_SCALE, LARGEST_COST, LARGEST_FORCED_COLUMN_SCALE, LARGEST_INPUT, SCALING_ROUNDS,
+    WIDE_SPREAD,
+};
 
 #[derive(Clone, Debug)]
 pub struct Scaled {
@@ -74,8 +77,8 @@ impl Spread {
     }
 
     /// The geometric mean of the two ends. An entry far below the rest must not drag it down.
-    fn middle(self) -> f64 {
-        let least = self.least.max(self.greatest / LARGEST_COLUMN_SCALE.powi(2));
+    fn middle(self, largest_scale: f64) -> f64 {
+        let least = self.least.max(self.greatest / largest_scale.powi(2));
         if self.greatest > 0.0 {
             least.sqrt() * self.greatest.sqrt()
         } else {
@@ -114,20 +117,46 @@ impl Scaled {
             .transpose_from(&self.rows, 0..problem.variable_count());
     }
 
-    /// Geometric scaling evens out the entries, and a last round brings the greatest of each column to 1.
+    /// Large units stretch the tolerances, so they are for a matrix that only they can even out.
     fn choose_column_units(&mut self, problem: &Problem) {
+        self.scale_columns(problem, LARGEST_COLUMN_SCALE);
+        let spread = self.spread(problem);
+        if spread > WIDE_SPREAD {
+            let modest = self.units.clone();
+            self.scale_columns(problem, LARGEST_FORCED_COLUMN_SCALE);
+            if self.spread(problem) * LARGEST_COLUMN_SCALE > spread {
+                self.units = modest;
+            }
+        }
+    }
+
+    /// The geometric mean, over the rows, of the greatest entry divided by the least.
+    fn spread(&self, problem: &Problem) -> f64 {
+        let rows =
+            (0..problem.rows.count()).map(|row| Spread::of_row(problem.rows.get(row), &self.units));
+        let logs = rows.map(|row| (row.greatest / row.least).max(1.0).log2());
+        (logs.sum::<f64>() / problem.rows.count().max(1) as f64).exp2()
+    }
+
+    /// Geometric scaling evens out the entries, and a last round brings the greatest of each column to 1.
+    fn scale_columns(&mut self, problem: &Problem, largest: f64) {
         self.units.fill(1.0);
         for _ in 0..SCALING_ROUNDS {
-            self.scale_rows_then_columns(problem, Spread::middle);
+            self.scale_rows_then_columns(problem, largest, |spread| spread.middle(largest));
         }
-        self.scale_rows_then_columns(problem, Spread::top);
+        self.scale_rows_then_columns(problem, largest, Spread::top);
         for unit in &mut self.units {
             *unit = nearest_power_of_two(*unit);
         }
     }
 
     /// Divides each row by its size, and then each column.
-    fn scale_rows_then_columns(&mut self, problem: &Problem, size: impl Fn(Spread) -> f64) {
+    fn scale_rows_then_columns(
+        &mut self,
+        problem: &Problem,
+        largest: f64,
+        size: impl Fn(Spread) -> f64,
+    ) {
         let mut spreads = vec![Spread::EMPTY; self.units.len()];
         for row in (0..problem.rows.count()).map(|row| problem.rows.get(row)) {
             let unit = size(Spread::of_row(row, &self.units));
@@ -136,7 +165,7 @@ impl Scaled {
             }
         }
         for (unit, spread) in self.units.iter_mut().zip(spreads) {
-            *unit = (1.0 / size(spread)).clamp(1.0 / LARGEST_COLUMN_SCALE, LARGEST_COLUMN_SCALE);
+            *unit = (1.0 / size(spread)).clamp(1.0 / largest, largest);
         }
     }
 

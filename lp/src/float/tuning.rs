@@ -28,6 +28,9 @@ pub const FEW_BREAKPOINTS: usize = 16;
 pub const SCALING_ROUNDS: usize = 4;
 /// The largest scale of a column. Higher evens out the matrix, but stretches the tolerances of that column.
 pub const LARGEST_COLUMN_SCALE: f64 = 1024.0;
+/// Where that leaves the entries of a typical row further apart than this, a column's scale may be this large.
+pub const WIDE_SPREAD: f64 = 1e4;
+pub const LARGEST_FORCED_COLUMN_SCALE: f64 = 1e30;
 /// The largest scaled cost. Higher tells small costs apart, but lets rounding errors exceed the dual tolerance.
 pub const LARGEST_COST: f64 = 1e4;
 

@@ -255,8 +255,8 @@ pub(super) struct CutLoop {
     objectives: Vec<f64>,
     /// The rows that the program had before the first.
     pub(super) own_rows: usize,
-    /// By marker, for how many rounds in a row a cut has been slack.
-    idle_rounds: rustc_hash::FxHashMap<Var, u32>,
+    /// The markers of the cuts, each with the rounds in a row for which it has been slack.
+    pub(super) idle_rounds: rustc_hash::FxHashMap<Var, u32>,
     pub(super) work: u64,
     pub(super) is_over: bool,
 }
@@ -281,8 +281,10 @@ impl CutLoop {
     /// Drops the cuts that have been slack for more than some `rounds`, since every row slows every solve.
     pub(super) fn drop_idle_cuts(&mut self, mirror: &mut Mirror, rounds: u32) {
         let mut keep = vec![true; mirror.rows.len()];
-        for (row, (marker, _)) in mirror.rows.iter().enumerate().skip(self.own_rows) {
-            let idle = self.idle_rounds.entry(*marker).or_default();
+        for (row, (marker, _)) in mirror.rows.iter().enumerate() {
+            let Some(idle) = self.idle_rounds.get_mut(marker) else {
+                continue;
+            };
             *idle = if mirror.program.standing(lp::Var::Row(row)) == Standing::Basic {
                 *idle + 1
             } else {

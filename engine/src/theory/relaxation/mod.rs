@@ -37,7 +37,7 @@ pub(crate) use lemmas::{Lemma, Reasons, Upper};
 use super::Goal;
 use super::markers::Atoms;
 use crate::ProofWriter;
-use crate::tuning::CUTOFF_TOLERANCE;
+use crate::tuning::{CUTOFF_TOLERANCE, SMALL_PROGRAM_CELLS};
 use branching::{Branch, PseudoCosts};
 use fixing::Fixing;
 use lemmas::CutLoop;
@@ -134,6 +134,16 @@ impl Relaxation {
     pub(super) fn set_threshold(&mut self, unknown: Var, value: i64, lit: Lit) {
         self.thresholds.insert((unknown, value), lit);
         *self.threshold_counts.entry(unknown).or_default() += 1;
+    }
+
+    /// Says that a marker was made for a cut. No other row is ever dropped.
+    pub(super) fn set_cut(&mut self, marker: Var) {
+        self.cuts.idle_rounds.insert(marker, 0);
+    }
+
+    /// Whether a tableau of all its rows would be small even when full.
+    pub(super) fn is_small(&self) -> bool {
+        self.mirror.rows.len() * self.mirror.columns.len() <= SMALL_PROGRAM_CELLS
     }
 
     pub(super) fn retract_from(&mut self, position: usize) {
