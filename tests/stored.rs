@@ -26,21 +26,27 @@ fn models_and_proofs_still_check() {
 }
 
 /// A proof of a script is about the clauses that its terms were lowered to, so these cover each kind of term.
-#[test]
-fn proofs_of_format_1_still_check() {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/proofs-1");
+fn check_proofs_in(folder: &str, count: usize) {
+    let folder = format!("{}/tests/stored/{folder}", env!("CARGO_MANIFEST_DIR"));
     let files = std::fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().path().display().to_string());
     let proofs: Vec<String> = files.filter(|path| path.ends_with(".proof")).collect();
-    assert_eq!(proofs.len(), 10);
+    assert_eq!(proofs.len(), count);
     for proof in &proofs {
-        assert_eq!(
-            lpsat(&["check", proof.trim_end_matches(".proof"), proof]).ok(),
-            "valid\n",
-            "{proof}"
-        );
+        let output = lpsat(&["check", proof.trim_end_matches(".proof"), proof]).ok();
+        assert_eq!(output.lines().next(), Some("valid"), "{proof}");
     }
+}
+
+#[test]
+fn proofs_of_format_1_still_check() {
+    check_proofs_in("proofs-1", 10);
+}
+
+#[test]
+fn proofs_of_format_2_still_check() {
+    check_proofs_in("proofs-2", 16);
 }
 
 #[test]

@@ -1,0 +1,6 @@
+(declare-const a Int)
+(declare-const b Int)
+(declare-const x Real)
+(assert (or (> (abs (+ a b)) (+ (abs a) (abs b))) (< (abs (- x (abs x))) (- x))))
+(assert (< x 0))
+(check-sat)

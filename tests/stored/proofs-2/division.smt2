@@ -1,0 +1,8 @@
+(declare-const m Int)
+(declare-const n Int)
+(declare-const x Real)
+(assert (<= (- 9) m 9))
+(assert (= n (div m (- 4))))
+(assert (= (mod m 4) (mod (+ n 1) 3) 2))
+(assert (or (not (= (+ (* (- 4) n) 2) m)) (and (is_int x) (< (to_int (/ m 2)) x (+ (div m 2) 1)))))
+(check-sat)
