@@ -56,6 +56,25 @@ def rounds(count: int, random: Random) -> str:
     return "\n".join(lines) + "\n"
 
 
+def transport(routes: int, random: Random) -> str:
+    """An LP file. Each customer has routes from five of the depots, which hold a little more than is needed."""
+    customers, depots = range(routes // 5), range(routes // 50)
+    sources: list[list[int]] = [random.sample(depots, 5) for _ in customers]
+    served: list[list[str]] = [[] for _ in depots]
+    stock: list[int] = [0 for _ in depots]
+    lines: list[str] = ["Minimize"]
+    lines += [f"+ {random.randint(1, 100)} x{depot}_{own}" for own in customers for depot in sources[own]]
+    lines.append("Subject To")
+    for own in customers:
+        demand: int = random.randint(10, 100)
+        lines.append(" + ".join(f"x{depot}_{own}" for depot in sources[own]) + f" >= {demand}")
+        for depot in sources[own]:
+            served[depot].append(f"x{depot}_{own}")
+            stock[depot] += demand // 4 + 1
+    lines += [f"{' + '.join(served[depot])} <= {stock[depot]}" for depot in depots if served[depot]]
+    return "\n".join([*lines, "End", ""])
+
+
 def dimacs(clauses: list[Clause]) -> str:
     header: str = f"p cnf {max(abs(lit) for clause in clauses for lit in clause)} {len(clauses)}\n"
     return header + "".join(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
@@ -143,6 +162,7 @@ def problems(lpsat: str) -> Iterator[tuple[str, str]]:
     yield from ((f"cnf/miter-{bits}.cnf", dimacs(miter(bits))) for bits in (5, 6, 7))
     for count, steps in [(12, 16), (12, 22), (16, 20), (16, 30), (20, 24), (20, 40)]:
         yield f"cnf/blocks-{count}-{steps}.cnf", dimacs(blocks(count, steps))
+    yield from ((f"transport/{routes}.lp", transport(routes, random)) for routes in (10_000, 100_000))
     for task, shortest in SHORTEST.items():
         yield from (
             (f"logistics/{task}-{steps}.smt2", logistics(lpsat, task, steps)) for steps in (shortest - 1, shortest)
