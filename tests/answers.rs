@@ -174,3 +174,21 @@ fn noisy_estimates_do_not_send_the_simplex_round_in_circles() {
     let pivots = answer["stats"]["pivots"].as_u64().unwrap();
     assert!(pivots < 4000, "{pivots}");
 }
+
+#[test]
+fn a_row_that_comes_after_some_cuts_still_bounds_an_objective() {
+    let output = lpsat(&["solve", "tests/inputs/solver/optimum-after-cuts.smt2"]).ok();
+    // Z3 gives the same optimum.
+    assert!(
+        output.contains("9450361871595542741232834893509"),
+        "{output}"
+    );
+}
+
+#[test]
+fn uneven_columns_take_few_pivots() {
+    let answer = lpsat(&["solve", "tests/inputs/solver/uneven-columns.lp", "--json"]).json();
+    let pivots = answer["stats"]["pivots"].as_u64().unwrap();
+    assert_eq!(answer["status"], "optimal");
+    assert!(pivots < 2000, "{pivots}");
+}

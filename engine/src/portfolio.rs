@@ -117,6 +117,8 @@ pub(crate) fn search(
     let mut copies = vec![solver.clone(); threads - 1];
     for (copy, seed) in copies.iter_mut().zip(1..) {
         copy.search.diversify(seed);
+        // Every other thread looks for solutions, and the rest work on the bound.
+        copy.arithmetic.set_diving(seed % 2 == 1);
     }
     let inboxes: Vec<Mutex<Vec<Learnt>>> = (0..threads).map(|_| Mutex::default()).collect();
     let run = |(own, member): (usize, &mut Solver), limits: &Limits| {
@@ -144,6 +146,7 @@ pub(crate) fn search(
         std::mem::swap(solver, &mut copies[position]);
     }
     solver.arithmetic.outbox = Outbox::default();
+    solver.arithmetic.set_diving(false);
     for copy in &copies {
         solver.helpers_stats =
             solver.helpers_stats + copy.stats().combine(&at_fork, u64::saturating_sub);

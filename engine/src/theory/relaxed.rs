@@ -35,6 +35,13 @@ impl Arithmetic {
         self.uses_relaxation
     }
 
+    /// Has the relaxation look for solutions, or else work on the bound.
+    pub(crate) fn set_diving(&mut self, dives: bool) {
+        if let Some(relaxation) = &mut self.relaxation {
+            relaxation.dives = dives;
+        }
+    }
+
     /// Says that `lit` means `unknown >= value`, as the relaxation has asked.
     pub(crate) fn set_threshold(&mut self, unknown: Var, value: i64, lit: Lit) {
         if let Some(relaxation) = &mut self.relaxation {
@@ -118,7 +125,9 @@ impl Arithmetic {
         );
         let relaxation = self.relaxation.as_ref().expect("the search has it");
         let allowance = FREE_EXACT_WORK + EXACT_WORK_PER_RELAXED_TICK * relaxation.work();
-        if relaxation.is_small() && self.exact.work > allowance {
+        let is_a_burden =
+            self.exact.work > allowance || (self.doubts > 0 && relaxation.has_long_coefficients());
+        if relaxation.is_small() && is_a_burden {
             self.doubts = MAX_DOUBTS;
         }
         // Where rounding mostly fails, as with many free variables or long coefficients, the tableau is faster after all.

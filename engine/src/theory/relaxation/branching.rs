@@ -41,7 +41,7 @@ pub(super) struct Branch {
 
 impl Branch {
     /// How far it moves the column.
-    fn distance(self) -> f64 {
+    pub(super) fn distance(self) -> f64 {
         let fraction = self.value - self.value.floor();
         if self.is_up { 1.0 - fraction } else { fraction }
     }

@@ -36,10 +36,13 @@ impl Relaxation {
         let candidates: Vec<(usize, f64)> = self.fractional().into_iter().filter(is_tame).collect();
         let cutoff = self.cutoff(CUTOFF_TOLERANCE);
         let objective = self.mirror.program.objective();
-        let branch = match self
-            .pseudo_costs
-            .choose(&candidates, &mut self.mirror.program, cutoff)
-        {
+        let choice = if self.dives {
+            nearest_to_whole(&candidates).map(Choice::Split)
+        } else {
+            self.pseudo_costs
+                .choose(&candidates, &mut self.mirror.program, cutoff)
+        };
+        let branch = match choice {
             Some(Choice::DeadEnd(branch)) => branch,
             // Going towards the best solution finds better ones sooner (guided dives: Danna, Rothberg and Le Pape, 2005).
             Some(Choice::Split(branch)) => match self.incumbent.get(branch.column) {
@@ -73,4 +76,17 @@ impl Relaxation {
         Some(if branch.is_up { is_up } else { !is_up })
             .filter(|lit| assignment.value(*lit).is_none())
     }
+}
+
+/// The rounding that moves a column least, and so is likeliest to leave a solution (fractional diving).
+fn nearest_to_whole(fractional: &[(usize, f64)]) -> Option<Branch> {
+    let rounding = |&(column, value): &(usize, f64)| Branch {
+        column,
+        value,
+        is_up: value.round() > value,
+    };
+    fractional
+        .iter()
+        .map(rounding)
+        .min_by(|a, b| a.distance().total_cmp(&b.distance()))
 }

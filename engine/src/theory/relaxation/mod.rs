@@ -106,6 +106,8 @@ pub(super) struct Relaxation {
     /// The values of the columns in the best solution, and at the last node without decisions.
     incumbent: Vec<f64>,
     root_point: Vec<f64>,
+    /// Whether decisions head for a solution. Otherwise they aim at raising the bound.
+    pub(super) dives: bool,
     /// What the goal is at least at that node, as a cost.
     pub(super) root_bound: Option<Rational>,
 }
@@ -144,6 +146,13 @@ impl Relaxation {
     /// Whether a tableau of all its rows would be small even when full.
     pub(super) fn is_small(&self) -> bool {
         self.mirror.rows.len() * self.mirror.columns.len() <= SMALL_PROGRAM_CELLS
+    }
+
+    /// Whether some coefficient has more digits than floating point keeps.
+    pub(super) fn has_long_coefficients(&self) -> bool {
+        let rows = self.mirror.rows.iter().map(|(_, terms)| terms);
+        rows.chain([&self.mirror.costs])
+            .any(|terms| terms.largest > 2_f64.powi(f64::MANTISSA_DIGITS as i32))
     }
 
     pub(super) fn retract_from(&mut self, position: usize) {

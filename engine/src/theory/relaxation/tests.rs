@@ -10,7 +10,7 @@ use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use crate::{Limits, Optimum, Options, Outcome, ProofFormat, ProofWriter, Solver};
+use crate::{Intervals, Limits, Optimum, Options, Outcome, ProofFormat, ProofWriter, Solver};
 
 thread_local! {
     /// While there is one, some results are corrupted.
@@ -178,8 +178,8 @@ impl Program {
 }
 
 /// The optimum, and whether the relaxation had a part in it.
-fn optimum_of(problem: &Problem) -> (Option<Optimum>, bool) {
-    let mut solver = Solver::new(problem.clone(), &Options::default());
+fn optimum_of(problem: &Problem, options: &Options) -> (Option<Optimum>, bool) {
+    let mut solver = Solver::new(problem.clone(), options);
     let Outcome::Sat(model) = solver.solve(&[], &Limits::default()) else {
         return (None, solver.arithmetic.uses_relaxation());
     };
@@ -210,7 +210,7 @@ fn check_refutation(problem: &Problem) {
     check_proof(problem, &std::fs::read_to_string(path).unwrap()).unwrap();
 }
 
-fn agrees_with_brute_force(seeds: std::ops::Range<u64>) {
+fn agrees_with_brute_force(seeds: std::ops::Range<u64>, options: &Options) {
     let (mut relaxed, count) = (0, seeds.end - seeds.start);
     for seed in seeds {
         let program = Program::random(&mut Random::seed_from_u64(seed));
@@ -218,7 +218,7 @@ fn agrees_with_brute_force(seeds: std::ops::Range<u64>) {
             program.to_problem(),
             program.least_cost().map(Rational::from),
         );
-        let (optimum, was_relaxed) = optimum_of(&problem);
+        let (optimum, was_relaxed) = optimum_of(&problem, options);
         assert_eq!(optimum, least.clone().map(Optimum::Attained), "seed {seed}");
         relaxed += u64::from(was_relaxed);
 
@@ -234,11 +234,21 @@ fn agrees_with_brute_force(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn optima_and_their_proofs_agree_with_brute_force() {
-    agrees_with_brute_force(0..300);
+    agrees_with_brute_force(0..300, &Options::default());
 }
 
 #[test]
 fn corrupted_floating_point_changes_no_answer() {
     SABOTEUR.set(Some(Random::seed_from_u64(0)));
-    agrees_with_brute_force(300..600);
+    agrees_with_brute_force(300..600, &Options::default());
+}
+
+#[test]
+fn threads_that_dive_change_no_answer() {
+    let options = Options {
+        threads: 2,
+        intervals: Intervals::SHORT,
+        ..Options::default()
+    };
+    agrees_with_brute_force(600..700, &options);
 }
