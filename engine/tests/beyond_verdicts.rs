@@ -3,9 +3,9 @@
 mod common;
 
 use common::Random;
-use common::proofs::solve_with_proof;
+use common::proofs::{options, solve_with_proof};
 use lpsat_checker::{check_model, check_proof};
-use lpsat_engine::{Best, Intervals, Learning, Limits, Optimum, Options, Outcome, Solver};
+use lpsat_engine::{Best, Limits, Optimum, Options, Outcome, Solver};
 use lpsat_lcnf::{
     BoolVar, Condition, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference, Problem,
     Relation, Source, Strength, text,
@@ -14,21 +14,6 @@ use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
 
 const BOX: i64 = 3;
-
-fn options(seed: u64) -> Options {
-    let learning = [
-        Learning::Minimal,
-        Learning::Minimal,
-        Learning::Global,
-        Learning::None,
-    ][seed as usize % 4];
-    Options {
-        seed,
-        learning,
-        intervals: Intervals::SHORT,
-        ..Options::default()
-    }
-}
 
 fn read(text: &str) -> Problem {
     text::read(&Source::new("test", text)).unwrap()

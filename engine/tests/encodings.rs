@@ -3,27 +3,12 @@
 mod common;
 
 use common::Random;
-use common::proofs::solve_with_proof;
+use common::proofs::{options, solve_with_proof};
 use lpsat_checker::{check_model, check_proof};
-use lpsat_engine::{Intervals, Learning, Limits, Optimum, Options, Outcome, Solver};
+use lpsat_engine::{Limits, Optimum, Options, Outcome, Solver};
 use lpsat_lcnf::{Constraint, Model, NumVar, Problem, Relation, Source, text};
 use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
-
-fn options(seed: u64) -> Options {
-    let modes = [
-        Learning::Minimal,
-        Learning::Minimal,
-        Learning::Global,
-        Learning::None,
-    ];
-    Options {
-        seed,
-        learning: modes[seed as usize % 4],
-        intervals: Intervals::SHORT,
-        ..Options::default()
-    }
-}
 
 fn read(text: &str) -> Problem {
     text::read(&Source::new("test", text)).unwrap()

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::{Arc, Mutex};
 
 use lpsat_checker::{check_model, check_proof};
-use lpsat_engine::{Limits, Options, Outcome, ProofFormat, ProofWriter, Solver};
+use lpsat_engine::{Intervals, Learning, Limits, Options, Outcome, ProofFormat, ProofWriter, Solver};
 use lpsat_lcnf::Problem;
 
 #[derive(Clone, Default)]
@@ -17,6 +17,22 @@ impl Write for Shared {
 
     fn flush(&mut self) -> std::io::Result<()> {
         Ok(())
+    }
+}
+
+/// Each way of learning in turn, with intervals short enough for a small problem to reach them.
+pub fn options(seed: u64) -> Options {
+    let learning = [
+        Learning::Minimal,
+        Learning::Minimal,
+        Learning::Global,
+        Learning::None,
+    ][seed as usize % 4];
+    Options {
+        seed,
+        learning,
+        intervals: Intervals::SHORT,
+        ..Options::default()
     }
 }
 
