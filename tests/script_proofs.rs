@@ -67,3 +67,27 @@ fn asking_for_a_proof_does_not_change_the_optimum() {
         assert_eq!(lpsat(&["solve", &script, "--proof", &proof]).out, plain);
     }
 }
+
+/// Each of 30 triangles has room for one of its corners, which the clauses say and only their rows can count.
+#[test]
+fn an_optimum_that_rests_on_the_rows_of_clauses_has_a_proof() {
+    let corners = |triangle: usize| [0, 1, 2].map(|corner| format!("c{triangle}_{corner}"));
+    let (mut script, mut count) = (String::new(), String::new());
+    for [a, b, c] in (0..30).map(corners) {
+        script +=
+            &format!("(declare-const {a} Bool)(declare-const {b} Bool)(declare-const {c} Bool)\n");
+        script += &format!("(assert (not (or (and {a} {b}) (and {b} {c}) (and {a} {c}))))\n");
+        count += &format!(" (ite {a} 1 0) (ite {b} 1 0) (ite {c} 1 0)");
+    }
+    let files = Files::new();
+    let problem = files.write(
+        "corners.smt2",
+        format!("{script}(maximize (+{count}))(check-sat)"),
+    );
+    let proof = files.path("proof");
+    lpsat(&["solve", &problem, "--proof", &proof, "--timeout", "60"]).ok();
+    assert_eq!(
+        lpsat(&["check", &problem, &proof]).ok(),
+        "valid\nobjective 1: 30\n"
+    );
+}

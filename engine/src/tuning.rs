@@ -68,6 +68,8 @@ pub(crate) const FIRST_MODEL_WORK: u64 = 200_000_000;
 pub(crate) const FIRST_MODEL_TURN_RATIO: u64 = 8;
 /// Clauses get rows only if that makes at most this many for each counted Boolean. More slow the relaxation beyond use.
 pub(crate) const MAX_CLAUSE_ROWS_PER_BOOLEAN: usize = 10;
+/// The conflicts for each try at proving such a row. One or two are nearly always enough.
+pub(crate) const ROW_PROOF_CONFLICTS: u64 = 10;
 /// The fewest conflicts between restarts. Each restart solves the nodes of a whole path again, and lets the first
 /// decisions be made with better pseudo-costs.
 pub(crate) const RELAXED_RUN: u64 = 500;

@@ -12,8 +12,14 @@ use rustc_hash::FxHashMap;
 
 use crate::tuning::MAX_CLAUSE_ROWS_PER_BOOLEAN;
 
-/// Adds the rows of the clauses from position `start` on. They follow from the problem, so its models stay the same.
-pub(crate) fn add_clause_rows(problem: &mut Problem, start: usize) {
+/// A limit on how many of some literals hold.
+pub(crate) struct ClauseRow {
+    pub(crate) lits: Vec<Lit>,
+    pub(crate) constraint: Constraint,
+}
+
+/// The rows of the clauses from position `start` on. They follow from the problem, so its models stay the same.
+pub(crate) fn clause_rows(problem: &mut Problem, start: usize) -> Vec<ClauseRow> {
     let booleans: FxHashMap<NumVar, Lit> = problem
         .indicators()
         .map(|(boolean, var)| (var, boolean.positive()))
@@ -68,24 +74,26 @@ pub(crate) fn add_clause_rows(problem: &mut Problem, start: usize) {
     }
 
     if not_all.len() + at_most_one.len() > MAX_CLAUSE_ROWS_PER_BOOLEAN * booleans.len() {
-        return;
+        return Vec::new();
     }
     let limits = not_all.into_iter().map(|lits| (lits.len() - 1, lits));
-    for (most, lits) in limits.chain(at_most_one.into_iter().map(|lits| (1, lits))) {
+    let row = |(most, lits): (usize, Vec<Lit>)| {
         let (mut terms, mut constant) = (Vec::new(), -Rational::from(most));
-        for lit in lits {
-            let number = problem.indicator(lit);
+        for lit in &lits {
+            let number = problem.indicator(*lit);
             terms.extend_from_slice(number.terms());
             constant += number.constant();
         }
-        problem.add_trigger(
-            Lit::TRUE,
-            Constraint {
-                expr: LinearExpr::new(terms, constant),
-                relation: Relation::Le,
-            },
-        );
-    }
+        let constraint = Constraint {
+            expr: LinearExpr::new(terms, constant),
+            relation: Relation::Le,
+        };
+        ClauseRow { lits, constraint }
+    };
+    limits
+        .chain(at_most_one.into_iter().map(|lits| (1, lits)))
+        .map(row)
+        .collect()
 }
 
 /// For each Boolean, the positions of the unit clauses that say of it and some others that at most one holds.

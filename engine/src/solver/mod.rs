@@ -10,6 +10,7 @@ mod choices;
 mod intake;
 mod logging;
 mod requests;
+mod rows;
 mod search;
 mod values;
 
@@ -22,13 +23,10 @@ use lpsat_sat as sat;
 use self::values::Provisional;
 use crate::integers::Brancher;
 use crate::optimize::PlacedCost;
-use crate::preprocess::clause_rows::add_clause_rows;
 use crate::theory::Arithmetic;
 use crate::theory::bound_order::BoundOrder;
 use crate::theory::markers::Markers;
-use crate::tuning::{
-    FIRST_MODEL_TURN_RATIO, FIRST_MODEL_WORK, MIN_EXPECTED_VARIABLES, MIN_RELAXED_INTEGERS,
-};
+use crate::tuning::{FIRST_MODEL_TURN_RATIO, FIRST_MODEL_WORK, MIN_EXPECTED_VARIABLES};
 use crate::{
     Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, portfolio, to_sat,
 };
@@ -198,21 +196,18 @@ impl Solver {
         assumptions: &[Lit],
         limits: &Limits,
     ) -> (Outcome, Optimum) {
-        // No proof has steps for those rows, and an encoding that is tuned to the tableau has no use for them.
-        let wants_rows = !self.logs_proof() && !self.options.one_way && !cost.terms().is_empty();
-        if wants_rows
-            && self.problem.indicators().len() >= MIN_RELAXED_INTEGERS
-            && self.clauses_with_rows < self.problem.clause_count()
-        {
-            add_clause_rows(&mut self.problem, self.clauses_with_rows);
-            self.clauses_with_rows = self.problem.clause_count();
-        }
+        let unproved_rows = if cost.terms().is_empty() {
+            Vec::new()
+        } else {
+            self.add_clause_rows()
+        };
         // A form gets into the problem only through an atom, and any atom about the cost will do.
         let atom = self.problem.constraint(Constraint {
             expr: cost.clone(),
             relation: Relation::Le,
         });
         self.take_in(assumptions);
+        self.prove_rows(unproved_rows, limits);
         let placed = match self.problem.atom(atom.var()) {
             None => PlacedCost::constant(cost.constant().clone()),
             Some(atom) => {

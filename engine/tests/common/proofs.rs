@@ -4,7 +4,9 @@ use std::io::Write;
 use std::sync::{Arc, Mutex};
 
 use lpsat_checker::{check_model, check_proof};
-use lpsat_engine::{Intervals, Learning, Limits, Options, Outcome, ProofFormat, ProofWriter, Solver};
+use lpsat_engine::{
+    Intervals, Learning, Limits, Options, Outcome, ProofFormat, ProofWriter, Solver,
+};
 use lpsat_lcnf::Problem;
 
 #[derive(Clone, Default)]
