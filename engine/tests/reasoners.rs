@@ -470,3 +470,19 @@ fn the_checker_refuses_a_false_overload() {
         assert!(refusal.reason.contains(expected), "{expected}: {refusal}");
     }
 }
+
+/// The first half of each clause holds at the earliest times. The second halves would close many cycles.
+#[test]
+fn a_loose_temporal_network_takes_few_conflicts() {
+    let mut text = String::new();
+    for first in 0..40 {
+        for second in 0..first {
+            let gap = first * second % 7 + 1;
+            let [early, late] = [0, 1 + second % 7].map(|step| (3 * first + second + step) % 40);
+            text += &format!("t{first} - {gap} <= t{second} | t{early} + 9 <= t{late}\n");
+        }
+    }
+    let (outcome, _, solver) = solve_with_proof(&read(&text), &Options::default());
+    assert!(matches!(outcome, Outcome::Sat(_)));
+    assert_eq!(solver.stats().conflicts, 0);
+}

@@ -435,7 +435,13 @@ impl Theory for Arithmetic {
                 self.simplex
                     .seems_to_meet(atom.marker, Side::Upper, atom.on(Side::Upper))
             }
-            _ => return None,
+            // With a cost, the dispatcher alone makes the first schedule.
+            _ if self.goal.is_some() => return None,
+            _ => {
+                let differences = self.differences.as_ref()?;
+                let is_met = |lit| differences.is_met(lit);
+                is_met(atom.upper_lit).or_else(|| Some(!is_met(!atom.upper_lit)?))?
+            }
         };
         Some(is_at_most == atom.upper_lit.is_positive())
     }

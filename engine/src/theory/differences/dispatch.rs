@@ -36,13 +36,18 @@ impl Dispatcher {
         self.conflicts = u32::MAX;
     }
 
+    #[inline]
+    pub(super) fn is_active(&self) -> bool {
+        self.conflicts < DISPATCH_CONFLICTS
+    }
+
     pub(super) fn next_precedence(
         &mut self,
         resources: &[Resource],
         network: &Network,
         assignment: Assignment<'_>,
     ) -> Option<Lit> {
-        if self.conflicts >= DISPATCH_CONFLICTS {
+        if !self.is_active() {
             return None;
         }
         if self.waiting.is_none() && !resources.is_empty() {

@@ -412,6 +412,13 @@ impl Differences {
             .next_precedence(&self.resources, &self.network, assignment)
     }
 
+    /// On the way to a first schedule: whether the earliest times meet the edge of `lit`, which then closes no cycle.
+    #[inline]
+    pub(crate) fn is_met(&self, lit: Lit) -> Option<bool> {
+        let edge = self.edge(lit).filter(|_| self.dispatcher.is_active())?;
+        Some(self.network.low(edge.tail) + edge.length <= self.network.low(edge.head))
+    }
+
     /// Notes that the search has found a solution, which is a better guide from now on.
     pub(crate) fn on_solution(&mut self) {
         self.dispatcher.retire();
