@@ -101,6 +101,82 @@ fn an_optimum_that_is_approached_is_said_to_be_proved_in_part() {
 }
 
 #[test]
+fn a_proof_of_a_mere_bound_is_refused() {
+    for (text, claim) in [
+        ("x >= 0\nminimize x", "above -1\nsolution 7\np 1 1 2\n0"),
+        ("x >= 0\nminimize x", "0 0 above -1\nsolution 7\np 1 1 2\n0"),
+        ("x >= 0\nmaximize x", "above -1\nsolution 7\np 1 1 2\n0"),
+        (
+            "x >= 0\nminimize 4\nminimize x",
+            "0 0 0 above 3\nsolution 7\np 1 1 2\n0",
+        ),
+        (
+            "x >= 0\nminimize x",
+            "0 0 0 above -1\nsolution 7\np 2 1 2\nc 1 1 2 1 0\n0",
+        ),
+        (
+            "x > 0\nminimize x",
+            "0 0 0 above -1\nsolution 7\np 2 1 2\nc -1 1 2 1 0\n0",
+        ),
+        (
+            "int x\nx > 0\nminimize x",
+            "0 0 0 above 0\nsolution 7\np 1 1 2\n0",
+        ),
+    ] {
+        let files = Files::new();
+        files.write(
+            "proof",
+            format!("lpsat-proof 2\nlowering 2\ncosts {claim}\n"),
+        );
+        files.write("p.lcnf", text);
+        let run = check(&files, "p.lcnf");
+        assert!(
+            run.code == 1 && run.out.contains("comes near"),
+            "{text}\n{}",
+            run.out
+        );
+    }
+}
+
+#[test]
+fn solutions_are_seen_to_come_near_each_kind_of_approached_optimum() {
+    for (text, shown) in [
+        ("x >= 0\nx != 0\nminimize x", "always above 0"),
+        (
+            "int n\nn >= 2\nx > n | x > 9\nminimize x + n",
+            "always above 4",
+        ),
+        (
+            "x > 1\nx <= 3\nweak 2: x <= 0\nminimize x",
+            "always above 2",
+        ),
+        (
+            "A => x < 5\n!A => x < 9\nstrong: A\nmaximize x",
+            "always below 5",
+        ),
+    ] {
+        assert!(proved("p.lcnf", text).contains(shown), "{text}");
+    }
+    let script = "(declare-const x Real) (declare-const p Bool) (assert (< (ite p 1 2) x)) (minimize x) (check-sat)";
+    assert!(proved("p.smt2", script).contains("always above 1"));
+    let near_at_other_cost = "A => x > 0\n!A => x > 5\nstrong: !A\nminimize x";
+    assert!(proved("p.lcnf", near_at_other_cost).contains("always above 5"));
+}
+
+#[test]
+fn a_proof_holds_only_for_the_reading_that_it_names() {
+    let files = Files::new();
+    let text = "max\n n\nst\n 0.10000000000000001 n <= 0.29999999999999999\ngen\n n\nend\n";
+    solve(&files, "p.lp", text, &[]);
+    assert_eq!(check(&files, "p.lp").ok(), "valid\nobjective 1: 3\n");
+    let proof = fs::read_to_string(files.path("proof")).unwrap();
+    for other in ["", "reading 3\n"] {
+        files.write("proof", proof.replace("reading 2\n", other));
+        assert_eq!(check(&files, "p.lp").code, 1);
+    }
+}
+
+#[test]
 fn proved_optima_are_those_of_brute_force() {
     let mut state = 7_u64;
     let mut draw = |below: i64| {

@@ -51,6 +51,27 @@ fn proofs_of_format_2_still_check() {
 }
 
 #[test]
+fn proofs_and_models_of_numbers_taken_digit_by_digit_still_check() {
+    check_proofs_in("reading-1", 2);
+    for (problem, certificate) in [("long.mps", "long.mps.proof"), ("long.lp", "long.json")] {
+        let [problem, certificate] =
+            [problem, certificate].map(|name| format!("tests/stored/reading-1/{name}"));
+        let run = lpsat(&["check", &problem, &certificate]);
+        assert_eq!(run.code, 0, "{}", run.out);
+        assert!(
+            run.err.contains("every digit taken as written"),
+            "{}",
+            run.err
+        );
+    }
+}
+
+#[test]
+fn proofs_of_shortened_numbers_still_check() {
+    check_proofs_in("reading-2", 1);
+}
+
+#[test]
 fn proofs_about_lcnf_2_still_check() {
     check_proofs_in("lcnf-2", 2);
 }

@@ -1,5 +1,6 @@
 //! Verifies lpsat's answers. It shares no code with the search, so an answer that passes does not rest on it.
 
+mod approach;
 mod arithmetic;
 mod clauses;
 mod model;
@@ -10,4 +11,4 @@ mod resources;
 
 pub use model::{Violation, check_model, check_named_values, costs_in};
 pub use optimum::{Claim, check_optimum, claims_optimum, evaluate_solution, values_of};
-pub use proof::{PROOF_HEADER, Refusal, check_drat, check_proof, lowering_of};
+pub use proof::{PROOF_HEADER, Refusal, Versions, check_drat, check_proof, versions_of};

@@ -10,6 +10,7 @@ use lpsat_lcnf::{
 };
 use lpsat_rational::Rational;
 
+use crate::approach::approach;
 use crate::proof::{Refusal, check_refutation, header_line, number, read_versions, steps};
 use crate::{check_model, costs_in};
 
@@ -20,7 +21,7 @@ pub struct Claim {
     pub solution: Vec<Value>,
     /// The optima that the solution attains, in the order of [`costs_in`].
     pub optima: Vec<Rational>,
-    /// If those are not all: what the next cost stays above. Nothing is claimed of the costs after it.
+    /// If those are not all: what the next cost stays above, and comes arbitrarily near. Nothing is claimed of the costs after it.
     pub floor: Option<Rational>,
 }
 
@@ -58,6 +59,18 @@ impl Claim {
         problem.add_clause(better_so_far);
         let mut varying = costs.into_iter().filter(|cost| !cost.terms().is_empty());
         varying.next().unwrap_or_default()
+    }
+
+    /// If there is a floor: a problem that has a model only if solutions with these optima come arbitrarily near it.
+    fn near_floor(&self, problem: &Problem) -> Option<Problem> {
+        let floor = self.floor.as_ref()?;
+        let mut problem = problem.clone();
+        let costs = cost_sums(&mut problem);
+        for (cost, optimum) in costs.iter().zip(&self.optima) {
+            let no_worse = Constraint::new(cost.clone(), Relation::Le, optimum.clone().into());
+            problem.add_trigger(Lit::TRUE, no_worse);
+        }
+        Some(approach(&problem, &costs[self.optima.len()], floor))
     }
 
     /// Whether a solution with these `costs` is as good as the claim says.
@@ -171,10 +184,12 @@ pub fn claims_optimum(text: &str) -> bool {
 /// Checks a proof of optimality. Gives what it shows, and the costs of its solution.
 ///
 /// `evaluate` gives the costs of a solution, or `None` if it is none. For clauses that is [`evaluate_solution`].
+/// `search` looks for a model, which is needed only where an optimum is approached. What it finds is not trusted.
 pub fn check_optimum(
     problem: &Problem,
     text: &str,
     evaluate: impl FnOnce(&[Value]) -> Option<Vec<Rational>>,
+    search: impl FnOnce(&Problem) -> Option<Model>,
 ) -> Result<(Claim, Vec<Rational>), Refusal> {
     let mut lines = steps(text);
     read_versions(&mut lines)?;
@@ -200,6 +215,13 @@ pub fn check_optimum(
     let mut with_better = problem.clone();
     claim.contradict(&mut with_better);
     check_refutation(&with_better, lines)?;
+    if let Some(near) = claim.near_floor(problem)
+        && search(&near).is_none_or(|model| check_model(&near, &model).is_err())
+    {
+        return Err(refuse_costs(
+            "no solution comes near the value after `above`, so this is no proof of an optimum",
+        ));
+    }
     Ok((claim, costs))
 }
 

@@ -1,5 +1,7 @@
 //! Reads a proof and checks it step by step. `docs/proofs.md` has the format.
 
+use std::iter::Peekable;
+
 use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
@@ -22,8 +24,17 @@ pub struct Refusal {
     pub reason: &'static str,
 }
 
-/// The version of the lowering by which the problem must be read before [`check_proof`] is given it.
-pub fn lowering_of(text: &str) -> Result<LoweringVersion, Refusal> {
+/// The rules by which a file became the clauses that a proof is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Versions {
+    /// How formulas became clauses.
+    pub lowering: LoweringVersion,
+    /// Whether a long number in an MPS or LP file was taken for the short decimal that it prints. That is reading 2.
+    pub shortens_numbers: bool,
+}
+
+/// How the problem must be read before [`check_proof`] is given it.
+pub fn versions_of(text: &str) -> Result<Versions, Refusal> {
     read_versions(&mut steps(text))
 }
 
@@ -56,8 +67,26 @@ pub(crate) fn check_refutation<'t>(
     Checker::new(problem).run(lines)
 }
 
-/// Reads the version of the format, and gives that of the lowering.
+/// Reads the lines that name versions.
 pub(crate) fn read_versions<'t>(
+    lines: &mut Peekable<impl Iterator<Item = (&'t str, usize)>>,
+) -> Result<Versions, Refusal> {
+    let lowering = read_lowering(lines)?;
+    let reading = lines.next_if(|(text, _)| text.starts_with("reading"));
+    if let Some((text, line)) = reading
+        && !text.split_whitespace().eq(["reading", "2"])
+    {
+        let reason = "expected `reading 2`; a later version needs a later lpsat";
+        return Err(Refusal { line, reason });
+    }
+    Ok(Versions {
+        lowering,
+        shortens_numbers: reading.is_some(),
+    })
+}
+
+/// Reads the version of the format, and gives that of the lowering.
+fn read_lowering<'t>(
     lines: &mut impl Iterator<Item = (&'t str, usize)>,
 ) -> Result<LoweringVersion, Refusal> {
     let (words, line) = header_line(lines);
@@ -99,11 +128,12 @@ pub fn check_drat(problem: &Problem, text: &str) -> Result<(), Refusal> {
     Checker::new(problem).run(steps(text).filter(|(line, _)| !line.starts_with('c')))
 }
 
-pub(crate) fn steps(text: &str) -> impl Iterator<Item = (&str, usize)> {
+pub(crate) fn steps(text: &str) -> Peekable<impl Iterator<Item = (&str, usize)>> {
     text.lines()
         .map(str::trim)
         .zip(1..)
         .filter(|(line, _)| !line.is_empty())
+        .peekable()
 }
 
 struct Checker<'a> {

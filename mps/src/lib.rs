@@ -13,6 +13,7 @@ mod program;
 mod raise;
 mod requirement;
 
+pub use number::Reading;
 pub use program::Program;
 pub use raise::NotAProgram;
 pub use requirement::{Requirement, Role};

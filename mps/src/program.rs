@@ -4,7 +4,7 @@ use lpsat_lcnf::{LinearExpr, NumVar, Objective, Summand};
 use lpsat_rational::Rational;
 
 /// A linear or mixed-integer program. Column `i` is the numeric variable `i` of its problem.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {
     /// No two have the same name.
     pub(crate) columns: Vec<Column>,
@@ -66,7 +66,7 @@ impl Program {
 }
 
 /// One end of a column's range.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bound {
     /// `None` is infinite.
     pub value: Option<Rational>,
@@ -80,7 +80,7 @@ impl Bound {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Column {
     pub name: String,
     pub lower: Bound,
@@ -109,7 +109,7 @@ impl Column {
 }
 
 /// `lower <= terms <= upper`, where `None` is infinite.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Row {
     pub name: String,
     /// No column appears twice.
@@ -129,14 +129,14 @@ impl Row {
 }
 
 /// The condition that a binary column is 1, or that it is 0.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Trigger {
     pub column: NumVar,
     pub value: bool,
 }
 
 /// A special ordered set (Beale and Tomlin, 1970): the members that are not zero lie within `width` neighbours.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct OrderedSet {
     pub name: String,
     /// The set's type, 1 or 2.

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use lpsat_checker::{Claim, PROOF_HEADER, Refusal};
-use lpsat_engine::Context;
+use lpsat_checker::{Claim, PROOF_HEADER, Refusal, Versions};
+use lpsat_engine::{Context, Limits, Options, Outcome, Solver};
 use lpsat_lcnf::terms::{LoweringVersion, Sort, Value, Variable};
-use lpsat_lcnf::{Problem, Source, Strength, text};
-use lpsat_mps::Program;
+use lpsat_lcnf::{Model, Problem, Source, Strength, text};
+use lpsat_mps::{Program, Reading};
 
 use super::document::{Document, Warn};
 use super::saved_model::SavedModel;
@@ -62,10 +62,10 @@ impl Document {
         let text = certificate.text();
         let (start, is_of_optimum) = (text.trim_start(), lpsat_checker::claims_optimum(text));
         let verdict = if is_of_optimum || start.starts_with(PROOF_HEADER) {
-            // The problem is lowered by the version that the proof names.
-            match lpsat_checker::lowering_of(text) {
-                Ok(version) if is_of_optimum => self.check_optimum(text, version, warn)?,
-                Ok(version) => self.check_refutation(text, version, warn)?,
+            // The problem is read and lowered by the versions that the proof names.
+            match lpsat_checker::versions_of(text) {
+                Ok(versions) if is_of_optimum => self.check_optimum(text, versions, warn)?,
+                Ok(versions) => self.check_refutation(text, versions, warn)?,
                 Err(refusal) => Err(refusal),
             }
         } else if self.format == Format::Cnf && !start.starts_with('{') {
@@ -92,7 +92,15 @@ impl Document {
                 file,
             ),
             Format::Mps | Format::Lp => {
-                check_requirements(&self.read_program(&mut |_| {})?, &saved()?, file)
+                let (program, saved) = (self.read_program(&mut |_| {})?, saved()?);
+                let verdict = check_requirements(&program, &saved, file);
+                // A saved solution does not say by which reading it was found.
+                let is_literal = verdict.is_err()
+                    && check_requirements(&self.read_literally(&mut |_| {})?, &saved, file).is_ok();
+                if is_literal {
+                    warn(&literal_remark(file));
+                }
+                if is_literal { Ok(()) } else { verdict }
             }
             Format::Lcnf | Format::Cnf => check_clauses(&self.read_clauses(warn)?, &saved()?, file),
         };
@@ -103,10 +111,23 @@ impl Document {
         lpsat_smtlib::load_with_version(&self.source, version).map_err(bad_input)
     }
 
+    fn read_literally(&self, warn: Warn<'_>) -> Result<Program, Error> {
+        self.read_program_by(Reading::Literal, warn)
+    }
+
     /// The clauses of any format but SMT-LIB, of which only LCNF has formulas to lower.
-    fn read_lowered_by(&self, version: LoweringVersion, warn: Warn<'_>) -> Result<Problem, Error> {
+    fn read_lowered_by(&self, versions: Versions, warn: Warn<'_>) -> Result<Problem, Error> {
         match self.format {
-            Format::Lcnf => text::read_with_version(&self.source, version).map_err(bad_input),
+            Format::Lcnf => {
+                text::read_with_version(&self.source, versions.lowering).map_err(bad_input)
+            }
+            Format::Mps | Format::Lp if !versions.shortens_numbers => {
+                let program = self.read_literally(warn)?;
+                if program != self.read_program(&mut |_| {})? {
+                    warn(&literal_remark(self.source.name()));
+                }
+                Ok(program.to_problem())
+            }
             _ => self.read_clauses(warn),
         }
     }
@@ -114,12 +135,12 @@ impl Document {
     fn check_refutation(
         &self,
         proof: &str,
-        version: LoweringVersion,
+        versions: Versions,
         warn: Warn<'_>,
     ) -> Result<Result<Verdict, Refusal>, Error> {
         let problem = match self.format {
-            Format::Smt2 => self.load_script(version)?.lowered(),
-            _ => self.read_lowered_by(version, warn)?,
+            Format::Smt2 => self.load_script(versions.lowering)?.lowered(),
+            _ => self.read_lowered_by(versions, warn)?,
         };
         Ok(lpsat_checker::check_proof(&problem, proof).map(|()| Verdict::NoSolution))
     }
@@ -127,25 +148,41 @@ impl Document {
     fn check_optimum(
         &self,
         proof: &str,
-        version: LoweringVersion,
+        versions: Versions,
         warn: Warn<'_>,
     ) -> Result<Result<Verdict, Refusal>, Error> {
         let (problem, script) = if self.format == Format::Smt2 {
-            let context = self.load_script(version)?;
+            let context = self.load_script(versions.lowering)?;
             (context.lowered_with_costs(), Some(context))
         } else {
-            (self.read_lowered_by(version, warn)?, None)
+            (self.read_lowered_by(versions, warn)?, None)
         };
         if script.as_ref().is_some_and(Context::has_unranked_costs) {
             let reason =
                 "the proof is of ranked objectives, but those of the script are not ranked";
             return Ok(Err(Refusal { line: 1, reason }));
         }
-        let verdict = lpsat_checker::check_optimum(&problem, proof, |values| match &script {
+        let evaluate = |values: &[Value]| match &script {
             Some(context) => evaluate_on_terms(context, values),
             None => lpsat_checker::evaluate_solution(&problem, values),
-        });
+        };
+        let verdict = lpsat_checker::check_optimum(&problem, proof, evaluate, find_model);
         Ok(verdict.map(|(claim, costs)| describe_optimum(&problem, &claim, &costs)))
+    }
+}
+
+fn literal_remark(file: &str) -> String {
+    format!(
+        "this is about {file} with every digit taken as written. `solve` reads a number such as 0.10000000000000001 \
+         as 0.1, so its answer may differ"
+    )
+}
+
+/// The checker verifies the model, so nothing rests on this search.
+fn find_model(problem: &Problem) -> Option<Model> {
+    match Solver::new(problem.clone(), &Options::default()).solve(&[], &Limits::default()) {
+        Outcome::Sat(model) => Some(model),
+        Outcome::Unsat | Outcome::Unknown(_) => None,
     }
 }
 
@@ -171,7 +208,8 @@ fn evaluate_on_terms(context: &Context, values: &[Value]) -> Option<Vec<Rational
 fn describe_optimum(problem: &Problem, claim: &Claim, costs: &[Rational]) -> Verdict {
     let strengths = Strength::ALL.map(|strength| (format!("{} penalties", strength.name()), false));
     let objectives = problem.objectives.iter().zip(1..);
-    let objectives = objectives.map(|(own, number)| (format!("objective {number}"), own.maximize));
+    let objectives =
+        objectives.map(|(objective, number)| (format!("objective {number}"), objective.maximize));
     let describe = |(rank, (name, maximize)): (usize, (String, bool))| {
         let stated = |cost: &Rational| if maximize { -cost } else { cost.clone() };
         let (value, side) = (
@@ -202,7 +240,13 @@ fn describe_optimum(problem: &Problem, claim: &Claim, costs: &[Rational]) -> Ver
         .zip(&problem.objectives);
     Verdict::Optimum {
         objectives: optima
-            .map(|(cost, own)| if own.maximize { -cost } else { cost.clone() })
+            .map(|(cost, objective)| {
+                if objective.maximize {
+                    -cost
+                } else {
+                    cost.clone()
+                }
+            })
             .collect(),
         findings: ranks.skip(unstated).map(describe).collect(),
     }

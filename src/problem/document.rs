@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use lpsat_lcnf::{Problem, Source, dimacs, text};
-use lpsat_mps::{NotAProgram, Program, lp, mps};
+use lpsat_mps::{NotAProgram, Program, Reading, lp, mps};
 
 use crate::support::text::bad_input;
 use crate::{Error, ErrorKind, Format};
@@ -52,9 +52,14 @@ impl Document {
     ///
     /// A model that is a program already does not go through LCNF, which would lose its sets and the names of its rows.
     pub fn read_program(&self, warn: Warn<'_>) -> Result<Program, Error> {
+        self.read_program_by(Reading::default(), warn)
+    }
+
+    /// The same, with the numbers of an MPS or LP file taken by this `reading`.
+    pub fn read_program_by(&self, reading: Reading, warn: Warn<'_>) -> Result<Program, Error> {
         let program = match self.format {
-            Format::Mps => mps::read(&self.source).map_err(bad_input)?,
-            Format::Lp => lp::read(&self.source).map_err(bad_input)?,
+            Format::Mps => mps::read_by(&self.source, reading).map_err(bad_input)?,
+            Format::Lp => lp::read_by(&self.source, reading).map_err(bad_input)?,
             _ => {
                 return Program::from_problem(&self.read_clauses(warn)?)
                     .map_err(|refusal| self.not_a_program(refusal));

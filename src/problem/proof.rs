@@ -92,6 +92,8 @@ pub struct ProofFile {
     file: ResultFile,
     /// `None` while a solver has it.
     writer: Option<ProofWriter>,
+    /// The line that says how the numbers of a program were read. Other formats have one reading, and no such line.
+    reading: &'static str,
 }
 
 impl ProofFile {
@@ -108,13 +110,22 @@ impl ProofFile {
             );
             return Err(Error::new(ErrorKind::Argument, message));
         }
+        let reading = if format.is_program() {
+            "reading 2\n"
+        } else {
+            ""
+        };
         let format = if format == Format::Cnf {
             ProofFormat::Drat
         } else {
             ProofFormat::Lpsat
         };
-        let writer = Some(ProofWriter::new(format, Box::new(file.create()?)));
-        Ok(ProofFile { file, writer })
+        let writer = ProofWriter::new(format, Box::new(file.create()?));
+        Ok(ProofFile {
+            file,
+            writer: Some(writer.with_claim(reading.to_owned())),
+            reading,
+        })
     }
 
     pub fn take_writer(&mut self) -> ProofWriter {
@@ -160,7 +171,8 @@ impl ProofFile {
                 let cost = claim.contradict(&mut problem);
                 let mut solver = Solver::new(problem, options);
                 solver.expect_cost(&cost);
-                (solver, self.take_writer().with_claim(claim.to_string()))
+                let header = format!("{}{claim}", self.reading);
+                (solver, self.take_writer().with_claim(header))
             }
         };
         solver.start_proof(writer);
@@ -173,8 +185,8 @@ impl ProofFile {
         let path = self.finish(logged, listen)?;
         if let Thesis::Optimum(Claim { floor: Some(_), .. }) = thesis {
             listen(Event::Note(
-                "an optimum is only approached. The proof shows that no solution reaches it, but not that \
-                 solutions come near it, and nothing of the costs that rank below it",
+                "an optimum is only approached. The proof shows that no solution reaches it, and nothing of \
+                 the costs that rank below it",
             ));
         }
         Ok(path)

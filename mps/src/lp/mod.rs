@@ -5,7 +5,7 @@ mod lexer;
 mod reader;
 mod writer;
 
-pub use self::reader::read;
+pub use self::reader::{read, read_by};
 pub use self::writer::write;
 
 /// Whether a text starts as an LP file does: with a `\` comment, or with a sense that has a line to itself or is

@@ -8,14 +8,20 @@ use rustc_hash::FxHashMap;
 
 use super::keyword::{self, HEADINGS, Section};
 use super::lexer::{Kind, Token};
-use crate::number::{self, Extended};
+use crate::number::{self, Extended, Reading};
 use crate::program::{Bound, OrderedSet, Program, Row, Trigger};
 
 /// Reads an LP file.
 pub fn read(source: &Source) -> Result<Program, Diagnostic> {
+    read_by(source, Reading::default())
+}
+
+/// The same, with its numbers taken by this `reading`.
+pub fn read_by(source: &Source, reading: Reading) -> Result<Program, Diagnostic> {
     let token = Token::first(source.text());
     let reader = Reader {
         file: source.name(),
+        reading,
         token,
         heading: token,
         section: Section::Objective,
@@ -30,6 +36,7 @@ pub fn read(source: &Source) -> Result<Program, Diagnostic> {
 
 struct Reader<'a> {
     file: &'a str,
+    reading: Reading,
     /// The first token that is not yet read.
     token: Token<'a>,
     /// The first token of the current section.
@@ -197,7 +204,7 @@ impl<'a> Reader<'a> {
 
     fn read_unsigned(&mut self) -> Result<Rational, Mistake> {
         let token = self.take(Kind::Number, "a number")?;
-        number::parse(token.text).map_err(|message| token.mistake(message))
+        number::parse(token.text, self.reading).map_err(|message| token.mistake(message))
     }
 
     fn read_extended(&mut self) -> Result<Extended, Mistake> {
@@ -325,7 +332,7 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         let digit = equals.next();
-        let value = match number::parse(digit.text) {
+        let value = match number::parse_literally(digit.text) {
             Ok(number) if number.is_zero() || number.is_one() => number.is_one(),
             _ => return Err(digit.expected("0 or 1")),
         };

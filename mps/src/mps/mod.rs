@@ -12,7 +12,7 @@ use lpsat_lcnf::{Diagnostic, Source};
 use self::reader::Reader;
 use self::record::Layout;
 pub use self::writer::write;
-use crate::Program;
+use crate::{Program, Reading};
 
 /// Whether a text starts as an MPS file does: with a `*` comment, or with one of its first sections.
 pub fn is_first_line(line: &str) -> bool {
@@ -25,8 +25,13 @@ pub fn is_first_line(line: &str) -> bool {
 
 /// Reads an MPS file of either layout.
 pub fn read(source: &Source) -> Result<Program, Diagnostic> {
+    read_by(source, Reading::default())
+}
+
+/// The same, with its numbers taken by this `reading`.
+pub fn read_by(source: &Source, reading: Reading) -> Result<Program, Diagnostic> {
     let read_as = |layout| {
-        Reader::new(source, layout)
+        Reader::new(source, layout, reading)
             .read()
             .map_err(|mistake| source.locate(mistake))
     };

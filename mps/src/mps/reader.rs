@@ -10,7 +10,7 @@ use super::bounds::{BoundType, Stated};
 use super::record::Layout;
 use super::section::{HEADINGS, Section};
 use super::sides::{RowType, Sides};
-use crate::number::{self, Extended};
+use crate::number::{self, Extended, Reading};
 use crate::program::{OrderedSet, Program, Row, Trigger};
 
 /// A name may start with `*`, so an indented one starts a comment only if it stands alone.
@@ -21,6 +21,7 @@ fn is_comment(line: &str) -> bool {
 pub(super) struct Reader<'a> {
     source: &'a Source,
     layout: Layout,
+    reading: Reading,
     /// It has the free rows too, until the end.
     program: Program,
     rows: FxHashMap<&'a str, usize>,
@@ -44,10 +45,11 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: &'a Source, layout: Layout) -> Reader<'a> {
+    pub fn new(source: &'a Source, layout: Layout, reading: Reading) -> Reader<'a> {
         Reader {
             source,
             layout,
+            reading,
             program: Program::default(),
             rows: FxHashMap::default(),
             columns: FxHashMap::default(),
@@ -198,11 +200,11 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&self, field: &str) -> Result<Rational, Mistake> {
-        number::parse(field).map_err(|message| self.mistake(field, message))
+        number::parse(field, self.reading).map_err(|message| self.mistake(field, message))
     }
 
     fn extended(&self, field: &str) -> Result<Extended, Mistake> {
-        Extended::parse(field).map_err(|message| self.mistake(field, message))
+        Extended::parse(field, self.reading).map_err(|message| self.mistake(field, message))
     }
 
     fn read_sense(&mut self, fields: &[&'a str]) -> Result<(), Mistake> {
@@ -368,7 +370,7 @@ impl<'a> Reader<'a> {
         // A column or a set may itself be called `S1`.
         let is_member = match fields {
             [name, weight] | [_, name, weight] => {
-                self.columns.contains_key(name) && number::parse(weight).is_ok()
+                self.columns.contains_key(name) && number::parse_literally(weight).is_ok()
             }
             _ => false,
         };
