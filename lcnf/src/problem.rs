@@ -59,6 +59,8 @@ pub struct Problem {
     implied_integers: FxHashSet<NumVar>,
     forms: IndexSet<Box<[Summand]>, FxBuildHasher>,
     atoms: IndexMap<Atom, BoolVar, FxBuildHasher>,
+    /// For each atom that was stated as a multiple of its form other than 1, the largest such factor.
+    scales: FxHashMap<BoolVar, Rational>,
     /// The Boolean variables that are also used as numbers.
     indicators: FxHashMap<BoolVar, NumVar>,
     lits: Vec<Lit>,
@@ -90,6 +92,7 @@ impl Problem {
             implied_integers: FxHashSet::default(),
             forms: IndexSet::default(),
             atoms: IndexMap::default(),
+            scales: FxHashMap::default(),
             indicators: FxHashMap::default(),
             lits: Vec::new(),
             clauses: Vec::new(),
@@ -203,13 +206,25 @@ impl Problem {
     /// The literal that holds exactly when `constraint` does. Equivalent constraints share a variable, and
     /// one without variables gives [`Lit::TRUE`] or [`Lit::FALSE`].
     pub fn constraint(&mut self, constraint: Constraint) -> Lit {
+        let stated_first = constraint.expr.terms().first().map(|term| term.1.abs());
         let (terms, relation, bound) = constraint.normalize();
-        if terms.is_empty() {
+        let Some(stated_first) = stated_first else {
             return Lit::constant(relation.holds(Rational::ZERO.cmp(&bound)));
-        }
+        };
+        let scale = stated_first / &terms[0].1;
         let form = FormId(self.forms.insert_full(terms.into()).0 as u32);
         let (kind, value) = AtomKind::of(relation);
-        self.atom_var(Atom { form, kind, bound }).lit(value)
+        let known = self.bools.len();
+        let var = self.atom_var(Atom { form, kind, bound });
+        let is_new = var.index() >= known;
+        if (is_new && !scale.is_one()) || (!is_new && scale > self.scale(var)) {
+            self.scales.insert(var, scale);
+        }
+        var.lit(value)
+    }
+
+    fn scale(&self, atom: BoolVar) -> Rational {
+        self.scales.get(&atom).cloned().unwrap_or(Rational::ONE)
     }
 
     /// The variable that stands for an atom over a form of this problem.
@@ -373,6 +388,16 @@ impl Problem {
         Some(Constraint {
             expr: LinearExpr::new(self.form(*form).to_vec(), -bound),
             relation: kind.relation(lit.is_positive()),
+        })
+    }
+
+    /// Like [`Problem::constraint_of`], with the numbers that it was stated in, up to their sign. A tolerance is in
+    /// those units. Of several multiples of one constraint, this is the largest.
+    pub fn stated_constraint(&self, lit: Lit) -> Option<Constraint> {
+        let Constraint { expr, relation } = self.constraint_of(lit)?;
+        Some(Constraint {
+            expr: expr * &self.scale(lit.var()),
+            relation,
         })
     }
 
