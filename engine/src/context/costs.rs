@@ -84,7 +84,7 @@ pub(super) struct RankedPart {
 }
 
 /// The parts of all costs, oldest first.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Costs {
     pub(super) parts: Vec<RankedPart>,
 }

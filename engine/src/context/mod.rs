@@ -42,7 +42,7 @@ struct Assertion {
 }
 
 /// An open scope, with the sizes that closing it goes back to.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Scope {
     terms: usize,
     assertions: usize,
@@ -289,6 +289,35 @@ impl Context {
         self.costs
             .add_objectives(&self.terms, &mut lowering, &mut problem);
         problem
+    }
+
+    /// The formulas of the assertions, oldest first.
+    pub fn assertions(&self) -> impl Iterator<Item = Term> {
+        self.assertions.iter().map(|assertion| assertion.formula)
+    }
+
+    /// Gives a problem that the caller is lowering the assertions to an objective for each rank.
+    pub fn add_objectives(&self, lowering: &mut Lowering, problem: &mut Problem) {
+        self.costs.add_objectives(&self.terms, lowering, problem);
+    }
+
+    /// A context with the same terms, assertions, costs and scopes, which has learnt nothing yet.
+    pub fn fork(&self) -> Context {
+        let mut fork = Context {
+            terms: self.terms.clone(),
+            assertions: self.assertions.clone(),
+            costs: self.costs.clone(),
+            scopes: self.scopes.clone(),
+            priority: self.priority,
+            ..Context::new(self.options.clone())
+        };
+        fork.renew_solver();
+        fork
+    }
+
+    /// How its searches go.
+    pub fn options(&self) -> &Options {
+        &self.options
     }
 
     /// The work done in all checks so far.

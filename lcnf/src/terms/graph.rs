@@ -119,7 +119,7 @@ struct Facts {
 }
 
 /// Terms and their variables. The default graph has the current [`LoweringVersion`].
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Terms {
     version: LoweringVersion,
     nodes: IndexSet<Node, FxBuildHasher>,
