@@ -3,12 +3,15 @@
 //! A file is read into a [`Program`], which keeps its rows and columns by name. The program is a list of
 //! [`Requirement`]s, and each of those becomes a few clauses of an LCNF problem.
 
+mod definition;
 mod labels;
 mod loosen;
 mod lower;
 pub mod lp;
 pub mod mps;
 mod number;
+mod origin;
+mod piecewise;
 mod program;
 mod raise;
 mod requirement;

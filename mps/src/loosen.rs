@@ -9,11 +9,12 @@ impl Program {
     /// A program in which all rows and bounds may be missed by one common amount of at most `most`, and whose
     /// objective is to minimise that amount.
     ///
-    /// Sets, and the bounds of integer and semi-continuous columns, stay as they are.
+    /// Sets, general constraints, and the bounds of integer and semi-continuous columns, stay as they are.
     pub fn loosened(&self, most: &Rational) -> Program {
         let mut loose = Program {
             columns: self.columns.clone(),
             sets: self.sets.clone(),
+            definitions: self.definitions.clone(),
             ..Program::default()
         };
         // Neither format can have a line end in a name, so this one is new.

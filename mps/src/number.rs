@@ -13,14 +13,14 @@ const SHORT_DIGITS: usize = 15;
 /// This many tell any two doubles apart, so it is the most that writers print.
 const LONG_DIGITS: usize = 17;
 
-/// What a number of 16 or 17 digits stands for.
+/// How the numbers and the words of a file are taken. A released reading never changes, since proofs name theirs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Reading {
-    /// Just what it says. Proofs that name no reading are about this one.
+    /// Each digit counts, and in an LP file each sign ends a name. Proofs that name no reading are about this one.
     Literal,
-    /// If it is the print of a short decimal's double, that decimal: `0.10000000000000001` is 0.1.
+    /// As the file's writer meant them: `0.10000000000000001` is 0.1, and `x[a-b]` is one name.
     #[default]
-    Shortened,
+    Intended,
 }
 
 /// A bound or a right-hand side.
@@ -83,12 +83,17 @@ pub(crate) fn is_infinity(word: &str) -> bool {
     word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
 }
 
+/// Whether it is what programs print for a number that has gone wrong.
+pub(crate) fn is_not_finite(word: &str) -> bool {
+    is_infinity(word) || word.eq_ignore_ascii_case("nan")
+}
+
 /// Reads a decimal. Fortran's `1.5D3` is one.
 pub(crate) fn parse(text: &str, reading: Reading) -> Result<Rational, String> {
     let value = parse_literally(text)?;
     Ok(match reading {
         Reading::Literal => value,
-        Reading::Shortened => shortened(text, &value).unwrap_or(value),
+        Reading::Intended => shortened(text, &value).unwrap_or(value),
     })
 }
 
@@ -173,9 +178,9 @@ mod tests {
             ("1.0000000000000001e999", "1.0000000000000001e999"),
             ("1.0000000000000001e-999", "1.0000000000000001e-999"),
         ] {
-            assert_eq!(parse(text, Reading::Shortened), parse_literally(meant));
+            assert_eq!(parse(text, Reading::Intended), parse_literally(meant));
             let value = parse(text, Reading::Literal).unwrap();
-            assert_eq!(parse(&show(&value), Reading::Shortened), Ok(value));
+            assert_eq!(parse(&show(&value), Reading::Intended), Ok(value));
         }
     }
 }

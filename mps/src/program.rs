@@ -1,17 +1,31 @@
-//! A mixed-integer program as a file states it: columns, rows, special ordered sets and an objective.
+//! A mixed-integer program as a file states it: columns, rows, sets, general constraints and an objective.
 
-use lpsat_lcnf::{LinearExpr, NumVar, Objective, Summand};
+use lpsat_lcnf::{LinearExpr, NumVar, Objective, Summand, nearest_name};
 use lpsat_rational::Rational;
 
+use crate::definition::Definition;
+
+/// Generated files repeat a quirk thousands of times, so only the first few warnings are kept.
+const MAX_WARNINGS: usize = 10;
+
 /// A linear or mixed-integer program. Column `i` is the numeric variable `i` of its problem.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Program {
     /// No two have the same name.
     pub(crate) columns: Vec<Column>,
     pub(crate) rows: Vec<Row>,
     pub(crate) sets: Vec<OrderedSet>,
+    pub(crate) definitions: Vec<Definition>,
     pub(crate) objective: Option<Objective>,
     pub(crate) warnings: Vec<String>,
+}
+
+/// Warnings are about a file, and no part of what it states.
+impl PartialEq for Program {
+    fn eq(&self, other: &Program) -> bool {
+        (&self.columns, &self.rows, &self.sets) == (&other.columns, &other.rows, &other.sets)
+            && (&self.definitions, &self.objective) == (&other.definitions, &other.objective)
+    }
 }
 
 impl Program {
@@ -25,11 +39,20 @@ impl Program {
         self.columns.iter().map(|column| &*column.name)
     }
 
-    /// Generated files repeat a quirk thousands of times, so only the first few are kept.
     pub(crate) fn warn(&mut self, file: &str, line: u32, remark: impl FnOnce() -> String) {
-        const MAX_WARNINGS: usize = 10;
         if self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(format!("{file}:{line}: {}", remark()));
+        }
+    }
+
+    /// Warns of a column that is declared but never used. Tools do write those, but it may be a misspelling.
+    pub(crate) fn warn_of_unused(&mut self, file: &str, line: u32, name: &str) {
+        if self.warnings.len() < MAX_WARNINGS {
+            let guess = nearest_name(name, self.column_names());
+            let guess = guess.map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+            self.warn(file, line, || {
+                format!("`{name}` is neither in the objective nor in a row{guess}")
+            });
         }
     }
 
@@ -92,6 +115,29 @@ pub(crate) struct Column {
 }
 
 impl Column {
+    /// Whether its bounds are other than the default ones, or are stated apart from its first use.
+    pub fn has_bounds(&self) -> bool {
+        self.lower.value != Some(Rational::ZERO)
+            || self.upper.value.is_some()
+            || self.lower.line != self.upper.line
+    }
+
+    /// It keeps bounds that are tighter than 0 and 1, since that is how tools fix a binary column.
+    pub fn make_binary(&mut self, line: u32) {
+        self.integer_line.get_or_insert(line);
+        if self.lower.value.as_ref().is_none_or(Rational::is_negative) {
+            self.lower = Bound::new(Some(Rational::ZERO), line);
+        }
+        if self
+            .upper
+            .value
+            .as_ref()
+            .is_none_or(|upper| *upper > Rational::ONE)
+        {
+            self.upper = Bound::new(Some(Rational::ONE), line);
+        }
+    }
+
     /// Whether it can only be 0 or 1.
     pub fn is_binary(&self) -> bool {
         let (Some(lower), Some(upper)) = (&self.lower.value, &self.upper.value) else {

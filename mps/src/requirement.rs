@@ -1,19 +1,20 @@
-//! The parts of a program that can fail one by one: each side of a row or a column, each integer, and each set.
+//! The parts of a program that can fail one by one: each side of a row or a column, each integer, set and general constraint.
 //!
 //! They are what a core names, and what a wrong solution is said to break.
 
 use std::fmt;
 
-use lpsat_lcnf::{Relation, Summand};
+use lpsat_lcnf::{NumVar, Relation, Summand};
 use lpsat_rational::Rational;
 
+use crate::definition::Definition;
 use crate::number;
 use crate::program::{Column, OrderedSet, Program, Row};
 
 /// What kind of thing a requirement is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// One side of a row, or an equation.
+    /// One side of a row, an equation, or a general constraint.
     Row,
     /// One bound of a column, or its fixed value.
     Bound,
@@ -50,6 +51,7 @@ pub(crate) enum Demand<'a> {
     Bound(usize, Side<'a>),
     Integer(usize),
     Set(&'a OrderedSet),
+    Definition(&'a Definition),
 }
 
 /// `<= value`, `= value` or `>= value`.
@@ -82,7 +84,7 @@ impl<'a> Side<'a> {
 }
 
 impl Program {
-    /// All that a solution must meet: column by column, then row by row, then the sets.
+    /// All that a solution must meet: column by column, then row by row, then sets and general constraints.
     pub fn requirements(&self) -> impl Iterator<Item = Requirement<'_>> {
         let columns = self.columns.iter().enumerate().flat_map(demands_of_column);
         let rows = self.rows.iter().flat_map(|row| {
@@ -90,9 +92,11 @@ impl Program {
                 .map(move |side| (Demand::Row(row, side), row.line))
         });
         let sets = self.sets.iter().map(|set| (Demand::Set(set), set.line));
+        let definitions = self.definitions.iter();
         columns
             .chain(rows)
             .chain(sets)
+            .chain(definitions.map(|definition| (Demand::Definition(definition), definition.line)))
             .map(|(demand, line)| Requirement {
                 program: self,
                 demand,
@@ -119,7 +123,7 @@ impl<'a> Requirement<'a> {
     /// What kind of thing it is.
     pub fn role(&self) -> Role {
         match self.demand {
-            Demand::Row(..) => Role::Row,
+            Demand::Row(..) | Demand::Definition(_) => Role::Row,
             Demand::Bound(..) => Role::Bound,
             Demand::Integer(_) => Role::Integer,
             Demand::Set(_) => Role::Set,
@@ -132,6 +136,7 @@ impl<'a> Requirement<'a> {
             Demand::Row(row, _) => &row.name,
             Demand::Bound(index, _) | Demand::Integer(index) => &self.program.columns[index].name,
             Demand::Set(set) => &set.name,
+            Demand::Definition(definition) => &definition.name,
         }
     }
 
@@ -139,7 +144,7 @@ impl<'a> Requirement<'a> {
     pub fn comparison(&self) -> Option<(Relation, &'a Rational)> {
         match self.demand {
             Demand::Row(_, side) | Demand::Bound(_, side) => Some((side.relation, side.value)),
-            Demand::Integer(_) | Demand::Set(_) => None,
+            Demand::Integer(_) | Demand::Set(_) | Demand::Definition(_) => None,
         }
     }
 
@@ -157,6 +162,7 @@ impl<'a> Requirement<'a> {
                 .collect(),
             Demand::Bound(index, _) | Demand::Integer(index) => vec![index],
             Demand::Set(set) => of_terms(&set.members).collect(),
+            Demand::Definition(definition) => definition.columns().map(NumVar::index).collect(),
         }
     }
 
@@ -177,6 +183,7 @@ impl<'a> Requirement<'a> {
                 side.admits(&values[index]) || (may_be_zero && values[index].is_zero())
             }
             Demand::Integer(index) => values[index].is_integer(),
+            Demand::Definition(definition) => definition.holds(values),
             Demand::Set(set) => {
                 let is_used = |member: &Summand| !values[member.0.index()].is_zero();
                 let first = set.members.iter().position(is_used);
@@ -214,6 +221,14 @@ impl fmt::Display for Requirement<'_> {
             }
             Demand::Bound(index, _) if columns[index].is_semi_continuous => write!(out, ", or 0"),
             Demand::Set(set) => write!(out, " of type {}", set.width),
+            Demand::Definition(definition) => {
+                let result = lpsat_lcnf::text::quoted(&columns[definition.result.index()].name);
+                write!(
+                    out,
+                    ", which defines {result} by {}",
+                    definition.function.words().0
+                )
+            }
             _ => Ok(()),
         }
     }

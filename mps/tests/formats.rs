@@ -141,15 +141,11 @@ fn fixed_names_may_have_spaces() {
         summary(&read_mps(FIXED).unwrap()),
         r#"bound "COL  1" >= 0; bound "COL  1" <= 3; row "MY ROW" <= 4"#
     );
-    let error = read_mps(
-        &FIXED
-            .replace("COL  1   ", "COL  2   ")
-            .replacen("COL  2", "COL  1", 1),
-    )
-    .unwrap_err();
+    let error =
+        read_mps(&FIXED.replace("MY ROW              4.", "MY RAW              4.")).unwrap_err();
     assert_eq!(
         (error.line(), error.message()),
-        (10, "there is no column `COL  2` in `COLUMNS`")
+        (8, "there is no row `MY RAW` in `ROWS`")
     );
 }
 
@@ -166,7 +162,7 @@ fn mistakes_in_mps_have_their_line() {
         ("RHS\n b r 1 r 2", 8, "already has a right-hand side"),
         ("RHS\n b r 1e30", 8, "infinity"),
         ("BONDS", 7, "not a section"),
-        ("BOUNDS\n UP b y 1", 8, "no column `y`"),
+        ("SOS\n S1 s\n y 1", 9, "no column `y`"),
         ("BOUNDS\n UP b x", 8, "a number"),
         ("BOUNDS\n UP b x 1\n FX b x 2", 9, "another upper bound"),
         ("SOS\n S1 s\n x 1\n x 2", 8, "twice"),
@@ -227,15 +223,10 @@ fn mistakes_in_lp_have_their_line() {
         ("r: 1,5x <= 2", 3, "expected `<=`"),
         ("r: x−y <= 2", 3, "expected `<=`"),
         ("r: 1 <= x >= 2", 3, "a range needs"),
-        ("r: x <= 1\nr: x >= 0", 4, "already a row"),
         ("r: x = 1 -> x >= 0", 3, "not a binary"),
-        ("general\n y", 4, "no variable `y`"),
+        ("general\n x\nBinarys\n x", 5, "neither a heading"),
         ("x + y >= 1\nsos\n s: S2:: x:1 y:1", 5, "same weight"),
-        (
-            "General Constraints\n g: x = MAX ( y )",
-            3,
-            "general constraints",
-        ),
+        ("General Constraints\n g: x = EXP ( y )", 4, "nonlinear"),
         ("end\nx >= 1", 4, "nothing after"),
     ];
     for (rest, line, cause) in cases {

@@ -9,13 +9,33 @@ pub(super) enum Section {
     Binaries,
     SemiContinuous,
     Sets,
+    Definitions,
+    Costs,
     /// One that states what lpsat cannot solve, which the text describes.
     Unsupported(&'static str),
     End,
 }
 
+impl Section {
+    /// Whether it holds nothing but names of columns.
+    pub fn is_list(self) -> bool {
+        matches!(
+            self,
+            Section::Generals | Section::Binaries | Section::SemiContinuous
+        )
+    }
+
+    /// Whether nothing in it has a label.
+    pub fn is_unlabelled(self) -> bool {
+        self.is_list() || matches!(self, Section::Bounds | Section::End)
+    }
+}
+
+/// The comment by which a written file names the column that stands for the constant of its objective.
+pub(super) const CONSTANT_REMARK: &str = "\\ The constant of the objective is the coefficient of ";
+
 /// Where one heading starts with another, the longer comes first.
-pub(super) const HEADINGS: [(&[&str], Section); 25] = [
+pub(super) const HEADINGS: [(&[&str], Section); 27] = [
     (&["subject", "to"], Section::Rows),
     (&["such", "that"], Section::Rows),
     (&["st"], Section::Rows),
@@ -25,10 +45,7 @@ pub(super) const HEADINGS: [(&[&str], Section); 25] = [
     (&["user", "cuts"], Section::Rows),
     (&["bounds"], Section::Bounds),
     (&["bound"], Section::Bounds),
-    (
-        &["general", "constraints"],
-        Section::Unsupported("general constraints"),
-    ),
+    (&["general", "constraints"], Section::Definitions),
     (&["generals"], Section::Generals),
     (&["general"], Section::Generals),
     (&["gen"], Section::Generals),
@@ -38,16 +55,18 @@ pub(super) const HEADINGS: [(&[&str], Section); 25] = [
     (&["binary"], Section::Binaries),
     (&["bin"], Section::Binaries),
     (&["semi", "-", "continuous"], Section::SemiContinuous),
+    (&["semi-continuous"], Section::SemiContinuous),
     (&["semis"], Section::SemiContinuous),
     (&["semi"], Section::SemiContinuous),
     (&["sos"], Section::Sets),
     (
         &["pwl"],
-        Section::Unsupported("piecewise-linear constraints"),
+        Section::Unsupported("the piecewise-linear constraints of CPLEX"),
     ),
+    (&["pwlobj"], Section::Costs),
     (
-        &["pwlobj"],
-        Section::Unsupported("a piecewise-linear objective"),
+        &["nonlinear", "constraints"],
+        Section::Unsupported("nonlinear constraints"),
     ),
     (&["end"], Section::End),
 ];
@@ -65,6 +84,7 @@ pub(super) fn is_reserved(name: &str) -> bool {
     // Readers that use C's `strtod` find a number in any name that starts like one of these.
     let start = name.get(..3).unwrap_or_default().to_ascii_lowercase();
     matches!(&*start, "inf" | "nan")
+        || name.starts_with("__pwl(")
         || sense(name).is_some()
         || words.any(|word| word.eq_ignore_ascii_case(name))
 }

@@ -2,6 +2,20 @@
 
 use lpsat_lcnf::{Mistake, Relation, Span};
 
+/// The most bytes that are searched for the end of an index. No writer allows a name that is nearly as long.
+const LONGEST_INDEX: usize = 1024;
+
+/// What ends a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dialect {
+    /// A space or any operator.
+    Plain,
+    /// The same, but not between the brackets of an index, as in `x[2031-05-04]`.
+    Indexed,
+    /// Only a space. A name may also start with a digit.
+    Spaced,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Name,
@@ -28,6 +42,14 @@ pub(super) struct Token<'a> {
     pub indent: Option<usize>,
     file: &'a str,
     start: usize,
+    dialect: Dialect,
+}
+
+/// Tokens of one file are the same if they start at the same place.
+impl PartialEq for Token<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.start == other.start
+    }
 }
 
 /// Whether a name may have this character, if not as its first.
@@ -58,8 +80,49 @@ fn number_len(text: &str) -> usize {
     }
 }
 
+/// The length of the name that starts `text`, where operators count as letters within brackets that close.
+fn indexed_name_len(text: &str) -> usize {
+    let (mut depth, mut plain_len) = (0_usize, None);
+    for (position, character) in text.char_indices() {
+        match character {
+            '[' | '(' | '{' if position > 0 => depth += 1,
+            ']' | ')' | '}' => {
+                depth = depth.saturating_sub(1);
+                plain_len = plain_len.filter(|_| depth > 0);
+            }
+            _ if is_in_name(character) => {}
+            _ => {
+                let plain_len = *plain_len.get_or_insert(position);
+                if depth == 0
+                    || character.is_whitespace()
+                    || character == '\\'
+                    || position > LONGEST_INDEX
+                {
+                    return plain_len;
+                }
+            }
+        }
+    }
+    plain_len.unwrap_or(text.len())
+}
+
 /// The kind and the length of the token that starts `text`.
-fn classify(text: &str) -> (Kind, usize) {
+fn classify(text: &str, dialect: Dialect) -> (Kind, usize) {
+    match (dialect, classify_plain(text)) {
+        (Dialect::Indexed, (Kind::Name, _)) => (Kind::Name, indexed_name_len(text)),
+        (Dialect::Spaced, (kind @ (Kind::Name | Kind::Number), len)) => {
+            let is_end = |character: char| character.is_whitespace() || character.is_control();
+            let word = text[..text.find(is_end).unwrap_or(text.len())].trim_end_matches(':');
+            (
+                if word.len() == len { kind } else { Kind::Name },
+                word.len(),
+            )
+        }
+        (_, token) => token,
+    }
+}
+
+fn classify_plain(text: &str) -> (Kind, usize) {
     let Some(first) = text.chars().next() else {
         return (Kind::EndOfFile, 0);
     };
@@ -87,16 +150,28 @@ fn classify(text: &str) -> (Kind, usize) {
 }
 
 impl<'a> Token<'a> {
-    pub fn first(file: &'a str) -> Token<'a> {
-        Token::at(file, 0, 1, Some(0))
+    pub fn first(file: &'a str, dialect: Dialect) -> Token<'a> {
+        Token::at(file, dialect, 0, 1, Some(0))
     }
 
     pub fn next(&self) -> Token<'a> {
-        Token::at(self.file, self.start + self.text.len(), self.line, None)
+        Token::at(
+            self.file,
+            self.dialect,
+            self.start + self.text.len(),
+            self.line,
+            None,
+        )
     }
 
     /// The first token from `offset` on. `line_start` is where the line starts, if it has had no token yet.
-    fn at(file: &'a str, offset: usize, mut line: u32, mut line_start: Option<usize>) -> Token<'a> {
+    fn at(
+        file: &'a str,
+        dialect: Dialect,
+        offset: usize,
+        mut line: u32,
+        mut line_start: Option<usize>,
+    ) -> Token<'a> {
         let mut start = file.len();
         let mut is_in_comment = false;
         for (distance, character) in file[offset..].char_indices() {
@@ -114,7 +189,7 @@ impl<'a> Token<'a> {
                 }
             }
         }
-        let (kind, len) = classify(&file[start..]);
+        let (kind, len) = classify(&file[start..], dialect);
         Token {
             kind,
             text: &file[start..start + len],
@@ -122,7 +197,68 @@ impl<'a> Token<'a> {
             indent: line_start.map(|line_start| start - line_start),
             file,
             start,
+            dialect,
         }
+    }
+
+    /// This token and all after it.
+    pub fn onwards(self) -> impl Iterator<Item = Token<'a>> {
+        std::iter::successors(Some(self), |token| Some(token.next()))
+            .take_while(|token| token.kind != Kind::EndOfFile)
+    }
+
+    /// The token that starts here in another dialect. Those after it are in its own again.
+    pub fn lexed_in(self, dialect: Dialect) -> Token<'a> {
+        let (kind, len) = classify(&self.file[self.start..], dialect);
+        Token {
+            kind,
+            text: &self.file[self.start..][..len],
+            ..self
+        }
+    }
+
+    /// Its first `len` bytes, as a token that the rest follows.
+    pub fn cut(self, len: usize) -> Token<'a> {
+        let text = &self.text[..len];
+        let kind = if text.is_empty() {
+            Kind::Other
+        } else {
+            classify(text, self.dialect).0
+        };
+        Token { kind, text, ..self }
+    }
+
+    /// The label that starts a line here. Its colon marks its end, so it may be any word, or a few plain ones.
+    pub fn line_label(self) -> Option<Token<'a>> {
+        self.indent?;
+        let line = self.file[self.start..].lines().next()?;
+        let mut colons = line.match_indices(':').map(|(position, _)| position);
+        let end = colons.find(|end| {
+            line[end + 1..]
+                .chars()
+                .next()
+                .is_none_or(char::is_whitespace)
+        })?;
+        let text = line[..end].trim_end();
+        let is_label = match text.contains(char::is_whitespace) {
+            true => !text.contains(['<', '>', '=', '+', ':', '\\']) && !text.contains(" - "),
+            false => {
+                !text.is_empty()
+                    && !text.ends_with(':')
+                    && (self.dialect == Dialect::Spaced || !text.contains('\\'))
+            }
+        };
+        is_label.then_some(Token {
+            kind: Kind::Name,
+            text,
+            ..self
+        })
+    }
+
+    /// Whether a later line has just these `words`.
+    pub fn is_above_line(&self, words: &str) -> bool {
+        let mut lines = self.file[self.start..].lines().skip(1);
+        lines.any(|line| line.trim().eq_ignore_ascii_case(words))
     }
 
     pub fn is_word(&self, word: &str) -> bool {
@@ -158,7 +294,10 @@ impl<'a> Token<'a> {
     pub fn expected(&self, what: &str) -> Mistake {
         let mistake = self.mistake(format!("expected {what}, but found `{}`", self.text));
         match self.text {
-            "" => self.mistake(format!(
+            _ if self.kind == Kind::Number && what.contains("name") => {
+                mistake.help("in an LP file, a name that is a number is ambiguous; rename it, or write an MPS file")
+            }
+            "" if self.kind == Kind::EndOfFile => self.mistake(format!(
                 "expected {what}, but the file ends here, so it may be cut off"
             )),
             "[" | "^" => {

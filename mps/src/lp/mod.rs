@@ -1,11 +1,14 @@
 //! The CPLEX LP format, which states a program row by row, in algebra.
 
+mod definitions;
+mod dialect;
+mod headings;
 mod keyword;
 mod lexer;
 mod reader;
 mod writer;
 
-pub use self::reader::{read, read_by};
+pub use self::dialect::{read, read_by};
 pub use self::writer::write;
 
 /// Whether a text starts as an LP file does: with a `\` comment, or with a sense that has a line to itself or is

@@ -1,50 +1,36 @@
 //! Reads the sections of an LP file.
 
-use lpsat_lcnf::{
-    Diagnostic, LinearExpr, Mistake, NumVar, Objective, Relation, Source, nearest_name,
-};
+use lpsat_lcnf::{LinearExpr, Mistake, NumVar, Objective, Relation, Source, Summand, nearest_name};
 use lpsat_rational::Rational;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::keyword::{self, HEADINGS, Section};
-use super::lexer::{Kind, Token};
+use super::keyword::{self, CONSTANT_REMARK, HEADINGS, Section};
+use super::lexer::{Dialect, Kind, Token};
+use crate::definition::{Drafts, cost_name};
 use crate::number::{self, Extended, Reading};
+use crate::origin;
 use crate::program::{Bound, OrderedSet, Program, Row, Trigger};
 
-/// Reads an LP file.
-pub fn read(source: &Source) -> Result<Program, Diagnostic> {
-    read_by(source, Reading::default())
-}
-
-/// The same, with its numbers taken by this `reading`.
-pub fn read_by(source: &Source, reading: Reading) -> Result<Program, Diagnostic> {
-    let token = Token::first(source.text());
-    let reader = Reader {
-        file: source.name(),
-        reading,
-        token,
-        heading: token,
-        section: Section::Objective,
-        program: Program::default(),
-        columns: FxHashMap::default(),
-        row_lines: FxHashMap::default(),
-        binaries: Vec::new(),
-        triggers: Vec::new(),
-    };
-    reader.read().map_err(|mistake| source.locate(mistake))
-}
-
-struct Reader<'a> {
-    file: &'a str,
-    reading: Reading,
+pub(super) struct Reader<'a> {
+    pub file: &'a str,
+    dialect: Dialect,
+    pub reading: Reading,
+    /// Whether a known program wrote the file.
+    pub is_generated: bool,
+    /// The name that stands for 1 in the objective of a file that lpsat wrote.
+    constant_name: Option<&'a str>,
     /// The first token that is not yet read.
-    token: Token<'a>,
+    pub token: Token<'a>,
     /// The first token of the current section.
-    heading: Token<'a>,
-    section: Section,
-    program: Program,
-    columns: FxHashMap<&'a str, NumVar>,
-    row_lines: FxHashMap<&'a str, u32>,
+    pub heading: Token<'a>,
+    pub section: Section,
+    /// Those that have been started, the current one included.
+    pub sections_read: Vec<Section>,
+    /// Whether a row, or a name in a list, has been further in than its heading.
+    pub has_indents: bool,
+    pub program: Program,
+    pub columns: FxHashMap<&'a str, NumVar>,
+    pub drafts: Drafts<Token<'a>>,
     /// The columns that are listed as binary, each with its line.
     binaries: Vec<(NumVar, u32)>,
     /// The columns that trigger a row, each with the token that says so.
@@ -89,19 +75,48 @@ fn is_set_type(token: Token<'_>) -> bool {
     token.is_label() && token.next().next().kind == Kind::Colon
 }
 
+/// The name in `name:weight`, if that starts at `token`.
+fn member_at(token: Token<'_>) -> Option<Token<'_>> {
+    // Where only a space ends a name, the token has the weight in it.
+    let without_weight = token.text.rfind(':').map(|colon| token.cut(colon));
+    let mut names = [token].into_iter().chain(without_weight);
+    names.find(|name| name.is_label() && after_number(name.next().next()).is_some())
+}
+
 impl<'a> Reader<'a> {
-    fn read(mut self) -> Result<Program, Mistake> {
+    pub fn new(source: &'a Source, dialect: Dialect, reading: Reading) -> Reader<'a> {
+        let text = source.text();
+        let token = Token::first(text, dialect);
+        let first_line = text.lines().next().unwrap_or_default();
+        Reader {
+            file: source.name(),
+            dialect,
+            reading,
+            is_generated: origin::is_generated(text),
+            constant_name: first_line.strip_prefix(CONSTANT_REMARK).map(str::trim),
+            token,
+            heading: token,
+            section: Section::Objective,
+            sections_read: Vec::new(),
+            has_indents: false,
+            program: Program::default(),
+            columns: FxHashMap::default(),
+            drafts: Drafts::new(),
+            binaries: Vec::new(),
+            triggers: Vec::new(),
+        }
+    }
+
+    pub fn read(mut self) -> Result<Program, Mistake> {
         self.read_objective()?;
         while self.section != Section::End {
             if let Some((section, after)) = self.next_section() {
-                if let Section::Unsupported(what) = section {
-                    let message =
-                        format!("this section has {what}, but lpsat solves only linear models");
-                    return Err(self.token.mistake(message));
-                }
-                (self.heading, self.section, self.token) = (self.token, section, after);
+                self.start_section(section, after)?;
                 continue;
             }
+            // PuLP indents its bounds, and nothing else.
+            self.has_indents |=
+                self.section != Section::Bounds && self.token.indent > self.heading.indent;
             match self.section {
                 _ if self.token.kind == Kind::EndOfFile => {
                     return Err(self.token.expected("`End`"));
@@ -112,6 +127,8 @@ impl<'a> Reader<'a> {
                     self.read_listed()?
                 }
                 Section::Sets => self.read_set()?,
+                Section::Definitions => self.read_definition()?,
+                Section::Costs => self.read_cost()?,
                 _ => return Err(self.token.expected("`+`, `-` or `Subject To`")),
             }
         }
@@ -121,12 +138,12 @@ impl<'a> Reader<'a> {
         self.finish()
     }
 
-    fn advance(&mut self) -> Token<'a> {
+    pub(super) fn advance(&mut self) -> Token<'a> {
         let next = self.token.next();
         std::mem::replace(&mut self.token, next)
     }
 
-    fn take(&mut self, kind: Kind, what: &str) -> Result<Token<'a>, Mistake> {
+    pub(super) fn take(&mut self, kind: Kind, what: &str) -> Result<Token<'a>, Mistake> {
         if self.token.kind == kind {
             Ok(self.advance())
         } else {
@@ -134,67 +151,61 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The section that starts here, and the token after its heading.
-    ///
-    /// The format forbids columns with the names of headings, but modelling tools write them all the same.
-    fn next_section(&self) -> Option<(Section, Token<'a>)> {
-        let indent = self.token.indent?;
-        let (section, after) = HEADINGS.iter().find_map(|(words, section)| {
-            let step = |token: Token<'a>, word: &&str| token.is_word(word).then(|| token.next());
-            Some((*section, words.iter().try_fold(self.token, step)?))
-        })?;
-        let is_in_formula = after.continues_line()
-            && match after.kind {
-                Kind::Colon | Kind::Relation(_) => true,
-                // The first row may follow its heading on the same line.
-                Kind::Plus | Kind::Minus => {
-                    (self.section, section) != (Section::Objective, Section::Rows)
-                }
-                _ => after.is_word("free"),
-            };
-        // The headings of one file are alike in their indent and their case.
-        let is_capital = |token: Token<'_>| token.text.starts_with(char::is_uppercase);
-        let looks_like_heading = Some(indent) <= self.heading.indent
-            && is_capital(self.token) == is_capital(self.heading);
-        let is_column = self.columns.contains_key(self.token.text)
-            && match section {
-                Section::End => after.kind != Kind::EndOfFile,
-                _ => !looks_like_heading,
-            };
-        (!is_in_formula && !is_column).then_some((section, after))
+    fn start_section(&mut self, section: Section, mut after: Token<'a>) -> Result<(), Mistake> {
+        if let Section::Unsupported(what) = section {
+            return Err(self.token.mistake(format!(
+                "this section has {what}, which lpsat does not solve"
+            )));
+        }
+        // The level of lazy rows is a hint to Gurobi's search.
+        let has_level =
+            after.kind == Kind::Number && after.continues_line() && !after.next().continues_line();
+        if self.token.is_word("lazy") && has_level {
+            after = after.next();
+        }
+        (self.heading, self.section, self.token) = (self.token, section, after);
+        if !self.sections_read.contains(&section) {
+            self.sections_read.push(section);
+        }
+        Ok(())
     }
 
     fn is_at_column(&self) -> bool {
         self.token.kind == Kind::Name && !self.token.is_label() && self.next_section().is_none()
     }
 
-    fn read_label(&mut self) -> Option<Token<'a>> {
+    pub(super) fn read_label(&mut self) -> Option<Token<'a>> {
         let label = self.token.is_label().then(|| self.advance())?;
         self.advance();
         Some(label)
     }
 
+    pub(super) fn read_row_label(&mut self) -> Option<Token<'a>> {
+        self.token = self.token.line_label().unwrap_or(self.token);
+        self.read_label()
+    }
+
     /// The column of this name, which is new if the name is.
-    fn column(&mut self, name: Token<'a>) -> NumVar {
+    pub(super) fn column(&mut self, name: Token<'a>) -> NumVar {
         *self
             .columns
             .entry(name.text)
             .or_insert_with(|| self.program.add_column(name.text, name.line))
     }
 
-    fn read_known_column(&mut self) -> Result<NumVar, Mistake> {
+    /// Reads a column outside the objective and the rows. Tools list columns there that they use nowhere.
+    pub(super) fn read_declared_column(&mut self) -> Result<NumVar, Mistake> {
         let name = self.take(Kind::Name, "the name of a variable")?;
-        self.columns.get(name.text).copied().ok_or_else(|| {
-            name.mistake(format!(
-                "there is no variable `{}` in the objective, the rows or the bounds",
-                name.text
-            ))
-            .suggest(nearest_name(name.text, self.columns.keys().copied()))
-        })
+        let is_new = !self.columns.contains_key(name.text)
+            && !self.columns.contains_key(&*cost_name(name.text));
+        if is_new && !self.is_generated && self.section != Section::Definitions {
+            self.program.warn_of_unused(self.file, name.line, name.text);
+        }
+        Ok(self.column(name))
     }
 
     /// Reads any number of signs, and tells whether they amount to a minus.
-    fn read_signs(&mut self) -> bool {
+    pub(super) fn read_signs(&mut self) -> bool {
         let mut is_negative = false;
         while self.token.is_sign() {
             is_negative ^= self.advance().kind == Kind::Minus;
@@ -202,7 +213,7 @@ impl<'a> Reader<'a> {
         is_negative
     }
 
-    fn read_unsigned(&mut self) -> Result<Rational, Mistake> {
+    pub(super) fn read_unsigned(&mut self) -> Result<Rational, Mistake> {
         let token = self.take(Kind::Number, "a number")?;
         number::parse(token.text, self.reading).map_err(|message| token.mistake(message))
     }
@@ -232,6 +243,7 @@ impl<'a> Reader<'a> {
     /// A sum, which may be empty.
     fn read_sum(&mut self) -> Result<LinearExpr, Mistake> {
         let (mut terms, mut constant) = (Vec::new(), Rational::ZERO);
+        let line = self.token.line;
         let mut goes_on =
             self.token.is_sign() || self.token.kind == Kind::Number || self.is_at_column();
         while goes_on {
@@ -247,14 +259,41 @@ impl<'a> Reader<'a> {
                 constant += coefficient;
             } else {
                 let name = self.take(Kind::Name, "a number or a variable")?;
-                if number::is_infinity(name.text) || name.is_word("nan") {
+                if number::is_not_finite(name.text) && self.dialect != Dialect::Spaced {
                     return Err(name.expected("a finite number or a variable"));
                 }
-                terms.push((self.column(name), coefficient));
+                if Some(name.text) == self.constant_name {
+                    constant += coefficient;
+                } else {
+                    terms.push((self.column(name), coefficient));
+                }
             }
             goes_on = self.token.is_sign();
         }
+        if self.is_generated && self.is_at_column() && self.token.continues_line() {
+            let advice = "in an LP file, a name with a space in it is ambiguous; rename it, or write an MPS file";
+            return Err(self.token.expected("a sign or a comparison").help(advice));
+        }
+        if self.is_generated {
+            self.warn_of_lost_names(&terms, &constant, line);
+        }
         Ok(LinearExpr::new(terms, constant))
+    }
+
+    /// Writers add up the terms of a variable and move constants to the right, but do not check its name.
+    fn warn_of_lost_names(&mut self, terms: &[Summand], constant: &Rational, line: u32) {
+        let mut seen = FxHashSet::default();
+        if let Some((var, _)) = terms.iter().find(|(var, _)| !seen.insert(*var)) {
+            let name = self.program.columns[var.index()].name.clone();
+            self.program.warn(self.file, line, || {
+                format!("`{name}` is in this sum twice, which is ambiguous: if two variables have that name, they are read as one")
+            });
+        }
+        if self.section == Section::Rows && !constant.is_zero() {
+            self.program.warn(self.file, line, || {
+                "a number by itself in this sum is ambiguous: it is read as a constant, not as a name".to_owned()
+            });
+        }
     }
 
     fn read_objective(&mut self) -> Result<(), Mistake> {
@@ -266,11 +305,17 @@ impl<'a> Reader<'a> {
             let advice = "lpsat reads the LP format of CPLEX, not that of lp_solve";
             return Err(self.token.expected("the objective").help(advice));
         }
-        if self.token.is_word("multi") && self.token.next().next().is_word("objectives") {
+        if self
+            .token
+            .lexed_in(Dialect::Spaced)
+            .is_word("multi-objectives")
+        {
             let message = "lpsat reads only one objective from an LP file";
             return Err(self.token.mistake(message).help("LCNF can rank several"));
         }
-        self.read_label();
+        if self.next_section().is_none() {
+            self.read_row_label();
+        }
         let expr = self.read_sum()?;
         self.program.objective = Some(Objective { expr, maximize });
         Ok(())
@@ -285,7 +330,10 @@ impl<'a> Reader<'a> {
             return Ok(None);
         };
         // In `0 >= -1`, the first number is a sum without variables.
-        if after_number(relation.next()).is_some_and(|after| !after.continues_line()) {
+        let is_column =
+            self.section == Section::Bounds && self.columns.contains_key(relation.next().text);
+        if !is_column && after_number(relation.next()).is_some_and(|after| !after.continues_line())
+        {
             return Ok(None);
         }
         let value = self.read_extended()?;
@@ -344,18 +392,11 @@ impl<'a> Reader<'a> {
 
     fn read_row(&mut self) -> Result<(), Mistake> {
         let line = self.token.line;
-        let name = match self.read_label() {
-            Some(label) => {
-                if let Some(earlier) = self.row_lines.insert(label.text, line) {
-                    return Err(label.mistake(format!(
-                        "there is already a row `{}`, on line {earlier}",
-                        label.text
-                    )));
-                }
-                label.text.to_owned()
-            }
-            None => format!("c{}", self.program.rows.len() + 1),
-        };
+        // Nothing refers to a row by its name, so two may share one.
+        let name = self.read_row_label().map_or_else(
+            || format!("c{}", self.program.rows.len() + 1),
+            |label| label.text.to_owned(),
+        );
         let trigger = self.read_trigger()?;
         let left = self.read_left_limit()?;
         let sum = self.read_sum()?;
@@ -389,17 +430,11 @@ impl<'a> Reader<'a> {
     /// A later bound replaces an earlier one.
     fn read_bound(&mut self) -> Result<(), Mistake> {
         let left = self.read_left_limit()?;
-        let name = self.take(Kind::Name, "the name of a variable")?;
-        // It may be misspelt, but some tools do write the bounds of a column that is in no row.
-        if !self.columns.contains_key(name.text) {
-            self.program.warn(self.file, name.line, || {
-                format!(
-                    "`{}` has a bound, but is neither in the objective nor in a row",
-                    name.text
-                )
-            });
+        let name = self.token;
+        if left.is_none() && Some(name.text) == self.constant_name {
+            return self.read_bound_of_constant();
         }
-        let index = self.column(name).index();
+        let index = self.read_declared_column()?.index();
         let bound = |end| Bound::new(end, name.line);
         if left.is_none() && self.token.is_word("free") {
             self.advance();
@@ -417,10 +452,38 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn read_bound_of_constant(&mut self) -> Result<(), Mistake> {
+        let name = self.advance();
+        if self.read_relation()? != Relation::Eq || !self.read_unsigned()?.is_one() {
+            return Err(name.mistake(
+                "the first line says that this stands for the constant, so it must be 1",
+            ));
+        }
+        Ok(())
+    }
+
     /// One name in a list of integer, binary or semi-continuous columns.
     fn read_listed(&mut self) -> Result<(), Mistake> {
-        let line = self.token.line;
-        let var = self.read_known_column()?;
+        let (name, line) = (self.token, self.token.line);
+        let is_placed_as_heading = name.indent.is_some() && name.indent <= self.heading.indent;
+        if name.kind == Kind::Name && is_placed_as_heading && !self.columns.contains_key(name.text)
+        {
+            let near = nearest_name(
+                &name.text.to_lowercase(),
+                HEADINGS.iter().map(|(words, _)| words[0]),
+            );
+            if self.has_indents || (near.is_some() && !self.is_generated) {
+                let message = format!(
+                    "`{}` is neither a heading nor a variable of the model",
+                    name.text
+                );
+                return Err(name.mistake(message).suggest(near));
+            }
+        }
+        if !self.is_generated && is_placed_as_heading && self.reading != Reading::Literal {
+            self.warn_of_heading_as_name();
+        }
+        let var = self.read_declared_column()?;
         let column = &mut self.program.columns[var.index()];
         if self.section == Section::SemiContinuous {
             column.is_semi_continuous = true;
@@ -439,15 +502,16 @@ impl<'a> Reader<'a> {
         let label = if is_set_type(start) {
             None
         } else {
-            self.read_label()
+            self.read_row_label()
         };
         let width = OrderedSet::width_of(self.token.text)
             .filter(|_| is_set_type(self.token))
             .ok_or_else(|| self.token.expected("`S1::` or `S2::`"))?;
         self.token = self.token.next().next().next();
         let mut members = Vec::new();
-        while self.token.is_label() && after_number(self.token.next().next()).is_some() {
-            let var = self.read_known_column()?;
+        while let Some(member) = member_at(self.token) {
+            self.token = member;
+            let var = self.read_declared_column()?;
             self.advance();
             let (is_negative, size) = (self.read_signs(), self.read_unsigned()?);
             members.push((var, if is_negative { -size } else { size }));
@@ -469,26 +533,11 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(mut self) -> Result<Program, Mistake> {
-        // A binary column keeps bounds that are tighter, since that is how tools fix one.
         for &(var, line) in &self.binaries {
-            let column = &mut self.program.columns[var.index()];
-            if column
-                .lower
-                .value
-                .as_ref()
-                .is_none_or(Rational::is_negative)
-            {
-                column.lower = Bound::new(Some(Rational::ZERO), line);
-            }
-            if column
-                .upper
-                .value
-                .as_ref()
-                .is_none_or(|upper| *upper > Rational::ONE)
-            {
-                column.upper = Bound::new(Some(Rational::ONE), line);
-            }
+            self.program.columns[var.index()].make_binary(line);
         }
+        let added = self.drafts.add_to(&mut self.program, self.file);
+        added.map_err(|(start, cause)| start.mistake(cause))?;
         for (var, name) in &self.triggers {
             if !self.program.columns[var.index()].is_binary() {
                 return Err(name.mistake(format!(

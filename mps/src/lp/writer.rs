@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
-use lpsat_lcnf::Summand;
+use lpsat_lcnf::{NumVar, Summand};
 use lpsat_rational::Rational;
 
-use super::{keyword, lexer};
+use super::keyword::{self, CONSTANT_REMARK};
+use super::lexer;
+use crate::definition::Function;
 use crate::labels::labels;
 use crate::number::show;
 use crate::program::{Column, Program, Row};
@@ -17,7 +19,7 @@ const TERMS_PER_LINE: usize = 6;
 fn lp_labels(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
     let is_allowed = |character| lexer::is_in_name(character) && !"[]/".contains(character);
     let is_reserved = |name: &str| {
-        name.starts_with(|first: char| first.is_ascii_digit() || ".,;".contains(first))
+        name.starts_with(|first: char| first.is_ascii_digit() || ".,;()".contains(first))
             || keyword::is_reserved(name)
     };
     labels(names, is_allowed, is_reserved)
@@ -25,7 +27,18 @@ fn lp_labels(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
 
 /// Writes a program. A name that the format cannot hold is changed, and a ranged row becomes two.
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
-    let columns = lp_labels(program.column_names());
+    let objective = program.objective_or_zero();
+    // Gurobi and GLPK take no constant in an objective, so it is the cost of a last column that is fixed at 1.
+    let has_constant = !objective.expr.constant().is_zero() || program.columns.is_empty();
+    let columns = lp_labels(
+        program
+            .column_names()
+            .chain(has_constant.then_some("Constant")),
+    );
+    let constant = columns.get(program.columns.len());
+    if let Some(name) = constant {
+        writeln!(out, "{CONSTANT_REMARK}{name}")?;
+    }
     let sides: Vec<(&Row, Side<'_>)> = program
         .rows
         .iter()
@@ -46,12 +59,16 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
             )?;
         }
         write_terms(&row.terms, &columns, out)?;
-        if let Some(any) = columns.first().filter(|_| row.terms.is_empty()) {
-            write!(out, " 0 {any}")?;
-        }
         writeln!(out, " {} {}", side.relation.symbol(), show(side.value))?;
     }
+    if sides.is_empty() {
+        // GLPK needs a row.
+        writeln!(out, " 0 {} >= 0", columns[0])?;
+    }
     writeln!(out, "Bounds")?;
+    if let Some(name) = constant {
+        writeln!(out, " {name} = 1")?;
+    }
     for (column, name) in program.columns.iter().zip(&columns) {
         write_bounds(column, name, out)?;
     }
@@ -77,6 +94,7 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         write!(out, "{heading}\n{names}")?;
     }
     write_sets(program, &columns, out)?;
+    write_definitions(program, &columns, out)?;
     writeln!(out, "End")
 }
 
@@ -86,6 +104,9 @@ fn signed(value: &Rational) -> String {
 }
 
 fn write_terms(terms: &[Summand], columns: &[String], out: &mut dyn Write) -> io::Result<()> {
+    if terms.is_empty() {
+        write!(out, " 0 {}", columns[0])?;
+    }
     for (position, (var, coefficient)) in terms.iter().enumerate() {
         if position > 0 && position % TERMS_PER_LINE == 0 {
             write!(out, "\n  ")?;
@@ -108,10 +129,14 @@ fn write_objective(
         "Minimize"
     };
     write!(out, "{sense}\n {name}:")?;
-    write_terms(&program.objective_terms_with_unused_columns(), columns, out)?;
-    if !objective.expr.constant().is_zero() {
-        write!(out, " {}", signed(objective.expr.constant()))?;
+    let mut terms = program.objective_terms_with_unused_columns();
+    if columns.len() > program.columns.len() {
+        terms.push((
+            NumVar::from_index(program.columns.len()),
+            objective.expr.constant().clone(),
+        ));
     }
+    write_terms(&terms, columns, out)?;
     writeln!(out)
 }
 
@@ -139,6 +164,47 @@ fn write_sets(program: &Program, columns: &[String], out: &mut dyn Write) -> io:
         for (var, weight) in &set.members {
             writeln!(out, "  {}:{}", columns[var.index()], show(weight))?;
         }
+    }
+    Ok(())
+}
+
+fn write_definitions(program: &Program, columns: &[String], out: &mut dyn Write) -> io::Result<()> {
+    if !program.definitions.is_empty() {
+        writeln!(out, "General Constraints")?;
+    }
+    let names = lp_labels(
+        program
+            .definitions
+            .iter()
+            .map(|definition| &definition.name),
+    );
+    for (definition, name) in program.definitions.iter().zip(names) {
+        let (word, order) = definition.function.words();
+        let order = order.map_or(String::new(), |order| format!(" ( {order} )"));
+        let arguments = definition
+            .arguments
+            .iter()
+            .map(|var| columns[var.index()].clone());
+        let arguments: Vec<String> = arguments
+            .chain(definition.function.constant().map(show))
+            .collect();
+        let lines: Vec<String> = arguments
+            .chunks(TERMS_PER_LINE)
+            .map(|line| line.join(" , "))
+            .collect();
+        let result = &columns[definition.result.index()];
+        write!(
+            out,
+            " {name}: {result} = {word}{order} ( {} )",
+            lines.join(" ,\n   ")
+        )?;
+        if let Function::Piecewise(curve) = &definition.function {
+            write!(out, " :")?;
+            for point in &curve.points {
+                write!(out, "\n   ({}, {})", show(&point.x), show(&point.y))?;
+            }
+        }
+        writeln!(out)?;
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! The types of bound in the `BOUNDS` section, and the bounds of a column that has none there.
 
+use std::cmp::Ordering;
+
 use lpsat_rational::Rational;
 
 use crate::number::Extended;
@@ -49,6 +51,33 @@ impl BoundType {
 pub(super) struct Stated {
     lower: bool,
     upper: bool,
+    /// The line of its `BV`, which adds to its other bounds whatever their order.
+    pub binary_line: Option<u32>,
+}
+
+/// Readers differ on a bound that is given twice: some take the first, and some the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Repetition {
+    /// It is given once, or only one way to take it makes sense.
+    Harmless,
+    /// The tighter bound counts, though another reader might take the looser.
+    Doubtful,
+}
+
+/// Puts `new` in the place of `bound`. A bound that has been stated can only move to the `tighter` side.
+fn restate(
+    bound: &mut Bound,
+    is_stated: &mut bool,
+    new: Bound,
+    tighter: Ordering,
+) -> Result<Repetition, u32> {
+    let repetition = match (&bound.value, &new.value) {
+        (old, new) if !*is_stated || old.is_none() || old == new => Repetition::Harmless,
+        (Some(old), Some(new)) if new.cmp(old) == tighter => Repetition::Doubtful,
+        _ => return Err(bound.line),
+    };
+    (*bound, *is_stated) = (new, true);
+    Ok(repetition)
 }
 
 impl Stated {
@@ -59,7 +88,7 @@ impl Stated {
         kind: BoundType,
         value: Extended,
         line: u32,
-    ) -> Result<(), String> {
+    ) -> Result<Repetition, String> {
         use BoundType::*;
         let (lower, upper) = match kind {
             Lower | IntegerLower => (Some(value), None),
@@ -68,33 +97,44 @@ impl Stated {
             Free => (Some(Extended::MinusInfinity), Some(Extended::PlusInfinity)),
             NoLower => (Some(Extended::MinusInfinity), None),
             NoUpper => (None, Some(Extended::PlusInfinity)),
-            Binary => (Some(Rational::ZERO.into()), Some(Rational::ONE.into())),
+            Binary => (None, None),
         };
         let clash = |end: &str, earlier: u32| {
             format!(
-                "`{}` already has another {end} bound, from line {earlier}",
+                "`{}` already has another {end} bound, from line {earlier}; that is ambiguous, since solvers \
+                 differ on which one counts",
                 column.name
             )
         };
+        let mut repetition = Repetition::Harmless;
         if let Some(lower) = lower {
             let lower = Bound::new(lower.into_lower()?, line);
-            if self.lower && lower.value != column.lower.value {
-                return Err(clash("lower", column.lower.line));
-            }
-            (column.lower, self.lower) = (lower, true);
+            repetition = restate(&mut column.lower, &mut self.lower, lower, Ordering::Greater)
+                .map_err(|earlier| clash("lower", earlier))?;
         }
         if let Some(upper) = upper {
             let upper = Bound::new(upper.into_upper()?, line);
-            if self.upper && upper.value != column.upper.value {
-                return Err(clash("upper", column.upper.line));
+            let is_above_one = upper
+                .value
+                .as_ref()
+                .is_some_and(|upper| *upper > Rational::ONE);
+            let second = restate(&mut column.upper, &mut self.upper, upper, Ordering::Less)
+                .map_err(|earlier| clash("upper", earlier))?;
+            if second == Repetition::Doubtful || (is_above_one && self.binary_line.is_some()) {
+                repetition = Repetition::Doubtful;
             }
-            (column.upper, self.upper) = (upper, true);
+        }
+        if kind == Binary {
+            self.binary_line = Some(line);
+            if !self.lower {
+                column.lower.line = line;
+            }
         }
         if matches!(kind, Binary | IntegerLower | IntegerUpper | SemiInteger) {
             column.integer_line.get_or_insert(line);
         }
         column.is_semi_continuous |= matches!(kind, SemiContinuous | SemiInteger);
-        Ok(())
+        Ok(repetition)
     }
 
     /// An integer column without any bound is binary, as in CPLEX, Gurobi and HiGHS.

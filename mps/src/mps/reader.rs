@@ -6,11 +6,14 @@ use lpsat_lcnf::{LinearExpr, Mistake, NumVar, Objective, Source, Span, nearest_n
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
-use super::bounds::{BoundType, Stated};
+use super::bounds::{BoundType, Repetition, Stated};
+use super::definitions::Opening;
 use super::record::Layout;
 use super::section::{HEADINGS, Section};
 use super::sides::{RowType, Sides};
+use crate::definition::Drafts;
 use crate::number::{self, Extended, Reading};
+use crate::origin;
 use crate::program::{OrderedSet, Program, Row, Trigger};
 
 /// A name may start with `*`, so an indented one starts a comment only if it stands alone.
@@ -25,7 +28,7 @@ pub(super) struct Reader<'a> {
     /// It has the free rows too, until the end.
     program: Program,
     rows: FxHashMap<&'a str, usize>,
-    columns: FxHashMap<&'a str, NumVar>,
+    pub columns: FxHashMap<&'a str, NumVar>,
     /// One for each row.
     sides: Vec<Sides<'a>>,
     /// One for each column.
@@ -34,6 +37,12 @@ pub(super) struct Reader<'a> {
     set_starts: Vec<&'a str>,
     /// The columns that trigger a row, each with the field that says so.
     triggers: Vec<(NumVar, &'a str)>,
+    pub drafts: Drafts<&'a str>,
+    pub opening: Option<Opening<'a>>,
+    /// For each column with a piecewise-linear cost, where that is among the drafts.
+    pub cost_positions: FxHashMap<NumVar, usize>,
+    /// Whether a known program wrote the file.
+    is_generated: bool,
     maximize: Option<bool>,
     objective_name: Option<&'a str>,
     section: Section,
@@ -41,7 +50,7 @@ pub(super) struct Reader<'a> {
     vector: Option<&'a str>,
     ignored_vector: Option<&'a str>,
     is_between_markers: bool,
-    line: u32,
+    pub line: u32,
 }
 
 impl<'a> Reader<'a> {
@@ -57,6 +66,10 @@ impl<'a> Reader<'a> {
             stated: Vec::new(),
             set_starts: Vec::new(),
             triggers: Vec::new(),
+            drafts: Drafts::new(),
+            opening: None,
+            cost_positions: FxHashMap::default(),
+            is_generated: origin::is_generated(source.text()),
             maximize: None,
             objective_name: None,
             section: Section::Name,
@@ -76,7 +89,12 @@ impl<'a> Reader<'a> {
             if content.is_empty() || is_comment(line) {
                 continue;
             }
-            if let Some(section) = Section::started_by(line, self.section) {
+            // An argument has a line to itself, and its column may be called `RHS`.
+            let is_argument = self.section == Section::Definitions
+                && line.starts_with(char::is_whitespace)
+                && self.columns.contains_key(content);
+            if let Some(section) = Section::started_by(line, self.section).filter(|_| !is_argument)
+            {
                 self.start_section(section, content, &mut fields)?;
             } else if self.section != Section::End {
                 self.read_record(line, &mut fields)?;
@@ -89,7 +107,7 @@ impl<'a> Reader<'a> {
         self.finish()
     }
 
-    fn mistake(&self, field: &str, message: impl Into<String>) -> Mistake {
+    pub(super) fn mistake(&self, field: &str, message: impl Into<String>) -> Mistake {
         let start = field.as_ptr().addr() - self.source.text().as_ptr().addr();
         let end = start + field.len();
         Mistake::new(Span { start, end }, message)
@@ -104,6 +122,9 @@ impl<'a> Reader<'a> {
         if let Section::Unsupported(what) = section {
             let message = format!("this section has {what}, but lpsat solves only linear models");
             return Err(self.mistake(heading, message));
+        }
+        if let Some(opening) = &self.opening {
+            return Err(self.mistake(opening.field, "this function has no result"));
         }
         // Old files have notes after the end. Some have a quadratic part there, which must not go unnoticed.
         if self.section == Section::End {
@@ -135,7 +156,10 @@ impl<'a> Reader<'a> {
                 )
                 .suggest(nearest_name(content, headings)));
         }
-        let is_loose = self.section == Section::Sense || line.contains("'MARKER'");
+        let is_loose = matches!(
+            self.section,
+            Section::Sense | Section::Definitions | Section::Costs
+        ) || line.contains("'MARKER'");
         let layout = if is_loose { Layout::Free } else { self.layout };
         layout
             .split(line, fields)
@@ -169,13 +193,15 @@ impl<'a> Reader<'a> {
             Section::Bounds => self.read_bound(fields),
             Section::Sets => self.read_set(fields),
             Section::Indicators => self.read_indicator(fields),
+            Section::Definitions => self.read_definition(fields),
+            Section::Costs => self.read_cost(fields),
             Section::Name | Section::Unsupported(_) | Section::End => {
                 Err(self.expected(fields, "a section of an MPS file, such as `ROWS`"))
             }
         }
     }
 
-    fn expected(&self, fields: &[&str], what: &str) -> Mistake {
+    pub(super) fn expected(&self, fields: &[&str], what: &str) -> Mistake {
         let is_last_line = self.source.text().trim_end().split('\n').count() == self.line as usize;
         let doubt = if is_last_line {
             "; the file may be cut off"
@@ -192,14 +218,14 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn column(&self, name: &str) -> Result<NumVar, Mistake> {
+    pub(super) fn column(&self, name: &str) -> Result<NumVar, Mistake> {
         self.columns.get(name).copied().ok_or_else(|| {
             self.mistake(name, format!("there is no column `{name}` in `COLUMNS`"))
                 .suggest(nearest_name(name, self.columns.keys().copied()))
         })
     }
 
-    fn number(&self, field: &str) -> Result<Rational, Mistake> {
+    pub(super) fn number(&self, field: &str) -> Result<Rational, Mistake> {
         number::parse(field, self.reading).map_err(|message| self.mistake(field, message))
     }
 
@@ -217,6 +243,15 @@ impl<'a> Reader<'a> {
     }
 
     fn read_row(&mut self, fields: &[&'a str]) -> Result<(), Mistake> {
+        if let ["N", _, priority, _, _, _] = fields
+            && number::parse_literally(priority).is_ok()
+        {
+            let message =
+                "this is one of several objectives, but lpsat reads only one from an MPS file";
+            return Err(self
+                .mistake(fields[1], message)
+                .help("LCNF can rank several"));
+        }
         let &[kind, name] = fields else {
             return Err(self.expected(fields, "a row's type and its name"));
         };
@@ -232,7 +267,7 @@ impl<'a> Reader<'a> {
             return Err(self.mistake(
                 name,
                 format!("there is already a row `{name}`, on line {line}"),
-            ));
+            ).help("it is ambiguous which of them a coefficient is in; rename one, or write an LP file"));
         }
         self.program.rows.push(Row {
             name: name.to_owned(),
@@ -279,7 +314,7 @@ impl<'a> Reader<'a> {
         if columns.last().is_some_and(|last| last.name == name) {
             return Ok(NumVar::from_index(columns.len() - 1));
         }
-        let var = self.program.add_column(name, self.line);
+        let var = self.add_column(name);
         if let Some(earlier) = self.columns.insert(name, var) {
             let line = self.program.columns[earlier.index()].lower.line;
             return Err(self
@@ -291,8 +326,26 @@ impl<'a> Reader<'a> {
         }
         self.program.columns[var.index()].integer_line =
             self.is_between_markers.then_some(self.line);
-        self.stated.push(Stated::default());
         Ok(var)
+    }
+
+    pub(super) fn add_column(&mut self, name: &str) -> NumVar {
+        self.stated.push(Stated::default());
+        self.program.add_column(name, self.line)
+    }
+
+    /// The column of a bound. OR-Tools names a column that is in no row only there.
+    fn bounded_column(&mut self, name: &'a str) -> NumVar {
+        if let Some(var) = self.columns.get(name) {
+            return *var;
+        }
+        if !self.is_generated {
+            self.program
+                .warn_of_unused(self.source.name(), self.line, name);
+        }
+        let var = self.add_column(name);
+        self.columns.insert(name, var);
+        var
     }
 
     /// A section may hold several named vectors, as alternatives. Only the first counts.
@@ -358,11 +411,17 @@ impl<'a> Reader<'a> {
         if vector.is_some_and(|vector| !self.is_first_vector(vector)) {
             return Ok(());
         }
-        let index = self.column(name)?.index();
         let value = value.map_or(Ok(Extended::PlusInfinity), |value| self.extended(value))?;
-        self.stated[index]
+        let index = self.bounded_column(name).index();
+        let repetition = self.stated[index]
             .apply(&mut self.program.columns[index], kind, value, self.line)
-            .map_err(|message| self.mistake(name, message))
+            .map_err(|message| self.mistake(name, message))?;
+        if repetition == Repetition::Doubtful {
+            self.program.warn(self.source.name(), self.line, || {
+                format!("`{name}` has this bound twice, which is ambiguous; the tighter one counts")
+            });
+        }
+        Ok(())
     }
 
     /// Either the start of a set, `S1 SOS name priority`, or a member with its weight.
@@ -429,6 +488,9 @@ impl<'a> Reader<'a> {
     fn finish(mut self) -> Result<Program, Mistake> {
         self.take_objective()?;
         self.apply_default_bounds();
+        let drafts = std::mem::replace(&mut self.drafts, Drafts::new());
+        let added = drafts.add_to(&mut self.program, self.source.name());
+        added.map_err(|(start, cause)| self.mistake(start, cause))?;
         for (index, sides) in self.sides.iter().enumerate() {
             let (lower, upper) = sides.ends().map_err(|message| {
                 let (_, field) = sides.right.as_ref().expect("the default of 0 is finite");
@@ -500,7 +562,9 @@ impl<'a> Reader<'a> {
     fn apply_default_bounds(&mut self) {
         for (index, stated) in self.stated.iter().enumerate() {
             let column = &mut self.program.columns[index];
-            if stated.implies_binary(column) {
+            if let Some(line) = stated.binary_line {
+                column.make_binary(line);
+            } else if stated.implies_binary(column) {
                 column.upper.value = Some(Rational::ONE);
             } else if stated.implies_no_lower(column) {
                 column.lower.value = None;

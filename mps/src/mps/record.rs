@@ -13,6 +13,8 @@ pub(super) enum Layout {
     Free,
     /// Each field has its place, so a name may have spaces in it.
     Fixed,
+    /// Two spaces or more separate the fields. SCIP widens its fields to the longest name, and keeps spaces in names.
+    Padded,
 }
 
 impl Layout {
@@ -21,6 +23,15 @@ impl Layout {
         fields.clear();
         if self == Layout::Free {
             fields.extend(line.split_whitespace());
+            return Ok(());
+        }
+        if self == Layout::Padded {
+            // Only one space may follow the type of a row or a bound.
+            let (kind, rest) = line
+                .split_at_checked(FIXED_FIELDS[1].start)
+                .unwrap_or((line, ""));
+            let parts = [kind].into_iter().chain(rest.split("  "));
+            fields.extend(parts.map(str::trim).filter(|field| !field.is_empty()));
             return Ok(());
         }
         let offset = |position| {

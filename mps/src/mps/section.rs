@@ -12,6 +12,8 @@ pub(super) enum Section {
     Bounds,
     Sets,
     Indicators,
+    Definitions,
+    Costs,
     /// One that states what lpsat cannot solve, which the text describes.
     Unsupported(&'static str),
     End,
@@ -19,7 +21,7 @@ pub(super) enum Section {
 
 const QUADRATIC: Section = Section::Unsupported("quadratic terms");
 
-pub(super) const HEADINGS: [(&str, Section); 23] = [
+pub(super) const HEADINGS: [(&str, Section); 24] = [
     ("NAME", Section::Name),
     ("OBJSENSE", Section::Sense),
     ("OBJSENS", Section::Sense),
@@ -39,11 +41,9 @@ pub(super) const HEADINGS: [(&str, Section); 23] = [
     ("QSECTION", QUADRATIC),
     ("QCMATRIX", QUADRATIC),
     ("CSECTION", Section::Unsupported("cones")),
-    ("GENCONS", Section::Unsupported("general constraints")),
-    (
-        "PWLOBJ",
-        Section::Unsupported("a piecewise-linear objective"),
-    ),
+    ("GENCONS", Section::Definitions),
+    ("NLCONS", Section::Unsupported("nonlinear constraints")),
+    ("PWLOBJ", Section::Costs),
     ("SCENARIOS", Section::Unsupported("scenarios")),
     ("ENDATA", Section::End),
 ];
@@ -55,7 +55,8 @@ impl Section {
     pub fn started_by(line: &str, current: Section) -> Option<Section> {
         let mut words = line.split_whitespace();
         let first = words.next()?;
-        let is_alone = words.next().is_none();
+        let second = words.next();
+        let is_alone = second.is_none();
         let is_indented = line.starts_with(char::is_whitespace);
         let is_preamble = matches!(
             current,
@@ -70,6 +71,8 @@ impl Section {
         let takes_words = match section {
             Section::Name => is_preamble,
             Section::Sense | Section::ObjectiveName | Section::Unsupported(_) => true,
+            // The level of lazy rows is a hint to Gurobi's search.
+            Section::Rows => second.is_some_and(|level| level.parse::<i8>().is_ok()),
             _ => false,
         };
         (is_alone || takes_words).then_some(*section)

@@ -6,6 +6,7 @@ use lpsat_lcnf::Relation;
 use lpsat_rational::Rational;
 
 use super::section::HEADINGS;
+use crate::definition::{Definition, Function};
 use crate::labels::labels;
 use crate::number::{counts_as_infinite, show};
 use crate::program::{Column, OrderedSet, Program, Row};
@@ -139,7 +140,39 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         ))
     });
     write_section("INDICATORS", indicators, out)?;
+    let names = mps_labels(
+        program
+            .definitions
+            .iter()
+            .map(|definition| &definition.name),
+    );
+    let definitions = program.definitions.iter().zip(&names);
+    let definitions =
+        definitions.flat_map(|(definition, name)| definition_lines(definition, name, &columns));
+    write_section("GENCONS", definitions, out)?;
     writeln!(out, "ENDATA")
+}
+
+fn definition_lines(definition: &Definition, name: &str, columns: &[String]) -> Vec<String> {
+    let (word, order) = definition.function.words();
+    let order = order.map_or(String::new(), |order| format!(" {order}"));
+    let mut lines = vec![format!(" {word}{order} {name}\n")];
+    let result = &columns[definition.result.index()];
+    let arguments = definition.arguments.iter().map(|var| &columns[var.index()]);
+    if let Function::Piecewise(curve) = &definition.function {
+        lines.extend(arguments.map(|x| line("", x, result, None)));
+        lines.extend(
+            curve
+                .points
+                .iter()
+                .map(|point| line("", &show(&point.x), &show(&point.y), None)),
+        );
+    } else {
+        let constant = definition.function.constant().map(show);
+        let fields = [result].into_iter().chain(arguments).chain(&constant);
+        lines.extend(fields.map(|field| line("", field, "", None)));
+    }
+    lines
 }
 
 /// `rows` has the names of the records, and then that of the objective.

@@ -3,9 +3,12 @@
 //! A row or a bound is a unit clause. Indicator constraints, semi-continuous columns and special ordered sets become
 //! triggers, so none needs a big-M. Stored proofs count on the order in which variables and clauses are made here.
 
+mod definitions;
+
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 
+use self::definitions::add_definition;
 use crate::program::{OrderedSet, Program, Row};
 use crate::requirement::{Demand, Requirement, Side};
 
@@ -41,6 +44,7 @@ impl Program {
                 }
                 Demand::Integer(index) => problem.make_integer(NumVar::from_index(index)),
                 Demand::Set(set) => add_set(&mut problem, set),
+                Demand::Definition(definition) => add_definition(&mut problem, definition),
             }
         }
         problem
