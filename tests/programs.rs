@@ -166,3 +166,37 @@ fn a_broken_gzip_stream_is_refused() {
         assert!(run.code == 2 && run.err.contains(cause), "{}", run.err);
     }
 }
+
+#[test]
+fn a_model_is_written_with_binary_columns_and_the_names_of_its_rows() {
+    let mut solver = lpsat::Solver::new();
+    let [a, b] = ["a", "b"].map(|name| solver.new_bool(name).unwrap());
+    let x = solver.new_real("x", ..).unwrap();
+    let [a_count, b_count] = [a, b].map(lpsat::Expr::from);
+    solver
+        .require_named("room", (a_count.clone() * 2 + b_count.clone() * 3).le(4))
+        .unwrap();
+    solver.require_named("c3", x.le(7)).unwrap();
+    solver.require(a | b);
+    solver.maximize(a_count * 4 + b_count * 5 + x + 10);
+    let problem = solver.to_problem().unwrap();
+    let text = problem.to_text(lpsat::Format::Lp).unwrap();
+    let rows = "Subject To\n room: + 2 a + 3 b <= 4\n c3: + 1 x <= 7\n _c3: + 1 a + 1 b >= 1\nBounds\n Constant = 1\n";
+    assert!(
+        text.contains(rows) && text.ends_with("Binaries\n a\n b\nEnd\n"),
+        "{text}"
+    );
+    for text in [text, problem.to_text(lpsat::Format::Mps).unwrap()] {
+        let answer = lpsat_with(&["solve", "-", "--json"], text).json();
+        assert_eq!(answer["model"], json!({"a": "0", "b": "1", "x": "7"}));
+        assert_eq!(answer["objectives"][0]["value"], "22");
+    }
+}
+
+#[test]
+fn an_indicator_constraint_comes_back_from_lcnf() {
+    let model = "min x\nst\n on = 0 -> x >= 3\nbin\n on\nend";
+    let clauses = lpsat_with(&["convert", "-", "--format", "lp", "--to", "lcnf"], model).ok();
+    let text = lpsat_with(&["convert", "-", "--to", "lp"], clauses).ok();
+    assert!(text.contains(" on = 0 -> + 1 x >= 3\n"), "{text}");
+}

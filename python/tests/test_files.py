@@ -5,6 +5,7 @@ import itertools
 from fractions import Fraction
 from pathlib import Path
 
+import highspy
 import pytest
 from conftest import press_ctrl_c, soon
 
@@ -48,6 +49,41 @@ def test_a_model_keeps_its_optimum_in_each_format(s, workshop, name):
     answer = lpsat.solve_file(name)
     assert (answer.status, answer.objectives[0].value) == ("optimal", workshop)
     assert 9 * answer["tables"] + 5 * answer["chairs"] - 30 * answer["overtime"] == workshop
+
+
+def solved_by_highs(name):
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(name) == highspy.HighsStatus.kOk
+    highs.run()
+    return highs.getObjectiveValue(), highs.getLp()
+
+
+@pytest.mark.parametrize("name", ["model.mps", "model.lp"])
+def test_highs_reads_booleans_as_binary_columns_and_rows_by_their_names(s, name):
+    a, b = s.bool("a"), s.bool("b")
+    s.require(2 * a + 3 * b <= 4, name="room")
+    s.maximize(4 * a + 5 * b)
+    s.write(name)
+    optimum, model = solved_by_highs(name)
+    assert (optimum, model.col_names_, model.row_names_) == (5, ["a", "b"], ["room"])
+    assert (list(model.col_lower_), list(model.col_upper_)) == ([0, 0], [1, 1])
+
+
+@pytest.mark.parametrize("name", ["model.mps", "model.lp"])
+def test_highs_finds_the_optimum_of_a_written_model(s, name):
+    picks = [s.bool(f"pick[{day}]") for day in range(40)]
+    amounts = [s.real(f"amount {day}", 0, 9) for day in range(40)]
+    s.require(sum(picks) + 2 * (picks[0] & picks[1]) <= 5, name="few")
+    for pick, amount in zip(picks, amounts, strict=True):
+        s.require(amount / 7 <= 0.1 * 3 * pick + 0.01 * ~pick, name="open")
+    s.require(2 * (sum(amounts) + 1) <= 25, name="end")
+    s.require(picks[0] | ~picks[39])
+    s.maximize(sum(day * amount for day, amount in enumerate(amounts)) - 3 * sum(picks) + 10)
+    s.write(name)
+    optimum, model = solved_by_highs(name)
+    assert optimum == pytest.approx(float(s.solve(timeout=60).objectives[0].value))
+    assert {"few", "open", "_end" if name.endswith(".lp") else "end"} <= set(model.row_names_)
 
 
 def test_a_proof_holds_for_its_own_problem_only(s, workshop):

@@ -148,7 +148,13 @@ impl Solver {
     /// Requires that `formula` holds, under a name that a [core](Solver::core) can give. Requirements may share a
     /// name, and then count as one. A name costs the search nothing.
     pub fn require_named(&mut self, name: &str, formula: impl Into<Formula>) -> Result<(), Error> {
-        self.try_require(formula)?;
+        let term = self.term(&formula.into().0)?;
+        // The clauses that define helpers get the line of the first assertion, so that must be one without a name.
+        if self.context.assertion_count() == 0 {
+            self.try_require(true)?;
+        }
+        self.context
+            .assert(term, self.requirement_names.len() as u32 + 1);
         let position = self.context.assertion_count() - 1;
         self.requirement_names.push((position, name.to_owned()));
         Ok(())
@@ -265,6 +271,15 @@ impl Solver {
             ranks.next() >= Some(Strength::ALL.len()) || objective.expr.as_constant().is_none()
         });
         problem
+    }
+
+    /// The name of the requirement whose clauses have this line. The named ones count from 1.
+    #[cfg(feature = "files")]
+    pub(crate) fn requirement_name(&self, line: u32) -> Option<&str> {
+        let (_, name) = self
+            .requirement_names
+            .get((line as usize).checked_sub(1)?)?;
+        Some(name)
     }
 
     pub(super) fn term(&mut self, graph: &Graph) -> Result<Term, Error> {

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use lpsat_lcnf::{Problem, Source, dimacs, text};
 use lpsat_mps::{NotAProgram, Program, Reading, lp, mps};
 
+use super::row_names;
 use crate::support::text::bad_input;
 use crate::{Error, ErrorKind, Format};
 
@@ -55,13 +56,15 @@ impl Document {
         self.read_program_by(Reading::default(), warn)
     }
 
-    /// The same, with the numbers of an MPS or LP file taken by this `reading`.
+    /// The same, with an MPS or LP file taken by this `reading`.
     pub fn read_program_by(&self, reading: Reading, warn: Warn<'_>) -> Result<Program, Error> {
         let program = match self.format {
             Format::Mps => mps::read_by(&self.source, reading).map_err(bad_input)?,
             Format::Lp => lp::read_by(&self.source, reading).map_err(bad_input)?,
             _ => {
-                return Program::from_problem(&self.read_clauses(warn)?)
+                let names = row_names::read(self.source.text());
+                let name_of = |line: u32| *names.get((line as usize).checked_sub(1)?)?;
+                return Program::from_problem_with_names(&self.read_clauses(warn)?, name_of)
                     .map_err(|refusal| self.not_a_program(refusal));
             }
         };

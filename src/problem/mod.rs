@@ -21,6 +21,7 @@ mod infeasible;
 mod json;
 pub(crate) mod proof;
 pub(crate) mod report;
+mod row_names;
 pub(crate) mod saved_model;
 pub(crate) mod script;
 pub(crate) mod search;
@@ -175,10 +176,10 @@ impl Solver {
     /// The requirements, preferences and objectives as an LCNF problem, which can be written in each format and proved.
     ///
     /// Variables keep their names. The others, and the helpers that formulas need, get fresh ones. The preferences of
-    /// each strength become one objective, ahead of the others.
+    /// each strength become one objective, ahead of the others. The name of a requirement is that of its row in MPS and LP.
     pub fn to_problem(&self) -> Result<Problem, Error> {
         // Reading the text back numbers the variables as a checker will, so a proof holds for the written file.
-        let text = text::to_text(|out| lpsat_lcnf::text::write(&self.to_clauses(), out));
+        let text = row_names::write(&self.to_clauses(), |line| self.requirement_name(line));
         Problem::new(Source::new("<model>", text), Some(Format::Lcnf))
     }
 }
