@@ -92,6 +92,8 @@ pub mod planning;
 #[cfg(feature = "files")]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub mod problem;
+#[cfg_attr(not(feature = "files"), allow(dead_code, unused_imports))]
+mod rounding;
 #[cfg(feature = "files")]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod support;

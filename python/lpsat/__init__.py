@@ -10,8 +10,9 @@ Ask a `Solver` for variables, combine them with operators, and require what must
 >>> s.solve()
 <Answer optimal: objective 100, vans=0, rush=True>
 
-Numbers are exact, and a float stands for the decimal that it prints as. `solve_file` and `Problem` read other
-formats, and `plan` and `Task` read PDDL.
+Numbers are exact, and a float stands for the decimal that it prints as. For data that floating point has
+rounded, give `solve` a `tolerance`. `solve_file` and `Problem` read other formats, and `plan` and `Task` read
+PDDL.
 """
 
 from ._answer import Answer, NoSolutionError, Objective
@@ -19,6 +20,7 @@ from ._files import InputWarning
 from ._native import VERSION, Expr, Formula, InputError, Term, all_of, any_of, distinct, if_else, max_of, min_of
 from ._planning import Action, Plan, Task, plan, validate
 from ._problem import Problem, Verdict, solve_file
+from ._rounding import RoundingWarning
 from ._solver import Solver
 
 __version__: str = VERSION
@@ -34,6 +36,7 @@ __all__ = [
     "Objective",
     "Plan",
     "Problem",
+    "RoundingWarning",
     "Solver",
     "Task",
     "Term",

@@ -68,6 +68,8 @@ class Answer:
     """How long the call took."""
     _model: Model | None = None
     _read_values: Callable[[], dict[str, Value]] = dict
+    largest_miss: Fraction | None = None
+    """With a solution and a `tolerance`: the most by which it misses a constraint as that was given."""
 
     def __bool__(self) -> bool:
         return self.status not in ("unsat", "unknown")

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 from . import _native
 from ._answer import STRENGTHS, Answer, Objective
 from ._files import FilePath, existing, time_left, warn_of
-from ._options import check_options
+from ._options import check_options, check_tolerance
+from ._rounding import warn_of_rounding
 
 if TYPE_CHECKING:
     from ._native import _Number
@@ -54,14 +55,14 @@ class Problem:
     def read(path: FilePath, format: str | None = None) -> Problem:
         """Read a file, gzipped or not. Without a `format`, it goes by the extension, or else by how the text starts."""
         native = _native.Problem.read(existing(path), format)
-        warn_of(native.warnings())
+        warn_of(_warnings_on_reading(native))
         return Problem(native)
 
     @staticmethod
     def parse(text: str, format: str | None = None) -> Problem:
         """Read a string. Without a `format`, it goes by how the text starts."""
         native = _native.Problem.parse(text, format)
-        warn_of(native.warnings())
+        warn_of(_warnings_on_reading(native))
         return Problem(native)
 
     @property
@@ -77,15 +78,20 @@ class Problem:
         """Write `to_text` to a file. Without a `format`, it goes by the extension. A name in ".gz" is gzipped."""
         self._native.write(os.fspath(path), format)
 
-    def check(self, certificate: FilePath) -> Verdict:
-        """Check a file with a proof, or with the solution of `lpsat solve --json`, by none of the solver's code."""
-        return Verdict(*self._native.check(existing(certificate)))
+    def check(self, certificate: FilePath, *, tolerance: _Number | None = None) -> Verdict:
+        """Check a file with a proof, or with the solution of `lpsat solve --json`, by none of the solver's code.
+
+        One that was found with a `tolerance` needs it here too.
+        """
+        check_tolerance(tolerance)
+        return Verdict(*self._native.check(existing(certificate), tolerance))
 
     def solve(
         self,
         *,
         timeout: float | None = None,
         gap: _Number | None = None,
+        tolerance: _Number | None = None,
         threads: int = 1,
         seed: int = 0,
         core: bool = False,
@@ -101,15 +107,21 @@ class Problem:
 
         The other arguments, and Ctrl-C, are as for `Solver.solve`.
         """
-        check_options(timeout, threads, seed, gap)
+        check_options(timeout, threads, seed, gap, tolerance)
         started = time.monotonic()
         proof_file = None if proof is None else os.fspath(proof)
         report = None if on_solution is None else lambda better: on_solution(_answer(better, started))
-        native, interrupted = self._native.solve((timeout, threads, seed), gap, core, proof_file, report)
+        native, interrupted = self._native.solve((timeout, threads, seed), (gap, tolerance), core, proof_file, report)
+        warn_of_rounding(self._native.rounding_warning() if tolerance is None else None, native.rounding_warning())
         if proof_file is not None and (reason := native.why_no_proof()):
             warnings.warn(reason, stacklevel=2)
             proof_file = None
         return replace(_answer(native, started), proof=proof_file, interrupted=interrupted)
+
+
+def _warnings_on_reading(native: _native.Problem) -> list[str]:
+    """That of rounded numbers waits for a search, since a tolerance makes it needless."""
+    return [remark for remark in native.warnings() if remark != native.rounding_warning()]
 
 
 def _answer(native: _native.FileAnswer, started: float) -> Answer:
@@ -117,6 +129,7 @@ def _answer(native: _native.FileAnswer, started: float) -> Answer:
     answer = Answer(
         native.status(),
         objectives=[Objective(*fields) for fields in native.objectives()],
+        largest_miss=native.largest_miss(),
         core=core,
         core_is_minimal=is_minimal,
         stats=dict(native.stats()),
@@ -132,6 +145,7 @@ def solve_file(
     format: str | None = None,
     timeout: float | None = None,
     gap: _Number | None = None,
+    tolerance: _Number | None = None,
     threads: int = 1,
     seed: int = 0,
     core: bool = False,
@@ -139,10 +153,17 @@ def solve_file(
     on_solution: Callable[[Answer], object] | None = None,
 ) -> Answer:
     """`Problem.read` and then `Problem.solve`. The time for reading counts towards `timeout`."""
-    check_options(timeout, threads, seed, gap)
+    check_options(timeout, threads, seed, gap, tolerance)
     started = time.monotonic()
     problem = Problem.read(path, format)
     left = time_left(timeout, started)
     return problem.solve(
-        timeout=left, gap=gap, threads=threads, seed=seed, core=core, proof=proof, on_solution=on_solution
+        timeout=left,
+        gap=gap,
+        tolerance=tolerance,
+        threads=threads,
+        seed=seed,
+        core=core,
+        proof=proof,
+        on_solution=on_solution,
     )

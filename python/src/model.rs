@@ -67,6 +67,19 @@ impl Model {
         convert(py, &self.model.try_value(expr).map_err(exception)?)
     }
 
+    /// A model never changes, so it is its own copy.
+    fn __deepcopy__(slf: Py<Model>, _memo: &Bound<'_, PyAny>) -> Py<Model> {
+        slf
+    }
+
+    fn largest_miss(&self) -> Fraction {
+        Fraction(self.model.largest_miss().clone())
+    }
+
+    fn rounding_warning(&self) -> Option<&str> {
+        self.model.rounding_warning()
+    }
+
     fn is_optimal(&self) -> bool {
         self.model.is_optimal()
     }

@@ -36,13 +36,17 @@ impl Operands {
     /// What `term` stands for, once it is known to belong with the others.
     pub fn admit<'a>(&mut self, term: &'a Term) -> PyResult<&'a Value> {
         match (&self.solver, &term.origin.solver) {
-            (Some(ours), Some(theirs)) if !Arc::ptr_eq(ours, theirs) => {
+            (Some(ours), Some(theirs)) if !ours.is_related_to(theirs) => {
                 return Err(PyValueError::new_err(format!(
                     "`{}` belongs to another solver",
                     term.text()
                 )));
             }
             (None, Some(_)) => self.solver.clone_from(&term.origin.solver),
+            // Of a solver and its copy, the one with the newest variable knows all the names.
+            (_, Some(_)) if term.origin.newest > self.newest => {
+                self.solver.clone_from(&term.origin.solver)
+            }
             _ => {}
         }
         self.newest = self.newest.max(term.origin.newest);

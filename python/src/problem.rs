@@ -57,6 +57,15 @@ impl Problem {
         self.0.warnings()
     }
 
+    fn rounding_warning(&self) -> Option<&str> {
+        self.0.rounding_warning()
+    }
+
+    /// A problem never changes, so it is its own copy.
+    fn __deepcopy__(slf: Py<Problem>, _memo: &Bound<'_, PyAny>) -> Py<Problem> {
+        slf
+    }
+
     fn to_text(&self, py: Python<'_>, format: &str) -> PyResult<String> {
         let (problem, format) = (Arc::clone(&self.0), format.parse().map_err(exception)?);
         wait_for(py, move || problem.to_text(format))
@@ -71,9 +80,18 @@ impl Problem {
     }
 
     /// Whether a certificate is valid, what the command would print, and the optima that it proves.
-    fn check(&self, py: Python<'_>, path: PathBuf) -> PyResult<(bool, String, Vec<Fraction>)> {
+    fn check(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        tolerance: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<(bool, String, Vec<Fraction>)> {
         let problem = Arc::clone(&self.0);
-        let verdict = wait_for(py, move || problem.check_file(path))?;
+        let tolerance = tolerance.map(number).transpose()?;
+        let verdict = wait_for(py, move || match tolerance {
+            Some(tolerance) => problem.check_file_within(&tolerance, path),
+            None => problem.check_file(path),
+        })?;
         let optima = match &verdict {
             Verdict::Optimum { objectives, .. } => {
                 objectives.iter().cloned().map(Fraction).collect()
@@ -83,12 +101,12 @@ impl Problem {
         Ok((verdict.is_valid(), verdict.to_string(), optima))
     }
 
-    /// `limits` has the timeout, the threads and the seed. Also returns whether Ctrl-C came.
+    /// `limits` has the timeout, the threads and the seed, and `slack` the gap and the tolerance. Also returns whether Ctrl-C came.
     fn solve(
         &self,
         py: Python<'_>,
         limits: (Option<f64>, usize, u64),
-        gap: Option<&Bound<'_, PyAny>>,
+        slack: (Option<Bound<'_, PyAny>>, Option<Bound<'_, PyAny>>),
         core: bool,
         proof: Option<PathBuf>,
         on_better: Option<Py<PyAny>>,
@@ -96,7 +114,8 @@ impl Problem {
         let mut settings = Settings::default();
         (settings.time_limit, settings.threads, settings.seed) =
             (time_limit(limits.0), limits.1, limits.2);
-        settings.gap = gap.map(number).transpose()?;
+        settings.gap = slack.0.as_ref().map(number).transpose()?;
+        settings.tolerance = slack.1.as_ref().map(number).transpose()?;
         settings.core = core;
         settings.proof = proof;
         let is_watched = on_better.is_some();
@@ -141,7 +160,7 @@ impl FileAnswer {
     fn objectives(&self) -> Vec<Objective> {
         let objectives = self.0.objectives().iter();
         objectives
-            .map(|own| objective(own.value(), own.bound().cloned(), own.gap()))
+            .map(|cost| objective(cost.value(), cost.bound().cloned(), cost.gap()))
             .collect()
     }
 
@@ -160,6 +179,14 @@ impl FileAnswer {
             members.map(ToString::to_string).collect(),
             self.0.core_is_minimal(),
         )
+    }
+
+    fn largest_miss(&self) -> Option<Fraction> {
+        self.0.largest_miss().cloned().map(Fraction)
+    }
+
+    fn rounding_warning(&self) -> Option<&str> {
+        self.0.rounding_warning()
     }
 
     fn why_no_proof(&self) -> Option<String> {

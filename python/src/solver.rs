@@ -18,12 +18,20 @@ use crate::search::{Interruption, counts, time_limit};
 use crate::terms::Value;
 
 /// A solver, which its terms and its models also refer to.
-pub struct Shared(Mutex<lpsat::Solver>);
+pub struct Shared {
+    solver: Mutex<lpsat::Solver>,
+    /// A solver has the same one as its copies.
+    family: Arc<()>,
+}
 
 impl Shared {
+    pub fn is_related_to(&self, other: &Shared) -> bool {
+        Arc::ptr_eq(&self.family, &other.family)
+    }
+
     /// This never waits, since the one who holds the lock may be a search that is calling us back.
     pub fn lock(&self) -> PyResult<MutexGuard<'_, lpsat::Solver>> {
-        self.0.try_lock().map_err(|error| {
+        self.solver.try_lock().map_err(|error| {
             PyRuntimeError::new_err(match error {
                 TryLockError::WouldBlock => {
                     "the solver is busy: only `interrupt()` can be called while it searches"
@@ -57,6 +65,29 @@ impl Engine {
         }
     }
 
+    /// Runs a search that follows a refutation. Also returns whether it was interrupted.
+    fn explain<T: Send>(
+        &self,
+        py: Python<'_>,
+        timeout: Option<f64>,
+        search: impl Fn(&mut lpsat::Solver) -> T + Send + Sync,
+    ) -> PyResult<(T, bool)> {
+        let mut interruption = Interruption::new(Some(&self.is_interrupted));
+        let found = py.detach(|| -> PyResult<_> {
+            let solver = &mut *self.shared.lock()?;
+            solver.set_time_limit(time_limit(timeout));
+            let interrupter = solver.interrupter();
+            let found = interruption.watch(&interrupter, |_| search(solver), |_, ()| Ok(()))?;
+            if interruption.poll(|_| Ok(())) {
+                // An interrupt that came just too late would end the next search, so an empty one uses it up.
+                solver.set_time_limit(Some(Duration::ZERO));
+                search(solver);
+            }
+            Ok(found)
+        })?;
+        Ok((found, interruption.finish(py)?))
+    }
+
     fn variable(&self, py: Python<'_>, value: Value, name: &str) -> PyResult<Py<PyAny>> {
         let mut origin = self.operands();
         origin.newest = self.variable_count.fetch_add(1, Ordering::Relaxed) + 1;
@@ -72,8 +103,22 @@ impl Engine {
         Engine {
             variable_count: AtomicU64::new(0),
             is_interrupted: AtomicBool::new(false),
-            shared: Arc::new(Shared(Mutex::default())),
+            shared: Arc::new(Shared {
+                solver: Mutex::default(),
+                family: Arc::default(),
+            }),
         }
+    }
+
+    fn copy(&self) -> PyResult<Engine> {
+        Ok(Engine {
+            variable_count: self.variable_count.load(Ordering::Relaxed).into(),
+            is_interrupted: AtomicBool::new(false),
+            shared: Arc::new(Shared {
+                solver: Mutex::new(self.shared.lock()?.clone()),
+                family: Arc::clone(&self.shared.family),
+            }),
+        })
     }
 
     fn new_bool(&self, py: Python<'_>, name: &str) -> PyResult<Py<PyAny>> {
@@ -170,11 +215,14 @@ impl Engine {
         timeout: Option<f64>,
         conflicts: Option<u64>,
         gap: Option<&Bound<'_, PyAny>>,
+        tolerance: Option<&Bound<'_, PyAny>>,
         threads: usize,
         seed: u64,
     ) -> PyResult<()> {
         let gap = gap.map(number).transpose()?;
+        let tolerance = tolerance.map(number).transpose()?;
         let mut solver = self.shared.lock()?;
+        solver.set_tolerance(tolerance).map_err(exception)?;
         solver.set_time_limit(time_limit(timeout));
         solver.set_conflict_limit(conflicts);
         solver.set_gap_limit(gap);
@@ -229,22 +277,24 @@ impl Engine {
         py: Python<'_>,
         timeout: Option<f64>,
     ) -> PyResult<(Vec<String>, Vec<usize>, bool, bool)> {
-        let mut interruption = Interruption::new(Some(&self.is_interrupted));
-        let core = py.detach(|| -> PyResult<_> {
-            let solver = &mut *self.shared.lock()?;
-            solver.set_time_limit(time_limit(timeout));
-            let interrupter = solver.interrupter();
-            let core = interruption.watch(&interrupter, |_| solver.core(), |_, ()| Ok(()))?;
-            if interruption.poll(|_| Ok(())) {
-                // An interrupt that came just too late would end the next search, so an empty one uses it up.
-                solver.set_time_limit(Some(Duration::ZERO));
-                solver.core();
-            }
-            Ok(core)
-        })?;
-        let interrupted = interruption.finish(py)?;
+        let (core, interrupted) = self.explain(py, timeout, lpsat::Solver::core)?;
         let core = core
             .ok_or_else(|| PyRuntimeError::new_err("the solver was changed during its search"))?;
         Ok((core.names, core.positions, core.is_minimal, interrupted))
+    }
+
+    fn rounding_warning(&self) -> PyResult<Option<String>> {
+        Ok(self.shared.lock()?.rounding_warning().map(str::to_owned))
+    }
+
+    /// After a search that found no solution: words if that is only by a hair, and whether this was interrupted.
+    fn infeasibility_warning(
+        &self,
+        py: Python<'_>,
+        timeout: Option<f64>,
+        patience: f64,
+    ) -> PyResult<(Option<String>, bool)> {
+        let patience = time_limit(Some(patience)).unwrap_or_default();
+        self.explain(py, timeout, |solver| solver.infeasibility_warning(patience))
     }
 }

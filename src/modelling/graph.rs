@@ -15,7 +15,10 @@ use crate::{Error, ErrorKind, Rational};
 /// Which solver a variable belongs to, and its number there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Id {
+    /// A solver shares this with its copies.
     pub(super) solver: u64,
+    /// Which of those made the variable.
+    pub(super) maker: u32,
     pub(super) number: u64,
     pub(super) kind: Kind,
 }
@@ -78,6 +81,13 @@ impl Owner {
             _ => Owner::Several,
         }
     }
+}
+
+pub(super) fn foreign_variable() -> Error {
+    Error::new(
+        ErrorKind::Argument,
+        "a variable was used with a solver that it does not belong to",
+    )
 }
 
 /// One step of [`Graph::fold`].
@@ -152,10 +162,7 @@ impl Graph {
         if self.owner().with(expected) == expected {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::Argument,
-            "a variable was used with a solver that it does not belong to",
-        ))
+        Err(foreign_variable())
     }
 
     /// Works out a result for the whole graph from its leaves up. A shared node is visited once.
@@ -242,7 +249,7 @@ impl Drop for Node {
 }
 
 /// The results of a fold for the nodes that may be met again, by their addresses.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Memo<T> {
     results: HashMap<usize, T>,
     /// Oldest first. A weak reference keeps its address from being used again, and its node from growing in place.

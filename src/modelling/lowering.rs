@@ -10,6 +10,7 @@ use lpsat_lcnf::Relation;
 use lpsat_lcnf::terms::{Op, Sort, Term, TermError, Terms};
 
 use super::graph::{Graph, Id, Kind, Memo, Operator, Visit};
+use super::tolerance::Lookout;
 use super::variables::Variables;
 use crate::{Error, ErrorKind};
 
@@ -17,15 +18,16 @@ use crate::{Error, ErrorKind};
 const MAX_DISTINCT: usize = 3_000;
 
 /// The terms that stand for a solver's variables and shared nodes.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Lowering {
+    pub(super) lookout: Lookout,
     declarations: Declarations,
     memo: Memo<Term>,
     /// For each open scope, the numbers of declarations and of remembered nodes before it.
     scopes: Vec<(usize, usize)>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Declarations {
     /// The variables that the context has, in its order.
     order: Vec<Id>,
@@ -44,18 +46,25 @@ impl Lowering {
         variables: &Variables,
         context: &mut Context,
     ) -> Result<Term, Error> {
-        graph.check_owner(variables.solver)?;
-        graph.fold(&mut self.memo, |visit| match visit {
-            Visit::Variable(id) => Ok(self.declarations.term(id, variables, context)),
-            Visit::Constant(value) => Ok(context.terms_mut().number(value.clone())),
-            Visit::Apply(Operator::Distinct, operands) if operands.len() > MAX_DISTINCT => {
-                let count = operands.len();
-                let message =
-                    format!("distinct has {count} numbers, and the most is {MAX_DISTINCT}");
-                Err(Error::new(ErrorKind::Argument, message))
+        graph.check_owner(variables.lineage.solver)?;
+        self.lookout.end_term();
+        graph.fold(&mut self.memo, |visit| {
+            self.lookout.see(&visit);
+            match visit {
+                Visit::Variable(id) => {
+                    variables.lineage.check(id)?;
+                    Ok(self.declarations.term(id, variables, context))
+                }
+                Visit::Constant(value) => Ok(context.terms_mut().number(value.clone())),
+                Visit::Apply(Operator::Distinct, operands) if operands.len() > MAX_DISTINCT => {
+                    let count = operands.len();
+                    let message =
+                        format!("distinct has {count} numbers, and the most is {MAX_DISTINCT}");
+                    Err(Error::new(ErrorKind::Argument, message))
+                }
+                Visit::Apply(operator, operands) => apply(operator, operands, context.terms_mut())
+                    .map_err(|error| Error::new(ErrorKind::Argument, error)),
             }
-            Visit::Apply(operator, operands) => apply(operator, operands, context.terms_mut())
-                .map_err(|error| Error::new(ErrorKind::Argument, error)),
         })
     }
 

@@ -11,6 +11,7 @@ mod model;
 mod search;
 mod show;
 mod solver;
+mod tolerance;
 mod variables;
 
 pub use self::expr::{Expr, Num};

@@ -7,12 +7,14 @@ use lpsat_lcnf::terms::Value;
 
 use super::graph::{Graph, Id, Memo, Operator, Visit};
 use super::solver::or_panic;
+use super::variables::Lineage;
+use crate::rounding::warning;
 use crate::{Error, Expr, Formula, Optimum, Rational, Strength};
 
 /// A value for every variable. One that nothing restricts is false, or zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
-    solver: u64,
+    lineage: Lineage,
     /// A Boolean is 0 or 1.
     values: BTreeMap<Id, Rational>,
     /// For each strength, and then for each objective. So are the bounds and the gaps.
@@ -20,12 +22,15 @@ pub struct Model {
     bounds: Vec<Option<Rational>>,
     gaps: Vec<Option<Rational>>,
     is_optimal: bool,
+    largest_miss: Rational,
+    /// Whether a larger tolerance would give a much better optimum.
+    is_unsettled: bool,
 }
 
 impl Model {
     /// `standings` has what is known of the cost of each rank, and `maximized` a flag for each objective.
     pub(super) fn new(
-        solver: u64,
+        lineage: &Lineage,
         values: impl Iterator<Item = (Id, Value)>,
         mut standings: Vec<Standing>,
         maximized: &[bool],
@@ -47,12 +52,34 @@ impl Model {
             Value::Number(number) => number,
         };
         Model {
-            solver,
+            lineage: lineage.clone(),
+            largest_miss: Rational::ZERO,
+            is_unsettled: false,
             values: values.map(|(id, value)| (id, number(value))).collect(),
-            is_optimal: standings.iter().all(|own| own.is_proved),
+            is_optimal: standings.iter().all(|standing| standing.is_proved),
             gaps: standings.iter().map(Standing::gap).collect(),
-            bounds: standings.iter().map(|own| own.bound.clone()).collect(),
-            best: standings.into_iter().map(|own| own.best).collect(),
+            bounds: standings
+                .iter()
+                .map(|standing| standing.bound.clone())
+                .collect(),
+            best: standings
+                .into_iter()
+                .map(|standing| standing.best)
+                .collect(),
+        }
+    }
+
+    pub(super) fn with_largest_miss(self, largest_miss: Rational) -> Model {
+        Model {
+            largest_miss,
+            ..self
+        }
+    }
+
+    pub(super) fn with_doubt(self, is_unsettled: bool) -> Model {
+        Model {
+            is_unsettled,
+            ..self
         }
     }
 
@@ -112,15 +139,29 @@ impl Model {
         &self.best[strength as usize]
     }
 
+    /// The most by which it misses a constraint as that was given. It is 0 without a
+    /// [tolerance](crate::Solver::set_tolerance).
+    pub fn largest_miss(&self) -> &Rational {
+        &self.largest_miss
+    }
+
+    /// Words for the user if the tolerance was too small for the optimum to settle.
+    pub fn rounding_warning(&self) -> Option<&str> {
+        self.is_unsettled.then_some(warning::UNSETTLED)
+    }
+
     pub(super) fn has_values_of(&self, other: &Model) -> bool {
         self.values == other.values
     }
 
     fn evaluate(&self, graph: &Graph) -> Result<Rational, Error> {
-        graph.check_owner(self.solver)?;
+        graph.check_owner(self.lineage.solver)?;
         graph.fold(&mut Memo::default(), |visit| {
             Ok(match visit {
-                Visit::Variable(id) => self.values.get(&id).cloned().unwrap_or_default(),
+                Visit::Variable(id) => {
+                    self.lineage.check(id)?;
+                    self.values.get(&id).cloned().unwrap_or_default()
+                }
                 Visit::Constant(value) => value.clone(),
                 Visit::Apply(operator, operands) => apply(operator, operands),
             })

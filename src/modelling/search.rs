@@ -79,7 +79,16 @@ pub(super) struct SearchLimits {
 }
 
 impl SearchLimits {
-    fn starting_now(&self) -> Limits {
+    /// The same limits, with an interrupter of their own.
+    pub(super) fn fork(&self) -> SearchLimits {
+        SearchLimits {
+            gap: self.gap.clone(),
+            interrupter: Interrupter::default(),
+            ..*self
+        }
+    }
+
+    pub(super) fn starting_now(&self) -> Limits {
         Limits {
             deadline: self.time.and_then(|time| Instant::now().checked_add(time)),
             conflicts: self.conflicts,
@@ -90,7 +99,7 @@ impl SearchLimits {
     }
 
     /// An interrupt ends one search only.
-    fn use_up_interrupt(&self) {
+    pub(super) fn use_up_interrupt(&self) {
         self.interrupter.0.store(false, Ordering::Relaxed);
     }
 }
@@ -129,7 +138,7 @@ impl Solver {
 
     /// The work done so far.
     pub fn stats(&self) -> Stats {
-        self.context.stats()
+        self.context.stats() + self.rounding.stats
     }
 
     /// Looks for the best values that meet all that is required. More may be required afterwards.
@@ -143,10 +152,9 @@ impl Solver {
         assumptions: impl IntoIterator<Item = T>,
     ) -> Outcome {
         let assumptions = or_panic(self.terms_of(assumptions));
-        let answer = self
-            .context
-            .check(&assumptions, &self.limits.starting_now());
-        self.conclude(answer)
+        let outcome = self.search(assumptions, &self.limits.starting_now(), None);
+        self.limits.use_up_interrupt();
+        outcome
     }
 
     /// Like [`Solver::solve_assuming`], but `watch` is told of better models, and otherwise how the search is going,
@@ -192,17 +200,16 @@ impl Solver {
             ..self.limits.starting_now()
         };
         let (sender, models) = mpsc::channel();
-        let (solver, declared) = (self.variables.solver, self.lowering.declared());
-        let (context, objectives) = (&mut self.context, &self.objectives);
+        let solver = &mut *self;
         let search = move || {
-            let mut send = |interim: Interim<'_>| {
-                let values = declared.iter().copied().zip(interim.values);
-                // Nobody listens if the watcher has panicked.
-                let _ = sender.send(Model::new(solver, values, interim.standings, objectives));
-            };
-            context.check_watched(&assumptions, &limits, Some(&mut send))
+            // Nobody listens if the watcher has panicked.
+            solver.search(
+                assumptions,
+                &limits,
+                Some(&mut |model| _ = sender.send(model)),
+            )
         };
-        let answer = thread::scope(|scope| {
+        let outcome = thread::scope(|scope| {
             let builder = thread::Builder::new().stack_size(STACK_BYTES);
             let searching = builder.spawn_scoped(scope, search).map_err(|error| {
                 Error::new(ErrorKind::Io, format!("cannot start the search: {error}"))
@@ -212,7 +219,7 @@ impl Solver {
                 .join()
                 .unwrap_or_else(|cause| panic::resume_unwind(cause)))
         })?;
-        let outcome = self.conclude(answer);
+        self.limits.use_up_interrupt();
         if let Outcome::Sat(model) = &outcome {
             reporter.report_last(model);
         }
@@ -226,6 +233,11 @@ impl Solver {
             return None;
         }
         let limits = self.limits.starting_now();
+        if let Some((tolerance, allowance)) = &self.rounding.refuted {
+            let core = self.core_within(tolerance, allowance, &limits);
+            self.limits.use_up_interrupt();
+            return Some(core);
+        }
         let failed = self.context.failed_assumptions(&limits);
         let mut core = Core {
             positions: failed.members,
@@ -252,13 +264,46 @@ impl Solver {
         &mut self,
         formulas: impl IntoIterator<Item = T>,
     ) -> Result<Vec<Term>, Error> {
-        let terms = formulas.into_iter().map(|own| self.term(&own.into().0));
+        let terms = formulas
+            .into_iter()
+            .map(|formula| self.term(&formula.into().0));
         terms.collect()
     }
 
-    fn conclude(&mut self, answer: Answer) -> Outcome {
-        self.limits.use_up_interrupt();
-        self.is_refuted = answer == Answer::Unsat;
+    /// `watch` sees the best model so far while costs are minimised.
+    fn search(
+        &mut self,
+        assumptions: Vec<Term>,
+        limits: &Limits,
+        watch: Option<&mut dyn FnMut(Model)>,
+    ) -> Outcome {
+        (self.rounding.assumptions, self.rounding.refuted) = (assumptions, None);
+        let outcome = match self.rounding.tolerance.clone() {
+            Some(tolerance) => self.search_within(&tolerance, limits, watch),
+            None => self.search_exactly(limits, watch),
+        };
+        self.is_refuted = outcome == Outcome::Unsat;
+        outcome
+    }
+
+    fn search_exactly(&mut self, limits: &Limits, watch: Option<&mut dyn FnMut(Model)>) -> Outcome {
+        let (lineage, declared, objectives) = (
+            &self.variables.lineage,
+            self.lowering.declared(),
+            &self.objectives,
+        );
+        let assumptions = &self.rounding.assumptions;
+        let answer = match watch {
+            Some(watch) => {
+                let mut relay = |interim: Interim<'_>| {
+                    let values = declared.iter().copied().zip(interim.values);
+                    watch(Model::new(lineage, values, interim.standings, objectives));
+                };
+                self.context
+                    .check_watched(assumptions, limits, Some(&mut relay))
+            }
+            None => self.context.check(assumptions, limits),
+        };
         match answer {
             Answer::Sat {
                 values,
@@ -267,10 +312,10 @@ impl Solver {
             } => {
                 let costs = self.context.costs(&values);
                 Outcome::Sat(Model::new(
-                    self.variables.solver,
-                    self.lowering.declared().iter().copied().zip(values),
+                    lineage,
+                    declared.iter().copied().zip(values),
                     Standing::of_costs(costs, &optima, bound.as_ref()),
-                    &self.objectives,
+                    objectives,
                 ))
             }
             Answer::Unsat | Answer::FrontUsedUp => Outcome::Unsat,

@@ -12,6 +12,7 @@ use super::graph::{Graph, Id, Kind};
 use super::lowering::Lowering;
 use super::search::SearchLimits;
 use super::show::show;
+use super::tolerance::Rounding;
 use super::variables::Variables;
 use super::{Bool, Bounds, Expr, Formula, Num};
 use crate::{Error, ErrorKind, Learning, Rational, Strength};
@@ -46,6 +47,28 @@ pub struct Solver {
     /// Whether the last search found no solution, and nothing has been taken back since.
     pub(super) is_refuted: bool,
     pub(super) limits: SearchLimits,
+    pub(super) rounding: Rounding,
+}
+
+/// An independent solver with the same model, scopes and limits, which has learnt nothing yet. The variables that there
+/// are work in both, and later ones only in the solver that made them.
+impl Clone for Solver {
+    fn clone(&self) -> Solver {
+        Solver {
+            variables: self.variables.fork(),
+            context: self.context.fork(),
+            lowering: self.lowering.clone(),
+            objectives: self.objectives.clone(),
+            requirement_names: self.requirement_names.clone(),
+            scopes: self.scopes.clone(),
+            is_refuted: false,
+            limits: self.limits.fork(),
+            rounding: Rounding {
+                tolerance: self.rounding.tolerance.clone(),
+                ..Rounding::default()
+            },
+        }
+    }
 }
 
 impl Default for Solver {
@@ -91,6 +114,7 @@ impl Solver {
             scopes: Vec::new(),
             is_refuted: false,
             limits: SearchLimits::default(),
+            rounding: Rounding::default(),
         }
     }
 
@@ -127,7 +151,10 @@ impl Solver {
     }
 
     fn add_variable(&mut self, kind: Kind, name: &str, bounds: Bounds) -> Result<Id, Error> {
-        let id = self.variables.add(kind, name, bounds)?;
+        let id = self.variables.add(kind, name, bounds.clone())?;
+        for bound in bounds.lower.iter().chain(&bounds.upper) {
+            self.lowering.lookout.see_number(bound);
+        }
         self.lowering
             .declare(id, &self.variables, &mut self.context);
         Ok(id)

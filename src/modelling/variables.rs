@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
-use super::graph::{Id, Kind};
+use super::graph::{Id, Kind, foreign_variable};
 use crate::{Error, ErrorKind, Rational};
 
 /// The least and the greatest value of a variable, where it has them.
@@ -48,17 +49,40 @@ impl From<RangeFull> for Bounds {
 }
 
 /// What a variable was given when it was made.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Description {
     pub(super) name: Arc<str>,
     pub(super) bounds: Bounds,
 }
 
+/// Tells a solver's variables from those of others. It has no effect on the search.
+///
+/// A copy has the variables that its original had at the time. Those that either makes later are its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Lineage {
+    /// A solver shares this with its copies.
+    pub(super) solver: u64,
+    maker: u32,
+    /// Each solver that this one descends from, with the number of the last variable that it passed on.
+    ancestors: Arc<[(u32, u64)]>,
+}
+
+impl Lineage {
+    /// Fails unless a variable of the same family is this solver's.
+    pub(super) fn check(&self, id: Id) -> Result<(), Error> {
+        let passed_on = |(maker, last): &(u32, u64)| id.maker == *maker && id.number <= *last;
+        if id.maker == self.maker || self.ancestors.iter().any(passed_on) {
+            Ok(())
+        } else {
+            Err(foreign_variable())
+        }
+    }
+}
+
 /// The variables that a solver has handed out.
 #[derive(Debug)]
 pub(super) struct Variables {
-    /// Tells this solver's variables from those of others. It has no effect on the search.
-    pub(super) solver: u64,
+    pub(super) lineage: Lineage,
     count: u64,
     /// By their numbers. A plain variable has no entry, so that one which is no longer used costs nothing.
     descriptions: HashMap<u64, Description>,
@@ -68,17 +92,46 @@ pub(super) struct Variables {
 impl Variables {
     pub(super) fn new(solver: u64) -> Variables {
         Variables {
-            solver,
+            lineage: Lineage {
+                solver,
+                maker: 0,
+                ancestors: Arc::default(),
+            },
             count: 0,
             descriptions: HashMap::new(),
             names: HashSet::new(),
         }
     }
 
+    /// The same variables, for a copy of the solver.
+    pub(super) fn fork(&self) -> Variables {
+        static COPIES: AtomicU32 = AtomicU32::new(1);
+        let Lineage {
+            solver,
+            maker,
+            ancestors,
+        } = &self.lineage;
+        Variables {
+            lineage: Lineage {
+                solver: *solver,
+                maker: COPIES.fetch_add(1, Ordering::Relaxed),
+                ancestors: ancestors
+                    .iter()
+                    .copied()
+                    .chain([(*maker, self.count)])
+                    .collect(),
+            },
+            count: self.count,
+            descriptions: self.descriptions.clone(),
+            names: self.names.clone(),
+        }
+    }
+
     pub(super) fn add_plain(&mut self, kind: Kind) -> Id {
         self.count += 1;
         Id {
-            solver: self.solver,
+            solver: self.lineage.solver,
+            maker: self.lineage.maker,
             number: self.count,
             kind,
         }
@@ -112,7 +165,7 @@ impl Variables {
     pub(super) fn description(&self, id: Id) -> Option<&Description> {
         self.descriptions
             .get(&id.number)
-            .filter(|_| id.solver == self.solver)
+            .filter(|_| id.solver == self.lineage.solver && self.lineage.check(id).is_ok())
     }
 
     pub(super) fn name(&self, id: Id) -> Option<&str> {

@@ -98,6 +98,8 @@ pub struct Answer {
     /// Whether the core is of rows and bounds.
     pub(crate) is_of_program: bool,
     pub(crate) hair: Option<Hair>,
+    pub(crate) largest_miss: Option<Rational>,
+    pub(crate) rounding_warning: Option<String>,
     pub(crate) proof: Result<PathBuf, NoProof>,
     pub(crate) stop: Option<Stop>,
     pub(crate) stats: Stats,
@@ -170,6 +172,18 @@ impl Answer {
         self.hair.as_ref().map(|hair| &hair.size)
     }
 
+    /// With a solution and a [tolerance](super::Settings::tolerance): the most by which it misses a constraint as that
+    /// is written.
+    pub fn largest_miss(&self) -> Option<&Rational> {
+        self.largest_miss.as_ref()
+    }
+
+    /// Words for the user if rounding seems to have decided the answer: there is no solution only by a hair, or the
+    /// tolerance is too small for the optimum to settle.
+    pub fn rounding_warning(&self) -> Option<&str> {
+        self.rounding_warning.as_deref()
+    }
+
     /// The file that the proof was written to, or else why there is none.
     pub fn proof(&self) -> Result<&Path, Error> {
         self.proof.as_deref().map_err(NoProof::to_error)
@@ -209,6 +223,8 @@ impl Answer {
             core: None,
             is_of_program: false,
             hair: None,
+            largest_miss: None,
+            rounding_warning: None,
             proof: Err(NoProof::Unwanted),
             stop: None,
             stats,

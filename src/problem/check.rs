@@ -8,6 +8,7 @@ use lpsat_lcnf::terms::{LoweringVersion, Sort, Value, Variable};
 use lpsat_lcnf::{Model, Problem, Source, Strength, text};
 use lpsat_mps::{Program, Reading};
 
+use super::check_within::tolerance_line;
 use super::document::{Document, Warn};
 use super::saved_model::SavedModel;
 use crate::support::text::bad_input;
@@ -61,6 +62,12 @@ impl Document {
     pub fn check(&self, certificate: &Source, warn: Warn<'_>) -> Result<Verdict, Error> {
         let text = certificate.text();
         let (start, is_of_optimum) = (text.trim_start(), lpsat_checker::claims_optimum(text));
+        if start.starts_with(PROOF_HEADER)
+            && let Some((_, line)) = tolerance_line(text)
+        {
+            let reason = "the proof was made with a tolerance, so give `check` the same one";
+            return Ok(refused(certificate, &Refusal { line, reason }));
+        }
         let verdict = if is_of_optimum || start.starts_with(PROOF_HEADER) {
             // The problem is read and lowered by the versions that the proof names.
             match lpsat_checker::versions_of(text) {
@@ -73,13 +80,7 @@ impl Document {
         } else {
             return self.check_solution(certificate, warn);
         };
-        Ok(verdict.unwrap_or_else(|refusal| {
-            Verdict::Invalid(format!(
-                "{}:{}: {refusal}",
-                certificate.name(),
-                refusal.line
-            ))
-        }))
+        Ok(verdict.unwrap_or_else(|refusal| refused(certificate, &refusal)))
     }
 
     fn check_solution(&self, certificate: &Source, warn: Warn<'_>) -> Result<Verdict, Error> {
@@ -107,7 +108,7 @@ impl Document {
         Ok(verdict.map_or_else(Verdict::Invalid, |()| Verdict::Solution))
     }
 
-    fn load_script(&self, version: LoweringVersion) -> Result<Context, Error> {
+    pub(super) fn load_script(&self, version: LoweringVersion) -> Result<Context, Error> {
         lpsat_smtlib::load_with_version(&self.source, version).map_err(bad_input)
     }
 
@@ -116,7 +117,11 @@ impl Document {
     }
 
     /// The clauses of any format but SMT-LIB, of which only LCNF has formulas to lower.
-    fn read_lowered_by(&self, versions: Versions, warn: Warn<'_>) -> Result<Problem, Error> {
+    pub(super) fn read_lowered_by(
+        &self,
+        versions: Versions,
+        warn: Warn<'_>,
+    ) -> Result<Problem, Error> {
         match self.format {
             Format::Lcnf => {
                 text::read_with_version(&self.source, versions.lowering).map_err(bad_input)
@@ -171,6 +176,14 @@ impl Document {
     }
 }
 
+pub(super) fn refused(certificate: &Source, refusal: &Refusal) -> Verdict {
+    Verdict::Invalid(format!(
+        "{}:{}: {refusal}",
+        certificate.name(),
+        refusal.line
+    ))
+}
+
 fn literal_remark(file: &str) -> String {
     format!(
         "this is about {file} with every digit taken as written. `solve` reads a number such as 0.10000000000000001 \
@@ -179,7 +192,7 @@ fn literal_remark(file: &str) -> String {
 }
 
 /// The checker verifies the model, so nothing rests on this search.
-fn find_model(problem: &Problem) -> Option<Model> {
+pub(super) fn find_model(problem: &Problem) -> Option<Model> {
     match Solver::new(problem.clone(), &Options::default()).solve(&[], &Limits::default()) {
         Outcome::Sat(model) => Some(model),
         Outcome::Unsat | Outcome::Unknown(_) => None,
@@ -205,7 +218,7 @@ fn evaluate_on_terms(context: &Context, values: &[Value]) -> Option<Vec<Rational
     })
 }
 
-fn describe_optimum(problem: &Problem, claim: &Claim, costs: &[Rational]) -> Verdict {
+pub(super) fn describe_optimum(problem: &Problem, claim: &Claim, costs: &[Rational]) -> Verdict {
     let strengths = Strength::ALL.map(|strength| (format!("{} penalties", strength.name()), false));
     let objectives = problem.objectives.iter().zip(1..);
     let objectives =

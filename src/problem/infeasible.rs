@@ -13,12 +13,8 @@ use super::answer::Answer;
 use super::core;
 use super::document::Document;
 use super::search::{Event, Listener, Search};
+use crate::rounding::warning::{self, HAIRS_PER_UNIT, LEAST_PATIENCE};
 use crate::{Error, Rational};
-
-/// A model is infeasible by a hair if it is by at most one part in this many. That covers data with three decimals.
-const HAIRS_PER_UNIT: i64 = 1000;
-/// The search for the hair may take as long as the answer took, or else this long.
-const LEAST_PATIENCE: Duration = Duration::from_secs(1);
 
 /// There is a solution if every row and bound may be missed by `size`.
 #[derive(Clone, Debug)]
@@ -33,6 +29,25 @@ pub fn explain(
     document: &Document,
     started: Instant,
     search: &Search,
+    listen: Listener<'_>,
+) -> Result<(), Error> {
+    explain_as(
+        answer,
+        document,
+        started,
+        search,
+        &|problem| problem,
+        listen,
+    )
+}
+
+/// Like [`explain`], where a part of the model means what `interpret` makes of its clauses.
+pub fn explain_as(
+    answer: &mut Answer,
+    document: &Document,
+    started: Instant,
+    search: &Search,
+    interpret: &dyn Fn(Problem) -> Problem,
     listen: Listener<'_>,
 ) -> Result<(), Error> {
     if !search.wants_core && !search.wants_hair {
@@ -55,7 +70,9 @@ pub fn explain(
             is_minimal: false,
         }));
         listen(Event::Settled(answer));
-        answer.core = Some(core::of_requirements(find_core(&program, options, limits)));
+        answer.core = Some(core::of_requirements(find_core(
+            &program, interpret, options, limits,
+        )));
         listen(Event::Settled(answer));
     }
     if search.wants_hair {
@@ -66,6 +83,7 @@ pub fn explain(
 
 fn find_core<'a>(
     program: &'a Program,
+    interpret: &dyn Fn(Problem) -> Problem,
     options: &Options,
     limits: &Limits,
 ) -> Core<Requirement<'a>> {
@@ -85,7 +103,7 @@ fn find_core<'a>(
         let Core {
             members,
             is_minimal,
-        } = lpsat_engine::core_lines(&problem, options, limits);
+        } = lpsat_engine::core_lines(&interpret(problem), options, limits);
         let needs_shared = members.contains(&ALL_INTEGERS);
         let numbers = members.into_iter().filter(|number| *number != ALL_INTEGERS);
         let members = numbers.map(|number| own[number as usize - 1]).collect();
@@ -159,15 +177,11 @@ fn least_miss(loose: Problem, options: &Options, limits: &Limits) -> Option<Hair
 
 impl Hair {
     pub fn note(&self) -> String {
-        let size = self.size.to_f64();
         let doubt = if self.is_least {
             ""
         } else {
             ", or perhaps less"
         };
-        format!(
-            "the model is infeasible only by a hair, as rounded numbers can make it: \
-             it has a solution if each row and bound may be missed by about {size:.2e}{doubt}"
-        )
+        warning::about_hair(&self.size, "each row and bound", doubt)
     }
 }

@@ -15,6 +15,8 @@ pub struct Json<'a> {
     model: Option<Values<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     objectives: Option<Vec<Extent>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    largest_miss: Option<Number>,
     #[serde(flatten)]
     shortfall: Option<Shortfall>,
     #[serde(flatten)]
@@ -170,6 +172,7 @@ impl<'a> From<&'a Answer> for Json<'a> {
             objectives: answer
                 .has_costs()
                 .then(|| answer.objectives.iter().map(Extent::from).collect()),
+            largest_miss: answer.largest_miss.clone().map(Number),
             shortfall: answer.open_cost().map(|open| Shortfall {
                 gap: open.standing.gap().map(Number),
             }),

@@ -13,6 +13,7 @@
 
 pub(crate) mod answer;
 mod check;
+mod check_within;
 mod clauses;
 mod core;
 pub(crate) mod document;
@@ -21,12 +22,14 @@ mod infeasible;
 mod json;
 pub(crate) mod proof;
 pub(crate) mod report;
+pub(crate) mod rounded;
 mod row_names;
 pub(crate) mod saved_model;
 pub(crate) mod script;
 pub(crate) mod search;
 mod solve;
 pub(crate) mod standing;
+mod tolerance;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -43,7 +46,7 @@ pub use self::format::Format;
 pub use self::solve::{Settings, Update, run_script};
 use crate::support::result_file::ResultFile;
 use crate::support::text::{self, bad_input};
-use crate::{Error, ErrorKind, Solver};
+use crate::{Error, ErrorKind, Rational, Solver};
 
 /// What messages call a text that came from no file.
 const TEXT_NAME: &str = "<text>";
@@ -58,7 +61,9 @@ pub struct Problem {
     clauses: Option<lpsat_lcnf::Problem>,
     /// The file that it came from, which a proof must not replace.
     path: Option<PathBuf>,
+    /// The one about rounded numbers comes last.
     warnings: Vec<String>,
+    looks_rounded: bool,
 }
 
 impl Problem {
@@ -101,7 +106,11 @@ impl Problem {
         } else {
             Some(document.read_clauses(&mut |warning| warnings.push(warning.to_owned()))?)
         };
+        let rounding_warning = document.rounding_warning(clauses.as_ref());
+        let looks_rounded = rounding_warning.is_some();
+        warnings.extend(rounding_warning);
         Ok(Problem {
+            looks_rounded,
             document,
             clauses,
             path: None,
@@ -117,6 +126,15 @@ impl Problem {
     /// The places where the text may not mean what its author thinks.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The one among the [warnings](Problem::warnings) that says that a number looks rounded. A
+    /// [tolerance](Settings::tolerance) makes it needless.
+    pub fn rounding_warning(&self) -> Option<&str> {
+        self.warnings
+            .last()
+            .filter(|_| self.looks_rounded)
+            .map(String::as_str)
     }
 
     /// The problem in a format. In its own, that is the text as it was read, so that its proofs check against it.
@@ -169,6 +187,23 @@ impl Problem {
     pub fn check_file(&self, path: impl AsRef<Path>) -> Result<Verdict, Error> {
         self.document
             .check(&text::read(path.as_ref())?, &mut |_| {})
+    }
+
+    /// Like [`Problem::check`], for what a search with this [tolerance](Settings::tolerance) gives.
+    pub fn check_within(&self, tolerance: &Rational, certificate: &str) -> Result<Verdict, Error> {
+        let certificate = Source::new("<certificate>", certificate);
+        self.document
+            .check_within(tolerance, &certificate, &mut |_| {})
+    }
+
+    /// Like [`Problem::check_within`], for a file, gzipped or not.
+    pub fn check_file_within(
+        &self,
+        tolerance: &Rational,
+        path: impl AsRef<Path>,
+    ) -> Result<Verdict, Error> {
+        self.document
+            .check_within(tolerance, &text::read(path.as_ref())?, &mut |_| {})
     }
 }
 

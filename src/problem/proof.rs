@@ -25,6 +25,7 @@ pub enum NoProof {
     NotOptimal,
     Unbounded,
     Unranked,
+    Blurred,
     Stopped,
     Unwritable(Error),
 }
@@ -38,6 +39,7 @@ impl NoProof {
             NoProof::NotOptimal => "the solution is not known to be optimal",
             NoProof::Unbounded => "an objective is unbounded, and so has no optimum",
             NoProof::Unranked => "a proof covers ranked objectives only, not `box` or `pareto`",
+            NoProof::Blurred => "only strict comparisons rule out a solution within the tolerance",
             NoProof::Stopped => "the run was stopped before the proof was whole",
         };
         Error::new(
@@ -92,8 +94,8 @@ pub struct ProofFile {
     file: ResultFile,
     /// `None` while a solver has it.
     writer: Option<ProofWriter>,
-    /// The line that says how the numbers of a program were read. Other formats have one reading, and no such line.
-    reading: &'static str,
+    /// The lines that say how numbers were taken: the reading of a program, and any tolerance.
+    header: String,
 }
 
 impl ProofFile {
@@ -124,8 +126,13 @@ impl ProofFile {
         Ok(ProofFile {
             file,
             writer: Some(writer.with_claim(reading.to_owned())),
-            reading,
+            header: reading.to_owned(),
         })
+    }
+
+    pub fn add_to_header(&mut self, line: &dyn std::fmt::Display) {
+        self.header += &format!("{line}\n");
+        self.writer = Some(self.take_writer().with_claim(self.header.clone()));
     }
 
     pub fn take_writer(&mut self) -> ProofWriter {
@@ -171,7 +178,7 @@ impl ProofFile {
                 let cost = claim.contradict(&mut problem);
                 let mut solver = Solver::new(problem, options);
                 solver.expect_cost(&cost);
-                let header = format!("{}{claim}", self.reading);
+                let header = format!("{}{claim}", self.header);
                 (solver, self.take_writer().with_claim(header))
             }
         };

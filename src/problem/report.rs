@@ -52,6 +52,11 @@ impl Answer {
         }
         self.write_penalties(notation, out)?;
         self.write_objectives(notation, out)?;
+        match &self.largest_miss {
+            Some(miss) if miss.is_zero() => writeln!(out, "# largest miss: 0")?,
+            Some(miss) => writeln!(out, "# largest miss: {:.2e}", miss.to_f64())?,
+            None => {}
+        }
         self.write_core("#", "", out)
     }
 

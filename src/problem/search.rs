@@ -12,7 +12,7 @@ use lpsat_lcnf::{Model, Problem};
 use super::answer::Answer;
 use super::proof::ProofFile;
 use super::standing;
-use crate::{Optimum, Rational, Stats, Strength};
+use crate::{Optimum, Rational, Stats, Strength, rounding};
 
 pub struct Search {
     pub options: Options,
@@ -56,8 +56,21 @@ pub struct SharedBest {
     pub bound: Option<Rational>,
 }
 
+impl SharedBest {
+    fn answer(&self, stats: Stats) -> Answer {
+        let best = Best {
+            model: Model::clone(&self.model),
+            optima: self.optima.clone(),
+            bound: self.bound.clone(),
+        };
+        Answer::of_best(&self.problem, &best, stats)
+    }
+}
+
 pub enum State {
     Clauses(SharedBest),
+    /// With the problem as it was written.
+    Unrounded(SharedBest, Arc<Problem>),
     Script {
         variables: Arc<[Variable]>,
         values: Arc<[Value]>,
@@ -69,14 +82,14 @@ impl Snapshot {
     /// The strengths that come before the objectives in [`Snapshot::standings`].
     pub fn strengths(&self) -> &'static [Strength] {
         match self.state {
-            State::Clauses(_) => &Strength::ALL,
+            State::Clauses(_) | State::Unrounded(..) => &Strength::ALL,
             State::Script { .. } => &[],
         }
     }
 
     pub fn standings(&self) -> Vec<Standing> {
         match &self.state {
-            State::Clauses(best) => standing::of_problem(
+            State::Clauses(best) | State::Unrounded(best, _) => standing::of_problem(
                 &best.problem,
                 &best.model,
                 &best.optima,
@@ -88,14 +101,11 @@ impl Snapshot {
 
     pub fn answer(&self, stats: Stats) -> Answer {
         match &self.state {
-            State::Clauses(shared) => {
-                let best = Best {
-                    model: Model::clone(&shared.model),
-                    optima: shared.optima.clone(),
-                    bound: shared.bound.clone(),
-                };
-                Answer::of_best(&shared.problem, &best, stats)
-            }
+            State::Clauses(shared) => shared.answer(stats),
+            State::Unrounded(shared, written) => Answer {
+                largest_miss: Some(rounding::largest_miss(written, &shared.model)),
+                ..shared.answer(stats)
+            },
             State::Script {
                 variables,
                 values,

@@ -13,6 +13,7 @@ use super::proof::{NoProof, ProofFile};
 use super::script::Script;
 use super::search::{Event, Search, Snapshot};
 use super::{Problem, TEXT_NAME, standing};
+use crate::rounding;
 use crate::support::limits::{self, Call};
 use crate::support::result_file::ResultFile;
 use crate::support::text::bad_input;
@@ -30,6 +31,9 @@ pub struct Settings {
     pub threads: usize,
     /// Stop once the best value is proved to be within this share of the optimum. It is from 0 to below 1.
     pub gap: Option<Rational>,
+    /// For data that floating point has rounded: give the answer of the unrounded problem, as
+    /// [`Solver::set_tolerance`](crate::Solver::set_tolerance) describes. It is from 0 to below 1.
+    pub tolerance: Option<Rational>,
     /// With it, another thread can stop the search.
     pub interrupter: Option<Interrupter>,
     /// If there is no solution, whether to find out which parts of the problem are to blame.
@@ -50,6 +54,10 @@ impl Settings {
             let message = format!("the gap must be a share from 0 to below 1, not {gap}");
             return Err(Error::new(ErrorKind::Argument, message));
         }
+        self.tolerance
+            .as_ref()
+            .map(rounding::check_tolerance)
+            .transpose()?;
         Ok(Search {
             options: limits::options(self.seed, self.threads)?,
             limits: Limits {
@@ -131,9 +139,25 @@ impl Problem {
                 watch(snapshot);
             }
         };
-        let mut answer = match &self.clauses {
-            Some(clauses) => search.solve(&self.document, clauses.clone(), started, &mut listen)?,
-            None => Script::new(search).solve(&self.document, &mut listen)?,
+        let mut answer = match (&self.clauses, &settings.tolerance) {
+            (Some(clauses), tolerance) => search.solve_as_asked(
+                tolerance.as_ref(),
+                &self.document,
+                clauses.clone(),
+                started,
+                &mut listen,
+            )?,
+            (None, Some(tolerance)) => {
+                let clauses = self.document.read_clauses(&mut |_| {})?;
+                search.solve_as_asked(
+                    Some(tolerance),
+                    &self.document,
+                    clauses,
+                    started,
+                    &mut listen,
+                )?
+            }
+            (None, None) => Script::new(search).solve(&self.document, &mut listen)?,
         };
         if answer.was_cut_short() || answer.proof == Err(NoProof::Stopped) {
             answer.stop = answer.stop.or(call.limits.reached());
@@ -145,7 +169,7 @@ impl Problem {
 /// Runs a whole SMT-LIB script, with any number of checks, and gives the response of each command that has one.
 ///
 /// The time limit is for all of it, and the first check that a limit leaves `unknown` is the last command to be run.
-/// A faulty command is an error. So is asking for a proof, which is about one [`Problem`].
+/// A faulty command is an error. So is asking for a proof or a tolerance, which are about one [`Problem`].
 ///
 /// ```
 /// use lpsat::problem::{Settings, run_script};
@@ -158,6 +182,10 @@ pub fn run_script(script: &str, settings: &Settings) -> Result<Vec<String>, Erro
     let call = settings.start();
     if settings.proof.is_some() {
         let message = "a proof is about one problem, so solve the script as a `Problem`";
+        return Err(Error::new(ErrorKind::Argument, message));
+    }
+    if settings.tolerance.is_some() {
+        let message = "a tolerance is for one problem, so solve the script as a `Problem`";
         return Err(Error::new(ErrorKind::Argument, message));
     }
     let source = Source::new(TEXT_NAME, script);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::cli::shared::exit::{Exit, Failure};
 use crate::cli::shared::input::{self, Input};
 use crate::cli::shared::output;
+use crate::cli::shared::tolerance::ToleranceArg;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,12 +20,18 @@ pub struct Args {
     input: Input,
     /// The output of `solve --json` or `solve --proof`, or - for standard input
     certificate: PathBuf,
+    #[command(flatten)]
+    tolerance: ToleranceArg,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     input::at_most_one_stdin([&*args.input.file, &*args.certificate])?;
     let document = args.input.read()?;
-    let verdict = document.check(&input::read(&args.certificate)?, &mut output::warn)?;
+    let certificate = input::read(&args.certificate)?;
+    let verdict = match args.tolerance.get() {
+        Some(tolerance) => document.check_within(tolerance, &certificate, &mut output::warn)?,
+        None => document.check(&certificate, &mut output::warn)?,
+    };
     let printed = output::print_line(&verdict);
     // A refusal must show in the exit code even if nobody reads the reason.
     if verdict.is_valid() {

@@ -8,4 +8,5 @@ pub mod output;
 pub mod search;
 pub mod task;
 pub mod timeline;
+pub mod tolerance;
 pub mod watchdog;

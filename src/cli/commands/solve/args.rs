@@ -7,6 +7,7 @@ use lpsat_engine::Limits;
 use crate::cli::shared::exit::Failure;
 use crate::cli::shared::input::Input;
 use crate::cli::shared::search::SearchArgs;
+use crate::cli::shared::tolerance::ToleranceArg;
 use crate::cli::shared::watchdog::Watchdog;
 use crate::problem::proof::ProofFile;
 use crate::problem::report::Style;
@@ -37,6 +38,8 @@ pub struct Args {
     /// Stop once the best value is proved to be within this share of the optimum, such as 1% or 0.01
     #[arg(long, value_name = "SHARE", value_parser = parse_gap, allow_hyphen_values = true)]
     pub gap: Option<Rational>,
+    #[command(flatten)]
+    pub tolerance: ToleranceArg,
     #[command(flatten)]
     pub search: SearchArgs,
 }

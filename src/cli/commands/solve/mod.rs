@@ -26,6 +26,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         &args.search,
         unknown(args.style(args.input.stated_format())),
     );
+    // A tolerance is for one problem, so a script is then read whole and answered like any other format.
+    if args.tolerance.get().is_some() {
+        return solve_clauses(&args.input.read()?, args, &watchdog);
+    }
     match args.input.open()? {
         Opened::Dialogue(stream) => Run::new(args, &watchdog)?.of_dialogue(stream),
         Opened::Whole(Document {
@@ -41,6 +45,11 @@ fn solve_clauses(document: &Document, args: &Args, watchdog: &Watchdog) -> Resul
     let (format, style) = (document.format, args.style(Some(document.format)));
     watchdog.set_fallback(unknown(style));
     let problem = document.read_clauses(&mut output::warn)?;
+    if args.tolerance.get().is_none()
+        && let Some(warning) = document.rounding_warning(Some(&problem))
+    {
+        output::warn(&warning);
+    }
     let leave = |answer: &Answer| {
         let (text, exit) = (answer.to_text(style), exit_of(answer, format));
         watchdog.set_fallback(move |_| (text.clone(), exit));
@@ -57,14 +66,18 @@ fn solve_clauses(document: &Document, args: &Args, watchdog: &Watchdog) -> Resul
             _ => {}
         }
     };
-    let answer =
-        args.to_search(format, watchdog)?
-            .solve(document, problem, started, &mut listen)?;
+    let answer = args.to_search(format, watchdog)?.solve_as_asked(
+        args.tolerance.get(),
+        document,
+        problem,
+        started,
+        &mut listen,
+    )?;
 
     watchdog.stand_down();
     output::print(|out| answer.write(style, out))?;
-    if let Some(hair) = &answer.hair {
-        output::note(format_args!("note: {}", hair.note()));
+    if let Some(words) = answer.rounding_warning() {
+        output::note(format_args!("note: {words}"));
     }
     check_written(&answer.proof)?;
     watchdog.sign_off(answer.was_cut_short(), &answer.stats);
