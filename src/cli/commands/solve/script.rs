@@ -16,7 +16,7 @@ use crate::problem::report::Style;
 use crate::problem::script::Script;
 use crate::problem::search::Event;
 use crate::problem::standing::Open;
-use crate::problem::{Answer, CoreKind, CoreMember, document};
+use crate::problem::{Answer, CoreKind, CoreMember, document, rounded};
 use crate::support::text::unreadable;
 use crate::{Format, Stats};
 
@@ -28,6 +28,7 @@ pub struct Run<'a> {
     args: &'a Args,
     has_commands: bool,
     has_checked: bool,
+    has_warned_of_rounding: bool,
     exit: Exit,
 }
 
@@ -47,6 +48,7 @@ impl<'a> Run<'a> {
             args,
             has_commands: false,
             has_checked: false,
+            has_warned_of_rounding: false,
             exit: Exit::Answered,
         })
     }
@@ -82,6 +84,12 @@ impl<'a> Run<'a> {
 
     /// Runs up to the end or a faulty command. Breaks if no more commands are to be run.
     fn run_commands(&mut self, source: &Source) -> Result<ControlFlow<()>, Failure> {
+        if !self.has_warned_of_rounding
+            && let Some(warning) = rounded::warning_in(source, Format::Smt2)
+        {
+            self.has_warned_of_rounding = true;
+            output::warn(&warning);
+        }
         let mut lexer = Lexer::new(source);
         while let Some(reply) = self.step(&mut lexer) {
             let is_unknown = reply == Reply::Checked
