@@ -3,6 +3,7 @@
 
 Each model is checked in exact arithmetic. Each program is solved again in units that span twenty orders of magnitude,
 which must not change the answer at all. For some, lpsat also writes a proof and checks it.
+Programs with rounded numbers are solved with `--tolerance`, and must get the answer of the program that was meant.
 The exit code is 1 on a disagreement, a crash or an invalid proof. Time-outs are only counted.
 """
 
@@ -21,10 +22,15 @@ from tempfile import TemporaryDirectory
 from crosscheck.highs import ask_highs
 from crosscheck.program_families import FAMILIES, generate
 from crosscheck.program_files import WRITERS
+from crosscheck.program_rounding import ROUNDED_FAMILIES, generate_rounded, largest_miss
 from crosscheck.programs import Program
 
 TOLERANCE: float = 1e-6
 """How far HiGHS may be from the optimum: this much, and this share of it."""
+ROUNDING: str = "1e-9"
+"""The `--tolerance` for rounded numbers."""
+NEEDED_MISS: Fraction = Fraction(1, 10**10)
+"""The most that a row may be missed by where that is needed, which is well within the tolerance."""
 PROGRAMS_PER_PROOF: int = 3
 GRACE_SECONDS: int = 60
 """A run that outlasts its own time limit by this much hangs."""
@@ -104,7 +110,7 @@ class Comparison:
         answer = self.solve(rays, self.write(rays, f"{file.stem}-rays", "mps"))
         return answer is not None and answer.status == "optimal"
 
-    def compare_with_highs(self, program: Program, file: Path, answer: Answer) -> None:
+    def compare_with_highs(self, program: Program, file: Path, answer: Answer, may_be_better: bool = True) -> None:
         opinion = ask_highs(program, self.timeout)
         if opinion.status == "unknown":
             self.tally["HiGHS gave no answer"] += 1
@@ -120,7 +126,7 @@ class Comparison:
         dispute = f"lpsat says {answer}, and HiGHS {opinion.status} ({opinion.value})"
         if agrees:
             self.tally[f"confirmed: {answer.status}"] += 1
-        elif is_refuted:
+        elif is_refuted and may_be_better:
             self.report(file, "HiGHS was wrong", f"{dispute}, which is shown to be wrong")
         else:
             raise Fault(file, dispute)
@@ -148,7 +154,37 @@ class Comparison:
             raise Fault(file, f"lpsat says {answer}, but the check of its proof says {verdict}")
         self.tally["confirmed: proof"] += 1
 
+    def examine_rounded(self, family: str, seed: int) -> None:
+        name = f"{family}-{seed}"
+        rounded = generate_rounded(family, seed)
+        file = self.write(rounded.written, name, Random(name).choice(list(WRITERS)))
+        saved, proof, within = file.with_suffix(".json"), file.with_suffix(".proof"), f"--tolerance={ROUNDING}"
+        options = ["--json", f"--timeout={self.timeout}", within, f"--proof={proof}", *self.options]
+        saved.write_text(self.run("solve", file, options))
+        output = json.loads(saved.read_text())
+        if output["status"] in ("unknown", "sat"):
+            self.report(file, "lpsat ran out of time")
+            return
+        if output["status"] != "optimal":
+            raise Fault(file, f"lpsat says {output['status']}, but the program that was meant has an optimum")
+        point = [Fraction(output["model"][f"x{index}"]) for index in range(len(rounded.meant.columns))]
+        optimum, miss = Fraction(output["objectives"][0]["value"]), largest_miss(rounded.written, point)
+        # The long print of a short decimal is read as that decimal, which changes a miss in its last digits.
+        if abs(miss - Fraction(output["largest_miss"])) > sum(map(abs, point)) / 10**14:
+            raise Fault(file, f"the largest miss is {float(miss)}, which is not the stated one")
+        if rounded.is_simple and (rounded.meant.violation(point) or rounded.meant.objective(point) != optimum):
+            raise Fault(file, "the answer is not exactly that of the program that was meant")
+        if not rounded.is_simple and miss > NEEDED_MISS:
+            raise Fault(file, f"a row is missed by {float(miss)}, which is more than rounding explains")
+        self.compare_with_highs(rounded.meant, file, Answer("optimal", optimum), may_be_better=False)
+        for certificate in filter(Path.exists, [saved, proof]):
+            self.run("check", file, [str(certificate), within])
+            self.tally[f"confirmed: {certificate.suffix[1:]}"] += 1
+
     def examine(self, family: str, seed: int) -> None:
+        if family in ROUNDED_FAMILIES:
+            self.examine_rounded(family, seed)
+            return
         name = f"{family}-{seed}"
         random = Random(name)
         program = generate(family, seed)
@@ -166,8 +202,9 @@ class Comparison:
 
 
 def main() -> int:
+    families = [*FAMILIES, *ROUNDED_FAMILIES]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--family", choices=FAMILIES, help="run only this kind of program")
+    parser.add_argument("--family", choices=families, help="run only this kind of program")
     parser.add_argument("--programs", type=int, default=200, help="how many to generate of each family")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first")
     parser.add_argument("--timeout", type=float, default=5, help="the seconds for each run of a solver")
@@ -176,7 +213,7 @@ def main() -> int:
     parser.add_argument("options", nargs="*", help="for `lpsat solve`, after --")
     args = parser.parse_args()
     faults = 0
-    for family in [args.family] if args.family else FAMILIES:
+    for family in [args.family] if args.family else families:
         with TemporaryDirectory() as scratch:
             comparison = Comparison(args.lpsat, args.options, args.timeout, Path(scratch), args.keep)
             for seed in range(args.first, args.first + args.programs):
