@@ -401,6 +401,17 @@ impl Problem {
         })
     }
 
+    /// The [stated constraint](Problem::stated_constraint), if its normal form has a long number. Writers prefer it,
+    /// since rounded numbers that are scaled to whole ones can no longer be told from exact ones.
+    pub fn long_constraint(&self, lit: Lit) -> Option<Constraint> {
+        const LONG_NUMBER: i64 = 100_000;
+        let (atom, long) = (self.atom(lit.var())?, Rational::from(LONG_NUMBER));
+        let mut coefficients = self.form(atom.form).iter();
+        let is_long =
+            atom.bound.denominator() >= long || coefficients.any(|term| term.1.abs() >= long);
+        is_long.then(|| self.stated_constraint(lit))?
+    }
+
     /// The terms of a form: sorted by variable, with integer coefficients that have no common factor.
     pub fn form(&self, form: FormId) -> &[Summand] {
         &self.forms[form.index()]

@@ -132,6 +132,8 @@ impl Writer<'_> {
                         application("+", "0", whole),
                         number(&bound.numerator())
                     )
+                } else if let Some(stated) = self.problem.long_constraint(lit.var().positive()) {
+                    format!("({symbol} {} 0)", self.expr(&stated.expr))
                 } else {
                     format!(
                         "({symbol} {} {})",

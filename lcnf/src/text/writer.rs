@@ -8,14 +8,12 @@ use lpsat_rational::Rational;
 use super::KEYWORDS;
 use super::lexer::is_bare_name;
 use crate::{
-    Atom, BoolVar, Condition, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference,
-    Problem, Summand, Variable,
+    BoolVar, Condition, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem,
+    Summand, Variable,
 };
 
 /// A declaration moves on to a new line once it is this long.
 const LINE_WIDTH: usize = 90;
-/// A constraint whose normal form has a number of this size is written as it was stated.
-const LONG_NUMBER: i64 = 100_000;
 
 /// A name as the language needs it: in double quotes unless it is plain.
 pub fn quoted(name: &str) -> Cow<'_, str> {
@@ -151,12 +149,6 @@ impl<'a> Writer<'a> {
         format!("{left} {} {}", relation.symbol(), -expr.constant())
     }
 
-    fn has_long_number(&self, atom: &Atom) -> bool {
-        let long = Rational::from(LONG_NUMBER);
-        let mut coefficients = self.problem.form(atom.form).iter();
-        atom.bound.denominator() >= long || coefficients.any(|term| term.1.abs() >= long)
-    }
-
     fn expression(&self, expr: &LinearExpr) -> String {
         match (expr.terms(), expr.constant()) {
             ([], constant) => constant.to_string(),
@@ -173,12 +165,11 @@ impl<'a> Writer<'a> {
     }
 
     fn item(&self, lit: Lit) -> String {
+        if let Some(stated) = self.problem.long_constraint(lit) {
+            return self.constraint(&stated);
+        }
         match self.problem.atom(lit.var()) {
             _ if lit.var() == Lit::TRUE.var() => format!("0 < {}", u8::from(lit.is_positive())),
-            // Scaled to whole numbers, rounded ones could no longer be told from exact ones.
-            Some(atom) if self.has_long_number(atom) => {
-                self.constraint(&self.problem.stated_constraint(lit).expect("it is an atom"))
-            }
             Some(atom) => {
                 let relation = atom.kind.relation(lit.is_positive()).symbol();
                 format!(
