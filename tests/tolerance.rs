@@ -353,3 +353,10 @@ fn a_clone_of_a_solver_is_independent() {
     assert!(best(&mut clone).try_value(of_solver).is_err());
     assert!(clone.clone().try_require((x + of_clone).le(1)).is_ok());
 }
+
+#[test]
+fn a_stored_proof_still_checks() {
+    let [problem, proof] =
+        ["lcnf", "proof"].map(|end| format!("tests/stored/tolerance-1/rounded.{end}"));
+    lpsat(&["check", &problem, &proof, "--tolerance", "1e-9"]).ok();
+}

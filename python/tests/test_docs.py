@@ -23,7 +23,7 @@ def test_an_example_runs(example, capsys):
     assert capsys.readouterr().out.splitlines()[-1] == LAST_LINES[example]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/unified-planning.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/tolerance.md", "docs/unified-planning.md"])
 def test_a_page_runs(page, scratch):
     blocks = re.findall(r"```(python|pycon)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
