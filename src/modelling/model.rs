@@ -35,13 +35,7 @@ impl Model {
         mut standings: Vec<Standing>,
         maximized: &[bool],
     ) -> Model {
-        // A strength with no preference costs nothing.
-        let free = Standing {
-            best: Optimum::Attained(Rational::ZERO),
-            bound: Some(Rational::ZERO),
-            is_proved: true,
-        };
-        standings.resize(Strength::ALL.len() + maximized.len(), free);
+        standings.resize(Strength::ALL.len() + maximized.len(), free_standing());
         for (standing, maximize) in standings[Strength::ALL.len()..].iter_mut().zip(maximized) {
             if *maximize {
                 *standing = -standing.clone();
@@ -166,6 +160,15 @@ impl Model {
                 Visit::Apply(operator, operands) => apply(operator, operands),
             })
         })
+    }
+}
+
+/// That of a strength with no preference, which costs nothing.
+pub(super) fn free_standing() -> Standing {
+    Standing {
+        best: Optimum::Attained(Rational::ZERO),
+        bound: Some(Rational::ZERO),
+        is_proved: true,
     }
 }
 

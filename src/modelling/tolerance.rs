@@ -2,14 +2,15 @@
 //!
 //! The context's own solver knows the numbers only as they were given. So each such search lowers the model afresh.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use lpsat_engine::{Best, Limits, Progress, Standing};
 use lpsat_lcnf::terms::{Lowering, Term};
-use lpsat_lcnf::{Lit, Problem, Relation};
+use lpsat_lcnf::{LinearExpr, Lit, Objective, Problem, Relation};
 
 use super::graph::{Operator, Visit};
+use super::model::free_standing;
 use crate::rounding::warning::{self, Equations};
 use crate::rounding::{self, Allowance, Found, Searcher, Unrounded};
 use crate::{Core, Error, Model, Outcome, Rational, Solver, Stats, Stop, Strength};
@@ -140,6 +141,18 @@ impl Solver {
     ) -> Outcome {
         let (mut lowering, mut written) = self.lower_afresh(|_, _| Lit::TRUE);
         self.context.add_objectives(&mut lowering, &mut written);
+        // The engine aims at the first objective, so a strength with no preference must not be one.
+        let has_cost = |(rank, objective): (usize, &Objective)| {
+            rank >= Strength::ALL.len() || objective.expr != LinearExpr::default()
+        };
+        let is_kept: Vec<bool> = written
+            .objectives
+            .iter()
+            .enumerate()
+            .map(has_cost)
+            .collect();
+        let mut keeps = is_kept.iter();
+        written.objectives.retain(|_| keeps.next() == Some(&true));
         let Some(unrounded) = Unrounded::new(&written, tolerance, || limits.reached().is_some())
         else {
             return Outcome::Unknown(limits.reached().unwrap_or(Stop::Time));
@@ -151,7 +164,7 @@ impl Solver {
             Model::new(
                 &self.variables.lineage,
                 values,
-                standings_of(problem, best),
+                standings_of(problem, best, &is_kept),
                 &self.objectives,
             )
             .with_largest_miss(miss)
@@ -223,7 +236,7 @@ impl Solver {
                 is_minimal: false,
             },
         };
-        let blamed: std::collections::HashSet<Lit> = core.members.into_iter().collect();
+        let blamed: HashSet<Lit> = core.members.into_iter().collect();
         named.retain(|(guard, _)| blamed.contains(guard));
         Core {
             positions: (0..assumed.len())
@@ -235,13 +248,21 @@ impl Solver {
     }
 }
 
-/// The problem has an objective for each rank of the context, and no preference of its own.
-fn standings_of(problem: &Problem, best: &Best) -> Vec<Standing> {
+/// One for each rank of the context. The problem has an objective for each that `is_kept`, and no preference of its own.
+fn standings_of(problem: &Problem, best: &Best, is_kept: &[bool]) -> Vec<Standing> {
     let costs = problem.objectives.iter().map(|objective| {
         let value = best.model.evaluate(&objective.expr);
         if objective.maximize { -value } else { value }
     });
     let free = Strength::ALL.map(|_| Rational::ZERO);
     let costs = free.into_iter().chain(costs).collect();
-    Standing::of_costs(costs, &best.optima, best.bound.as_ref()).split_off(Strength::ALL.len())
+    let standings = Standing::of_costs(costs, &best.optima, best.bound.as_ref());
+    let mut standings = standings.into_iter().skip(Strength::ALL.len());
+    let next = |is_kept: &bool| {
+        is_kept
+            .then(|| standings.next())
+            .flatten()
+            .unwrap_or_else(free_standing)
+    };
+    is_kept.iter().map(next).collect()
 }

@@ -9,8 +9,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use lpsat_engine::{Best, Cost, Limits, Optimum, Options, Outcome, Progress, Solver, Stats, Stop};
-use lpsat_lcnf::{Clause, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation};
+use lpsat_engine::{Best, Limits, Optimum, Options, Outcome, Progress, Solver, Stats, Stop};
+use lpsat_lcnf::{
+    Clause, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Problem, Relation, Strength,
+};
 
 use super::simple::{magnitude, power_of_ten};
 use super::unrounded::{Allowance, Reach, Unrounded};
@@ -50,11 +52,42 @@ pub struct Searcher<'a> {
     pub stats: Stats,
 }
 
-/// A solution with the least miss that keeps its costs.
-struct Tidied {
-    model: Model,
+/// The linear program around a solution: its choices are held, and its rows may be missed by a variable.
+struct Surroundings {
+    /// It has no objectives.
+    problem: Problem,
+    miss: NumVar,
+    costs: Vec<LinearExpr>,
+}
+
+impl Surroundings {
+    fn new(unrounded: &Unrounded<'_>, reach: Reach, model: &Model) -> Surroundings {
+        let (mut problem, miss) = unrounded.elastic_around(model, reach);
+        let costs = lpsat_engine::costs_of(&mut problem)
+            .into_iter()
+            .map(|cost| cost.expr);
+        let costs = costs.filter(|cost| !cost.terms().is_empty()).collect();
+        (problem.objectives, problem.preferences) = Default::default();
+        Surroundings {
+            problem,
+            miss,
+            costs,
+        }
+    }
+
+    fn within(&self, allowance: &Rational) -> Problem {
+        let mut problem = self.problem.clone();
+        problem.add_trigger(Lit::TRUE, at_most(self.miss.into(), allowance));
+        problem
+    }
+}
+
+/// The least miss that keeps the costs of a solution.
+struct Need {
     /// If strict rows keep the miss from being this small, it is only approached.
     miss: Optimum,
+    /// The numbers of a solution with that miss.
+    numbers: Model,
     wants_more: bool,
 }
 
@@ -92,14 +125,10 @@ impl<'a> Searcher<'a> {
     pub fn least_miss(&mut self, unrounded: &Unrounded<'_>, most: &Rational) -> Option<Rational> {
         let (mut problem, miss) = unrounded.elastic(Reach::Fractional);
         problem.add_trigger(Lit::TRUE, at_most(miss.into(), most));
-        let mut solver = Solver::new(problem, self.options);
-        let best = self.minimize(&mut solver, &[cost_of(miss)], &[]).ok()??;
-        match best.optima.into_iter().next()? {
-            Optimum::Attained(least) | Optimum::Approached(least) => {
-                Some(least).filter(Rational::is_positive)
-            }
-            Optimum::Unbounded => None,
-        }
+        let best = self.minimize(problem, &[miss.into()])?;
+        value_of(&best.optima[0])
+            .filter(|least| least.is_positive())
+            .cloned()
     }
 
     fn solve_within(
@@ -114,28 +143,46 @@ impl<'a> Searcher<'a> {
             size: tolerance.clone(),
         };
         let improving = self.leaving_time_to_tidy();
-        let mut loosest = self.solve_with(unrounded, whole, &improving, watch);
+        let mut loosest =
+            self.solve_with(unrounded, whole, &improving, &mut |problem, progress| {
+                let (optima, bound) = as_bound(progress.optima, progress.bound);
+                watch(
+                    problem,
+                    Progress {
+                        optima,
+                        bound,
+                        ..progress
+                    },
+                );
+            });
         let Found::Solution(best) = &mut loosest.found else {
             return loosest;
         };
         let is_cut_short =
             improving.reached().is_some() && best.optima.len() < rank_count(&loosest.problem);
-        let Some(tidied) = self.tidy(unrounded, reach, &best.model) else {
+        let around = self
+            .limits
+            .reached()
+            .is_none()
+            .then(|| Surroundings::new(unrounded, reach, &best.model));
+        let Some((around, need)) = around.and_then(|around| {
+            let need = self.find_need(&around, tolerance)?;
+            Some((around, need))
+        }) else {
             demote(best);
             return loosest;
         };
+        let least = value_of(&need.miss).expect("a miss is not negative");
+        let size = with_margin(least).min(tolerance.clone());
         // A miss that is wanted however small it is would only blur a strict row, and makes up for no rounding.
-        let is_blurred = tidied.miss == Optimum::Approached(Rational::ZERO);
+        let is_blurred = need.miss == Optimum::Approached(Rational::ZERO);
         if is_blurred || (unrounded.has_costs() && !is_cut_short) {
-            let least = value_of(&tidied.miss).expect("a miss is not negative");
-            let size = with_margin(least).min(tolerance.clone());
-            let mut settled = self.solve_with(
-                unrounded,
-                Allowance { reach, size },
-                self.limits,
-                &mut |_, _| {},
-            );
-            settled.wants_more = tidied.wants_more;
+            let allowance = Allowance {
+                reach,
+                size: size.clone(),
+            };
+            let mut settled = self.solve_with(unrounded, allowance, self.limits, &mut |_, _| {});
+            settled.wants_more = need.wants_more && reach == Reach::Long;
             let is_as_far = |last: &Best| {
                 last.optima.len() == rank_count(&loosest.problem)
                     || (last.optima.len() >= best.optima.len() && self.limits.reached().is_none())
@@ -144,8 +191,14 @@ impl<'a> Searcher<'a> {
                 return settled;
             }
         }
+        let mut numbers = need.numbers;
+        if !around.costs.is_empty()
+            && let Some(tidy) = self.minimize(around.within(&size), &around.costs)
+        {
+            numbers = tidy.model;
+        }
         demote(best);
-        best.model = unrounded.with_numbers(&loosest.problem, &best.model, &tidied.model);
+        best.model = unrounded.with_numbers(&loosest.problem, &best.model, &numbers);
         confirm(&loosest.problem, &best.model);
         loosest
     }
@@ -168,29 +221,8 @@ impl<'a> Searcher<'a> {
         watch: Watch<'_>,
     ) -> Settled {
         let problem = Arc::new(unrounded.problem(&allowance));
-        let mut solver = Solver::new(Problem::clone(&problem), self.options);
-        let found = match solver.solve(&[], &self.exact_limits()) {
-            Outcome::Sat(model) if problem.has_costs() => {
-                let costs = lpsat_engine::costs_of(solver.problem_mut());
-                let mut relay = |progress: Progress<'_>| watch(&problem, progress);
-                Found::Solution(lpsat_engine::minimize(
-                    &mut solver,
-                    &costs,
-                    &[],
-                    model,
-                    improving,
-                    &mut relay,
-                ))
-            }
-            Outcome::Sat(model) => Found::Solution(Best {
-                model,
-                optima: Vec::new(),
-                bound: None,
-            }),
-            Outcome::Unsat => Found::NoSolution,
-            Outcome::Unknown(stop) => Found::Stopped(stop),
-        };
-        self.stats = self.stats + solver.stats();
+        let mut relay = |progress: Progress<'_>| watch(&problem, progress);
+        let found = self.search(Problem::clone(&problem), improving, &mut relay);
         if let Found::Solution(best) = &found {
             confirm(&problem, &best.model);
         }
@@ -202,72 +234,86 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Gives `None` if a limit comes first.
-    fn tidy(&mut self, unrounded: &Unrounded<'_>, reach: Reach, model: &Model) -> Option<Tidied> {
-        self.limits.reached().is_none().then_some(())?;
-        let (mut problem, miss) = unrounded.elastic_around(model, reach);
-        let costs = lpsat_engine::costs_of(&mut problem);
+    fn search(
+        &mut self,
+        problem: Problem,
+        improving: &Limits,
+        watch: &mut dyn FnMut(Progress<'_>),
+    ) -> Found {
+        let has_costs = problem.has_costs();
         let mut solver = Solver::new(problem, self.options);
-        let tolerance = unrounded.tolerance();
-        let mut kept = vec![
-            solver
-                .problem_mut()
-                .constraint(at_most(miss.into(), tolerance)),
-        ];
+        let found = match solver.solve(&[], &self.exact_limits()) {
+            Outcome::Sat(model) if has_costs => {
+                let costs = lpsat_engine::costs_of(solver.problem_mut());
+                Found::Solution(lpsat_engine::minimize(
+                    &mut solver,
+                    &costs,
+                    &[],
+                    model,
+                    improving,
+                    watch,
+                ))
+            }
+            Outcome::Sat(model) => Found::Solution(Best {
+                model,
+                optima: Vec::new(),
+                bound: None,
+            }),
+            Outcome::Unsat => Found::NoSolution,
+            Outcome::Unknown(stop) => Found::Stopped(stop),
+        };
+        self.stats = self.stats + solver.stats();
+        found
+    }
+
+    /// Gives `None` if a limit comes first.
+    fn find_need(&mut self, around: &Surroundings, tolerance: &Rational) -> Option<Need> {
+        let mut keeping_costs = around.within(tolerance);
         let mut wants_more = false;
-        if unrounded.has_costs() {
-            let doubled = solver
-                .problem_mut()
-                .constraint(at_most(miss.into(), &(tolerance + tolerance)));
-            let within = self.minimize(&mut solver, &costs, &kept).ok()??;
-            let beyond = self.minimize(&mut solver, &costs, &[doubled]).ok()??;
-            for (cost, optima) in costs.iter().zip(within.optima.iter().zip(&beyond.optima)) {
+        if !around.costs.is_empty() {
+            let within = self.minimize(around.within(tolerance), &around.costs)?;
+            let beyond = self.minimize(around.within(&(tolerance + tolerance)), &around.costs)?;
+            for (cost, optima) in around
+                .costs
+                .iter()
+                .zip(within.optima.iter().zip(&beyond.optima))
+            {
                 let (Some(near), Some(far)) = (value_of(optima.0), value_of(optima.1)) else {
                     break;
                 };
                 let gain = (near - far).abs();
-                wants_more |= reach == Reach::Long && is_unsettled(&gain, near, tolerance);
+                wants_more |= is_unsettled(&gain, near, tolerance);
                 // An optimum that is only approached is better than the cost of any model.
-                let worst = (near + gain * Rational::from(RATE_MARGIN))
-                    .max(within.model.evaluate(&cost.expr));
-                kept.push(
-                    solver
-                        .problem_mut()
-                        .constraint(at_most(cost.expr.clone(), &worst)),
-                );
+                let worst =
+                    (near + gain * Rational::from(RATE_MARGIN)).max(within.model.evaluate(cost));
+                keeping_costs.add_trigger(Lit::TRUE, at_most(cost.clone(), &worst));
             }
         }
-        let ranks = [&[cost_of(miss)], &costs[..]].concat();
-        let least = self.minimize(&mut solver, &ranks, &kept).ok()??;
-        Some(Tidied {
-            model: least.model,
-            miss: least.optima.into_iter().next()?,
+        let mut least = self.minimize(keeping_costs, &[around.miss.into()])?;
+        Some(Need {
+            miss: least.optima.swap_remove(0),
+            numbers: least.model,
             wants_more,
         })
     }
 
-    /// The best model with the optima of all `costs`, if there is a model.
-    fn minimize(
-        &mut self,
-        solver: &mut Solver,
-        costs: &[Cost],
-        assumed: &[Lit],
-    ) -> Result<Option<Best>, Stop> {
-        let (limits, before) = (self.exact_limits(), solver.stats());
-        let result = match solver.solve(assumed, &limits) {
-            Outcome::Sat(model) => {
-                let best =
-                    lpsat_engine::minimize(solver, costs, assumed, model, &limits, &mut |_| {});
-                let is_whole = best.optima.len() == costs.len();
-                is_whole
-                    .then_some(Some(best))
-                    .ok_or_else(|| limits.reached().unwrap_or(Stop::Conflicts))
-            }
-            Outcome::Unsat => Ok(None),
-            Outcome::Unknown(stop) => Err(stop),
+    /// The best model and the optimum of each of the `costs`, unless there is no model or a limit comes first.
+    ///
+    /// Each such program gets a new solver, since the tableau of the last one is full of long numbers.
+    fn minimize(&mut self, mut problem: Problem, costs: &[LinearExpr]) -> Option<Best> {
+        let objective = |cost: &LinearExpr| Objective {
+            expr: cost.clone(),
+            maximize: false,
         };
-        self.stats.pivots += solver.stats().pivots - before.pivots;
-        result
+        problem.objectives = costs.iter().map(objective).collect();
+        let ranks = rank_count(&problem);
+        match self.search(problem, &self.exact_limits(), &mut |_| {}) {
+            Found::Solution(mut best) if best.optima.len() == ranks => {
+                best.optima.drain(..Strength::ALL.len());
+                Some(best)
+            }
+            _ => None,
+        }
     }
 
     fn exact_limits(&self) -> Limits {
@@ -296,23 +342,27 @@ fn is_unsettled(gain: &Rational, optimum: &Rational, tolerance: &Rational) -> bo
     gain * &share > optimum.abs() && *gain > tolerance * power_of_ten(8)
 }
 
-/// Makes the optima of a looser problem into a bound, which is all that they show of a tighter one.
-fn demote(best: &mut Best) {
+/// What the optima and the bound of a looser problem show of a tighter one: which penalties are 0, and a bound after those.
+fn as_bound<'a>(
+    optima: &'a [Optimum],
+    bound: Option<&'a Rational>,
+) -> (&'a [Optimum], Option<&'a Rational>) {
     let is_zero = |optimum: &&Optimum| **optimum == Optimum::Attained(Rational::ZERO);
-    let free = best
-        .optima
+    let free = optima
         .iter()
-        .take(lpsat_lcnf::Strength::ALL.len())
+        .take(Strength::ALL.len())
         .take_while(is_zero)
         .count();
-    if let Some(first) = best.optima.get(free) {
-        best.bound = value_of(first).cloned();
-    }
-    best.optima.truncate(free);
+    (&optima[..free], optima.get(free).map_or(bound, value_of))
+}
+
+fn demote(best: &mut Best) {
+    let (optima, bound) = as_bound(&best.optima, best.bound.as_ref());
+    (best.optima, best.bound) = (optima.to_vec(), bound.cloned());
 }
 
 fn rank_count(problem: &Problem) -> usize {
-    lpsat_lcnf::Strength::ALL.len() + problem.objectives.len()
+    Strength::ALL.len() + problem.objectives.len()
 }
 
 fn value_of(optimum: &Optimum) -> Option<&Rational> {
@@ -324,13 +374,6 @@ fn value_of(optimum: &Optimum) -> Option<&Rational> {
 
 fn at_most(expr: LinearExpr, most: &Rational) -> Constraint {
     Constraint::new(expr, Relation::Le, most.clone().into())
-}
-
-fn cost_of(miss: NumVar) -> Cost {
-    Cost {
-        expr: miss.into(),
-        softs: Vec::new(),
-    }
 }
 
 /// A short decimal a little above the `least` miss, which wins back the part of the objective that was given up.

@@ -6,12 +6,15 @@
 //! `docs/tolerance.md` states the rules.
 
 mod allowance;
+mod draft;
+mod miss;
 mod simple;
 mod unrounded;
 pub mod warning;
 
 pub use self::allowance::{Found, Searcher, Settled};
-pub use self::unrounded::{Allowance, Reach, Unrounded, largest_miss, miss_of};
+pub use self::miss::{largest_miss, miss_of};
+pub use self::unrounded::{Allowance, Reach, Unrounded};
 use crate::{Error, ErrorKind, Rational};
 
 /// A whole number that misses a whole bound does so by 1 or more, which no tolerance should excuse.

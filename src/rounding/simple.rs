@@ -16,8 +16,8 @@ const PLAIN_DENOMINATOR: i64 = 1000;
 const DATA_PLACES: i32 = 6;
 /// Programs print at least this many digits of a float.
 const PRINTED_DIGITS: u32 = 12;
-/// A float is off by up to one part in this many, after a few operations.
-const FLOAT_PRECISION: u128 = 10_u128.pow(15);
+/// A float has this many digits that a few operations leave right.
+const FLOAT_DIGITS: u32 = 15;
 /// Arithmetic on printed numbers leaves one off by up to one part in this many.
 const DRIFT_PRECISION: u128 = 5 * 10_u128.pow(10);
 /// What is left when rounded numbers cancel is below one part in this many.
@@ -28,8 +28,10 @@ const RESIDUE: i64 = 10_i64.pow(13);
 struct Odds {
     /// For a number of at most [`DATA_PLACES`] places that is the print of the fraction.
     of_data: u128,
-    /// For any other print of the fraction.
+    /// For any other print of the fraction that is shorter than a float.
     of_print: u128,
+    /// For a print with all the digits of a float.
+    of_float: u128,
     /// For a long number whose last digits have drifted.
     of_drift: u128,
 }
@@ -38,7 +40,8 @@ struct Odds {
 const WARNING_ODDS: Odds = Odds {
     of_data: 10_u128.pow(9),
     of_print: 10_u128.pow(6),
-    of_drift: 10_u128.pow(8),
+    of_float: 10_u128.pow(7),
+    of_drift: 10_u128.pow(9),
 };
 
 pub fn power_of_ten(exponent: i32) -> Rational {
@@ -78,6 +81,7 @@ pub fn simplified(value: &Rational, tolerance: &Rational) -> Option<Rational> {
             .map_or(u128::MAX, i128::unsigned_abs)
             .clamp(1000, 10_u128.pow(8)),
         of_print: 10_u128.pow(4),
+        of_float: 10_u128.pow(5),
         of_drift: 10_u128.pow(7),
     };
     let reach = tolerance * size.max(Rational::ONE);
@@ -147,8 +151,12 @@ fn fraction_near(value: &Rational, odds: Odds) -> Option<Rational> {
     // These distances are in units of the scaled digits.
     let precision = 10_u128
         .pow(scaled.zeros)
-        .max(scaled.digits / FLOAT_PRECISION);
-    let odds_of_print = if is_data { odds.of_data } else { odds.of_print };
+        .max(scaled.digits / 10_u128.pow(FLOAT_DIGITS));
+    let odds_of_print = match scaled.length() {
+        _ if is_data => odds.of_data,
+        ..FLOAT_DIGITS => odds.of_print,
+        _ => odds.of_float,
+    };
 
     // The decimal point moves from before the first digit to the right.
     for point in (1..=scaled.digits.ilog10() + 1).rev() {

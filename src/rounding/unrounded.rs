@@ -8,10 +8,12 @@
 use std::collections::HashSet;
 
 use lpsat_lcnf::{
-    Atom, BoolVar, Condition, Constraint, LinearExpr, Lit, Model, NumVar, Objective, Preference,
-    Problem, Relation, Variable,
+    Atom, BoolVar, Condition, Constraint, FormId, LinearExpr, Lit, Model, NumVar, Objective,
+    Preference, Problem, Relation,
 };
 
+use super::draft::Draft;
+use super::miss::miss_by;
 use super::simple::simplified;
 use crate::Rational;
 
@@ -248,68 +250,16 @@ impl<'a> Unrounded<'a> {
         Some(Constraint { expr, relation })
     }
 
-    /// Like [`miss_of`], with the simple numbers put in.
+    /// Like [`miss_of`](super::miss_of), with the simple numbers put in.
     pub fn miss_of(&self, lit: Lit, model: &Model) -> Option<Rational> {
         miss_by(self.constraint_of(lit), lit, model)
     }
 
-    /// The variables of the written problem. An atom that `is_kept` gets its row, and any other an idle variable.
+    /// The variables of the written problem, with the rows of the atoms that `is_kept` picks.
     fn draft(&self, is_kept: impl Fn(Lit) -> bool) -> Draft {
-        const DISTINCT: &str = "the written problem has distinct names";
-        let mut problem = Problem::new();
-        let mut lits = vec![Lit::TRUE];
-        let mut add_variable = |variable: Variable, name: Option<&str>| match (variable, name) {
-            (Variable::Num(_), Some(name)) => _ = problem.named_real(name).expect(DISTINCT),
-            (Variable::Num(_), None) => _ = problem.new_real(),
-            (Variable::Bool(_), Some(name)) => {
-                lits.push(problem.named_bool(name).expect(DISTINCT).positive())
-            }
-            (Variable::Bool(var), None) => {
-                let row = self
-                    .constraint_of(var.positive())
-                    .filter(|_| is_kept(var.positive()));
-                let atom = row.map(|row| problem.constraint(row));
-                // Two rows may have become one.
-                if problem.bool_count() == var.index() {
-                    problem.new_bool();
-                }
-                lits.push(atom.unwrap_or(var.positive()));
-            }
-        };
-        // Names keep their order, which is that of an answer's values.
-        let (mut bools, mut nums) = (1, 0);
-        let last = [
-            (
-                None,
-                Variable::Num(NumVar::from_index(self.written.num_count())),
-            ),
-            (
-                None,
-                Variable::Bool(BoolVar::from_index(self.written.bool_count())),
-            ),
-        ];
-        let named = self
-            .written
-            .named_variables()
-            .map(|(name, variable)| (Some(name), variable));
-        for (name, variable) in named.chain(last) {
-            let (next, end, variable_at): (_, _, fn(usize) -> Variable) = match variable {
-                Variable::Num(var) => (&mut nums, var.index(), |at| {
-                    Variable::Num(NumVar::from_index(at))
-                }),
-                Variable::Bool(var) => (&mut bools, var.index(), |at| {
-                    Variable::Bool(BoolVar::from_index(at))
-                }),
-            };
-            for at in *next..end {
-                add_variable(variable_at(at), None);
-            }
-            if name.is_some() {
-                add_variable(variable, name);
-            }
-            *next = end + 1;
-        }
-        Draft { problem, lits }
+        Draft::new(self.written, |lit| {
+            is_kept(lit).then(|| self.constraint_of(lit))?
+        })
     }
 
     fn add_clauses(&self, draft: &mut Draft, reach: Option<Reach>, miss: &LinearExpr) {
@@ -357,55 +307,9 @@ impl<'a> Unrounded<'a> {
     }
 }
 
-/// A problem in the making.
-struct Draft {
-    problem: Problem,
-    /// What each Boolean variable of the written problem has become.
-    lits: Vec<Lit>,
-}
-
-impl Draft {
-    fn exact_lit(&self, lit: Lit) -> Lit {
-        let image = self.lits[lit.var().index()];
-        if lit.is_positive() { image } else { !image }
-    }
-
-    fn new_miss(&mut self) -> NumVar {
-        let miss = self.problem.new_real();
-        let is_no_gain = Constraint::new(miss.into(), Relation::Ge, LinearExpr::default());
-        self.problem.add_trigger(Lit::TRUE, is_no_gain);
-        miss
-    }
-
-    /// Requires that `row` is missed by at most `miss` while `trigger` holds.
-    fn add_loose(&mut self, trigger: Lit, row: &Constraint, miss: &LinearExpr) {
-        for side in loose_sides(row, miss) {
-            self.problem.add_trigger(trigger, side);
-        }
-    }
-
-    /// A literal that implies that `row` is missed by at most `miss`.
-    fn loose_lit(&mut self, row: &Constraint, miss: &LinearExpr) -> Lit {
-        if row.relation == Relation::Eq {
-            let trigger = self.problem.new_bool().positive();
-            self.add_loose(trigger, row, miss);
-            return trigger;
-        }
-        let side = loose_sides(row, miss)
-            .next()
-            .expect("an inequality has a side");
-        self.problem.constraint(side)
-    }
-}
-
-fn loose_sides(row: &Constraint, miss: &LinearExpr) -> impl Iterator<Item = Constraint> {
-    let side = |sign| Constraint::new(row.expr.clone() * &sign, Relation::Le, miss.clone());
-    row.relation.barred_signs().map(side)
-}
-
 /// The limits at which some clause tells one side from the other, as `x > 5` and `A <=> x <= 5` do. Loosening a row at
 /// such a limit would let a point be on both sides.
-fn sharp_limits(problem: &Problem) -> HashSet<(lpsat_lcnf::FormId, &Rational)> {
+fn sharp_limits(problem: &Problem) -> HashSet<(FormId, &Rational)> {
     let lits = problem.clauses().flat_map(|clause| clause.lits);
     let strict = lits.filter(|lit| !lit.is_positive());
     let atoms = strict.filter_map(|lit| problem.atom(lit.var()));
@@ -463,35 +367,4 @@ impl Numbers<'_> {
             .collect();
         (LinearExpr::new(terms, replace(sum.constant())), reach)
     }
-}
-
-/// By how much the `model` misses a literal as it was written. It is `None` for a Boolean variable that is false.
-pub fn miss_of(written: &Problem, lit: Lit, model: &Model) -> Option<Rational> {
-    miss_by(written.stated_constraint(lit), lit, model)
-}
-
-/// A strict row that is false has no miss either, since no amount would make it true.
-fn miss_by(row: Option<Constraint>, lit: Lit, model: &Model) -> Option<Rational> {
-    let Some(Constraint { expr, relation }) = row else {
-        return (model.bool(lit.var()) == lit.is_positive()).then_some(Rational::ZERO);
-    };
-    let miss = relation.distance(&model.evaluate(&expr));
-    let is_met = || miss.is_zero() && relation.holds(model.evaluate(&expr).sign());
-    (relation.has_distance() || is_met()).then_some(miss)
-}
-
-/// The most by which the `model` misses a clause as it was written. A clause is missed by as much as its nearest row.
-pub fn largest_miss(written: &Problem, model: &Model) -> Rational {
-    let miss = |lit: &Lit| match written.stated_constraint(*lit) {
-        Some(Constraint { expr, relation }) => {
-            let difference = model.evaluate(&expr);
-            // A strict row with a rounded number may be false as written. The other rows of its clause come first.
-            let is_on_limit = difference.is_zero() && !relation.has_distance();
-            (!is_on_limit).then(|| relation.distance(&difference))
-        }
-        None => miss_by(None, *lit, model),
-    };
-    let clauses = written.clauses();
-    let misses = clauses.filter_map(|clause| clause.lits.iter().filter_map(miss).min());
-    misses.max().unwrap_or_default()
 }
