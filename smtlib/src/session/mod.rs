@@ -3,28 +3,30 @@
 //! The `Script` reads a command and carries out what only declares or asserts. What needs the solver or has a response
 //! comes back as a `Request`, and is served here. An answer is kept only until the assertions change.
 
+mod overtime;
 mod queries;
 
 use std::io;
 use std::time::Instant;
 
 use lpsat_engine::{
-    Answer, Context, Core, Interim, Limits, Options, ProofWriter, Standing, Watcher,
+    Answer, Context, Core, Interim, Limits, Options, ProofWriter, Standing, Stop, Watcher,
 };
 use lpsat_lcnf::terms::{Evaluator, LoweringVersion, Term};
 use lpsat_lcnf::{Diagnostic, Mistake, Span};
 use lpsat_rational::{Notation, Rational};
 
 use crate::goal::Goal;
-use crate::lexer::Lexer;
+use crate::lexer::{Lexer, Token};
 use crate::script::{Request, Script};
+use overtime::Overtime;
 
 /// What a command gives back.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reply {
     /// It was carried out.
     Success,
-    /// It was `check-sat`, and [`Session::answer`] has the result.
+    /// It was `check-sat`, or it came too long after a limit to be run. [`Session::answer`] has the result.
     Checked,
     /// Its response, without a final newline.
     Text(String),
@@ -51,6 +53,7 @@ enum Proof {
 pub struct Session {
     script: Script,
     limits: Limits,
+    overtime: Overtime,
     /// The answer to the last `check-sat`, until the assertions change.
     answer: Option<Answer>,
     /// The text of each assumption of the last check.
@@ -63,11 +66,12 @@ pub struct Session {
 }
 
 impl Session {
-    /// A session whose every check is under `limits`.
+    /// A session that is under `limits` as a whole. Past those, the caller should stop at the first `unknown`.
     pub fn new(options: Options, limits: Limits) -> Session {
         Session {
             script: Script::new(options, LoweringVersion::CURRENT),
             limits,
+            overtime: Overtime::default(),
             answer: None,
             assumptions: Vec::new(),
             proof: Proof::Unwanted,
@@ -173,6 +177,11 @@ impl Session {
 
     /// Like [`Session::step`]. While a check optimises, the `watcher` sees its [objectives](Session::objectives) so far.
     pub fn step_watched(&mut self, lexer: &mut Lexer<'_>, watcher: Watcher<'_>) -> Option<Reply> {
+        if let Some(stop) = self.overtime.refusal(&self.limits)
+            && !matches!(lexer.peek(), Ok(Token::End))
+        {
+            return Some(self.give_up(stop));
+        }
         Some(match self.script.next(lexer) {
             Ok(None) => return None,
             Ok(Some((request, span))) => self.serve(request, span, lexer, watcher),
@@ -297,12 +306,21 @@ impl Session {
         }
     }
 
+    fn give_up(&mut self, stop: Stop) -> Reply {
+        self.answer = Some(Answer::Unknown(stop));
+        Reply::Checked
+    }
+
     fn check_sat(
         &mut self,
         assumptions: &[(Term, Span)],
         lexer: &Lexer<'_>,
         mut watcher: Watcher<'_>,
     ) -> Reply {
+        // An easy check can be over before the search has looked at the limits.
+        if let Some(stop) = self.limits.reached() {
+            return self.give_up(stop);
+        }
         let terms: Vec<Term> = assumptions.iter().map(|(term, _)| *term).collect();
         self.assumptions = assumptions
             .iter()

@@ -39,7 +39,7 @@ struct Shared {
     reason: OnceLock<&'static str>,
     /// Where the run's one proof is until it is whole. An exit runs no destructor that would remove it.
     proof_draft: OnceLock<PathBuf>,
-    /// `None` once the main thread is writing its own answer.
+    /// `None` while the main thread is writing its own answer.
     fallback: Mutex<Option<Fallback>>,
 }
 
@@ -116,7 +116,7 @@ impl Watchdog {
         _ = self.shared.proof_draft.set(draft.to_owned());
     }
 
-    /// Leaves the answer to the caller.
+    /// Leaves the answer to the caller, until it sets another fallback.
     pub fn stand_down(&self) {
         *lock(&self.shared.fallback) = None;
         output::end_progress();
@@ -162,27 +162,43 @@ impl Shared {
         self.reason.get().copied()
     }
 
-    fn watch(&self) {
+    fn watch(self: Arc<Self>) {
         let reason = self.wait_for_limit();
         self.interrupt.store(true, Ordering::Relaxed);
-        // A process that is short of memory may take much more while we wait, so it gets less time.
-        thread::sleep(if self.is_out_of_memory() { POLL } else { GRACE });
-        // The lock is held until the exit, so the main thread cannot start a second answer.
-        if let Some(fallback) = &*lock(&self.fallback) {
-            let (text, exit) = fallback(&lock(&self.progress));
-            output::end_progress();
-            _ = output::print(|out| out.write_all(text.as_bytes()));
-            self.abandon_proof();
-            output::note(format_args!("stopped: {reason}"));
-            std::process::exit(exit as i32);
-        }
-        // The answer is being written, to a reader that may never take it. Another signal ends that.
+        self.give_grace();
+        // Whoever writes the answer may be stuck on a reader that never takes it. Another signal ends that.
         self.signalled.store(false, Ordering::Relaxed);
+        let shared = Arc::clone(&self);
+        thread::spawn(move || shared.answer_instead(reason));
         while !self.signalled.load(Ordering::Relaxed) {
             thread::sleep(POLL);
         }
         self.abandon_proof();
         std::process::exit(Exit::Stopped as i32);
+    }
+
+    /// A process that is short of memory may take much more while we wait, so it gets less time.
+    fn give_grace(&self) {
+        thread::sleep(if self.is_out_of_memory() { POLL } else { GRACE });
+    }
+
+    /// Prints the fallback and ends the process, as soon as the main thread is not answering by itself.
+    fn answer_instead(&self, reason: &str) {
+        loop {
+            // The lock is held until the exit, so the main thread cannot start a second answer.
+            if let Some(fallback) = &*lock(&self.fallback) {
+                let (text, exit) = fallback(&lock(&self.progress));
+                output::end_progress();
+                _ = output::print(|out| out.write_all(text.as_bytes()));
+                self.abandon_proof();
+                output::note(format_args!("stopped: {reason}"));
+                std::process::exit(exit as i32);
+            }
+            while lock(&self.fallback).is_none() {
+                thread::sleep(POLL);
+            }
+            self.give_grace();
+        }
     }
 
     fn abandon_proof(&self) {

@@ -1,6 +1,6 @@
 //! Runs SMT-LIB commands, from a file or as a dialogue.
 
-use std::io::BufRead;
+use std::io::{self, BufRead, IsTerminal};
 use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 
@@ -68,12 +68,22 @@ impl<'a> Run<'a> {
     pub fn of_dialogue(mut self, input: Box<dyn BufRead>) -> Result<Exit, Failure> {
         let mut stream: CommandStream<Box<dyn BufRead>> =
             CommandStream::new(input::STDIN_NAME, input);
+        let mut is_late = false;
         while let Some(command) = stream
             .next_command()
             .map_err(|error| unreadable(input::STDIN_NAME, &error))?
         {
+            if is_late {
+                self.watchdog.stand_down();
+            }
             if self.run_commands(command?)?.is_break() {
                 break;
+            }
+            // After a limit, the next command may never come. Only a person is waited for.
+            is_late = self.watchdog.reason().is_some();
+            if is_late && !io::stdin().is_terminal() {
+                self.watchdog
+                    .set_fallback(super::unknown(self.args.style(None)));
             }
         }
         if !self.has_commands {
