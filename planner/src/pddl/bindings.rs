@@ -56,11 +56,11 @@ impl Pddl {
     }
 
     /// Visits the conditions that `condition` is the conjunction of, until `visit` breaks.
-    pub(crate) fn for_each_conjunct<B>(
+    pub(crate) fn for_each_conjunct<'c, B>(
         &self,
-        condition: &Condition,
+        condition: &'c Condition,
         binding: &mut [Object],
-        visit: &mut dyn FnMut(&Condition, &mut [Object]) -> ControlFlow<B>,
+        visit: &mut dyn FnMut(&'c Condition, &mut [Object]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Condition::Join(Junction::All, variables, parts) = condition else {
             return visit(condition, binding);

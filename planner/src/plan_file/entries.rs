@@ -115,8 +115,10 @@ impl<'a> Scanner<'a> {
     fn entry(&mut self) -> Result<Entry, Mistake> {
         let start = self.at;
         let time = self.time()?;
-        let has_bare_name =
-            time.is_some() && self.line().trim_start().starts_with(char::is_alphabetic);
+        // The line may hold the whole plan, so only its next word is looked at.
+        let is_blank = |next: char| next.is_whitespace() && next != '\n';
+        let next_word = self.rest().trim_start_matches(is_blank);
+        let has_bare_name = time.is_some() && next_word.starts_with(char::is_alphabetic);
         if !self.skip_comments() {
             return Err(Mistake::new(
                 Span::at(start),

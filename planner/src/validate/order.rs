@@ -5,14 +5,53 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashMap;
+
 use super::world::{Changes, World};
-use crate::pddl::{Change, Condition, Expr, KeySet, Object, Schema};
+use crate::pddl::{Change, Condition, Expr, Key, KeySet, Object, Schema};
 
 /// What an action relies on in the state before it.
 #[derive(Default)]
 pub(super) struct Reads {
     facts: KeySet,
     fluents: KeySet,
+}
+
+/// For each fact and each fluent, the positions in a step of the actions that alter it, in order.
+#[derive(Default)]
+pub(super) struct Writers<'a> {
+    facts: FxHashMap<&'a Key, Vec<usize>>,
+    fluents: FxHashMap<&'a Key, Vec<usize>>,
+}
+
+impl<'a> Writers<'a> {
+    pub(super) fn new(world: &World<'_>, step: impl Iterator<Item = &'a Changes>) -> Self {
+        let mut writers = Writers::default();
+        for (position, changes) in step.enumerate() {
+            for fact in world.flipped_by(changes) {
+                writers.facts.entry(fact).or_default().push(position);
+            }
+            for change in &changes.numbers {
+                let positions = writers.fluents.entry(&change.fluent).or_default();
+                positions.push(position);
+            }
+        }
+        writers
+    }
+
+    /// Those of each fact among `reads`.
+    pub(super) fn of_facts(&self, reads: &Reads) -> impl Iterator<Item = &Vec<usize>> {
+        reads.facts.iter().filter_map(|fact| self.facts.get(fact))
+    }
+
+    /// The first action that alters something among the `reads` of the one at `reader`.
+    pub(super) fn first_other(&self, reads: &Reads, reader: usize) -> Option<usize> {
+        let fluents = reads.fluents.iter();
+        let of_fluents = fluents.filter_map(|fluent| self.fluents.get(fluent));
+        let lists = self.of_facts(reads).chain(of_fluents);
+        let firsts = lists.filter_map(|list| list.iter().find(|writer| **writer != reader));
+        firsts.min().copied()
+    }
 }
 
 /// Which changes to the facts of a condition matter.
@@ -31,9 +70,14 @@ impl Reads {
 }
 
 impl World<'_> {
-    pub(super) fn reads(&self, schema: &Schema, binding: &mut [Object]) -> Reads {
+    pub(super) fn reads_of_precondition(&self, schema: &Schema, binding: &mut [Object]) -> Reads {
         let mut reads = Reads::default();
         self.note_condition(&schema.precondition, Watch::Losses, binding, &mut reads);
+        reads
+    }
+
+    pub(super) fn reads(&self, schema: &Schema, binding: &mut [Object]) -> Reads {
+        let mut reads = self.reads_of_precondition(schema, binding);
         for effect in &schema.effects {
             _ = self
                 .pddl
@@ -94,15 +138,14 @@ impl World<'_> {
 
     /// A fact or a fluent that is among `reads` and that `changes` alters, as text.
     pub(super) fn disturbed(&self, reads: &Reads, changes: &Changes) -> Option<String> {
-        // Setting a fact to the value that it has disturbs nobody.
-        let fact = changes.facts.iter().find(|(key, value)| {
-            reads.facts.contains(*key) && self.facts.contains(*key) != **value
-        });
+        let fact = self
+            .flipped_by(changes)
+            .find(|fact| reads.facts.contains(*fact));
         let fluent = changes
             .numbers
             .iter()
             .find(|change| reads.fluents.contains(&change.fluent));
-        fact.map(|(key, _)| self.pddl.show_fact(key))
+        fact.map(|key| self.pddl.show_fact(key))
             .or_else(|| fluent.map(|change| self.pddl.show_fluent(&change.fluent)))
     }
 }

@@ -1,8 +1,11 @@
 //! One step of a plan: each action must apply in the state before it, and the actions must not get in each other's way.
 
-use lpsat_lcnf::nearest_name;
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
+use lpsat_lcnf::nearest_name;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::order::Writers;
 use super::world::{Changes, Fault, World};
 use crate::pddl::tree::wrong_count;
 use crate::pddl::{Object, Schema};
@@ -38,8 +41,9 @@ impl<'a> World<'a> {
         semantics: Semantics,
     ) -> Result<(), Blame> {
         let mut actions = Vec::new();
+        let mut seen = FxHashSet::default();
         for (position, action) in step.iter().enumerate() {
-            if semantics == Semantics::Simultaneous && step[..position].contains(action) {
+            if semantics == Semantics::Simultaneous && !seen.insert(&action.0) {
                 return Err(Blame::invalid(
                     position,
                     "it is in this step twice".to_owned(),
@@ -51,10 +55,13 @@ impl<'a> World<'a> {
             );
         }
         self.check_effects_agree(&actions)?;
-        self.check_preconditions_last(&actions)?;
-        // Simultaneous actions all read the old numbers. Sequential ones must not care which numbers they read.
-        if semantics == Semantics::Sequential && step.len() > 1 {
-            self.check_any_order_works(&actions)?;
+        if step.len() > 1 {
+            let writers = Writers::new(self, actions.iter().map(|action| &action.changes));
+            self.check_preconditions_last(&actions, &writers)?;
+            // Simultaneous actions all read the old numbers. Sequential ones must not care which numbers they read.
+            if semantics == Semantics::Sequential {
+                self.check_any_order_works(&actions, &writers)?;
+            }
         }
         for action in actions {
             self.apply(action.changes);
@@ -104,9 +111,16 @@ impl<'a> World<'a> {
     }
 
     /// Refuses an action whose precondition is made false by the facts that another one changes.
-    fn check_preconditions_last(&self, actions: &[Applicable<'_>]) -> Result<(), Blame> {
+    fn check_preconditions_last(
+        &self,
+        actions: &[Applicable<'_>],
+        writers: &Writers<'_>,
+    ) -> Result<(), Blame> {
         for (position, action) in actions.iter().enumerate() {
-            for other in all_but(position, actions) {
+            let reads = self.reads_of_precondition(action.schema, &mut action.binding.clone());
+            let mut rivals = BTreeSet::from_iter(writers.of_facts(&reads).flatten());
+            rivals.remove(&position);
+            for other in rivals.into_iter().map(|rival| &actions[*rival]) {
                 let lasts = self
                     .holds_after(
                         &other.changes.facts,
@@ -123,25 +137,23 @@ impl<'a> World<'a> {
         Ok(())
     }
 
-    fn check_any_order_works(&self, actions: &[Applicable<'_>]) -> Result<(), Blame> {
+    fn check_any_order_works(
+        &self,
+        actions: &[Applicable<'_>],
+        writers: &Writers<'_>,
+    ) -> Result<(), Blame> {
         for (position, action) in actions.iter().enumerate() {
             let reads = self.reads(action.schema, &mut action.binding.clone());
-            for other in all_but(position, actions) {
-                if let Some(read) = self.disturbed(&reads, &other.changes) {
-                    let reason = format!(
-                        "it reads {read}, which {} changes at the same time",
-                        other.name
-                    );
-                    return Err(Blame::invalid(position, reason));
-                }
+            if let Some(other) = writers.first_other(&reads, position)
+                && let Some(read) = self.disturbed(&reads, &actions[other].changes)
+            {
+                let name = actions[other].name;
+                let reason = format!("it reads {read}, which {name} changes at the same time");
+                return Err(Blame::invalid(position, reason));
             }
         }
         Ok(())
     }
-}
-
-fn all_but<T>(position: usize, items: &[T]) -> impl Iterator<Item = &T> {
-    items[..position].iter().chain(&items[position + 1..])
 }
 
 /// The schema and the objects that an action names.

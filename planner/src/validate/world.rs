@@ -9,6 +9,7 @@ use super::Journal;
 use crate::Pddl;
 use crate::pddl::{
     Call, Change, Condition, Derivations, Effect, Expr, Key, KeyMap, KeySet, NoValue, Object,
+    Vocabulary,
 };
 
 pub(super) struct World<'a> {
@@ -212,6 +213,18 @@ impl World<'_> {
                 )))
             }
         }
+    }
+
+    /// Gives `?duration` a value.
+    pub(super) fn set_duration(&mut self, duration: &Rational) {
+        let key = [Vocabulary::DURATION].into();
+        self.values.insert(key, duration.clone());
+    }
+
+    /// The facts to which `changes` gives other values than they have.
+    pub(super) fn flipped_by<'c>(&self, changes: &'c Changes) -> impl Iterator<Item = &'c Key> {
+        let facts = changes.facts.iter();
+        facts.filter_map(|(fact, value)| (self.facts.contains(fact) != *value).then_some(fact))
     }
 
     /// Tells the journal when the changes that come next take place.

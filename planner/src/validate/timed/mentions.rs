@@ -53,6 +53,11 @@ impl Changeable {
         this
     }
 
+    /// Whether an effect can change this fluent.
+    pub(super) fn has_fluent(&self, call: &Call) -> bool {
+        call.symbol != Vocabulary::DURATION && self.functions.contains(&call.symbol)
+    }
+
     /// Whether a condition mentions any of them.
     fn is_in(&self, condition: &Condition) -> bool {
         match condition {

@@ -2,9 +2,11 @@
 //!
 //! An *event* is the start or the end of a durative action, an instant action, or a timed initial literal. This file
 //! lists the events, `replay` runs them instant by instant, `mentions` says what each reads, and `interference` finds
-//! those that are too close.
+//! those that are too close. `invariants` keeps the `over all` conditions, with the help of `guards`.
 
+mod guards;
 mod interference;
+mod invariants;
 mod mentions;
 mod outcome;
 mod replay;

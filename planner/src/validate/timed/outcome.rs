@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::interference::Item;
 use super::replay::Replay;
 use super::{Event, Kind, Run};
-use crate::pddl::{Condition, Effect, Expr, NoValue, Object, Vocabulary};
+use crate::pddl::{Condition, Effect, Expr, NoValue, Object};
 use crate::show_time;
 use crate::validate::world::{Changes, Fault, World};
 
@@ -26,8 +26,7 @@ impl Replay<'_> {
     /// Makes `?duration` that of an action, and gives the action's binding.
     pub(super) fn enter(&mut self, position: usize) -> Vec<Object> {
         let run = &self.runs[position];
-        let duration = [Vocabulary::DURATION].into();
-        self.world.values.insert(duration, run.duration.clone());
+        self.world.set_duration(&run.duration);
         run.binding.clone()
     }
 

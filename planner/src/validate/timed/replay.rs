@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use lpsat_rational::Rational;
-use rustc_hash::FxHashMap;
 
 use super::interference::{Access, History, Item, describe, writes};
+use super::invariants::Invariants;
 use super::mentions::{Changeable, Mentions};
 use super::{Event, Kind, Run};
 use crate::Flaw;
@@ -20,10 +20,11 @@ pub(super) struct Replay<'a> {
     pub(super) epsilon: &'a Rational,
     changeable: Changeable,
     history: History<'a>,
-    /// The running actions whose invariants mention each item.
-    watchers: FxHashMap<Item, BTreeSet<usize>>,
-    /// The running actions that have just started, or whose invariants mention something that has just changed.
-    unchecked: BTreeSet<usize>,
+    invariants: Invariants<'a>,
+    /// The positions of the durative actions that have started and not ended.
+    running: BTreeSet<usize>,
+    /// What this instant has changed.
+    changed: Vec<Item>,
 }
 
 impl<'a> Replay<'a> {
@@ -34,8 +35,9 @@ impl<'a> Replay<'a> {
             runs,
             epsilon,
             history: History::default(),
-            watchers: FxHashMap::default(),
-            unchecked: BTreeSet::new(),
+            invariants: Invariants::default(),
+            running: BTreeSet::new(),
+            changed: Vec::new(),
         }
     }
 
@@ -60,10 +62,14 @@ impl<'a> Replay<'a> {
         }
         self.happen(&sudden_ends)?;
         // The state now lasts until the next instant. Actions that have ended no longer care about it.
-        while let Some(position) = self.unchecked.pop_first() {
+        let (changed, world) = (self.changed.drain(..), &mut self.world);
+        if self.invariants.hold_after(changed, world, &self.changeable) {
+            return Ok(());
+        }
+        for position in self.running.clone() {
             self.check_invariant(position, now, &[])?;
         }
-        Ok(())
+        unreachable!("a running action needs the invariant that fails")
     }
 
     fn happen(&mut self, events: &[&'a Event]) -> Result<(), Flaw> {
@@ -81,12 +87,13 @@ impl<'a> Replay<'a> {
             }
         }
         for (event, outcome) in events.iter().zip(outcomes) {
-            for (item, _) in writes(&outcome.changes) {
-                self.unchecked
-                    .extend(self.watchers.get(&item).into_iter().flatten());
-            }
+            let facts = self.world.flipped_by(&outcome.changes).cloned();
+            self.changed.extend(facts.map(Item::Fact));
+            let numbers = outcome.changes.numbers.iter();
+            self.changed
+                .extend(numbers.map(|change| Item::Fluent(change.fluent.clone())));
             self.world.apply(outcome.changes);
-            self.update_watchers(event);
+            self.update_running(event);
         }
         Ok(())
     }
@@ -110,27 +117,17 @@ impl<'a> Replay<'a> {
         Ok(())
     }
 
-    /// Has a durative action watch its invariant from its start to its end.
-    fn update_watchers(&mut self, event: &Event) {
-        let Some(position) = event.owner() else {
-            return;
-        };
-        let Run {
-            schema, binding, ..
-        } = &self.runs[position];
-        let Some(rest) = &schema.durative else {
-            return;
-        };
-        let mut mentions = self.mentions();
-        mentions.condition(&rest.invariant, &mut binding.clone());
-        let items = mentions.items;
-        let update = |positions: &mut BTreeSet<usize>| match event.kind {
-            Kind::Start(_) => positions.insert(position),
-            _ => positions.remove(&position),
-        };
-        update(&mut self.unchecked);
-        for item in items {
-            update(self.watchers.entry(item).or_default());
+    fn update_running(&mut self, event: &Event) {
+        match event.kind {
+            Kind::Start(position) if self.runs[position].schema.durative.is_some() => {
+                self.running.insert(position);
+                self.invariants.hold(&self.runs[position], &self.world);
+            }
+            Kind::End(position) => {
+                self.running.remove(&position);
+                self.invariants.release(&self.runs[position]);
+            }
+            Kind::Start(_) | Kind::Literal(_) => {}
         }
     }
 
