@@ -229,3 +229,22 @@ fn repetitions_are_one_pass_and_optimising_says_what_it_proved() {
         "{bounded}"
     );
 }
+
+#[test]
+fn a_metric_without_a_best_value_is_named_beside_a_short_plan() {
+    let files = Files::new();
+    let domain = "(define (domain d) (:functions (x)) (:action earn :effect (increase (x) 2)))";
+    let problem = "(define (problem p) (:domain d) (:init (= (x) 0)) (:goal (>= (x) 4)) (:metric maximize (x)))";
+    let (domain, problem) = (
+        files.write("d.pddl", domain),
+        files.write("p.pddl", problem),
+    );
+    let plan = lpsat(&["plan", &domain, &problem, "--optimize"]).ok();
+    assert!(plan.starts_with(
+        "(earn)\n(earn)\n; steps: 2\n; metric: 4\n; unbounded: the metric has no best value"
+    ));
+    lpsat_with(&["validate", &domain, &problem, "-"], &plan).ok();
+    let json = lpsat(&["plan", &domain, &problem, "--optimize", "--json"]).json();
+    assert_eq!(json["status"], "unbounded");
+    assert!(json["bound"].is_null());
+}

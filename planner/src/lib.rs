@@ -3,8 +3,8 @@
 //! The modules follow that path: `pddl` parses, `ground` writes out the reachable actions, `analysis` prunes them
 //! and finds invariants, `encode` emits LCNF, `search` solves it, `solution` decodes, and [`validate`] replays.
 //! `counts` is a model of how often each action is used, and `float` a copy of the task for searches without a formula.
-//! Where there is no plan, `explain` says why. `timeline` draws a plan. The values that were tuned by
-//! measurement are in `tuning`.
+//! Where there is no plan, `explain` says why, and where none is the best, `lasso` proves it. `timeline` draws a plan.
+//! The values that were tuned by measurement are in `tuning`.
 
 mod analysis;
 mod compile;
@@ -14,6 +14,7 @@ mod encode;
 mod explain;
 mod float;
 mod ground;
+mod lasso;
 pub mod logistics;
 mod pddl;
 mod plan;

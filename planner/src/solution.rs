@@ -29,6 +29,8 @@ pub enum Optimality {
     Within(usize),
     /// All.
     Overall,
+    /// None: plans can be made as good as one likes.
+    Unbounded,
 }
 
 impl Solution {

@@ -304,6 +304,15 @@ impl State {
             .any(|value| big::is_longer_than(value, 256))
     }
 
+    /// Whether `action`, which led here, has left a number too long to go on trying a plan.
+    pub(crate) fn is_outgrown_by(&self, action: &Action) -> bool {
+        let mut changed = action
+            .effects
+            .iter()
+            .filter_map(|effect| effect.change.fluent());
+        changed.any(|fluent| big::is_longer_than(&self.values[fluent.index()], MAX_TRIED_BITS))
+    }
+
     /// Gives each product its value.
     pub(crate) fn multiply_out(&mut self, products: &[Product]) {
         for product in products {
@@ -379,16 +388,24 @@ impl Task {
 
     /// Runs actions that apply and may share a step.
     pub(crate) fn apply(&self, state: &mut State, step: &[ActionId]) {
-        state.apply(step.iter().map(|id| &self.actions[*id]));
+        self.apply_all(state, step.iter().map(|id| &self.actions[*id]));
+    }
+
+    /// The same for actions that need not be the task's own.
+    pub(crate) fn apply_all<'a>(
+        &self,
+        state: &mut State,
+        step: impl IntoIterator<Item = &'a Action>,
+    ) {
+        state.apply(step);
         state.multiply_out(&self.products);
         self.rules.derive(state);
     }
 
     /// Whether `step`, which led to `state`, has left a number too long to go on trying a plan.
     pub(crate) fn has_outgrown(&self, state: &State, step: &[ActionId]) -> bool {
-        let effects = step.iter().flat_map(|id| &self.actions[*id].effects);
-        let mut changed = effects.filter_map(|effect| effect.change.fluent());
-        changed.any(|fluent| big::is_longer_than(&state.values[fluent.index()], MAX_TRIED_BITS))
+        step.iter()
+            .any(|id| state.is_outgrown_by(&self.actions[*id]))
     }
 
     /// The position of what `change` changes, in a table of the facts and then the fluents.

@@ -367,6 +367,21 @@ pub(crate) mod improving {
     pub(crate) const NEW_ACTIONS_BY_ROUND: [usize; 2] = [100, 150];
     /// Rewriting asks for a gain of one part in this many. Smaller gains could go on for ever.
     pub(crate) const LEAST_GAIN_DIVISOR: i64 = 100_000;
+    /// The search for a cycle that gains for ever: its share, its turns and the work of each. More finds rarer cycles,
+    /// at the expense of the tasks that have none.
+    pub(crate) const CYCLES_SHARE: u64 = 1;
+    pub(crate) const CYCLE_TURNS: u64 = 32;
+    pub(crate) const CYCLE_WORK_PER_TURN: u64 = 300_000;
+    /// The most actions in a cycle that is taken from the plan, and in one that is a random walk, with the same trade.
+    pub(crate) const MAX_CYCLE: usize = 64;
+    pub(crate) const MAX_WALK: usize = 8;
+    /// Where actions gain, a better plan has at most so many actions more than twice the first: at the start, while
+    /// the cost has no known bound, and once it has one. More allows better plans, which take more memory.
+    pub(crate) const FIRST_GROWTH: usize = 16;
+    pub(crate) const MAX_GROWTH_WITHOUT_BOUND: usize = 10_000;
+    pub(crate) const MAX_GROWTH: usize = 100_000;
+    /// Each turn that finds no cycle multiplies that allowance by this. Less ends an endless task with a shorter plan.
+    pub(crate) const GROWTH_FACTOR: usize = 3;
 }
 
 /// The shape of the formulas.

@@ -42,8 +42,9 @@ class Action(str):
 class Plan:
     """The result of planning. It is true if there is a plan, and prints as `lpsat plan` prints it."""
 
-    status: Literal["optimal", "sat", "unsat", "unknown"]
-    """With "optimal" and "sat" there is a plan, which has been replayed. With "unsat", none of any length exists."""
+    status: Literal["optimal", "sat", "unbounded", "unsat", "unknown"]
+    """With "optimal", "sat" and "unbounded" there is a plan, which has been replayed. With "unbounded", the metric has
+    no best value. With "unsat", no plan of any length exists."""
     actions: list[Action] = field(default_factory=list)
     """In an order in which they can be run, or in order of their starts."""
     steps: int = 0
@@ -67,7 +68,7 @@ class Plan:
     _text: str = ""
 
     def __bool__(self) -> bool:
-        return self.status in ("optimal", "sat")
+        return self.status in ("optimal", "sat", "unbounded")
 
     def __str__(self) -> str:
         return self._text
@@ -193,7 +194,7 @@ def _plan(native: _native.Plan, started: float) -> Plan:
         action.start, action.duration = times
         actions.append(action)
     return Plan(
-        status="optimal" if native.is_optimal() else "sat",
+        status="optimal" if native.is_optimal() else "unbounded" if native.is_unbounded() else "sat",
         actions=actions,
         steps=native.steps(),
         makespan=native.makespan(),

@@ -215,6 +215,10 @@ impl Plan {
         self.0.is_optimal()
     }
 
+    fn is_unbounded(&self) -> bool {
+        self.0.is_unbounded()
+    }
+
     fn text(&self) -> String {
         self.0.to_string()
     }

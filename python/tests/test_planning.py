@@ -94,3 +94,10 @@ def test_a_timeline_is_drawn_from_a_result_or_a_file(scratch):
     assert "at the end: the goal" in Path("plan.html").read_text(encoding="utf-8")
     with pytest.raises(ValueError, match="no plan to draw"):
         task.write_timeline(task.plan(max_steps=0), "plan.html")
+
+
+def test_a_metric_without_a_best_value_is_unbounded():
+    problem = PROBLEM.format(6).replace("(= (level left) 6)", "(>= (level left) 6)").replace("minimize", "maximize")
+    found = lpsat.Task.parse(DOMAIN, problem).plan(optimize=True)
+    assert found and found.status == "unbounded" and found.bound is None
+    assert len(found.actions) < 10

@@ -34,6 +34,7 @@ impl Answer {
     pub fn status(&self) -> Status {
         match &self.plan {
             Some(plan) if plan.is_optimal() => Status::Optimal,
+            Some(plan) if plan.is_unbounded() => Status::Unbounded,
             Some(_) => Status::Sat,
             None if self.explanation.is_some() => Status::Unsat,
             None => Status::Unknown,

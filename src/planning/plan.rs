@@ -125,6 +125,11 @@ impl Plan {
         self.solution.optimality == Some(Optimality::Overall)
     }
 
+    /// After optimising: whether it is proved that the metric has no best value, so that no plan is optimal.
+    pub fn is_unbounded(&self) -> bool {
+        self.solution.optimality == Some(Optimality::Unbounded)
+    }
+
     /// After optimising: no plan of any length has a better metric than this, or fewer actions where there is no metric.
     pub fn bound(&self) -> Option<&Rational> {
         self.solution.bound.as_ref()
@@ -140,7 +145,7 @@ impl Plan {
     pub fn optimal_within(&self) -> Option<usize> {
         match self.solution.optimality? {
             Optimality::Within(steps) => Some(steps),
-            Optimality::Overall => None,
+            Optimality::Overall | Optimality::Unbounded => None,
         }
     }
 
@@ -186,6 +191,10 @@ impl Plan {
         }
         match self.optimal_within() {
             _ if self.is_optimal() => writeln!(out, "; optimal"),
+            _ if self.is_unbounded() => writeln!(
+                out,
+                "; unbounded: the metric has no best value, since a cycle of actions improves it without end"
+            ),
             Some(steps @ 1..) => writeln!(
                 out,
                 "; no plan of {} or fewer is better",

@@ -102,7 +102,7 @@ impl Task {
                 let plan = answer.plan.insert(Plan::found(solution, settings));
                 answer.stop = limits
                     .reached()
-                    .filter(|_| settings.optimize && !plan.is_optimal());
+                    .filter(|_| settings.optimize && !plan.is_optimal() && !plan.is_unbounded());
             }
             planner::Answer::Impossible(explanation) => answer.explanation = Some(explanation),
             planner::Answer::Stopped(stop) => answer.stop = Some(stop),

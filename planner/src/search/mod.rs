@@ -32,7 +32,7 @@ use crate::ground::{Grounding, Wanted, ground_within};
 use crate::task::{ActionId, State, Steps, Task};
 use crate::timed;
 use crate::tuning::work;
-use crate::{Encoding, Pddl, Semantics, Solution};
+use crate::{Encoding, Optimality, Pddl, Semantics, Solution};
 pub(crate) use forward::GreedySearch;
 pub(crate) use horizons::{longer_than, work_for_horizon};
 pub(crate) use improve::{Improvement, Improver};
@@ -279,6 +279,23 @@ fn keep_improving(
             Improvement::Nothing => continue,
             Improvement::BetterPlan => best = checked(improver.best())?,
             Improvement::StrongerProof => {}
+            Improvement::Endless(lasso) => {
+                // As with any plan, the task as it was written has the last word.
+                let metric_with = |passes| {
+                    let actions = lasso.with_passes(passes).into_iter();
+                    checked(&actions.map(|id| vec![id]).collect()).ok()?.metric
+                };
+                let [Some(once), Some(twice)] = [1, 2].map(metric_with) else {
+                    continue;
+                };
+                assert!(
+                    twice != once && (twice > once) == maximize,
+                    "a bug in lpsat: its cycle gains nothing"
+                );
+                best.optimality = Some(Optimality::Unbounded);
+                report(progress_of(&improver), Some(&best));
+                return Ok(best);
+            }
         }
         note_proofs(&mut best, &improver);
         report(progress_of(&improver), Some(&best));

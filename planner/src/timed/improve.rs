@@ -65,10 +65,11 @@ impl<'a> Optimiser<'a> {
             }
             Optimiser::Shortening(_, own) if own.is_finished() => return TimedTurn::GaveUp,
             Optimiser::Annealing(moves, own, _) => (*moves, own.anneal(actions)),
-            Optimiser::Shortening(moves, own) => {
-                let is_better = matches!(own.take_turn(limits), Improvement::BetterPlan);
-                (*moves, is_better.then(|| own.best().concat()))
-            }
+            Optimiser::Shortening(moves, improver) => match improver.take_turn(limits) {
+                Improvement::BetterPlan => (*moves, Some(improver.best().concat())),
+                Improvement::Endless(lasso) => return TimedTurn::Endless(moves, lasso),
+                Improvement::StrongerProof | Improvement::Nothing => (*moves, None),
+            },
             Optimiser::Repacking(own, budget) if own.work() >= *budget => return TimedTurn::GaveUp,
             Optimiser::Repacking(own, _) => {
                 return own
@@ -116,7 +117,7 @@ impl<'a> Polisher<'a> {
             least_cost: None,
             retired: earlier,
         };
-        if let Some(candidate) = first.filter(|own| !own.actions.is_empty()) {
+        if let Some(candidate) = first {
             this.add_optimisers_of(candidate);
         }
         if let Some(events) = events.filter(|_| checker.table.task.is_linear()) {
@@ -133,20 +134,8 @@ impl<'a> Polisher<'a> {
 
     fn add_optimisers_of(&mut self, Candidate { moves, actions }: Candidate<'a>) {
         let (analysis, settings) = (&moves.analysis, self.settings);
-        let clock = Clock::new(self.checker.table, moves).lenient();
-        let mut rerouting = Rerouting::new(analysis, Some(clock), &actions, settings.options.seed);
-        let mut budget = u64::MAX;
-        if !settings.optimize {
-            budget = MAX_POLISHING_WORK.min(POLISHING_WORK_PER_PAIR * actions.len().pow(2) as u64);
-            rerouting.cool_within(budget);
-        }
-        let annealing = Optimiser::Annealing(moves, Box::new(rerouting), budget);
-        self.optimisers.push(annealing);
-        if let Some(own) =
-            Repacking::new(self.checker.table, moves, &actions, settings.options.seed)
-        {
-            self.optimisers
-                .push(Optimiser::Repacking(Box::new(own), budget));
+        if !actions.is_empty() {
+            self.add_reordering(moves, &actions);
         }
         if let Some(cost) = analysis.task.cost.as_ref().filter(|_| settings.optimize) {
             let steps = actions.iter().map(|action| vec![*action]).collect();
@@ -154,6 +143,24 @@ impl<'a> Polisher<'a> {
             self.optimisers.push(Optimiser::Shortening(moves, improver));
         }
         self.actions = actions;
+    }
+
+    fn add_reordering(&mut self, moves: &'a Moves, actions: &[ActionId]) {
+        let (analysis, settings) = (&moves.analysis, self.settings);
+        let clock = Clock::new(self.checker.table, moves).lenient();
+        let mut rerouting = Rerouting::new(analysis, Some(clock), actions, settings.options.seed);
+        let mut budget = u64::MAX;
+        if !settings.optimize {
+            budget = MAX_POLISHING_WORK.min(POLISHING_WORK_PER_PAIR * actions.len().pow(2) as u64);
+            rerouting.cool_within(budget);
+        }
+        let annealing = Optimiser::Annealing(moves, Box::new(rerouting), budget);
+        self.optimisers.push(annealing);
+        if let Some(own) = Repacking::new(self.checker.table, moves, actions, settings.options.seed)
+        {
+            self.optimisers
+                .push(Optimiser::Repacking(Box::new(own), budget));
+        }
     }
 
     /// Improves `best`, and reports each better plan.
@@ -179,7 +186,13 @@ impl<'a> Polisher<'a> {
                 TimedTurn::Found(occurrences) => (self.checker.tidy(&occurrences).ok(), None),
                 TimedTurn::Scheduled(own) => (self.checker.replay(own).ok(), None),
                 TimedTurn::Ordered(own) => (self.checker.schedule(&own), Some(own.actions)),
-                TimedTurn::Unfinished => continue,
+                TimedTurn::Endless(moves, lasso) if self.checker.is_endless(moves, &lasso) => {
+                    debug_assert!(self.least_cost.is_none());
+                    best.optimality = Some(Optimality::Unbounded);
+                    report(progress, Some(&best));
+                    break;
+                }
+                TimedTurn::Unfinished | TimedTurn::Endless(..) => continue,
                 TimedTurn::GaveUp | TimedTurn::Impossible(_) => {
                     self.retired = self.retired + self.optimisers.remove(next).stats();
                     continue;

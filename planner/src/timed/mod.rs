@@ -7,7 +7,7 @@
 //! A plan is found as a sequence of `moves`, which is a task without time. Most actions are one move (`compress`). A
 //! `schedule` then gives each event its earliest time, by its `footprint` and its `windows`. Where the times can make a
 //! sequence fail, a `clock` keeps them during the `search`. `pack` lets actions share counted resources.
-//! `plans` replays the result, and `improve` makes it better.
+//! `plans` replays the result, `improve` makes it better, and `endless` confirms that no plan is the best.
 //!
 //! Beside that, `horizons` has the solver choose the `events` and their times in one formula, and `tidy` makes a plan of
 //! its model. `refute` shows that there is no plan, by the `earliest` times or by a `relaxation`.
@@ -15,6 +15,7 @@
 mod clock;
 mod compress;
 mod earliest;
+mod endless;
 mod events;
 mod footprint;
 mod horizons;

@@ -13,6 +13,7 @@ use super::plans::{Candidate, Checker};
 use super::refute::Refuter;
 use super::{Events, Occurrence};
 use crate::analysis::Analysis;
+use crate::lasso::Lasso;
 use crate::search::{GreedySearch, Portfolio, RouteSearch, Strategy, Turn, limits_for_turn};
 use crate::task::{ActionId, Task};
 use crate::tuning::timed::{
@@ -36,6 +37,8 @@ pub(super) enum TimedTurn<'a> {
     Scheduled(Vec<Occurrence>),
     /// The same, but the times are still to be worked out.
     Ordered(Candidate<'a>),
+    /// Its cycle of moves gains for ever, if the times allow it.
+    Endless(&'a Moves, Lasso),
     Impossible(Explanation),
     Unfinished,
     GaveUp,
@@ -272,7 +275,7 @@ impl<'a> Shared<'a> {
                     .or_else(|| self.scheduled(candidate)),
                 TimedTurn::Ordered(candidate) => self.scheduled(candidate),
                 TimedTurn::Impossible(reason) => return (Ending::Impossible(reason), stats),
-                TimedTurn::Unfinished => None,
+                TimedTurn::Unfinished | TimedTurn::Endless(..) => None,
                 TimedTurn::GaveUp => {
                     retired = retired + members.remove(next).stats();
                     None

@@ -8,11 +8,14 @@ use crate::analysis::Analysis;
 use crate::counts::Aim;
 use crate::search::counting::CountSearch;
 use crate::search::{Settings, Strategy, Turn};
+use crate::task::Steps;
 
 pub(super) struct Counting<'a> {
     search: CountSearch<'a>,
     /// The last bound that it has reported.
     reported: Option<Rational>,
+    /// A plan waits here until the bound that came with it has been reported.
+    found: Option<Steps>,
     is_finished: bool,
 }
 
@@ -21,6 +24,7 @@ impl<'a> Counting<'a> {
         Counting {
             search: CountSearch::new(analysis, settings, Aim::Metric(best.metric)),
             reported: None,
+            found: None,
             is_finished: false,
         }
     }
@@ -33,9 +37,9 @@ impl Optimiser for Counting<'_> {
 
     fn take_turn(&mut self, best: &Best<'_>, limits: &Limits) -> Finding {
         let is_reported = |this: &Self| this.search.bound() == this.reported.as_ref();
-        if is_reported(self) && !self.is_finished {
+        if is_reported(self) && !self.is_finished && self.found.is_none() {
             match self.search.advance(Some((best.metric, &best.cost)), limits) {
-                Turn::Found(steps) => return Finding::Plan(steps),
+                Turn::Found(steps) => self.found = Some(steps),
                 Turn::Refuted => return Finding::Bound(best.cost.clone()),
                 Turn::Unfinished => {}
                 _ => self.is_finished = true,
@@ -46,7 +50,7 @@ impl Optimiser for Counting<'_> {
                 Finding::Bound(self.reported.insert(bound.clone()).clone())
             }
             _ if self.is_finished => Finding::GaveUp,
-            _ => Finding::Nothing,
+            _ => self.found.take().map_or(Finding::Nothing, Finding::Plan),
         }
     }
 }

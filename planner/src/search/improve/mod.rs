@@ -8,8 +8,10 @@
 //! - `stretches` has the solver rewrite a part of the best plan.
 //! - `search/routes` reorders errands, and moves them between vehicles.
 //! - `search/forward` looks for cheaper ways through the states.
+//! - `cycles` looks for the proof that no plan is the best.
 
 mod counting;
+mod cycles;
 mod neighbourhood;
 mod stretches;
 mod whole;
@@ -22,12 +24,16 @@ use super::forward::{Shortcuts, Weighted};
 use super::routes::Rerouting;
 use super::{Settings, Strategies, tidy};
 use crate::analysis::Analysis;
+use crate::analysis::interval::End;
+use crate::lasso::Lasso;
 use crate::task::{Steps, Task};
 use crate::tuning::improving::{
-    COUNTING_SHARE, FORWARD_SHARE, REFUND_PERCENT, ROUTES_SHARE, STRETCHES_SHARE, WHOLE_TASK_SHARE,
+    COUNTING_SHARE, CYCLES_SHARE, FIRST_GROWTH, FORWARD_SHARE, GROWTH_FACTOR, MAX_GROWTH,
+    MAX_GROWTH_WITHOUT_BOUND, REFUND_PERCENT, ROUTES_SHARE, STRETCHES_SHARE, WHOLE_TASK_SHARE,
 };
 use crate::{MAX_PLAN_LENGTH, Optimality};
 use counting::Counting;
+use cycles::Cycles;
 use stretches::Stretches;
 use whole::WholeTask;
 
@@ -37,6 +43,8 @@ pub(super) struct Best<'a> {
     pub(super) metric: &'a LinearExpr,
     pub(super) steps: Steps,
     pub(super) cost: Rational,
+    /// The most actions to ask a solver for. Where actions gain, it would take as many as it may.
+    pub(super) max_length: Option<usize>,
 }
 
 /// A way to find better plans or to rule them out, which does a little at a time.
@@ -54,6 +62,8 @@ pub(super) enum Finding {
     NoneBetterWithin(usize),
     /// No plan of any length costs less than both this and the best.
     Bound(Rational),
+    /// Its cycle gains for ever.
+    Lasso(Lasso),
     Nothing,
     /// It has nothing left to try.
     GaveUp,
@@ -64,11 +74,14 @@ pub(crate) enum Improvement {
     BetterPlan,
     /// The best plan is now known to be the best among more plans, or nearer to the optimum.
     StrongerProof,
+    /// No plan of the task is the best, since this cycle gains for ever.
+    Endless(Lasso),
     Nothing,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
+    Cycles,
     Counting,
     WholeTask,
     Stretches,
@@ -107,6 +120,7 @@ impl Kind {
 
     fn share(self) -> u64 {
         match self {
+            Kind::Cycles => CYCLES_SHARE,
             Kind::Counting => COUNTING_SHARE,
             Kind::WholeTask => WHOLE_TASK_SHARE,
             Kind::Stretches => STRETCHES_SHARE,
@@ -122,6 +136,7 @@ impl Kind {
         best: &Best<'a>,
     ) -> Box<dyn Optimiser + 'a> {
         match self {
+            Kind::Cycles => Box::new(Cycles::new(&analysis.task, settings.options.seed)),
             Kind::Counting => Box::new(Counting::new(analysis, settings, best)),
             Kind::WholeTask => Box::new(WholeTask::new(analysis, settings, best)),
             Kind::Stretches => Box::new(Stretches::new(analysis, &settings.options)),
@@ -157,6 +172,10 @@ impl Member<'_> {
         (self.stats().work - self.refunded) / self.kind.share()
     }
 
+    fn is_for_cycles(&self) -> bool {
+        self.kind == Kind::Cycles
+    }
+
     fn reward(&mut self) {
         let work = self.stats().work;
         self.refunded += (work - self.rewarded) / 100 * REFUND_PERCENT;
@@ -177,6 +196,13 @@ pub(crate) struct Improver<'a> {
     least_price: Option<Rational>,
     /// The highest [`Finding::Bound`].
     found_bound: Option<Rational>,
+    /// Whether the ranges of the fluents bound the cost.
+    has_range: bool,
+    first_length: usize,
+    /// That of the last plan that was searched for a lasso because it was long.
+    searched_length: usize,
+    /// How far the solvers may lengthen the plan while the cost may have no least value.
+    growth: usize,
 }
 
 impl<'a> Improver<'a> {
@@ -186,7 +212,10 @@ impl<'a> Improver<'a> {
         metric: &'a LinearExpr,
         steps: Steps,
     ) -> Self {
-        let kinds = Kind::all_for(settings, &analysis.task, &steps);
+        let mut kinds = Kind::all_for(settings, &analysis.task, &steps);
+        if !settings.is_bounded() {
+            kinds.insert(0, Kind::Cycles);
+        }
         let member = |kind| Member {
             kind,
             optimiser: None,
@@ -196,10 +225,15 @@ impl<'a> Improver<'a> {
         Improver {
             analysis,
             settings,
+            has_range: analysis.graph.ranges.extreme(metric, End::Low).is_some(),
+            first_length: length(&steps),
+            searched_length: length(&steps),
+            growth: FIRST_GROWTH,
             best: Best {
                 metric,
                 cost: tidy::cost_of(&steps, &analysis.task, metric),
                 steps,
+                max_length: None,
             },
             members: kinds.into_iter().map(member).collect(),
             retired: Stats::default(),
@@ -245,7 +279,31 @@ impl<'a> Improver<'a> {
             || self.optimality() == Some(Optimality::Overall)
     }
 
+    fn may_be_endless(&self) -> bool {
+        !self.has_range && self.least_price.is_none() && self.found_bound.is_none()
+    }
+
+    /// The most actions in a better plan, with this `growth` for a cost that may have no least value.
+    fn max_length(&self, growth: usize) -> Option<usize> {
+        let growth = if self.may_be_endless() {
+            growth
+        } else {
+            MAX_GROWTH
+        };
+        let can_gain = self.least_price.is_none() && !self.settings.is_bounded();
+        can_gain.then_some(2 * self.first_length + growth)
+    }
+
+    fn retire(&mut self, position: usize) {
+        self.retired = self.retired + self.members.remove(position).stats();
+    }
+
     pub(crate) fn take_turn(&mut self, limits: &Limits) -> Improvement {
+        if !self.may_be_endless() && self.members.first().is_some_and(Member::is_for_cycles) {
+            self.retire(0);
+        }
+        let max_length = self.max_length(self.growth);
+        self.best.max_length = max_length.map(|most| most.max(length(&self.best.steps)));
         let positions = 0..self.members.len();
         let Some(next) = positions.min_by_key(|at| self.members[*at].virtual_time()) else {
             return Improvement::Nothing;
@@ -255,8 +313,14 @@ impl<'a> Improver<'a> {
         } = &mut self.members[next];
         let optimiser =
             optimiser.get_or_insert_with(|| kind.start(self.analysis, self.settings, &self.best));
+        if *kind == Kind::Cycles {
+            self.growth = MAX_GROWTH_WITHOUT_BOUND.min(GROWTH_FACTOR * self.growth);
+        }
         match optimiser.take_turn(&self.best, limits) {
             Finding::Plan(steps) => {
+                if let Some(lasso) = self.lasso_in_long_plan(&steps) {
+                    return Improvement::Endless(lasso);
+                }
                 if !self.accept(steps) {
                     return Improvement::Nothing;
                 }
@@ -271,12 +335,24 @@ impl<'a> Improver<'a> {
                 self.found_bound = self.found_bound.take().max(Some(bound));
                 Improvement::StrongerProof
             }
+            Finding::Lasso(lasso) => Improvement::Endless(lasso),
             Finding::Nothing => Improvement::Nothing,
             Finding::GaveUp => {
-                self.retired = self.retired + self.members.remove(next).stats();
+                self.retire(next);
                 Improvement::Nothing
             }
         }
+    }
+
+    /// Plans can grow fast between two turns for cycles, so each doubling is searched at once. If it has a lasso, the
+    /// shorter plan is the better answer.
+    fn lasso_in_long_plan(&mut self, steps: &Steps) -> Option<Lasso> {
+        let is_wanted = self.members.first().is_some_and(Member::is_for_cycles);
+        if !is_wanted || length(steps) <= 2 * self.searched_length + FIRST_GROWTH {
+            return None;
+        }
+        self.searched_length = length(steps);
+        Cycles::new(&self.analysis.task, self.settings.options.seed).search(steps)
     }
 
     /// Makes a plan the best one, if it is better.
@@ -286,6 +362,13 @@ impl<'a> Improver<'a> {
             return false;
         }
         let task = &self.analysis.task;
+        // Only a plan that ends the search is worth any length.
+        let max_length = self.max_length(MAX_GROWTH_WITHOUT_BOUND);
+        if max_length.is_some_and(|most| length(&steps) > most)
+            && Some(tidy::cost_of(&steps, task, self.best.metric)) != self.found_bound
+        {
+            return false;
+        }
         let steps = tidy::without_detours(steps, task);
         let cost = tidy::cost_of(&steps, task, self.best.metric);
         let is_better = cost < self.best.cost;
@@ -294,4 +377,8 @@ impl<'a> Improver<'a> {
         }
         is_better
     }
+}
+
+fn length(steps: &Steps) -> usize {
+    steps.iter().map(Vec::len).sum()
 }

@@ -54,7 +54,15 @@ impl Optimiser for Stretches<'_> {
 
         let bound = &best.cost - best.cost.abs() / Rational::from(LEAST_GAIN_DIVISOR);
         let limits = with_work(limits, Some(WORK_PER_TURN));
-        let found = find_cheaper(&mut unrolling, self.analysis, best.metric, bound, &limits);
+        let max_length = best.max_length.map(|most| most - prefix.len());
+        let found = find_cheaper(
+            &mut unrolling,
+            self.analysis,
+            best.metric,
+            bound,
+            max_length,
+            &limits,
+        );
 
         let setup_items = task.actions.len() + best.steps.len() + work::SETUP_ITEMS;
         self.stats = self.stats + unrolling.stats();

@@ -74,11 +74,14 @@ impl Optimiser for WholeTask<'_> {
         let work = WORK_PER_TURN + self.stats().work / EARLIER_WORK_DIVISOR;
         let limits = with_work(limits, (!self.is_bounded).then_some(work));
         let bound = best.cost.clone();
+        // A refutation must cover all plans of so many parallel steps.
+        let in_steps = self.horizon * self.analysis.task.actions.len();
         match find_cheaper(
             &mut self.unrolling,
             self.analysis,
             best.metric,
             bound,
+            best.max_length.map(|most| most.max(in_steps)),
             &limits,
         ) {
             Cheaper::Plan(steps) => Finding::Plan(steps),
@@ -98,11 +101,15 @@ pub(super) fn find_cheaper(
     analysis: &Analysis,
     cost: &LinearExpr,
     bound: Rational,
+    max_length: Option<usize>,
     limits: &Limits,
 ) -> Cheaper {
     let cost = unrolling.value(cost);
     let mut goal = unrolling.goal(analysis.task.goal_parts());
     goal.push(unrolling.bound(&cost, Relation::Lt, bound));
+    if let Some(most) = max_length {
+        goal.push(unrolling.bound(&unrolling.length(), Relation::Le, most.into()));
+    }
     match unrolling.solve(&goal, &cost, limits) {
         Outcome::Sat(model) => Cheaper::Plan(unrolling.decode(&model)),
         Outcome::Unsat => Cheaper::Refuted,
