@@ -202,3 +202,12 @@ def test_the_validator_takes_times_exactly():
     assert list(verdict(Fraction(1, 7), third).metric_evaluations.values()) == [Fraction(8, 7)]
     assert verdict(Fraction(0), third + Fraction(1, 10**12)).inapplicable_action is first
     assert verdict(third, third).status == Validity.UNKNOWN
+
+
+def test_a_metric_without_a_best_value_ends_the_search_and_is_named():
+    problem = counter(2, lambda level: up.GE(level, 4), up.IntType())
+    problem.add_quality_metric(up.MaximizeExpressionOnFinalState(problem.fluent("level")))
+    result = solve(problem, timeout=None, optimize=True)
+    assert result.status == Status.SOLVED_SATISFICING
+    assert len(result.plan.actions) < 10
+    assert "no best value" in result.log_messages[0].message

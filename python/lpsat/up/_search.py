@@ -11,13 +11,14 @@ from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import Problem
 from unified_planning.plans import Plan as LibraryPlan
-from unified_planning.plans import SequentialPlan
+from unified_planning.plans import SequentialPlan, TimeTriggeredPlan
 
 from .. import InputError, Plan
 from .._files import time_left
 from ._kind import NAME, Unsupported
-from ._schedules import accepted_plan, forbidden_overlaps
+from ._schedules import accepted_plan
 from ._translation import Translation
+from ._validation import forbidden_overlaps
 
 
 class Search:
@@ -29,13 +30,14 @@ class Search:
         self._best: LibraryPlan | None = None
         self._least_cost: Fraction | None = None
         self._locked: set[str] = set()
+        self._is_spaced = False
 
     def results(self, optimize: bool) -> Generator[PlanGenerationResult, None, None]:
         """With `optimize`, each better plan as an intermediate result. Then the final result."""
         try:
             status = None
             while status is None:
-                translation = Translation(self._problem, locked=self._locked)
+                translation = Translation(self._problem, locked=self._locked, spaced=self._is_spaced)
                 try:
                     status = yield from self._attempt(translation, optimize)
                 except InputError as error:
@@ -52,10 +54,10 @@ class Search:
     def _attempt(
         self, translation: Translation, optimize: bool
     ) -> Generator[PlanGenerationResult, None, Status | None]:
-        """Returns None if the search must start again, with further actions locked."""
+        """Returns None if the search must start again, with further actions locked or with all events spaced."""
         with closing(self._plans(translation, optimize)) as plans:
             for found in plans:
-                if not found or self._least_cost is not None and self._cost(found) >= self._least_cost:
+                if not found or not self._is_better(self._cost(found)):
                     continue
                 schedule = [
                     (own.start or Fraction(0), translation.instance(own), own.duration) for own in found.actions
@@ -68,8 +70,11 @@ class Search:
                     plan = accepted_plan(self._problem, schedule)
                 else:
                     plan = SequentialPlan([instance for _, instance, _ in schedule], self._problem.environment)
-                if plan is not None:
-                    self._best, self._least_cost = plan, self._cost(found)
+                if plan is None and self._best is None and not self._is_spaced:
+                    self._is_spaced = True
+                    return None
+                if plan is not None and self._is_better(cost := self._cost(found, plan)):
+                    self._best, self._least_cost = plan, cost
                     if optimize:
                         yield self._result(Status.INTERMEDIATE)
         return self._status(translation, found)
@@ -106,15 +111,25 @@ class Search:
                 task._native.interrupt()
             worker.join()
 
-    def _cost(self, plan: Plan) -> Fraction:
-        """What a better plan has less of."""
-        if plan.metric is None:
-            return Fraction(len(plan.actions)) if plan.makespan is None else plan.makespan
-        is_gain = any(metric.is_maximize_expression_on_final_state() for metric in self._problem.quality_metrics)
-        return -plan.metric if is_gain else plan.metric
+    def _is_better(self, cost: Fraction) -> bool:
+        return self._least_cost is None or cost < self._least_cost
+
+    def _cost(self, found: Plan, moved: LibraryPlan | None = None) -> Fraction:
+        """What a better plan has less of. `moved` is the same plan, with the times that it leaves the engine with."""
+        metrics = self._problem.quality_metrics
+        if found.metric is not None and not any(metric.is_minimize_makespan() for metric in metrics):
+            is_gain = any(metric.is_maximize_expression_on_final_state() for metric in metrics)
+            return -found.metric if is_gain else found.metric
+        if isinstance(moved, TimeTriggeredPlan):
+            return Fraction(max((start + (duration or 0) for start, _, duration in moved.timed_actions), default=0))
+        return Fraction(len(found.actions)) if found.makespan is None else found.makespan
 
     def _status(self, translation: Translation, ending: Plan) -> Status:
         if self._best is not None:
+            if ending.status == "unbounded":
+                self._log(
+                    LogLevel.WARNING, "the metric has no best value, since a cycle of actions improves it without end"
+                )
             is_proved = ending.status == "optimal" and translation.keeps_all_plans
             return Status.SOLVED_OPTIMALLY if is_proved and self._problem.quality_metrics else Status.SOLVED_SATISFICING
         if ending:

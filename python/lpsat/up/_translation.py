@@ -20,15 +20,19 @@ from ._kind import Unsupported, require_support
 from ._vocabulary import Vocabulary, form, is_numeric, number
 
 DEFAULT_EPSILON = Fraction(1, 1000)
+FINEST_EPSILON = Fraction(1, 10**9)
 
 
 class Translation:
     """With a `time_scale`, it is for checking a plan whose times are all multiplied by that.
 
-    The actions that are named in `locked` cannot overlap themselves.
+    The actions that are named in `locked` cannot overlap themselves. With `spaced`, any two events interfere, so that
+    they are epsilon apart. That loses plans, but those that are left keep the library's rules.
     """
 
-    def __init__(self, problem: Problem, *, time_scale: int | None = None, locked: Collection[str] = ()) -> None:
+    def __init__(
+        self, problem: Problem, *, time_scale: int | None = None, locked: Collection[str] = (), spaced: bool = False
+    ) -> None:
         kind = problem.kind
         require_support(kind)
         if len(problem.quality_metrics) > 1:
@@ -36,12 +40,16 @@ class Translation:
         self.problem = problem
         self.has_time: bool = kind.has_continuous_time()
         self._time_scale = time_scale
-        self._epsilon = DEFAULT_EPSILON if time_scale or not self.has_time else problem.epsilon or DEFAULT_EPSILON
+        self._epsilon = DEFAULT_EPSILON
+        if problem.epsilon and not time_scale:
+            # The search needs a decimal. Its plans get the exact epsilon afterwards.
+            self._epsilon = max(round(problem.epsilon / FINEST_EPSILON), 1) * FINEST_EPSILON
         self._vocabulary = Vocabulary(problem)
         self._formulas = Formulas(self._vocabulary)
         self._actions = {self._vocabulary.name("action", own.name): own for own in problem.actions}
         self._locked = locked
-        self._locks: list[str] = []
+        self._helpers: list[str] = []
+        self._tick = form(self._vocabulary.name("helper", "tick")) if spaced else None
 
         events = [effects for action in problem.actions for effects in _effects_by_event(action)]
         self._summed = list(dict.fromkeys(fluent for effects in events for fluent in summed_fluents(effects)))
@@ -77,8 +85,13 @@ class Translation:
         actions = [self._action(name, action) for name, action in self._actions.items()]
         goal = form("and", *map(self._formulas.condition, self.problem.goals), *self.invariants)
         initial = [*self._initial_state(), *self._timed_effects()]
+        if self._tick:
+            self._helpers.append(self._tick)
+            initial += [
+                form("at", number(timing.delay), literal(self._tick, False)) for timing in self.problem.timed_effects
+            ]
         metric = self._metric()
-        domain = form("define (domain d)", "\n".join([*self._vocabulary.declarations(self._locks), *actions]))
+        domain = form("define (domain d)", "\n".join([*self._vocabulary.declarations(self._helpers), *actions]))
         initial += self._vocabulary.initial_values()
         problem = form("define (problem p) (:domain d)", form(":init", "\n".join(initial)), form(":goal", goal), metric)
         with _without_warnings():
@@ -109,6 +122,11 @@ class Translation:
         start, *others = events = [self._events.write(effects) for effects in _effects_by_event(action)]
         for event in events:
             event.conditions += self.invariants
+            if self._tick:
+                event.effects += [
+                    form("when", self._tick, literal(self._tick, False)),
+                    form("when", literal(self._tick, False), self._tick),
+                ]
         start.effects += self._cost(action)
         head = f"{name} :parameters {form(*parameters.variables)}"
         if not others:
@@ -118,7 +136,7 @@ class Translation:
         (end,) = others
         if action.name in self._locked:
             lock = self._vocabulary.name("lock", f"running-{name}")
-            self._locks.append(form(lock, *parameters.variables))
+            self._helpers.append(form(lock, *parameters.variables))
             start.conditions.append(literal(form(lock, *arguments), False))
             start.effects.append(form(lock, *arguments))
             end.effects.append(literal(form(lock, *arguments), False))
@@ -154,12 +172,16 @@ class Translation:
             for sign, _, limit, is_open in limits:
                 start.conditions.append(f"({sign}{'' if is_open else '='} ?duration (* {self._time_scale} {limit}))")
             return "(>= ?duration 0)"
-        if least == most and not interval.is_left_open() and not interval.is_right_open():
-            return form("= ?duration", least)
+        margin = number(min(self._epsilon, DEFAULT_EPSILON))
         closed = [
-            form(f"{sign}= ?duration", form(inwards, limit, number(self._epsilon)) if is_open else limit)
+            form(f"{sign}= ?duration", form(inwards, limit, margin) if is_open else limit)
             for sign, inwards, limit, is_open in limits
         ]
+        if least == most and not interval.is_left_open() and not interval.is_right_open():
+            closed = [form("= ?duration", least)]
+        if self._tick:
+            # The two ends of one action never interfere.
+            closed.append(form(">= ?duration", number(self._epsilon if self.problem.epsilon else FINEST_EPSILON)))
         return form("and", *closed)
 
     def _cost(self, action: Action) -> list[str]:

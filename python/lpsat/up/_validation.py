@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 
 from unified_planning.engines import (
@@ -15,8 +16,8 @@ from unified_planning.model import DurativeAction, Problem
 from unified_planning.plans import ActionInstance, Plan, SequentialPlan, TimeTriggeredPlan
 
 from .. import Verdict
+from ._happenings import Happenings, Schedule, Use
 from ._kind import NAME, Unsupported, require_support
-from ._schedules import broken_time_rule
 from ._translation import Translation
 
 
@@ -57,10 +58,14 @@ def _validate_schedule(problem: Problem, plan: TimeTriggeredPlan) -> ValidationR
             return _invalid(f"{instance} is not an action of the problem", instance)
         if start < 0 or isinstance(instance.action, DurativeAction) and (duration is None or duration < 0):
             return _invalid(f"{instance} has the start {start} and the duration {duration}", instance)
-        if isinstance(instance.action, DurativeAction) and duration == 0:
+        if (
+            isinstance(instance.action, DurativeAction)
+            and duration == 0
+            and not _is_plain_in_no_time(problem, instance)
+        ):
             raise Unsupported(f"{instance} has the duration 0, which PDDL and the library read differently")
-        lines.append(f"{start * scale}: {text}" + (f" [{duration * scale}]" if duration else ""))
-    if broken := broken_time_rule(problem, plan):
+        lines.append(f"{start * scale}: {text}" + (f" [{duration * scale}]" if duration is not None else ""))
+    if broken := _broken_time_rule(problem, plan):
         return _invalid(broken)
 
     verdict = translation.replay(lines)
@@ -77,6 +82,40 @@ def _validate_schedule(problem: Problem, plan: TimeTriggeredPlan) -> ValidationR
     if "?duration" in flaw and culprit:
         flaw = f"the duration of {culprit} is not in {culprit.action.duration}"
     return _failure(translation, flaw, culprit)
+
+
+def forbidden_overlaps(problem: Problem, schedule: Schedule) -> Iterator[ActionInstance]:
+    """The actions that start while they are still running, unless the problem allows that."""
+    if problem.self_overlapping:
+        return
+    ends: dict[object, Fraction] = {}
+    for start, instance, duration in sorted(schedule, key=lambda entry: entry[0]):
+        key = instance.action.name, instance.actual_parameters
+        if start < ends.get(key, start):
+            yield instance
+        ends[key] = start + (duration or 0)
+
+
+def _broken_time_rule(problem: Problem, plan: TimeTriggeredPlan) -> str | None:
+    """How a plan goes against the problem's `epsilon` or `self_overlapping`, if it does."""
+    if epsilon := problem.epsilon:
+        # The library turns the float 0.01 into a fraction just above the hundredth that was meant.
+        if float(epsilon) == epsilon:
+            epsilon = min(epsilon, Fraction(repr(float(epsilon))))
+        if (gap := plan.extract_epsilon(problem)) is not None and gap < epsilon:
+            return f"two events are {gap} apart, but the problem's epsilon is {epsilon}"
+    for instance in forbidden_overlaps(problem, plan.timed_actions):
+        return f"{instance} overlaps itself"
+    return None
+
+
+def _is_plain_in_no_time(problem: Problem, instance: ActionInstance) -> bool:
+    """Whether the rules agree on it at a duration of 0. Only in PDDL do invariants count, and the end see the start."""
+    events = Happenings(problem, [(Fraction(0), instance, Fraction(0))])
+    (run,) = events.runs
+    assert run.end
+    written = {item for item, use in events.uses(run.start).items() if use is not Use.READ}
+    return not run.invariants and written.isdisjoint(events.uses(run.end))
 
 
 def _flaw(verdict: Verdict) -> str:
