@@ -4,6 +4,7 @@ use lpsat_engine::{Limits, Stop};
 use lpsat_lcnf::{Diagnostic, Mistake, Model, Problem};
 use lpsat_rational::Rational;
 
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::encode::Encoder;
 use crate::encode::happenings::HappeningEncoder;
@@ -59,21 +60,34 @@ impl<'a> Compiler<'a> {
         semantics: Semantics,
         epsilon: &Rational,
     ) -> Result<Compiler<'a>, Diagnostic> {
-        Ok(Compiler::of(ground(pddl)?, pddl, semantics, epsilon))
+        let compiler = Compiler::of(ground(pddl)?, pddl, semantics, epsilon, &Limits::default());
+        Ok(compiler.expect("there is no limit to reach"))
     }
 
-    fn of(task: Task, pddl: &'a Pddl, semantics: Semantics, epsilon: &Rational) -> Compiler<'a> {
-        let ground = match &task.time {
+    fn of(
+        task: Task,
+        pddl: &'a Pddl,
+        semantics: Semantics,
+        epsilon: &Rational,
+        limits: &Limits,
+    ) -> Result<Compiler<'a>, Stop> {
+        let alarm = Alarm::new(limits);
+        let mut ground = match &task.time {
             Some(time) => {
-                let events = Events::new(&task, time, epsilon);
+                let events = Events::new(&task, time, epsilon, &alarm)?;
                 Ground::Timed(Box::new(task), Box::new(events))
             }
-            None => Ground::Untimed(Box::new(Analysis::new(task, semantics))),
+            None => Ground::Untimed(Box::new(Analysis::new(task, semantics, alarm)?)),
         };
-        Compiler { pddl, ground }
+        // An encoding that is handed out must be whole, however late it is made.
+        match &mut ground {
+            Ground::Timed(_, events) => events.analysis.alarm = Alarm::default(),
+            Ground::Untimed(analysis) => analysis.alarm = Alarm::default(),
+        }
+        Ok(Compiler { pddl, ground })
     }
 
-    /// Like [`Compiler::new`], but grounding stops at the `limits`, or once it has built about `max_bytes` of data.
+    /// Like [`Compiler::new`], but it stops at the `limits`, or once grounding has built about `max_bytes` of data.
     pub fn within(
         pddl: &'a Pddl,
         semantics: Semantics,
@@ -83,7 +97,7 @@ impl<'a> Compiler<'a> {
         Ok(
             match ground_within(pddl, Wanted::default(), limits, max_bytes)? {
                 Grounding::Done(task) => {
-                    Ok(Compiler::of(*task, pddl, semantics, &default_epsilon()))
+                    Compiler::of(*task, pddl, semantics, &default_epsilon(), limits)
                 }
                 Grounding::Stopped(stop) => Err(stop),
             },

@@ -6,6 +6,7 @@
 //! Where there is no plan, `explain` says why, and where none is the best, `lasso` proves it. `timeline` draws a plan.
 //! The values that were tuned by measurement are in `tuning`.
 
+mod alarm;
 mod analysis;
 mod compile;
 mod components;

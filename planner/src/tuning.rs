@@ -214,6 +214,8 @@ pub(crate) mod float {
 
 /// The searches through states.
 pub(crate) mod forward {
+    /// The children of one state between two looks at the limits. Fewer stop sooner, but the clock is slow to read.
+    pub(crate) const CHILDREN_BETWEEN_POLLS: usize = 64;
     pub(crate) const WORK_PER_TURN: u64 = 200_000;
     /// A state is stored once it takes this many actions to replay. More saves memory and costs time.
     pub(crate) const ACTIONS_BETWEEN_SNAPSHOTS: usize = 12;

@@ -3,8 +3,8 @@
 mod common;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use common::{read_plan, search, solution, task, text, try_task};
 use lpsat_engine::{Limits, Stop};
@@ -149,4 +149,44 @@ fn grounding_stops_at_the_memory_limit() {
     }
     let small = with_huge_product("()", "", "(done)");
     assert_eq!(text(&solution(&small, &within(100_000)).plan), "(go a)");
+}
+
+/// The caller may take an interrupt back, so no answer may rest on work that one has cut short.
+#[test]
+fn an_interrupt_that_comes_and_goes_never_makes_an_answer_wrong() {
+    let places: String = (0..12).map(|at| format!("p{at} ")).collect();
+    let pddl = task(
+        "(:predicates (at ?p) (seen ?p)) (:functions (spent))
+         (:action go :parameters (?a ?b) :precondition (at ?a)
+            :effect (and (not (at ?a)) (at ?b) (seen ?b) (increase (spent) 1)))",
+        &format!(
+            "(:objects {places}) (:init (at p0) (= (spent) 0)) (:goal (and (seen p10) (seen p11))) (:metric minimize (spent))"
+        ),
+    );
+    let settings = Settings {
+        optimize: true,
+        ..Settings::default()
+    };
+    for pause in (0..60).map(|step| Duration::from_micros(100 * step)) {
+        let flag = Arc::new(AtomicBool::new(false));
+        let limits = Limits {
+            interrupt: Some(Arc::clone(&flag)),
+            ..Limits::default()
+        };
+        let blink = std::thread::spawn(move || {
+            for is_set in [true, false] {
+                std::thread::sleep(if is_set {
+                    pause
+                } else {
+                    Duration::from_micros(20)
+                });
+                flag.store(is_set, Ordering::Relaxed);
+            }
+        });
+        match plan(&pddl, &settings, &limits, &mut |_, _| {}).unwrap() {
+            Answer::Plan(found) => assert!(found.bound <= Some(2.into())),
+            other => assert_eq!(other, Answer::Stopped(Stop::Interrupt)),
+        }
+        blink.join().unwrap();
+    }
 }

@@ -3,6 +3,7 @@
 mod common;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use common::{search, task};
 use lpsat_engine::Limits;
@@ -212,11 +213,16 @@ fn an_equality_on_the_grid_has_a_plan() {
 #[test]
 fn a_limit_cuts_the_chain_short_and_keeps_the_answer() {
     let pddl = task(VANS, &TRIP.replace("(road depot mill)", ""));
+    let flag = Arc::new(AtomicBool::new(false));
     let limits = Limits {
-        interrupt: Some(Arc::new(true.into())),
+        interrupt: Some(Arc::clone(&flag)),
         ..Limits::default()
     };
-    let answer = lpsat_planner::plan(&pddl, &Settings::default(), &limits, &mut |_, _| {}).unwrap();
+    // The first report comes between the proof and its explanation.
+    let answer = lpsat_planner::plan(&pddl, &Settings::default(), &limits, &mut |_, _| {
+        flag.store(true, Ordering::Relaxed)
+    })
+    .unwrap();
     let Answer::Impossible(why) = answer else {
         panic!("{answer:?}")
     };

@@ -12,6 +12,7 @@ use lpsat_lcnf::{Constraint, LinearExpr, Relation};
 use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
+use super::Analysis;
 use crate::pddl::Junction;
 use crate::rules::{Rule, Rules};
 use crate::task::{ActionId, Change, Condition, Effect, Fact, Task, fluents_of, increment_by};
@@ -87,11 +88,16 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    pub(crate) fn new(task: &Task) -> Graph {
-        Graph::of_some_actions(task, &|_| true)
+    pub(crate) fn new(analysis: &Analysis) -> Graph {
+        Graph::of_some_actions(analysis, &|_| true)
     }
 
-    pub(crate) fn of_some_actions(task: &Task, is_kept: &dyn Fn(ActionId) -> bool) -> Graph {
+    /// It lacks further actions if the alarm rings. That can only mislead a search, which is about to stop anyway.
+    pub(crate) fn of_some_actions(
+        analysis: &Analysis,
+        is_kept: &dyn Fn(ActionId) -> bool,
+    ) -> Graph {
+        let Analysis { task, alarm, .. } = analysis;
         let mut graph = Graph::default();
         graph.goals = task.goal_parts().map(|part| graph.nodes_of(part)).collect();
         // For each fluent, the operators that change it, each with its effect.
@@ -101,6 +107,7 @@ impl Graph {
             .iter()
             .enumerate()
             .filter(|(id, _)| is_kept(*id))
+            .take_while(|_| !alarm.rings())
         {
             let needs = graph.nodes_of(&action.precondition);
             // Effects under one condition fire together, so they share an operator.
@@ -123,13 +130,18 @@ impl Graph {
         graph.add_rules(&task.rules);
         // An increment that varies must be positive, which is a condition on a further form. Those forms get no such
         // conditions in turn, or there might be no end to them.
-        let stated = 0..graph.forms.len();
+        let stated = graph.forms.len();
         let mut room = MAX_RAISES;
-        for form in graph.affordable(stated.clone(), &changers, &mut room) {
-            graph.add_raisers(form, &changers, true);
-        }
-        for form in graph.affordable(stated.end..graph.forms.len(), &changers, &mut room) {
-            graph.add_raisers(form, &changers, false);
+        for is_stated in [true, false] {
+            let forms = if is_stated {
+                0..stated
+            } else {
+                stated..graph.forms.len()
+            };
+            let forms = graph.affordable(forms, &changers, &mut room).into_iter();
+            for form in forms.take_while(|_| !alarm.rings()) {
+                graph.add_raisers(form, &changers, is_stated);
+            }
         }
         graph.add_raisers_of_products(task, &changers);
         graph.index();

@@ -14,14 +14,17 @@ mod rounding;
 
 use std::sync::{Arc, OnceLock};
 
+use lpsat_engine::Stop;
+
 use crate::Semantics;
+use crate::alarm::Alarm;
 use crate::float::{FloatTask, RelaxedTask};
 use crate::task::{Fact, Task};
 use graph::Graph;
 use grid::Grid;
 use interference::Exclusion;
 use mutex::Pairs;
-use relaxed::{Readers, RelaxedGraph};
+use relaxed::RelaxedGraph;
 use relevance::Relevance;
 
 /// A task without the actions and effects that no plan needs, and facts about it.
@@ -40,6 +43,8 @@ pub(crate) struct Analysis {
     pub(crate) unpruned: RelaxedGraph,
     pub(crate) relevance: Relevance,
     pub(crate) grid: Grid,
+    /// Once it rings, encodings and graphs of the task are left unfinished.
+    pub(crate) alarm: Alarm,
     float: OnceLock<FloatTask>,
     relaxed: OnceLock<Arc<RelaxedTask>>,
 }
@@ -61,25 +66,30 @@ fn keep_actions(task: &mut Task, keep: impl IntoIterator<Item = bool>) {
 }
 
 impl Analysis {
-    pub(crate) fn new(mut task: Task, semantics: Semantics) -> Analysis {
+    pub(crate) fn new(
+        mut task: Task,
+        semantics: Semantics,
+        alarm: Alarm,
+    ) -> Result<Analysis, Stop> {
         debug_assert!(task.time.is_none(), "the ends of actions would be lost");
         // Tighten the numeric conditions first, so that the ranges below rule out more.
         let grid = Grid::new(&task);
+        alarm.check()?;
         grid.rule_out_equalities(&mut task);
-        rounding::round_conditions(&mut task);
+        rounding::round_conditions(&mut task, &alarm)?;
 
         // Drop the actions that cannot be reached, that the goal does not need, or that need two mutex facts.
-        let explore =
-            |task: &Task| RelaxedGraph::new(task, &Readers::new(task), &task.initial, semantics);
-        let unpruned = explore(&task);
+        let unpruned = RelaxedGraph::new(&task, semantics, &alarm)?;
         keep_actions(
             &mut task,
             unpruned.action_layers.iter().map(Option::is_some),
         );
         let relevance = Relevance::new(&task);
+        alarm.check()?;
         keep_actions(&mut task, relevance.actions.iter().copied());
         task.rules.retain(|fact| relevance.has_fact(fact));
-        let pairs = Pairs::new(&task);
+        let pairs = Pairs::new(&task, &alarm);
+        alarm.check()?;
         if let Some(pairs) = &pairs {
             keep_actions(&mut task, pairs.applicable.iter().copied());
         }
@@ -87,11 +97,12 @@ impl Analysis {
         // This comes before any effect is dropped, so that which actions may share a step does not depend on the goal.
         let exclusions = interference::exclusions(&task, &relevance, semantics);
         for action in &mut task.actions {
+            alarm.check()?;
             action
                 .effects
                 .retain(|effect| relevance.matters(&effect.change));
         }
-        let graph = explore(&task);
+        let graph = RelaxedGraph::new(&task, semantics, &alarm)?;
 
         // A goal that fails even before pruning has the plainest cause.
         let unreachable = [&unpruned, &graph]
@@ -101,7 +112,7 @@ impl Analysis {
             .map(DeadEnd::Unreachable)
             .or_else(|| pairs.as_ref()?.clash(&task.goals));
         let mutex_groups = pairs.map_or(Vec::new(), |pairs| pairs.into_groups(&relevance));
-        Analysis {
+        Ok(Analysis {
             task,
             semantics,
             graph,
@@ -111,9 +122,10 @@ impl Analysis {
             unpruned,
             relevance,
             grid,
+            alarm,
             float: OnceLock::new(),
             relaxed: OnceLock::new(),
-        }
+        })
     }
 
     /// Keeps the task as it is, for a caller that knows more of it and brings its own `graph` and `exclusions`.
@@ -121,6 +133,7 @@ impl Analysis {
         task: Task,
         graph: RelaxedGraph,
         exclusions: Vec<Exclusion>,
+        alarm: Alarm,
     ) -> Analysis {
         Analysis {
             semantics: Semantics::Sequential,
@@ -132,6 +145,7 @@ impl Analysis {
             relevance: Relevance::new(&task),
             grid: Grid::new(&task),
             task,
+            alarm,
             float: OnceLock::new(),
             relaxed: OnceLock::new(),
         }
@@ -144,7 +158,7 @@ impl Analysis {
 
     /// The same for its relaxed task.
     pub(crate) fn relaxed(&self) -> Arc<RelaxedTask> {
-        let make = || Arc::new(RelaxedTask::new(&Graph::new(&self.task)));
+        let make = || Arc::new(RelaxedTask::new(&Graph::new(self)));
         Arc::clone(self.relaxed.get_or_init(make))
     }
 

@@ -6,6 +6,7 @@
 use super::DeadEnd;
 use super::bits::Bits;
 use super::relevance::Relevance;
+use crate::alarm::Alarm;
 use crate::task::{Action, Change, Condition, Fact, Goal, Task};
 use crate::tuning::analysis::{MAX_MUTEX_FACTS, MAX_MUTEX_WORK};
 
@@ -25,8 +26,8 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
-    /// `None` if the task is too large. A table that is unfinished would show mutexes that are none.
-    pub(super) fn new(task: &Task) -> Option<Pairs> {
+    /// `None` if the task is too large or the alarm rings. A table that is unfinished would show mutexes that are none.
+    pub(super) fn new(task: &Task, alarm: &Alarm) -> Option<Pairs> {
         let len = task.facts.len();
         // A derived fact comes and goes with no effect on it, which the table would miss.
         if len > MAX_MUTEX_FACTS || !task.rules.all().is_empty() {
@@ -52,7 +53,10 @@ impl Pairs {
         while pairs.round == 0 || pairs.changed.contains(&pairs.round) {
             pairs.round += 1;
             for (id, action) in task.actions.iter().enumerate() {
-                pairs.applicable[id] |= pairs.is_due(action) && pairs.apply(action);
+                if pairs.is_due(action) {
+                    alarm.check().ok()?;
+                    pairs.applicable[id] |= pairs.apply(action);
+                }
             }
             pairs.work += task.actions.len();
             if pairs.work > MAX_MUTEX_WORK {

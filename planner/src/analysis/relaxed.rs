@@ -4,24 +4,26 @@
 //! the action's precondition stops it. Each layer covers all that one more parallel step can reach, so the layer of
 //! an action is a lower bound on its step, and the last layer bounds every state.
 
+use lpsat_engine::Stop;
 use lpsat_lcnf::{Constraint, LinearExpr};
 use lpsat_rational::Rational;
 
 use super::interval::{End, Ranges};
 use crate::Semantics;
+use crate::alarm::Alarm;
 use crate::pddl::Junction;
-use crate::task::{Action, ActionId, Change, Condition, Fluent, Read, State, Task};
+use crate::task::{Action, ActionId, Change, Condition, Fluent, Read, Task};
 use crate::tuning::analysis::PUSHES_BEFORE_WIDENING;
 
 /// For each fact and each fluent, the actions that depend on it.
 #[derive(Debug)]
-pub(crate) struct Readers {
+struct Readers {
     facts: Vec<Vec<ActionId>>,
     fluents: Vec<Vec<ActionId>>,
 }
 
 impl Readers {
-    pub(crate) fn new(task: &Task) -> Readers {
+    fn new(task: &Task) -> Readers {
         let mut readers = Readers {
             facts: vec![Vec::new(); task.facts.len()],
             fluents: vec![Vec::new(); task.fluents.len()],
@@ -66,10 +68,10 @@ struct Bound {
 impl RelaxedGraph {
     pub(crate) fn new(
         task: &Task,
-        readers: &Readers,
-        start: &State,
         semantics: Semantics,
-    ) -> RelaxedGraph {
+        alarm: &Alarm,
+    ) -> Result<RelaxedGraph, Stop> {
+        let (readers, start) = (Readers::new(task), &task.initial);
         let mut graph = RelaxedGraph {
             action_layers: vec![None; task.actions.len()],
             goal_layers: vec![None; task.goals.len()],
@@ -103,6 +105,7 @@ impl RelaxedGraph {
             // Gains take effect only once all are collected, so that a layer stands for exactly one step.
             let mut gains = Vec::new();
             for id in due.drain(..) {
+                alarm.check()?;
                 if graph.action_layers[id].is_some() || graph.allows(&task.actions[id].precondition)
                 {
                     graph.action_layers[id].get_or_insert(layer);
@@ -110,12 +113,13 @@ impl RelaxedGraph {
                 }
             }
             for gain in gains {
-                due.extend(graph.take_in(gain, readers));
+                alarm.check()?;
+                due.extend(graph.take_in(gain, &readers));
             }
             due.sort_unstable();
             due.dedup();
         }
-        graph
+        Ok(graph)
     }
 
     /// Whether a condition may hold in the last layer.

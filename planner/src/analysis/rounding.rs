@@ -2,12 +2,14 @@
 //!
 //! Then their ranges are exact, and real arithmetic sees what it would otherwise need branching for.
 
+use lpsat_engine::Stop;
 use lpsat_lcnf::{Constraint, LinearExpr, Relation};
 use lpsat_rational::Rational;
 
+use crate::alarm::Alarm;
 use crate::task::{Change, Condition, Task, fluents_of};
 
-pub(super) fn round_conditions(task: &mut Task) {
+pub(super) fn round_conditions(task: &mut Task, alarm: &Alarm) -> Result<(), Stop> {
     let is_whole = whole_fluents(task);
     let preconditions = task
         .actions
@@ -15,8 +17,10 @@ pub(super) fn round_conditions(task: &mut Task) {
         .map(|action| &mut action.precondition);
     let goals = task.goals.iter_mut().map(|goal| &mut goal.condition);
     for condition in preconditions.chain(goals) {
+        alarm.check()?;
         round(condition, &is_whole);
     }
+    Ok(())
 }
 
 /// For each fluent, whether it starts whole and only ever gets whole multiples of whole fluents.

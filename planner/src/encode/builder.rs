@@ -97,7 +97,7 @@ impl Causes {
 
 #[derive(Debug)]
 pub(crate) struct Builder<'a> {
-    pub(super) analysis: &'a Analysis,
+    pub(crate) analysis: &'a Analysis,
     /// At the end of what has been encoded.
     pub(crate) state: SymbolicState,
     pub(crate) hints: Vec<Hint>,

@@ -62,6 +62,7 @@ pub(crate) trait Encoder<'a> {
         self.builder().step
     }
 
+    /// If the alarm of the analysis rings, the step may be unfinished, and the problem means nothing.
     fn add_step(&mut self, problem: &mut Problem);
 
     /// The number of actions in a model, as far as numbers count them. Parallel steps count none.

@@ -59,6 +59,9 @@ impl<'a> Encoder<'a> for PatternEncoder<'a> {
             problem,
         );
         for position in 0..self.pattern.len() {
+            if self.builder.analysis.alarm.rings() {
+                return;
+            }
             self.add_action(self.pattern[position], problem);
         }
         // The goal may read any fact.

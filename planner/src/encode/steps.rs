@@ -99,7 +99,8 @@ impl<'a> StepEncoder<'a> {
             .heading("an action needs its preconditions", problem);
         let analysis = self.builder.analysis;
         let mut choices = Vec::new();
-        for (id, action) in analysis.task.actions.iter().enumerate() {
+        let actions = analysis.task.actions.iter().enumerate();
+        for (id, action) in actions.take_while(|_| !analysis.alarm.rings()) {
             // An action of layer n needs n steps before it.
             if analysis.graph.action_layers[id].is_none_or(|layer| layer >= self.builder.step) {
                 continue;

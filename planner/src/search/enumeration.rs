@@ -7,6 +7,7 @@ use lpsat_engine::{Limits, Stats};
 use rustc_hash::FxBuildHasher;
 
 use super::{Strategy, Turn};
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::task::{Fluent, State, Task, fluents_of};
 use crate::tuning::enumeration::{BYTES_PER_TRY, TRIES_PER_TURN};
@@ -16,6 +17,7 @@ use crate::tuning::work;
 #[derive(Debug)]
 pub(super) struct Enumeration<'a> {
     task: &'a Task,
+    alarm: &'a Alarm,
     /// The fluents that only the cost reads. They are kept at their initial values, or each detour would be a new state.
     tallies: Vec<Fluent>,
     /// In the order in which they were found, so it is also the queue.
@@ -31,6 +33,7 @@ impl<'a> Enumeration<'a> {
         let priced = task.cost.iter().flat_map(fluents_of);
         Enumeration {
             task,
+            alarm: &analysis.alarm,
             tallies: priced
                 .filter(|own| !analysis.relevance.reads(*own))
                 .collect(),
@@ -57,13 +60,17 @@ impl Strategy for Enumeration<'_> {
                 return Turn::Exhausted(self.seen.drain(..).collect());
             };
             // The estimate of memory does not hold for long numbers.
-            let is_too_large =
-                self.seen.len() * state_bytes > MAX_ENUMERATION_BYTES || state.has_long_number();
-            if task.is_goal(&state) || is_too_large {
+            if task.is_goal(&state) || state.has_long_number() {
                 return Turn::GaveUp;
             }
             for (id, action) in task.actions.iter().enumerate() {
                 if state.holds(&action.precondition) {
+                    if self.seen.len() * state_bytes > MAX_ENUMERATION_BYTES {
+                        return Turn::GaveUp;
+                    }
+                    if let Err(stop) = self.alarm.check() {
+                        return Turn::Stopped(stop);
+                    }
                     let mut next = state.clone();
                     task.apply(&mut next, &[id]);
                     for tally in &self.tallies {

@@ -26,6 +26,7 @@ pub(crate) mod unrolling;
 use lpsat_engine::{Limits, Options, Stats, Stop};
 use lpsat_lcnf::Diagnostic;
 
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::explain::{self, Explanation};
 use crate::ground::{Grounding, Wanted, ground_within};
@@ -162,10 +163,15 @@ pub fn plan(
         Grounding::Done(task) if task.time.is_some() => {
             return Ok(timed::plan(pddl, &task, settings, limits, report));
         }
-        Grounding::Done(task) => Analysis::new(*task, settings.semantics),
-        Grounding::Stopped(stop) => return Ok(Answer::Stopped(stop)),
+        Grounding::Done(task) => Analysis::new(*task, settings.semantics, Alarm::new(limits)),
+        Grounding::Stopped(stop) => Err(stop),
+    };
+    let analysis = match analysis {
+        Ok(analysis) => analysis,
+        Err(stop) => return Ok(Answer::Stopped(stop)),
     };
     if let Some(dead_end) = analysis.dead_end {
+        report(Progress::default(), None);
         return Ok(Answer::Impossible(explain::dead_end(
             pddl, &analysis, dead_end, limits,
         )));

@@ -285,6 +285,9 @@ impl Strategy for Portfolio<'_> {
     }
 
     fn take_turn(&mut self, limits: &Limits) -> Turn {
+        if let Err(stop) = self.analysis.alarm.check() {
+            return Turn::Stopped(stop);
+        }
         let positions = 0..self.members.len();
         let Some(next) = positions.min_by_key(|at| self.members[*at].virtual_time(self.head_start))
         else {

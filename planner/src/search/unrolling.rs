@@ -128,6 +128,10 @@ impl<'a> Unrolling<'a> {
 
     /// Looks for a model, in which `cost` is then as low as its Boolean choices allow.
     pub(crate) fn solve(&mut self, goal: &[Lit], cost: &LinearExpr, limits: &Limits) -> Outcome {
+        // The last step may be unfinished.
+        if let Err(stop) = self.encoder.builder().analysis.alarm.check() {
+            return Outcome::Unknown(stop);
+        }
         if goal.contains(&Lit::FALSE) {
             return Outcome::Unsat;
         }

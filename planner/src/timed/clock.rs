@@ -94,6 +94,8 @@ impl<'a> Clock<'a> {
         let limit = |own: &Move| {
             let [least, _] = self.span(own, &self.moves.analysis.float().initial);
             let (duration, latest_start) = match own.part {
+                // Footprints take long to make, and the search is about to stop.
+                _ if self.moves.analysis.alarm.rings() => (0, NEVER),
                 Part::Whole(action) => (least, self.table.of(action).latest_start(least)),
                 Part::Start(action) => (0, self.table.of(action).latest_start(least)),
                 Part::End(_) | Part::Pinned(_) => (0, NEVER),

@@ -3,6 +3,7 @@
 //! That task knows what each event needs and does, and which events interfere. What ties an end to its start is kept
 //! beside it, in a [`Run`].
 
+use lpsat_engine::Stop;
 use lpsat_lcnf::{LinearExpr, Relation};
 use lpsat_rational::Rational;
 
@@ -12,10 +13,11 @@ use super::schedule::Scale;
 use super::task::{always, helper_key};
 use super::{Durative, Time};
 use crate::Semantics;
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::analysis::interference::event_exclusions;
 use crate::analysis::interval::Ranges;
-use crate::analysis::relaxed::{Readers, RelaxedGraph};
+use crate::analysis::relaxed::RelaxedGraph;
 use crate::task::{Action, ActionId, Change, Condition, Fluent, Task, fluents_of};
 
 /// Each event is an action of the analysed task. A start, or an instant action, keeps its position.
@@ -60,7 +62,12 @@ pub(crate) enum Duration {
 }
 
 impl Events {
-    pub(crate) fn new(timed: &Task, time: &Time, epsilon: &Rational) -> Events {
+    pub(crate) fn new(
+        timed: &Task,
+        time: &Time,
+        epsilon: &Rational,
+        alarm: &Alarm,
+    ) -> Result<Events, Stop> {
         let mut task = timed.without_actions();
         task.actions.clone_from(&timed.actions);
         let mut lengths = Vec::new();
@@ -88,17 +95,17 @@ impl Events {
             bounds.flat_map(|(_, bound)| fluents_of(bound)).collect()
         };
         let exclusions = event_exclusions(&task, further_reads);
-        let mut graph = graph_of(task.clone(), &lengths);
-        cover_all_plans(&mut graph.ranges, timed, time);
-        Events {
-            analysis: Analysis::without_pruning(task, graph, exclusions),
+        let mut graph = graph_of(task.clone(), &lengths, alarm)?;
+        cover_all_plans(&mut graph.ranges, timed, time, alarm)?;
+        Ok(Events {
+            analysis: Analysis::without_pruning(task, graph, exclusions, alarm.clone()),
             lengths,
             literals,
             duration: time.duration,
             makespan: time.makespan,
             epsilon: epsilon.clone(),
             tick: Scale::for_epsilon(epsilon).time(1),
-        }
+        })
     }
 
     /// Each action that takes time, with the position of its start.
@@ -112,7 +119,7 @@ impl Events {
 }
 
 /// The relaxed planning graph of the events, in which each end comes after its start.
-fn graph_of(mut task: Task, lengths: &[Length]) -> RelaxedGraph {
+fn graph_of(mut task: Task, lengths: &[Length], alarm: &Alarm) -> Result<RelaxedGraph, Stop> {
     for (start, length) in lengths.iter().enumerate() {
         if let Length::Positive(run) = length {
             let has_started = task.add_helper_fact(false);
@@ -127,23 +134,24 @@ fn graph_of(mut task: Task, lengths: &[Length]) -> RelaxedGraph {
             *needs = conjoin(own.into_iter().chain(kept.cloned()));
         }
     }
-    explore(&task)
+    RelaxedGraph::new(&task, Semantics::Sequential, alarm)
 }
 
 /// Widens `ranges` to hold for the plans that the events lack too, since the bound on the cost rests on them.
-fn cover_all_plans(ranges: &mut Ranges, timed: &Task, time: &Time) {
-    let relaxed = explore(&relaxation(timed, time)).ranges;
+fn cover_all_plans(
+    ranges: &mut Ranges,
+    timed: &Task,
+    time: &Time,
+    alarm: &Alarm,
+) -> Result<(), Stop> {
+    let relaxed = RelaxedGraph::new(&relaxation(timed, time), Semantics::Sequential, alarm)?.ranges;
     // The helper fluents of the two tasks come after those that they share.
     let shared = ranges.0.iter_mut().zip(relaxed.0).take(timed.fluents.len());
     for ([low, high], [lowest, highest]) in shared {
         *low = low.take().zip(lowest).map(|(own, other)| own.min(other));
         *high = high.take().zip(highest).map(|(own, other)| own.max(other));
     }
-}
-
-fn explore(task: &Task) -> RelaxedGraph {
-    let readers = Readers::new(task);
-    RelaxedGraph::new(task, &readers, &task.initial, Semantics::Sequential)
+    Ok(())
 }
 
 /// Adds the end of a durative action to `task`, in which `shared` stands for the durations of all actions.

@@ -7,6 +7,7 @@
 //! Its plans are only candidates: the times may not work out. And it may lack the plans in which an action overlaps itself
 //! or two events must share an instant. So it refutes nothing.
 
+use lpsat_engine::Stop;
 use lpsat_lcnf::{Constraint, LinearExpr, Relation};
 use lpsat_rational::Rational;
 
@@ -15,6 +16,7 @@ use super::compress::{compare, compress, conjoin, regress, substitute};
 use super::footprint::Timetable;
 use super::task::{always, can_last};
 use crate::Semantics;
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::float::Form;
 use crate::task::{Action, ActionId, Change, Condition, Effect, Fluent, Goal, Read, Task};
@@ -45,9 +47,14 @@ pub(super) struct Moves {
 
 impl Moves {
     /// Splits the actions that `must_split` names, and those that cannot be compressed.
-    pub(super) fn new(table: &Timetable<'_>, must_split: &dyn Fn(ActionId) -> bool) -> Moves {
+    pub(super) fn new(
+        table: &Timetable<'_>,
+        must_split: &dyn Fn(ActionId) -> bool,
+        alarm: &Alarm,
+    ) -> Result<Moves, Stop> {
         let mut builder = Builder::new(table);
         for (id, durative) in table.time.duratives.iter().enumerate() {
+            alarm.check()?;
             let mut start = table.task.actions[id].clone();
             start.precondition = table.without_windows(&start.precondition);
             match durative {
@@ -60,14 +67,14 @@ impl Moves {
         let Builder {
             task, mut moves, ..
         } = builder;
-        let analysis = Analysis::new(task, Semantics::Sequential);
+        let analysis = Analysis::new(task, Semantics::Sequential, alarm.clone())?;
         // The analysis drops actions, and the key of each says where it was.
         let kept = analysis.task.actions.iter();
         let moves = kept.filter_map(|action| moves[action.key[0] as usize].take());
-        Moves {
+        Ok(Moves {
             moves: moves.collect(),
             analysis,
-        }
+        })
     }
 }
 

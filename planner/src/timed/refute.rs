@@ -1,13 +1,12 @@
 //! Shows that a task with time has no plan: by the earliest times, or by its relaxation without time.
 
-use std::sync::OnceLock;
-
 use lpsat_engine::{Limits, Options, Stats};
 
 use super::earliest::Earliest;
 use super::plans::Checker;
 use super::relaxation::relaxation;
-use super::search::{TimedStrategy, TimedTurn};
+use super::search::{Prepared, TimedStrategy, TimedTurn};
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::analysis::interval::Ranges;
 use crate::search::{Portfolio, Strategy, Turn, stats_of_work};
@@ -29,14 +28,18 @@ impl<'a> Refuter<'a> {
     /// The relaxation is kept in `store`, which threads share.
     pub(super) fn new(
         checker: &'a Checker<'a>,
-        store: &'a OnceLock<Analysis>,
+        store: &'a Prepared<Analysis>,
+        alarm: &Alarm,
         settings: &'a Settings,
         options: &Options,
     ) -> Self {
         let (task, time) = (checker.table.task, checker.table.time);
-        let analyse = || Analysis::new(relaxation(task, time), Semantics::Sequential);
+        let analyse =
+            || Analysis::new(relaxation(task, time), Semantics::Sequential, alarm.clone());
         let is_small = task.actions.len() <= MAX_RELAXED_ACTIONS;
-        let relaxed = is_small.then(|| store.get_or_init(analyse));
+        let relaxed = is_small
+            .then(|| store.get_or_init(analyse).as_ref().ok())
+            .flatten();
         // Neither can try each duration that an action may have.
         let searchable = relaxed.filter(|_| !time.is_duration_read(task));
         Refuter {

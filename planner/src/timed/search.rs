@@ -12,6 +12,7 @@ use super::moves::{Moves, envelopes};
 use super::plans::{Candidate, Checker};
 use super::refute::Refuter;
 use super::{Events, Occurrence};
+use crate::alarm::Alarm;
 use crate::analysis::Analysis;
 use crate::lasso::Lasso;
 use crate::search::{GreedySearch, Portfolio, RouteSearch, Strategy, Turn, limits_for_turn};
@@ -119,17 +120,21 @@ impl Kind {
     }
 }
 
-/// What the strategies of all threads share. The tasks without time are made when they are first needed.
+/// It is made when it is first needed, unless a limit comes in between.
+pub(super) type Prepared<T> = OnceLock<Result<T, Stop>>;
+
+/// What the strategies of all threads share.
 struct Shared<'a> {
     settings: &'a Settings,
     table: &'a Timetable<'a>,
     checker: Checker<'a>,
+    alarm: Alarm,
     envelopes: Vec<bool>,
-    compressed: OnceLock<Moves>,
-    with_envelopes: OnceLock<Moves>,
-    all_split: OnceLock<Moves>,
-    events: OnceLock<Events>,
-    relaxed: OnceLock<Analysis>,
+    compressed: Prepared<Moves>,
+    with_envelopes: Prepared<Moves>,
+    all_split: Prepared<Moves>,
+    events: Prepared<Events>,
+    relaxed: Prepared<Analysis>,
 }
 
 struct Member<'a> {
@@ -159,9 +164,17 @@ enum Ending<'a> {
 }
 
 impl<'a> Shared<'a> {
-    fn compressed(&self) -> &Moves {
-        self.compressed
-            .get_or_init(|| Moves::new(self.table, &|_| false))
+    fn moves(
+        &self,
+        store: &'a Prepared<Moves>,
+        must_split: &dyn Fn(ActionId) -> bool,
+    ) -> Option<&'a Moves> {
+        let make = || Moves::new(self.table, must_split, &self.alarm);
+        store.get_or_init(make).as_ref().ok()
+    }
+
+    fn compressed(&'a self) -> Option<&'a Moves> {
+        self.moves(&self.compressed, &|_| false)
     }
 
     fn scheduled(&self, candidate: Candidate<'a>) -> Option<FirstPlan<'a>> {
@@ -171,14 +184,15 @@ impl<'a> Shared<'a> {
 
     /// The plan of these actions one after another, if that is one. It is far easier to improve than one with overlaps.
     fn as_compressed(&'a self, starts: impl Iterator<Item = ActionId>) -> Option<FirstPlan<'a>> {
-        self.scheduled(Candidate::of_whole_actions(self.compressed(), starts)?)
+        self.scheduled(Candidate::of_whole_actions(self.compressed()?, starts)?)
     }
 
-    /// `None` if the task is too large to encode.
+    /// `None` if the task is too large to encode, or at a limit.
     fn events(&self) -> Option<&Events> {
         let Timetable { task, time, .. } = self.table;
-        let make = || Events::new(task, time, &self.checker.epsilon);
-        (task.actions.len() <= MAX_ENCODED_ACTIONS).then(|| self.events.get_or_init(make))
+        let make = || Events::new(task, time, &self.checker.epsilon, &self.alarm);
+        (task.actions.len() <= MAX_ENCODED_ACTIONS)
+            .then(|| self.events.get_or_init(make).as_ref().ok())?
     }
 
     /// `None` if the strategy has nothing to offer for this task.
@@ -189,6 +203,7 @@ impl<'a> Shared<'a> {
             Kind::Refutation => Box::new(Refuter::new(
                 &self.checker,
                 &self.relaxed,
+                &self.alarm,
                 self.settings,
                 options,
             )),
@@ -202,15 +217,15 @@ impl<'a> Shared<'a> {
         let moves = match kind {
             Kind::Compressed if table.pinned.is_empty() => self.compressed(),
             Kind::Routes if !table.windows.is_empty() => self.compressed(),
-            Kind::Envelopes if has_envelopes => self
-                .with_envelopes
-                .get_or_init(|| Moves::new(table, &|id| self.envelopes[id])),
+            Kind::Envelopes if has_envelopes => {
+                self.moves(&self.with_envelopes, &|id| self.envelopes[id])
+            }
             Kind::Envelopes if !table.time.events.is_empty() => self.compressed(),
             Kind::AllSplit if table.task.actions.len() <= MAX_SPLIT_ACTIONS => {
-                self.all_split.get_or_init(|| Moves::new(table, &|_| true))
+                self.moves(&self.all_split, &|_| true)
             }
-            _ => return None,
-        };
+            _ => None,
+        }?;
         let analysis = &moves.analysis;
         if analysis.dead_end.is_some() {
             return None;
@@ -250,7 +265,11 @@ impl<'a> Shared<'a> {
             let virtual_time =
                 |own: &Member<'_>| (own.stats().work + own.entry_fee) / own.kind.share();
             let Some(next) = (0..members.len()).min_by_key(|at| virtual_time(&members[*at])) else {
-                return (Ending::GaveUp, stats);
+                let ending = self
+                    .alarm
+                    .check()
+                    .map_or_else(Ending::Stopped, |()| Ending::GaveUp);
+                return (ending, stats);
             };
             let member = &mut members[next];
             let turn = match (limits_for_turn(limits, &stats), &mut member.strategy) {
@@ -306,6 +325,7 @@ pub(crate) fn plan(
         settings,
         table: &table,
         checker: Checker::new(pddl, &table, epsilon),
+        alarm: Alarm::new(limits),
         envelopes: envelopes(&table),
         compressed: OnceLock::new(),
         with_envelopes: OnceLock::new(),

@@ -98,7 +98,7 @@ impl<'a> Shortcuts<'a> {
     pub(in crate::search) fn new(analysis: &'a Analysis, best: &Best<'_>) -> Self {
         let mut search = Shortcuts {
             analysis,
-            frontier: Frontier::new(analysis.float(), CHEAPEST + 1, true),
+            frontier: Frontier::new(analysis, CHEAPEST + 1, true),
             incumbent: Incumbent::new(analysis.float(), best),
             detours: vec![0],
             spent: 0,
@@ -112,7 +112,8 @@ impl<'a> Shortcuts<'a> {
     fn seed(&mut self) {
         let frontier = &mut self.frontier;
         frontier.go_to(ROOT);
-        for action in &self.incumbent.actions {
+        let actions = self.incumbent.actions.iter();
+        for action in actions.take_while(|_| !self.analysis.alarm.rings()) {
             let node = frontier.step(*action);
             frontier.queues.push(NEAR_THE_PLAN, [0.0; 2], node);
             frontier.go_to(node);
@@ -198,7 +199,7 @@ impl<'a> Weighted<'a> {
         let prices = prices.iter().map(|price| (price + extra) as f32);
         Weighted {
             analysis,
-            frontier: Frontier::new(task, ALL + 1, true),
+            frontier: Frontier::new(analysis, ALL + 1, true),
             planner: RelaxedPlanner::new(analysis.relaxed(), prices.collect()),
             incumbent: Incumbent::new(task, best),
             round: 0,
@@ -209,7 +210,7 @@ impl<'a> Weighted<'a> {
     fn restart(&mut self) {
         self.round += 1;
         self.spent += self.frontier.work;
-        self.frontier = Frontier::new(self.analysis.float(), ALL + 1, true);
+        self.frontier = Frontier::new(self.analysis, ALL + 1, true);
     }
 
     fn expand(&mut self) -> Option<Steps> {

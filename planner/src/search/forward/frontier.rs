@@ -4,15 +4,18 @@ use super::cells::Cells;
 use super::lookahead;
 use super::queues::Queues;
 use super::space::{NodeId, ROOT, Space};
+use crate::alarm::Alarm;
+use crate::analysis::Analysis;
 use crate::float::{FloatState, FloatTask, Repeated};
 use crate::task::ActionId;
 use crate::timed::Clock;
-use crate::tuning::forward::{MAX_FORCED_ACTIONS, MAX_REPETITIONS_IN_CELL};
+use crate::tuning::forward::{CHILDREN_BETWEEN_POLLS, MAX_FORCED_ACTIONS, MAX_REPETITIONS_IN_CELL};
 use crate::tuning::memory::MAX_FORWARD_BYTES;
 use crate::tuning::work;
 
 pub(super) struct Frontier<'a> {
     pub(super) task: &'a FloatTask,
+    pub(super) alarm: &'a Alarm,
     pub(super) space: Space<'a>,
     pub(super) queues: Queues,
     /// With a grid, the states of one cell count as the same.
@@ -39,11 +42,13 @@ pub(super) struct Frontier<'a> {
 
 impl<'a> Frontier<'a> {
     /// Starts with the initial state in the first of so many `queues`.
-    pub(super) fn new(task: &'a FloatTask, queues: usize, heeds_cost: bool) -> Self {
+    pub(super) fn new(analysis: &'a Analysis, queues: usize, heeds_cost: bool) -> Self {
+        let task = analysis.float();
         let mut queues = Queues::new(queues);
         queues.push(0, [0.0; 2], ROOT);
         Frontier {
             task,
+            alarm: &analysis.alarm,
             space: Space::new(task, heeds_cost),
             queues,
             cells: None,
@@ -100,6 +105,10 @@ impl<'a> Frontier<'a> {
     /// Makes the next child of the node that is not known already. Also gives its first action.
     pub(super) fn next_child(&mut self) -> Option<(NodeId, ActionId)> {
         while let Some(action) = self.untried.pop() {
+            if (self.untried.len() + 1).is_multiple_of(CHILDREN_BETWEEN_POLLS) && self.alarm.rings()
+            {
+                return None;
+            }
             self.start_child();
             if !self.take(action) {
                 continue;

@@ -65,7 +65,7 @@ impl<'a> GreedySearch<'a> {
         let float = analysis.float();
         // Before a deadline, an earlier way to a state is a better one.
         let heeds_time = clock.as_ref().is_some_and(Clock::has_deadlines);
-        let mut frontier = Frontier::new(float, EARLIEST + 1, heeds_time);
+        let mut frontier = Frontier::new(analysis, EARLIEST + 1, heeds_time);
         frontier.clock = clock;
         GreedySearch {
             task: &analysis.task,

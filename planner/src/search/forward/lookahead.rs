@@ -14,6 +14,9 @@ pub(super) fn follow(relaxed_plan: &[Repeated], frontier: &mut Frontier<'_>) {
     let mut applicable = Vec::new();
     let has_room = |frontier: &Frontier<'_>| frontier.edge_len() < MAX_LOOKAHEAD;
     while !left.is_empty() && has_room(frontier) && !task.goal.holds(&frontier.child) {
+        if frontier.alarm.rings() {
+            return;
+        }
         frontier.work += left.len() as u64;
         let state = &frontier.child;
         let ready = |at: &usize| task.applies(left[*at].0, state);

@@ -28,7 +28,7 @@ impl<'a> WideSearch<'a> {
     pub(in crate::search) fn new(analysis: &'a Analysis) -> Self {
         WideSearch {
             task: &analysis.task,
-            frontier: Frontier::new(analysis.float(), THRIFTIEST + 1, false),
+            frontier: Frontier::new(analysis, THRIFTIEST + 1, false),
             distance: GoalDistance::new(analysis.float()),
             novelty: Novelty::new(),
         }

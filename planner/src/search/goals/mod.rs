@@ -128,7 +128,7 @@ impl Strategy for GoalSearch<'_> {
 
 impl<'a> GoalSearch<'a> {
     pub(super) fn new(analysis: &'a Analysis, options: Options) -> GoalSearch<'a> {
-        let graph = Graph::new(&analysis.task);
+        let graph = Graph::new(analysis);
         let mut search = GoalSearch {
             analysis,
             goals: analysis.task.goal_parts().collect(),

@@ -275,6 +275,7 @@ impl<'a> Improver<'a> {
     /// Whether there is nothing left to try.
     pub(crate) fn is_finished(&self) -> bool {
         self.members.is_empty()
+            || self.analysis.alarm.rings()
             || (self.settings.is_bounded() && self.proved.is_some())
             || self.optimality() == Some(Optimality::Overall)
     }
@@ -313,6 +314,9 @@ impl<'a> Improver<'a> {
         } = &mut self.members[next];
         let optimiser =
             optimiser.get_or_insert_with(|| kind.start(self.analysis, self.settings, &self.best));
+        if self.analysis.alarm.rings() {
+            return Improvement::Nothing;
+        }
         if *kind == Kind::Cycles {
             self.growth = MAX_GROWTH_WITHOUT_BOUND.min(GROWTH_FACTOR * self.growth);
         }

@@ -51,7 +51,7 @@ impl<'a> Annealing<'a> {
         let prices: Vec<f64> = float.prices().into_iter().map(in_units).collect();
         let driver = Driver::new(task, float, Roads::new(task, float, &prices));
         let mut annealing = Annealing {
-            rebuilder: Rebuilder::new(task, &driver, &prices),
+            rebuilder: Rebuilder::new(analysis, &driver, &prices),
             driver,
             clock,
             current: Tour::default(),

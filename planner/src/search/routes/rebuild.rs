@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::insert::insert_chain;
 use super::tour::{Driver, Tour};
+use crate::analysis::Analysis;
 use crate::analysis::graph::Graph;
 use crate::float::{FloatTask, RelaxedPlanner, RelaxedTask};
-use crate::task::{ActionId, Fact, Task};
+use crate::task::{ActionId, Fact};
 use crate::tuning::routes::{MAX_NEW_ERRANDS, MAX_RUINED, NEARBY_ERRANDS, PRICE_SPREAD};
 
 pub(super) struct Rebuilder {
@@ -31,11 +32,11 @@ pub(super) struct Rebuilder {
 
 impl Rebuilder {
     /// `prices` are those of the task, in units of a typical action.
-    pub(super) fn new(exact: &Task, driver: &Driver<'_>, prices: &[f64]) -> Self {
-        let task = driver.task;
+    pub(super) fn new(analysis: &Analysis, driver: &Driver<'_>, prices: &[f64]) -> Self {
+        let (exact, task) = (&analysis.task, driver.task);
         // Most actions are moves. Relaxed plans do without them, by taking each vehicle to be everywhere.
         let is_errand = |action| driver.roads.arrival(action).is_none();
-        let relaxed = RelaxedTask::new(&Graph::of_some_actions(exact, &is_errand));
+        let relaxed = RelaxedTask::new(&Graph::of_some_actions(analysis, &is_errand));
         let errands = (0..prices.len()).filter(|action| is_errand(*action));
         let mut wanted = vec![None; exact.facts.len()];
         for &(fact, value) in &task.goal.facts {
