@@ -19,7 +19,7 @@ fn a_proof_names_its_lowering_and_an_unknown_one_is_refused() {
         ("lpsat-proof 99\nlowering 2\n", 1, "needs a later lpsat"),
     ] {
         let text = format!("{header}{steps}");
-        let refusal = lpsat_checker::lowering_of(&text).unwrap_err();
+        let refusal = lpsat_checker::versions_of(&text).unwrap_err();
         assert!(
             refusal.line == line && refusal.reason.contains(reason),
             "{header}: {refusal}"
