@@ -6,6 +6,7 @@ use super::keyword::{HEADINGS, Section};
 use super::lexer::{Kind, Token};
 use super::reader::Reader;
 use crate::Reading;
+use crate::program::Column;
 
 impl<'a> Reader<'a> {
     /// The section that starts here, and the token after its heading.
@@ -97,7 +98,8 @@ impl<'a> Reader<'a> {
         match (self.section, section) {
             // These writers give bounds to each general integer. Few give any to a binary one.
             (Section::Generals, Section::Binaries) if self.token.text.len() > "bin".len() => {
-                column(after).is_none_or(|next| next.has_bounds() && self.is_generated)
+                let has_bounds = column(self.token).is_some_and(Column::has_bounds);
+                has_bounds && column(after).is_none_or(Column::has_bounds)
             }
             (_, Section::Sets) => !after.is_label(),
             _ => true,
