@@ -52,7 +52,7 @@ fn proofs_of_format_2_still_check() {
 
 #[test]
 fn proofs_and_models_of_numbers_taken_digit_by_digit_still_check() {
-    check_proofs_in("reading-1", 2);
+    check_proofs_in("reading-1", 3);
     for (problem, certificate) in [("long.mps", "long.mps.proof"), ("long.lp", "long.json")] {
         let [problem, certificate] =
             [problem, certificate].map(|name| format!("tests/stored/reading-1/{name}"));
@@ -67,8 +67,8 @@ fn proofs_and_models_of_numbers_taken_digit_by_digit_still_check() {
 }
 
 #[test]
-fn proofs_of_shortened_numbers_still_check() {
-    check_proofs_in("reading-2", 1);
+fn proofs_of_the_second_reading_still_check() {
+    check_proofs_in("reading-2", 2);
 }
 
 #[test]

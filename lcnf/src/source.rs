@@ -106,7 +106,11 @@ impl Source {
     }
 
     /// Gives a mistake in this text its place.
-    pub fn locate(&self, mistake: Mistake) -> Diagnostic {
+    pub fn locate(&self, mut mistake: Mistake) -> Diagnostic {
+        // Whatever the format, a text that was copied from a terminal goes wrong at its first colour.
+        if self.text.starts_with("\u{1b}[") {
+            mistake = mistake.or_help("the text has the colour codes of a terminal".to_owned());
+        }
         Diagnostic::new(self, mistake)
     }
 }

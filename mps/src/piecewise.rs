@@ -3,8 +3,6 @@
 //! Straight pieces join its points, and the first and the last piece go on without end. Two points at one `x` are a
 //! jump: both are on the curve, but nothing between them is.
 
-use std::cmp::Ordering;
-
 use lpsat_rational::Rational;
 
 use crate::program::Column;
@@ -33,12 +31,6 @@ impl Piece<'_> {
     pub fn slope(&self) -> Option<Rational> {
         let width = &self.end.x - &self.start.x;
         (!width.is_zero()).then(|| (&self.end.y - &self.start.y) / width)
-    }
-
-    /// Whether the point lies above the line, on it, or below it.
-    fn side_of(&self, x: &Rational, y: &Rational) -> Ordering {
-        let Piece { start, end } = self;
-        ((y - &start.y) * (&end.x - &start.x)).cmp(&((x - &start.x) * (&end.y - &start.y)))
     }
 }
 
@@ -81,38 +73,12 @@ impl Curve {
         let last = self.points.len() - 2;
         self.pieces().enumerate().any(|(position, piece)| {
             let Piece { start, end } = piece;
-            if start.x == end.x {
+            let Some(slope) = piece.slope() else {
                 return *x == start.x && (*y == start.y || *y == end.y);
-            }
+            };
             (position == 0 || *x >= start.x)
                 && (position == last || *x <= end.x)
-                && piece.side_of(x, y).is_eq()
+                && y - &start.y == slope * (x - &start.x)
         })
-    }
-
-    /// The edges of the points' convex hull that have all points on this `side`, by Andrew's monotone chain.
-    pub fn hull(&self, side: Ordering) -> Vec<Piece<'_>> {
-        let mut corners: Vec<&Point> = Vec::new();
-        for point in &self.points {
-            if let Some(last) = corners.last().filter(|last| last.x == point.x) {
-                if point.y.cmp(&last.y) == side {
-                    continue;
-                }
-                corners.pop();
-            }
-            while let [.., start, end] = corners[..]
-                && (Piece { start, end }).side_of(&point.x, &point.y) != side
-            {
-                corners.pop();
-            }
-            corners.push(point);
-        }
-        let edges = corners.windows(2);
-        edges
-            .map(|pair| Piece {
-                start: pair[0],
-                end: pair[1],
-            })
-            .collect()
     }
 }

@@ -100,6 +100,12 @@ fn a_word_that_may_be_a_sum_is_a_name_only_if_the_file_shows_it() {
         ["New", "York"]
     );
 
+    let typed =
+        read_lp("\\* plan.lp *\\\nMinimize\n cost: 2x + 3y\nSubject To\n r: 4x + 5y >= 2\nEnd\n")
+            .unwrap();
+    assert!(names(&typed) == ["x", "y"] && typed.warnings().is_empty());
+    assert!(read_lp(&file("2 (x - y)")).unwrap().warnings()[0].contains("has no brackets"));
+
     // Someone has added a row to a file that Gurobi wrote.
     let edited = read_lp(&format!(
         "{GUROBI}Minimize\n  x + y\nSubject To\n r: x-y >= 2\nEnd\n"
@@ -206,6 +212,12 @@ fn a_bound_may_be_given_twice() {
             "{bounds}"
         );
     }
+}
+
+#[test]
+fn colour_codes_are_named_as_the_cause() {
+    let error = read_lp("\u{1b}[32mMinimize\u{1b}[0m").unwrap_err();
+    assert!(error.to_string().contains("colour codes"), "{error}");
 }
 
 #[test]

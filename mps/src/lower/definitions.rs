@@ -1,15 +1,13 @@
 //! Turns general constraints into clauses. The convex half of each is plain rows, and only the other half is a choice.
 
-use std::cmp::Ordering;
-
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 
-use super::compare;
+use super::curves::add_curve;
 use crate::definition::{Definition, Function};
-use crate::piecewise::{Curve, Piece};
+use crate::program::Column;
 
-pub(super) fn add_definition(problem: &mut Problem, definition: &Definition) {
+pub(super) fn add_definition(problem: &mut Problem, definition: &Definition, columns: &[Column]) {
     let Definition {
         result,
         function,
@@ -51,8 +49,8 @@ pub(super) fn add_definition(problem: &mut Problem, definition: &Definition) {
             require(problem, *result, Relation::Le, sum(arguments, 0));
         }
         Function::Piecewise(curve) => {
-            add_pieces(problem, arguments[0], *result, curve);
-            add_hull(problem, arguments[0], *result, curve);
+            let x = arguments[0];
+            add_curve(problem, curve, x, &columns[x.index()], *result);
         }
     }
 }
@@ -64,7 +62,7 @@ fn sum(vars: &[NumVar], constant: i64) -> LinearExpr {
     )
 }
 
-fn require(problem: &mut Problem, var: NumVar, relation: Relation, right: LinearExpr) {
+pub(super) fn require(problem: &mut Problem, var: NumVar, relation: Relation, right: LinearExpr) {
     problem.add_trigger(Lit::TRUE, Constraint::new(var.into(), relation, right));
 }
 
@@ -92,74 +90,4 @@ fn add_largest_size(problem: &mut Problem, result: NumVar, arguments: &[NumVar])
         .iter()
         .flat_map(|var| [LinearExpr::from(*var), -LinearExpr::from(*var)]);
     add_extreme(problem, result, Relation::Ge, signed);
-}
-
-/// The height at `x` of the line through a piece that has this `slope`.
-fn height(piece: Piece<'_>, slope: Rational, x: NumVar) -> LinearExpr {
-    let offset = &piece.start.y - &(&slope * &piece.start.x);
-    LinearExpr::new(vec![(x, slope)], offset)
-}
-
-/// A Boolean for each piece, and for each end of a jump, says that the point is there.
-fn add_pieces(problem: &mut Problem, x: NumVar, y: NumVar, curve: &Curve) {
-    let last = curve.pieces().len() - 1;
-    let mut choices = Vec::new();
-    let mut offer = |from: Option<&Rational>, to: Option<&Rational>, value: LinearExpr| {
-        let is_chosen = problem.new_bool().positive();
-        choices.push(is_chosen);
-        for (relation, end) in [(Relation::Ge, from), (Relation::Le, to)] {
-            if let Some(end) = end {
-                let is_within = compare(problem, x, relation, end);
-                problem.add_clause([!is_chosen, is_within]);
-            }
-            problem.add_trigger(
-                is_chosen,
-                Constraint::new(y.into(), relation, value.clone()),
-            );
-        }
-    };
-    for (position, piece) in curve.pieces().enumerate() {
-        let Piece { start, end } = piece;
-        if let Some(slope) = piece.slope() {
-            let (from, to) = (
-                (position > 0).then_some(&start.x),
-                (position < last).then_some(&end.x),
-            );
-            offer(from, to, height(piece, slope, x));
-        } else {
-            for point in [start, end] {
-                offer(Some(&point.x), Some(&point.x), point.y.clone().into());
-            }
-        }
-    }
-    problem.add_clause(choices);
-}
-
-/// The pieces imply these rows, which bound `y` before any is chosen. For a convex cost they leave nothing to search.
-fn add_hull(problem: &mut Problem, x: NumVar, y: NumVar, curve: &Curve) {
-    let (Some(first), Some(last)) = (curve.pieces().next(), curve.pieces().next_back()) else {
-        return;
-    };
-    for (side, relation) in [
-        (Ordering::Greater, Relation::Ge),
-        (Ordering::Less, Relation::Le),
-    ] {
-        for edge in curve.hull(side) {
-            let slope = edge.slope().expect("corners differ in x");
-            // An endless piece may cross the line of an edge. Then the row holds only up to the outermost point.
-            let mut clause = Vec::new();
-            if first.slope().is_some_and(|outer| outer.cmp(&slope) == side) {
-                clause.push(compare(problem, x, Relation::Lt, &first.start.x));
-            }
-            if last.slope().is_some_and(|outer| slope.cmp(&outer) == side) {
-                clause.push(compare(problem, x, Relation::Gt, &last.end.x));
-            }
-            clause.push(problem.constraint(Constraint::new(
-                y.into(),
-                relation,
-                height(edge, slope, x),
-            )));
-            problem.add_clause(clause);
-        }
-    }
 }

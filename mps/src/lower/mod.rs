@@ -3,6 +3,7 @@
 //! A row or a bound is a unit clause. Indicator constraints, semi-continuous columns and special ordered sets become
 //! triggers, so none needs a big-M. Stored proofs count on the order in which variables and clauses are made here.
 
+mod curves;
 mod definitions;
 
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
@@ -44,7 +45,9 @@ impl Program {
                 }
                 Demand::Integer(index) => problem.make_integer(NumVar::from_index(index)),
                 Demand::Set(set) => add_set(&mut problem, set),
-                Demand::Definition(definition) => add_definition(&mut problem, definition),
+                Demand::Definition(definition) => {
+                    add_definition(&mut problem, definition, &self.columns)
+                }
             }
         }
         problem

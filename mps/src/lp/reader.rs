@@ -9,7 +9,7 @@ use super::lexer::{Dialect, Kind, Token};
 use crate::definition::{Drafts, cost_name};
 use crate::number::{self, Extended, Reading};
 use crate::origin;
-use crate::program::{Bound, OrderedSet, Program, Row, Trigger};
+use crate::program::{Bound, Column, OrderedSet, Program, Row, Trigger};
 
 pub(super) struct Reader<'a> {
     pub file: &'a str,
@@ -533,6 +533,15 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(mut self) -> Result<Program, Mistake> {
+        let is_bracket =
+            |column: &&Column| column.name.starts_with('(') && !column.name.contains(')');
+        if let Some(Column { name, lower, .. }) =
+            self.program.columns.iter().find(is_bracket).cloned()
+        {
+            self.program.warn(self.file, lower.line, || {
+                format!("`{name}` is read as the name of a variable, since a sum in an LP file has no brackets")
+            });
+        }
         for &(var, line) in &self.binaries {
             self.program.columns[var.index()].make_binary(line);
         }
