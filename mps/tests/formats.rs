@@ -1,5 +1,8 @@
 //! Small files, against what the descriptions of the formats say that they mean.
 
+mod common;
+
+use common::{read_lp, summary};
 use lpsat_lcnf::{Diagnostic, Model, NumVar, Source, text};
 use lpsat_mps::{Program, lp, mps};
 use lpsat_rational::Rational;
@@ -8,21 +11,9 @@ fn read_mps(text: &str) -> Result<Program, Diagnostic> {
     mps::read(&Source::new("test", text))
 }
 
-fn read_lp(text: &str) -> Result<Program, Diagnostic> {
-    lp::read(&Source::new("test", text))
-}
-
 /// An MPS file with the column `x` in the objective and in the row `r`.
 fn one_row(kind: char, rest: &str) -> String {
     format!("NAME\nROWS\n N cost\n {kind} r\nCOLUMNS\n x cost 2 r 1\n{rest}\nENDATA\n")
-}
-
-fn summary(program: &Program) -> String {
-    let requirements: Vec<_> = program
-        .requirements()
-        .map(|each| each.to_string())
-        .collect();
-    requirements.join("; ")
 }
 
 /// Whether the objective is maximised, and its constant and coefficients.

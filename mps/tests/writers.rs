@@ -1,15 +1,14 @@
 //! What other solvers and modelling tools write, against what their models meant.
 
+mod common;
+
+use common::{read_lp, summary};
 use lpsat_lcnf::{Diagnostic, Source};
 use lpsat_mps::{Program, Reading, lp, mps};
 
 const GUROBI: &str =
     "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n";
 const PULP: &str = "\\* model *\\\n";
-
-fn read_lp(text: &str) -> Result<Program, Diagnostic> {
-    lp::read(&Source::new("test", text))
-}
 
 fn with_bounds(bounds: &str) -> Result<Program, Diagnostic> {
     let text = format!("ROWS\n N cost\nCOLUMNS\n x cost 1\nBOUNDS\n {bounds}\nENDATA\n");
@@ -18,14 +17,6 @@ fn with_bounds(bounds: &str) -> Result<Program, Diagnostic> {
 
 fn names(program: &Program) -> Vec<&str> {
     program.column_names().collect()
-}
-
-fn summary(program: &Program) -> String {
-    let requirements: Vec<_> = program
-        .requirements()
-        .map(|each| each.to_string())
-        .collect();
-    requirements.join("; ")
 }
 
 fn is_called_ambiguous(program: &Program) -> bool {

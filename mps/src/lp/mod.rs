@@ -6,6 +6,7 @@ mod headings;
 mod keyword;
 mod lexer;
 mod reader;
+mod sets;
 mod writer;
 
 pub use self::dialect::{read, read_by};

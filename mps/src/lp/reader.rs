@@ -9,7 +9,7 @@ use super::lexer::{Dialect, Kind, Token};
 use crate::definition::{Drafts, cost_name};
 use crate::number::{self, Extended, Reading};
 use crate::origin;
-use crate::program::{Bound, Column, OrderedSet, Program, Row, Trigger};
+use crate::program::{Bound, Column, Program, Row, Trigger};
 
 pub(super) struct Reader<'a> {
     pub file: &'a str,
@@ -63,24 +63,11 @@ impl Limit<'_> {
 }
 
 /// The token after a number with its signs, if one starts at `token`.
-fn after_number(mut token: Token<'_>) -> Option<Token<'_>> {
+pub(super) fn after_number(mut token: Token<'_>) -> Option<Token<'_>> {
     while token.is_sign() {
         token = token.next();
     }
     (token.kind == Kind::Number || number::is_infinity(token.text)).then(|| token.next())
-}
-
-/// Whether `token` is followed by `::`, as the type of a set is.
-fn is_set_type(token: Token<'_>) -> bool {
-    token.is_label() && token.next().next().kind == Kind::Colon
-}
-
-/// The name in `name:weight`, if that starts at `token`.
-fn member_at(token: Token<'_>) -> Option<Token<'_>> {
-    // Where only a space ends a name, the token has the weight in it.
-    let without_weight = token.text.rfind(':').map(|colon| token.cut(colon));
-    let mut names = [token].into_iter().chain(without_weight);
-    names.find(|name| name.is_label() && after_number(name.next().next()).is_some())
 }
 
 impl<'a> Reader<'a> {
@@ -493,42 +480,6 @@ impl<'a> Reader<'a> {
         if self.section == Section::Binaries {
             self.binaries.push((var, line));
         }
-        Ok(())
-    }
-
-    /// `name: S1:: x:1 y:2`, where the name may be left out.
-    fn read_set(&mut self) -> Result<(), Mistake> {
-        let start = self.token;
-        let label = if is_set_type(start) {
-            None
-        } else {
-            self.read_row_label()
-        };
-        let width = OrderedSet::width_of(self.token.text)
-            .filter(|_| is_set_type(self.token))
-            .ok_or_else(|| self.token.expected("`S1::` or `S2::`"))?;
-        self.token = self.token.next().next().next();
-        let mut members = Vec::new();
-        while let Some(member) = member_at(self.token) {
-            self.token = member;
-            let var = self.read_declared_column()?;
-            self.advance();
-            let (is_negative, size) = (self.read_signs(), self.read_unsigned()?);
-            members.push((var, if is_negative { -size } else { size }));
-        }
-        let name = label.map_or_else(
-            || format!("s{}", self.program.sets.len() + 1),
-            |label| label.text.to_owned(),
-        );
-        let mut set = OrderedSet {
-            name,
-            width,
-            members,
-            line: start.line,
-        };
-        set.sort(&self.program.columns)
-            .map_err(|message| start.mistake(message))?;
-        self.program.sets.push(set);
         Ok(())
     }
 

@@ -5,6 +5,7 @@ mod definitions;
 mod reader;
 mod record;
 mod section;
+mod sets;
 mod sides;
 mod writer;
 
