@@ -164,6 +164,7 @@ fn answer_of(settled: &Settled, written: &Problem, stats: crate::Stats) -> Answe
     };
     Answer {
         largest_miss: Some(rounding::largest_miss(written, &best.model)),
+        stop: settled.stop,
         rounding_warning: settled.wants_more.then(|| warning::UNSETTLED.to_owned()),
         ..answer
     }

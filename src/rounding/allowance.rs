@@ -40,6 +40,8 @@ pub struct Settled {
     pub problem: Arc<Problem>,
     /// Whether a larger tolerance would give a much better optimum.
     pub wants_more: bool,
+    /// The limit that cut the first search short, which comes a little before that of the caller.
+    pub stop: Option<Stop>,
 }
 
 /// Sees each step forward, with the problem that it is in.
@@ -158,8 +160,10 @@ impl<'a> Searcher<'a> {
         let Found::Solution(best) = &mut loosest.found else {
             return loosest;
         };
-        let is_cut_short =
-            improving.reached().is_some() && best.optima.len() < rank_count(&loosest.problem);
+        let is_open = best.optima.len() < rank_count(&loosest.problem);
+        loosest.stop = improving
+            .reached()
+            .filter(|_| is_open && unrounded.has_costs());
         let around = self
             .limits
             .reached()
@@ -176,7 +180,7 @@ impl<'a> Searcher<'a> {
         let size = with_margin(least).min(tolerance.clone());
         // A miss that is wanted however small it is would only blur a strict row, and makes up for no rounding.
         let is_blurred = need.miss == Optimum::Approached(Rational::ZERO);
-        if is_blurred || (unrounded.has_costs() && !is_cut_short) {
+        if is_blurred || (unrounded.has_costs() && loosest.stop.is_none()) {
             let allowance = Allowance {
                 reach,
                 size: size.clone(),
@@ -231,6 +235,7 @@ impl<'a> Searcher<'a> {
             allowance,
             problem,
             wants_more: false,
+            stop: None,
         }
     }
 
