@@ -15,6 +15,10 @@ fn answer(file: &str) -> String {
 #[test]
 fn scripts_for_other_solvers_get_their_answers() {
     let cases = [
+        (
+            "bound-from-a-replaced-row",
+            "sat (objectives ((- x y) 5) ((- x z) 5) )",
+        ),
         ("box-priority", "sat (objectives (a 8) (b 8) )"),
         ("choice-times-variable", "sat ((night true) (hours 4.0))"),
         ("core-with-assumptions", "unsat (no yes) ()"),
@@ -53,6 +57,21 @@ fn counts_and_distinct_integers_take_few_conflicts() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn times_far_from_zero_take_no_more_search() {
+    let json = lpsat(&[
+        "solve",
+        "tests/inputs/solver/nanosecond-starts.lcnf",
+        "--json",
+        "--stats",
+    ])
+    .json();
+    assert_eq!(json["status"], "optimal");
+    assert_eq!(json["objectives"][0]["value"], "13");
+    assert_eq!(json["objectives"][1]["value"], "1700000000000000046");
+    assert!(json["stats"]["conflicts"].as_u64().unwrap() < 2000);
 }
 
 #[test]

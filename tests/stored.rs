@@ -67,6 +67,12 @@ fn proofs_and_models_of_numbers_taken_digit_by_digit_still_check() {
 }
 
 #[test]
+fn proofs_about_extremes_still_check_in_each_lowering() {
+    check_proofs_in("lowering-2", 2);
+    check_proofs_in("lowering-3", 2);
+}
+
+#[test]
 fn proofs_of_the_second_reading_still_check() {
     check_proofs_in("reading-2", 2);
 }

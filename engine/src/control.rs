@@ -7,6 +7,8 @@ use std::time::Instant;
 use lpsat_rational::Rational;
 use lpsat_sat::{Intervals, Strategy};
 
+use crate::tuning::ITEMS_BETWEEN_POLLS;
+
 /// What the search takes from a conflict in the tableau. These are the three modes of the LPSAT paper.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -69,6 +71,15 @@ impl Limits {
         self.deadline
             .filter(|deadline| Instant::now() >= *deadline)
             .map(|_| Stop::Time)
+    }
+
+    /// For the `step` of a loop whose steps are short: now and then, fails with the reason to stop.
+    #[inline]
+    pub fn poll(&self, step: usize) -> Result<(), Stop> {
+        let stop = step
+            .is_multiple_of(ITEMS_BETWEEN_POLLS)
+            .then(|| self.reached());
+        stop.flatten().map_or(Ok(()), Err)
     }
 
     /// For a run of several searches that began at the counts `start`: the limits that are left for the next one.

@@ -1,14 +1,19 @@
 //! LPSAT (Wolfman and Weld, 1999): a CDCL search whose triggers switch constraints on in a simplex tableau,
 //! and which learns from the tableau's minimal conflict sets.
 //!
-//! | Folder | Its job |
+//! Each part imports only those above it.
+//!
+//! | Part | Its job |
 //! |---|---|
-//! | `solver/` | Takes in a problem, and runs the search |
-//! | `theory/` | Gives triggers their meaning during the search. Start reading here. |
-//! | `preprocess/` | Simplifies what is taken in |
+//! | `proof/` | The evidence for an inference, and the proof that is made of it |
+//! | `domains/` | The one store of bounds: markers, the triggers that bound them, and the bounds that are active |
+//! | `reasoners/` | Draw conclusions from the triggers during the search. Start reading here. |
+//! | `presolve/` | Finds the normal form of a problem |
 //! | `integers/` | Splits a point at which an integer is not whole |
+//! | `solver/` | Takes in a problem, and runs the search |
+//! | `cores.rs` | The parts of a problem that are to blame |
 //! | `optimize/` | Finds the best model, by asking for better and better ones |
-//! | `evidence/` | Cores and proofs |
+//! | `context/` | A stack of assertions over terms |
 //!
 //! ```
 //! use lpsat_engine::{Limits, Options, Outcome, Solver};
@@ -21,35 +26,23 @@
 
 mod context;
 mod control;
-mod evidence;
+mod cores;
+mod domains;
 mod integers;
+mod literals;
 mod optimize;
-mod portfolio;
-mod preprocess;
+mod presolve;
+mod proof;
+mod reasoners;
 mod solver;
-mod theory;
 mod tuning;
 
 pub use context::{Answer, Context, CostPart, Interim, Priority, Watcher};
 pub use control::{Learning, Limits, Options, Stats, Stop};
-pub use evidence::cores::{Core, core_lines, minimal_core};
-pub use evidence::proof::{ProofFormat, ProofWriter};
+pub use cores::{Core, core_lines, minimal_core};
 pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
 pub use optimize::{
-    Best, Cost, Optimum, ParetoFront, Progress, Standing, costs_of, minimize, minimize_each,
+    Best, Cost, ParetoFront, Progress, Standing, costs_of, minimize, minimize_each,
 };
-pub use portfolio::race;
-pub use solver::{Outcome, Solver};
-
-use lpsat_lcnf::{BoolVar, Lit};
-
-/// The search numbers its variables as the problem does.
-#[inline]
-fn to_sat(lit: Lit) -> lpsat_sat::Lit {
-    lpsat_sat::Lit::from_index(lit.index())
-}
-
-#[inline]
-fn from_sat(lit: lpsat_sat::Lit) -> Lit {
-    BoolVar::from_index(lit.var().index()).lit(lit.is_positive())
-}
+pub use proof::{ProofFormat, ProofWriter};
+pub use solver::{Optimum, Outcome, Solver, race};

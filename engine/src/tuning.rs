@@ -1,13 +1,31 @@
 //! The tuned values of the engine, each with what it trades off. None of them can change a verdict or an optimum.
 
-use crate::theory::Rates;
+/// The terms on which a dear reasoner runs. All amounts are in ticks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rates {
+    /// What it may spend at the start, and the most that it can save up.
+    pub(crate) savings: i64,
+    /// It earns one tick for this many of the rest of the search.
+    pub(crate) ticks_per_earned_tick: u64,
+    /// What each conflict earns it.
+    pub(crate) reward: i64,
+}
+
+// Limits
+
+/// A loop of short steps looks at the limits once in this many. Each look reads a clock.
+pub(crate) const ITEMS_BETWEEN_POLLS: usize = 256;
+/// Presolve looks at them once for this many clauses or rows. Each batch also costs a pass over the fixed bounds.
+pub(crate) const PRESOLVE_BATCH: usize = 20_000;
 
 // The tableau
 
 /// The limits are looked at after this many steps of the simplex. Each look reads a clock.
 pub(crate) const STEPS_BETWEEN_POLLS: u32 = 16;
 
-/// Where counting sees every constraint, the terms on which the tableau also runs. More settles counting arguments
+/// The tableau runs at every step unless the cheaper reasoners see more than this many constraints for each that they do not.
+pub(crate) const SEEN_PER_UNSEEN_CONSTRAINT: usize = 8;
+/// Where they do, the terms on which the tableau also runs. More settles counting arguments
 /// sooner, and slows the searches that clauses alone would settle.
 pub(crate) const TABLEAU_RATES: Rates = Rates {
     savings: 2_000_000,
@@ -17,9 +35,11 @@ pub(crate) const TABLEAU_RATES: Rates = Rates {
 
 // Schedules
 
-/// The differences get a reasoner of their own when they are this many times the other constraints. With fewer, their
-/// bounds say little and the tableau has to do the work anyway.
-pub(crate) const DIFFERENCES_PER_OTHER_TRIGGER: usize = 8;
+/// The network runs when the differences are more than this many times the other constraints, counts aside. With fewer,
+/// their bounds say little and the tableau has to do the work anyway.
+pub(crate) const DIFFERENCES_PER_OTHER_CONSTRAINT: usize = 8;
+/// With up to this many other constraints for each, it still runs if they make a resource. The search for one costs a pass.
+pub(crate) const OTHER_CONSTRAINTS_PER_DIFFERENCE: usize = 8;
 /// A larger common denominator would leave too few digits for the lengths themselves.
 pub(crate) const MAX_COMMON_DENOMINATOR: i64 = 1 << 20;
 /// This many edges or more are sorted before they are activated. Fewer cannot make enough raises to pay for that.
@@ -28,8 +48,6 @@ pub(crate) const MIN_SORTED_EDGES: usize = 256;
 pub(crate) const MAX_RAISES: usize = 1 << 23;
 /// Fewer tasks than this are left to the clauses, which need only a few conflicts for them.
 pub(crate) const MIN_RESOURCE_TASKS: usize = 4;
-/// A resource has at most this many tasks, since a look at it is quadratic.
-pub(crate) const MAX_RESOURCE_TASKS: usize = 500;
 /// Longer clauses are not searched for resources. This leaves room for a guard and a condition of each task.
 pub(crate) const MAX_EXCLUSION_LEN: usize = 5;
 /// Only this many of the edges that one literal triggers are tried as halves of an exclusion.
@@ -53,23 +71,21 @@ pub(crate) const HANDOVER_WORK: u64 = 30_000_000;
 pub(crate) const HANDOVER_WORK_WITH_GOAL: u64 = 100_000;
 /// With fewer variables than this, a cost is simply left to the tableau.
 pub(crate) const MIN_EXPECTED_VARIABLES: usize = 10;
-/// With fewer integers than this, the tableau and the methods of `integers/` do better than the relaxation.
-pub(crate) const MIN_RELAXED_INTEGERS: usize = 10;
+/// With fewer integers and triggers than this, the tableau and the methods of `integers/` do better than the relaxation.
+pub(crate) const MIN_RELAXED_CHOICES: usize = 10;
 /// The relaxation is given up when its conflicts that take the exact solver outnumber the others by this many.
-pub(crate) const MAX_DOUBTS: i64 = 300;
+pub(crate) const MAX_DOUBTS: u64 = 300;
 /// With at most this many rows times columns, it is also given up when the exact solver has had this much work, and this
 /// much more for each tick of the relaxation's.
 pub(crate) const SMALL_PROGRAM_CELLS: usize = 4_000;
 pub(crate) const FREE_EXACT_WORK: u64 = 1_000_000;
 pub(crate) const EXACT_WORK_PER_RELAXED_TICK: u64 = 4;
-/// The work that the relaxation has for a first model before a search without a cost gets a turn, and how many times
-/// shorter that turn is. Both then double.
-pub(crate) const FIRST_MODEL_WORK: u64 = 200_000_000;
-pub(crate) const FIRST_MODEL_TURN_RATIO: u64 = 8;
-/// Clauses get rows only if that makes at most this many for each counted Boolean. More slow the relaxation beyond use.
-pub(crate) const MAX_CLAUSE_ROWS_PER_BOOLEAN: usize = 10;
-/// The conflicts for each try at proving such a row. One or two are nearly always enough.
-pub(crate) const ROW_PROOF_CONFLICTS: u64 = 10;
+/// A row of the pool joins the program once the point misses it by this share. The exact check sees a smaller miss.
+pub(crate) const POOL_TOLERANCE: f64 = 1e-7;
+/// Evaluating this many terms of the pool takes one tick.
+pub(crate) const TERMS_PER_POOL_TICK: u64 = 4;
+/// Slack rows go back to the pool after this much work for each term of the problem. Each time costs a factorisation.
+pub(crate) const WORK_PER_CLEARED_TERM: u64 = 200;
 /// The fewest conflicts between restarts. Each restart solves the nodes of a whole path again, and lets the first
 /// decisions be made with better pseudo-costs.
 pub(crate) const RELAXED_RUN: u64 = 500;
@@ -81,6 +97,8 @@ pub(crate) const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 pub(crate) const CUTOFF_TOLERANCE: f64 = 1e-9;
 /// An integer without bounds is split this often before it is left to `integers/`.
 pub(crate) const MAX_SPLITS_OF_UNBOUNDED: u32 = 200;
+/// Until it has a solution the relaxation dives, but not beyond this many conflicts, after which good branches matter more.
+pub(crate) const FIRST_DIVE_CONFLICTS: u64 = 30;
 /// Pseudo-costs are trusted after this many samples on each side. More makes smaller trees of dearer nodes.
 pub(crate) const RELIABLE_SAMPLES: u32 = 4;
 /// The iterations for each side of a strong branching.
@@ -91,7 +109,9 @@ pub(crate) const STRONG_BRANCHING_LOOKAHEAD: u32 = 8;
 pub(crate) const FREE_STRONG_BRANCHING_WORK: u64 = 10_000_000;
 /// Bounds are passed on through at most this many rows in a chain.
 pub(crate) const IMPLIED_BOUND_PASSES: u32 = 10;
-/// A larger implied bound would do the floating-point simplex more harm than having none.
+/// A bound replaces one that there is only if it is tighter by this much: by this share for a real.
+pub(crate) const LEAST_BOUND_GAIN: f64 = 0.01;
+/// A larger implied bound or big-M would do the floating-point simplex more harm than having none.
 pub(crate) const MAX_IMPLIED_BOUND: f64 = 1e9;
 /// Cutting stops when this many rounds have gained less than this share of what all rounds have.
 pub(crate) const CUT_STALL_ROUNDS: usize = 3;
@@ -99,10 +119,46 @@ pub(crate) const LEAST_CUT_PROGRESS: f64 = 0.01;
 /// It also stops after this many rounds, or this much work.
 pub(crate) const MAX_CUT_ROUNDS: usize = 50;
 pub(crate) const MAX_CUT_WORK: u64 = 100_000_000;
+/// A cut against cycles must be violated by this much, and there are at most this many rounds of them.
+pub(crate) const LEAST_CYCLE_VIOLATION: f64 = 0.01;
+pub(crate) const MAX_CYCLE_ROUNDS: usize = 200;
 /// A cut that is slack for more rounds than this is dropped. Keeping it longer saves finding it again.
 pub(crate) const IDLE_CUT_ROUNDS: u32 = 2;
 
-// Preprocessing
+// Turns
+
+/// The first search for a model pays no heed to the cost for this much work, and this much more for each term and literal
+/// of the problem. That is this many times more where the tableau has little to do, since such a search is then quick.
+pub(crate) const FIRST_TURN_WORK: u64 = 100_000;
+pub(crate) const FIRST_TURN_WORK_PER_TERM: u64 = 30;
+pub(crate) const PROPAGATED_TURN_FACTOR: u64 = 8;
+/// Local search gets this much work for each term and literal, and compares this many flips at each step. The search then
+/// has this many conflicts to complete its proposal.
+pub(crate) const WALK_WORK_PER_TERM: u64 = 150;
+pub(crate) const WALK_CANDIDATES: usize = 16;
+pub(crate) const PROPOSAL_CONFLICTS: u64 = 30;
+/// A turn of the relaxation is put off while it would have less work than this for each term, which its set-up takes.
+pub(crate) const SETUP_WORK_PER_TERM: u64 = 30;
+/// The trailing lead starts with the leader's work halved this many times. A turn that gains something takes back this
+/// many halvings, and any other adds one, up to this many.
+pub(crate) const FIRST_HANDICAP: u32 = 3;
+pub(crate) const HANDICAP_PER_GAIN: u32 = 2;
+pub(crate) const MAX_HANDICAP: u32 = 6;
+
+// Presolve
+
+/// A variable is shifted if its values are this far from zero, where floating point starts to lose whole units in sums.
+pub(crate) const FAR_FROM_ZERO: f64 = 1e12;
+/// A row with up to this many flags is split by their values, if that takes at most this many triggers.
+pub(crate) const MAX_FREE_FLAGS: usize = 4;
+pub(crate) const MAX_CASES_OF_ROW: usize = 8;
+/// Clauses get rows only if that makes at most this many for each integer. More slow the relaxation beyond use.
+pub(crate) const MAX_CLAUSE_ROWS_PER_INTEGER: usize = 10;
+/// The Booleans that are only in clauses get numbers if they are at most this many for each flag. More are a problem for
+/// the clauses, of which rows say little.
+pub(crate) const HELPERS_PER_FLAG: usize = 2;
+/// In a choice with up to this many cases, the hull uses the bounds of each case for each amount. That is quadratic.
+pub(crate) const SMALL_CHOICE: usize = 16;
 
 /// Eliminating an equality may add this many terms to the forms and the other definitions. More leaves fewer rows, but
 /// denser ones.
@@ -177,6 +233,8 @@ pub(crate) const RELAXED_CONFLICT_WEIGHT: u64 = 10;
 /// Neighbourhoods that give nothing get one tick for this many of the search. More finds good models sooner, and delays
 /// the proof that one is the best.
 pub(crate) const WORK_PER_NEIGHBOURHOOD_TICK: u64 = 4;
+/// A new model whose gap is above this has its neighbourhoods searched at once.
+pub(crate) const POOR_MODEL_GAP: f64 = 0.02;
 /// The conflicts for one neighbourhood.
 pub(crate) const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
 /// The share of the integers that may change in the first one, and the factor by which that adapts.
@@ -224,3 +282,14 @@ pub(crate) const TOLERATED_GARBAGE: usize = 200;
 /// A rebuild loses what was learnt, so each conflict so far excuses one more piece of garbage, up to this many.
 /// More would keep lemmas for longer, and let memory grow further.
 pub(crate) const MAX_EXCUSED_GARBAGE: u64 = 20_000;
+
+/// A scope is stated as facts if it has this many terms, and is at least one part in so many of the whole. Assumptions
+/// count by their clauses. An optimisation has more to gain from presolve, and takes longer than a rebuild anyway.
+pub(crate) const MIN_FACT_SIZE: usize = 200;
+pub(crate) const SIZE_PER_FACT: usize = 2;
+pub(crate) const SIZE_PER_FACT_WITH_COSTS: usize = 8;
+
+/// The last model is extended to new variables if there are this many old assertions for each new one, within this many
+/// conflicts. A failure is work lost.
+pub(crate) const ASSERTIONS_PER_EXTENSION: usize = 16;
+pub(crate) const EXTENSION_CONFLICTS: u64 = 20;

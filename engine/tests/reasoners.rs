@@ -34,7 +34,7 @@ fn explanations(proof: &str, kind: &str) -> Vec<Vec<Lit>> {
         .lines()
         .filter_map(|line| line.strip_prefix(kind)?.strip_suffix(" 0"));
     let lits = |step: &str| match kind {
-        "s " | "t " => step.split(' ').step_by(2).map(lit).collect(),
+        "s " | "t " | "c " => step.split(' ').step_by(2).map(lit).collect(),
         _ => {
             let words = step
                 .split(" ; ")
@@ -309,7 +309,7 @@ fn weighted_sums_of_starts_agree_with_brute_force() {
             outcome == Outcome::Unsat && solver.stats().pivots == 0,
             "seed {seed}"
         );
-        assert!(check_explanations(&proof, "t ", solver.problem(), &grid) > 0);
+        assert!(check_explanations(&proof, "c ", solver.problem(), &grid) > 0);
     }
 }
 

@@ -30,6 +30,11 @@ impl Model {
         self.nums.get(var.index()).unwrap_or(&ZERO)
     }
 
+    /// Whether a numeric variable was given a value.
+    pub fn has(&self, var: NumVar) -> bool {
+        var.index() < self.nums.len()
+    }
+
     /// The value of a sum of terms.
     pub fn sum(&self, terms: &[Summand]) -> Rational {
         big::dot(

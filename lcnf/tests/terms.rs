@@ -1,5 +1,6 @@
 //! The term graph: its operators against their definitions, and why it refuses a term.
 
+use lpsat_lcnf::Relation;
 use lpsat_lcnf::terms::{Evaluator, LoweringVersion, Op, Sort, Term, TermError, Terms, Value};
 
 #[test]
@@ -12,8 +13,8 @@ fn derived_operators_mean_what_they_say() -> Result<(), TermError> {
         terms.distinct(&[x, y, three], &mut 3)?,
     ];
     let built = [
-        terms.min(x, y)?,
-        terms.max(x, y)?,
+        terms.extreme(Relation::Le, &[x, y])?,
+        terms.extreme(Relation::Ge, &[x, y])?,
         terms.absolute(x)?,
         terms.apply(Op::Quotient, vec![x, minus_three])?,
         terms.signed_remainder(x, minus_three)?,

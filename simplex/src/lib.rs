@@ -40,6 +40,11 @@ pub use simplex::{Conflict, Extreme, Rigor, Side, Simplex, Tag, Verdict};
 pub struct Var(u32);
 
 impl Var {
+    /// The variable at a position in the order of creation.
+    pub fn from_index(index: usize) -> Var {
+        Var(index as u32)
+    }
+
     /// The variable's position in the order of creation.
     pub fn index(self) -> usize {
         self.0 as usize

@@ -313,7 +313,7 @@ impl Solver {
                 let costs = self.context.costs(&values);
                 Outcome::Sat(Model::new(
                     lineage,
-                    declared.iter().copied().zip(values),
+                    declared.iter().copied().zip(values.iter().cloned()),
                     Standing::of_costs(costs, &optima, bound.as_ref()),
                     objectives,
                 ))

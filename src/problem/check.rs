@@ -186,8 +186,8 @@ pub(super) fn refused(certificate: &Source, refusal: &Refusal) -> Verdict {
 
 fn literal_remark(file: &str) -> String {
     format!(
-        "this is about {file} with every digit taken as written. `solve` reads a number such as 0.10000000000000001 \
-         as 0.1, so its answer may differ"
+        "this is about {file} with every digit taken as written, and names read by the earlier rules. `solve` reads a \
+         number such as 0.10000000000000001 as 0.1, and `x[a-b]` as one name, so its answer may differ"
     )
 }
 

@@ -153,7 +153,7 @@ impl Script {
                 let optima = [&penalties[..], optima].concat();
                 let problem = context.lowered_with_costs();
                 (
-                    Thesis::of_optima(&problem, values.clone(), &optima),
+                    Thesis::of_optima(&problem, values.to_vec(), &optima),
                     problem,
                 )
             }

@@ -1,16 +1,19 @@
 //! One check of a context: bring the solver up to date, search, optimise, and confirm the model on the terms.
 
-use lpsat_lcnf::Lit;
-use lpsat_lcnf::terms::{Evaluator, Term, Terms, Value};
+use std::sync::Arc;
+
+use lpsat_lcnf::terms::{Term, Value};
+use lpsat_lcnf::{Lit, Model};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashSet;
 
 use super::interim::{Decoder, Watcher};
-use super::{Assertion, Context, CostPart, Priority, Series, fractional_integer, with_lines};
-use crate::tuning::{MAX_EXCUSED_GARBAGE, TOLERATED_GARBAGE};
-use crate::{
-    Best, Core, Cost, Limits, Optimum, Outcome, Progress, Solver, Stop, minimize, minimize_each,
-};
+use super::memory::{Proved, Witness};
+use super::{Context, Priority, Series, confirm};
+use crate::control::{Limits, Stop};
+use crate::cores::Core;
+use crate::optimize::{Best, Cost, Head, Progress, minimize_each, minimize_from};
+use crate::solver::{Optimum, Outcome, Solver};
 
 /// The result of [`Context::check`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,7 +21,7 @@ pub enum Answer {
     /// The assertions and the assumptions hold in a model.
     Sat {
         /// For each variable of the terms.
-        values: Vec<Value>,
+        values: Arc<Vec<Value>>,
         /// The least cost of each rank, as far as it was proved.
         optima: Vec<Optimum>,
         /// What the cost of the next rank is known to be at least.
@@ -30,6 +33,13 @@ pub enum Answer {
     FrontUsedUp,
     /// A limit came first.
     Unknown(Stop),
+}
+
+/// What a search can take over from the last one.
+struct Start {
+    /// What the first cost is at least.
+    floor: Option<Rational>,
+    model: Option<Model>,
 }
 
 impl Context {
@@ -50,163 +60,165 @@ impl Context {
                 assumptions: assumptions.to_vec(),
                 ..Series::default()
             };
+            self.proved = None;
         }
+        let ranks = self.costs.rank_count();
+        if self.has_unranked_costs() || (self.priority == Priority::Pareto && ranks > 0) {
+            (self.witness, self.proved) = (None, None);
+        }
+        if let Some(proved) = &mut self.proved {
+            proved.keep_attained();
+        }
+        let is_settled = |proved: &Proved| proved.optima.len() == ranks;
+        if self.extend_witness(limits)
+            && (ranks == 0 || self.proved.as_ref().is_some_and(is_settled))
+        {
+            return self.remembered_answer();
+        }
+        match self.search(limits, watcher) {
+            Ok(best) => self.remember(best),
+            Err(Outcome::Unknown(_)) if self.witness.is_some() => self.remembered_answer(),
+            Err(Outcome::Unknown(stop)) => Answer::Unknown(stop),
+            Err(_) if !self.series.front.is_empty() => {
+                self.restart_series();
+                Answer::FrontUsedUp
+            }
+            Err(_) => Answer::Unsat,
+        }
+    }
+
+    /// The best model that the solver finds, or else the outcome of the search that found none.
+    fn search(&mut self, limits: &Limits, watcher: Watcher<'_>) -> Result<Best, Outcome> {
         self.collect_garbage();
-        self.catch_up();
-        // What is added from here on serves this check alone, so it counts as garbage afterwards.
+        self.catch_up(limits).map_err(Outcome::Unknown)?;
         let size_before = self.live_size();
         let assumed = self.lower_assumptions();
+        self.settle_assumptions(&assumed);
         let costs = self.costs.lower(
             &self.distances,
             &self.terms,
             &mut self.lowering,
             self.solver.problem_mut(),
         );
-        let lits = [self.guards(), assumed.clone()].concat();
+        let mut lits = self.guards();
+        lits.extend(assumed.iter().filter(|_| self.assumed_facts.is_empty()));
+        let start = Start {
+            floor: self.proved.as_ref().and_then(Proved::floor),
+            model: self.model_to_resume(&lits),
+        };
         let decoder = Decoder {
             terms: &self.terms,
             lowering: &self.lowering,
             assertions: &self.assertions,
-            assumptions,
+            assumptions: &self.series.assumptions.clone(),
             costs: &self.costs,
         };
-        let best = self.series.next_model(
-            self.priority,
-            &mut self.solver,
-            &costs,
-            &lits,
-            limits,
-            &mut decoder.relay(watcher),
-        );
-        self.garbage += self.live_size() - size_before;
-        match best {
-            Ok(Best {
-                model,
-                optima,
-                bound,
-            }) => {
-                self.series.models += 1;
-                let values = self
-                    .lowering
-                    .values(&self.terms, self.solver.problem(), &model);
-                confirm(&self.terms, &self.assertions, assumptions, &values);
-                Answer::Sat {
-                    values,
-                    optima,
-                    bound,
-                }
-            }
-            Err(Outcome::Unknown(stop)) => Answer::Unknown(stop),
-            Err(_) if !self.series.front.is_empty() => {
-                self.restart_series();
-                Answer::FrontUsedUp
-            }
-            Err(_) => {
-                let members = positions_of(self.solver.failed_assumptions(), &assumed);
-                self.failed = Core {
-                    is_minimal: members.is_empty(),
-                    members,
-                };
-                Answer::Unsat
-            }
+        let best = {
+            let watch = &mut decoder.relay(watcher);
+            self.series.next_model(
+                self.priority,
+                &mut self.solver,
+                &costs,
+                start,
+                &lits,
+                limits,
+                watch,
+            )
+        };
+        // What a solver's first check adds, such as rows and cuts, serves all the others. What those add is garbage.
+        if std::mem::replace(&mut self.has_searched, true) {
+            self.garbage += self.live_size() - size_before;
         }
-    }
-
-    /// Starts again with an empty solver if that saves more than it loses.
-    fn collect_garbage(&mut self) {
-        let excused = self.solver.stats().conflicts.min(MAX_EXCUSED_GARBAGE) as usize;
-        if self.garbage > TOLERATED_GARBAGE + self.live_size() + excused {
-            self.renew_solver();
-        }
-    }
-
-    /// Gives the solver the assertions and the distances that it lacks, scope by scope.
-    pub(super) fn catch_up(&mut self) {
-        let pending = self.assertions[self.lowered_count..].to_vec();
-        self.lowered_count = self.assertions.len();
-        for group in pending.chunk_by(|a, b| a.depth == b.depth) {
-            let guard = self.guard_at(group[0].depth);
-            self.lowering.require(
-                guard,
-                &with_lines(group),
-                &self.terms,
-                self.solver.problem_mut(),
-            );
-        }
-        for position in self.distances.len()..self.costs.parts.len() {
-            let own = self.costs.parts[position].clone();
-            let distance = match own.part {
-                CostPart::Distance(..) => {
-                    let guard = self.guard_at(own.depth);
-                    own.part.define_distance(
-                        guard,
-                        &self.terms,
-                        &mut self.lowering,
-                        self.solver.problem_mut(),
-                    )
-                }
-                _ => None,
+        if matches!(best, Err(Outcome::Unsat)) {
+            let members = match self.assumed_facts.is_empty() {
+                true => positions_of(self.solver.failed_assumptions(), &assumed),
+                false => (0..assumed.len()).collect(),
             };
-            self.distances.push(distance);
+            self.failed = Core {
+                is_minimal: members.is_empty(),
+                members,
+            };
+        }
+        best
+    }
+
+    /// The solver's best model of the last check, if it meets the clauses that have come since and the `assumed` literals.
+    fn model_to_resume(&mut self, assumed: &[Lit]) -> Option<Model> {
+        let (model, known) = self.proved.as_mut()?.model.take()?;
+        let problem = self.solver.problem();
+        let holds = |lit: &Lit| model.holds(problem, *lit);
+        let mut clauses = (known..problem.clause_count()).map(|index| problem.clause(index).lits);
+        let is_witness =
+            *self.witness.as_ref()?.values == self.lowering.values(&self.terms, problem, &model);
+        let is_model =
+            is_witness && assumed.iter().all(holds) && clauses.all(|lits| lits.iter().any(holds));
+        is_model.then_some(model)
+    }
+
+    /// Confirms and keeps what a search has found. Where a limit has left that worse than the witness, the witness stays.
+    fn remember(
+        &mut self,
+        Best {
+            model,
+            optima,
+            bound,
+        }: Best,
+    ) -> Answer {
+        self.series.models += 1;
+        let values = self
+            .lowering
+            .values(&self.terms, self.solver.problem(), &model);
+        confirm(
+            &self.terms,
+            &self.assertions,
+            &self.series.assumptions,
+            &values,
+        );
+        let are_attained = optima
+            .iter()
+            .all(|optimum| matches!(optimum, Optimum::Attained(_)));
+        let is_cut_short = are_attained && optima.len() < self.costs.rank_count();
+        let is_better =
+            |witness: &Witness| is_cut_short && self.costs(&witness.values) < self.costs(&values);
+        let keeps_witness = self.witness.as_ref().is_some_and(is_better);
+        self.proved = (!self.costs.parts.is_empty()).then(|| Proved {
+            optima,
+            bound,
+            assertions: self.assertions.len(),
+            model: (!keeps_witness).then(|| (model, self.solver.problem().clause_count())),
+        });
+        if !keeps_witness {
+            self.witness = Some(Witness {
+                values: Arc::new(values),
+                assertions: self.assertions.len(),
+            });
+        }
+        self.remembered_answer()
+    }
+
+    fn remembered_answer(&self) -> Answer {
+        let witness = self.witness.as_ref().expect("there is a model");
+        Answer::Sat {
+            values: Arc::clone(&witness.values),
+            optima: self
+                .proved
+                .iter()
+                .flat_map(|proved| proved.optima.clone())
+                .collect(),
+            bound: self.proved.as_ref().and_then(|proved| proved.bound.clone()),
         }
     }
-
-    /// The guard for clauses that are about to be added to the scope at `depth`. Depth 0 is outside all scopes.
-    fn guard_at(&mut self, depth: usize) -> Lit {
-        if depth == 0 {
-            return Lit::TRUE;
-        }
-        let live_size = self.live_size();
-        let scope = &mut self.scopes[depth - 1];
-        scope.live_size = scope.live_size.min(live_size);
-        *scope
-            .guard
-            .get_or_insert_with(|| self.solver.problem_mut().new_bool().positive())
-    }
-
-    /// The literals to assume for the open scopes.
-    pub(super) fn guards(&self) -> Vec<Lit> {
-        self.scopes.iter().filter_map(|scope| scope.guard).collect()
-    }
-
-    /// A literal for each assumption of the last check.
-    pub(super) fn lower_assumptions(&mut self) -> Vec<Lit> {
-        let problem = self.solver.problem_mut();
-        let assumptions = self.series.assumptions.iter();
-        assumptions
-            .map(|formula| {
-                self.lowering
-                    .implicant(*formula, true, &self.terms, problem)
-            })
-            .collect()
-    }
-}
-
-/// Panics unless `values` meet the `assertions` and the `assumptions`. A crash is better than a wrong answer.
-pub(super) fn confirm(
-    terms: &Terms,
-    assertions: &[Assertion],
-    assumptions: &[Term],
-    values: &[Value],
-) {
-    let mut evaluator = Evaluator::new(terms, values);
-    let asserted = assertions.iter().map(|assertion| &assertion.formula);
-    assert!(
-        fractional_integer(terms, values).is_none()
-            && asserted
-                .chain(assumptions)
-                .all(|formula| evaluator.holds(*formula)),
-        "a bug in lpsat: the model that it found is wrong"
-    );
 }
 
 impl Series {
     /// The model that the priority asks for next, or else the outcome of the search that found none.
-    pub(super) fn next_model(
+    #[expect(clippy::too_many_arguments)]
+    fn next_model(
         &mut self,
         priority: Priority,
         solver: &mut Solver,
         costs: &[Cost],
+        start: Start,
         lits: &[Lit],
         limits: &Limits,
         watch: &mut dyn FnMut(Progress<'_>),
@@ -214,22 +226,33 @@ impl Series {
         if priority == Priority::Pareto && !costs.is_empty() {
             return self.front.next_point(solver, costs, lits, limits, watch);
         }
-        if let Some(first) = costs
-            .iter()
-            .find(|cost| !cost.softs.is_empty() || !cost.expr.terms().is_empty())
-        {
-            solver.expect_cost(&first.expr);
-        }
-        let model = match solver.solve(lits, limits) {
-            Outcome::Sat(model) => model,
-            other => return Err(other),
+        let is_resumed = start.model.is_some();
+        let model = match start.model {
+            Some(model) => model,
+            None => {
+                let mut varying = costs
+                    .iter()
+                    .filter(|cost| !cost.softs.is_empty() || !cost.expr.terms().is_empty());
+                if let Some(first) = varying.next() {
+                    solver.expect_cost(&first.expr);
+                }
+                match solver.solve(lits, limits) {
+                    Outcome::Sat(model) => model,
+                    other => return Err(other),
+                }
+            }
         };
         Ok(if priority == Priority::Box && costs.len() > 1 {
             // The checks take turns in whose best model they give.
             let turn = self.models % costs.len();
             minimize_each(solver, costs, lits, model, turn, limits, watch)
         } else {
-            minimize(solver, costs, lits, model, limits, watch)
+            let start = Head {
+                model,
+                is_resumed,
+                floor: start.floor,
+            };
+            minimize_from(solver, costs, lits, start, limits, watch)
         })
     }
 }

@@ -8,10 +8,13 @@ use std::io;
 use lpsat_lcnf::terms::{Lowering, Term};
 use lpsat_lcnf::{Lit, Problem};
 
-use super::check::{confirm, positions_of};
+use super::check::positions_of;
+use super::confirm;
 use super::{Answer, Context, Series, with_lines};
-use crate::evidence::cores::Selectors;
-use crate::{Core, Limits, Outcome, ProofWriter, Solver, minimal_core};
+use crate::control::Limits;
+use crate::cores::{Core, Selectors, minimal_core};
+use crate::proof::ProofWriter;
+use crate::solver::{Outcome, Solver};
 
 impl Context {
     /// Like [`Context::check`], but logs a proof about [`Context::lowered`]. Also says whether it could be written.
@@ -23,6 +26,7 @@ impl Context {
         limits: &Limits,
         proof: ProofWriter,
     ) -> (Answer, io::Result<()>) {
+        self.proved = None;
         self.series = Series {
             assumptions: assumptions.to_vec(),
             ..Series::default()
@@ -42,7 +46,7 @@ impl Context {
                 let values = lowering.values(&self.terms, solver.problem(), &model);
                 confirm(&self.terms, &self.assertions, assumptions, &values);
                 Answer::Sat {
-                    values,
+                    values: values.into(),
                     optima: Vec::new(),
                     bound: None,
                 }
@@ -79,7 +83,12 @@ impl Context {
     /// Right after [`Answer::Unsat`]: the positions of assumptions that cannot hold with the assertions.
     pub fn failed_assumptions(&mut self, limits: &Limits) -> Core<usize> {
         if !self.failed.is_minimal {
-            self.catch_up();
+            if !self.assumed_facts.is_empty() {
+                self.renew_solver();
+            }
+            if self.catch_up(limits).is_err() {
+                return self.failed.clone();
+            }
             let (guards, assumed) = (self.guards(), self.lower_assumptions());
             let suspects: Vec<Lit> = self
                 .failed

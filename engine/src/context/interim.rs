@@ -4,10 +4,9 @@ use std::time::{Duration, Instant};
 
 use lpsat_lcnf::terms::{Evaluator, Lowering, Term, Terms, Value};
 
-use super::Assertion;
-use super::check::confirm;
 use super::costs::Costs;
-use crate::{Progress, Standing};
+use super::{Assertion, confirm};
+use crate::optimize::{Progress, Standing};
 
 /// Each report evaluates all terms. Once they have taken this long, they get only a share of the time.
 const FREE_TIME: Duration = Duration::from_millis(20);

@@ -1,18 +1,16 @@
 //! A stack of assertions over shared terms, and the solver that follows it. SMT-LIB and the library both run on it.
 //!
-//! The assertions of a scope are guarded by a literal, which is assumed while the scope is open and made false when
-//! it is closed (Eén and Sörensson, 2003). So what was learnt stays valid. The clauses of closed scopes are garbage.
-//! Once that outweighs the rest, the solver is built anew, which keeps memory flat.
-//!
 //! The assertions are the truth, and the solver is a cache of them: it is told of new ones only at the next check.
 //!
-//! This file keeps the stack. `check` searches, `interim` reports on the way, `explain` gives cores and proofs, and
-//! `costs` has what is minimised.
+//! This file keeps the stack, and `cache` the solver. `check` searches, `memory` has what one check leaves to the next,
+//! `interim` reports on the way, `explain` gives cores and proofs, and `costs` has what is minimised.
 
+mod cache;
 mod check;
 mod costs;
 mod explain;
 mod interim;
+mod memory;
 
 use lpsat_lcnf::terms::{Evaluator, Lowering, LoweringVersion, Sort, Term, Terms, Value, Variable};
 use lpsat_lcnf::{Lit, NumVar, Problem};
@@ -22,7 +20,11 @@ pub use self::check::Answer;
 pub use self::costs::{CostPart, Priority};
 use self::costs::{Costs, RankedPart};
 pub use self::interim::{Interim, Watcher};
-use crate::{Core, Options, ParetoFront, Solver, Stats};
+use self::memory::{Proved, Witness};
+use crate::control::{Options, Stats};
+use crate::cores::Core;
+use crate::optimize::ParetoFront;
+use crate::solver::Solver;
 
 /// What the checks of one problem have given so far. Under `box` and `pareto`, each gives another model.
 #[derive(Debug, Default)]
@@ -47,7 +49,7 @@ struct Scope {
     terms: usize,
     assertions: usize,
     cost_parts: usize,
-    /// Switches its clauses on. It has none until the solver gets the first of them.
+    /// Switches its clauses on. It has none until the solver gets the first of them, and is [`Lit::TRUE`] if they are facts.
     guard: Option<Lit>,
     /// The live size of the problem before the solver got the first of them, or `usize::MAX` until then.
     live_size: usize,
@@ -73,6 +75,11 @@ pub struct Context {
     distances: Vec<Option<NumVar>>,
     /// How many of the solver's clauses and variables belong to closed scopes and past checks.
     garbage: usize,
+    has_searched: bool,
+    /// The assumptions that the solver has as facts.
+    assumed_facts: Vec<Term>,
+    witness: Option<Witness>,
+    proved: Option<Proved>,
     /// The work of the solvers before this one.
     earlier_stats: Stats,
 }
@@ -102,6 +109,10 @@ impl Context {
             lowered_count: 0,
             distances: Vec::new(),
             garbage: 0,
+            has_searched: false,
+            assumed_facts: Vec::new(),
+            witness: None,
+            proved: None,
             earlier_stats: Stats::default(),
         }
     }
@@ -138,6 +149,7 @@ impl Context {
             rank,
             depth: self.scopes.len(),
         });
+        self.proved = None;
         self.restart_series();
     }
 
@@ -148,7 +160,7 @@ impl Context {
 
     /// Sets how several costs go together.
     pub fn set_priority(&mut self, priority: Priority) {
-        self.priority = priority;
+        (self.priority, self.proved) = (priority, None);
         self.restart_series();
     }
 
@@ -169,6 +181,8 @@ impl Context {
     /// Searches with another seed from now on.
     pub fn set_seed(&mut self, seed: u64) {
         if std::mem::replace(&mut self.options.seed, seed) != seed {
+            // Another seed is a wish for another search.
+            (self.witness, self.proved) = (None, None);
             self.renew_solver();
         }
     }
@@ -216,15 +230,16 @@ impl Context {
         let Some(scope) = self.scopes.pop() else {
             return false;
         };
+        if scope.cost_parts < self.costs.parts.len() || !self.series.assumptions.is_empty() {
+            self.proved = None;
+        }
         self.series = Series::default();
         self.assertions.truncate(scope.assertions);
         self.costs.parts.truncate(scope.cost_parts);
         self.distances.truncate(scope.cost_parts);
         self.lowered_count = self.lowered_count.min(scope.assertions);
-        if let Some(guard) = scope.guard {
-            self.solver.problem_mut().add_clause([!guard]);
-        }
-        self.garbage += self.live_size().saturating_sub(scope.live_size);
+        self.truncate_memory();
+        self.retire_guard(scope.guard, scope.live_size);
         true
     }
 
@@ -242,29 +257,12 @@ impl Context {
     pub fn forget_terms_from(&mut self, len: usize) {
         self.terms.truncate(len);
         self.lowering.truncate(len);
-    }
-
-    /// The number of the solver's clauses and variables that are not garbage.
-    fn live_size(&self) -> usize {
-        let problem = self.solver.problem();
-        problem.clause_count() + problem.bool_count() + problem.num_count() - self.garbage
-    }
-
-    /// Replaces the solver by an empty one. The next check gives it the assertions again.
-    fn renew_solver(&mut self) {
-        self.earlier_stats = self.stats();
-        self.solver = Solver::new(Problem::new(), &self.options);
-        self.lowering = Lowering::default();
-        self.distances.clear();
-        (self.lowered_count, self.garbage) = (0, 0);
-        for scope in &mut self.scopes {
-            (scope.guard, scope.live_size) = (None, usize::MAX);
-        }
+        self.truncate_memory();
     }
 
     /// An integer variable whose value in `values` is not whole.
     pub fn fractional_integer(&self, values: &[Value]) -> Option<&Variable> {
-        fractional_integer(&self.terms, values)
+        fractional_integer(self.terms.variables(), values)
     }
 
     /// The line of the first assertion that is false when the variables have `values`.
@@ -326,19 +324,32 @@ impl Context {
     }
 }
 
-fn fractional_integer<'a>(terms: &'a Terms, values: &[Value]) -> Option<&'a Variable> {
+fn fractional_integer<'a>(variables: &'a [Variable], values: &[Value]) -> Option<&'a Variable> {
     let is_fractional =
         |value: &Value| matches!(value, Value::Number(number) if !number.is_integer());
-    let mut variables = terms.variables().iter().zip(values);
+    let mut variables = variables.iter().zip(values);
     variables
-        .find(|(own, value)| own.sort == Sort::Int && is_fractional(value))
-        .map(|(own, _)| own)
+        .find(|(variable, value)| variable.sort == Sort::Int && is_fractional(value))
+        .map(|(variable, _)| variable)
 }
 
 /// The formulas of `assertions`, each with its line, as the lowering takes them.
 fn with_lines(assertions: &[Assertion]) -> Vec<(Term, u32)> {
     assertions
         .iter()
-        .map(|own| (own.formula, own.line))
+        .map(|assertion| (assertion.formula, assertion.line))
         .collect()
+}
+
+/// Panics unless `values` meet the `assertions` and the `assumptions`. A crash is better than a wrong answer.
+fn confirm(terms: &Terms, assertions: &[Assertion], assumptions: &[Term], values: &[Value]) {
+    let mut evaluator = Evaluator::new(terms, values);
+    let asserted = assertions.iter().map(|assertion| &assertion.formula);
+    assert!(
+        fractional_integer(terms.variables(), values).is_none()
+            && asserted
+                .chain(assumptions)
+                .all(|formula| evaluator.holds(*formula)),
+        "a bug in lpsat: the model that it found is wrong"
+    );
 }

@@ -34,7 +34,7 @@ impl LocalSplits {
         branches: &FxHashSet<Tag>,
     ) -> Form {
         self.counts.resize(integers.0.len(), 0);
-        let unknowns = integers.0.iter().map(|(unknown, _)| *unknown);
+        let unknowns = integers.0.iter().copied();
         // Among wide variables each gets its turn, so that none runs away while another is the obstacle.
         let (var, count) = unknowns
             .zip(&mut self.counts)
@@ -53,7 +53,7 @@ impl LocalSplits {
         if self.debt >= MAX_LATTICE_DEBT {
             return alone;
         }
-        let is_integer = |unknown| integers.find(unknown).is_some();
+        let is_integer = |unknown| integers.contains(unknown);
         let mut lattice = Lattice::around(var, aim, simplex, &is_integer, branches);
         let (form, work) = (lattice.fractional_form(), lattice.work);
         self.debt += work as i64;

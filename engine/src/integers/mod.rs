@@ -21,7 +21,6 @@ mod region;
 mod survey;
 mod triangle;
 
-use lpsat_lcnf::{Constraint, LinearExpr, NumVar, Relation};
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_sat::Lit;
 use lpsat_simplex::{Simplex, Tag, Var};
@@ -29,7 +28,8 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use region::Region;
 
-use crate::theory::tag_of;
+use crate::domains::Upper;
+use crate::reasoners::tag_of;
 use local::LocalSplits;
 use survey::{Lead, Survey};
 
@@ -44,19 +44,18 @@ fn value_of(form: &Form, simplex: &Simplex) -> DeltaRational {
     value
 }
 
-/// The unknowns that are integers, in order, each with its variable in the problem.
+/// The unknowns that are integers, in order.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Integers<'a>(pub(crate) &'a [(Var, NumVar)]);
+pub(crate) struct Integers<'a>(pub(crate) &'a [Var]);
 
 impl Integers<'_> {
-    fn find(self, unknown: Var) -> Option<NumVar> {
-        let position = self.0.binary_search_by_key(&unknown, |(own, _)| *own);
-        Some(self.0[position.ok()?].1)
+    fn contains(self, unknown: Var) -> bool {
+        self.0.binary_search(&unknown).is_ok()
     }
 
     /// Those that are not whole at the tableau's point.
     pub(crate) fn fractional(self, simplex: &Simplex) -> impl Iterator<Item = Var> {
-        let unknowns = self.0.iter().map(|(unknown, _)| *unknown);
+        let unknowns = self.0.iter().copied();
         unknowns.filter(|unknown| !simplex.value(*unknown).is_integer())
     }
 }
@@ -66,8 +65,15 @@ impl Integers<'_> {
 pub(crate) struct Advice {
     /// A value for each integer. It is worth asking the tableau whether that is a model.
     pub(crate) guess: Option<Form>,
-    /// The side to try first of a split that excludes the point.
-    pub(crate) split: Constraint,
+    pub(crate) split: Split,
+}
+
+/// An inequality and its negation, of which neither allows the point.
+#[derive(Debug)]
+pub(crate) struct Split {
+    pub(crate) inequality: Upper,
+    /// Whether the inequality is the side to try first.
+    pub(crate) holds_first: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -98,44 +104,29 @@ impl Brancher {
         });
         Advice {
             guess: guess.map(|rounded| with_other_integers(&rounded, simplex, integers)),
-            split: split_towards(aim, form, simplex, integers),
+            split: split_towards(aim, form, simplex),
         }
     }
 }
 
 /// The `rounded` integers, and the others as near to the tableau's point as they can be.
 fn with_other_integers(rounded: &Form, simplex: &Simplex, integers: Integers<'_>) -> Form {
-    let value = |unknown: Var| match rounded.binary_search_by_key(&unknown, |(own, _)| *own) {
+    let value = |unknown: Var| match rounded.binary_search_by_key(&unknown, |(rounded, _)| *rounded)
+    {
         Ok(position) => rounded[position].1.clone(),
         Err(_) => simplex.value(unknown).floor(),
     };
-    let unknowns = integers.0.iter().map(|(unknown, _)| *unknown);
+    let unknowns = integers.0.iter().copied();
     unknowns.map(|unknown| (unknown, value(unknown))).collect()
 }
 
-/// The side of the split on `form` that is nearer to the value `aim`.
-fn split_towards(
-    aim: Rational,
-    form: Form,
-    simplex: &Simplex,
-    integers: Integers<'_>,
-) -> Constraint {
+/// The split on `form` whose first side is the one nearer to the value `aim`.
+fn split_towards(aim: Rational, form: Form, simplex: &Simplex) -> Split {
     let value = value_of(&form, simplex);
     debug_assert!(!value.is_integer(), "a split excludes the current point");
     let below = value.floor();
-    let relation = if aim < &below + Rational::new(1, 2) {
-        Relation::Le
-    } else {
-        Relation::Gt
-    };
-    let in_problem = |(unknown, factor)| {
-        (
-            integers.find(unknown).expect("a split is on integers"),
-            factor,
-        )
-    };
-    Constraint {
-        expr: LinearExpr::new(form.into_iter().map(in_problem).collect(), -below),
-        relation,
+    Split {
+        holds_first: aim < &below + Rational::new(1, 2),
+        inequality: Upper::new(form, below),
     }
 }

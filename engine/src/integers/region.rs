@@ -53,6 +53,10 @@ impl Region {
         self.ranges.get(&var).unwrap_or(&[None, None])
     }
 
+    pub(crate) fn bound(&self, var: Var, side: Side) -> Option<&DeltaRational> {
+        self.range(var)[side as usize].as_ref()
+    }
+
     /// Whether `var` has a bound on each side.
     pub(crate) fn encloses(&self, var: Var) -> bool {
         self.range(var).iter().all(Option::is_some)
@@ -88,7 +92,7 @@ impl Region {
         unknowns.sort_unstable();
         let (integers, reals) = unknowns
             .iter()
-            .partition(|unknown| integers.find(**unknown).is_some());
+            .partition(|unknown| integers.contains(**unknown));
         Some(Part {
             integers,
             reals,

@@ -8,18 +8,22 @@
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::Rational;
 
+use super::cost::Cost;
 use super::soft::SoftLits;
+use super::standing::Progress;
 use super::standing::gap_between;
 use super::tighten::Tightening;
+use crate::control::{Limits, Stats, Stop};
+use crate::reasoners::Lead;
+use crate::solver::{Optimum, Outcome, Solver, Turn};
 use crate::tuning::{NEARNESS, REDUCTIONS_IN_FIRST_ROUND};
-use crate::{Cost, Limits, Optimum, Outcome, Progress, Solver, Stats, Stop};
 
 /// What a probe found.
 pub(super) enum Probe {
     /// A model, and the least value of the goal under the constraints that it switches on.
     Found(Optimum),
     Refuted,
-    /// It used up its own conflicts.
+    /// It used up its own conflicts, or the turn.
     TooHard,
 }
 
@@ -28,6 +32,8 @@ pub(super) struct Descent<'a> {
     /// The assumptions, and what keeps the earlier costs at their optima.
     pub(super) held: Vec<Lit>,
     pub(super) model: Model,
+    /// Whether the first model was the best of an earlier optimisation.
+    pub(super) is_resumed: bool,
     /// The current cost in the model, if the model was found for it.
     pub(super) value: Option<Rational>,
     /// No model makes the current cost lower than this. Only [`Descent::raise_bound_to`] raises it.
@@ -38,6 +44,9 @@ pub(super) struct Descent<'a> {
     gap: Option<Rational>,
     /// Once an optimum is only approached: a sum that is above zero, and nears it as the costs so far near their optima.
     pub(super) excess: Option<LinearExpr>,
+    /// Who leads the probes, and the solver's work at which its turn is over.
+    pub(super) lead: Lead,
+    pub(super) end_of_turn: Option<u64>,
     pub(super) limits: &'a Limits,
     /// The solver's counts when the limits began to apply.
     start: Stats,
@@ -57,11 +66,14 @@ impl<'a> Descent<'a> {
             solver,
             held,
             model,
+            is_resumed: false,
             value: None,
             bound: None,
             optima: Vec::new(),
             gap: None,
             excess: None,
+            lead: Lead::Clauses,
+            end_of_turn: None,
             limits,
             start,
             watch,
@@ -205,6 +217,16 @@ impl<'a> Descent<'a> {
         conflicts: u64,
     ) -> Result<bool, Stop> {
         let mut left = conflicts;
+        if softs.heavy().is_some() {
+            self.lead = match cost.expr.as_constant() {
+                Some(_) => Lead::Clauses,
+                None => {
+                    self.solver
+                        .shares_for(&cost.expr, &self.held, self.limits)?
+                        .leader
+                }
+            };
+        }
         while let Some(heavy) = softs.heavy() {
             let before = self.solver.stats().conflicts;
             let assumptions = [&self.held[..], &heavy].concat();
@@ -244,6 +266,11 @@ impl<'a> Descent<'a> {
         }
     }
 
+    pub(super) fn is_turn_over(&self) -> bool {
+        self.end_of_turn
+            .is_some_and(|end| self.solver.stats().work >= end)
+    }
+
     /// Looks for a model of the `assumptions` within some `conflicts`, and keeps it unless it is worse by `cost`.
     pub(super) fn probe(
         &mut self,
@@ -258,10 +285,17 @@ impl<'a> Descent<'a> {
         if is_own_limit {
             limits.conflicts = Some(conflicts);
         }
-        let (model, optimum) = match self.solver.solve_minimizing(goal, assumptions, &limits) {
+        let turn = Turn {
+            lead: self.lead,
+            work: self
+                .end_of_turn
+                .map(|end| end.saturating_sub(self.solver.stats().work)),
+        };
+        let result = self.solver.probe(turn, goal, assumptions, &limits);
+        let (model, optimum) = match result {
             (Outcome::Sat(model), optimum) => (model, optimum),
             (Outcome::Unsat, _) => return Ok(Probe::Refuted),
-            (Outcome::Unknown(Stop::Conflicts), _) if is_own_limit => {
+            (Outcome::Unknown(Stop::Conflicts), _) if is_own_limit || self.is_turn_over() => {
                 // A watcher that passed over a burst of models catches up here.
                 self.publish(false);
                 return Ok(Probe::TooHard);

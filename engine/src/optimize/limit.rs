@@ -6,9 +6,11 @@
 use lpsat_lcnf::{LinearExpr, Relation};
 use lpsat_rational::Rational;
 
+use super::cost::Cost;
 use super::descent::Descent;
+use crate::control::Stop;
+use crate::solver::Optimum;
 use crate::tuning::NEARNESS;
-use crate::{Cost, Optimum, Stop};
 
 impl Descent<'_> {
     /// The limit of the least `cost` as the `excess` goes to zero.
@@ -26,7 +28,7 @@ impl Descent<'_> {
         loop {
             self.hold(excess, Relation::Le, Rational::ONE / &price);
             let [once, twice] =
-                [&price, &(&price + &price)].map(|own| excess.clone() * own + total.clone());
+                [&price, &(&price + &price)].map(|price| excess.clone() * price + total.clone());
             match self.descend(&once, cost)?.value() {
                 Some(least) if self.descend(&twice, cost)?.value().as_ref() == Some(&least) => {
                     return self.settle(&total, least, twice, excess, cost);

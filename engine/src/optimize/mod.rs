@@ -8,7 +8,6 @@ pub(crate) mod cost;
 mod descent;
 mod limit;
 mod neighbourhood;
-mod placed;
 mod soft;
 mod standing;
 mod tighten;
@@ -18,44 +17,12 @@ use lpsat_lcnf::{Lit, Model};
 use lpsat_rational::Rational;
 
 pub use cost::{Cost, costs_of};
-pub(crate) use placed::PlacedCost;
 pub use standing::{Progress, Standing};
 pub use tradeoffs::{ParetoFront, minimize_each};
 
-use crate::{Limits, Solver};
+use crate::control::Limits;
+use crate::solver::{Optimum, Solver};
 use descent::Descent;
-
-/// The best value that something can have.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Optimum {
-    /// A solution has this value, and none has a better one.
-    Attained(Rational),
-    /// Solutions come as close to this value as one likes, but none reaches it.
-    Approached(Rational),
-    /// Every value can be beaten.
-    Unbounded,
-}
-
-impl Optimum {
-    fn value(self) -> Option<Rational> {
-        if let Optimum::Attained(value) | Optimum::Approached(value) = self {
-            Some(value)
-        } else {
-            None
-        }
-    }
-}
-
-impl std::ops::Neg for Optimum {
-    type Output = Optimum;
-    fn neg(self) -> Optimum {
-        match self {
-            Optimum::Attained(value) => Optimum::Attained(-value),
-            Optimum::Approached(value) => Optimum::Approached(-value),
-            Optimum::Unbounded => Optimum::Unbounded,
-        }
-    }
-}
 
 /// The result of [`minimize`].
 #[derive(Clone, Debug)]
@@ -82,7 +49,34 @@ pub fn minimize(
     limits: &Limits,
     watch: &mut dyn FnMut(Progress<'_>),
 ) -> Best {
-    let mut search = Descent::new(solver, assumptions, model, limits, watch);
+    let head = Head {
+        model,
+        is_resumed: false,
+        floor: None,
+    };
+    minimize_from(solver, costs, assumptions, head, limits, watch)
+}
+
+/// What an optimisation starts from.
+pub(crate) struct Head {
+    pub(crate) model: Model,
+    /// Whether the model is the best of an earlier optimisation of the same costs.
+    pub(crate) is_resumed: bool,
+    /// What the first cost is known to be at least.
+    pub(crate) floor: Option<Rational>,
+}
+
+/// Like [`minimize`], with what an earlier one has left.
+pub(crate) fn minimize_from(
+    solver: &mut Solver,
+    costs: &[Cost],
+    assumptions: &[Lit],
+    head: Head,
+    limits: &Limits,
+    watch: &mut dyn FnMut(Progress<'_>),
+) -> Best {
+    let mut search = Descent::new(solver, assumptions, head.model, limits, watch);
+    (search.bound, search.is_resumed) = (head.floor, head.is_resumed);
     let last = costs.iter().rposition(|cost| !cost.is_constant());
     for (rank, cost) in costs.iter().enumerate() {
         let gap = limits.gap.clone().filter(|_| Some(rank) == last);

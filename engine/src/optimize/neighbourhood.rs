@@ -9,10 +9,11 @@ use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::cost::Cost;
 use super::descent::{Descent, Probe};
 use super::tighten::Tightening;
+use crate::control::Stop;
 use crate::tuning::{FIRST_FREE_SHARE, FREE_SHARE_FACTOR, NEIGHBOURHOOD_CONFLICTS};
-use crate::{Cost, Stop};
 
 #[derive(Clone, Debug)]
 pub(super) struct Neighbourhoods {
@@ -60,6 +61,7 @@ impl Descent<'_> {
         let relaxed = self.solver.relaxed_integers();
         let mut last_work = self.solver.stats().work.saturating_add(work);
         while self.solver.stats().work < last_work
+            && !self.is_turn_over()
             && let Some(better) = self.premise_to_beat_best(sum)
         {
             let distances = relaxed

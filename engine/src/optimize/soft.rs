@@ -7,8 +7,10 @@ use lpsat_lcnf::Lit;
 use lpsat_rational::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::control::Limits;
+use crate::cores::minimal_core;
+use crate::solver::Solver;
 use crate::tuning::{CONFLICTS_TO_SHRINK, MAX_SHRUNK_CORE};
-use crate::{Limits, Solver, minimal_core};
 
 /// The cost of a model is `paid` and the weights of the `lits` that are false in it, at best.
 #[derive(Debug)]

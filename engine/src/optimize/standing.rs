@@ -3,7 +3,7 @@
 use lpsat_lcnf::{Model, Problem};
 use lpsat_rational::Rational;
 
-use super::Optimum;
+use crate::solver::Optimum;
 
 /// What [`minimize`](super::minimize) would give if it were stopped now.
 #[derive(Clone, Copy, Debug)]

@@ -7,13 +7,16 @@ use lpsat_lcnf::{Constraint, LinearExpr, Lit, Problem, Relation};
 use lpsat_rational::{Rational, big};
 
 use super::bracket::Bracket;
+use super::cost::Cost;
 use super::descent::{Descent, Probe};
 use super::neighbourhood::Neighbourhoods;
+use crate::control::Stop;
+use crate::reasoners::Lead;
+use crate::solver::{Optimum, Shares};
 use crate::tuning::{
-    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS,
+    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS, POOR_MODEL_GAP,
     RELAXED_CONFLICT_WEIGHT, WORK_PER_NEIGHBOURHOOD_TICK,
 };
-use crate::{Cost, Optimum, Stop};
 
 /// The state of the search for the least value of one sum.
 pub(super) struct Tightening {
@@ -25,6 +28,9 @@ pub(super) struct Tightening {
     /// The premise of the last attempt to beat the best model. Each later premise implies it.
     premise: Option<Lit>,
     pub(super) neighbourhoods: Neighbourhoods,
+    /// How the work is split between the leads, and which of them has proved the best bound.
+    shares: Option<Shares>,
+    bound_holder: Option<Lead>,
 }
 
 impl Tightening {
@@ -36,6 +42,8 @@ impl Tightening {
             bracket: Bracket::default(),
             premise: None,
             neighbourhoods: Neighbourhoods::default(),
+            shares: None,
+            bound_holder: None,
         }
     }
 
@@ -82,9 +90,61 @@ impl Descent<'_> {
         }
     }
 
-    /// One round: looks for better models for some `conflicts`, and then for a better bound. Gives the optimum if that
-    /// is proved.
+    /// One round: a turn for the leader, about as long as some `conflicts`, and its share of that for the other lead.
+    /// Gives the optimum if that is proved.
     pub(super) fn tighten(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<Option<Optimum>, Stop> {
+        let mut shares = match sum.shares {
+            Some(shares) => shares,
+            None => self
+                .solver
+                .shares_for(&sum.total, &self.held, self.limits)?,
+        };
+        let start = self.solver.stats().work;
+        self.lead = shares.leader;
+        let mut optimum = self.take_turn(sum, cost, conflicts)?;
+        let now = self.solver.stats().work;
+        let trailing = shares
+            .trailing_turn(now - start)
+            .filter(|_| optimum.is_none());
+        if let Some((lead, work)) =
+            trailing.filter(|(lead, work)| self.solver.is_worth_a_turn(*lead, *work))
+        {
+            let best = sum.best.clone();
+            (self.lead, self.end_of_turn) = (lead, Some(now + work));
+            let outcome = self.take_turn(sum, cost, conflicts);
+            (self.lead, self.end_of_turn) = (shares.leader, None);
+            optimum = outcome?;
+            shares.settle(sum.best != best || sum.bound_holder == Some(lead));
+        }
+        sum.shares = Some(shares);
+        Ok(optimum)
+    }
+
+    /// The value to start from. That of the model will do if it is a good one, or if the relaxation may take long over another.
+    fn first_value(&mut self, sum: &Tightening, cost: &Cost) -> Result<Option<Optimum>, Stop> {
+        let has_values = sum
+            .total
+            .terms()
+            .iter()
+            .all(|(var, _)| self.model.has(*var));
+        if (self.is_resumed || self.lead == Lead::Relaxation)
+            && sum.is_cost
+            && cost.softs.is_empty()
+            && has_values
+        {
+            self.value = Some(self.model.evaluate(&sum.total));
+            return Ok(self.value.clone().map(Optimum::Attained));
+        }
+        self.find_model(&sum.total, cost)
+    }
+
+    /// Looks for better models for some `conflicts`, and then for a better bound. Gives the optimum if that is proved.
+    fn take_turn(
         &mut self,
         sum: &mut Tightening,
         cost: &Cost,
@@ -93,13 +153,12 @@ impl Descent<'_> {
         // An earlier probe may have been about another sum, or under other assumptions.
         self.solver.cost_bound = None;
         if sum.best.is_none() {
-            sum.best = self.find_model(&sum.total, cost)?;
+            sum.best = self.first_value(sum, cost)?;
         }
-        let has_relaxation = self.solver.arithmetic.uses_relaxation();
-        let conflicts = if has_relaxation {
-            conflicts.div_ceil(RELAXED_CONFLICT_WEIGHT)
-        } else {
-            conflicts
+        let has_relaxation = self.lead == Lead::Relaxation;
+        let conflicts = match has_relaxation {
+            true => conflicts.div_ceil(RELAXED_CONFLICT_WEIGHT),
+            false => conflicts,
         };
         let start = self.solver.stats();
         loop {
@@ -118,7 +177,12 @@ impl Descent<'_> {
             }
             let premise = self.premise_to_beat_best(sum).expect("the best is bounded");
             let left = conflicts.saturating_sub(self.solver.stats().conflicts - start.conflicts);
+            let before = self.solver.stats().work;
             match self.probe_premise(sum, premise, cost, left.max(EASY_CONFLICTS.min(conflicts)))? {
+                Probe::Found(_) if has_relaxation => {
+                    let work = self.solver.stats().work - before;
+                    self.improve_poor_model(sum, cost, work)?;
+                }
                 Probe::Found(_) => {}
                 Probe::Refuted => return Ok(Some(best)),
                 Probe::TooHard => {
@@ -126,6 +190,9 @@ impl Descent<'_> {
                     break;
                 }
             }
+        }
+        if self.is_turn_over() {
+            return Ok(None);
         }
         if has_relaxation {
             self.search_neighbourhoods(
@@ -142,6 +209,26 @@ impl Descent<'_> {
         Ok(None)
     }
 
+    /// Right after the relaxation has taken some `work` to find a model: if that is far from the bound, its neighbourhoods
+    /// get as much. They gain in large steps, where each further dive would gain little.
+    fn improve_poor_model(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+        work: u64,
+    ) -> Result<(), Stop> {
+        let Some(value) = sum.best.clone().and_then(Optimum::value) else {
+            return Ok(());
+        };
+        self.take_relaxed_bound(sum, &value)?;
+        let is_far =
+            |bound: &Rational| (&value - bound).to_f64() > POOR_MODEL_GAP * value.to_f64().abs();
+        match sum.bracket.bound.as_ref().is_some_and(is_far) {
+            true => self.search_neighbourhoods(sum, cost, work),
+            false => Ok(()),
+        }
+    }
+
     /// Takes over the relaxation's bound from the last probe, which must have excluded no model that beats `best`.
     fn take_relaxed_bound(&mut self, sum: &mut Tightening, best: &Rational) -> Result<(), Stop> {
         let Some(bound) = self.solver.cost_bound.take() else {
@@ -150,7 +237,9 @@ impl Descent<'_> {
         let bound = sum
             .next_from(bound, self.solver.problem())
             .min(best.clone());
-        sum.bracket.bound = sum.bracket.bound.take().max(Some(bound.floor()));
+        if Some(bound.floor()) > sum.bracket.bound {
+            (sum.bracket.bound, sum.bound_holder) = (Some(bound.floor()), Some(Lead::Relaxation));
+        }
         if sum.is_cost {
             self.raise_bound_to(bound)
         } else {
@@ -188,7 +277,7 @@ impl Descent<'_> {
             let left = last_conflict.saturating_sub(self.solver.stats().conflicts);
             let Some(target) = best
                 .and_then(|best| sum.bracket.bisection(&best, &step))
-                .filter(|_| left > 0)
+                .filter(|_| left > 0 && !self.is_turn_over())
             else {
                 break;
             };
@@ -216,6 +305,7 @@ impl Descent<'_> {
             Probe::Refuted => {
                 let least = sum.next_above(target.clone(), self.solver.problem());
                 sum.bracket.on_refuted(target);
+                sum.bound_holder = Some(self.lead);
                 if sum.is_cost {
                     self.raise_bound_to(least)?;
                 }

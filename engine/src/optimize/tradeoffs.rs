@@ -6,7 +6,9 @@
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::Rational;
 
-use crate::{Best, Cost, Limits, Optimum, Outcome, Progress, Solver, minimize};
+use super::{Best, Cost, Progress, minimize};
+use crate::control::Limits;
+use crate::solver::{Optimum, Outcome, Solver};
 
 /// The least value of each cost whatever the others come to, as far as they were proved before a limit.
 ///

@@ -1,21 +1,19 @@
 //! Turns a complete assignment into a model or a split, on the advice of `integers/`.
 
-use lpsat_lcnf::{BoolVar, Constraint, Lit, Model};
+use lpsat_lcnf::{Model, Relation};
 use lpsat_rational::Rational;
 use lpsat_simplex::{Simplex, Var, Verdict};
 
 use super::Solver;
-use crate::integers::{Integers, Region};
-use crate::optimize::PlacedCost;
-use crate::theory::tag_of;
-use crate::{Optimum, to_sat};
+use super::cost::{Optimum, PlacedCost};
+use crate::integers::{Integers, Region, Split};
+use crate::reasoners::tag_of;
 
 /// What a complete assignment has led to.
 pub(super) enum Finding {
     /// A model, and a value of the cost that models attain or approach.
     Model(Model, Optimum),
-    /// The side to try first of a split that excludes the tableau's point.
-    Split(Constraint),
+    Split(Split),
 }
 
 impl Solver {
@@ -25,34 +23,36 @@ impl Solver {
         optimum: Optimum,
         cost: Option<&PlacedCost>,
     ) -> Finding {
-        let integers = Integers(&self.markers.integers);
-        if integers
-            .fractional(&self.arithmetic.simplex)
-            .next()
-            .is_none()
-        {
+        let integers = Integers(self.arithmetic.domains.forms.integers());
+        if integers.fractional(self.simplex()).next().is_none() {
             self.arithmetic.on_solution();
-            let model = self.model_at(&self.arithmetic.simplex);
-            return self.conclude(model, optimum, cost);
+            return self.conclude(self.model_at(self.simplex()), optimum, cost);
         }
-        if self.brancher.survey.is_due(&self.arithmetic.simplex) {
-            let region = self.region();
-            self.brancher
-                .survey
-                .fit(&region, &mut self.arithmetic.simplex, integers);
+        let region = self
+            .brancher
+            .survey
+            .is_due(self.simplex())
+            .then(|| self.region());
+        let simplex = &mut self.arithmetic.reasoners.tableau.simplex;
+        if let Some(region) = region {
+            self.brancher.survey.fit(&region, simplex, integers);
         }
-        let advice = self.brancher.advise(&mut self.arithmetic.simplex, integers);
+        let advice = self.brancher.advise(simplex, integers);
         if let Some(guess) = advice.guess {
-            let start = self.arithmetic.simplex.work();
+            let start = self.simplex().work();
             if let Some((copy, optimum)) = self.solve_region(&self.region(), &guess, cost) {
                 return self.conclude(self.model_at(&copy), optimum, cost);
             }
-            let simplex = &self.arithmetic.simplex;
+            let simplex = &self.arithmetic.reasoners.tableau.simplex;
             self.brancher
                 .survey
                 .on_wrong_guess(simplex.work() - start, simplex);
         }
         Finding::Split(advice.split)
+    }
+
+    fn simplex(&self) -> &Simplex {
+        &self.arithmetic.reasoners.tableau.simplex
     }
 
     fn conclude(&mut self, model: Model, optimum: Optimum, cost: Option<&PlacedCost>) -> Finding {
@@ -67,34 +67,36 @@ impl Solver {
     ///
     /// A ray has rational slopes, so from a model it leads through ever more points where the integers are whole (Meyer, 1974).
     fn has_improving_ray(&mut self, cost: Option<&PlacedCost>) -> bool {
-        if self.brancher.branches.is_empty() || self.arithmetic.root_bound().is_some() {
+        if self.brancher.branches.is_empty() || self.arithmetic.relaxed_bound().is_some() {
             return false;
         }
         let region = self.region();
         // A ray that moves no integer is stopped by no split, and has been seen already.
-        let mut integers = self.markers.integers.iter();
-        if integers.all(|(unknown, _)| region.encloses(*unknown)) {
+        let mut integers = self.arithmetic.domains.forms.integers().iter();
+        if integers.all(|unknown| region.encloses(*unknown)) {
             return false;
         }
-        match cost.and_then(PlacedCost::goal) {
-            Some(goal) if self.arithmetic.has_handed_over() => {
-                // The tableau's point is in the region, so the copy needs no pivot.
-                let (copy, _) = region.tableau(&self.arithmetic.simplex, &[], &mut |_| true);
-                self.arithmetic.is_unbounded_in(&copy, goal)
-            }
-            _ => matches!(
+        let bound = |var, side| region.bound(var, side);
+        let exactly = self
+            .arithmetic
+            .is_unbounded_within(bound, self.search.assignment());
+        exactly.unwrap_or_else(|| {
+            matches!(
                 self.solve_region(&region, &[], cost),
                 Some((_, Optimum::Unbounded))
-            ),
-        }
+            )
+        })
     }
 
-    /// The bounds that the assignment switches on, but for those of splits.
+    /// The bounds that the assignment switches on in the tableau, but for those of splits.
     fn region(&self) -> Region {
-        let values = self.search.model().into_iter().enumerate();
-        let lits = values.map(|(index, value)| to_sat(BoolVar::from_index(index).lit(value)));
-        let own = lits.filter(|lit| !self.brancher.branches.contains(&tag_of(*lit)));
-        Region::new(own.filter_map(|lit| self.arithmetic.bound_of(lit)))
+        let domains = &self.arithmetic.domains;
+        let lits = self.search.assignment().trail.iter();
+        let triggers = lits.filter(|lit| {
+            domains.activates(**lit) && !self.brancher.branches.contains(&tag_of(**lit))
+        });
+        let bounds = triggers.map(|lit| domains.atoms.bound_of(*lit));
+        Region::new(bounds.filter(|(var, ..)| domains.is_stated(*var)))
     }
 
     /// A copy of the tableau at the least cost in the `region`, with some unknowns `pinned`. There is none if they miss
@@ -105,20 +107,20 @@ impl Solver {
         pinned: &[(Var, Rational)],
         cost: Option<&PlacedCost>,
     ) -> Option<(Simplex, Optimum)> {
-        let (limits, simplex) = (&self.arithmetic.limits, &mut self.arithmetic.simplex);
-        let last_work = self
-            .arithmetic
-            .last_work
-            .saturating_sub(self.search.stats().work);
-        let mut should_stop = |work| work > last_work || limits.reached().is_some();
-        let (mut copy, verdict) = region.tableau(simplex, pinned, &mut should_stop);
-        let optimum = match (verdict, cost) {
-            (Verdict::Feasible, Some(cost)) => cost.minimize(&mut copy, limits, last_work),
-            (Verdict::Feasible, None) => Some(Optimum::Unbounded),
-            (Verdict::Infeasible | Verdict::Interrupted, _) => None,
-        };
-        simplex.count_work(copy.work() - simplex.work());
-        Some((copy, optimum?))
+        self.arithmetic
+            .with_tableau(self.search.assignment(), |tableau, node| {
+                let start = tableau.simplex.work();
+                let mut should_stop = |work| node.allowance.is_used_up(work - start);
+                let (mut copy, verdict) =
+                    region.tableau(&tableau.simplex, pinned, &mut should_stop);
+                let optimum = match (verdict, cost) {
+                    (Verdict::Feasible, Some(cost)) => cost.minimize(&mut copy, &mut should_stop),
+                    (Verdict::Feasible, None) => Some(Optimum::Unbounded),
+                    (Verdict::Infeasible | Verdict::Interrupted, _) => None,
+                };
+                tableau.simplex.count_work(copy.work() - start);
+                Some((copy, optimum?))
+            })
     }
 
     fn model_at(&self, simplex: &Simplex) -> Model {
@@ -126,27 +128,11 @@ impl Solver {
         Model::new(self.search.model(), numbers)
     }
 
-    /// Makes the search choose between a constraint and its negation, and try the constraint first.
-    pub(super) fn branch_on(&mut self, split: Constraint) {
-        let lit = self.add_branch(split);
+    /// Makes the search choose between the two sides of a split.
+    pub(super) fn branch_on(&mut self, split: Split) {
+        let lit = self.literal_of(&split.inequality, Relation::Le);
+        self.allow_both_sides(lit);
         self.order_new_bounds();
-        self.arithmetic.preferred = Some(to_sat(lit));
-    }
-
-    /// The literal of a split that is no constraint of the problem's own.
-    pub(super) fn add_branch(&mut self, split: Constraint) -> Lit {
-        let known = self.problem.bool_count();
-        let lit = self.problem.constraint(split.clone());
-        for side in [lit, !lit] {
-            if self.is_needed.get(side.index()) != Some(&true) {
-                self.brancher.branches.insert(tag_of(to_sat(side)));
-            }
-        }
-        self.add_split(split);
-        if lit.var().index() < known {
-            // It may have its value already, from when it was no trigger.
-            self.arithmetic.retract_from(0);
-        }
-        lit
+        self.arithmetic.preferred = Some(if split.holds_first { lit } else { !lit });
     }
 }

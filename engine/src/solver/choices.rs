@@ -1,25 +1,31 @@
-//! Tells the arithmetic what the tables of `preprocess/tables.rs` imply, and proves it case by case.
+//! Tells the arithmetic what the tables of `presolve/tables.rs` imply, and proves it case by case.
 
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Relation};
 use lpsat_rational::Rational;
 
 use super::Solver;
-use crate::preprocess::tables::{Table, counted_variables, find_tables};
-use crate::to_sat;
+use crate::control::{Limits, Stop};
+use crate::presolve::tables::{Table, counted_variables, find_tables};
 
 impl Solver {
     /// Adds a linear equation for each new table that has one and is part of a count, and bounds for each of the others.
-    pub(super) fn relax_tables(&mut self, assumptions: &[Lit]) {
+    pub(super) fn relax_tables(
+        &mut self,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> Result<(), Stop> {
         // The steps of the proof below have no room for a guard.
         let guards = if self.logs_proof() { &[] } else { assumptions };
         let tables = find_tables(&self.problem, self.clauses_taken, guards);
         let counted = counted_variables(&tables, &self.problem);
-        for table in tables {
+        for (position, table) in tables.into_iter().enumerate() {
+            limits.poll(1 + position)?;
             match table.weights().filter(|_| counted.contains(&table.var)) {
                 Some(weights) => self.equate_with_indicators(&table, &weights),
                 None => self.bound_by_entries(&table),
             }
         }
+        Ok(())
     }
 
     fn equate_with_indicators(&mut self, table: &Table, weights: &[Rational]) {
@@ -35,7 +41,7 @@ impl Solver {
             sum = sum + indicator * weight;
         }
         // The variable may be an indicator itself, and the equation then says nothing.
-        if indicators.iter().any(|(own, _)| *own == table.var) {
+        if indicators.iter().any(|(number, _)| *number == table.var) {
             return;
         }
         let equation =
@@ -68,19 +74,6 @@ impl Solver {
         }
     }
 
-    /// The indicator of `lit`. If it is new, one step of the proof introduces it with its atoms and clauses.
-    fn logged_indicator(&mut self, lit: Lit) -> LinearExpr {
-        let known = self.problem.num_count();
-        let indicator = self.problem.indicator(lit);
-        let mut proof = self.arithmetic.proof.0.take();
-        self.take_in_variables();
-        if let Some(proof) = proof.as_mut().filter(|_| self.problem.num_count() > known) {
-            proof.indicator(to_sat(lit));
-        }
-        self.arithmetic.proof.0 = proof;
-        indicator
-    }
-
     /// Derives an inequality about the table's variable and its `indicators`, each with the position of its input.
     fn prove_by_cases(&mut self, goal: Lit, table: &Table, indicators: &[(NumVar, usize)]) {
         let Constraint { expr, relation } = self
@@ -95,7 +88,7 @@ impl Solver {
             let mut set = vec![(!goal, Rational::ONE)];
             for (var, factor) in expr.terms() {
                 let is_upper = factor.is_positive() == (relation == Relation::Le);
-                let bound = match indicators.iter().find(|(own, _)| own == var) {
+                let bound = match indicators.iter().find(|(number, _)| number == var) {
                     Some((_, input)) => self.indicator_bound(*var, row >> input & 1 == 1, is_upper),
                     None => self.halves(*equality)[usize::from(!is_upper)],
                 };

@@ -1,229 +1,256 @@
-//! Takes in what the problem has gained: clauses go to the search, and the constraints that they name to the tableau.
+//! Takes in what the problem has gained: clauses go to the search, and the constraints that they name to the reasoners.
 //!
 //! A constraint gets its meaning only when a clause or an assumption needs its literal. So an atom that is false for
 //! good, or that nothing uses, never becomes a row.
+//!
+//! Each step looks at the limits. What one of them cuts short is taken up again before the next search.
 
-use lpsat_lcnf::{Atom, AtomKind, Constraint, Lit, NumVar, Relation};
+use lpsat_lcnf::{Atom, AtomKind, Lit, NumVar};
 use lpsat_rational::Rational;
-use rustc_hash::FxHashSet;
+use lpsat_sat as sat;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
-use crate::theory::markers::Meaning;
+use crate::control::{Limits, Stop};
+use crate::domains::Role;
+use crate::literals::{from_sat, to_sat};
+use crate::presolve::images::equal_bounds;
+use crate::presolve::markers::Meaning;
+use crate::presolve::view::open_clause;
 use crate::tuning::MAX_EXCLUSION_LEN;
-use crate::{from_sat, to_sat};
 
 impl Solver {
+    /// Brings the search and the reasoners up to date with the problem.
+    pub(super) fn take_in(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<(), Stop> {
+        self.take_in_variables();
+        // The steps that these two write would not check once the proof has substituted for a variable.
+        if self.clauses_taken == 0 || !self.logs_proof() {
+            self.relax_tables(assumptions, limits)?;
+            self.encode_values(assumptions, limits);
+        }
+        self.take_in_clauses(assumptions, limits)?;
+        if !self.arithmetic.domains.forms.integers().is_empty() {
+            self.name_counted_integers();
+            self.restate_rows(limits)?;
+        }
+        self.search.propagate_units();
+        let (problem, images, assignment) =
+            (&self.problem, &self.images, self.search.show_assignment());
+        let short_clause = |index| {
+            let lits = Some(problem.clause(index).lits)
+                .filter(|lits| lits.len() <= 2 * MAX_EXCLUSION_LEN)?;
+            open_clause(lits, images, assignment)
+                .filter(|open| (2..=MAX_EXCLUSION_LEN).contains(&open.len()))
+        };
+        self.arithmetic
+            .enlist(assignment, problem.clause_count(), &short_clause, limits);
+        Ok(())
+    }
+
     /// Gives the search the Boolean variables that it lacks.
     pub(super) fn take_in_variables(&mut self) {
         while self.search.var_count() < self.problem.bool_count() {
             let var = self.search.new_var();
-            if let Some(proof) = &mut self.arithmetic.proof.0 {
+            self.arithmetic.observer.log(|proof| {
                 let constraint = self.problem.constraint_of(from_sat(var.lit(true)));
                 proof.atom(var, &constraint.expect("the solver adds only atoms"));
-            }
-            self.arithmetic.add_var();
+            });
+            self.arithmetic.domains.atoms.add_var();
+            self.images.add_var(var);
             self.is_needed.extend([false; 2]);
         }
     }
 
     /// Hands the new clauses to the search, and gives the constraints that they need their meaning.
-    pub(super) fn take_in(&mut self, assumptions: &[Lit]) {
-        self.take_in_variables();
-        let mut needed = Vec::new();
-        // The steps that these two write would not check once the proof has substituted for a variable.
-        if self.clauses_taken == 0 || !self.logs_proof() {
-            self.relax_tables(assumptions);
-            needed = self.encode_values(assumptions);
-        }
-        self.markers.grow_to(&self.problem);
-        needed.extend(self.take_in_clauses(assumptions));
-        self.search.propagate_units();
-        // A literal that can never be true needs no meaning.
-        needed.retain(|lit| self.search.fixed_value(to_sat(*lit)) != Some(false));
-        self.eliminate_equalities(&mut needed);
-        for lit in needed {
-            self.give_meaning(lit);
-        }
-        self.order_new_bounds();
-        self.enlist_reasoners();
-    }
-
-    /// Hands the new triggers and clauses to the reasoners that suit them.
-    fn enlist_reasoners(&mut self) {
-        if !self.markers.integers.is_empty() {
-            self.search.propagate_units();
-            if self
-                .arithmetic
-                .activate_fixed_bounds(self.search.show_assignment())
-            {
-                self.name_two_valued_integers();
-            }
-        }
-        self.arithmetic
-            .sort_new_triggers(self.search.show_assignment());
-        self.arithmetic
-            .find_resources(self.problem.clause_count(), |index| {
-                let lits = self.problem.clause(index).lits;
-                (2..=MAX_EXCLUSION_LEN)
-                    .contains(&lits.len())
-                    .then(|| lits.iter().copied().map(to_sat).collect())
-            });
-    }
-
-    /// Gives a literal to each integer of a count, so that the search can decide and learn about it like a Boolean.
-    fn name_two_valued_integers(&mut self) {
-        for (unknown, higher) in self
-            .arithmetic
-            .find_counts(|unknown| self.markers.integer(unknown).is_some())
-        {
-            let var = self
-                .markers
-                .integer(unknown)
-                .expect("a count is of integers");
-            let lit = self.add_split(Constraint::new(
-                var.into(),
-                Relation::Ge,
-                Rational::from(higher).into(),
-            ));
-            self.arithmetic
-                .set_higher_value(unknown, to_sat(lit), higher);
-        }
-        self.order_new_bounds();
-        // A new meaning may have lifted the fixed bounds, which the knapsacks are about to need.
-        self.search.propagate_units();
-        self.arithmetic
-            .activate_fixed_bounds(self.search.show_assignment());
-    }
-
-    /// The literal of a constraint that the search is to decide either way. It may be called during a search.
-    pub(crate) fn add_split(&mut self, split: Constraint) -> Lit {
-        let lit = self.problem.constraint(split);
+    pub(super) fn take_in_clauses(
+        &mut self,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> Result<(), Stop> {
         self.take_in_variables();
         self.markers.grow_to(&self.problem);
-        for side in [lit, !lit] {
-            self.is_needed[side.index()] = true;
-            self.give_meaning(side);
-        }
-        lit
-    }
-
-    /// Gives the literals of atoms that the new clauses or the assumptions are the first to need.
-    fn take_in_clauses(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
-        let mut needed = Vec::new();
-        let mut note = |lit: Lit| {
-            self.brancher.on_needed(to_sat(lit));
-            let was_needed = std::mem::replace(&mut self.is_needed[lit.index()], true);
-            if !was_needed && self.problem.atom(lit.var()).is_some() {
-                needed.push(lit);
-            }
-        };
+        self.merge_counted_booleans();
         let mut clause = Vec::new();
-        for index in self.clauses_taken..self.problem.clause_count() {
+        while self.clauses_taken < self.problem.clause_count() {
+            limits.poll(1 + self.clauses_taken)?;
             clause.clear();
-            for lit in self.problem.clause(index).lits {
-                note(*lit);
-                clause.push(to_sat(*lit));
+            for position in 0..self.problem.clause(self.clauses_taken).lits.len() {
+                clause.push(self.need(self.problem.clause(self.clauses_taken).lits[position]));
             }
             self.search.add_clause(&clause);
+            self.clauses_taken += 1;
         }
-        self.clauses_taken = self.problem.clause_count();
         for lit in assumptions {
-            note(*lit);
+            self.need(*lit);
         }
-        needed
+        self.search.propagate_units();
+        let mut waiting = std::mem::take(&mut self.waiting);
+        let outcome = self.give_meanings(&mut waiting, limits);
+        self.waiting = waiting;
+        self.order_new_bounds();
+        outcome
+    }
+
+    /// Notes that a clause or an assumption has `lit`, and gives the search's literal for it.
+    #[inline]
+    pub(super) fn need(&mut self, lit: Lit) -> sat::Lit {
+        let image = self.images.of(lit);
+        self.brancher.on_needed(image);
+        let was_needed = std::mem::replace(&mut self.is_needed[lit.index()], true);
+        if !was_needed && self.problem.atom(lit.var()).is_some() {
+            self.waiting.push(lit);
+        }
+        image
+    }
+
+    /// Has each Boolean that the new clauses make equal to a new bound on an integer stand for that bound.
+    fn merge_counted_booleans(&mut self) {
+        let atoms = &self.arithmetic.domains.atoms;
+        for (boolean, bound) in equal_bounds(&self.problem, self.clauses_taken) {
+            let var = to_sat(boolean.positive()).var();
+            let is_new =
+                |lit: Lit| !self.is_needed[lit.index()] && self.images.of(lit) == to_sat(lit);
+            let have_no_meaning = [var, to_sat(bound).var()]
+                .iter()
+                .all(|var| atoms.of_var(*var).is_none());
+            if is_new(bound)
+                && is_new(!bound)
+                && have_no_meaning
+                && self.images.replace(bound, boolean)
+            {
+                self.arithmetic
+                    .observer
+                    .log(|proof| proof.stand_in(var, to_sat(bound)));
+            }
+        }
+    }
+
+    /// Empties `waiting`, unless a limit comes first.
+    fn give_meanings(&mut self, waiting: &mut Vec<Lit>, limits: &Limits) -> Result<(), Stop> {
+        // A literal that can never be true needs no meaning.
+        waiting.retain(|lit| self.fixed_value(*lit) != Some(false));
+        self.eliminate_equalities(waiting, limits)?;
+        let always_holds = |lit| self.search.fixed_value(self.images.of(lit)) == Some(true);
+        self.markers
+            .shift_far_variables(waiting, always_holds, &self.problem);
+        for position in 0..waiting.len() {
+            limits
+                .poll(1 + position)
+                .inspect_err(|_| _ = waiting.drain(..position))?;
+            self.state(waiting[position]);
+        }
+        *waiting = Vec::new();
+        Ok(())
     }
 
     /// Adds the clauses by which the new bounds of each marker imply their weaker neighbours.
     pub(super) fn order_new_bounds(&mut self) {
-        for clause in self.bound_order.new_clauses() {
+        for clause in self.arithmetic.domains.order_new_atoms() {
             self.log(|proof| proof.lemma(&clause));
             self.search.add_lemma(&clause);
         }
     }
 
     fn atom(&self, lit: Lit) -> &Atom {
-        self.problem
-            .atom(lit.var())
-            .expect("only atoms are given a meaning")
+        let atom = self.problem.atom(lit.var());
+        atom.expect("only atoms are given a meaning")
     }
 
-    /// Takes out of `needed` the equalities that always hold and can eliminate a variable.
-    fn eliminate_equalities(&mut self, needed: &mut Vec<Lit>) {
+    fn fixed_value(&self, lit: Lit) -> Option<bool> {
+        self.search.fixed_value(self.images.of(lit))
+    }
+
+    /// Takes out of `waiting` the equalities that always hold and can eliminate a variable.
+    fn eliminate_equalities(
+        &mut self,
+        waiting: &mut Vec<Lit>,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
         let always_holds = |lit: &mut Lit| {
             lit.is_positive()
                 && self.atom(*lit).kind == AtomKind::Equal
-                && self.search.fixed_value(to_sat(*lit)) == Some(true)
+                && self.fixed_value(*lit) == Some(true)
         };
-        let mut equalities: Vec<Lit> = needed.extract_if(.., always_holds).collect();
+        let mut equalities: Vec<Lit> = waiting.extract_if(.., always_holds).collect();
         // Short ones go first, since they make the others no longer.
         equalities.sort_by_key(|lit| self.problem.form(self.atom(*lit).form).len());
-        let bounded = self.is_optimizing.then(|| self.bounded_variables(needed));
-        for lit in equalities {
+        let kept = self.variables_to_keep(if equalities.is_empty() { &[] } else { waiting });
+        for (position, &lit) in equalities.iter().enumerate() {
+            limits
+                .poll(1 + position)
+                .inspect_err(|_| waiting.extend(&equalities[position..]))?;
             let Atom { form, bound, .. } = self.atom(lit).clone();
-            // The bounds of a variable that goes become a row. A sparse solver gains nothing by that, unless it is short.
-            let is_short = self.problem.form(form).len() <= 2;
-            let may_go = |var| {
-                is_short
-                    || bounded
-                        .as_ref()
-                        .is_none_or(|bounded| !bounded.contains(&var))
-            };
-            match self.markers.try_to_eliminate(
-                self.problem.form(form),
-                &bound,
-                may_go,
-                &self.problem,
-            ) {
+            let form = self.problem.form(form);
+            let may_go = |var| form.len() <= 2 || !kept.contains(&var);
+            match self
+                .markers
+                .try_to_eliminate(form, &bound, may_go, &self.problem)
+            {
                 Some(var) => self.log(|proof| proof.substitution(to_sat(lit), var)),
-                None => needed.push(lit),
+                None => waiting.push(lit),
             }
         }
+        Ok(())
     }
 
-    /// The variables that one of `lits` is a bound on.
-    fn bounded_variables(&self, lits: &[Lit]) -> FxHashSet<NumVar> {
-        let forms = lits
-            .iter()
-            .map(|lit| self.problem.form(self.atom(*lit).form));
-        forms
-            .filter(|form| form.len() == 1)
-            .map(|form| form[0].0)
-            .collect()
+    /// The variables that only a short equality may eliminate, given the new `lits`. The bounds of one that goes become a
+    /// row. A sparse solver gains nothing by that, and an integer with two values would no longer be a flag.
+    fn variables_to_keep(&self, lits: &[Lit]) -> FxHashSet<NumVar> {
+        let mut bounds: FxHashMap<NumVar, Vec<&Rational>> = FxHashMap::default();
+        for atom in lits.iter().map(|lit| self.atom(*lit)) {
+            if let [(var, _)] = self.problem.form(atom.form) {
+                bounds.entry(*var).or_default().push(&atom.bound);
+            }
+        }
+        let has_two_values = |var: NumVar, bounds: &[&Rational]| {
+            let range = bounds.iter().max().zip(bounds.iter().min());
+            self.problem.is_integer(var) && range.is_some_and(|(high, low)| (*high - *low).is_one())
+        };
+        bounds.retain(|var, bounds| self.is_optimizing || has_two_values(*var, bounds));
+        bounds.into_keys().collect()
     }
 
     /// Makes sure that the constraint of `lit` holds whenever `lit` is true.
-    pub(super) fn give_meaning(&mut self, lit: Lit) {
-        let atom = self.atom(lit).clone();
-        if atom.kind == AtomKind::Equal {
+    pub(super) fn state(&mut self, lit: Lit) {
+        if self.atom(lit).kind == AtomKind::Equal {
             return self.split_equality(lit);
         }
-        let var = to_sat(lit).var();
-        if !self.arithmetic.has_bounds(var) {
-            match self.markers.meaning(
-                lit.var(),
-                &atom,
-                &self.problem,
-                &mut self.arithmetic.simplex,
-            ) {
-                Meaning::Bounds(bounds) => {
-                    self.search.mark_trigger(var);
-                    self.bound_order.insert(&bounds);
-                    self.arithmetic.set_bounds(bounds);
-                }
-                Meaning::Constant(value) => {
-                    self.log(|proof| proof.lemma(&[var.lit(value)]));
-                    return self.search.add_clause(&[var.lit(value)]);
-                }
+        if let Some(trigger) = self.give_bounds(lit) {
+            self.raise_role(trigger, Role::Stated);
+            if !self.options.one_way {
+                self.raise_role(!trigger, Role::Converse);
             }
         }
-        self.arithmetic.make_trigger(to_sat(lit));
-        self.arithmetic.note_need(to_sat(lit));
-        if !self.options.one_way {
-            self.arithmetic.make_trigger(to_sat(!lit));
+    }
+
+    /// The search's literal for an inequality, which has its bounds afterwards. There is none if it is constant.
+    pub(super) fn give_bounds(&mut self, lit: Lit) -> Option<sat::Lit> {
+        let (image, positive) = (self.images.of(lit), self.images.of(lit.var().positive()));
+        let domains = &mut self.arithmetic.domains;
+        if domains.atoms.of_var(image.var()).is_some() {
+            return Some(image);
         }
-        if self.search.fixed_value(to_sat(lit)).is_some() {
-            // The theory may have passed over it while it was no trigger.
-            self.arithmetic.retract_from(0);
+        let atom = self.problem.atom(lit.var()).expect("it is an inequality");
+        match self.markers.meaning(positive, atom, &self.problem, domains) {
+            Meaning::Bounds(bounds) => {
+                self.search.mark_trigger(image.var());
+                domains.add_atom(bounds);
+                Some(image)
+            }
+            Meaning::Constant(value) => {
+                let unit = [if value { positive } else { !positive }];
+                self.log(|proof| proof.lemma(&unit));
+                self.search.add_clause(&unit);
+                None
+            }
+        }
+    }
+
+    /// Gives a literal with bounds at least this `role`.
+    pub(super) fn raise_role(&mut self, trigger: sat::Lit, role: Role) {
+        if self.arithmetic.domains.atoms.role(trigger) < role {
+            let is_true = self.search.assignment().value(trigger) == Some(true);
+            self.arithmetic.set_role(trigger, role, is_true);
         }
     }
 
@@ -232,19 +259,18 @@ impl Solver {
         let halves = self
             .halves(lit.var().positive())
             .map(|half| half.var().lit(lit.is_positive()));
+        let [first, second] = halves.map(|half| self.images.of(half));
         if lit.is_positive() {
-            for half in halves {
-                self.search.add_clause(&[!lit, half].map(to_sat));
-            }
+            self.search.add_clause(&[to_sat(!lit), first]);
+            self.search.add_clause(&[to_sat(!lit), second]);
         } else {
             // The halves are negated too: the sum is above the value or below it.
-            self.search
-                .add_clause(&[!lit, halves[0], halves[1]].map(to_sat));
+            self.search.add_clause(&[to_sat(!lit), first, second]);
         }
         for half in halves {
-            self.brancher.on_needed(to_sat(half));
+            self.brancher.on_needed(self.images.of(half));
             if !std::mem::replace(&mut self.is_needed[half.index()], true) {
-                self.give_meaning(half);
+                self.state(half);
             }
         }
     }

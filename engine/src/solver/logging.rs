@@ -1,20 +1,32 @@
 //! The steps that the intake writes to the proof, in the problem's own literals. Without a proof they do nothing.
 
-use lpsat_lcnf::{Atom, AtomKind, Lit};
+use lpsat_lcnf::{Atom, AtomKind, LinearExpr, Lit};
 use lpsat_rational::Rational;
 
 use super::Solver;
-use crate::{ProofWriter, to_sat};
+use crate::literals::to_sat;
+use crate::proof::ProofWriter;
 
 impl Solver {
     pub(super) fn logs_proof(&self) -> bool {
-        self.arithmetic.proof.0.is_some()
+        self.arithmetic.observer.logs_proof()
     }
 
     pub(super) fn log(&mut self, step: impl FnOnce(&mut ProofWriter)) {
-        if let Some(proof) = &mut self.arithmetic.proof.0 {
-            step(proof);
+        self.arithmetic.observer.log(step);
+    }
+
+    /// The indicator of `lit`. If it is new, one step of the proof introduces it with its atoms and clauses.
+    pub(super) fn logged_indicator(&mut self, lit: Lit) -> LinearExpr {
+        let known = self.problem.num_count();
+        let indicator = self.problem.indicator(lit);
+        let mut proof = self.arithmetic.observer.replace_proof(None);
+        self.take_in_variables();
+        if let Some(proof) = proof.as_mut().filter(|_| self.problem.num_count() > known) {
+            proof.indicator(to_sat(lit));
         }
+        self.arithmetic.observer.replace_proof(proof);
+        indicator
     }
 
     /// A clause that follows by unit propagation.

@@ -1,35 +1,47 @@
-//! The solver that joins a problem to the search and the tableau.
+//! The solver, which joins a problem to the search and the reasoners.
 //!
-//! The problem only grows. Before each search, `intake.rs` takes in what it has gained. `search.rs` then runs the CDCL
-//! search, and `branching.rs` splits or rounds each model in which an integer is not whole.
+//! The problem only grows. Before each search, `intake.rs` takes in what it has gained, and `normal_form.rs` adds what
+//! follows from that. `turns.rs` says who leads, and `first_model.rs` how the leads share the search for a first model.
+//! `search.rs` then runs the CDCL search, and `branching.rs` splits or
+//! rounds each model in which an integer is not whole.
 //!
 //! Invariant: the search numbers its variables as the problem does.
 
 mod branching;
 mod choices;
+mod cost;
+mod first_model;
 mod intake;
+mod lemmas;
 mod logging;
-mod requests;
-mod rows;
+mod normal_form;
 mod search;
+mod threads;
+mod turns;
 mod values;
+mod walk;
 
 use std::io;
 
 use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 use lpsat_sat as sat;
+use rustc_hash::FxHashMap;
 
+pub use self::cost::Optimum;
+use self::cost::PlacedCost;
+use self::normal_form::Backlog;
+pub use self::threads::race;
+pub(crate) use self::turns::{Shares, Turn};
 use self::values::Provisional;
+use crate::control::{Learning, Limits, Options, Stats, Stop};
 use crate::integers::Brancher;
-use crate::optimize::PlacedCost;
-use crate::theory::Arithmetic;
-use crate::theory::bound_order::BoundOrder;
-use crate::theory::markers::Markers;
-use crate::tuning::{FIRST_MODEL_TURN_RATIO, FIRST_MODEL_WORK, MIN_EXPECTED_VARIABLES};
-use crate::{
-    Learning, Limits, Optimum, Options, ProofWriter, Stats, Stop, from_sat, portfolio, to_sat,
-};
+use crate::literals::{from_sat, to_sat};
+use crate::presolve::images::Images;
+use crate::presolve::markers::Markers;
+use crate::proof::ProofWriter;
+use crate::reasoners::Arithmetic;
+use crate::tuning::MIN_EXPECTED_VARIABLES;
 
 /// How a search ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,15 +60,20 @@ pub struct Solver {
     problem: Problem,
     pub(crate) search: sat::Solver,
     pub(crate) arithmetic: Arithmetic,
+    images: Images,
     markers: Markers,
-    bound_order: BoundOrder,
     brancher: Brancher,
     /// The number of the problem's clauses that the search has.
     clauses_taken: usize,
-    /// The number of them that have been offered to the relaxation as rows.
-    clauses_with_rows: usize,
-    /// For each literal of an atom, whether a clause or an assumption has needed it.
+    /// The clauses before this one are the user's. Later ones only serve the search that is going on, and get no rows.
+    users_clauses: usize,
+    backlog: Backlog,
+    /// For each literal, whether a clause or an assumption has needed it.
     is_needed: Vec<bool>,
+    /// The literals of atoms that are needed and have no meaning yet.
+    waiting: Vec<Lit>,
+    /// The assumptions of the last search.
+    assumed: Vec<Lit>,
     provisional: Provisional,
     /// What the next search is to minimise, though it is asked only for a model.
     expected_cost: Option<LinearExpr>,
@@ -65,7 +82,7 @@ pub struct Solver {
     /// What the cost of the last search is at least, wherever its assumptions hold.
     pub(crate) cost_bound: Option<Rational>,
     pub(crate) options: Options,
-    /// The work of the copies that other threads ran.
+    /// The work of local search, and of the copies that other threads ran.
     pub(crate) helpers_stats: Stats,
 }
 
@@ -82,10 +99,13 @@ impl Solver {
             }),
             arithmetic: Arithmetic::new(options),
             markers: Markers::default(),
-            bound_order: BoundOrder::default(),
+            images: Images::default(),
             brancher: Brancher::default(),
             clauses_taken: 0,
-            clauses_with_rows: 0,
+            users_clauses: 0,
+            backlog: Backlog::default(),
+            waiting: Vec::new(),
+            assumed: Vec::new(),
             is_needed: Vec::new(),
             provisional: Provisional::default(),
             expected_cost: None,
@@ -127,20 +147,19 @@ impl Solver {
         );
         self.take_in_variables();
         proof.start(&self.problem);
-        self.arithmetic.proof.0 = Some(proof);
+        self.arithmetic.observer.replace_proof(Some(proof));
     }
 
     /// Stops logging, and writes what is left. The proof is whole if the search ended in [`Outcome::Unsat`].
     pub fn finish_proof(&mut self) -> io::Result<()> {
         self.arithmetic
-            .proof
-            .0
-            .take()
+            .observer
+            .replace_proof(None)
             .map_or(Ok(()), ProofWriter::finish)
     }
 
     /// Says what will be minimised once the next search has found a model. A large problem is then searched with that in
-    /// view from the start, which gives a better first model and saves solving its relaxation twice.
+    /// view from the start, if a first model does not come easily without.
     pub fn expect_cost(&mut self, cost: &LinearExpr) {
         if self.problem.num_count() >= MIN_EXPECTED_VARIABLES && !cost.terms().is_empty() {
             (self.expected_cost, self.is_optimizing) = (Some(cost.clone()), true);
@@ -149,43 +168,15 @@ impl Solver {
 
     /// Looks for a model of the problem in which the `assumptions` hold.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Outcome {
-        if let Some(cost) = self.expected_cost.take() {
-            return self.solve_expecting(&cost, assumptions, limits);
-        }
-        self.take_in(assumptions);
-        self.arithmetic.set_goal(None, std::iter::empty());
-        portfolio::search(self, assumptions, None, limits).0
-    }
-
-    /// The relaxation leads to a good first model, but on a large problem any model may come much sooner without it. So
-    /// the two searches take turns.
-    fn solve_expecting(
-        &mut self,
-        cost: &LinearExpr,
-        assumptions: &[Lit],
-        limits: &Limits,
-    ) -> Outcome {
-        let has_own_budget = limits.conflicts.or(limits.work).is_some();
-        let has_integers = (0..self.problem.num_count())
-            .any(|index| self.problem.is_integer(NumVar::from_index(index)));
-        if has_own_budget || !has_integers || self.logs_proof() {
-            return self.solve_minimizing(cost, assumptions, limits).0;
-        }
-        let within = |work| Limits {
-            work: Some(work),
-            ..limits.clone()
-        };
-        let used_up = Outcome::Unknown(Stop::Conflicts);
-        let mut work = FIRST_MODEL_WORK;
-        loop {
-            let mut outcome = self.solve_minimizing(cost, assumptions, &within(work)).0;
-            if outcome == used_up {
-                outcome = self.solve(assumptions, &within(work / FIRST_MODEL_TURN_RATIO));
+        let cost = self.expected_cost.clone().unwrap_or_default();
+        match self.prepare(&cost, assumptions, limits) {
+            Ok(placed) => {
+                self.expected_cost = None;
+                self.users_clauses = self.problem.clause_count();
+                let cost = Some(&placed).filter(|placed| placed.goal().is_some());
+                self.find_first_model(cost, assumptions, limits)
             }
-            if outcome != used_up {
-                return outcome;
-            }
-            work = work.saturating_mul(2);
+            Err(stop) => Outcome::Unknown(stop),
         }
     }
 
@@ -196,18 +187,57 @@ impl Solver {
         assumptions: &[Lit],
         limits: &Limits,
     ) -> (Outcome, Optimum) {
-        let unproved_rows = if cost.terms().is_empty() {
-            Vec::new()
-        } else {
-            self.add_clause_rows(assumptions)
+        match self.shares_for(cost, assumptions, limits) {
+            Ok(shares) => self.probe(Turn::whole(shares.leader), cost, assumptions, limits),
+            Err(stop) => (Outcome::Unknown(stop), Optimum::Unbounded),
+        }
+    }
+
+    /// How to start minimising `cost` over the clauses that there are now.
+    pub(crate) fn shares_for(
+        &mut self,
+        cost: &LinearExpr,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> Result<Shares, Stop> {
+        self.prepare(cost, assumptions, limits)?;
+        self.users_clauses = self.problem.clause_count();
+        Ok(self.first_shares(assumptions))
+    }
+
+    /// Like [`Solver::solve_minimizing`], for one turn.
+    pub(crate) fn probe(
+        &mut self,
+        turn: Turn,
+        cost: &LinearExpr,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> (Outcome, Optimum) {
+        self.cost_bound = None;
+        let placed = match self.prepare(cost, assumptions, limits) {
+            Ok(placed) => placed,
+            Err(stop) => return (Outcome::Unknown(stop), Optimum::Unbounded),
         };
+        self.arithmetic.reasoners.relaxation.forget_bound();
+        let result = self.take_turn(turn, Some(&placed), assumptions, limits);
+        let bound = self.arithmetic.relaxed_bound();
+        self.cost_bound = bound.map(|bound| bound * placed.scale.abs() + &placed.offset);
+        result
+    }
+
+    /// Takes in the problem, and makes `cost` the goal.
+    fn prepare(
+        &mut self,
+        cost: &LinearExpr,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> Result<PlacedCost, Stop> {
         // A form gets into the problem only through an atom, and any atom about the cost will do.
         let atom = self.problem.constraint(Constraint {
             expr: cost.clone(),
             relation: Relation::Le,
         });
-        self.take_in(assumptions);
-        self.prove_rows(unproved_rows, limits);
+        self.take_in(assumptions, limits)?;
         let placed = match self.problem.atom(atom.var()) {
             None => PlacedCost::constant(cost.constant().clone()),
             Some(atom) => {
@@ -215,7 +245,7 @@ impl Solver {
                 let factor = &cost.terms()[0].1 / &self.problem.form(atom.form)[0].1;
                 let placement =
                     self.markers
-                        .placement(atom.form, &self.problem, &mut self.arithmetic.simplex);
+                        .placement(atom.form, &self.problem, &mut self.arithmetic.domains);
                 PlacedCost {
                     marker: placement.marker,
                     scale: &placement.scale * &factor,
@@ -223,21 +253,24 @@ impl Solver {
                 }
             }
         };
-        let integers = self.markers.integers.iter().map(|(unknown, _)| *unknown);
-        self.arithmetic.set_goal(placed.goal(), integers);
-        let result = portfolio::search(self, assumptions, Some(&placed), limits);
-        self.cost_bound = self
-            .arithmetic
-            .root_bound()
-            .map(|bound| bound * placed.scale.abs() + &placed.offset);
-        result
+        self.arithmetic.set_goal(placed.goal());
+        Ok(placed)
     }
 
-    /// The integers, each with its value in the relaxation of the last search before any decision.
+    /// The integers, each with its value in the relaxation of the last search that it led, before any decision.
     pub(crate) fn relaxed_integers(&self) -> Vec<(NumVar, f64)> {
-        let relaxed =
-            |(unknown, var): &(_, NumVar)| Some((*var, self.arithmetic.root_value(*unknown)?));
-        self.markers.integers.iter().filter_map(relaxed).collect()
+        let relaxed = |unknown: &_| {
+            let var = self.markers.variable(*unknown);
+            let value = self.arithmetic.reasoners.relaxation.root_value(*unknown)?;
+            Some((var, value + self.markers.shift(var).to_f64()))
+        };
+        self.arithmetic
+            .domains
+            .forms
+            .integers()
+            .iter()
+            .filter_map(relaxed)
+            .collect()
     }
 
     /// Has the search work back from its assumptions: `lit` is true through one of its `causes`, or since `earlier` is.
@@ -258,7 +291,11 @@ impl Solver {
     /// They describe one polyhedron of solutions.
     pub(crate) fn last_region(&self) -> Vec<Lit> {
         let assignment = self.search.model();
-        let is_true = |lit: &Lit| assignment.get(lit.var().index()) == Some(&lit.is_positive());
+        let is_true = |lit: &Lit| {
+            let is_known = lit.var().index() < assignment.len();
+            let image = is_known.then(|| self.images.of(*lit));
+            image.is_some_and(|image| assignment[image.var().index()] == image.is_positive())
+        };
         let lits = self.problem.clauses().flat_map(|clause| clause.lits);
         let mut region: Vec<Lit> = lits.copied().filter(is_true).collect();
         region.sort_unstable();
@@ -293,11 +330,13 @@ impl Solver {
 
     /// After [`Outcome::Unsat`]: assumptions that cannot hold together.
     pub fn failed_assumptions(&self) -> Vec<Lit> {
-        self.search
-            .failed_assumptions()
-            .iter()
-            .copied()
-            .map(from_sat)
+        let is_replaced = |lit: &&Lit| self.images.of(**lit) != to_sat(**lit);
+        let replaced = self.assumed.iter().filter(is_replaced);
+        let originals: FxHashMap<sat::Lit, Lit> =
+            replaced.map(|lit| (self.images.of(*lit), *lit)).collect();
+        let failed = self.search.failed_assumptions().iter();
+        failed
+            .map(|lit| originals.get(lit).copied().unwrap_or(from_sat(*lit)))
             .collect()
     }
 

@@ -7,25 +7,55 @@ use lpsat_lcnf::Lit;
 use lpsat_sat as sat;
 
 use super::branching::Finding;
-use super::{Outcome, Solver};
-use crate::optimize::PlacedCost;
-use crate::{Limits, Optimum, Stats, Stop, to_sat};
+use super::cost::{Optimum, PlacedCost};
+use super::turns::Turn;
+use super::{Outcome, Solver, threads};
+use crate::control::{Limits, Stats, Stop};
+use crate::reasoners::Lead;
 
 impl Solver {
-    /// Searches on this thread. The optimum means something only with a cost and a model.
-    pub(crate) fn search(
+    /// Searches a problem that has been taken in. The optimum means something only with a cost and a model.
+    pub(super) fn take_turn(
+        &mut self,
+        Turn { mut lead, work }: Turn,
+        cost: Option<&PlacedCost>,
+        assumptions: &[Lit],
+        limits: &Limits,
+    ) -> (Outcome, Optimum) {
+        if self.arithmetic.reasoners.relaxation.has_given_up() {
+            lead = Lead::Clauses;
+        }
+        self.arithmetic.set_goal(cost.and_then(PlacedCost::goal));
+        if lead == Lead::Relaxation
+            && let Err(stop) = self.relax(assumptions, limits)
+        {
+            return (Outcome::Unknown(stop), Optimum::Unbounded);
+        }
+        self.arithmetic.set_lead(lead);
+        let within_turn = Limits {
+            work: limits.work.into_iter().chain(work).min(),
+            ..limits.clone()
+        };
+        // A proof needs a single thread, and so does a caller who counts the work.
+        match self.options.threads > 1 && !self.logs_proof() && limits.work.is_none() {
+            true => threads::search(self, assumptions, cost, &within_turn),
+            false => self.search(assumptions, cost, &within_turn),
+        }
+    }
+
+    /// Searches on this thread.
+    pub(super) fn search(
         &mut self,
         assumptions: &[Lit],
         cost: Option<&PlacedCost>,
         limits: &Limits,
     ) -> (Outcome, Optimum) {
-        let work = self.search.stats().work + self.arithmetic.work();
-        self.arithmetic.limits.clone_from(limits);
-        self.arithmetic.last_work = work.saturating_add(limits.work.unwrap_or(u64::MAX));
-        let assumptions: Vec<sat::Lit> = assumptions.iter().copied().map(to_sat).collect();
-        let mut last_conflict = self
-            .search
-            .stats()
+        let start = self.search.stats();
+        self.arithmetic.set_limits(limits, start.work);
+        assumptions.clone_into(&mut self.assumed);
+        let assumptions: Vec<sat::Lit> =
+            assumptions.iter().map(|lit| self.images.of(*lit)).collect();
+        let mut last_conflict = start
             .conflicts
             .saturating_add(limits.conflicts.unwrap_or(u64::MAX));
         let should_stop = |search: &sat::Stats, last_conflict: u64| {
@@ -71,20 +101,10 @@ impl Solver {
 
     /// Moves the tableau to the least cost that the active bounds allow, unless a limit comes first.
     fn minimize_in_tableau(&mut self, cost: Option<&PlacedCost>) -> Option<Optimum> {
-        let Some(cost) = cost else {
-            return Some(Optimum::Unbounded);
-        };
-        let Some(goal) = cost.goal() else {
-            return Some(Optimum::Attained(cost.offset.clone()));
-        };
-        let last_work = self
-            .arithmetic
-            .last_work
-            .saturating_sub(self.search.stats().work);
-        cost.optimum(self.arithmetic.push_goal(
-            goal,
-            self.search.show_assignment().trail,
-            last_work,
-        ))
+        match cost {
+            None => Some(Optimum::Unbounded),
+            Some(cost) if cost.goal().is_none() => Some(Optimum::Attained(cost.offset.clone())),
+            Some(cost) => cost.optimum(self.arithmetic.push_goal(self.search.assignment())),
+        }
     }
 }

@@ -10,8 +10,9 @@ use lpsat_rational::Rational;
 use rustc_hash::FxHashSet;
 
 use super::Solver;
-use crate::preprocess::distinct::{Disequality, Distinct, Domain, TightGroup};
-use crate::to_sat;
+use crate::control::Limits;
+use crate::literals::to_sat;
+use crate::presolve::distinct::{Disequality, Distinct, Domain, TightGroup};
 
 /// Disequalities that are stated by values alone, under the assumptions that bound their variables.
 #[derive(Clone, Debug, Default)]
@@ -38,9 +39,10 @@ impl ValueLits {
 }
 
 impl Solver {
-    /// Encodes the new disequalities that suit it. Gives the literals that now need a meaning.
-    pub(super) fn encode_values(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
-        let mut needed = self.take_lapsed_disequalities(assumptions);
+    /// Encodes the new disequalities that suit it. Those that a limit leaves no time for go to the tableau.
+    pub(super) fn encode_values(&mut self, assumptions: &[Lit], limits: &Limits) {
+        let lapsed = self.take_lapsed_disequalities(assumptions);
+        self.waiting.extend(lapsed);
         // The steps of the proof below have no room for a guard.
         let guards = if self.logs_proof() { &[] } else { assumptions };
         let distinct = Distinct::find(&self.problem, self.clauses_taken, guards, |lit| {
@@ -48,21 +50,22 @@ impl Solver {
         });
         let mut lits = BTreeMap::new();
         for (var, domain) in &distinct.domains {
-            let own = self.name_values(*var, domain);
+            let values = self.name_values(*var, domain);
             // With a meaning for its negation too, a value that is ruled out moves the bounds.
-            let negations = own.equals.iter().map(|lit| !*lit);
-            needed.extend(
-                negations.filter(|lit| !std::mem::replace(&mut self.is_needed[lit.index()], true)),
-            );
-            lits.insert(*var, own);
+            for is_equal in &values.equals {
+                self.need(!*is_equal);
+            }
+            lits.insert(*var, values);
         }
-        for disequality in &distinct.disequalities {
+        for (position, disequality) in distinct.disequalities.iter().enumerate() {
+            if limits.poll(1 + position).is_err() {
+                return;
+            }
             self.forbid_clashes(disequality, &distinct.domains, &lits);
         }
         for group in distinct.tight_groups() {
             self.use_every_value(&group, &lits);
         }
-        needed
     }
 
     /// The disequalities whose variables have lost their bounds. They need the tableau after all.
@@ -119,7 +122,11 @@ impl Solver {
 
     /// The bound that `lit` gives on one side: itself, or a half of it if it is an equality.
     fn inequality_of(&mut self, lit: Lit, is_upper: bool) -> Lit {
-        match self.problem.constraint_of(lit).map(|own| own.relation) {
+        match self
+            .problem
+            .constraint_of(lit)
+            .map(|constraint| constraint.relation)
+        {
             Some(Relation::Eq) => self.halves(lit)[usize::from(!is_upper)],
             _ => lit,
         }
@@ -138,13 +145,13 @@ impl Solver {
             factors,
             ..
         } = disequality;
-        let own = vars.map(|var| &lits[&var]);
+        let named = vars.map(|var| &lits[&var]);
         let sides = self.logs_proof().then(|| self.halves(!fact.lit));
         for values in disequality.clashes(domains) {
-            let positions = [0, 1].map(|at| own[at].position(values[at]));
+            let positions = [0, 1].map(|at| named[at].position(values[at]));
             let clause = [
-                !own[0].equals[positions[0]],
-                !own[1].equals[positions[1]],
+                !named[0].equals[positions[0]],
+                !named[1].equals[positions[1]],
                 !fact.lit,
             ];
             let clause = &clause[..if fact.guard == Lit::TRUE { 2 } else { 3 }];
@@ -152,7 +159,7 @@ impl Solver {
             for (side, half) in sides.into_iter().flatten().enumerate() {
                 let bound = |at: usize| {
                     (
-                        own[at].halves[positions[at]][side ^ usize::from(factors[at] < 0)],
+                        named[at].halves[positions[at]][side ^ usize::from(factors[at] < 0)],
                         factors[at].abs().into(),
                     )
                 };

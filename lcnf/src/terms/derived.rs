@@ -30,7 +30,11 @@ impl Terms {
 
     /// The absolute value.
     pub fn absolute(&mut self, term: Term) -> Result<Term, TermError> {
-        self.with_sign_of(term, term)
+        if self.version() < LoweringVersion::V3 || self.is_finite(term) {
+            return self.with_sign_of(term, term);
+        }
+        let negation = self.negate(term)?;
+        self.extreme(Relation::Ge, &[term, negation])
     }
 
     /// `term`, negated if `signed` is negative.
@@ -43,28 +47,28 @@ impl Terms {
         self.apply(Op::Ite, vec![is_negative, negation, term])
     }
 
-    /// The lesser of two numbers.
-    pub fn min(&mut self, left: Term, right: Term) -> Result<Term, TermError> {
-        let is_left = self.compare(left, Relation::Le, right);
-        self.apply(Op::Ite, vec![is_left, left, right])
-    }
-
-    /// The greater of two numbers.
-    pub fn max(&mut self, left: Term, right: Term) -> Result<Term, TermError> {
-        let is_left = self.compare(left, Relation::Ge, right);
-        self.apply(Op::Ite, vec![is_left, left, right])
-    }
-
-    /// The one of `numbers` that is `Le` all of them, or `Ge`. If it gets a variable, so is that. The cases imply it, but
-    /// the search would have to try them to learn what the arithmetic then sees at once.
+    /// The one of `numbers` that is `Le` all of them, or `Ge`. It is a chain of `ite`s, with a note for the lowering.
     pub fn extreme(&mut self, relation: Relation, numbers: &[Term]) -> Result<Term, TermError> {
+        let extreme = self.chain_of_extremes(relation, numbers)?;
+        // `max(a, b, c)` is the same term as `max(max(a, b), c)`, and may have been lowered by its first note already.
+        let keeps_note =
+            self.version() >= LoweringVersion::V3 && self.extremes.contains_key(&extreme);
+        if numbers.len() > 1 && !keeps_note {
+            self.extremes.insert(extreme, (relation, numbers.into()));
+        }
+        Ok(extreme)
+    }
+
+    /// The same without the note, as LCNF has it before version 3.
+    pub(crate) fn chain_of_extremes(
+        &mut self,
+        relation: Relation,
+        numbers: &[Term],
+    ) -> Result<Term, TermError> {
         let mut extreme = numbers[0];
         for next in &numbers[1..] {
             let stays = self.compare(extreme, relation, *next);
             extreme = self.apply(Op::Ite, vec![stays, extreme, *next])?;
-        }
-        if numbers.len() > 1 {
-            self.extremes.insert(extreme, (relation, numbers.into()));
         }
         Ok(extreme)
     }
@@ -108,7 +112,9 @@ impl Terms {
     /// Holds when no two `arguments` are equal. Each term that this takes costs one of `budget`.
     pub fn distinct(&mut self, arguments: &[Term], budget: &mut usize) -> Result<Term, TermError> {
         match self.version() {
-            LoweringVersion::V1 | LoweringVersion::V2 => self.pairwise_distinct(arguments, budget),
+            LoweringVersion::V1 | LoweringVersion::V2 | LoweringVersion::V3 => {
+                self.pairwise_distinct(arguments, budget)
+            }
         }
     }
 

@@ -16,7 +16,7 @@
 //!
 //! let mut problem = Problem::new();
 //! Lowering::default().require(Lit::TRUE, &[(is_far, 0)], &terms, &mut problem);
-//! assert_eq!(problem.clause_count(), 2);
+//! assert_eq!(problem.clause_count(), 1);
 //! # Ok::<(), lpsat_lcnf::terms::TermError>(())
 //! ```
 //!
@@ -35,6 +35,7 @@ mod functions;
 mod graph;
 mod lowering;
 mod powers;
+mod residue;
 mod version;
 mod walk;
 
@@ -43,6 +44,7 @@ pub use error::TermError;
 pub use evaluate::{Evaluator, Value};
 pub use graph::{Op, Sort, Term, Terms, Variable};
 pub use lowering::{Lowering, propositional};
+pub use residue::Residue;
 pub use version::LoweringVersion;
 
 pub use crate::tuning::MAX_EXPANSION;

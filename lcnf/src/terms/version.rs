@@ -14,13 +14,19 @@ pub enum LoweringVersion {
     /// An `ite` whose branches differ by constants is a sum of indicators, and any other has the bounds of its
     /// branches. Comparisons with numbers are pushed through shared `ite`s. Long sums of integers are copied.
     V2 = 2,
+    /// `min`, `max` and `abs` are bounded by all their arguments and attained by one, with no `ite`.
+    V3 = 3,
 }
 
 impl LoweringVersion {
     /// The version that new problems are lowered by.
-    pub const CURRENT: LoweringVersion = LoweringVersion::V2;
+    pub const CURRENT: LoweringVersion = LoweringVersion::V3;
 
-    const ALL: [LoweringVersion; 2] = [LoweringVersion::V1, LoweringVersion::V2];
+    const ALL: [LoweringVersion; 3] = [
+        LoweringVersion::V1,
+        LoweringVersion::V2,
+        LoweringVersion::V3,
+    ];
 
     /// The number that a proof names it by.
     pub fn number(self) -> u32 {

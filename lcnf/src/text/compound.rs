@@ -183,7 +183,9 @@ impl Draft {
     fn begin_lowering(&mut self, problem: &mut Problem) {
         self.counts_before
             .get_or_insert((problem.bool_count(), problem.num_count()));
-        for call in self.calls.drain(..).filter(|call| call.is_summed) {
+        // From version 3 on, the lowering does that itself.
+        let is_old = self.terms.version() < LoweringVersion::V3;
+        for call in self.calls.drain(..).filter(|call| call.is_summed && is_old) {
             let value = self.lowering.number(call.term, &self.terms, problem);
             for argument in call.arguments {
                 let argument = self.lowering.number(argument, &self.terms, problem);

@@ -7,7 +7,7 @@ use super::expression::Sum;
 use super::formula::Formula;
 use super::lexer::{Token, decimal_comma};
 use super::reader::Reader;
-use crate::terms::{MAX_EXPANSION, Op, Term, TermError};
+use crate::terms::{LoweringVersion, MAX_EXPANSION, Op, Term, TermError};
 use crate::tuning::MAX_COPIED_SUMMANDS;
 use crate::{Constraint, LinearExpr, Mistake, Relation, Span};
 
@@ -143,11 +143,17 @@ impl Reader<'_> {
             .map(|sum| self.draft.number(sum, &self.problem));
         let mut arguments: Vec<Term> = arguments.collect::<Result<_, _>>()?;
         let terms = &mut self.draft.terms;
-        let (first, mut others) = (arguments[0], arguments[1..].iter());
+        let relation = match function {
+            Function::Min => Relation::Le,
+            _ => Relation::Ge,
+        };
         let term = match function {
-            Function::Min => others.try_fold(first, |least, next| terms.min(least, *next))?,
-            Function::Max => others.try_fold(first, |greatest, next| terms.max(greatest, *next))?,
+            Function::Min | Function::Max if terms.version() < LoweringVersion::V3 => {
+                terms.chain_of_extremes(relation, &arguments)?
+            }
+            Function::Min | Function::Max => terms.extreme(relation, &arguments)?,
             _ => {
+                let first = arguments[0];
                 arguments.push(terms.negate(first)?);
                 if let Some(linear) = &mut linear_arguments {
                     linear.push(-linear[0].clone());
@@ -157,11 +163,7 @@ impl Reader<'_> {
         };
         Ok(Call {
             term,
-            relation: if function == Function::Min {
-                Relation::Le
-            } else {
-                Relation::Ge
-            },
+            relation,
             arguments,
             linear_arguments,
             is_summed: false,

@@ -258,6 +258,16 @@ impl Solver {
         self.trail.show(false, self.stats().work)
     }
 
+    /// The assignment, for a theory that has seen it already.
+    pub fn assignment(&self) -> Assignment<'_> {
+        self.trail.view(self.stats().work)
+    }
+
+    /// Whether the clauses are known to have no model.
+    pub fn is_refuted(&self) -> bool {
+        self.refuted
+    }
+
     /// The value that `lit` is known to have in every model.
     pub fn fixed_value(&self, lit: Lit) -> Option<bool> {
         self.trail.fixed_value(lit)

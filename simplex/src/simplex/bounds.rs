@@ -21,11 +21,11 @@ pub enum Side {
 
 impl Side {
     /// Both ends, in the order in which they index an array.
-    pub(crate) const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
+    pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
 
     /// The sign of a move towards this end.
     #[inline]
-    pub(crate) fn sign(self) -> Rational {
+    pub fn sign(self) -> Rational {
         match self {
             Side::Lower => -Rational::ONE,
             Side::Upper => Rational::ONE,

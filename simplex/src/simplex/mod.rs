@@ -98,6 +98,14 @@ impl Simplex {
         marker
     }
 
+    /// Gives a form to a marker that was added with none. Until then the marker has cost the pivots nothing.
+    pub fn define_marker(&mut self, marker: Var, terms: &[(Var, Rational)]) {
+        debug_assert!(self.form(marker).is_empty() && !self.bounds.is_bounded(marker));
+        self.forms.define(marker, terms);
+        let form = self.forms.of(marker).expect("it is a marker");
+        self.values.estimate_marker(marker, form);
+    }
+
     /// While no bound is active: makes every unknown parametric, at the value that `value_of` gives it. A caller who
     /// knows a point that meets the coming bounds saves the next check its pivots this way.
     pub fn start_at(&mut self, value_of: impl Fn(Var) -> DeltaRational) {

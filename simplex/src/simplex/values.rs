@@ -81,6 +81,11 @@ impl Values {
         self.exact.push(DeltaRational::ZERO);
     }
 
+    /// Puts a basic marker at the value of its new form.
+    pub(crate) fn estimate_marker(&mut self, marker: Var, form: &Row) {
+        self.states[marker.index()].estimate = self.estimate_row(form);
+    }
+
     /// Gives a value to an unknown that nothing depends on yet.
     pub(crate) fn place(&mut self, unknown: Var, value: DeltaRational) {
         self.states[unknown.index()].estimate = (&value).into();

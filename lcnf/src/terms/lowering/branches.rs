@@ -126,6 +126,9 @@ impl Lowering {
         let &[condition, then, otherwise] = terms.arguments(ite) else {
             unreachable!("an `ite` has three arguments")
         };
+        for branch in [then, otherwise] {
+            self.define_extreme(branch, terms, problem);
+        }
         // A step of a running count stays a count, so that even its comparisons are about one sum.
         if !self.is_cases(then) && !self.is_cases(otherwise) {
             let (high, low) = (self.sum(then), self.sum(otherwise));

@@ -1,6 +1,7 @@
 //! From terms to the clauses of a problem, in three steps.
 //!
-//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`; for `ite`, `branches` and `summands`).
+//! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`; for `ite`, `branches` and `summands`;
+//!    for `min` and `max`, `extremes`).
 //! 2. The connectives over those atoms are simplified and shared (`formulas`).
 //! 3. The formulas become clauses (`clauses`).
 //!
@@ -9,6 +10,7 @@
 
 mod branches;
 mod clauses;
+mod extremes;
 mod formulas;
 mod numbers;
 mod summands;
@@ -23,6 +25,7 @@ use lpsat_rational::Rational;
 
 use self::branches::Branches;
 use self::clauses::Clausifier;
+use self::extremes::as_extreme;
 use self::formulas::{Formula, Formulas};
 use super::graph::Node;
 use super::walk::Walk;
@@ -38,6 +41,8 @@ enum Image {
     Sum(LinearExpr),
     /// A numeric `ite` that has no sum yet. If it is only compared, it may never need one.
     Cases,
+    /// The same for a `min` or a `max`.
+    Extreme,
 }
 
 /// Remembers what the terms of one graph stand for in one problem. Every call must be given the same two.
@@ -99,16 +104,36 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) {
+        self.require_until(guard, formulas, terms, problem, &mut |_| false);
+    }
+
+    /// Like [`Lowering::require`], but `should_stop` is asked before each step, with its number from 1. Gives how many of
+    /// the formulas are done.
+    pub fn require_until(
+        &mut self,
+        guard: Lit,
+        formulas: &[(Term, u32)],
+        terms: &Terms,
+        problem: &mut Problem,
+        should_stop: &mut dyn FnMut(usize) -> bool,
+    ) -> usize {
         // All are lowered before any gets clauses, so that it is known which parts they share.
-        for (formula, _) in formulas {
+        for (position, (formula, _)) in formulas.iter().enumerate() {
+            if should_stop(1 + position) {
+                return 0;
+            }
             self.lower(*formula, terms, problem);
         }
-        for (formula, line) in formulas {
+        for (position, (formula, line)) in formulas.iter().enumerate() {
+            if should_stop(1 + position) {
+                return position;
+            }
             problem.set_line(*line);
             self.define_helpers(problem);
             self.clausifier
                 .require(guard, self.formula_image(*formula), &self.formulas, problem);
         }
+        formulas.len()
     }
 
     /// A literal that implies that `formula` has `value`, and that can be true whenever it has.
@@ -127,6 +152,7 @@ impl Lowering {
     /// A sum that equals a numeric term.
     pub fn number(&mut self, root: Term, terms: &Terms, problem: &mut Problem) -> LinearExpr {
         self.lower(root, terms, problem);
+        self.define_extreme(root, terms, problem);
         let sum = if self.is_cases(root) {
             self.make_short(root, terms, problem)
         } else {
@@ -175,7 +201,10 @@ impl Lowering {
         self.images.resize(terms.count(), Image::Missing);
         let mut quotient_definitions = Vec::new();
         let mut walk = Walk::from(root);
-        while let Some(term) = walk.next(terms, |term| {
+        let arguments = |term| {
+            as_extreme(term, terms).map_or(terms.arguments(term), |(_, arguments)| arguments)
+        };
+        while let Some(term) = walk.next_by(arguments, |term| {
             !matches!(self.images[term.index()], Image::Missing)
         }) {
             self.images[term.index()] = match terms.node(term) {
@@ -190,9 +219,10 @@ impl Lowering {
                 Node::Apply(op, arguments) if terms.sort(term) == Sort::Bool => {
                     Image::Formula(self.connective(*op, arguments, terms, problem))
                 }
+                Node::Apply(Op::Ite, _) if as_extreme(term, terms).is_some() => Image::Extreme,
                 Node::Apply(Op::Ite, _) => match terms.version() {
                     LoweringVersion::V1 => Image::Cases,
-                    LoweringVersion::V2 => self.choice(term, terms, problem),
+                    LoweringVersion::V2 | LoweringVersion::V3 => self.choice(term, terms, problem),
                 },
                 Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => {
                     match terms.quotient_definition(term) {

@@ -68,6 +68,14 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> Formula {
+        let by_arguments = self
+            .compare_with_extreme(left, relation, right, terms, problem)
+            .or_else(|| {
+                self.compare_with_extreme(right, relation.mirrored(), left, terms, problem)
+            });
+        if let Some(formula) = by_arguments {
+            return formula;
+        }
         if terms.version() >= LoweringVersion::V2 {
             let pushed = self
                 .push_comparison(left, relation, right, terms, problem)
@@ -151,6 +159,7 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> &LinearExpr {
+        self.define_extreme(term, terms, problem);
         if self.is_cases(term) && terms.version() >= LoweringVersion::V2 {
             self.sum_up_cases(term, terms, problem);
         }

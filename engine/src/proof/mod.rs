@@ -1,0 +1,7 @@
+//! What backs an inference, and the proof that is made of it.
+
+mod evidence;
+mod writer;
+
+pub(crate) use evidence::{Evidence, Reasons, ResourceTask, Step, TaskWindow};
+pub use writer::{ProofFormat, ProofWriter};

@@ -1,0 +1,254 @@
+//! Writes a refutation as the search goes. `docs/proofs.md` has the format.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use lpsat_lcnf::terms::LoweringVersion;
+use lpsat_lcnf::{Constraint, NumVar, Problem};
+use lpsat_rational::Rational;
+use lpsat_sat::{Lit, Var};
+use rustc_hash::FxHashMap;
+
+use super::{ResourceTask, Step, TaskWindow};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// The language of a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProofFormat {
+    /// lpsat's own, which covers arithmetic.
+    Lpsat,
+    /// For problems without constraints.
+    Drat,
+}
+
+/// Where a solver logs its steps.
+pub struct ProofWriter {
+    format: ProofFormat,
+    /// How the problem became the clauses that the proof is about.
+    lowering: LoweringVersion,
+    /// The lines that state an optimum, if the refutation is of a better solution.
+    claim: String,
+    out: Box<dyn Write + Send>,
+    buffer: Vec<u8>,
+    /// The first failure to write. The search goes on, and its caller hears of it at the end.
+    result: io::Result<()>,
+    /// For each Boolean that the search uses as a bound: the constraint that equals it, which is what a sum must name.
+    constraints: FxHashMap<Var, Lit>,
+}
+
+impl fmt::Debug for ProofWriter {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("ProofWriter")
+            .field("format", &self.format)
+            .finish_non_exhaustive()
+    }
+}
+
+impl ProofWriter {
+    /// A proof that goes to `out`, which needs no buffer.
+    pub fn new(format: ProofFormat, out: Box<dyn Write + Send>) -> ProofWriter {
+        ProofWriter {
+            format,
+            lowering: LoweringVersion::CURRENT,
+            claim: String::new(),
+            out,
+            buffer: Vec::new(),
+            result: Ok(()),
+            constraints: FxHashMap::default(),
+        }
+    }
+
+    /// The same, with the lines that state an optimum in its header.
+    pub fn with_claim(self, claim: String) -> ProofWriter {
+        ProofWriter { claim, ..self }
+    }
+
+    pub(crate) fn start(&mut self, problem: &Problem) {
+        if self.format == ProofFormat::Lpsat {
+            let lowering = self.lowering.number();
+            let claim = std::mem::take(&mut self.claim);
+            let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
+            self.text(format_args!(
+                "lpsat-proof 2\nlowering {lowering}\n{claim}p {bools} {nums} {}\n",
+                problem.clause_count()
+            ));
+        }
+    }
+
+    /// The same, for a problem that was lowered by `lowering`.
+    pub(crate) fn with_lowering(self, lowering: LoweringVersion) -> ProofWriter {
+        ProofWriter { lowering, ..self }
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.result
+            .and_then(|()| self.out.write_all(&self.buffer))
+            .and_then(|()| self.out.flush())
+    }
+
+    fn text(&mut self, text: fmt::Arguments<'_>) {
+        self.buffer
+            .write_fmt(text)
+            .expect("a vector takes any bytes");
+    }
+
+    fn integer(&mut self, value: i64) {
+        self.buffer
+            .extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        self.buffer.push(b' ');
+    }
+
+    fn number(&mut self, value: &Rational) {
+        match value.to_i64() {
+            Some(small) => self.integer(small),
+            None => self.text(format_args!("{value} ")),
+        }
+    }
+
+    fn lit(&mut self, lit: Lit) {
+        self.integer(if lit.is_positive() { 1 } else { -1 } * lit.var().index() as i64);
+    }
+
+    fn constraint(&mut self, lit: Lit) {
+        self.lit(match self.constraints.get(&lit.var()) {
+            Some(constraint) if lit.is_positive() => *constraint,
+            Some(constraint) => !*constraint,
+            None => lit,
+        });
+    }
+
+    /// Notes that the clauses make `boolean` equal to `constraint`, and that the search has it in that one's place.
+    pub(crate) fn stand_in(&mut self, boolean: Var, constraint: Lit) {
+        self.constraints.insert(boolean, constraint);
+    }
+
+    fn lits(&mut self, lits: &[Lit]) {
+        for lit in lits {
+            self.lit(*lit);
+        }
+    }
+
+    /// A line of the `kind`, what `write` writes, and 0.
+    fn step(&mut self, kind: &[u8], write: impl FnOnce(&mut ProofWriter)) {
+        self.buffer.extend_from_slice(kind);
+        write(self);
+        self.buffer.extend_from_slice(b"0\n");
+        if self.buffer.len() >= BUFFER_BYTES {
+            if self.result.is_ok() {
+                self.result = self.out.write_all(&self.buffer);
+            }
+            self.buffer.clear();
+        }
+    }
+
+    pub(crate) fn derived(&mut self, clause: &[Lit]) {
+        self.step(b"", |this| this.lits(clause));
+    }
+
+    pub(crate) fn forgot(&mut self, clause: &[Lit]) {
+        self.step(b"d ", |this| this.lits(clause));
+    }
+
+    fn farkas(&mut self, kind: &[u8], set: impl Iterator<Item = (Lit, Rational)>) {
+        self.step(kind, |this| {
+            for (lit, coefficient) in set {
+                this.constraint(lit);
+                this.number(&coefficient);
+            }
+        });
+    }
+
+    /// Writes a reasoner's step. It lasts until the next derived clause, unless it states a resource.
+    pub(crate) fn evidence(&mut self, step: Step, is_conflict: bool) {
+        match step {
+            Step::Farkas(set) if is_conflict => self.farkas(b"c ", set.into_iter()),
+            Step::Farkas(set) => self.explanation(set.into_iter()),
+            Step::Resource { tasks, precedences } => self.resource(&tasks, &precedences),
+            Step::Overload { resource, windows } => self.overload(resource, &windows),
+        }
+    }
+
+    /// Constraints that cannot hold together, with their Farkas coefficients. It lasts until the next derived clause.
+    pub(crate) fn explanation(&mut self, set: impl Iterator<Item = (Lit, Rational)>) {
+        self.farkas(b"t ", set);
+    }
+
+    fn resource(&mut self, tasks: &[ResourceTask], precedences: &[[Lit; 2]]) {
+        self.step(b"r ", |this| {
+            for task in tasks {
+                this.number(&task.duration);
+                this.lits(&task.conditions);
+                this.buffer.extend_from_slice(b"; ");
+            }
+            this.lits(precedences.as_flattened());
+        });
+    }
+
+    fn overload(&mut self, resource: usize, windows: &[TaskWindow]) {
+        self.step(b"o ", |this| {
+            this.integer(1 + resource as i64);
+            for TaskWindow { task, paths } in windows {
+                this.text(format_args!("; {} ", task + 1));
+                for (path, end) in paths.iter().zip([&b"/ "[..], b""]) {
+                    for lit in path {
+                        this.constraint(*lit);
+                    }
+                    this.buffer.extend_from_slice(end);
+                }
+            }
+        });
+    }
+
+    /// For each pigeon and each hole, the literal that puts it there, if there is one.
+    pub(crate) fn pigeonholes(&mut self, rows: &[Vec<Option<Lit>>]) {
+        self.step(b"h ", |this| {
+            for row in rows {
+                this.buffer.extend_from_slice(b"; ");
+                for cell in row {
+                    match cell {
+                        Some(lit) => this.lit(*lit),
+                        None => this.buffer.extend_from_slice(b"- "),
+                    }
+                }
+            }
+        });
+    }
+
+    /// A new integer for `lit`, with the atoms and clauses that [`Problem::indicator`] gives it.
+    pub(crate) fn indicator(&mut self, lit: Lit) {
+        self.step(b"i ", |this| this.lit(lit));
+    }
+
+    /// A clause that is kept, about one marker or none.
+    pub(crate) fn lemma(&mut self, clause: &[Lit]) {
+        self.farkas(b"f ", clause.iter().map(|lit| (!*lit, Rational::ONE)));
+    }
+
+    pub(crate) fn atom(&mut self, var: Var, Constraint { expr, relation }: &Constraint) {
+        self.step(b"a ", |this| {
+            this.text(format_args!(
+                "{} {} {} ",
+                var.index(),
+                relation.symbol(),
+                -expr.constant()
+            ));
+            for (unknown, coefficient) in expr.terms() {
+                this.integer(1 + unknown.index() as i64);
+                this.number(coefficient);
+            }
+        });
+    }
+
+    /// The variables of an equality, of its "at most" and of its "at least".
+    pub(crate) fn equality(&mut self, vars: [Var; 3]) {
+        self.step(b"e ", |this| this.lits(&vars.map(|var| var.lit(true))));
+    }
+
+    pub(crate) fn substitution(&mut self, equality: Lit, var: NumVar) {
+        self.step(b"s ", |this| {
+            this.lit(equality);
+            this.integer(1 + var.index() as i64);
+        });
+    }
+}

@@ -1,0 +1,149 @@
+//! Who leads a search: the clauses or the relaxation.
+//!
+//! No shape of a problem says for sure which is the better, so they take turns, and share all that they learn. The shape
+//! only says who starts as the *leader*. The other gets a share of the leader's work, which grows while its turns gain
+//! something and shrinks while they do not.
+
+use lpsat_lcnf::Lit;
+use lpsat_sat::Strategy;
+
+use super::Solver;
+use crate::control::Learning;
+use crate::reasoners::Lead;
+use crate::tuning::{
+    FIRST_HANDICAP, HANDICAP_PER_GAIN, MAX_HANDICAP, MIN_RELAXED_CHOICES, SETUP_WORK_PER_TERM,
+};
+
+/// How the work is split between the two leads.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shares {
+    pub(crate) leader: Lead,
+    /// The other gets the leader's work halved this many times. Without a number, it gets none.
+    pub(super) handicap: Option<u32>,
+}
+
+impl Shares {
+    /// The other lead and the work for its turn, after the leader has done this much.
+    pub(crate) fn trailing_turn(self, work: u64) -> Option<(Lead, u64)> {
+        Some((self.leader.other(), work >> self.handicap?))
+    }
+
+    /// Settles such a turn. The trailing lead takes over if it keeps gaining.
+    pub(crate) fn settle(&mut self, has_gained: bool) {
+        self.handicap =
+            self.handicap
+                .map(|handicap| match handicap.checked_sub(HANDICAP_PER_GAIN) {
+                    _ if !has_gained => MAX_HANDICAP.min(handicap + 1),
+                    Some(smaller) => smaller,
+                    None => {
+                        self.leader = self.leader.other();
+                        HANDICAP_PER_GAIN - handicap
+                    }
+                });
+    }
+}
+
+impl Solver {
+    /// The shares to start from, once the problem has been taken in and the goal set.
+    pub(crate) fn first_shares(&mut self, assumptions: &[Lit]) -> Shares {
+        let may_run_away =
+            self.arithmetic.domains.goal.is_some() && self.has_mostly_free_integers();
+        let arithmetic = &self.arithmetic;
+        let (domains, is_propagated) = (&arithmetic.domains, arithmetic.is_mostly_propagated());
+        let is_allowed = !self.options.one_way && !arithmetic.reasoners.relaxation.has_given_up();
+        let (leader, is_worth_a_turn) = match domains.goal {
+            // Where the network sees the cost too, rows seldom say more than its bounds do.
+            Some(goal)
+                if is_propagated
+                    && arithmetic.reasoners.differences.knows(goal.marker, domains) =>
+            {
+                (Lead::Clauses, true)
+            }
+            // Branches on single integers need not end where those have no bounds. The clauses' splits do.
+            Some(_) if may_run_away => (Lead::Clauses, true),
+            Some(_) => (Lead::Relaxation, true),
+            // Without a cost, the relaxation is only a faster tableau for the sums that counting sees one at a time.
+            // An experiment is to get the very search that it has asked for.
+            None => {
+                let is_usual = self.options.strategy == Strategy::default()
+                    && self.options.learning == Learning::Minimal;
+                (
+                    Lead::Clauses,
+                    is_propagated && is_usual && arithmetic.reasoners.counting.is_used(),
+                )
+            }
+        };
+        match is_allowed && is_worth_a_turn && self.has_many_choices(assumptions) {
+            true => Shares {
+                leader,
+                handicap: Some(FIRST_HANDICAP),
+            },
+            false => Shares {
+                leader: Lead::Clauses,
+                handicap: None,
+            },
+        }
+    }
+
+    fn has_mostly_free_integers(&mut self) -> bool {
+        self.settle();
+        let domains = &self.arithmetic.domains;
+        let integers = domains.forms.integers();
+        let free = integers
+            .iter()
+            .filter(|unknown| !domains.is_bounded(**unknown));
+        2 * free.count() > integers.len()
+    }
+
+    /// Whether there are enough integers and triggers for a branch and bound to pay.
+    fn has_many_choices(&self, assumptions: &[Lit]) -> bool {
+        let is_trigger = |lits: &&[Lit]| {
+            let is_guarded_fact =
+                || lits.len() == 2 && lits.iter().any(|lit| assumptions.contains(&!*lit));
+            lits.len() > 1
+                && lits
+                    .iter()
+                    .any(|lit| self.problem.atom(lit.var()).is_some())
+                && !is_guarded_fact()
+        };
+        let clauses = self
+            .problem
+            .clauses()
+            .take(self.users_clauses)
+            .map(|clause| clause.lits);
+        let integers = self.arithmetic.domains.forms.integers().len();
+        let missing = MIN_RELAXED_CHOICES.saturating_sub(integers);
+        clauses.filter(is_trigger).take(missing).count() == missing
+    }
+
+    /// Roughly what it takes to look at the whole problem once.
+    pub(super) fn size(&self) -> u64 {
+        (self.problem.literal_count() + self.arithmetic.domains.forms.term_count()) as u64
+    }
+
+    /// Whether a turn of this much `work` is long enough for a lead to get going.
+    pub(crate) fn is_worth_a_turn(&self, lead: Lead, work: u64) -> bool {
+        let relaxation = &self.arithmetic.reasoners.relaxation;
+        match lead {
+            Lead::Clauses => work >= self.size(),
+            Lead::Relaxation => {
+                !relaxation.has_given_up() && work >= SETUP_WORK_PER_TERM * self.size()
+            }
+        }
+    }
+}
+
+/// A stretch of search under one lead.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turn {
+    pub(crate) lead: Lead,
+    /// It ends after this much work as if it were out of conflicts.
+    pub(crate) work: Option<u64>,
+}
+
+impl Turn {
+    /// One that only the caller's limits end.
+    pub(crate) fn whole(lead: Lead) -> Turn {
+        Turn { lead, work: None }
+    }
+}

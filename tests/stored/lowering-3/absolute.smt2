@@ -1,0 +1,5 @@
+(declare-const a Int)
+(declare-const b Int)
+(assert (<= (+ (abs (- a 3)) (abs (+ b a))) 2))
+(assert (>= (abs b) 6))
+(check-sat)
