@@ -60,6 +60,31 @@ fn counts_and_distinct_integers_take_few_conflicts() {
 }
 
 #[test]
+fn long_models_take_work_in_proportion() {
+    const LENGTH: u64 = 1500;
+    let lines = |line: fn(u64) -> String| (0..LENGTH).map(line).collect::<String>();
+    let stock = lines(|day| format!("x{day} + y{day} = x{}\n1 <= y{day} <= 2\n", day + 1));
+    let starts = lines(|task| format!("x{task} >= {}\n", task * 7919 % 1000));
+    let all = lines(|task| format!(", x{task}"));
+    let cases = [
+        (format!("x0 >= 0\n{stock}minimize x{LENGTH}"), "1500"),
+        (format!("{starts}minimize max(0{all})"), "999"),
+    ];
+    for (text, least) in cases {
+        let json = lpsat_with(&["solve", "-", "--json", "--stats"], &text).json();
+        assert_eq!(json["status"], "optimal");
+        assert_eq!(json["objectives"][0]["value"], least);
+        for count in ["pivots", "decisions"] {
+            assert!(
+                json["stats"][count].as_u64().unwrap() <= 5 * LENGTH,
+                "{}",
+                json["stats"]
+            );
+        }
+    }
+}
+
+#[test]
 fn times_far_from_zero_take_no_more_search() {
     let json = lpsat(&[
         "solve",

@@ -1,5 +1,7 @@
 //! What one call leaves to the next must never change an answer: a kept model, a kept bound, or a scope taken as facts.
 
+use std::time::Duration;
+
 use lpsat::{Bool, Expr, Formula, Optimum, Outcome, Solver};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -141,4 +143,42 @@ fn a_second_call_without_a_change_searches_no_more() {
     let first = solve();
     assert!(first.1 > 0);
     assert_eq!(solve(), first);
+}
+
+/// A limit may come at any stage of taking a model in. Where it comes differs from run to run, but the answer must not.
+#[test]
+fn calls_that_are_cut_short_add_up_to_the_optimum() {
+    for seed in 0..30 {
+        let random = &mut Random::seed_from_u64(seed);
+        let mut solver = Solver::new();
+        let items = [(); ITEMS].map(|()| solver.bool());
+        let (gain, gains) = random_sum(random, &items, 1.0);
+        solver.maximize(gain);
+        let mut sets: Vec<usize> = (0..1 << ITEMS).collect();
+        for _ in 0..20 {
+            let (formula, holds) = random_formula(random, &items);
+            solver.require(formula);
+            sets.retain(|set| holds[*set]);
+        }
+        let best = sets
+            .iter()
+            .map(|set| gains[*set])
+            .max()
+            .expect("no item at all is allowed");
+        let mut limit = Duration::from_micros(5);
+        let model = loop {
+            limit += limit / 4;
+            solver.set_time_limit(Some(limit));
+            match solver.solve() {
+                Outcome::Sat(model) if model.is_optimal() => break model,
+                Outcome::Unsat => panic!("seed {seed}"),
+                _ => {}
+            }
+        };
+        assert_eq!(
+            model.objectives(),
+            [Optimum::Attained(best.into())],
+            "seed {seed}"
+        );
+    }
 }

@@ -51,6 +51,9 @@ impl Solver {
         let arithmetic = &self.arithmetic;
         let (domains, is_propagated) = (&arithmetic.domains, arithmetic.is_mostly_propagated());
         let is_allowed = !self.options.one_way && !arithmetic.reasoners.relaxation.has_given_up();
+        // An experiment is to get the very search that it has asked for, wherever that search has a chance.
+        let is_usual = self.options.strategy == Strategy::default()
+            && self.options.learning == Learning::Minimal;
         let (leader, is_worth_a_turn) = match domains.goal {
             // Where the network sees the cost too, rows seldom say more than its bounds do.
             Some(goal)
@@ -60,18 +63,13 @@ impl Solver {
                 (Lead::Clauses, true)
             }
             // Branches on single integers need not end where those have no bounds. The clauses' splits do.
-            Some(_) if may_run_away => (Lead::Clauses, true),
+            Some(_) if may_run_away => (Lead::Clauses, is_usual),
             Some(_) => (Lead::Relaxation, true),
             // Without a cost, the relaxation is only a faster tableau for the sums that counting sees one at a time.
-            // An experiment is to get the very search that it has asked for.
-            None => {
-                let is_usual = self.options.strategy == Strategy::default()
-                    && self.options.learning == Learning::Minimal;
-                (
-                    Lead::Clauses,
-                    is_propagated && is_usual && arithmetic.reasoners.counting.is_used(),
-                )
-            }
+            None => (
+                Lead::Clauses,
+                is_propagated && is_usual && arithmetic.reasoners.counting.is_used(),
+            ),
         };
         match is_allowed && is_worth_a_turn && self.has_many_choices(assumptions) {
             true => Shares {
