@@ -127,3 +127,62 @@ fn bounds_that_booleans_switch_give_the_optimum_of_brute_force() {
         }
     }
 }
+
+/// Three shifts a day, each with the same `need`. A nurse works five days in seven at most, with no single day on
+/// or off, and no early shift after a late one.
+fn roster(nurses: usize, days: usize, need: usize) -> Problem {
+    let shift =
+        |nurse: usize, day: usize, kind: usize| format!("B{}", (nurse * days + day) * 4 + kind);
+    let works = |nurse, day| shift(nurse, day, 3);
+    let mut text = declared(nurses * days * 4);
+    for day in 0..days {
+        for kind in 0..3 {
+            text += &format!(
+                "{} >= {need}\n",
+                sum(nurses, |nurse| shift(nurse, day, kind))
+            );
+        }
+        for nurse in 0..nurses {
+            text += &format!(
+                "{} = {}\n",
+                sum(3, |kind| shift(nurse, day, kind)),
+                works(nurse, day)
+            );
+            if day >= 2 {
+                let [before, middle, after] = [2, 1, 0].map(|ago| works(nurse, day - ago));
+                text +=
+                    &format!("{before} | !{middle} | {after}\n!{before} | {middle} | !{after}\n");
+                text += &format!(
+                    "!{} | !{}\n",
+                    shift(nurse, day - 1, 2),
+                    shift(nurse, day, 0)
+                );
+            }
+        }
+    }
+    for nurse in 0..nurses {
+        text += &format!(
+            "{} <= {}\n",
+            sum(days, |day| works(nurse, day)),
+            days * 5 / 7
+        );
+    }
+    read(&text)
+}
+
+#[test]
+fn a_roster_without_a_cost_is_filled_or_shown_to_be_overbooked() {
+    let limits = Limits {
+        conflicts: Some(50_000),
+        ..Limits::default()
+    };
+    let solve =
+        |problem: &Problem| Solver::new(problem.clone(), &Options::default()).solve(&[], &limits);
+    // 60 nurses can do 1,200 shifts in 28 days. With 14 on each they need 1,176, and with 15 they need 1,260.
+    let tight = roster(60, 28, 14);
+    let Outcome::Sat(model) = solve(&tight) else {
+        panic!("there is a roster");
+    };
+    lpsat_checker::check_model(&tight, &model).unwrap();
+    assert_eq!(solve(&roster(60, 28, 15)), Outcome::Unsat);
+}
