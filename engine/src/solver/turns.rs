@@ -60,7 +60,7 @@ impl Solver {
                 if is_propagated
                     && arithmetic.reasoners.differences.knows(goal.marker, domains) =>
             {
-                (Lead::Clauses, std::env::var("K_NOREL").is_err())
+                (Lead::Clauses, true)
             }
             // Branches on single integers need not end where those have no bounds. The clauses' splits do.
             Some(_) if may_run_away => (Lead::Clauses, is_usual),
