@@ -3,7 +3,7 @@
 mod common;
 
 use common::Random;
-use common::proofs::solve_with_proof;
+use common::proofs::{minimize_checked, solve_with_proof};
 use lpsat_checker::check_model;
 use lpsat_engine::{Learning, Limits, Optimum, Options, Outcome, Solver};
 use lpsat_lcnf::{Problem, Source, text};
@@ -42,18 +42,7 @@ fn optimum_of(problem: &Problem, options: &Options) -> Option<Optimum> {
     let Outcome::Sat(model) = outcome else {
         return None;
     };
-    let costs = lpsat_engine::costs_of(solver.problem_mut());
-    let mut check =
-        |progress: lpsat_engine::Progress<'_>| check_model(problem, progress.model).unwrap();
-    let best = lpsat_engine::minimize(
-        &mut solver,
-        &costs,
-        &[],
-        model,
-        &few_conflicts(),
-        &mut check,
-    );
-    assert_eq!(best.optima.len(), costs.len(), "the search ends");
+    let best = minimize_checked(problem, &mut solver, model, &few_conflicts());
     best.optima.last().cloned()
 }
 

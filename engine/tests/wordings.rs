@@ -4,9 +4,8 @@
 mod common;
 
 use common::Random;
-use common::proofs::solve_with_proof;
-use lpsat_checker::check_model;
-use lpsat_engine::{Intervals, Limits, Optimum, Options, Outcome, Progress, Solver};
+use common::proofs::{minimize_checked, solve_with_proof};
+use lpsat_engine::{Intervals, Limits, Optimum, Options, Outcome, Solver};
 use lpsat_lcnf::{Problem, Source, text};
 use rand::{Rng, SeedableRng};
 
@@ -106,10 +105,7 @@ fn optimum(problem: &Problem, options: &Options) -> Option<Optimum> {
         Outcome::Unsat => return None,
         Outcome::Unknown(stop) => panic!("{stop:?}"),
     };
-    let costs = lpsat_engine::costs_of(solver.problem_mut());
-    let mut check = |progress: Progress<'_>| check_model(problem, progress.model).unwrap();
-    let best = lpsat_engine::minimize(&mut solver, &costs, &[], model, &limits, &mut check);
-    assert_eq!(best.optima.len(), costs.len(), "the search ends");
+    let best = minimize_checked(problem, &mut solver, model, &limits);
     best.optima.last().cloned()
 }
 

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use lpsat_checker::{check_model, check_proof};
 use lpsat_engine::{
-    Intervals, Learning, Limits, Options, Outcome, ProofFormat, ProofWriter, Solver,
+    Best, Intervals, Learning, Limits, Options, Outcome, Progress, ProofFormat, ProofWriter, Solver,
 };
-use lpsat_lcnf::Problem;
+use lpsat_lcnf::{Model, Problem};
 
 #[derive(Clone, Default)]
 struct Shared(Arc<Mutex<Vec<u8>>>);
@@ -62,4 +62,18 @@ pub fn solve_with_proof(problem: &Problem, options: &Options) -> (Outcome, Strin
         Outcome::Unknown(_) => panic!("no verdict"),
     }
     (outcome, proof, solver)
+}
+
+/// Minimises the costs of `problem` from a first `model` to the end, and checks each model on the way.
+pub fn minimize_checked(
+    problem: &Problem,
+    solver: &mut Solver,
+    model: Model,
+    limits: &Limits,
+) -> Best {
+    let costs = lpsat_engine::costs_of(solver.problem_mut());
+    let mut check = |progress: Progress<'_>| check_model(problem, progress.model).unwrap();
+    let best = lpsat_engine::minimize(solver, &costs, &[], model, limits, &mut check);
+    assert_eq!(best.optima.len(), costs.len(), "the search ends");
+    best
 }
