@@ -14,6 +14,7 @@ use lpsat_rational::Rational;
 ///
 /// The variables of `problem` are the solution. Each real one gets a twin, and those are the limit point.
 pub(crate) fn approach(problem: &Problem, cost: &LinearExpr, floor: &Rational) -> Problem {
+    let problem = &problem.decomposed();
     let mut line = problem.clone();
     let twins: Vec<NumVar> = (0..problem.num_count())
         .map(NumVar::from_index)

@@ -32,7 +32,15 @@ pub fn costs_in(problem: &Problem, model: &Model) -> Vec<Rational> {
 /// Finds a statement that `model` makes false. Constraints are evaluated on the model's numbers.
 pub fn check_model(problem: &Problem, model: &Model) -> Result<(), Violation> {
     check_clauses(problem, model, |_| true)?;
-    check_compounds(problem, model)
+    check_compounds(problem, model)?;
+    let mut records = problem.records().iter();
+    match records.find(|record| !record.holds(problem, model)) {
+        Some(record) => Err(Violation {
+            line: record.line,
+            text: format!("{}(...)", record.global.name()),
+        }),
+        None => Ok(()),
+    }
 }
 
 /// Like [`check_model`], for a model that has values only for the variables with names, as a saved one does.

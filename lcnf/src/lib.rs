@@ -1,11 +1,12 @@
 //! LCNF, the one form that every front end of lpsat translates to: clauses over Boolean variables and
-//! linear constraints.
+//! linear constraints, and a few [`globals`].
 //!
 //! A [`Problem`] is read from [`text`] or [`dimacs`], or lowered from [`terms`]. [`Source`] and
 //! [`Diagnostic`] serve every reader of the project.
 
 mod diagnostic;
 pub mod dimacs;
+pub mod globals;
 #[cfg(feature = "gzip")]
 pub mod gzip;
 mod linear;

@@ -1,6 +1,6 @@
 //! The LCNF problem. It only grows, so a solver can take in what was added since it last looked.
 //!
-//! Everything is a clause. Each distinct constraint gets a Boolean variable that stands for it, so the
+//! Everything but a [global constraint](crate::globals) is a clause. Each distinct constraint gets a Boolean variable that stands for it, so the
 //! trigger `T => C` is the clause `!T | C`, as footnote 3 of the LPSAT paper observes.
 
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use lpsat_rational::Rational;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::globals::Record;
 use crate::text::Compound;
 use crate::{
     Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference,
@@ -66,6 +67,9 @@ pub struct Problem {
     lits: Vec<Lit>,
     /// For each clause, where it ends in `lits` and its source line.
     clauses: Vec<(usize, u32)>,
+    records: Vec<Record>,
+    /// The variables that stand for sums in global constraints.
+    sum_variables: FxHashMap<LinearExpr, NumVar>,
     line: u32,
     comments: Vec<(usize, String)>,
     compounds: Vec<Arc<Compound>>,
@@ -96,6 +100,8 @@ impl Problem {
             indicators: FxHashMap::default(),
             lits: Vec::new(),
             clauses: Vec::new(),
+            records: Vec::new(),
+            sum_variables: FxHashMap::default(),
             line: 0,
             comments: Vec::new(),
             compounds: Vec::new(),
@@ -303,6 +309,36 @@ impl Problem {
     pub fn add_trigger(&mut self, trigger: Lit, constraint: Constraint) {
         let holds = self.constraint(constraint);
         self.add_clause([!trigger, holds]);
+    }
+
+    /// Adds a global constraint whose side conditions are clauses already, as in a copy of another problem.
+    pub fn add_record(&mut self, record: Record) {
+        if record.guard != Lit::FALSE {
+            self.records.push(record);
+        }
+    }
+
+    /// The global constraints, in the order in which they were added.
+    pub fn records(&self) -> &[Record] {
+        &self.records
+    }
+
+    pub(crate) fn take_records(&mut self) -> Vec<Record> {
+        std::mem::take(&mut self.records)
+    }
+
+    /// The variable that all global constraints have in the place of `sum`. The caller must make the two equal.
+    pub(crate) fn variable_for(&mut self, sum: &LinearExpr) -> NumVar {
+        if let Some(known) = self.sum_variables.get(sum) {
+            return *known;
+        }
+        let var = self.new_real();
+        let is_whole = |(var, factor): &Summand| self.is_integer(*var) && factor.is_integer();
+        if sum.terms().iter().all(is_whole) {
+            self.make_integer(var);
+        }
+        self.sum_variables.insert(sum.clone(), var);
+        var
     }
 
     /// The source line of what is added now.

@@ -22,6 +22,10 @@ use crate::tuning::MAX_EXCLUSION_LEN;
 impl Solver {
     /// Brings the search and the reasoners up to date with the problem.
     pub(super) fn take_in(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<(), Stop> {
+        while let Some(record) = self.problem.records().get(self.records_taken).cloned() {
+            record.decompose(&mut self.problem);
+            self.records_taken += 1;
+        }
         self.take_in_variables();
         // The steps that these two write would not check once the proof has substituted for a variable.
         if self.clauses_taken == 0 || !self.logs_proof() {

@@ -65,6 +65,8 @@ pub struct Solver {
     brancher: Brancher,
     /// The number of the problem's clauses that the search has.
     clauses_taken: usize,
+    /// The same for its global constraints.
+    records_taken: usize,
     /// The clauses before this one are the user's. Later ones only serve the search that is going on, and get no rows.
     users_clauses: usize,
     backlog: Backlog,
@@ -102,6 +104,7 @@ impl Solver {
             images: Images::default(),
             brancher: Brancher::default(),
             clauses_taken: 0,
+            records_taken: 0,
             users_clauses: 0,
             backlog: Backlog::default(),
             waiting: Vec::new(),

@@ -13,7 +13,8 @@ impl Terms {
     /// Applies any operator, and works out arithmetic on constants. The arguments must be as [`Op`] says.
     pub fn apply(&mut self, op: Op, arguments: Vec<Term>) -> Result<Term, TermError> {
         let sort = match op {
-            Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) => Sort::Bool,
+            Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) | Op::Global(_) => Sort::Bool,
+            Op::Product => Sort::Int,
             Op::Ite => self.joint_sort(&arguments[1..]),
             Op::Add if arguments.iter().all(|term| self.as_number(*term).is_some()) => {
                 let mut numbers = arguments.iter().filter_map(|term| self.as_number(*term));

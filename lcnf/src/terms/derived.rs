@@ -5,7 +5,7 @@
 
 use lpsat_rational::Rational;
 
-use super::{LoweringVersion, Op, Sort, Term, TermError, Terms};
+use super::{GlobalOp, LoweringVersion, Op, Sort, Term, TermError, Terms};
 use crate::Relation;
 
 impl Terms {
@@ -111,10 +111,14 @@ impl Terms {
 
     /// Holds when no two `arguments` are equal. Each term that this takes costs one of `budget`.
     pub fn distinct(&mut self, arguments: &[Term], budget: &mut usize) -> Result<Term, TermError> {
-        match self.version() {
-            LoweringVersion::V1 | LoweringVersion::V2 | LoweringVersion::V3 => {
-                self.pairwise_distinct(arguments, budget)
-            }
+        // Comparisons of formulas, and of choices among constants, never reach the arithmetic.
+        let is_arithmetic = |term: &Term| self.sort(*term) != Sort::Bool && !self.is_finite(*term);
+        let stays_whole = self.version() >= LoweringVersion::V4
+            && arguments.len() > 2
+            && arguments.iter().any(is_arithmetic);
+        match stays_whole {
+            true => Ok(self.connect(Op::Global(GlobalOp::Distinct), arguments.to_vec())),
+            false => self.pairwise_distinct(arguments, budget),
         }
     }
 

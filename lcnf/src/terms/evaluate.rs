@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Node;
 use super::walk::Walk;
-use super::{Op, Term, Terms};
+use super::{GlobalOp, Op, Term, Terms};
+use crate::globals::{Load, are_distinct, fits, is_tour};
 
 /// The value of a term.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,7 +100,27 @@ impl<'a> Evaluator<'a> {
                 Value::Bool(relation.holds(number(&arguments[0]).cmp(number(&arguments[1]))))
             }
             Op::Add => Value::Number(arguments.iter().map(number).cloned().sum()),
-            Op::Multiply => Value::Number(number(&arguments[0]) * number(&arguments[1])),
+            Op::Global(GlobalOp::Cumulative) => {
+                let tasks = arguments[1..].as_chunks::<4>().0.iter();
+                let present = tasks.filter(|[.., presence]| holds(presence));
+                let loads = present.map(|[start, length, demand, _]| Load {
+                    start: number(start).clone().into(),
+                    end: (number(start) + number(length)).into(),
+                    demand: number(demand).clone().into(),
+                });
+                let capacity = number(&arguments[0]).clone().into();
+                Value::Bool(fits(&loads.collect::<Vec<Load>>(), &capacity))
+            }
+            Op::Global(op @ (GlobalOp::Circuit | GlobalOp::Routes)) => {
+                let arcs = self.terms.arcs(arguments, |is_used| holds(&is_used));
+                Value::Bool(is_tour(arcs, op == GlobalOp::Routes))
+            }
+            Op::Global(GlobalOp::Distinct) => {
+                Value::Bool(are_distinct(arguments.iter().map(number)))
+            }
+            Op::Multiply | Op::Product => {
+                Value::Number(number(&arguments[0]) * number(&arguments[1]))
+            }
             Op::Floor => Value::Number(number(&arguments[0]).floor()),
             Op::Divide | Op::Quotient | Op::Remainder if number(&arguments[1]).is_zero() => {
                 Value::Number(Rational::ZERO)

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
-use super::{LoweringVersion, TermError};
+use super::{GlobalOp, LoweringVersion, TermError};
 use crate::Relation;
 use crate::tuning::MAX_EXPANSION;
 
@@ -79,6 +79,10 @@ pub enum Op {
     Remainder,
     /// Of a base and an exponent. It is stored only in the body of a function.
     Power,
+    /// Of two integers, and then the least and the greatest value of each as numbers.
+    Product,
+    /// A global constraint, which is a formula.
+    Global(GlobalOp),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -16,16 +16,19 @@ pub enum LoweringVersion {
     V2 = 2,
     /// `min`, `max` and `abs` are bounded by all their arguments and attained by one, with no `ite`.
     V3 = 3,
+    /// `distinct` stays whole, as a global constraint.
+    V4 = 4,
 }
 
 impl LoweringVersion {
     /// The version that new problems are lowered by.
-    pub const CURRENT: LoweringVersion = LoweringVersion::V3;
+    pub const CURRENT: LoweringVersion = LoweringVersion::V4;
 
-    const ALL: [LoweringVersion; 3] = [
+    const ALL: [LoweringVersion; 4] = [
         LoweringVersion::V1,
         LoweringVersion::V2,
         LoweringVersion::V3,
+        LoweringVersion::V4,
     ];
 
     /// The number that a proof names it by.

@@ -207,7 +207,14 @@ impl Draft {
             return;
         };
         let mut new_bools = (bool_count..problem.bool_count()).map(BoolVar::from_index);
-        if num_count < problem.num_count() || new_bools.any(|var| problem.atom(var).is_none()) {
+        let has_global = problem
+            .records()
+            .last()
+            .is_some_and(|record| record.line == problem.line());
+        if has_global
+            || num_count < problem.num_count()
+            || new_bools.any(|var| problem.atom(var).is_none())
+        {
             let compound = Compound {
                 line: problem.line(),
                 text: text(),

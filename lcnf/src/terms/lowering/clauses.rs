@@ -105,6 +105,13 @@ impl Clausifier {
                     let alternatives: Vec<Formula> = parts.iter().map(|part| !*part).collect();
                     self.clause(&prefix, &alternatives, formulas, problem);
                 }
+                Some(&Node::Global(position)) => {
+                    let (guard, global) = (unless(&prefix, problem), &formulas.globals[position]);
+                    match formula.is_positive() {
+                        true => problem.require_global(guard, global.clone()),
+                        false => problem.forbid_global(guard, global),
+                    }
+                }
                 Some(&Node::Ite([condition, then, otherwise])) => {
                     for (case, branch) in [(condition, then), (!condition, otherwise)] {
                         self.clause(
@@ -166,6 +173,19 @@ impl Clausifier {
         match inlined {
             Some(formula) => self.pending.push((lits, formula)),
             None => problem.add_clause(lits),
+        }
+    }
+}
+
+/// A literal that holds wherever none of `lits` does, and that need not hold elsewhere.
+fn unless(lits: &[Lit], problem: &mut Problem) -> Lit {
+    match lits {
+        [] => Lit::TRUE,
+        [only] => !*only,
+        _ => {
+            let guard = problem.new_bool().positive();
+            problem.add_clause(lits.iter().copied().chain([guard]));
+            guard
         }
     }
 }

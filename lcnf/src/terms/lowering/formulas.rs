@@ -4,10 +4,12 @@
 //! constant among its parts.
 
 use std::ops::Not;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::globals::Global;
 use crate::{BoolVar, Lit};
 
 /// A node of [`Formulas`] or a literal, with a sign.
@@ -62,6 +64,8 @@ pub(super) enum Node {
     And(Box<[Formula]>),
     /// If the first then the second, else the third. It also serves for equivalence and `xor`.
     Ite([Formula; 3]),
+    /// By its position in [`Formulas::globals`].
+    Global(usize),
 }
 
 /// Builds formulas, and folds constants on the way. A [`Clausifier`](super::clauses::Clausifier) turns them into clauses.
@@ -70,6 +74,7 @@ pub struct Formulas {
     nodes: IndexSet<Node, FxBuildHasher>,
     /// For each node, how often other nodes use it, up to 2.
     uses: Vec<u8>,
+    pub(super) globals: Vec<Arc<Global>>,
 }
 
 impl Formulas {
@@ -123,6 +128,11 @@ impl Formulas {
         }
     }
 
+    pub(super) fn global(&mut self, global: Global) -> Formula {
+        self.globals.push(Arc::new(global));
+        self.intern(Node::Global(self.globals.len() - 1))
+    }
+
     fn intern(&mut self, node: Node) -> Formula {
         let (index, is_new) = self.nodes.insert_full(node);
         if is_new {
@@ -131,6 +141,7 @@ impl Formulas {
             let (parts, again): (&[Formula], &[Formula]) = match &self.nodes[index] {
                 Node::And(parts) => (parts, &[]),
                 Node::Ite(parts) => (parts, &parts[..1]),
+                Node::Global(_) => (&[], &[]),
             };
             for part in parts
                 .iter()

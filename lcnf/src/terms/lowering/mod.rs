@@ -12,6 +12,7 @@ mod branches;
 mod clauses;
 mod extremes;
 mod formulas;
+mod globals;
 mod numbers;
 mod summands;
 
@@ -222,7 +223,9 @@ impl Lowering {
                 Node::Apply(Op::Ite, _) if as_extreme(term, terms).is_some() => Image::Extreme,
                 Node::Apply(Op::Ite, _) => match terms.version() {
                     LoweringVersion::V1 => Image::Cases,
-                    LoweringVersion::V2 | LoweringVersion::V3 => self.choice(term, terms, problem),
+                    LoweringVersion::V2 | LoweringVersion::V3 | LoweringVersion::V4 => {
+                        self.choice(term, terms, problem)
+                    }
                 },
                 Node::Apply(Op::Divide | Op::Quotient | Op::Remainder, _) => {
                     match terms.quotient_definition(term) {
@@ -274,8 +277,12 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> Formula {
-        if let Op::Compare(relation) = op {
-            return self.compare(arguments[0], relation, arguments[1], terms, problem);
+        match op {
+            Op::Compare(relation) => {
+                return self.compare(arguments[0], relation, arguments[1], terms, problem);
+            }
+            Op::Global(op) => return self.global(op, arguments, terms, problem),
+            _ => {}
         }
         let parts: Vec<Formula> = arguments
             .iter()

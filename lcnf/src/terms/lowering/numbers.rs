@@ -29,6 +29,7 @@ impl Lowering {
                     .expect("a stored product has its constant first");
                 self.make_short(arguments[1], terms, problem).clone() * factor
             }
+            Op::Product => self.product(arguments, terms, problem),
             Op::Floor => self.floor(arguments[0], terms, problem),
             Op::Add => {
                 let mut summands = Vec::with_capacity(arguments.len());

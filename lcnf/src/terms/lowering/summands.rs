@@ -13,7 +13,7 @@ use super::{Image, Lowering};
 use crate::terms::walk::Walk;
 use crate::terms::{Term, Terms};
 use crate::tuning::{MAX_COPIED_CHOICE, MAX_COUNTED_VALUES};
-use crate::{Constraint, LinearExpr, Problem, Relation};
+use crate::{Constraint, LinearExpr, Lit, Problem, Relation};
 
 impl Lowering {
     /// Whether each user of an `ite` may have its own copy of the cases.
@@ -115,9 +115,9 @@ impl Lowering {
         None
     }
 
-    /// 1 where `formula` holds, and 0 elsewhere.
-    pub(super) fn indicator(&mut self, formula: Formula, problem: &mut Problem) -> LinearExpr {
-        let lit = formula.as_lit().unwrap_or_else(|| {
+    /// A literal that equals `formula`.
+    pub(super) fn name(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
+        formula.as_lit().unwrap_or_else(|| {
             let is_negated = !formula.is_positive();
             let node = formula.negated_if(is_negated);
             let name = *self.branches.names.entry(node).or_insert_with(|| {
@@ -126,7 +126,12 @@ impl Lowering {
                 name
             });
             if is_negated { !name } else { name }
-        });
+        })
+    }
+
+    /// 1 where `formula` holds, and 0 elsewhere.
+    pub(super) fn indicator(&mut self, formula: Formula, problem: &mut Problem) -> LinearExpr {
+        let lit = self.name(formula, problem);
         let number = problem.indicator(lit);
         for (var, _) in number.terms() {
             self.branches

@@ -1,0 +1,60 @@
+//! Lowers global constraints and products to the records that a problem keeps.
+
+use lpsat_rational::Rational;
+
+use super::formulas::Formula;
+use super::{Lowering, new_variable};
+use crate::globals::{Circuit, Cumulative, Global, Task};
+use crate::terms::{GlobalOp, Sort, Term, Terms};
+use crate::{LinearExpr, Problem};
+
+impl Lowering {
+    /// The image of a global constraint whose arguments have theirs. Its record waits until it is known which way it is used.
+    pub(super) fn global(
+        &mut self,
+        op: GlobalOp,
+        arguments: &[Term],
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> Formula {
+        let global = match op {
+            GlobalOp::Cumulative => {
+                let mut tasks = Vec::new();
+                for &[start, length, demand, presence] in arguments[1..].as_chunks().0 {
+                    let numbers = [start, length, demand]
+                        .map(|number| self.make_short(number, terms, problem).clone());
+                    let presence = self.name(self.formula_image(presence), problem);
+                    tasks.push(Task::new(numbers, presence, problem));
+                }
+                let capacity = self.make_short(arguments[0], terms, problem).clone();
+                Global::Cumulative(Cumulative::new(tasks, capacity, problem))
+            }
+            GlobalOp::Circuit | GlobalOp::Routes => {
+                let arcs = terms.arcs(arguments, |is_used| {
+                    self.name(self.formula_image(is_used), problem)
+                });
+                Global::Circuit(Circuit::new(arcs, op == GlobalOp::Routes, problem))
+            }
+            GlobalOp::Distinct => {
+                let number = |number: &Term| self.make_short(*number, terms, problem).clone();
+                Global::distinct(arguments.iter().map(number).collect(), problem)
+            }
+        };
+        self.formulas.global(global)
+    }
+
+    /// A new integer that is the product of the first two arguments. The others are their bounds.
+    pub(super) fn product(
+        &mut self,
+        arguments: &[Term],
+        terms: &Terms,
+        problem: &mut Problem,
+    ) -> LinearExpr {
+        let factors = [0, 1].map(|at| self.make_short(arguments[at], terms, problem).clone());
+        let bound = |at: usize| -> Rational { self.sum(arguments[at]).constant().clone() };
+        let ranges = [bound(2)..=bound(3), bound(4)..=bound(5)];
+        let result = new_variable(Sort::Int, problem);
+        problem.require_product(factors, ranges, result.clone());
+        result
+    }
+}
