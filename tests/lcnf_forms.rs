@@ -112,7 +112,7 @@ fn a_proof_is_checked_by_the_lowering_that_it_names() {
         assert!(lpsat(&["check", &path, &proof]).ok().starts_with("valid\n"));
         let older = std::fs::read_to_string(&proof)
             .unwrap()
-            .replace("lowering 3", "lowering 1");
+            .replace("lowering 4", "lowering 1");
         assert_eq!(lpsat_with(&["check", &path, "-"], older).code, 1);
     }
 }

@@ -126,7 +126,7 @@ fn a_proof_of_a_mere_bound_is_refused() {
         let files = Files::new();
         files.write(
             "proof",
-            format!("lpsat-proof 2\nlowering 3\ncosts {claim}\n"),
+            format!("lpsat-proof 3\nlowering 4\ncosts {claim}\n"),
         );
         files.write("p.lcnf", text);
         let run = check(&files, "p.lcnf");

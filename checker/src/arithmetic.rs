@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation, Summand};
 use lpsat_rational::{DeltaRational, Rational, big};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `terms <= bound`, or `<` if it is strict.
 #[derive(Debug)]
@@ -24,6 +24,7 @@ pub(crate) struct Arithmetic<'a> {
     /// For each variable that has one, its position in `zeros`.
     ranks: FxHashMap<NumVar, usize>,
     inequalities: FxHashMap<Lit, Inequality>,
+    indicators: FxHashSet<NumVar>,
     /// For each variable. All are zero between calls.
     sums: Vec<Rational>,
 }
@@ -36,6 +37,7 @@ impl<'a> Arithmetic<'a> {
             zeros: Vec::new(),
             ranks: FxHashMap::default(),
             inequalities: FxHashMap::default(),
+            indicators: problem.indicators().map(|(_, var)| var).collect(),
             sums: vec![Rational::ZERO; problem.num_count()],
         }
     }
@@ -53,6 +55,11 @@ impl<'a> Arithmetic<'a> {
 
     pub(crate) fn num_count(&self) -> usize {
         self.sums.len()
+    }
+
+    /// Whether the problem has a variable as the number of a Boolean.
+    pub(crate) fn is_indicator(&self, var: NumVar) -> bool {
+        self.indicators.contains(&var)
     }
 
     fn is_integer(&self, var: NumVar) -> bool {
@@ -140,9 +147,23 @@ impl<'a> Arithmetic<'a> {
         }
     }
 
-    /// What a literal says, with whole coefficients that have no common factor. For integers it is rounded.
     fn inequality(&self, lit: Lit) -> Result<Inequality, &'static str> {
-        let Constraint { expr, relation } = self.constraint(lit)?;
+        self.normalize(self.constraint(lit)?)
+    }
+
+    /// A constraint as `sum <= most`, like the result of [`Arithmetic::add_up`].
+    pub(crate) fn upper_bound(
+        &self,
+        constraint: Constraint,
+    ) -> Result<(LinearExpr, DeltaRational), &'static str> {
+        Ok(add_up([self.normalize(constraint)?]))
+    }
+
+    /// Gives a constraint whole coefficients that have no common factor. For integers it is rounded.
+    fn normalize(
+        &self,
+        Constraint { expr, relation }: Constraint,
+    ) -> Result<Inequality, &'static str> {
         let expr = match relation {
             Relation::Le | Relation::Lt => self.reduce(&expr),
             Relation::Ge | Relation::Gt => -self.reduce(&expr),
@@ -177,19 +198,9 @@ impl<'a> Arithmetic<'a> {
 
     /// The sum of what the literals say, as `sum <= most`. A strict bound is short of its value by an infinitesimal.
     pub(crate) fn add_up(&self, lits: &[Lit]) -> Result<(LinearExpr, DeltaRational), &'static str> {
-        let (mut terms, mut bound, mut is_strict) = (Vec::new(), Rational::ZERO, false);
-        for lit in lits {
-            let inequality = self.inequality(*lit)?;
-            terms.extend(inequality.terms);
-            bound += inequality.bound;
-            is_strict |= inequality.is_strict;
-        }
-        let most = if is_strict {
-            DeltaRational::below(bound)
-        } else {
-            bound.into()
-        };
-        Ok((LinearExpr::new(terms, Rational::ZERO), most))
+        let inequalities: Result<Vec<_>, _> =
+            lits.iter().map(|lit| self.inequality(*lit)).collect();
+        Ok(add_up(inequalities?))
     }
 
     /// Checks that the literals, times their coefficients, add up to `0 <= negative` or `0 < 0` (Farkas's lemma).
@@ -224,4 +235,19 @@ impl<'a> Arithmetic<'a> {
             .then_some(())
             .ok_or("the constraints do not add up to a contradiction")
     }
+}
+
+fn add_up(inequalities: impl IntoIterator<Item = Inequality>) -> (LinearExpr, DeltaRational) {
+    let (mut terms, mut bound, mut is_strict) = (Vec::new(), Rational::ZERO, false);
+    for inequality in inequalities {
+        terms.extend(inequality.terms);
+        bound += inequality.bound;
+        is_strict |= inequality.is_strict;
+    }
+    let most = if is_strict {
+        DeltaRational::below(bound)
+    } else {
+        bound.into()
+    };
+    (LinearExpr::new(terms, Rational::ZERO), most)
 }

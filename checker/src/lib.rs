@@ -3,6 +3,7 @@
 mod approach;
 mod arithmetic;
 mod clauses;
+mod globals;
 mod model;
 mod optimum;
 mod pigeonholes;

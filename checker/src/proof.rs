@@ -2,14 +2,16 @@
 
 use std::iter::Peekable;
 
+use lpsat_lcnf::globals::{Instance, Record};
 use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
+use rustc_hash::FxHashMap;
 
 use crate::arithmetic::Arithmetic;
 use crate::clauses::Clauses;
-use crate::pigeonholes;
 use crate::resources::Resource;
+use crate::{globals, pigeonholes};
 
 /// The first word of a proof. Its version follows.
 pub const PROOF_HEADER: &str = "lpsat-proof";
@@ -93,10 +95,10 @@ fn read_lowering<'t>(
     match words[..] {
         // Format 1 names no lowering, since there was only one.
         [PROOF_HEADER, "1"] => return Ok(LoweringVersion::V1),
-        [PROOF_HEADER, "2"] => {}
+        [PROOF_HEADER, "2" | "3"] => {}
         _ => {
             let reason =
-                "expected `lpsat-proof 1` or `lpsat-proof 2`; a later version needs a later lpsat";
+                "expected `lpsat-proof` and 1, 2 or 3; a later version needs a later lpsat";
             return Err(Refusal { line, reason });
         }
     }
@@ -142,6 +144,11 @@ struct Checker<'a> {
     /// The newest literals that were shown not to hold together.
     conflict_set: Option<Vec<Lit>>,
     resources: Vec<Resource>,
+    records: &'a [Record],
+    /// The variable that each number stands for. Those of bounds that are written out have no number.
+    numbered: Vec<BoolVar>,
+    /// The variables of those: `number <= value` or `number >= value`.
+    bounds: FxHashMap<(NumVar, Relation, Rational), Lit>,
 }
 
 impl<'a> Checker<'a> {
@@ -158,6 +165,9 @@ impl<'a> Checker<'a> {
             arithmetic: Arithmetic::new(problem),
             conflict_set: None,
             resources: Vec::new(),
+            records: problem.records(),
+            numbered: (0..problem.bool_count()).map(BoolVar::from_index).collect(),
+            bounds: FxHashMap::default(),
         }
     }
 
@@ -187,7 +197,10 @@ impl<'a> Checker<'a> {
 
     fn step(&mut self, words: &[&str]) -> Result<(), &'static str> {
         match *words {
-            ["d", ref lits @ ..] => self.clauses.delete(&self.lits(lits)?),
+            ["d", ref lits @ ..] => {
+                let clause = self.lits(lits)?;
+                self.clauses.delete(&clause);
+            }
             ["c", ref set @ ..] => self.conflict_set = Some(self.farkas(set)?),
             ["f", ref set @ ..] => {
                 let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
@@ -197,10 +210,19 @@ impl<'a> Checker<'a> {
                 let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
                 self.clauses.add_temporary(&clause);
             }
+            ["u", ref lits @ ..] => {
+                let clause = self.lits(lits)?;
+                self.check_follows(&clause)?;
+                self.clauses.add_temporary(&clause);
+            }
+            ["g", record, ref rest @ ..] => self.instance(record, rest)?,
             ["r", ref rest @ ..] => self.resource(rest)?,
             ["o", resource, ";", ref tasks @ ..] => self.overload(resource, tasks)?,
             ["h", ";", ref rows @ ..] => self.pigeonholes(rows)?,
-            ["i", lit] => self.indicator(self.lit(lit)?),
+            ["i", lit] => {
+                let lit = self.lit(lit)?;
+                self.indicator(lit);
+            }
             ["a", var, relation, bound, ref terms @ ..] => {
                 self.atom(var, relation, bound, terms)?
             }
@@ -221,11 +243,11 @@ impl<'a> Checker<'a> {
                 }
             }
             ["s", equality, var] => {
-                if !self.clauses.are_refuted && !self.clauses.holds(self.lit(equality)?) {
+                let equality = self.lit(equality)?;
+                if !self.clauses.are_refuted && !self.clauses.holds(equality) {
                     return Err("the equality is not known to hold");
                 }
-                self.arithmetic
-                    .substitute(self.lit(equality)?, self.num(var)?)?;
+                self.arithmetic.substitute(equality, self.num(var)?)?;
             }
             _ => {
                 let clause = self.lits(words)?;
@@ -243,6 +265,22 @@ impl<'a> Checker<'a> {
         follows
             .then_some(())
             .ok_or("the clause does not follow by unit propagation")
+    }
+
+    fn instance(&mut self, record: &str, words: &[&str]) -> Result<(), &'static str> {
+        let record = position(record).and_then(|at| self.records.get(at));
+        let [instance, premises] = words.split(|word| *word == ";").collect::<Vec<_>>()[..] else {
+            return Err("expected an instance, `;` and its premises");
+        };
+        let (record, instance) = record
+            .zip(Instance::parse(instance))
+            .ok_or("expected a global constraint and an instance")?;
+        let premises = self.lits(premises)?;
+        let clause = globals::conclusion(record, &instance, &premises, &self.arithmetic)?;
+        if !clause.contains(&Lit::TRUE) {
+            self.clauses.add_temporary(&clause);
+        }
+        Ok(())
     }
 
     fn resource(&mut self, words: &[&str]) -> Result<(), &'static str> {
@@ -275,10 +313,6 @@ impl<'a> Checker<'a> {
     }
 
     fn overload(&mut self, resource: &str, words: &[&str]) -> Result<(), &'static str> {
-        let position = |word: &str| word.parse::<usize>().ok()?.checked_sub(1);
-        let resource = position(resource)
-            .and_then(|at| self.resources.get(at))
-            .ok_or("expected a resource")?;
         let mut tasks = Vec::new();
         for part in words.split(|word| *word == ";") {
             let halves: Vec<&[&str]> = part.split(|word| *word == "/").collect();
@@ -290,6 +324,9 @@ impl<'a> Checker<'a> {
                 [self.lits(below)?, self.lits(above)?],
             ));
         }
+        let resource = position(resource)
+            .and_then(|at| self.resources.get(at))
+            .ok_or("expected a resource")?;
         resource.check_overload(&tasks, &self.arithmetic)?;
         let set = tasks
             .iter()
@@ -300,10 +337,10 @@ impl<'a> Checker<'a> {
     }
 
     fn pigeonholes(&mut self, words: &[&str]) -> Result<(), &'static str> {
-        let cell = |word: &&str| (*word != "-").then(|| self.lit(word)).transpose();
+        let mut cell = |word: &&str| (*word != "-").then(|| self.lit(word)).transpose();
         let rows = words
             .split(|word| *word == ";")
-            .map(|row| row.iter().map(cell).collect());
+            .map(|row| row.iter().map(&mut cell).collect());
         let rows: Vec<_> = rows.collect::<Result<_, _>>()?;
         for clause in pigeonholes::conclusions(&rows, |clause| self.check_follows(clause))? {
             self.clauses.add(&clause, false);
@@ -327,8 +364,14 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Gives the next Boolean variable its meaning.
+    /// Gives the next number its meaning.
     fn add_atom(&mut self, constraint: Constraint) -> Lit {
+        let lit = self.new_variable(constraint);
+        self.numbered.push(lit.var());
+        lit
+    }
+
+    fn new_variable(&mut self, constraint: Constraint) -> Lit {
         self.arithmetic.add_atom(constraint);
         self.clauses.add_var();
         BoolVar::from_index(self.clauses.var_count() - 1).positive()
@@ -347,7 +390,7 @@ impl<'a> Checker<'a> {
         bound: &str,
         terms: &[&str],
     ) -> Result<(), &'static str> {
-        if var.parse() != Ok(self.clauses.var_count()) {
+        if var.parse() != Ok(self.numbered.len()) {
             return Err("a new atom must take the next variable");
         }
         let relation = [Relation::Le, Relation::Ge, Relation::Eq]
@@ -362,17 +405,39 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn lit(&self, word: &str) -> Result<Lit, &'static str> {
-        let value: Option<isize> = word
-            .parse()
-            .ok()
-            .filter(|value: &isize| (1..self.clauses.var_count()).contains(&value.unsigned_abs()));
+    fn lit(&mut self, word: &str) -> Result<Lit, &'static str> {
+        if let Some(at) = word.find(['<', '>']) {
+            return self.bound(&word[..at], &word[at..]);
+        }
+        let value = word.parse::<isize>().ok().filter(|value| *value != 0);
         value
-            .map(|value| BoolVar::from_index(value.unsigned_abs()).lit(value > 0))
+            .and_then(|value| Some(self.numbered.get(value.unsigned_abs())?.lit(value > 0)))
             .ok_or("expected a literal of a known variable")
     }
 
-    fn lits(&self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
+    /// The literal of a bound that is written out, as in `7>=3`. It gets a variable when it is first met.
+    fn bound(&mut self, var: &str, rest: &str) -> Result<Lit, &'static str> {
+        let (is_upper, is_strict) = (rest.starts_with('<'), !rest[1..].starts_with('='));
+        let value = number(&rest[if is_strict { 1 } else { 2 }..])?;
+        // A strict bound is the negation of the opposite one.
+        let relation = if is_upper != is_strict {
+            Relation::Le
+        } else {
+            Relation::Ge
+        };
+        let key = (self.num(var)?, relation, value);
+        let lit = self.bounds.get(&key).copied().unwrap_or_else(|| {
+            let lit = self.new_variable(Constraint::new(
+                key.0.into(),
+                relation,
+                key.2.clone().into(),
+            ));
+            *self.bounds.entry(key).or_insert(lit)
+        });
+        Ok(if is_strict { !lit } else { lit })
+    }
+
+    fn lits(&mut self, words: &[&str]) -> Result<Vec<Lit>, &'static str> {
         words.iter().map(|word| self.lit(word)).collect()
     }
 
@@ -387,6 +452,11 @@ impl<'a> Checker<'a> {
     }
 }
 
+/// A number from 1, as a position from 0.
+fn position(word: &str) -> Option<usize> {
+    word.parse::<usize>().ok()?.checked_sub(1)
+}
+
 pub(crate) fn number(word: &str) -> Result<Rational, &'static str> {
     word.parse::<i64>()
         .map(Rational::from)
@@ -397,7 +467,7 @@ pub(crate) fn number(word: &str) -> Result<Rational, &'static str> {
 /// Things, each followed by its coefficient.
 fn pairs<T>(
     words: &[&str],
-    read: impl Fn(&str) -> Result<T, &'static str>,
+    mut read: impl FnMut(&str) -> Result<T, &'static str>,
 ) -> Result<Vec<(T, Rational)>, &'static str> {
     words
         .chunks(2)

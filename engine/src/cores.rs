@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use lpsat_lcnf::globals::Record;
 use lpsat_lcnf::{Lit, Problem};
 use rustc_hash::FxHashSet;
 
@@ -118,6 +119,17 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
         };
         guarded.add_clause(clause.lits.iter().copied().chain([!selector]));
     }
+    for record in problem.records() {
+        let (selector, guard) = (
+            selectors.of(record.line, &mut guarded),
+            guarded.new_bool().positive(),
+        );
+        guarded.add_clause([!selector, !record.guard, guard]);
+        guarded.add_record(Record {
+            guard,
+            ..record.clone()
+        });
+    }
     let Core {
         members,
         mut is_minimal,
@@ -143,7 +155,7 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
     }
 }
 
-/// The clauses and the `int` declarations that stand on `lines`.
+/// The clauses, the global constraints and the `int` declarations that stand on `lines`.
 fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
     let mut part = problem.vocabulary();
     for (var, line) in problem.declared_integers() {
@@ -154,6 +166,11 @@ fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
     for clause in problem.clauses() {
         if lines.contains(&clause.line) {
             part.add_clause(clause.lits.iter().copied());
+        }
+    }
+    for record in problem.records() {
+        if lines.contains(&record.line) {
+            part.add_record(record.clone());
         }
     }
     part

@@ -33,19 +33,41 @@ pub(crate) const TABLEAU_RATES: Rates = Rates {
     reward: 5_000,
 };
 
-// Schedules
+// Bounds and schedules
 
-/// The network runs when the differences are more than this many times the other constraints, counts aside. With fewer,
-/// their bounds say little and the tableau has to do the work anyway.
-pub(crate) const DIFFERENCES_PER_OTHER_CONSTRAINT: usize = 8;
+/// Bounds are propagated when the differences and the sums of bounded integers are more than this many times the other
+/// constraints, counts aside. With fewer, the bounds say little and the tableau has to do the work anyway.
+pub(crate) const PROPAGATED_PER_OTHER_CONSTRAINT: usize = 8;
 /// With up to this many other constraints for each, it still runs if they make a resource. The search for one costs a pass.
 pub(crate) const OTHER_CONSTRAINTS_PER_DIFFERENCE: usize = 8;
 /// A larger common denominator would leave too few digits for the lengths themselves.
 pub(crate) const MAX_COMMON_DENOMINATOR: i64 = 1 << 20;
 /// This many edges or more are sorted before they are activated. Fewer cannot make enough raises to pay for that.
 pub(crate) const MIN_SORTED_EDGES: usize = 256;
-/// The differences give up beyond this many raises, which take 32 bytes each.
-pub(crate) const MAX_RAISES: usize = 1 << 23;
+/// The network gives up beyond this many raises, which take 32 bytes each.
+pub(crate) const MAX_RAISES: u32 = 1 << 23;
+/// Propagators stop after this many raises without a new literal, and this many more for each node. By then they are
+/// likely to be going round in a circle.
+pub(crate) const FREE_RAISES: usize = 1000;
+pub(crate) const RAISES_PER_NODE: usize = 50;
+/// A bound gets a literal once explanations have needed it this often, unless its variable has this many. More literals
+/// make for shorter clauses, and for more to propagate.
+pub(crate) const USES_BEFORE_LITERAL: u32 = 4;
+pub(crate) const MAX_THRESHOLDS: usize = 1000;
+/// Those uses are counted for at most this many bounds at a time.
+pub(crate) const MAX_COUNTED_BOUNDS: usize = 100_000;
+/// New literals wait for this many more explanations each time, since making them is a restart.
+pub(crate) const EXPLANATIONS_PER_PAUSE: u32 = 50;
+/// Between two models, a variable is tried at its lower bound this often before its domain is halved instead. After this
+/// many splits it is left to the tableau.
+pub(crate) const SPLITS_BEFORE_HALVING: u32 = 4;
+pub(crate) const MAX_SPLITS: u32 = 200;
+/// A task moves past a step of the profile by its own length at a time, if that takes at most this many moves.
+pub(crate) const MAX_POINTWISE_STEPS: i64 = 8;
+/// A global constraint with at most this many members has a clause from the start for each pair that exclude each other,
+/// until there are this many in all. The search learns well about orders, but they take quadratic space.
+pub(crate) const MAX_PAIRED_MEMBERS: usize = 200;
+pub(crate) const MAX_PAIRS: usize = 100_000;
 /// Fewer tasks than this are left to the clauses, which need only a few conflicts for them.
 pub(crate) const MIN_RESOURCE_TASKS: usize = 4;
 /// Longer clauses are not searched for resources. This leaves room for a guard and a condition of each task.

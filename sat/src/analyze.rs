@@ -109,7 +109,7 @@ impl Analyzer {
             let reason = trail.reason(lit.var());
             if let Reason::Theory(cause) = reason {
                 let mut explanation = std::mem::take(&mut self.explanations);
-                explain(cause, theory, trail, &mut explanation);
+                explain(lit, cause, theory, trail, &mut explanation);
                 open += self.resolve(&explanation, trail);
                 explanation.clear();
                 self.explanations = explanation;
@@ -194,7 +194,13 @@ impl Analyzer {
             Reason::None => false,
             Reason::Theory(cause) => {
                 let start = self.explanations.len();
-                explain(cause, theory, trail, &mut self.explanations);
+                explain(
+                    trail.true_lit(var),
+                    cause,
+                    theory,
+                    trail,
+                    &mut self.explanations,
+                );
                 let follows = (start..self.explanations.len()).all(|at| {
                     self.is_implied(self.explanations[at].var(), depth, trail, database, theory)
                 });
@@ -260,7 +266,9 @@ impl Analyzer {
             self.mark(var, Mark::Implied);
             match trail.reason(var) {
                 Reason::None => decisions.push(trail.true_lit(var)),
-                Reason::Theory(cause) => explain(cause, theory, trail, &mut pending),
+                Reason::Theory(cause) => {
+                    explain(trail.true_lit(var), cause, theory, trail, &mut pending)
+                }
                 reason => pending.extend_from_slice(database.antecedents(&reason)),
             }
         }
@@ -283,13 +291,14 @@ impl Analyzer {
 
 /// Adds the theory's explanation to `antecedents` as false literals, which is how a clause would have it.
 pub(crate) fn explain(
+    implied: Lit,
     cause: Cause,
     theory: &mut impl Theory,
     trail: &Trail,
     antecedents: &mut Vec<Lit>,
 ) {
     let start = antecedents.len();
-    theory.explain(cause, antecedents);
+    theory.explain(cause, trail.before(implied), antecedents);
     for lit in &mut antecedents[start..] {
         debug_assert_eq!(trail.value(*lit), Some(true));
         *lit = !*lit;

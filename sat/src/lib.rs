@@ -37,4 +37,4 @@ pub use literal::{Lit, Var};
 pub use options::{Intervals, Options, Strategy};
 pub use policy::{Cutoff, Restarts};
 pub use solver::{Outcome, Solver, Stats};
-pub use theory::{Assignment, Cause, Check, Inferences, Listener, NoTheory, Theory};
+pub use theory::{Assignment, Cause, Check, Inferences, Listener, NoTheory, Past, Theory};

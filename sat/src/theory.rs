@@ -6,6 +6,7 @@
 //! Few implied literals ever take part in a conflict. So the theory gives only a [`Cause`] with each, and is asked for
 //! the explanation if the analysis needs it.
 
+use crate::trail::Origin;
 use crate::{Lit, Var};
 
 /// The literals that are true at a point of the search.
@@ -26,13 +27,49 @@ pub struct Assignment<'a> {
     /// The search's [work](crate::Stats::work) so far.
     pub work: u64,
     pub(crate) values: &'a [Option<bool>],
+    pub(crate) origins: &'a [Origin],
 }
 
-impl Assignment<'_> {
+impl<'a> Assignment<'a> {
+    /// All of it, as what may explain a conflict.
+    #[inline]
+    pub fn past(&self) -> Past<'a> {
+        self.up_to(self.trail.len())
+    }
+
+    #[inline]
+    pub(crate) fn up_to(&self, len: usize) -> Past<'a> {
+        Past {
+            premise: (self.fixed < self.given && self.given < len).then(|| self.trail[self.fixed]),
+            len: len as u32,
+            values: self.values,
+            origins: self.origins,
+        }
+    }
+
     /// The value of a literal, if it has one.
     #[inline]
     pub fn value(&self, lit: Lit) -> Option<bool> {
         self.values[lit.index()]
+    }
+}
+
+/// The literals that came before an implied one, and so may explain it.
+#[derive(Clone, Copy, Debug)]
+pub struct Past<'a> {
+    /// The premise, if it may stand for all that it implies.
+    pub premise: Option<Lit>,
+    len: u32,
+    values: &'a [Option<bool>],
+    origins: &'a [Origin],
+}
+
+impl Past<'_> {
+    /// Whether `lit` is one of them.
+    #[inline]
+    pub fn holds(&self, lit: Lit) -> bool {
+        self.values[lit.index()] == Some(true)
+            && self.origins[lit.var().index()].position < self.len
     }
 }
 
@@ -87,9 +124,9 @@ pub trait Theory: Listener {
     /// Is called whenever unit propagation is done.
     fn check(&mut self, assignment: Assignment<'_>, inferences: &mut Inferences) -> Check;
 
-    /// Adds to `reasons` some literals from which the literal of `cause` follows. They must have been true when it was
-    /// implied. A theory that implies nothing is never asked.
-    fn explain(&mut self, _cause: Cause, _reasons: &mut Vec<Lit>) {}
+    /// Adds to `reasons` some literals of the `past` from which the literal of `cause` follows. A theory
+    /// that implies nothing is never asked.
+    fn explain(&mut self, _cause: Cause, _past: Past<'_>, _reasons: &mut Vec<Lit>) {}
 
     /// A literal without a value to decide next. Is called only after a consistent check.
     fn suggest(&mut self, _assignment: Assignment<'_>) -> Option<Lit> {

@@ -3,7 +3,7 @@
 //! Invariants: levels never fall along the trail, and each literal comes after the literals of its reason.
 
 use crate::arena::ClauseRef;
-use crate::{Assignment, Cause, Lit, Var};
+use crate::{Assignment, Cause, Lit, Past, Var};
 
 /// Why a literal is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +19,10 @@ pub(crate) enum Reason {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Origin {
+pub(crate) struct Origin {
     level: u32,
+    /// Where it is on the trail.
+    pub(crate) position: u32,
     reason: Reason,
 }
 
@@ -48,6 +50,7 @@ impl Trail {
         self.values.extend([None; 2]);
         self.origins.push(Origin {
             level: 0,
+            position: 0,
             reason: Reason::None,
         });
         Var::from_index(self.origins.len() - 1)
@@ -123,6 +126,7 @@ impl Trail {
         let level = self.level();
         self.origins[lit.var().index()] = Origin {
             level,
+            position: self.lits.len() as u32,
             reason: if level == 0 { Reason::None } else { reason },
         };
         self.lits.push(lit);
@@ -193,6 +197,17 @@ impl Trail {
             complete: false,
             work,
             values: &self.values,
+            origins: &self.origins,
         }
+    }
+
+    /// What was true before the variable of `lit` got its value. If that is not `lit`, all that is true now.
+    #[inline]
+    pub(crate) fn before(&self, lit: Lit) -> Past<'_> {
+        let len = match self.value(lit) {
+            Some(true) => self.origins[lit.var().index()].position as usize,
+            _ => self.lits.len(),
+        };
+        self.view(0).up_to(len)
     }
 }

@@ -233,7 +233,7 @@ impl Theory for HiddenClauses {
         }
     }
 
-    fn explain(&mut self, cause: Cause, reasons: &mut Vec<Lit>) {
+    fn explain(&mut self, cause: Cause, _: lpsat_sat::Past<'_>, reasons: &mut Vec<Lit>) {
         reasons.extend(&self.explanations[cause.0 as usize]);
     }
 

@@ -150,8 +150,13 @@ impl Context {
         let mut clauses = (known..problem.clause_count()).map(|index| problem.clause(index).lits);
         let is_witness =
             *self.witness.as_ref()?.values == self.lowering.values(&self.terms, problem, &model);
-        let is_model =
-            is_witness && assumed.iter().all(holds) && clauses.all(|lits| lits.iter().any(holds));
+        let is_model = is_witness
+            && assumed.iter().all(holds)
+            && clauses.all(|lits| lits.iter().any(holds))
+            && problem
+                .records()
+                .iter()
+                .all(|record| record.holds(problem, &model));
         is_model.then_some(model)
     }
 

@@ -11,7 +11,9 @@ mod forms;
 mod goal;
 mod implied;
 mod lemma;
+mod limit;
 mod order;
+mod placed;
 
 use lpsat_rational::{DeltaRational, Rational};
 use lpsat_sat::Lit;
@@ -23,7 +25,9 @@ pub(crate) use forms::{Forms, Term, as_difference};
 pub(crate) use goal::Goal;
 pub(crate) use implied::Facts;
 pub(crate) use lemma::{Case, Lemma, Upper};
+pub(crate) use limit::Limit;
 use order::BoundOrder;
+pub(crate) use placed::{Cases, Placed, PlacedCircuit, PlacedLeg, PlacedTask, Shape, Shifted};
 
 /// A value for each unknown, by [`Var::index`].
 pub(crate) type Point = Vec<DeltaRational>;

@@ -27,6 +27,18 @@ pub(crate) struct Domain {
     pub(crate) bounds: [Fact; 2],
 }
 
+impl Domain {
+    pub(crate) fn size(&self) -> i64 {
+        self.values.end() - self.values.start() + 1
+    }
+
+    /// Whether it is worth a literal for each value, to an integer that must differ from `degree` others. Among many
+    /// values a clash is rare, and the literals would cost more than they prune.
+    pub(crate) fn is_narrow(&self, degree: i64) -> bool {
+        self.size() <= FEW_VALUES + VALUES_PER_DISEQUALITY * degree
+    }
+}
+
 /// The fact that `a·x + b·y != c`.
 #[derive(Clone, Debug)]
 pub(crate) struct Disequality {
@@ -49,14 +61,43 @@ impl Disequality {
     }
 }
 
-/// Integers that must all differ, and that have no value to spare.
+/// Integers that must all differ.
 #[derive(Clone, Debug)]
-pub(crate) struct TightGroup {
-    pub(crate) vars: Vec<NumVar>,
-    /// All that any of them can take. There are at most as many as variables.
-    pub(crate) values: BTreeSet<i64>,
-    /// The guards of their bounds and disequalities.
+pub(crate) struct Clique {
+    /// Each is a variable plus a constant.
+    pub(crate) members: Vec<(NumVar, i64)>,
+    /// The values that none of them can have.
+    pub(crate) taken: BTreeSet<i64>,
+    /// The guards under which they differ.
     pub(crate) guards: BTreeSet<Lit>,
+}
+
+impl Clique {
+    /// Keeps the members with the smallest domains if they have too few values, or else the most that have just enough.
+    /// Gives their values, if there are such members.
+    pub(crate) fn keep_tight_part(
+        &mut self,
+        domains: &BTreeMap<NumVar, Domain>,
+    ) -> Option<BTreeSet<i64>> {
+        self.members.sort_by_key(|(var, _)| domains[var].size());
+        let (mut values, mut tight) = (BTreeSet::new(), None);
+        for (position, (var, offset)) in self.members.iter().enumerate() {
+            let own = domains[var].values.clone().map(|value| value + offset);
+            values.extend(own.filter(|value| !self.taken.contains(value)));
+            if values.len() <= position + 1 {
+                tight = Some((position + 1, values.clone()));
+            }
+            if values.len() <= position {
+                break;
+            }
+        }
+        // For two variables, unit propagation sees as much.
+        let (count, values) = tight.filter(|(count, _)| *count > 2)?;
+        self.members.truncate(count);
+        let bounds = self.members.iter().flat_map(|(var, _)| domains[var].bounds);
+        self.guards.extend(bounds.map(|bound| bound.guard));
+        Some(values)
+    }
 }
 
 /// The disequalities that are worth a literal for each value.
@@ -76,12 +117,8 @@ impl Distinct {
         eligible: impl Fn(Lit) -> bool,
     ) -> Distinct {
         let assumed: FxHashSet<Lit> = assumptions.iter().copied().collect();
-        let facts = |start: usize| {
-            (start..problem.clause_count())
-                .filter_map(|index| as_fact(problem.clause(index).lits, &assumed))
-        };
         let mut seen = FxHashSet::default();
-        let mut disequalities: Vec<Disequality> = facts(start)
+        let mut disequalities: Vec<Disequality> = facts(problem, start, &assumed)
             .filter_map(|fact| as_disequality(fact, problem))
             .filter(|own| eligible(own.fact.lit) && seen.insert(own.fact.lit))
             .collect();
@@ -92,18 +129,16 @@ impl Distinct {
         for var in disequalities.iter().flat_map(|own| own.vars) {
             *degrees.entry(var).or_default() += 1;
         }
-        let mut domains = find_domains(facts(0), problem);
-        // Among many values a clash is rare, and the literals would cost more than they prune.
-        let size = |domain: &Domain| domain.values.end() - domain.values.start() + 1;
+        let mut domains = find_domains(problem, assumptions);
         domains.retain(|var, domain| {
             degrees
                 .get(var)
-                .is_some_and(|degree| size(domain) <= FEW_VALUES + VALUES_PER_DISEQUALITY * degree)
+                .is_some_and(|degree| domain.is_narrow(*degree))
         });
         disequalities.retain(|own| own.vars.iter().all(|var| domains.contains_key(var)));
         if disequalities
             .iter()
-            .map(|own| size(&domains[&own.vars[0]]))
+            .map(|own| domains[&own.vars[0]].size())
             .sum::<i64>()
             > MAX_VALUE_CLAUSES
         {
@@ -117,8 +152,8 @@ impl Distinct {
         }
     }
 
-    /// Covers the disequalities `x != y` by cliques, greedily, and gives the parts of those that are tight.
-    pub(crate) fn tight_groups(&self) -> Vec<TightGroup> {
+    /// Covers the disequalities `x != y` by cliques, greedily.
+    pub(crate) fn cliques(&self) -> Vec<Clique> {
         let pairs = self
             .disequalities
             .iter()
@@ -150,46 +185,22 @@ impl Distinct {
                 }
             }
             covered.extend(clique.iter().flat_map(|x| clique.iter().map(|y| [*x, *y])));
-            groups.extend(self.tight_part(clique, &guards));
+            let pairs = clique.iter().flat_map(|x| clique.iter().map(|y| [*x, *y]));
+            groups.push(Clique {
+                guards: pairs
+                    .filter_map(|pair| guards.get(&pair).copied())
+                    .collect(),
+                members: clique.into_iter().map(|var| (var, 0)).collect(),
+                taken: BTreeSet::new(),
+            });
         }
         groups
     }
+}
 
-    /// The members with the smallest domains if they have too few values, or else the most that have just enough.
-    fn tight_part(
-        &self,
-        mut clique: Vec<NumVar>,
-        guards: &FxHashMap<[NumVar; 2], Lit>,
-    ) -> Option<TightGroup> {
-        clique.sort_by_key(|var| self.domains[var].values.clone().count());
-        let (mut values, mut count) = (BTreeSet::new(), None);
-        for (position, var) in clique.iter().enumerate() {
-            values.extend(self.domains[var].values.clone());
-            if values.len() <= position + 1 {
-                count = Some(position + 1);
-            }
-            if values.len() <= position {
-                break;
-            }
-        }
-        // For two variables, unit propagation sees as much.
-        clique.truncate(count.filter(|count| *count > 2)?);
-        let domains = clique.iter().map(|var| &self.domains[var]);
-        let between = clique
-            .iter()
-            .flat_map(|x| clique.iter().filter_map(|y| guards.get(&[*x, *y]).copied()));
-        Some(TightGroup {
-            values: domains
-                .clone()
-                .flat_map(|domain| domain.values.clone())
-                .collect(),
-            guards: domains
-                .flat_map(|domain| domain.bounds.map(|bound| bound.guard))
-                .chain(between)
-                .collect(),
-            vars: clique,
-        })
-    }
+/// The facts among the clauses from position `start` on.
+fn facts(problem: &Problem, start: usize, assumed: &FxHashSet<Lit>) -> impl Iterator<Item = Fact> {
+    (start..problem.clause_count()).filter_map(|index| as_fact(problem.clause(index).lits, assumed))
 }
 
 fn as_fact(clause: &[Lit], assumed: &FxHashSet<Lit>) -> Option<Fact> {
@@ -205,7 +216,7 @@ fn as_fact(clause: &[Lit], assumed: &FxHashSet<Lit>) -> Option<Fact> {
 }
 
 /// A whole number of up to 30 bits, so that products and sums of a few fit into an `i64`.
-fn small(number: &Rational) -> Option<i64> {
+pub(crate) fn small(number: &Rational) -> Option<i64> {
     number
         .to_i64()
         .filter(|value| value.unsigned_abs() < 1 << 30)
@@ -227,11 +238,11 @@ fn as_disequality(fact: Fact, problem: &Problem) -> Option<Disequality> {
     (problem.is_integer(*x) && problem.is_integer(*y)).then_some(disequality)
 }
 
-/// The domains of the variables that `facts` bound on both sides, taken as integers. None is empty.
-fn find_domains(facts: impl Iterator<Item = Fact>, problem: &Problem) -> BTreeMap<NumVar, Domain> {
+/// The domains of the variables that facts bound on both sides, taken as integers. None is empty.
+pub(crate) fn find_domains(problem: &Problem, assumptions: &[Lit]) -> BTreeMap<NumVar, Domain> {
     // The lower bounds are negated, so that less is tighter on both sides.
     let mut tightest: BTreeMap<NumVar, [Option<(i64, Fact)>; 2]> = BTreeMap::new();
-    for fact in facts {
+    for fact in facts(problem, 0, &assumptions.iter().copied().collect()) {
         let Some(atom) = problem.atom(fact.lit.var()) else {
             continue;
         };

@@ -61,6 +61,11 @@ impl Markers {
         self.variables[&unknown]
     }
 
+    /// The unknowns, each with its variable.
+    pub(crate) fn unknowns(&self) -> impl ExactSizeIterator<Item = (Var, NumVar)> {
+        self.variables.iter().map(|(unknown, var)| (*unknown, *var))
+    }
+
     /// The unknown of a variable, if it has one.
     pub(crate) fn unknown(&self, var: NumVar) -> Option<Var> {
         *self.unknowns.get(var.index())?
@@ -181,7 +186,13 @@ impl Markers {
             .expect("it was just placed")
     }
 
-    fn place(&mut self, form: &[Summand], problem: &Problem, domains: &mut Domains) -> Placement {
+    /// The marker of a sum, which is added if it is new.
+    pub(crate) fn place(
+        &mut self,
+        form: &[Summand],
+        problem: &Problem,
+        domains: &mut Domains,
+    ) -> Placement {
         let reduced = self.equalities.reduce(form, Rational::ZERO);
         let mut offset = reduced.constant().clone();
         for (var, factor) in reduced

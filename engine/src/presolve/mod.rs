@@ -12,12 +12,14 @@
 //! | A trigger | A row with the least big-M that the bounds allow | `trigger_rows.rs` |
 //! | A clause over flags | A row, or a part of a clique | `clause_rows.rs` |
 //! | `min`, `max`, `abs` or if-then-else | The convex hull of its cases | `hulls.rs` |
+//! | A clause whose literals all bound one variable | The weakest of those bounds | `alternatives.rs` |
 //! | Flags that put one variable before another | Cuts against cycles | `successions.rs` |
 //! | An equality that always holds | One variable less | `equalities.rs` |
 //! | Numbers far from zero, such as timestamps | Small ones | `shifts.rs` |
 //! | Integers that must differ | A literal for each value | `distinct.rs` |
 //! | A number that Booleans choose | Bounds, or an equation | `tables.rs` |
 
+pub(crate) mod alternatives;
 pub(crate) mod big_m;
 pub(crate) mod clause_rows;
 pub(crate) mod count_clauses;

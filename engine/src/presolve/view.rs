@@ -9,7 +9,7 @@ use super::images::Images;
 use super::markers::Markers;
 use crate::domains::{Case, Domains, Term, Upper};
 use crate::literals::from_sat;
-use crate::reasoners::Scheduler;
+use crate::reasoners::Bounds;
 
 /// Invariant: no decision has been made, so each active bound of `domains` always holds.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(crate) struct View<'a> {
     pub(crate) images: &'a Images,
     pub(crate) markers: &'a Markers,
     pub(crate) domains: &'a Domains,
-    pub(crate) scheduler: &'a Scheduler,
+    pub(crate) bounds: &'a Bounds,
     pub(crate) assignment: Assignment<'a>,
     /// Whether anyone will read the cases of a lemma.
     pub(crate) wants_cases: bool,
@@ -52,7 +52,7 @@ impl View<'_> {
 
     /// Whether a variable is made of the times of a schedule.
     pub(crate) fn is_scheduled(self, var: Var) -> bool {
-        self.scheduler.knows(var, self.domains)
+        self.bounds.knows(var, self.domains)
     }
 
     /// The triggers that a literal comes to: itself, or the two halves of an equality.

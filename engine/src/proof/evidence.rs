@@ -3,11 +3,30 @@
 //! A reasoner hands over a closure for each step. It is called only if someone listens, and listening changes nothing
 //! about the search.
 
+use lpsat_lcnf::globals::Instance;
 use lpsat_rational::Rational;
 use lpsat_sat::Lit;
 
+use crate::domains::Limit;
+
 /// True triggers, each with its Farkas factor.
 pub(crate) type Reasons = Vec<(Lit, Rational)>;
+
+/// What a step rests on: a literal, or a bound that has none.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Premise {
+    Lit(Lit),
+    Limit(Limit),
+}
+
+impl Premise {
+    pub(crate) fn negated(&self) -> Premise {
+        match self {
+            Premise::Lit(lit) => Premise::Lit(!*lit),
+            Premise::Limit(limit) => Premise::Limit(limit.clone().negated()),
+        }
+    }
+}
 
 /// A task of a resource.
 #[derive(Clone, Debug)]
@@ -23,13 +42,25 @@ pub(crate) struct TaskWindow {
     /// Its position in the resource.
     pub(crate) task: usize,
     /// Constraints that add up to a lower bound on its start, and others that add up to an upper bound.
-    pub(crate) paths: [Vec<Lit>; 2],
+    pub(crate) paths: [Vec<Premise>; 2],
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     /// These constraints, times their factors, add up to a contradiction.
-    Farkas(Reasons),
+    Farkas(Vec<(Premise, Rational)>),
+    /// These premises contradict every constraint in an instance of a global constraint.
+    Instance {
+        record: usize,
+        instance: Instance,
+        premises: Vec<Premise>,
+    },
+    /// With the clauses and the steps before, these premises lead to a conflict by unit propagation.
+    Cases(Vec<Premise>),
+    /// In the same way, this bound always holds.
+    Fact(Limit),
+    /// This bound follows from the premise of the search. A search with a proof has none.
+    Given(Limit),
     /// These tasks exclude each other. Each pair has the literal that puts the first before the second, and the
     /// one for the other way round. The pairs come in the order (0, 1), (0, 2), (1, 2) and so on.
     Resource {
@@ -41,6 +72,13 @@ pub(crate) enum Step {
         resource: usize,
         windows: Vec<TaskWindow>,
     },
+}
+
+impl Step {
+    pub(crate) fn farkas(set: impl IntoIterator<Item = (Lit, Rational)>) -> Step {
+        let premise = |(lit, factor)| (Premise::Lit(lit), factor);
+        Step::Farkas(set.into_iter().map(premise).collect())
+    }
 }
 
 /// The steps that have yet to be heard.

@@ -3,5 +3,5 @@
 mod evidence;
 mod writer;
 
-pub(crate) use evidence::{Evidence, Reasons, ResourceTask, Step, TaskWindow};
+pub(crate) use evidence::{Evidence, Premise, Reasons, ResourceTask, Step, TaskWindow};
 pub use writer::{ProofFormat, ProofWriter};

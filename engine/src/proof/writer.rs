@@ -7,9 +7,10 @@ use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{Constraint, NumVar, Problem};
 use lpsat_rational::Rational;
 use lpsat_sat::{Lit, Var};
+use lpsat_simplex::Side;
 use rustc_hash::FxHashMap;
 
-use super::{ResourceTask, Step, TaskWindow};
+use super::{Premise, ResourceTask, Step, TaskWindow};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -35,6 +36,8 @@ pub struct ProofWriter {
     result: io::Result<()>,
     /// For each Boolean that the search uses as a bound: the constraint that equals it, which is what a sum must name.
     constraints: FxHashMap<Var, Lit>,
+    /// For each unknown: its variable, and by how much that is more.
+    variables: FxHashMap<lpsat_simplex::Var, (NumVar, Rational)>,
 }
 
 impl fmt::Debug for ProofWriter {
@@ -56,6 +59,7 @@ impl ProofWriter {
             buffer: Vec::new(),
             result: Ok(()),
             constraints: FxHashMap::default(),
+            variables: FxHashMap::default(),
         }
     }
 
@@ -70,7 +74,7 @@ impl ProofWriter {
             let claim = std::mem::take(&mut self.claim);
             let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
             self.text(format_args!(
-                "lpsat-proof 2\nlowering {lowering}\n{claim}p {bools} {nums} {}\n",
+                "lpsat-proof 3\nlowering {lowering}\n{claim}p {bools} {nums} {}\n",
                 problem.clause_count()
             ));
         }
@@ -123,6 +127,38 @@ impl ProofWriter {
         self.constraints.insert(boolean, constraint);
     }
 
+    /// Notes what an unknown stands for, so that a step may have a bound on it.
+    pub(crate) fn name_unknown(
+        &mut self,
+        unknown: lpsat_simplex::Var,
+        var: NumVar,
+        shift: Rational,
+    ) {
+        self.variables.insert(unknown, (var, shift));
+    }
+
+    pub(crate) fn unknown_count(&self) -> usize {
+        self.variables.len()
+    }
+
+    fn premise(&mut self, premise: &Premise) {
+        let limit = match premise {
+            Premise::Lit(lit) => return self.constraint(*lit),
+            Premise::Limit(limit) => limit,
+        };
+        let (var, shift) = &self.variables[&limit.unknown];
+        let (number, value) = (1 + var.index(), &limit.value + shift);
+        self.buffer
+            .extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        self.buffer.push(if limit.side == Side::Upper {
+            b'<'
+        } else {
+            b'>'
+        });
+        self.buffer.extend((!limit.is_strict).then_some(b'='));
+        self.number(&value);
+    }
+
     fn lits(&mut self, lits: &[Lit]) {
         for lit in lits {
             self.lit(*lit);
@@ -159,11 +195,30 @@ impl ProofWriter {
         });
     }
 
-    /// Writes a reasoner's step. It lasts until the next derived clause, unless it states a resource.
+    /// Writes a reasoner's step. It lasts until the next derived clause, unless it states a resource or a fact.
     pub(crate) fn evidence(&mut self, step: Step, is_conflict: bool) {
         match step {
-            Step::Farkas(set) if is_conflict => self.farkas(b"c ", set.into_iter()),
-            Step::Farkas(set) => self.explanation(set.into_iter()),
+            Step::Farkas(set) => self.step(if is_conflict { b"c " } else { b"t " }, |this| {
+                for (premise, factor) in &set {
+                    this.premise(premise);
+                    this.number(factor);
+                }
+            }),
+            Step::Instance {
+                record,
+                instance,
+                premises,
+            } => self.step(b"g ", |this| {
+                this.text(format_args!("{} {instance}; ", record + 1));
+                premises.iter().for_each(|premise| this.premise(premise));
+            }),
+            Step::Cases(premises) => self.step(b"u ", |this| {
+                premises
+                    .iter()
+                    .for_each(|premise| this.premise(&premise.negated()));
+            }),
+            Step::Fact(limit) => self.step(b"", |this| this.premise(&Premise::Limit(limit))),
+            Step::Given(_) => unreachable!("a search with a proof has no premise"),
             Step::Resource { tasks, precedences } => self.resource(&tasks, &precedences),
             Step::Overload { resource, windows } => self.overload(resource, &windows),
         }
@@ -191,9 +246,7 @@ impl ProofWriter {
             for TaskWindow { task, paths } in windows {
                 this.text(format_args!("; {} ", task + 1));
                 for (path, end) in paths.iter().zip([&b"/ "[..], b""]) {
-                    for lit in path {
-                        this.constraint(*lit);
-                    }
+                    path.iter().for_each(|premise| this.premise(premise));
                     this.buffer.extend_from_slice(end);
                 }
             }

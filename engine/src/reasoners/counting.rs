@@ -8,7 +8,7 @@
 //! Invariant: each load and each active capacity is that of the first `seen` literals of the trail.
 
 use lpsat_rational::Rational;
-use lpsat_sat::{Assignment, Check, Lit};
+use lpsat_sat::{Assignment, Check, Lit, Past};
 use lpsat_simplex::{Side, Var};
 use rustc_hash::FxHashMap;
 
@@ -124,7 +124,13 @@ impl Reasoner for Counting {
         }
     }
 
-    fn explain(&mut self, number: usize, reasons: &mut Vec<Lit>, evidence: &mut Evidence) {
+    fn explain(
+        &mut self,
+        number: usize,
+        _: Past<'_>,
+        reasons: &mut Vec<Lit>,
+        evidence: &mut Evidence,
+    ) {
         let overflow = self.overflows[number];
         if overflow.extra.is_some() {
             reasons.push(overflow.capacity.lit);
@@ -397,7 +403,7 @@ impl Counting {
         debug_assert!(room < 0, "the items that were true then make the overflow");
         evidence.add(|| {
             farkas.push((overflow.capacity.lit, Rational::ONE));
-            Step::Farkas(farkas)
+            Step::farkas(farkas)
         });
     }
 }

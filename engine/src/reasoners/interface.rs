@@ -1,12 +1,13 @@
 //! What every reasoner is given, and what it gives back.
 
-use lpsat_sat::{Assignment, Cause, Check, Inferences, Lit};
+use lpsat_lcnf::globals::Instance;
+use lpsat_sat::{Assignment, Cause, Check, Inferences, Lit, Past};
 use lpsat_simplex::Var;
 
 use super::allowance::Allowance;
 use super::exact::ExactSolver;
 use crate::control::Limits;
-use crate::domains::{AtomBounds, Domains, Lemma, Point};
+use crate::domains::{AtomBounds, Domains, Lemma, Limit, Placed, Point};
 use crate::proof::{Evidence, Reasons, Step};
 
 /// A cause names its reasoner in this many low bits.
@@ -29,7 +30,14 @@ pub(crate) trait Reasoner {
     fn propagate(&mut self, node: &mut Node<'_>, findings: &mut Findings<'_>) -> Check;
 
     /// Adds the reasons for the literal that it [implied](Findings::imply) under `number`.
-    fn explain(&mut self, _number: usize, _reasons: &mut Vec<Lit>, _evidence: &mut Evidence) {}
+    fn explain(
+        &mut self,
+        _number: usize,
+        _past: Past<'_>,
+        _reasons: &mut Vec<Lit>,
+        _evidence: &mut Evidence,
+    ) {
+    }
 
     /// The next decision, if it has one in mind.
     fn suggest(&mut self, _assignment: Assignment<'_>, _domains: &Domains) -> Option<Lit> {
@@ -49,6 +57,7 @@ pub(crate) trait Reasoner {
 pub(crate) struct News<'a> {
     /// The literals that have become stated triggers or converses. None is false.
     pub(crate) triggers: &'a [Lit],
+    pub(crate) globals: &'a [Placed],
     /// The number of stated triggers on markers so far, those included.
     pub(crate) constraint_count: usize,
     /// The number of the problem's clauses so far, and the one at a position if it is short, in the search's literals.
@@ -92,7 +101,13 @@ pub(crate) struct Node<'a> {
 pub(crate) enum Request {
     /// A [threshold](Domains::threshold) for each `unknown >= value`.
     Thresholds(Vec<(Var, i64)>),
+    /// A literal for each of these bounds, which is best made before any decision.
+    Literals(Vec<Limit>),
+    /// A literal for this bound, which is to be the next decision.
+    Split(Limit),
     Lemmas(Vec<Lemma>),
+    /// Instances of global constraints, each with the position of its record, as rows of the relaxation.
+    Cuts(Vec<(usize, Instance)>),
     /// It is of no use for this problem, so the others are to do its work from now on.
     Resign,
 }
@@ -142,7 +157,7 @@ impl Findings<'_> {
     pub(crate) fn conflict(&mut self, reasons: Reasons) -> Check {
         let triggers = reasons.iter().map(|(lit, _)| *lit);
         self.inferences.conflict_set.extend(triggers);
-        self.evidence.add(|| Step::Farkas(reasons));
+        self.evidence.add(|| Step::farkas(reasons));
         Check::Conflict
     }
 

@@ -5,7 +5,8 @@
 //! | Reasoner | Sees | Finds |
 //! |---|---|---|
 //! | `counting.rs` | Sums of variables with two values | Conflicts and implied literals |
-//! | `differences/` | Differences, and resources that do one task at a time | Conflicts, implied literals, a first schedule |
+//! | `circuits.rs` | The arcs of `circuit` and `routes` | Arcs that would close a short cycle |
+//! | `bounds/` | Differences, sums of integers, resources and products | Conflicts, implied literals, a first schedule, splits |
 //! | `relaxation/` | Every constraint and the cost, in floating point | Conflicts, implied literals, cuts and branches |
 //! | `tableau.rs` | Every stated constraint | Minimal conflict sets, and the model |
 //!
@@ -15,9 +16,10 @@
 
 mod allowance;
 mod audit;
+mod bounds;
 mod budget;
+mod circuits;
 mod counting;
-mod differences;
 mod exact;
 mod interface;
 mod observer;
@@ -25,18 +27,18 @@ mod relaxation;
 mod tableau;
 
 use lpsat_rational::{DeltaRational, Rational};
-use lpsat_sat::{Assignment, Cause, Check, Inferences, Listener, Lit, Theory, Var};
+use lpsat_sat::{Assignment, Cause, Check, Inferences, Listener, Lit, Past, Theory, Var};
 use lpsat_simplex::{Extreme, Side};
 
 pub(crate) use audit::is_contradiction;
-pub(crate) use differences::Scheduler;
+pub(crate) use bounds::Bounds;
 pub(crate) use interface::{Lead, Request};
 pub(crate) use observer::{Learnt, Outbox};
 pub(crate) use relaxation::Succession;
 pub(crate) use tableau::tag_of;
 
 use crate::control::{Learning, Limits, Options};
-use crate::domains::{Domains, Goal, Role};
+use crate::domains::{Domains, Goal, Placed, Role};
 use crate::tuning::{RELAXED_RUN, SEEN_PER_UNSEEN_CONSTRAINT};
 use allowance::Allowance;
 use exact::ExactSolver;
@@ -70,7 +72,8 @@ macro_rules! reasoners {
 
 reasoners! {
     counting: counting::Counting,
-    differences: Scheduler,
+    circuits: circuits::Circuits,
+    bounds: Bounds,
     relaxation: relaxation::Relaxation,
     tableau: Tableau,
 }
@@ -117,8 +120,10 @@ impl Arithmetic {
         }
         if matches!(role, Role::Stated | Role::Converse) {
             self.new_triggers.push(trigger);
-            // No other reasoner sees it before the next search.
-            self.reasoners.tableau.duty = Duty::Constant;
+            // Unless it is adopted, no other reasoner sees it before the next search.
+            if has_value || !self.reasoners.bounds.adopt(trigger, &self.domains) {
+                self.reasoners.tableau.duty = Duty::Constant;
+            }
         }
     }
 
@@ -142,10 +147,11 @@ impl Arithmetic {
         self.domains.catch_up(assignment.trail);
     }
 
-    /// Without any decision: offers the new triggers and clauses to every reasoner.
+    /// Without any decision: offers the new triggers, global constraints and clauses to every reasoner.
     pub(crate) fn enlist(
         &mut self,
         assignment: Assignment<'_>,
+        globals: &[Placed],
         clause_count: usize,
         short_clause: &dyn Fn(usize) -> Option<Vec<Lit>>,
         limits: &Limits,
@@ -165,6 +171,7 @@ impl Arithmetic {
         self.constraint_count += triggers.iter().filter(is_constraint).count();
         let news = News {
             triggers: &triggers,
+            globals,
             constraint_count: self.constraint_count,
             clause_count,
             short_clause,
@@ -184,9 +191,11 @@ impl Arithmetic {
         let coverages = self.reasoners.all().map(|reasoner| reasoner.coverage());
         let seen: usize = coverages.iter().sum();
         let unseen = self.constraint_count.saturating_sub(seen);
-        if unseen * SEEN_PER_UNSEEN_CONSTRAINT >= seen {
+        if unseen * SEEN_PER_UNSEEN_CONSTRAINT
+            >= seen.max(usize::from(self.reasoners.bounds.is_running()))
+        {
             Duty::Constant
-        } else if self.reasoners.differences.decides(self.constraint_count) {
+        } else if self.reasoners.bounds.decides(self.constraint_count) {
             Duty::Final
         } else {
             Duty::Budgeted
@@ -284,6 +293,7 @@ impl Arithmetic {
 
     /// Notes that the tableau is at the best solution so far.
     pub(crate) fn on_solution(&mut self) {
+        self.reasoners.bounds.on_model();
         if self.lead == Lead::Relaxation {
             let simplex = &self.reasoners.tableau.simplex;
             let value = |unknown| simplex.value(unknown).real.to_f64();
@@ -369,10 +379,15 @@ impl Theory for Arithmetic {
         check
     }
 
-    fn explain(&mut self, cause: Cause, reasons: &mut Vec<Lit>) {
+    fn explain(&mut self, cause: Cause, past: Past<'_>, reasons: &mut Vec<Lit>) {
         let (reasoner, number) = (cause.0 % (1 << REASONER_BITS), cause.0 >> REASONER_BITS);
         let (start, evidence) = (reasons.len(), &mut self.observer.evidence);
-        self.reasoners.all_mut()[reasoner as usize].explain(number as usize, reasons, evidence);
+        self.reasoners.all_mut()[reasoner as usize].explain(
+            number as usize,
+            past,
+            reasons,
+            evidence,
+        );
         self.observer
             .on_explained(cause, &reasons[start..], &self.domains);
     }

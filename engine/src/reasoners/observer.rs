@@ -97,12 +97,13 @@ impl Observer {
     ) {
         if AUDITS {
             self.audit.note_check(assignment, &inferences.implied);
+            let steps = self.audit.confirm_facts(&self.evidence.steps, domains);
             if check == Check::Conflict {
-                let (steps, set) = (&self.evidence.steps, &inferences.conflict_set);
-                self.audit.confirm(steps, set, None, domains);
+                self.audit
+                    .confirm(steps, &inferences.conflict_set, None, domains);
             }
         }
-        self.log_evidence(true);
+        self.log_evidence(check == Check::Conflict && self.evidence.steps.len() == 1);
     }
 
     #[inline]

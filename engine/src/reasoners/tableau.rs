@@ -159,7 +159,7 @@ impl Tableau {
         conflict_set.extend(tags.map(|tag| Lit::from_index(*tag as usize)));
         evidence.add(|| {
             let factors = self.simplex.farkas_coefficients();
-            Step::Farkas(conflict_set.iter().copied().zip(factors).collect())
+            Step::farkas(conflict_set.iter().copied().zip(factors))
         });
         Check::Conflict
     }

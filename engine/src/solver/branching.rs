@@ -1,4 +1,4 @@
-//! Turns a complete assignment into a model or a split, on the advice of `integers/`.
+//! Turns a complete assignment into a model, or else into a split on the advice of `integers/` or the clauses that it violates.
 
 use lpsat_lcnf::{Model, Relation};
 use lpsat_rational::Rational;
@@ -6,6 +6,7 @@ use lpsat_simplex::{Simplex, Var, Verdict};
 
 use super::Solver;
 use super::cost::{Optimum, PlacedCost};
+use super::globals::Instances;
 use crate::integers::{Integers, Region, Split};
 use crate::reasoners::tag_of;
 
@@ -14,6 +15,8 @@ pub(super) enum Finding {
     /// A model, and a value of the cost that models attain or approach.
     Model(Model, Optimum),
     Split(Split),
+    /// The point violates these instances of global constraints.
+    Violations(Instances),
 }
 
 impl Solver {
@@ -25,8 +28,11 @@ impl Solver {
     ) -> Finding {
         let integers = Integers(self.arithmetic.domains.forms.integers());
         if integers.fractional(self.simplex()).next().is_none() {
-            self.arithmetic.on_solution();
-            return self.conclude(self.model_at(self.simplex()), optimum, cost);
+            let finding = self.conclude(None, optimum, cost);
+            if matches!(finding, Finding::Model(..)) {
+                self.arithmetic.on_solution();
+            }
+            return finding;
         }
         let region = self
             .brancher
@@ -41,7 +47,7 @@ impl Solver {
         if let Some(guess) = advice.guess {
             let start = self.simplex().work();
             if let Some((copy, optimum)) = self.solve_region(&self.region(), &guess, cost) {
-                return self.conclude(self.model_at(&copy), optimum, cost);
+                return self.conclude(Some(&copy), optimum, cost);
             }
             let simplex = &self.arithmetic.reasoners.tableau.simplex;
             self.brancher
@@ -55,7 +61,20 @@ impl Solver {
         &self.arithmetic.reasoners.tableau.simplex
     }
 
-    fn conclude(&mut self, model: Model, optimum: Optimum, cost: Option<&PlacedCost>) -> Finding {
+    /// The point is that of a `copy` of the tableau, or else of the tableau itself. Its integers are whole.
+    fn conclude(
+        &mut self,
+        copy: Option<&Simplex>,
+        optimum: Optimum,
+        cost: Option<&PlacedCost>,
+    ) -> Finding {
+        let simplex = copy.unwrap_or(self.simplex());
+        let model = self.model_at(simplex);
+        let limit = matches!(optimum, Optimum::Approached(_)).then_some(simplex);
+        let violated = self.violated_instances(&model, limit);
+        if !violated.is_empty() {
+            return Finding::Violations(violated);
+        }
         self.brancher.survey.on_model();
         if cost.is_some() && optimum != Optimum::Unbounded && self.has_improving_ray(cost) {
             return Finding::Model(model, Optimum::Unbounded);

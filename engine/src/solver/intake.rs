@@ -22,21 +22,20 @@ use crate::tuning::MAX_EXCLUSION_LEN;
 impl Solver {
     /// Brings the search and the reasoners up to date with the problem.
     pub(super) fn take_in(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<(), Stop> {
-        while let Some(record) = self.problem.records().get(self.records_taken).cloned() {
-            record.decompose(&mut self.problem);
-            self.records_taken += 1;
-        }
         self.take_in_variables();
         // The steps that these two write would not check once the proof has substituted for a variable.
         if self.clauses_taken == 0 || !self.logs_proof() {
             self.relax_tables(assumptions, limits)?;
             self.encode_values(assumptions, limits);
         }
-        self.take_in_clauses(assumptions, limits)?;
+        let read = self.open_globals(assumptions, limits)?;
+        self.take_in_clauses(&[assumptions, &read].concat(), limits)?;
         if !self.arithmetic.domains.forms.integers().is_empty() {
             self.name_counted_integers();
             self.restate_rows(limits)?;
         }
+        let globals = self.place_globals();
+        self.log_unknowns();
         self.search.propagate_units();
         let (problem, images, assignment) =
             (&self.problem, &self.images, self.search.show_assignment());
@@ -46,8 +45,14 @@ impl Solver {
             open_clause(lits, images, assignment)
                 .filter(|open| (2..=MAX_EXCLUSION_LEN).contains(&open.len()))
         };
-        self.arithmetic
-            .enlist(assignment, problem.clause_count(), &short_clause, limits);
+        self.arithmetic.enlist(
+            assignment,
+            &globals,
+            problem.clause_count(),
+            &short_clause,
+            limits,
+        );
+        self.offer_alternatives();
         Ok(())
     }
 
@@ -185,7 +190,9 @@ impl Solver {
                 .inspect_err(|_| waiting.extend(&equalities[position..]))?;
             let Atom { form, bound, .. } = self.atom(lit).clone();
             let form = self.problem.form(form);
-            let may_go = |var| form.len() <= 2 || !kept.contains(&var);
+            let may_go = |var| {
+                (form.len() <= 2 || !kept.contains(&var)) && !self.globals.variables.contains(&var)
+            };
             match self
                 .markers
                 .try_to_eliminate(form, &bound, may_go, &self.problem)

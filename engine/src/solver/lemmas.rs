@@ -3,10 +3,10 @@
 use lpsat_lcnf::Relation;
 use lpsat_rational::{Rational, big};
 use lpsat_sat::Lit;
-use lpsat_simplex::Var;
+use lpsat_simplex::{Side, Var};
 
 use super::Solver;
-use crate::domains::{Lemma, Role, Upper};
+use crate::domains::{Lemma, Limit, Role, Upper};
 use crate::literals::to_sat;
 use crate::proof::Reasons;
 use crate::reasoners::{Request, is_contradiction, tag_of};
@@ -21,6 +21,18 @@ impl Solver {
             .expect("a pause has a request")
         {
             Request::Thresholds(thresholds) => self.add_thresholds(&thresholds),
+            Request::Literals(limits) => {
+                self.search.propagate_units();
+                for limit in &limits {
+                    self.literal_for(limit);
+                }
+                self.order_new_bounds();
+            }
+            Request::Split(limit) => {
+                self.arithmetic.preferred = Some(self.literal_for(&limit));
+                self.order_new_bounds();
+            }
+            Request::Cuts(cuts) => self.add_cuts(cuts),
             Request::Lemmas(lemmas) => self.add_derived(lemmas),
             Request::Resign => self.arithmetic.on_resignation(),
         }
@@ -29,17 +41,37 @@ impl Solver {
     /// Makes sure that there is a [threshold](crate::domains::Domains::threshold) for each `unknown >= value`.
     pub(super) fn add_thresholds(&mut self, thresholds: &[(Var, i64)]) {
         for &(unknown, value) in thresholds {
-            let known = self.arithmetic.domains.find_below(unknown, value);
-            let is_below = known.unwrap_or_else(|| {
-                let at_least = Upper::new(vec![(unknown, -Rational::ONE)], (-value).into());
-                !self.literal_of(&at_least, Relation::Le)
-            });
-            self.allow_both_sides(is_below);
-            self.arithmetic
-                .domains
-                .set_threshold(unknown, value, !is_below);
+            self.add_threshold(unknown, value);
         }
         self.order_new_bounds();
+    }
+
+    fn add_threshold(&mut self, unknown: Var, value: i64) -> Lit {
+        let known = self.arithmetic.domains.find_below(unknown, value);
+        let is_below = known.unwrap_or_else(|| {
+            let at_least = Upper::new(vec![(unknown, -Rational::ONE)], (-value).into());
+            !self.literal_of(&at_least, Relation::Le)
+        });
+        self.allow_both_sides(is_below);
+        self.arithmetic
+            .domains
+            .set_threshold(unknown, value, !is_below);
+        !is_below
+    }
+
+    /// A literal for a bound that is not strict, and that is whole if it is on an integer. It may be decided either way.
+    fn literal_for(&mut self, limit: &Limit) -> Lit {
+        let is_integer = self.arithmetic.domains.forms.is_integral(limit.unknown);
+        match (limit.value.to_i64().filter(|_| is_integer), limit.side) {
+            (Some(value), Side::Lower) => self.add_threshold(limit.unknown, value),
+            (Some(value), Side::Upper) => !self.add_threshold(limit.unknown, value + 1),
+            (None, _) => {
+                let (inequality, relation) = limit.as_upper();
+                let lit = self.literal_of(&inequality, relation);
+                self.allow_both_sides(lit);
+                lit
+            }
+        }
     }
 
     /// Lets the search decide a literal with bounds either way. A side that no clause needs is a mere branch.

@@ -16,6 +16,18 @@ impl Solver {
         self.arithmetic.observer.log(step);
     }
 
+    /// Tells the proof which variable each unknown is.
+    pub(super) fn log_unknowns(&mut self) {
+        let markers = &self.markers;
+        self.arithmetic.observer.log(|proof| {
+            if proof.unknown_count() < markers.unknowns().len() {
+                for (unknown, var) in markers.unknowns() {
+                    proof.name_unknown(unknown, var, markers.shift(var));
+                }
+            }
+        });
+    }
+
     /// The indicator of `lit`. If it is new, one step of the proof introduces it with its atoms and clauses.
     pub(super) fn logged_indicator(&mut self, lit: Lit) -> LinearExpr {
         let known = self.problem.num_count();

@@ -11,6 +11,7 @@ mod branching;
 mod choices;
 mod cost;
 mod first_model;
+mod globals;
 mod intake;
 mod lemmas;
 mod logging;
@@ -30,6 +31,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::cost::Optimum;
 use self::cost::PlacedCost;
+use self::globals::Globals;
 use self::normal_form::Backlog;
 pub use self::threads::race;
 pub(crate) use self::turns::{Shares, Turn};
@@ -65,8 +67,7 @@ pub struct Solver {
     brancher: Brancher,
     /// The number of the problem's clauses that the search has.
     clauses_taken: usize,
-    /// The same for its global constraints.
-    records_taken: usize,
+    globals: Globals,
     /// The clauses before this one are the user's. Later ones only serve the search that is going on, and get no rows.
     users_clauses: usize,
     backlog: Backlog,
@@ -104,7 +105,7 @@ impl Solver {
             images: Images::default(),
             brancher: Brancher::default(),
             clauses_taken: 0,
-            records_taken: 0,
+            globals: Globals::default(),
             users_clauses: 0,
             backlog: Backlog::default(),
             waiting: Vec::new(),

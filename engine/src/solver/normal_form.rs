@@ -15,6 +15,7 @@ use super::Solver;
 use crate::control::{Limits, Stop};
 use crate::domains::{Facts, Lemma, Role};
 use crate::literals::from_sat;
+use crate::presolve::alternatives::find_alternatives;
 use crate::presolve::big_m::{split_rows, switches};
 use crate::presolve::clause_rows::clause_rows;
 use crate::presolve::count_clauses::as_clause;
@@ -33,6 +34,8 @@ pub(super) struct Backlog {
     /// How many of the fixed literals have been searched for big-M rows, and how many clauses have their names.
     facts_examined: usize,
     clauses_named: usize,
+    /// How many clauses have been searched for alternatives.
+    clauses_compared: usize,
     /// The positions of the clauses that have their names but no rows, and the rows that have yet to be added.
     clauses: Vec<usize>,
     rows: VecDeque<Lemma>,
@@ -54,7 +57,7 @@ impl Solver {
             images: &self.images,
             markers: &self.markers,
             domains: &self.arithmetic.domains,
-            scheduler: &self.arithmetic.reasoners.differences,
+            bounds: &self.arithmetic.reasoners.bounds,
             assignment: self.search.assignment(),
             wants_cases: self.arithmetic.observer.wants_evidence(),
         }
@@ -138,6 +141,25 @@ impl Solver {
         for row in rows {
             self.arithmetic.set_role(*row, Role::Derived, true);
         }
+    }
+
+    /// Has bounds propagated through the new clauses that bound a variable whichever way they are met.
+    pub(super) fn offer_alternatives(&mut self) {
+        let unseen: Vec<usize> =
+            (self.backlog.clauses_compared..self.problem.clause_count()).collect();
+        if !self.arithmetic.reasoners.bounds.is_running() || unseen.is_empty() {
+            return;
+        }
+        self.backlog.clauses_compared = self.problem.clause_count();
+        let alternatives = find_alternatives(&self.open_clauses(&unseen, &[]), self.view());
+        for (lit, _) in alternatives.iter().flat_map(|clause| &clause.cases) {
+            self.search.freeze(lit.var());
+        }
+        let arithmetic = &mut self.arithmetic;
+        arithmetic
+            .reasoners
+            .bounds
+            .add_alternatives(alternatives, &arithmetic.domains);
     }
 
     /// Derives the rows of the user's clauses that have none yet.

@@ -53,6 +53,7 @@ impl Solver {
         let start = self.search.stats();
         self.arithmetic.set_limits(limits, start.work);
         assumptions.clone_into(&mut self.assumed);
+        let assumed = assumptions;
         let assumptions: Vec<sat::Lit> =
             assumptions.iter().map(|lit| self.images.of(*lit)).collect();
         let mut last_conflict = start
@@ -75,10 +76,23 @@ impl Solver {
                 let Some(optimum) = self.minimize_in_tableau(cost) else {
                     break;
                 };
+                let clause_count = self.problem.clause_count();
                 match self.examine_integers(optimum, cost) {
+                    Finding::Model(_, Optimum::Unbounded)
+                        if cost.is_some() && !self.logs_proof() && self.decompose_globals() => {}
                     Finding::Model(model, optimum) => return (Outcome::Sat(model), optimum),
                     // The split is made before any stop, so that even the shortest searches add up.
                     Finding::Split(split) => self.branch_on(split),
+                    Finding::Violations(instances) => {
+                        for (record, instance) in instances {
+                            self.add_instance(record, instance);
+                        }
+                    }
+                }
+                if self.problem.clause_count() > clause_count
+                    && self.take_in(assumed, limits).is_err()
+                {
+                    break;
                 }
                 // A branch counts as a conflict, since branching may go on for ever without one.
                 last_conflict = last_conflict.saturating_sub(1);

@@ -57,8 +57,7 @@ impl Solver {
         let (leader, is_worth_a_turn) = match domains.goal {
             // Where the network sees the cost too, rows seldom say more than its bounds do.
             Some(goal)
-                if is_propagated
-                    && arithmetic.reasoners.differences.knows(goal.marker, domains) =>
+                if is_propagated && arithmetic.reasoners.bounds.knows(goal.marker, domains) =>
             {
                 (Lead::Clauses, true)
             }
@@ -68,7 +67,10 @@ impl Solver {
             // Without a cost, the relaxation is only a faster tableau for the sums that counting sees one at a time.
             None => (
                 Lead::Clauses,
-                is_propagated && is_usual && arithmetic.reasoners.counting.is_used(),
+                is_propagated
+                    && is_usual
+                    && (arithmetic.reasoners.counting.is_used()
+                        || arithmetic.reasoners.bounds.has_finite_rows()),
             ),
         };
         match is_allowed && is_worth_a_turn && self.has_many_choices(assumptions) {

@@ -5,18 +5,28 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lpsat_lcnf::{Constraint, Lit, NumVar, Relation};
+use lpsat_lcnf::globals::Instance;
+use lpsat_lcnf::{Constraint, LinearExpr, Lit, NumVar, Relation};
 use lpsat_rational::Rational;
 use rustc_hash::FxHashSet;
 
 use super::Solver;
 use crate::control::Limits;
 use crate::literals::to_sat;
-use crate::presolve::distinct::{Disequality, Distinct, Domain, TightGroup};
+use crate::presolve::distinct::{Clique, Disequality, Distinct, Domain, find_domains, small};
+use crate::tuning::MAX_VALUE_CLAUSES;
 
 /// Disequalities that are stated by values alone, under the assumptions that bound their variables.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Provisional(BTreeMap<BTreeSet<Lit>, Vec<Lit>>);
+
+/// What the records of one intake share: the domains of all integers, once they are needed, and the literals so far.
+#[derive(Default)]
+pub(super) struct NamedValues {
+    domains: Option<BTreeMap<NumVar, Domain>>,
+    lits: BTreeMap<NumVar, ValueLits>,
+    clause_count: i64,
+}
 
 /// The literals of one integer's values.
 struct ValueLits {
@@ -50,12 +60,7 @@ impl Solver {
         });
         let mut lits = BTreeMap::new();
         for (var, domain) in &distinct.domains {
-            let values = self.name_values(*var, domain);
-            // With a meaning for its negation too, a value that is ruled out moves the bounds.
-            for is_equal in &values.equals {
-                self.need(!*is_equal);
-            }
-            lits.insert(*var, values);
+            lits.insert(*var, self.name_values(*var, domain));
         }
         for (position, disequality) in distinct.disequalities.iter().enumerate() {
             if limits.poll(1 + position).is_err() {
@@ -63,9 +68,105 @@ impl Solver {
             }
             self.forbid_clashes(disequality, &distinct.domains, &lits);
         }
-        for group in distinct.tight_groups() {
-            self.use_every_value(&group, &lits);
+        for clique in distinct.cliques() {
+            self.use_every_value(clique, &distinct.domains, &lits);
         }
+    }
+
+    /// States the `distinct` of a record by the values of its `numbers`. Returns false if they have too many.
+    pub(super) fn encode_distinct(
+        &mut self,
+        record: usize,
+        numbers: &[LinearExpr],
+        assumptions: &[Lit],
+        named: &mut NamedValues,
+    ) -> bool {
+        let guards = if self.logs_proof() { &[] } else { assumptions };
+        let domains = named
+            .domains
+            .get_or_insert_with(|| find_domains(&self.problem, guards));
+        // For each value, the members that can have it: their positions, and their variables with the values of those.
+        let mut takers: BTreeMap<i64, Vec<(usize, Option<(NumVar, i64)>)>> = BTreeMap::new();
+        let guard = self.problem.records()[record].guard;
+        let mut clique = Clique {
+            members: Vec::new(),
+            taken: BTreeSet::new(),
+            guards: [guard].into(),
+        };
+        for (position, number) in numbers.iter().enumerate() {
+            let Some(offset) = small(number.constant()).filter(|_| self.is_whole(number)) else {
+                return false;
+            };
+            let [(var, _)] = *number.terms() else {
+                takers.entry(offset).or_default().push((position, None));
+                clique.taken.insert(offset);
+                continue;
+            };
+            let Some(domain) = domains
+                .get(&var)
+                .filter(|domain| domain.is_narrow(numbers.len() as i64 - 1))
+            else {
+                return false;
+            };
+            if domain.size() * (numbers.len() as i64).pow(2) / 2
+                > MAX_VALUE_CLAUSES - named.clause_count
+            {
+                return false;
+            }
+            for value in domain.values.clone() {
+                takers
+                    .entry(value + offset)
+                    .or_default()
+                    .push((position, Some((var, value))));
+            }
+            clique.members.push((var, offset));
+        }
+        for (var, _) in &clique.members {
+            named
+                .lits
+                .entry(*var)
+                .or_insert_with(|| self.name_values(*var, &domains[var]));
+        }
+        for takers in takers.values() {
+            named.clause_count += (takers.len() as i64).pow(2) / 2;
+            for (at, second) in takers.iter().enumerate() {
+                for first in &takers[..at] {
+                    let values = [first.1, second.1]
+                        .map(|taker| taker.map(|(var, value)| (&named.lits[&var], value)));
+                    self.forbid_tie(record, [first.0, second.0], values);
+                }
+            }
+        }
+        // The steps of the proof have no room for a guard.
+        if guard == Lit::TRUE || !self.logs_proof() {
+            self.use_every_value(clique, domains, &named.lits);
+        }
+        true
+    }
+
+    /// Adds the clause against some values at which two members of a `distinct` are equal. A constant has none.
+    fn forbid_tie(
+        &mut self,
+        record: usize,
+        members: [usize; 2],
+        values: [Option<(&ValueLits, i64)>; 2],
+    ) {
+        let values = values.into_iter().flatten();
+        let unless = !self.problem.records()[record].guard;
+        let clause = values
+            .clone()
+            .map(|(lits, value)| !lits.equals[lits.position(value)]);
+        let clause: Vec<Lit> = clause
+            .chain([unless])
+            .filter(|lit| *lit != Lit::FALSE)
+            .collect();
+        if self.logs_proof() {
+            let halves = values.flat_map(|(lits, value)| lits.halves[lits.position(value)]);
+            self.log_instance(record, Instance::Members(members.into()), halves);
+            self.log_derived(&clause);
+        }
+        let clause: Vec<_> = clause.into_iter().map(|lit| self.need(lit)).collect();
+        self.search.add_clause(&clause);
     }
 
     /// The disequalities whose variables have lost their bounds. They need the tableau after all.
@@ -113,6 +214,10 @@ impl Solver {
         let guards = BTreeSet::from(domain.bounds.map(|bound| !bound.guard));
         self.problem
             .add_clause(guards.into_iter().chain(equals.iter().copied()));
+        // With a meaning for its negation too, a value that is ruled out moves the bounds.
+        for is_equal in &equals {
+            self.need(!*is_equal);
+        }
         ValueLits {
             least: *domain.values.start(),
             equals,
@@ -181,21 +286,32 @@ impl Solver {
     }
 
     /// Applies the pigeonhole principle, for which resolution would take exponential time.
-    fn use_every_value(&mut self, group: &TightGroup, lits: &BTreeMap<NumVar, ValueLits>) {
-        let row = |var: &NumVar| {
-            group
-                .values
+    fn use_every_value(
+        &mut self,
+        mut clique: Clique,
+        domains: &BTreeMap<NumVar, Domain>,
+        lits: &BTreeMap<NumVar, ValueLits>,
+    ) {
+        let Some(values) = clique.keep_tight_part(domains) else {
+            return;
+        };
+        let takes = |(var, offset): &(NumVar, i64), value: &i64| lits[var].equal(value - offset);
+        let row = |member| {
+            values
                 .iter()
-                .map(|value| lits[var].equal(*value).map(to_sat))
+                .map(|value| takes(member, value).map(to_sat))
                 .collect()
         };
-        self.log(|proof| proof.pigeonholes(&group.vars.iter().map(row).collect::<Vec<_>>()));
-        let unless = group.guards.iter().map(|guard| !*guard);
-        if group.values.len() < group.vars.len() {
+        self.log(|proof| proof.pigeonholes(&clique.members.iter().map(row).collect::<Vec<_>>()));
+        let unless = clique.guards.iter().map(|guard| !*guard);
+        if values.len() < clique.members.len() {
             return self.problem.add_clause(unless);
         }
-        for value in &group.values {
-            let takers = group.vars.iter().filter_map(|var| lits[var].equal(*value));
+        for value in &values {
+            let takers = clique
+                .members
+                .iter()
+                .filter_map(|member| takes(member, value));
             self.problem.add_clause(unless.clone().chain(takers));
         }
     }

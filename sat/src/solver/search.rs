@@ -143,14 +143,14 @@ impl Solver {
                 Some(true) => continue,
                 Some(false) => {
                     self.conflict.push(lit);
-                    explain(cause, theory, &self.trail, &mut self.conflict);
+                    explain(lit, cause, theory, &self.trail, &mut self.conflict);
                     return false;
                 }
                 None => self.trail.assign(lit, Reason::Theory(cause)),
             }
             // No analysis asks for the reason of a literal of level 0, so a proof must have it now.
             if self.trail.level() == 0 && theory.logs_proof() {
-                theory.explain(cause, &mut Vec::new());
+                theory.explain(cause, self.trail.before(lit), &mut Vec::new());
                 theory.derived(&[lit]);
             }
         }

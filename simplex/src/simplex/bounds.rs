@@ -11,7 +11,7 @@ use crate::Var;
 pub type Tag = u32;
 
 /// Which end of a variable's range a bound restricts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
     /// The variable is at least the bound.
     Lower,

@@ -29,12 +29,12 @@ mod tests;
 
 use lpsat_lp::{SolveLimits, Status};
 use lpsat_rational::Rational;
-use lpsat_sat::{Assignment, Check, Lit};
+use lpsat_sat::{Assignment, Check, Lit, Past};
 use lpsat_simplex::{Side, Var};
 use rustc_hash::FxHashMap;
 
 use super::exact::Ruling;
-use super::interface::{Findings, Lead, Node, Proposal, Reasoner, Request};
+use super::interface::{Findings, Lead, News, Node, Proposal, Reasoner, Request};
 use crate::domains::{AtomBounds, Bound, Domains};
 use crate::proof::{Evidence, Step};
 use crate::tuning::{
@@ -102,10 +102,14 @@ fn cutoff(domains: &Domains, margin: f64) -> f64 {
 
 fn farkas(triggers: &[(Lit, i128)]) -> Step {
     let exact = |(lit, factor): &(Lit, i128)| (*lit, Rational::from(*factor));
-    Step::Farkas(triggers.iter().map(exact).collect())
+    Step::farkas(triggers.iter().map(exact))
 }
 
 impl Reasoner for Relaxation {
+    fn enlist(&mut self, news: &News<'_>, _: &mut Evidence) {
+        self.cycles.add_circuits(news.globals);
+    }
+
     #[inline]
     fn backtrack(&mut self, position: usize, domains: &Domains) {
         self.mirror.retract_to(domains.stack().len(), domains);
@@ -135,7 +139,13 @@ impl Reasoner for Relaxation {
         }
     }
 
-    fn explain(&mut self, number: usize, reasons: &mut Vec<Lit>, evidence: &mut Evidence) {
+    fn explain(
+        &mut self,
+        number: usize,
+        _: Past<'_>,
+        reasons: &mut Vec<Lit>,
+        evidence: &mut Evidence,
+    ) {
         self.explain_fixing(number, reasons, evidence);
     }
 

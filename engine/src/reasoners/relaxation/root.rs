@@ -44,9 +44,12 @@ impl Relaxation {
             return is_due.then(|| self.clear_out_slack_rows(node));
         }
         // These cuts are few and strong, so the others wait until there are none left.
-        let mut lemmas = self
-            .cycles
-            .separate(|unknown| self.mirror.value(unknown, node.domains));
+        let value = |unknown| self.mirror.value(unknown, node.domains);
+        let subtours = self.cycles.separate_subtours(value, node.assignment);
+        if !subtours.is_empty() && self.cuts.allows_cycle_round() {
+            return Some(Request::Cuts(subtours));
+        }
+        let mut lemmas = self.cycles.separate(value);
         if !lemmas.is_empty() && self.cuts.allows_cycle_round() {
             return Some(Request::Lemmas(lemmas));
         }

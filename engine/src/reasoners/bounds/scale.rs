@@ -6,9 +6,10 @@
 
 use lpsat_rational::{DeltaRational, Rational};
 
-use super::network::MAX_PATH_LENGTH;
 use crate::tuning::MAX_COMMON_DENOMINATOR;
 
+/// What the lengths on a path must add up to less than.
+pub(super) const MAX_PATH_LENGTH: i64 = 1 << 59;
 /// An inference adds up the δ's of at most two paths and one more edge. This many paths leave room to spare.
 const PATHS_PER_INFERENCE: i64 = 4;
 
@@ -50,13 +51,20 @@ impl Scale {
             .unwrap_or(self.denominator);
     }
 
-    /// The integer for the least step of the real part.
-    fn step(&self) -> i64 {
+    /// The integer for the least step of the real part. It is a power of two.
+    #[inline]
+    pub(super) fn step(&self) -> i64 {
         if self.has_strict_bounds {
             PATHS_PER_INFERENCE * self.longest_path
         } else {
             1
         }
+    }
+
+    /// The integer for 1.
+    #[inline]
+    pub(super) fn one(&self) -> i64 {
+        self.denominator * self.step()
     }
 
     /// The integer for an admitted length, if it has one.
@@ -69,8 +77,15 @@ impl Scale {
     }
 
     /// A length without its δ, which is never negative.
+    #[inline]
     pub(super) fn real_part(&self, encoded: i64) -> i64 {
-        encoded - encoded.rem_euclid(self.step())
+        encoded & -self.step()
+    }
+
+    /// The least length without a δ that is at least this.
+    #[inline]
+    pub(super) fn round_up(&self, encoded: i64) -> i64 {
+        -self.real_part(-encoded)
     }
 
     /// The inverse of [`Scale::encode`].

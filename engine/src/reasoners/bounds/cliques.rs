@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use lpsat_sat::Lit;
 use rustc_hash::FxHashMap;
 
-use super::network::{Edge, Node};
-use super::propagate::Differences;
+use super::node::{Edge, Node};
+use super::propagate::Propagation;
 use super::resource::{Resource, Task};
 use crate::proof::{Evidence, ResourceTask, Step};
 use crate::tuning::{MAX_EDGES_PER_BOOLEAN, MIN_RESOURCE_TASKS};
@@ -94,7 +94,7 @@ fn are_opposite(there: Edge, back: Edge) -> bool {
     (back.tail, back.head) == (there.head, there.tail)
 }
 
-impl Differences {
+impl Propagation {
     /// At level 0, adds the resources that some short `clauses` state.
     pub(super) fn find_resources(&mut self, clauses: &[Vec<Lit>], evidence: &mut Evidence) {
         let mut direct = self.resolved_disjunctions(clauses);
@@ -123,9 +123,9 @@ impl Differences {
 
     /// The edge of a literal, if it puts one variable some time before another.
     fn precedence(&self, lit: Lit) -> Option<Edge> {
-        let is_between_tasks = |edge: &Edge| edge.tail != Node::ORIGIN && edge.head != Node::ORIGIN;
+        let is_between_tasks = |edge: &Edge| !edge.tail.is_origin();
         self.edge(lit)
-            .filter(|edge| is_between_tasks(edge) && self.scale.real_part(edge.length) > 0)
+            .filter(|edge| is_between_tasks(edge) && self.network.scale.real_part(edge.length) > 0)
     }
 
     /// A clause as two opposite edges, and the conditions under which it asks for one of them.
@@ -226,6 +226,7 @@ impl Differences {
                 node,
                 conditions,
                 duration: self
+                    .network
                     .scale
                     .real_part(shortest.expect("a clique has several tasks")),
             }
@@ -234,7 +235,7 @@ impl Differences {
         let mut resource = Resource::new(clique.iter().map(task).collect(), precedences);
         resource.evidence_number = evidence.add_resource(|| {
             let task = |task: &Task| ResourceTask {
-                duration: self.scale.decode(task.duration).real,
+                duration: self.network.scale.decode(task.duration).real,
                 conditions: task.conditions.clone(),
             };
             let before = |first, second| {

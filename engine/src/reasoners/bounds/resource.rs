@@ -9,9 +9,11 @@
 
 use lpsat_sat::{Assignment, Lit};
 
-use super::network::{Edge, MAX_PATH_LENGTH, Network, Node, Snapshot};
-use super::presence::Presence;
-use crate::proof::{Evidence, Step, TaskWindow};
+use super::explain::Explainer;
+use super::network::Network;
+use super::node::{Edge, Node};
+use super::scale::MAX_PATH_LENGTH;
+use crate::proof::{Step, TaskWindow};
 
 #[derive(Clone, Debug)]
 pub(super) struct Task {
@@ -84,9 +86,6 @@ pub(super) struct Overload {
     release: i64,
     deadline: i64,
     supposition: Option<Supposition>,
-    /// The bounds that it was found with, and the length of the trail then.
-    snapshot: Snapshot,
-    seen: usize,
 }
 
 impl Overload {
@@ -171,7 +170,6 @@ impl Resource {
         assignment: Assignment<'_>,
         found: &mut Vec<(Lit, Overload)>,
     ) -> Result<(), Overload> {
-        let (snapshot, seen) = (network.snapshot(), assignment.trail.len());
         for direction in [Direction::Forwards, Direction::Backwards] {
             self.update_windows(direction, network, assignment);
             for position in 0..self.tasks.len() {
@@ -185,8 +183,6 @@ impl Resource {
                     release: 0,
                     deadline,
                     supposition: None,
-                    snapshot,
-                    seen,
                 };
                 self.add_up_loads(overload)?;
                 self.find_excluded_tasks(overload, network, assignment, found);
@@ -314,40 +310,30 @@ impl Resource {
     }
 
     /// The tasks of an overload.
-    fn members(&self, overload: Overload, network: &Network, presence: &Presence) -> Vec<u32> {
+    fn members(&self, overload: Overload, why: &Explainer<'_>) -> Vec<u32> {
         let is_member = |number: &u32| {
             let task = &self.tasks[*number as usize];
             let (node, offset) = task.anchor(overload.direction);
-            let latest_end =
-                -network.bound_at(node.negated(), overload.snapshot).1 + offset + task.duration;
+            let latest_end = -why.low(node.negated()) + offset + task.duration;
             let held = |lit: &Lit| {
-                presence.held(*lit, overload.seen)
-                    || overload.supposed_condition(*number) == Some(*lit)
+                why.past.holds(*lit) || overload.supposed_condition(*number) == Some(*lit)
             };
-            network.bound_at(node, overload.snapshot).1 + offset >= overload.release
+            why.low(node) + offset >= overload.release
                 && (latest_end <= overload.deadline || overload.supposed_edge(*number).is_some())
                 && task.conditions.iter().all(held)
         };
         (0..self.tasks.len() as u32).filter(is_member).collect()
     }
 
-    /// Adds the literals that keep the tasks of an overload within its window, but for the one that is only supposed.
-    pub(super) fn explain(
-        &self,
-        overload: Overload,
-        network: &mut Network,
-        presence: &Presence,
-        reasons: &mut Vec<Lit>,
-        evidence: &mut Evidence,
-    ) {
+    /// Gives what keeps the tasks of an overload within its window, but for the literal that is only supposed.
+    pub(super) fn explain(&self, overload: Overload, why: &mut Explainer<'_>) {
         let Overload {
             direction,
             release,
             deadline,
-            snapshot,
             ..
         } = overload;
-        let members = self.members(overload, network, presence);
+        let members = self.members(overload, why);
 
         // A wider window is overloaded too, and older bounds may be enough for that.
         let load: i64 = members
@@ -361,34 +347,21 @@ impl Resource {
         let mut windows = Vec::new();
         for number in members {
             let task = &self.tasks[number as usize];
-            reasons.extend(
-                task.conditions
-                    .iter()
-                    .filter(|lit| overload.supposed_condition(number) != Some(**lit)),
-            );
+            for condition in &task.conditions {
+                if overload.supposed_condition(number) != Some(*condition) {
+                    why.blame(*condition);
+                }
+            }
             let (node, offset) = task.anchor(direction);
-            let start = reasons.len();
-            network.explain_bound(
-                network.bound_at(node, snapshot).0,
-                release - offset,
-                reasons,
-            );
-            let middle = reasons.len();
+            why.need(node, release - offset, 1);
+            let opening = why.take_premises();
             // A supposed precedence passes on the deadline of the second task.
             let edge = overload.supposed_edge(number);
             let (last, lead) = edge.map_or((node, 0), |edge| (edge.head, edge.length));
-            let latest = deadline - offset - task.duration + lead;
-            network.explain_bound(
-                network.bound_at(last.negated(), snapshot).0,
-                -latest,
-                reasons,
-            );
-            if evidence.is_wanted {
-                let closing = reasons[middle..]
-                    .iter()
-                    .copied()
-                    .chain(edge.map(|edge| edge.lit));
-                let mut paths = [reasons[start..middle].to_vec(), closing.collect()];
+            why.need(last.negated(), offset + task.duration - deadline - lead, 1);
+            if why.evidence.is_wanted {
+                edge.inspect(|edge| why.suppose(edge.lit, 1));
+                let mut paths = [opening, why.take_premises()];
                 if direction == Direction::Backwards {
                     paths.reverse();
                 }
@@ -398,9 +371,7 @@ impl Resource {
                 });
             }
         }
-        evidence.add(|| Step::Overload {
-            resource: self.evidence_number,
-            windows,
-        });
+        let resource = self.evidence_number;
+        why.evidence.add(|| Step::Overload { resource, windows });
     }
 }

@@ -5,12 +5,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::network::{Edge, Node};
+use super::node::{Edge, Node};
 
 /// Sorts edges so that, cycles aside, each comes before those that leave its head.
 pub(super) fn sort_topologically(edges: &mut [Edge]) {
     let mut heads: FxHashMap<Node, Vec<Node>> = FxHashMap::default();
-    for edge in edges.iter().filter(|edge| edge.head != Node::ORIGIN) {
+    for edge in edges.iter().filter(|edge| !edge.head.is_negation()) {
         heads.entry(edge.tail).or_default().push(edge.head);
     }
 
@@ -31,8 +31,9 @@ pub(super) fn sort_topologically(edges: &mut [Edge]) {
     }
 
     // Upper bounds spread the other way, so they come last, and the last node's first.
-    edges.sort_by_cached_key(|edge| match edge.head {
-        Node::ORIGIN => finished[&edge.tail] + 1,
-        _ => -finished[&edge.tail],
+    let rank = |node: Node| finished.get(&node).copied().unwrap_or(0);
+    edges.sort_by_cached_key(|edge| match edge.head.is_negation() {
+        true => rank(edge.head.negated()) + 1,
+        false => -rank(edge.tail),
     });
 }

@@ -1,0 +1,111 @@
+//! From a complete assignment to a point.
+//!
+//! Once every literal has a value, the lower bounds meet all edges. They need not meet the rows and the global
+//! constraints. Where they do not, a variable gets one more literal to decide, so the search goes on until they do. That
+//! may never end where a variable has very many values, so each is split only so often. The tableau does the rest.
+
+use lpsat_rational::DeltaRational;
+use lpsat_sat::Assignment;
+
+use super::network::{Network, is_real};
+use super::node::Node;
+use super::propagate::Propagation;
+use crate::domains::{Domains, Limit, Point};
+use crate::tuning::{MAX_SPLITS, SPLITS_BEFORE_HALVING};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Completion {
+    /// The propagators of global constraints.
+    pub(super) globals: Vec<u32>,
+    /// How often each variable has been split since the last model.
+    splits: Vec<u32>,
+    /// The lower bounds at the last model, if there has been one.
+    incumbent: Vec<i64>,
+}
+
+impl Completion {
+    /// The value of a node at the last model.
+    #[inline]
+    pub(super) fn incumbent(&self, node: Node) -> Option<i64> {
+        let low = *self
+            .incumbent
+            .get(node.index() & !1)
+            .filter(|low| is_real(**low))?;
+        Some(if node.is_negation() { -low } else { low })
+    }
+
+    pub(super) fn on_model(&mut self, network: &Network) {
+        network.lows().clone_into(&mut self.incumbent);
+        self.splits.clear();
+    }
+
+    fn may_split(&self, node: Node, network: &Network) -> bool {
+        let low = network.low(node);
+        is_real(low)
+            && low == network.scale.real_part(low)
+            && network.round_up(node, low) + network.gap(node) <= network.high(node)
+            && self.splits[node.variable()] < MAX_SPLITS
+    }
+
+    /// The bound to try on a node that should be low.
+    fn split(&mut self, node: Node, is_time: bool, network: &Network) -> Limit {
+        let (low, high) = (
+            network.round_up(node, network.low(node)),
+            network.high(node),
+        );
+        let splits = &mut self.splits[node.variable()];
+        *splits += 1;
+        let most = match *splits > SPLITS_BEFORE_HALVING && !is_time && is_real(-high) {
+            true => low + (high - low) / network.scale.one() / 2 * network.scale.one(),
+            false => low,
+        };
+        network.limit(node.negated(), -most)
+    }
+}
+
+impl Propagation {
+    /// The next bound to try, if the lower bounds are no solution, or not the best for some `costs` that are to be low.
+    pub(super) fn next_split(
+        &mut self,
+        costs: &[Node],
+        assignment: Assignment<'_>,
+    ) -> Option<Limit> {
+        let (network, completion) = (&self.network, &mut self.completion);
+        completion.splits.resize(network.node_count() / 2, 0);
+        let globals = completion
+            .globals
+            .iter()
+            .map(|number| &self.agenda.propagators[*number as usize]);
+        let ends = globals.filter_map(|global| global.loose_end(network, assignment));
+        let first = ends
+            .filter(|(_, node)| completion.may_split(*node, network))
+            .min();
+        if let Some(([start, _], node)) = first {
+            return Some(completion.split(node, start < i64::MAX, network));
+        }
+        let may_split = |node: Node| {
+            network.is_integer(node)
+                && is_real(-network.high(node))
+                && completion.may_split(node, network)
+        };
+        let mut held_back = costs.iter().copied().filter(|node| node.is_negation());
+        let node = self.rows.loose_end(network, may_split);
+        let node = node.or_else(|| held_back.find(|node| may_split(*node)))?;
+        Some(completion.split(node, false, network))
+    }
+
+    /// The earliest times, which the tableau would take a pivot or more for each to reach.
+    pub(super) fn point(&self, domains: &Domains) -> Point {
+        let mut point = vec![DeltaRational::ZERO; domains.forms.len()];
+        for (unknown, time) in self.network.earliest_times() {
+            point[unknown.index()] = self.network.scale.decode(time);
+        }
+        point
+    }
+
+    /// Whether a node is as low at that point as it can be.
+    pub(super) fn is_least(&self, node: Node) -> bool {
+        let low = self.network.low(node);
+        is_real(low) && (!node.is_negation() || low == self.network.high(node))
+    }
+}
