@@ -103,7 +103,8 @@ pub use lpsat_engine::{Learning, Optimum, Stats, Stop};
 pub use lpsat_lcnf::Strength;
 pub use lpsat_rational::{ParseNumberError, Rational};
 pub use modelling::{
-    Bool, Bounds, Core, Expr, Formula, Interrupter, Model, Num, Options, Outcome, Progress, Solver,
+    Bool, Bounds, Core, Expr, Formula, Interrupter, Interval, Model, Num, Options, Outcome,
+    Progress, Solver,
 };
 #[cfg(feature = "files")]
 pub use {problem::Format, problem::Problem, support::status::Status};

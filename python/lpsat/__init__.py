@@ -17,7 +17,27 @@ PDDL.
 
 from ._answer import Answer, NoSolutionError, Objective
 from ._files import InputWarning
-from ._native import VERSION, Expr, Formula, InputError, Term, all_of, any_of, distinct, if_else, max_of, min_of
+from ._native import (
+    VERSION,
+    Expr,
+    Formula,
+    InputError,
+    Interval,
+    Term,
+    all_of,
+    any_of,
+    circuit,
+    cumulative,
+    distinct,
+    element,
+    if_else,
+    max_of,
+    min_of,
+    no_overlap,
+    piecewise,
+    routes,
+    table,
+)
 from ._planning import Action, Plan, Task, plan, validate
 from ._problem import Problem, Verdict, solve_file
 from ._rounding import RoundingWarning
@@ -32,6 +52,7 @@ __all__ = [
     "Formula",
     "InputError",
     "InputWarning",
+    "Interval",
     "NoSolutionError",
     "Objective",
     "Plan",
@@ -43,11 +64,18 @@ __all__ = [
     "Verdict",
     "all_of",
     "any_of",
+    "circuit",
+    "cumulative",
     "distinct",
+    "element",
     "if_else",
     "max_of",
     "min_of",
+    "no_overlap",
+    "piecewise",
     "plan",
+    "routes",
     "solve_file",
+    "table",
     "validate",
 ]

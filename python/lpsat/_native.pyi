@@ -38,9 +38,13 @@ class Term:
     def __radd__(self, other: _Numeric, /) -> Expr: ...
     def __sub__(self, other: _Numeric, /) -> Expr: ...
     def __rsub__(self, other: _Numeric, /) -> Expr: ...
-    def __mul__(self, other: _Number, /) -> Expr: ...
-    def __rmul__(self, other: _Number, /) -> Expr: ...
+    def __mul__(self, other: _Numeric, /) -> Expr: ...
+    def __rmul__(self, other: _Numeric, /) -> Expr: ...
     def __truediv__(self, other: _Number, /) -> Expr: ...
+    def __floordiv__(self, other: _Numeric, /) -> Expr: ...
+    def __rfloordiv__(self, other: _Numeric, /) -> Expr: ...
+    def __mod__(self, other: _Numeric, /) -> Expr: ...
+    def __rmod__(self, other: _Numeric, /) -> Expr: ...
     def __neg__(self) -> Expr: ...
     def __pos__(self) -> Expr: ...
     def __abs__(self) -> Expr: ...
@@ -53,7 +57,7 @@ class Term:
 
 @final
 class Expr(Term):
-    """A numeric variable or a linear expression. Comparing it gives a `Formula`."""
+    """A numeric variable or an expression. Comparing it gives a `Formula`."""
 
 @final
 class Formula(Term):
@@ -92,6 +96,56 @@ def if_else(condition: _Logical, then: _Logical, otherwise: _Logical) -> Formula
 
 @overload
 def if_else(condition: _Logical, then: _Numeric, otherwise: _Numeric) -> Expr: ...
+
+@final
+class Interval:
+    """A task that runs from `start` up to but not including `start + length`, where `present` holds.
+
+    It restricts nothing by itself. Give it to `no_overlap` or `cumulative`.
+    """
+
+    def __new__(cls, start: _Numeric, length: _Numeric, present: _Logical = True) -> Self: ...
+    @property
+    def start(self) -> Expr:
+        """When it starts."""
+    @property
+    def length(self) -> Expr:
+        """How long it runs."""
+    @property
+    def end(self) -> Expr:
+        """`start + length`."""
+    @property
+    def present(self) -> Formula:
+        """Whether it takes place."""
+    def __copy__(self) -> Self: ...
+    def __deepcopy__(self, _memo: object) -> Self: ...
+
+def no_overlap(tasks: Iterable[Interval]) -> Formula:
+    """Holds when no two of the tasks run at the same time."""
+
+def cumulative(tasks: Iterable[Interval], demands: Iterable[_Numeric], capacity: _Numeric) -> Formula:
+    """Holds when the demands of the tasks that run at any one time add up to at most the capacity."""
+
+def circuit(arcs: Iterable[tuple[SupportsIndex, SupportsIndex, _Logical]]) -> Formula:
+    """Holds when the used arcs form one cycle through all nodes.
+
+    An arc is `(tail, head, used)`, and a loop leaves its node out.
+    """
+
+def routes(arcs: Iterable[tuple[SupportsIndex, SupportsIndex, _Logical]]) -> Formula:
+    """Like `circuit`, with any number of cycles that meet only in node 0."""
+
+def table(values: Iterable[_Numeric], tuples: Iterable[Iterable[_Number]]) -> Formula:
+    """Holds when the values equal one of the tuples."""
+
+def element(index: _Numeric, items: Iterable[_Numeric]) -> Expr:
+    """The item at `index`, which counts from 0. Outside the list it has no value, and a constraint on it is false."""
+
+def piecewise(x: _Numeric, points: Iterable[tuple[_Number, _Number]]) -> Expr:
+    """The height at `x` of the line through the points `(x, y)`.
+
+    Outside them it has no value, and a constraint on it is false.
+    """
 
 # The rest is for the package's own use.
 

@@ -10,6 +10,7 @@ compile_error!("a panic would end the interpreter: build with `--profile wheel`,
 
 mod errors;
 mod functions;
+mod globals;
 mod model;
 mod numbers;
 mod operands;
@@ -31,6 +32,10 @@ mod _native {
     use crate::errors::InputError;
     #[pymodule_export]
     use crate::functions::{all_of, any_of, distinct, if_else, max_of, min_of};
+    #[pymodule_export]
+    use crate::globals::{
+        Interval, circuit, cumulative, element, no_overlap, piecewise, routes, table,
+    };
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

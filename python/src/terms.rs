@@ -22,9 +22,6 @@ a formula or an expression is neither true nor false until it is solved. Write
 const NEEDS_PARENTHESES: &str = "\
 `&`, `|` and `^` join formulas, not numbers. They bind tighter than comparisons, so write `(x <= 1) | (y >= 2)`";
 
-const PRODUCT: &str = "\
-a product of variables is not linear. For a Boolean `b`, write `lpsat.if_else(b, x, 0)` in place of `b * x`";
-
 /// What a term stands for.
 pub enum Value {
     Number(lpsat::Expr),
@@ -60,7 +57,7 @@ pub struct Term {
     pub name: Option<Box<str>>,
 }
 
-/// A numeric variable or a linear expression. Comparing it gives a `Formula`.
+/// A numeric variable or an expression. Comparing it gives a `Formula`.
 #[pyclass(module = "lpsat", frozen, extends = Term)]
 pub struct Expr;
 
@@ -69,7 +66,7 @@ pub struct Expr;
 pub struct Formula;
 
 /// An `Expr`, a `Formula`, or the `NotImplemented` that lets the other operand try.
-type NewTerm = PyResult<Py<PyAny>>;
+pub type NewTerm = PyResult<Py<PyAny>>;
 
 impl Term {
     /// The term in LCNF, cut short if it is long.
@@ -135,19 +132,33 @@ fn is_array(value: &Bound<'_, PyAny>) -> PyResult<bool> {
 }
 
 fn product(left: lpsat::Expr, right: lpsat::Expr) -> PyResult<lpsat::Expr> {
-    match (left.as_constant().cloned(), right.as_constant().cloned()) {
-        (_, Some(factor)) => Ok(left * factor),
-        (Some(factor), None) => Ok(right * factor),
-        (None, None) => Err(PyTypeError::new_err(PRODUCT)),
+    left.try_mul(right).map_err(not_linear)
+}
+
+fn not_linear(error: lpsat::Error) -> PyErr {
+    PyTypeError::new_err(error.to_string())
+}
+
+fn nonzero(divisor: lpsat::Expr) -> PyResult<lpsat::Expr> {
+    match divisor.as_constant() {
+        Some(number) if number.is_zero() => Err(PyZeroDivisionError::new_err("division by zero")),
+        _ => Ok(divisor),
     }
 }
 
+fn floor_quotient(dividend: lpsat::Expr, divisor: lpsat::Expr) -> PyResult<lpsat::Expr> {
+    dividend.div_floor(nonzero(divisor)?).map_err(not_linear)
+}
+
+fn remainder(dividend: lpsat::Expr, divisor: lpsat::Expr) -> PyResult<lpsat::Expr> {
+    dividend.mod_floor(nonzero(divisor)?).map_err(not_linear)
+}
+
 fn quotient(dividend: lpsat::Expr, divisor: lpsat::Expr) -> PyResult<lpsat::Expr> {
-    match divisor.as_constant() {
-        Some(number) if number.is_zero() => Err(PyZeroDivisionError::new_err("division by zero")),
+    match nonzero(divisor)?.as_constant() {
         Some(number) => Ok(dividend * (Rational::ONE / number.clone())),
         None => Err(PyTypeError::new_err(
-            "a division by a variable is not linear",
+            "a division by a variable is not linear. Bounded integers have `//` and `%`",
         )),
     }
 }
@@ -209,7 +220,7 @@ impl Term {
     }
 
     fn __rmul__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
-        self.arithmetic(other, product)
+        self.arithmetic(other, |this, other| product(other, this))
     }
 
     fn __truediv__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
@@ -218,6 +229,22 @@ impl Term {
 
     fn __rtruediv__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
         self.arithmetic(other, |this, other| quotient(other, this))
+    }
+
+    fn __floordiv__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
+        self.arithmetic(other, floor_quotient)
+    }
+
+    fn __rfloordiv__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
+        self.arithmetic(other, |this, other| floor_quotient(other, this))
+    }
+
+    fn __mod__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
+        self.arithmetic(other, remainder)
+    }
+
+    fn __rmod__(&self, other: &Bound<'_, PyAny>) -> NewTerm {
+        self.arithmetic(other, |this, other| remainder(other, this))
     }
 
     fn __neg__(&self, py: Python<'_>) -> NewTerm {

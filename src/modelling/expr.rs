@@ -1,4 +1,4 @@
-//! Numeric variables and linear expressions. A product of variables does not compile.
+//! Numeric variables and expressions, with the linear operators.
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
@@ -16,7 +16,14 @@ pub struct Num(pub(super) Id);
 /// A number that depends on variables. It is made with `+`, `-`, `*` and `/`, and with [`Expr::min_of`],
 /// [`Expr::max_of`], [`Expr::abs`] and [`Formula::if_else`]. A Boolean counts as 0 or 1.
 ///
-/// Its parts are shared, so a clone is cheap. Dividing by zero panics, as it does for integers.
+/// Its parts are shared, so a clone is cheap. Dividing by zero panics, as it does for integers. So does a product
+/// that [`Expr::try_mul`] refuses.
+///
+/// # Where there is no value
+///
+/// [`Expr::element`] and [`Expr::piecewise`] have no value outside their range, nor has a quotient where its divisor is
+/// zero. A constraint on such an expression is false there. An objective, or a distance that a preference measures,
+/// must have a value.
 #[derive(Clone, Debug, Default)]
 pub struct Expr(pub(super) Graph);
 

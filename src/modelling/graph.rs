@@ -8,7 +8,7 @@ use std::fmt;
 use std::sync::{Arc, Weak};
 
 use lpsat_lcnf::Relation;
-use lpsat_lcnf::terms::Op;
+use lpsat_lcnf::terms::{GlobalOp, Op};
 
 use crate::{Error, ErrorKind, Rational};
 
@@ -44,6 +44,10 @@ pub(super) enum Operator {
     Sum,
     /// Of one number.
     Scale(Rational),
+    /// Of two numbers, neither of them constant.
+    Product,
+    /// `Quotient` or `Remainder`, of two numbers. The quotient is rounded down.
+    DivideDown(Op),
     Min,
     Max,
     Abs,
@@ -51,8 +55,14 @@ pub(super) enum Operator {
     IfElse,
     /// Of one formula: 1 where it holds, and 0 elsewhere.
     Indicator,
+    /// Of an index and the items.
+    Element,
+    /// Of a number, and then both coordinates of each point.
+    Piecewise,
     Compare(Relation),
     Distinct,
+    /// Any but `Distinct`, which may also be lowered to pairs.
+    Global(GlobalOp),
     /// `Not`, `And`, `Or` or `Iff`.
     Connect(Op),
 }
@@ -63,6 +73,8 @@ pub(super) struct Node {
     owner: Owner,
     /// Whether no real variable and no fraction decides its value.
     is_integer: bool,
+    /// Whether it is a choice among constants, which any number may be multiplied by.
+    is_choice: bool,
 }
 
 /// Whose variables are in a graph.
@@ -103,11 +115,21 @@ impl Graph {
         let are_integers = |numbers: &[Graph]| numbers.iter().all(Graph::is_integer);
         let is_integer = match &operator {
             Operator::Scale(factor) => factor.is_integer() && are_integers(&operands),
-            Operator::Sum | Operator::Min | Operator::Max | Operator::Abs => {
-                are_integers(&operands)
-            }
-            Operator::IfElse => are_integers(&operands[1..]),
+            Operator::Sum
+            | Operator::Product
+            | Operator::DivideDown(Op::Remainder)
+            | Operator::Min
+            | Operator::Max
+            | Operator::Abs => are_integers(&operands),
+            Operator::IfElse | Operator::Element => are_integers(&operands[1..]),
+            Operator::Piecewise => false,
             _ => true,
+        };
+        let is_choice = match &operator {
+            Operator::Indicator => true,
+            Operator::IfElse => operands[1..].iter().all(Graph::is_choice),
+            Operator::DivideDown(_) | Operator::Element | Operator::Piecewise => false,
+            _ => operands.iter().all(Graph::is_choice),
         };
         let owners = operands.iter().map(Graph::owner);
         Graph::Node(Arc::new(Node {
@@ -115,6 +137,7 @@ impl Graph {
             operator,
             operands,
             is_integer,
+            is_choice,
         }))
     }
 
@@ -127,6 +150,7 @@ impl Graph {
         {
             node.owner = node.owner.with(other.owner());
             node.is_integer &= other.is_integer();
+            node.is_choice &= other.is_choice();
             node.operands.push(other);
             return self;
         }
@@ -145,6 +169,14 @@ impl Graph {
             Graph::Variable(id) => id.kind != Kind::Real,
             Graph::Constant(value) => value.is_integer(),
             Graph::Node(node) => node.is_integer,
+        }
+    }
+
+    pub(super) fn is_choice(&self) -> bool {
+        match self {
+            Graph::Variable(_) => false,
+            Graph::Constant(_) => true,
+            Graph::Node(node) => node.is_choice,
         }
     }
 

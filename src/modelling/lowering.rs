@@ -7,22 +7,23 @@ use std::collections::HashMap;
 
 use lpsat_engine::Context;
 use lpsat_lcnf::Relation;
-use lpsat_lcnf::terms::{Op, Sort, Term, TermError, Terms};
+use lpsat_lcnf::terms::{DeclaredBounds, GlobalOp, Op, Partial, Sort, Term, TermError, Terms};
 
 use super::graph::{Graph, Id, Kind, Memo, Operator, Visit};
+use super::show::show;
 use super::tolerance::Lookout;
 use super::variables::Variables;
 use crate::{Error, ErrorKind};
 
-/// The most numbers in one `distinct`, which compares each pair.
-const MAX_DISTINCT: usize = 3_000;
+/// The most numbers in a `distinct` that compares each pair, as one over choices among constants does.
+const MAX_PAIRWISE: usize = 3_000;
 
 /// The terms that stand for a solver's variables and shared nodes.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lowering {
     pub(super) lookout: Lookout,
     declarations: Declarations,
-    memo: Memo<Term>,
+    memo: Memo<Partial>,
     /// For each open scope, the numbers of declarations and of remembered nodes before it.
     scopes: Vec<(usize, usize)>,
 }
@@ -45,7 +46,7 @@ impl Lowering {
         graph: &Graph,
         variables: &Variables,
         context: &mut Context,
-    ) -> Result<Term, Error> {
+    ) -> Result<Partial, Error> {
         graph.check_owner(variables.lineage.solver)?;
         self.lookout.end_term();
         graph.fold(&mut self.memo, |visit| {
@@ -53,17 +54,15 @@ impl Lowering {
             match visit {
                 Visit::Variable(id) => {
                     variables.lineage.check(id)?;
-                    Ok(self.declarations.term(id, variables, context))
+                    Ok(self.declarations.term(id, variables, context).into())
                 }
-                Visit::Constant(value) => Ok(context.terms_mut().number(value.clone())),
-                Visit::Apply(Operator::Distinct, operands) if operands.len() > MAX_DISTINCT => {
-                    let count = operands.len();
-                    let message =
-                        format!("distinct has {count} numbers, and the most is {MAX_DISTINCT}");
-                    Err(Error::new(ErrorKind::Argument, message))
+                Visit::Constant(value) => Ok(context.terms_mut().number(value.clone()).into()),
+                Visit::Apply(operator, operands) => {
+                    let order = &self.declarations.order;
+                    let declared = |position: usize| variables.ends(order[position]);
+                    apply(operator, operands, &declared, context.terms_mut())
+                        .map_err(|error| refusal(error, operator, order, variables))
                 }
-                Visit::Apply(operator, operands) => apply(operator, operands, context.terms_mut())
-                    .map_err(|error| Error::new(ErrorKind::Argument, error)),
             }
         })
     }
@@ -123,23 +122,76 @@ fn declare(id: Id, variables: &Variables, context: &mut Context) -> Term {
     term
 }
 
-fn apply(operator: &Operator, operands: Vec<Term>, terms: &mut Terms) -> Result<Term, TermError> {
-    match operator {
-        Operator::Sum => terms.apply(Op::Add, operands),
+/// `order` has the variables of the terms.
+fn refusal(error: TermError, operator: &Operator, order: &[Id], variables: &Variables) -> Error {
+    let message = match (error, operator) {
+        (TermError::Unbounded(position), _) => {
+            let id = order[position];
+            let name = show(&Graph::Variable(id), |id| variables.name(id));
+            let side = if variables.ends(id)[0].is_none() {
+                "lower"
+            } else {
+                "upper"
+            };
+            format!("{error}, but `{name}` was made with no {side} bound")
+        }
+        (_, Operator::Distinct) => {
+            format!("a distinct over Booleans and choices has at most {MAX_PAIRWISE} numbers")
+        }
+        _ => error.to_string(),
+    };
+    Error::new(ErrorKind::Argument, message)
+}
+
+fn apply(
+    operator: &Operator,
+    mut operands: Vec<Partial>,
+    declared: DeclaredBounds<'_>,
+    terms: &mut Terms,
+) -> Result<Partial, TermError> {
+    let arguments: Vec<Term> = operands.iter().map(|operand| operand.term).collect();
+    terms.renew_budget();
+    let result: Partial = match operator {
+        Operator::Sum => terms.apply(Op::Add, arguments)?.into(),
         Operator::Scale(factor) => {
             let factor = terms.number(factor.clone());
-            terms.apply(Op::Multiply, vec![factor, operands[0]])
+            terms
+                .apply(Op::Multiply, vec![factor, arguments[0]])?
+                .into()
         }
-        Operator::Min => terms.extreme(Relation::Le, &operands),
-        Operator::Max => terms.extreme(Relation::Ge, &operands),
+        Operator::Product => terms.times([arguments[0], arguments[1]], declared)?.into(),
+        Operator::DivideDown(op) => {
+            terms.divide_down(*op, [arguments[0], arguments[1]], declared)?
+        }
+        Operator::Min => terms.extreme(Relation::Le, &arguments)?.into(),
+        Operator::Max => terms.extreme(Relation::Ge, &arguments)?.into(),
         Operator::Abs => {
-            let negation = terms.negate(operands[0])?;
-            terms.extreme(Relation::Ge, &[operands[0], negation])
+            let negation = terms.negate(arguments[0])?;
+            terms
+                .extreme(Relation::Ge, &[arguments[0], negation])?
+                .into()
         }
-        Operator::IfElse => terms.apply(Op::Ite, operands),
-        Operator::Indicator => terms.indicator(operands[0]),
-        Operator::Compare(relation) => terms.apply(Op::Compare(*relation), operands),
-        Operator::Distinct => terms.distinct(&operands, &mut (MAX_DISTINCT * MAX_DISTINCT)),
-        Operator::Connect(connective) => terms.apply(*connective, operands),
-    }
+        Operator::IfElse => {
+            for (branch, value) in operands[1..].iter_mut().zip([true, false]) {
+                *branch = terms.needed_if(arguments[0], value, *branch);
+            }
+            terms.apply(Op::Ite, arguments)?.into()
+        }
+        Operator::Indicator => terms.indicator(arguments[0])?.into(),
+        Operator::Element => terms.element(arguments[0], &arguments[1..]),
+        Operator::Piecewise => terms.piecewise(arguments[0], arguments[1..].as_chunks().0),
+        Operator::Compare(relation) => terms.apply(Op::Compare(*relation), arguments)?.into(),
+        Operator::Distinct => {
+            let mut pairs = MAX_PAIRWISE * (MAX_PAIRWISE - 1) / 2;
+            terms.distinct(&arguments, &mut pairs)?.into()
+        }
+        Operator::Global(GlobalOp::Cumulative) => {
+            return Ok(terms
+                .partial_cumulative(operands[1..].as_chunks().0, operands[0])
+                .into());
+        }
+        Operator::Global(op) => terms.connect(Op::Global(*op), arguments).into(),
+        Operator::Connect(connective) => terms.apply(*connective, arguments)?.into(),
+    };
+    Ok(terms.strict(result, &operands))
 }

@@ -1,15 +1,16 @@
 //! A solution, and the values of expressions in it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use lpsat_engine::Standing;
 use lpsat_lcnf::terms::Value;
 
-use super::graph::{Graph, Id, Memo, Operator, Visit};
+use super::evaluate::{apply, number_of};
+use super::graph::{Graph, Id, Memo, Visit};
 use super::solver::or_panic;
 use super::variables::Lineage;
 use crate::rounding::warning;
-use crate::{Error, Expr, Formula, Optimum, Rational, Strength};
+use crate::{Error, ErrorKind, Expr, Formula, Optimum, Rational, Strength};
 
 /// A value for every variable. One that nothing restricts is false, or zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,7 +82,7 @@ impl Model {
     ///
     /// # Panics
     ///
-    /// On a variable of another solver.
+    /// On a variable of another solver, or if it has [no value](Expr#where-there-is-no-value) here.
     pub fn value(&self, expr: impl Into<Expr>) -> Rational {
         or_panic(self.try_value(expr))
     }
@@ -150,15 +151,19 @@ impl Model {
 
     fn evaluate(&self, graph: &Graph) -> Result<Rational, Error> {
         graph.check_owner(self.lineage.solver)?;
-        graph.fold(&mut Memo::default(), |visit| {
+        let value = graph.fold(&mut Memo::default(), |visit| {
             Ok(match visit {
                 Visit::Variable(id) => {
                     self.lineage.check(id)?;
-                    self.values.get(&id).cloned().unwrap_or_default()
+                    Ok(self.values.get(&id).cloned().unwrap_or_default())
                 }
-                Visit::Constant(value) => value.clone(),
+                Visit::Constant(value) => Ok(value.clone()),
                 Visit::Apply(operator, operands) => apply(operator, operands),
             })
+        })?;
+        value.map_err(|cause| {
+            let message = format!("the expression has no value in this solution: {cause}");
+            Error::new(ErrorKind::Argument, message)
         })
     }
 }
@@ -169,26 +174,5 @@ pub(super) fn free_standing() -> Standing {
         best: Optimum::Attained(Rational::ZERO),
         bound: Some(Rational::ZERO),
         is_proved: true,
-    }
-}
-
-fn number_of(truth: bool) -> Rational {
-    i64::from(truth).into()
-}
-
-fn apply(operator: &Operator, mut operands: Vec<Rational>) -> Rational {
-    match operator {
-        Operator::Sum => operands.into_iter().sum(),
-        Operator::Scale(factor) => factor * &operands[0],
-        Operator::Min => operands.into_iter().min().unwrap_or_default(),
-        Operator::Max => operands.into_iter().max().unwrap_or_default(),
-        Operator::Abs => operands[0].abs(),
-        Operator::IfElse => operands.swap_remove(if operands[0].is_one() { 1 } else { 2 }),
-        Operator::Indicator => operands.swap_remove(0),
-        Operator::Compare(relation) => number_of(relation.holds(operands[0].cmp(&operands[1]))),
-        Operator::Distinct => number_of(BTreeSet::from_iter(&operands).len() == operands.len()),
-        Operator::Connect(connective) => {
-            number_of(connective.holds(operands.iter().map(Rational::is_one)))
-        }
     }
 }

@@ -216,7 +216,7 @@ impl Solver {
         }
         let part = match formula.as_constraint() {
             Some((difference, relation)) if relation.has_distance() => {
-                CostPart::Distance(self.term(&difference.0)?, relation, weight)
+                CostPart::Distance(self.cost_term(&difference.0)?, relation, weight)
             }
             _ => CostPart::Soft(self.term(&formula.0)?, weight),
         };
@@ -245,7 +245,7 @@ impl Solver {
     }
 
     fn add_objective(&mut self, expr: &Expr, maximize: bool) -> Result<(), Error> {
-        let term = self.term(&expr.0)?;
+        let term = self.cost_term(&expr.0)?;
         let part = if maximize {
             CostPart::Maximize(term)
         } else {
@@ -309,8 +309,22 @@ impl Solver {
         Some(name)
     }
 
+    /// The term of a formula.
     pub(super) fn term(&mut self, graph: &Graph) -> Result<Term, Error> {
-        self.lowering
-            .term(graph, &self.variables, &mut self.context)
+        let formula = self
+            .lowering
+            .term(graph, &self.variables, &mut self.context)?;
+        Ok(formula.term)
+    }
+
+    /// The term of a number that is a cost. It is required to have a value, for as long as the cost lasts.
+    fn cost_term(&mut self, graph: &Graph) -> Result<Term, Error> {
+        let cost = self
+            .lowering
+            .term(graph, &self.variables, &mut self.context)?;
+        if let Some(domain) = cost.domain {
+            self.context.assert(domain, 0);
+        }
+        Ok(cost.term)
     }
 }

@@ -5,6 +5,8 @@ use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use lpsat_lcnf::terms::Ends;
+
 use super::graph::{Id, Kind, foreign_variable};
 use crate::{Error, ErrorKind, Rational};
 
@@ -166,6 +168,15 @@ impl Variables {
         self.descriptions
             .get(&id.number)
             .filter(|_| id.solver == self.lineage.solver && self.lineage.check(id).is_ok())
+    }
+
+    /// The bounds that a variable was made with.
+    pub(super) fn ends(&self, id: Id) -> Ends {
+        let bounds = self
+            .description(id)
+            .map(|description| description.bounds.clone());
+        let Bounds { lower, upper } = bounds.unwrap_or_default();
+        [lower, upper]
     }
 
     pub(super) fn name(&self, id: Id) -> Option<&str> {

@@ -233,7 +233,12 @@ impl Cumulative {
 /// A number that is at least what a task demands at `time`, and that can be just that if the demand is not negative.
 fn share_at_least(task: &Task, time: &LinearExpr, problem: &mut Problem) -> LinearExpr {
     let is_idle = task.runs_at(time, problem).map(|lit| !lit);
-    if is_idle.contains(&Lit::TRUE) {
+    // A task with a negative demand must be absent, and may not make room for others.
+    let needs_nothing = task
+        .demand
+        .as_constant()
+        .is_some_and(|demand| !demand.is_positive());
+    if needs_nothing || is_idle.contains(&Lit::TRUE) {
         return constant(0);
     }
     let (share, is_counted) = match task.demand.as_constant() {

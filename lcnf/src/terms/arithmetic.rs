@@ -15,7 +15,8 @@ impl Terms {
         let sort = match op {
             Op::Not | Op::And | Op::Or | Op::Iff | Op::Compare(_) | Op::Global(_) => Sort::Bool,
             Op::Product => Sort::Int,
-            Op::Ite => self.joint_sort(&arguments[1..]),
+            Op::Piecewise => Sort::Real,
+            Op::Ite | Op::Element => self.joint_sort(&arguments[1..]),
             Op::Add if arguments.iter().all(|term| self.as_number(*term).is_some()) => {
                 let mut numbers = arguments.iter().filter_map(|term| self.as_number(*term));
                 let sum = numbers.try_fold(Rational::ZERO, |sum, next| within_limit(sum + next))?;

@@ -38,7 +38,7 @@ impl Terms {
     }
 
     /// `term`, negated if `signed` is negative.
-    fn with_sign_of(&mut self, signed: Term, term: Term) -> Result<Term, TermError> {
+    pub(super) fn with_sign_of(&mut self, signed: Term, term: Term) -> Result<Term, TermError> {
         let (negation, zero) = (self.negate(term)?, self.number(Rational::ZERO));
         if let Some(value) = self.as_number(signed) {
             return Ok(if value.is_negative() { negation } else { term });

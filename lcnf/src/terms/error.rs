@@ -12,6 +12,9 @@ pub enum TermError {
     Product,
     #[error("division by a variable is not linear")]
     VariableDivisor,
+    /// With the position of a variable that lacks a bound.
+    #[error("a product or a quotient of variables needs a lower and an upper bound on each")]
+    Unbounded(usize),
     #[error("division by zero")]
     ZeroDivisor,
     #[error("a power with a variable in it is not linear")]

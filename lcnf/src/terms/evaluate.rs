@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Node;
 use super::walk::Walk;
-use super::{GlobalOp, Op, Term, Terms};
-use crate::globals::{Load, are_distinct, fits, is_tour};
+use super::{Op, Term, Terms, interpolate, position};
 
 /// The value of a term.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,23 +99,29 @@ impl<'a> Evaluator<'a> {
                 Value::Bool(relation.holds(number(&arguments[0]).cmp(number(&arguments[1]))))
             }
             Op::Add => Value::Number(arguments.iter().map(number).cloned().sum()),
-            Op::Global(GlobalOp::Cumulative) => {
-                let tasks = arguments[1..].as_chunks::<4>().0.iter();
-                let present = tasks.filter(|[.., presence]| holds(presence));
-                let loads = present.map(|[start, length, demand, _]| Load {
-                    start: number(start).clone().into(),
-                    end: (number(start) + number(length)).into(),
-                    demand: number(demand).clone().into(),
-                });
-                let capacity = number(&arguments[0]).clone().into();
-                Value::Bool(fits(&loads.collect::<Vec<Load>>(), &capacity))
+            Op::Global(op) => {
+                let (one, zero) = (Rational::ONE, Rational::ZERO);
+                let as_number = |term: &Term| match &self.known[term] {
+                    Value::Number(value) => value,
+                    Value::Bool(true) => &one,
+                    Value::Bool(false) => &zero,
+                };
+                Value::Bool(op.holds(&arguments.iter().map(as_number).collect::<Vec<_>>()))
             }
-            Op::Global(op @ (GlobalOp::Circuit | GlobalOp::Routes)) => {
-                let arcs = self.terms.arcs(arguments, |is_used| holds(&is_used));
-                Value::Bool(is_tour(arcs, op == GlobalOp::Routes))
+            Op::Element => {
+                let (index, items) = (number(&arguments[0]), &arguments[1..]);
+                let nearest = if index.is_negative() {
+                    0
+                } else {
+                    items.len() - 1
+                };
+                self.known[&items[position(index, items.len()).unwrap_or(nearest)]].clone()
             }
-            Op::Global(GlobalOp::Distinct) => {
-                Value::Bool(are_distinct(arguments.iter().map(number)))
+            Op::Piecewise => {
+                let coordinates: Vec<&Rational> = arguments[1..].iter().map(number).collect();
+                let points = coordinates.as_chunks::<2>().0;
+                let x = number(&arguments[0]).clamp(points[0][0], points[points.len() - 1][0]);
+                Value::Number(interpolate(x, points).expect("it lies between the points"))
             }
             Op::Multiply | Op::Product => {
                 Value::Number(number(&arguments[0]) * number(&arguments[1]))

@@ -1,11 +1,9 @@
-//! Global constraints and products of integers as terms. `../globals/` says what each means.
-
-use std::ops::RangeInclusive;
+//! Global constraints as terms. `../globals/` says what those mean that stay whole.
 
 use lpsat_rational::Rational;
 
-use super::graph::Node;
-use super::{Op, Sort, Term, Terms};
+use super::{Op, Term, Terms};
+use crate::globals::{Load, are_distinct, fits, is_tour};
 
 /// Which global constraint a formula is. That says what its arguments are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +16,41 @@ pub enum GlobalOp {
     Routes,
     /// Numbers.
     Distinct,
+    /// This many numbers, and then as many constants for each tuple.
+    Table(u32),
+}
+
+impl GlobalOp {
+    /// The definition. A formula among the arguments has the value 1 or 0.
+    pub fn holds(self, arguments: &[&Rational]) -> bool {
+        match self {
+            GlobalOp::Cumulative => {
+                let tasks = arguments[1..].as_chunks::<4>().0.iter();
+                let present = tasks.filter(|[.., presence]| presence.is_one());
+                let loads = present.map(|&[start, length, demand, _]| Load {
+                    start: start.clone().into(),
+                    end: (start + length).into(),
+                    demand: demand.clone().into(),
+                });
+                fits(&loads.collect::<Vec<Load>>(), &arguments[0].clone().into())
+            }
+            GlobalOp::Circuit | GlobalOp::Routes => {
+                let arcs = arguments.as_chunks().0.iter();
+                let arcs = arcs.map(|[tail, head, used]| (node(tail), node(head), used.is_one()));
+                is_tour(arcs.collect(), self == GlobalOp::Routes)
+            }
+            GlobalOp::Distinct => are_distinct(arguments.iter()),
+            GlobalOp::Table(width) => {
+                let (numbers, entries) = arguments.split_at(width as usize);
+                entries.chunks(numbers.len()).any(|tuple| tuple == numbers)
+            }
+        }
+    }
+}
+
+/// The node that an argument of a circuit names.
+pub(super) fn node(number: &Rational) -> usize {
+    number.to_i64().expect("a node is a small number") as usize
 }
 
 impl Terms {
@@ -40,29 +73,5 @@ impl Terms {
             GlobalOp::Circuit
         };
         self.connect(Op::Global(op), arguments)
-    }
-
-    /// The product of two integers, which the assertions keep within some `ranges`.
-    pub fn product(&mut self, factors: [Term; 2], ranges: [RangeInclusive<Rational>; 2]) -> Term {
-        let mut arguments = factors.to_vec();
-        for (low, high) in ranges.map(RangeInclusive::into_inner) {
-            arguments.extend([self.number(low), self.number(high)]);
-        }
-        self.intern(Node::Apply(Op::Product, arguments.into()), Sort::Int)
-    }
-
-    /// The arcs in the arguments of a circuit, with what `meaning` makes of each formula.
-    pub(super) fn arcs<T>(
-        &self,
-        arguments: &[Term],
-        mut meaning: impl FnMut(Term) -> T,
-    ) -> Vec<(usize, usize, T)> {
-        let node = |term| {
-            let number = self.as_number(term).and_then(Rational::to_i64);
-            number.expect("a node is a small number") as usize
-        };
-        let arcs = arguments.as_chunks().0.iter();
-        arcs.map(|&[tail, head, is_used]| (node(tail), node(head), meaning(is_used)))
-            .collect()
     }
 }

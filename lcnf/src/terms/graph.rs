@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use lpsat_rational::Rational;
 use rustc_hash::FxBuildHasher;
 
-use super::{GlobalOp, LoweringVersion, TermError};
+use super::{Ends, GlobalOp, LoweringVersion, TermError};
 use crate::Relation;
 use crate::tuning::MAX_EXPANSION;
 
@@ -81,6 +81,10 @@ pub enum Op {
     Power,
     /// Of two integers, and then the least and the greatest value of each as numbers.
     Product,
+    /// Of an integer and one or more numbers: the one at that position, or else the nearest.
+    Element,
+    /// Of a number, and then both coordinates of each point as numbers. Beyond the points it is level.
+    Piecewise,
     /// A global constraint, which is a formula.
     Global(GlobalOp),
 }
@@ -133,6 +137,8 @@ pub struct Terms {
     quotients: BTreeMap<Term, Term>,
     /// For each `ite` that [`Terms::extreme`] made, how it compares with each of its arguments.
     pub(super) extremes: BTreeMap<Term, (Relation, Box<[Term]>)>,
+    /// The bounds on the terms that a product has asked about.
+    pub(super) ends: BTreeMap<Term, Ends>,
     /// How many terms choices have expanded to since [`Terms::renew_budget`].
     spent: usize,
 }
@@ -388,6 +394,7 @@ impl Terms {
         self.facts.truncate(len);
         self.quotients.split_off(&Term(len as u32));
         self.extremes.split_off(&Term(len as u32));
+        self.ends.split_off(&Term(len as u32));
         let kept = self
             .variables
             .partition_point(|variable| variable.term.index() < len);

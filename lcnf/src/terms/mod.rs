@@ -1,4 +1,4 @@
-//! The one layer of terms that front ends share: formulas, `ite`, sums, `abs`, `distinct`, counting, `div` and `mod`.
+//! The one layer of terms that front ends share: formulas, `ite`, sums, `abs`, counting, `div`, `mod` and global constraints.
 //!
 //! A front end builds its terms in a [`Terms`] graph. A [`Lowering`] turns them into the clauses of a
 //! [`Problem`](crate::Problem), and an [`Evaluator`] works out their values straight from their definitions. The two
@@ -34,8 +34,12 @@ mod evaluate;
 mod functions;
 mod globals;
 mod graph;
+mod lookups;
 mod lowering;
+mod partial;
 mod powers;
+mod products;
+mod ranges;
 mod residue;
 mod version;
 mod walk;
@@ -45,7 +49,10 @@ pub use error::TermError;
 pub use evaluate::{Evaluator, Value};
 pub use globals::GlobalOp;
 pub use graph::{Op, Sort, Term, Terms, Variable};
+pub use lookups::{interpolate, position};
 pub use lowering::{Lowering, propositional};
+pub use partial::Partial;
+pub use ranges::{DeclaredBounds, Ends};
 pub use residue::Residue;
 pub use version::LoweringVersion;
 

@@ -112,6 +112,14 @@ impl Clausifier {
                         false => problem.forbid_global(guard, global),
                     }
                 }
+                Some(&Node::Redundant([plain, in_full])) => {
+                    let stated = if formula.is_positive() {
+                        in_full
+                    } else {
+                        !plain
+                    };
+                    self.pending.push((prefix, stated));
+                }
                 Some(&Node::Ite([condition, then, otherwise])) => {
                     for (case, branch) in [(condition, then), (!condition, otherwise)] {
                         self.clause(

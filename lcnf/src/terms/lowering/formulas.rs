@@ -66,6 +66,8 @@ pub(super) enum Node {
     Ite([Formula; 3]),
     /// By its position in [`Formulas::globals`].
     Global(usize),
+    /// Two formulas that are equivalent. The second adds what helps propagation where it must hold.
+    Redundant([Formula; 2]),
 }
 
 /// Builds formulas, and folds constants on the way. A [`Clausifier`](super::clauses::Clausifier) turns them into clauses.
@@ -133,6 +135,14 @@ impl Formulas {
         self.intern(Node::Global(self.globals.len() - 1))
     }
 
+    /// Stands for `plain`, which equals `in_full`.
+    pub(super) fn redundant(&mut self, plain: Formula, in_full: Formula) -> Formula {
+        match plain.as_lit().or(in_full.as_lit()) {
+            Some(lit) => lit.into(),
+            None => self.intern(Node::Redundant([plain, in_full])),
+        }
+    }
+
     fn intern(&mut self, node: Node) -> Formula {
         let (index, is_new) = self.nodes.insert_full(node);
         if is_new {
@@ -141,7 +151,7 @@ impl Formulas {
             let (parts, again): (&[Formula], &[Formula]) = match &self.nodes[index] {
                 Node::And(parts) => (parts, &[]),
                 Node::Ite(parts) => (parts, &parts[..1]),
-                Node::Global(_) => (&[], &[]),
+                Node::Global(_) | Node::Redundant(_) => (&[], &[]),
             };
             for part in parts
                 .iter()

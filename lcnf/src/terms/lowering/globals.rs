@@ -5,6 +5,7 @@ use lpsat_rational::Rational;
 use super::formulas::Formula;
 use super::{Lowering, new_variable};
 use crate::globals::{Circuit, Cumulative, Global, Task};
+use crate::terms::globals::node;
 use crate::terms::{GlobalOp, Sort, Term, Terms};
 use crate::{LinearExpr, Problem};
 
@@ -30,10 +31,16 @@ impl Lowering {
                 Global::Cumulative(Cumulative::new(tasks, capacity, problem))
             }
             GlobalOp::Circuit | GlobalOp::Routes => {
-                let arcs = terms.arcs(arguments, |is_used| {
-                    self.name(self.formula_image(is_used), problem)
-                });
+                let mut arcs = Vec::new();
+                for &[tail, head, is_used] in arguments.as_chunks().0 {
+                    let [tail, head] = [tail, head].map(|end| node(self.sum(end).constant()));
+                    arcs.push((tail, head, self.name(self.formula_image(is_used), problem)));
+                }
                 Global::Circuit(Circuit::new(arcs, op == GlobalOp::Routes, problem))
+            }
+            GlobalOp::Table(width) => {
+                let (numbers, entries) = arguments.split_at(width as usize);
+                return self.table(numbers, entries, terms, problem);
             }
             GlobalOp::Distinct => {
                 let number = |number: &Term| self.make_short(*number, terms, problem).clone();

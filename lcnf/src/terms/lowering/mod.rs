@@ -1,7 +1,7 @@
 //! From terms to the clauses of a problem, in three steps.
 //!
 //! 1. Each numeric term becomes a linear sum, and each comparison an atom (`numbers`; for `ite`, `branches` and `summands`;
-//!    for `min` and `max`, `extremes`).
+//!    for `min` and `max`, `extremes`; for lists, `lookups`; for records, `globals`).
 //! 2. The connectives over those atoms are simplified and shared (`formulas`).
 //! 3. The formulas become clauses (`clauses`).
 //!
@@ -13,6 +13,7 @@ mod clauses;
 mod extremes;
 mod formulas;
 mod globals;
+mod lookups;
 mod numbers;
 mod summands;
 

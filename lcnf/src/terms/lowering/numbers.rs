@@ -14,7 +14,7 @@ use crate::tuning::{COPIES_PER_TERM, FREE_COPIES, MAX_COPIED_BITS, MAX_COPIED_SU
 use crate::{Constraint, LinearExpr, NumVar, Problem, Relation};
 
 impl Lowering {
-    /// The image of a product, a floor or a sum whose arguments have theirs.
+    /// The image of a number other than an `ite` or a quotient, whose arguments have theirs.
     pub(super) fn arithmetic(
         &mut self,
         op: Op,
@@ -30,6 +30,8 @@ impl Lowering {
                 self.make_short(arguments[1], terms, problem).clone() * factor
             }
             Op::Product => self.product(arguments, terms, problem),
+            Op::Element => self.element(arguments, terms, problem),
+            Op::Piecewise => self.piecewise(arguments, terms, problem),
             Op::Floor => self.floor(arguments[0], terms, problem),
             Op::Add => {
                 let mut summands = Vec::with_capacity(arguments.len());
