@@ -27,6 +27,7 @@ pub(crate) fn solve(
     limits: &Limits,
     stats: &mut Stats,
 ) -> Result<Outcome, Error> {
+    let problem = &*problem.as_clauses();
     if problem.integers().next().is_some() || problem.has_costs() {
         return Err(Error::Other(
             "the baseline takes no integers, objectives or preferences".to_owned(),

@@ -3,6 +3,7 @@
 //! Everything but a [global constraint](crate::globals) is a clause. Each distinct constraint gets a Boolean variable that stands for it, so the
 //! trigger `T => C` is the clause `!T | C`, as footnote 3 of the LPSAT paper observes.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -68,6 +69,8 @@ pub struct Problem {
     /// For each clause, where it ends in `lits` and its source line.
     clauses: Vec<(usize, u32)>,
     records: Vec<Record>,
+    /// Whether a global constraint was stated, even if it has become clauses.
+    has_global: bool,
     /// The variables that stand for sums in global constraints.
     sum_variables: FxHashMap<LinearExpr, NumVar>,
     line: u32,
@@ -101,6 +104,7 @@ impl Problem {
             lits: Vec::new(),
             clauses: Vec::new(),
             records: Vec::new(),
+            has_global: false,
             sum_variables: FxHashMap::default(),
             line: 0,
             comments: Vec::new(),
@@ -171,12 +175,21 @@ impl Problem {
         self.compounds.iter().map(|compound| &**compound)
     }
 
-    /// Records a statement that has made the numeric variables from position `first_helper` on.
-    pub(crate) fn add_compound(&mut self, compound: Compound, first_helper: usize) {
+    /// Records a statement that has made the numeric variables from position `first_helper` on. Of those, only
+    /// `own_integers` would not be whole anyway.
+    pub(crate) fn add_compound(
+        &mut self,
+        compound: Compound,
+        first_helper: usize,
+        own_integers: &[NumVar],
+    ) {
         for var in (first_helper..self.num_count()).map(NumVar::from_index) {
             if self.is_integer(var) {
                 self.implied_integers.insert(var);
             }
+        }
+        for var in own_integers {
+            self.implied_integers.remove(var);
         }
         self.compounds.push(Arc::new(compound));
     }
@@ -321,6 +334,24 @@ impl Problem {
     /// The global constraints, in the order in which they were added.
     pub fn records(&self) -> &[Record] {
         &self.records
+    }
+
+    /// Whether a global constraint, an `element`, a `piecewise` or a product was stated, in whatever form it is kept.
+    pub fn has_global(&self) -> bool {
+        self.has_global || !self.records.is_empty()
+    }
+
+    /// Makes [`Problem::has_global`] true.
+    pub fn note_global(&mut self) {
+        self.has_global = true;
+    }
+
+    /// Like [`Problem::decomposed`], but with no copy if it has clauses alone.
+    pub fn as_clauses(&self) -> Cow<'_, Problem> {
+        match self.records.is_empty() {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(self.decomposed()),
+        }
     }
 
     pub(crate) fn take_records(&mut self) -> Vec<Record> {

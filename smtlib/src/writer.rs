@@ -21,7 +21,9 @@ fn is_declarable(name: &str) -> bool {
 }
 
 /// Writes the declarations, an assertion for each clause, an objective for each strength and objective, and `check-sat`.
+/// A global constraint is written as its decomposition.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+    let problem = &*problem.as_clauses();
     let writer = Writer {
         problem,
         names: Names::new(problem, is_declarable),

@@ -160,7 +160,7 @@ impl Solver {
         let decode = |problem: &Problem, best: &Best| {
             let values = lowering.values(self.context.terms(), &written, &best.model);
             let values = self.lowering.declared().iter().copied().zip(values);
-            let miss = rounding::largest_miss(&written, &best.model);
+            let miss = rounding::largest_miss(unrounded.written(), &best.model);
             Model::new(
                 &self.variables.lineage,
                 values,

@@ -39,7 +39,7 @@ impl Document {
             }
             let saved = SavedModel::read(certificate).map_err(bad_input)?;
             let checked = check_solution(
-                &self.read_clauses(warn)?,
+                &self.read_clauses(warn)?.as_clauses(),
                 tolerance,
                 &saved,
                 self.source.name(),

@@ -115,6 +115,7 @@ impl Search {
 /// The core that needs no search.
 fn all_lines(problem: &Problem) -> Core<u32> {
     let mut members: Vec<u32> = problem.clauses().map(|clause| clause.line).collect();
+    members.extend(problem.records().iter().map(|record| record.line));
     members.extend(problem.integers().map(|(_, line)| line));
     members.sort_unstable();
     members.dedup();

@@ -43,7 +43,9 @@ impl Document {
             Format::Mps | Format::Lp => self.read_program(warn)?.to_problem(),
         };
         let has_variables = problem.bool_count() > 1 || problem.num_count() > 0;
-        if !has_variables && problem.clause_count() == 0 && !problem.has_costs() {
+        let has_statements =
+            problem.clause_count() > 0 || problem.has_global() || problem.has_costs();
+        if !has_variables && !has_statements {
             warn(&emptiness(self.source.name()));
         }
         Ok(problem)
@@ -64,7 +66,11 @@ impl Document {
             _ => {
                 let names = row_names::read(self.source.text());
                 let name_of = |line: u32| *names.get((line as usize).checked_sub(1)?)?;
-                return Program::from_problem_with_names(&self.read_clauses(warn)?, name_of)
+                let mut problem = self.read_clauses(warn)?;
+                if row_names::has_global(self.source.text()) {
+                    problem.note_global();
+                }
+                return Program::from_problem_with_names(&problem, name_of)
                     .map_err(|refusal| self.not_a_program(refusal));
             }
         };

@@ -93,6 +93,12 @@ impl Search {
         written: Problem,
         listen: Listener<'_>,
     ) -> Result<Answer, Error> {
+        // The largest miss is over the rows of the decompositions too.
+        let written = if written.records().is_empty() {
+            written
+        } else {
+            written.decomposed()
+        };
         let (started, written) = (Instant::now(), Arc::new(written));
         let mut searcher = Searcher::new(&self.options, &self.limits);
         let Some(unrounded) =

@@ -1,10 +1,12 @@
 //! The problem that a rounded one stands for: simple fractions in place of their prints, and some rows loosened.
 //!
 //! A *row* is a constraint of any clause, in the numbers that it was stated in. Each problem made here numbers its
-//! variables as the written one does, so a model of one is a model of the others.
+//! variables as the written one does, so a model of one is a model of the others. A global constraint has no rows, so
+//! its decomposition stands in for it throughout.
 //!
 //! Stored proofs rely on the order in which variables and clauses are made here.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use lpsat_lcnf::{
@@ -56,7 +58,7 @@ struct Row {
 }
 
 pub struct Unrounded<'a> {
-    written: &'a Problem,
+    written: Cow<'a, Problem>,
     tolerance: Rational,
     /// By the position of the Boolean variable.
     rows: Vec<Option<Row>>,
@@ -74,7 +76,8 @@ impl<'a> Unrounded<'a> {
         is_stopped: impl Fn() -> bool,
     ) -> Option<Unrounded<'a>> {
         let mut numbers = Numbers::new(tolerance);
-        let sharp = sharp_limits(written);
+        let written = written.as_clauses();
+        let sharp = sharp_limits(&written);
         let mut rows = Vec::with_capacity(written.bool_count());
         for var in (0..written.bool_count()).map(BoolVar::from_index) {
             let Some((atom, stated)) = written
@@ -122,6 +125,11 @@ impl<'a> Unrounded<'a> {
         })
     }
 
+    /// The written problem, with its global constraints decomposed.
+    pub fn written(&self) -> &Problem {
+        &self.written
+    }
+
     pub fn tolerance(&self) -> &Rational {
         &self.tolerance
     }
@@ -164,7 +172,7 @@ impl<'a> Unrounded<'a> {
     /// The problem that is solved and proved.
     pub fn problem(&self, allowance: &Allowance) -> Problem {
         if self.is_as_written(allowance) {
-            return self.written.clone();
+            return self.written().clone();
         }
         let reach = Some(allowance.reach).filter(|_| allowance.size.is_positive());
         let mut draft =
@@ -257,7 +265,7 @@ impl<'a> Unrounded<'a> {
 
     /// The variables of the written problem, with the rows of the atoms that `is_kept` picks.
     fn draft(&self, is_kept: impl Fn(Lit) -> bool) -> Draft {
-        Draft::new(self.written, |lit| {
+        Draft::new(&self.written, |lit| {
             is_kept(lit).then(|| self.constraint_of(lit))?
         })
     }

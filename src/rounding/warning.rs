@@ -113,9 +113,12 @@ pub fn has_fine_numbers(problem: &Problem) -> bool {
     let has_one = |sum: &LinearExpr| {
         is_fine(sum.constant()) || sum.terms().iter().any(|term| is_fine(&term.1))
     };
-    atoms
-        .filter_map(|atom| problem.stated_constraint(atom))
-        .any(|row| has_one(&row.expr))
+    let mut rows = atoms.filter_map(|atom| problem.stated_constraint(atom));
+    let mut arguments = problem
+        .records()
+        .iter()
+        .flat_map(|record| record.global.numbers());
+    rows.any(|row| has_one(&row.expr)) || arguments.any(has_one)
 }
 
 /// If a problem with no solution is infeasible only by a hair, the words for that.

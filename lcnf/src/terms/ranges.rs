@@ -29,7 +29,11 @@ impl Terms {
         }) {
             let ends = match self.node(term) {
                 Node::Number(value, _) => [Some(value.clone()), Some(value.clone())],
-                Node::Variable(position) => declared(*position),
+                Node::Variable(position) => {
+                    // Rounding outwards leaves room for a tolerance, which may take 2.9999999999 for 3.
+                    let [low, high] = declared(*position);
+                    [low.map(|low| low.floor()), high.map(|high| high.ceil())]
+                }
                 Node::Parameter(..) => Ends::default(),
                 Node::Apply(op, arguments) => self.ends_of(term, *op, arguments),
             };

@@ -14,7 +14,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::expression::Sum;
 use super::formula::Formula;
-use crate::terms::{Evaluator, Lowering, LoweringVersion, Op, Sort, Term, TermError, Terms, Value};
+use crate::terms::{
+    Evaluator, Lowering, LoweringVersion, Op, Partial, Sort, Term, TermError, Terms, Value,
+};
 use crate::{BoolVar, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation, Variable};
 
 /// A statement whose clauses have helper variables. It can be evaluated in a model that has no values for those.
@@ -25,7 +27,7 @@ pub struct Compound {
     terms: Terms,
     /// What each of the variables of `terms` stands for.
     leaves: Vec<Variable>,
-    /// An objective or a preference requires nothing.
+    /// An objective or a preference requires at most that its numbers have values.
     required: Option<Term>,
 }
 
@@ -53,9 +55,10 @@ impl Compound {
     }
 }
 
-/// A `min` or a `max`. An `abs` is the `max` of its argument and of the negation of that.
+/// A part of a sum that is not linear. Only a `min` or a `max` lists arguments. An `abs` is the `max` of its argument and
+/// of the negation of that.
 pub(super) struct Call {
-    pub(super) term: Term,
+    pub(super) value: Partial,
     /// How it compares with each of its arguments: `>=` or `<=`.
     pub(super) relation: Relation,
     pub(super) arguments: Vec<Term>,
@@ -72,7 +75,7 @@ pub(super) struct Draft {
     pub(super) calls: Vec<Call>,
     lowering: Lowering,
     /// The term of each variable of the problem that the statement has, in the order of [`Terms::variables`].
-    leaves: IndexMap<Variable, Term, FxBuildHasher>,
+    pub(super) leaves: IndexMap<Variable, Term, FxBuildHasher>,
     required: Option<Term>,
     /// How many Booleans and numbers the problem had when the lowering began.
     counts_before: Option<(usize, usize)>,
@@ -82,6 +85,7 @@ impl Draft {
     pub(super) fn new(version: LoweringVersion) -> Draft {
         Draft {
             terms: Terms::new(version),
+            lowering: Lowering::of_statement(version),
             ..Draft::default()
         }
     }
@@ -91,8 +95,12 @@ impl Draft {
         let (op, lits) = match formula {
             Formula::Term(term) => return term,
             Formula::Name(lit) | Formula::Constraint(lit) => return self.literal(lit),
-            Formula::Comparison(left, relation, right) => {
-                return self.terms.compare(left, relation, right);
+            Formula::Comparison {
+                sides,
+                relation,
+                is_negated,
+            } => {
+                return self.comparison(sides, relation, is_negated);
             }
             Formula::Clause(lits) => (Op::Or, lits),
             Formula::Definition(left, right) => (Op::Iff, vec![left, right]),
@@ -101,13 +109,43 @@ impl Draft {
         self.terms.connect(op, parts)
     }
 
+    fn comparison(&mut self, sides: [Partial; 2], relation: Relation, is_negated: bool) -> Term {
+        if is_negated && sides.iter().any(|side| side.domain.is_some()) {
+            let as_written = self.comparison(sides, relation.negated(), false);
+            return self.terms.connect(Op::Not, vec![as_written]);
+        }
+        let comparison = self.terms.compare(sides[0].term, relation, sides[1].term);
+        self.terms.strict(comparison, &sides).term
+    }
+
+    /// A call as a sum.
+    pub(super) fn add_call(&mut self, call: Call) -> Sum {
+        self.calls.push(call);
+        Sum {
+            calls: vec![(self.calls.len() - 1, Rational::ONE)],
+            ..Sum::default()
+        }
+    }
+
+    /// The sum that is `number`, which needs the values of its `operands`.
+    pub(super) fn as_sum(&mut self, number: impl Into<Partial>, operands: &[Partial]) -> Sum {
+        let value = self.terms.strict(number, operands);
+        self.add_call(Call {
+            value,
+            relation: Relation::Eq,
+            arguments: Vec::new(),
+            linear_arguments: None,
+            is_summed: false,
+        })
+    }
+
     /// Applies a connective.
     pub(super) fn connect(&mut self, op: Op, parts: impl IntoIterator<Item = Formula>) -> Formula {
         let parts = parts.into_iter().map(|part| self.formula(part)).collect();
         Formula::Term(self.terms.connect(op, parts))
     }
 
-    fn literal(&mut self, lit: Lit) -> Term {
+    pub(super) fn literal(&mut self, lit: Lit) -> Term {
         let leaf = self.leaf(Variable::Bool(lit.var()), Sort::Bool);
         if lit.is_positive() {
             leaf
@@ -128,7 +166,7 @@ impl Draft {
     }
 
     /// The term of an expression.
-    pub(super) fn number(&mut self, sum: Sum, problem: &Problem) -> Result<Term, TermError> {
+    pub(super) fn number(&mut self, sum: Sum, problem: &Problem) -> Result<Partial, TermError> {
         let linear = LinearExpr::new(sum.terms, Rational::ZERO);
         let leaf = |(var, coefficient): &(NumVar, Rational)| {
             let sort = if problem.is_integer(*var) {
@@ -139,16 +177,19 @@ impl Draft {
             (self.leaf(Variable::Num(*var), sort), coefficient.clone())
         };
         let mut parts: Vec<_> = linear.terms().iter().map(leaf).collect();
+        let mut operands = Vec::new();
         for (position, coefficient) in sum.calls {
             self.calls[position].is_summed = true;
-            parts.push((self.calls[position].term, coefficient));
+            operands.push(self.calls[position].value);
+            parts.push((self.calls[position].value.term, coefficient));
         }
         let mut summands = vec![self.terms.number(sum.constant)];
         for (term, coefficient) in parts {
             let factor = self.terms.number(coefficient);
             summands.push(self.terms.apply(Op::Multiply, vec![factor, term])?);
         }
-        self.terms.apply(Op::Add, summands)
+        let total = self.terms.apply(Op::Add, summands)?;
+        Ok(self.terms.strict(total, &operands))
     }
 
     /// Adds the clauses of `formula`.
@@ -172,10 +213,19 @@ impl Draft {
         holds
     }
 
-    /// A sum that equals `number`.
-    pub(super) fn lower_number(&mut self, number: Term, problem: &mut Problem) -> LinearExpr {
+    /// The sums that equal the `numbers` of a cost. Those are required to have values.
+    pub(super) fn lower_costs<const N: usize>(
+        &mut self,
+        numbers: [Partial; N],
+        problem: &mut Problem,
+    ) -> [LinearExpr; N] {
         self.begin_lowering(problem);
-        self.lowering.number(number, &self.terms, problem)
+        let domains: Vec<Term> = numbers.iter().filter_map(|number| number.domain).collect();
+        if !domains.is_empty() {
+            let have_values = self.terms.connect(Op::And, domains);
+            self.require(have_values, problem);
+        }
+        numbers.map(|number| self.lowering.number(number.term, &self.terms, problem))
     }
 
     /// Lowers the calls, and bounds each by its arguments. The definitions imply that, but only case by case, so the
@@ -186,7 +236,7 @@ impl Draft {
         // From version 3 on, the lowering does that itself.
         let is_old = self.terms.version() < LoweringVersion::V3;
         for call in self.calls.drain(..).filter(|call| call.is_summed && is_old) {
-            let value = self.lowering.number(call.term, &self.terms, problem);
+            let value = self.lowering.number(call.value.term, &self.terms, problem);
             for argument in call.arguments {
                 let argument = self.lowering.number(argument, &self.terms, problem);
                 problem.add_trigger(
@@ -207,11 +257,8 @@ impl Draft {
             return;
         };
         let mut new_bools = (bool_count..problem.bool_count()).map(BoolVar::from_index);
-        let has_global = problem
-            .records()
-            .last()
-            .is_some_and(|record| record.line == problem.line());
-        if has_global
+        // A global constraint may use the variable that an earlier one made for a sum.
+        if draft.lowering.has_records()
             || num_count < problem.num_count()
             || new_bools.any(|var| problem.atom(var).is_none())
         {
@@ -222,7 +269,7 @@ impl Draft {
                 leaves: draft.leaves.into_keys().collect(),
                 required: draft.required,
             };
-            problem.add_compound(compound, num_count);
+            problem.add_compound(compound, num_count, draft.lowering.own_integers());
         }
     }
 }

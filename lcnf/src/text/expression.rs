@@ -8,6 +8,7 @@
 
 use lpsat_rational::{MAX_DIGITS, Rational, big};
 
+use super::functions::unknown_function;
 use super::lexer::Token;
 use super::reader::Reader;
 use crate::{LinearExpr, Mistake, Span, Summand};
@@ -16,7 +17,7 @@ use crate::{LinearExpr, Mistake, Span, Summand};
 #[derive(Clone, Default)]
 pub(super) struct Sum {
     pub(super) terms: Vec<Summand>,
-    /// Each `min`, `max` and `abs`, by its position among the statement's calls, with its coefficient.
+    /// Each part that is not linear, by its position among the statement's calls, with its coefficient.
     pub(super) calls: Vec<(usize, Rational)>,
     pub(super) constant: Rational,
 }
@@ -54,7 +55,7 @@ impl Sum {
     }
 }
 
-/// The factors so far. At most one may have variables. The others are gathered in a scale, which is applied at the end.
+/// The factors so far. Those with variables are multiplied at once. The others are gathered in a scale, which is applied at the end.
 struct Product {
     scale: Rational,
     variable_part: Option<Sum>,
@@ -129,11 +130,11 @@ impl Reader<'_> {
                 self.tokens.position += 1;
                 Ok(Sum::of(constant))
             }
-            Token::Name(name) if matches!(self.tokens.at(self.tokens.position + 1), Token::Open(_)) => Err(
-                Mistake::new(self.tokens.span(), format!("there is no function `{name}`")).help(
-                    "the functions are `min`, `max`, `abs` and `distinct`; write an index as in `x[1]`, and a product with `*`",
-                ),
-            ),
+            Token::Name(name)
+                if matches!(self.tokens.at(self.tokens.position + 1), Token::Open(_)) =>
+            {
+                Err(unknown_function(name, self.tokens.span()))
+            }
             Token::Name(_) => Ok(Sum {
                 terms: vec![(self.summand_name()?, Rational::ONE)],
                 ..Sum::default()
@@ -172,12 +173,15 @@ impl Reader<'_> {
             (true, false) if product.scale.is_one() => product.scale = factor.constant,
             (true, false) => product.scale *= factor.constant,
             (false, true) => {
-                return Err(Mistake::new(span, "division by a variable is not linear"));
+                return Err(Mistake::new(span, "division by a variable is not linear")
+                    .help("for bounded integers, `div(a, b)` is the quotient rounded down"));
             }
-            (false, false) if product.variable_part.is_some() => {
-                return Err(Mistake::new(so_far, "a product of variables is not linear"));
+            (false, false) => {
+                product.variable_part = Some(match product.variable_part.take() {
+                    Some(earlier) => self.product_of([earlier, factor], so_far)?,
+                    None => factor,
+                });
             }
-            (false, false) => product.variable_part = Some(factor),
         }
         check_size(&product.scale, so_far)?;
         product.divides = self.tokens.accept(&Token::Over);

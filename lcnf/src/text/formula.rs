@@ -1,8 +1,8 @@
-//! Reads formulas, by operator precedence and without recursion.
+//! Reads formulas, by operator precedence. Only a formula inside a global constraint takes recursion.
 //!
 //! ```text
 //! formula = operands, joined by "&", "|", "=>" and "<=>", of which the first binds tightest
-//! operand = { "!" } ( name | "(" formula ")" | "distinct" "(" sum { "," sum } ")" ) | sum relation sum { relation sum }
+//! operand = { "!" } ( name | "(" formula ")" | global constraint ) | sum relation sum { relation sum }
 //! ```
 //!
 //! A formula stays a list of literals for as long as it is a clause, so a plain file makes no terms.
@@ -14,7 +14,7 @@ use super::expression::Sum;
 use super::lexer::Token;
 use super::reader::Reader;
 use super::variables::MISTYPED_ARROW;
-use crate::terms::{Op, Term};
+use crate::terms::{Op, Partial, Term};
 use crate::{Constraint, Lit, Mistake, Relation, Span};
 
 pub(super) enum Formula {
@@ -22,8 +22,13 @@ pub(super) enum Formula {
     Name(Lit),
     /// A linear constraint.
     Constraint(Lit),
-    /// A constraint with `min`, `max` or `abs`. Its sides are kept apart, for a preference to measure their distance.
-    Comparison(Term, Relation, Term),
+    /// A constraint that is not linear. Its sides are kept apart, for a preference to measure their distance.
+    Comparison {
+        sides: [Partial; 2],
+        relation: Relation,
+        /// Whether it is the negation of one, and so holds where a side has no value.
+        is_negated: bool,
+    },
     Clause(Vec<Lit>),
     /// `<=>` between two literals.
     Definition(Lit, Lit),
@@ -58,7 +63,6 @@ struct Group {
 
 impl Reader<'_> {
     pub(super) fn formula(&mut self) -> Result<Formula, Mistake> {
-        debug_assert!(self.operands.is_empty());
         let mut group = self.new_group(false);
         let mut outer_groups = Vec::new();
         loop {
@@ -185,20 +189,30 @@ impl Reader<'_> {
                 }
                 Formula::Constraint(!lit)
             }
-            Formula::Comparison(left, relation, right) => {
-                Formula::Comparison(left, relation.negated(), right)
-            }
+            Formula::Comparison {
+                sides,
+                relation,
+                is_negated,
+            } => Formula::Comparison {
+                sides,
+                relation: relation.negated(),
+                is_negated: !is_negated,
+            },
             _ => self.draft.connect(Op::Not, [formula]),
         }
     }
 
     /// Reads an operand that is not in parentheses.
     fn operand(&mut self, follows_not: bool) -> Result<Formula, Mistake> {
+        match self.tokens.function() {
+            Some(Function::Distinct) => return self.distinct(),
+            Some(function) if function.is_formula() => return self.global(function),
+            _ => {}
+        }
         match self.tokens.peek() {
             Token::Name(_) if self.ends_operand(self.tokens.position + 1) => {
                 Ok(Formula::Name(self.boolean_name()?.positive()))
             }
-            Token::Name(_) if self.tokens.function() == Some(Function::Distinct) => self.distinct(),
             Token::Name(_) if follows_not => {
                 self.tokens.position += 1;
                 let mistake = self
@@ -298,11 +312,11 @@ impl Reader<'_> {
             {
                 return Ok(formula);
             }
-            return Ok(Formula::Comparison(
-                self.term_of(left)?,
+            return Ok(Formula::Comparison {
+                sides: [self.term_of(left)?, self.term_of(right)?],
                 relation,
-                self.term_of(right)?,
-            ));
+                is_negated: false,
+            });
         }
         let constraint = Constraint::new(left.into_linear(), relation, right.into_linear());
         self.last_constraint = self.keeps_constraints.then(|| constraint.clone());

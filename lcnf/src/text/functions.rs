@@ -1,43 +1,91 @@
-//! Reads calls of `min`, `max`, `abs` and `distinct`.
-
-use lpsat_rational::Rational;
+//! The names that can be called, and the calls of `min`, `max`, `abs` and `distinct`.
 
 use super::compound::Call;
 use super::expression::Sum;
 use super::formula::Formula;
 use super::lexer::{Token, decimal_comma};
 use super::reader::Reader;
-use crate::terms::{LoweringVersion, MAX_EXPANSION, Op, Term, TermError};
+use crate::terms::{LoweringVersion, MAX_EXPANSION, Op, Partial, Term, TermError};
 use crate::tuning::MAX_COPIED_SUMMANDS;
-use crate::{Constraint, LinearExpr, Mistake, Relation, Span};
+use crate::{Constraint, LinearExpr, Mistake, Relation, Span, nearest_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Function {
     Min,
     Max,
     Abs,
+    Div,
+    Mod,
+    Element,
+    Piecewise,
+    Interval,
     Distinct,
+    NoOverlap,
+    Cumulative,
+    Circuit,
+    Routes,
+    Table,
 }
+
+const FUNCTIONS: [(&str, Function); 14] = [
+    ("min", Function::Min),
+    ("max", Function::Max),
+    ("abs", Function::Abs),
+    ("div", Function::Div),
+    ("mod", Function::Mod),
+    ("element", Function::Element),
+    ("piecewise", Function::Piecewise),
+    ("interval", Function::Interval),
+    ("distinct", Function::Distinct),
+    ("no_overlap", Function::NoOverlap),
+    ("cumulative", Function::Cumulative),
+    ("circuit", Function::Circuit),
+    ("routes", Function::Routes),
+    ("table", Function::Table),
+];
 
 impl Function {
     /// Like a keyword, it is read in any letter case.
     pub(super) fn named(word: &str) -> Option<Function> {
-        let all = [
-            ("min", Function::Min),
-            ("max", Function::Max),
-            ("abs", Function::Abs),
-            ("distinct", Function::Distinct),
-        ];
-        let found = all
-            .into_iter()
+        let found = FUNCTIONS
+            .iter()
             .find(|(name, _)| name.eq_ignore_ascii_case(word));
-        found.map(|(_, function)| function)
+        found.map(|(_, function)| *function)
     }
+
+    /// Whether a call is true or false.
+    pub(super) fn is_formula(self) -> bool {
+        use Function::{Circuit, Cumulative, Distinct, NoOverlap, Routes, Table};
+        matches!(
+            self,
+            Distinct | NoOverlap | Cumulative | Circuit | Routes | Table
+        )
+    }
+
+    /// Whether its arguments are lists in parentheses.
+    pub(super) fn takes_tuples(self) -> bool {
+        use Function::{Circuit, Piecewise, Routes, Table};
+        matches!(self, Circuit | Routes | Table | Piecewise)
+    }
+}
+
+/// The mistake of calling `name`, which is no function.
+pub(super) fn unknown_function(name: &str, span: Span) -> Mistake {
+    let names = FUNCTIONS.map(|(name, _)| name);
+    // A short name is near to too many: `sin` is no slip for `min`.
+    let help = match nearest_name(name, names).filter(|_| name.len() > 3) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None => format!(
+            "the functions are `{}`; write an index as in `x[1]`, and a product with `*`",
+            names.join("`, `")
+        ),
+    };
+    Mistake::new(span, format!("there is no function `{name}`")).help(help)
 }
 
 /// Tells `max(0,2)` from `max(x, 0,2)`, in which a comma that is written unlike the others is a decimal one.
 #[derive(Default)]
-struct Commas {
+pub(super) struct Commas {
     after_number: Option<Span>,
     has_spaced: bool,
 }
@@ -46,21 +94,50 @@ impl Reader<'_> {
     /// Reads a call that is a factor.
     pub(super) fn call(&mut self, function: Function) -> Result<Sum, Mistake> {
         let start = self.tokens.span();
-        let arguments = self.arguments()?;
-        self.apply(function, arguments, start)
+        match function {
+            Function::Element => self.element(),
+            Function::Piecewise => self.piecewise(),
+            _ if function.is_formula() || function == Function::Interval => {
+                Err(self.no_number(function))
+            }
+            _ => {
+                let arguments = self.arguments()?;
+                self.apply(function, arguments, start)
+            }
+        }
+    }
+
+    /// The mistake of the call that comes next, where a number belongs.
+    fn no_number(&self, function: Function) -> Mistake {
+        let Token::Open(close) = *self.tokens.at(self.tokens.position + 1) else {
+            unreachable!("a call has arguments")
+        };
+        let message = match function {
+            Function::Interval => {
+                "an `interval` belongs in `no_overlap` or `cumulative`".to_owned()
+            }
+            _ => format!(
+                "`{}` is true or false, and not a number",
+                self.tokens.spelling().to_lowercase()
+            ),
+        };
+        Mistake::new(self.tokens.span_up_to(close), message)
     }
 
     /// Reads `distinct(...)`.
     pub(super) fn distinct(&mut self) -> Result<Formula, Mistake> {
         let start = self.tokens.span();
         let arguments = self.arguments()?;
-        let arguments = self.terms_of(arguments)?;
+        let operands = self.terms_of(arguments)?;
+        let numbers: Vec<Term> = operands.iter().map(|operand| operand.term).collect();
         let mut budget = MAX_EXPANSION;
-        let formula = self.draft.terms.distinct(&arguments, &mut budget);
-        formula.map(Formula::Term).map_err(|_| {
+        let Ok(formula) = self.draft.terms.distinct(&numbers, &mut budget) else {
             let message = format!("this compares more than {MAX_EXPANSION} pairs");
-            Mistake::new(self.tokens.span_from(start), message)
-        })
+            return Err(Mistake::new(self.tokens.span_from(start), message));
+        };
+        Ok(Formula::Term(
+            self.draft.terms.strict(formula, &operands).term,
+        ))
     }
 
     /// Passes the function's name, and reads one or more arguments in parentheses.
@@ -77,7 +154,7 @@ impl Reader<'_> {
         }
     }
 
-    fn comma(&mut self, commas: &mut Commas) -> Result<(), Mistake> {
+    pub(super) fn comma(&mut self, commas: &mut Commas) -> Result<(), Mistake> {
         if self.tokens.peek() != &Token::Comma {
             return Err(self.tokens.unexpected("an operator, `,` or `)`"));
         }
@@ -106,11 +183,10 @@ impl Reader<'_> {
         start: Span,
     ) -> Result<Sum, Mistake> {
         let span = self.tokens.span_from(start);
-        if function == Function::Distinct {
-            return Err(Mistake::new(
-                span,
-                "`distinct` is true or false, and not a number",
-            ));
+        match function {
+            Function::Div => return self.division(Op::Quotient, arguments, span),
+            Function::Mod => return self.division(Op::Remainder, arguments, span),
+            _ => {}
         }
         if function == Function::Abs && arguments.len() > 1 {
             return Err(Mistake::new(span, "`abs` takes one argument"));
@@ -126,13 +202,9 @@ impl Reader<'_> {
             return Ok(Sum::of(value.expect("a call has an argument")));
         }
         let call = self.make_call(function, arguments);
-        self.draft
-            .calls
-            .push(call.map_err(|error| refusal(error, span))?);
-        Ok(Sum {
-            calls: vec![(self.draft.calls.len() - 1, Rational::ONE)],
-            ..Sum::default()
-        })
+        Ok(self
+            .draft
+            .add_call(call.map_err(|error| refusal(error, span))?))
     }
 
     fn make_call(&mut self, function: Function, sums: Vec<Sum>) -> Result<Call, TermError> {
@@ -141,7 +213,8 @@ impl Reader<'_> {
         let arguments = sums
             .into_iter()
             .map(|sum| self.draft.number(sum, &self.problem));
-        let mut arguments: Vec<Term> = arguments.collect::<Result<_, _>>()?;
+        let operands: Vec<Partial> = arguments.collect::<Result<_, _>>()?;
+        let mut arguments: Vec<Term> = operands.iter().map(|operand| operand.term).collect();
         let terms = &mut self.draft.terms;
         let relation = match function {
             Function::Min => Relation::Le,
@@ -162,7 +235,7 @@ impl Reader<'_> {
             }
         };
         Ok(Call {
-            term,
+            value: terms.strict(term, &operands),
             relation,
             arguments,
             linear_arguments,
@@ -214,12 +287,12 @@ impl Reader<'_> {
         })
     }
 
-    fn terms_of(&mut self, sums: Vec<Sum>) -> Result<Vec<Term>, Mistake> {
+    pub(super) fn terms_of(&mut self, sums: Vec<Sum>) -> Result<Vec<Partial>, Mistake> {
         sums.into_iter().map(|sum| self.term_of(sum)).collect()
     }
 
     /// The term of an expression that was just read.
-    pub(super) fn term_of(&mut self, sum: Sum) -> Result<Term, Mistake> {
+    pub(super) fn term_of(&mut self, sum: Sum) -> Result<Partial, Mistake> {
         let term = self.draft.number(sum, &self.problem);
         term.map_err(|error| refusal(error, self.tokens.span()))
     }

@@ -7,14 +7,18 @@ mod compound;
 mod expression;
 mod formula;
 mod functions;
+mod globals;
 mod lexer;
+mod products;
 mod reader;
+mod records;
 mod tokens;
 mod variables;
 mod writer;
 
 pub use compound::Compound;
 pub use reader::{read, read_with_version};
+pub use records::as_written;
 pub use tokens::statements_on;
 pub use writer::{Writer, quoted, write};
 

@@ -10,12 +10,13 @@ use super::compound::Draft;
 use super::expression::Sum;
 use super::formula::{Formula, Operand};
 use super::lexer::Token;
+use super::products::StatedBounds;
 use super::tokens::Tokens;
 use super::variables::{DeclaredBooleans, declared_booleans};
 use crate::terms::LoweringVersion;
 use crate::{
-    Condition, Constraint, Diagnostic, Mistake, NumVar, Objective, Preference, Problem, Source,
-    Strength,
+    BoolVar, Condition, Constraint, Diagnostic, Mistake, NumVar, Objective, Preference, Problem,
+    Source, Strength,
 };
 
 /// Reads a problem.
@@ -30,6 +31,8 @@ pub fn read_with_version(source: &Source, version: LoweringVersion) -> Result<Pr
         problem: Problem::new(),
         declared_integer: FxHashMap::default(),
         declared_booleans: declared_booleans(source.text()),
+        counted_booleans: FxHashMap::default(),
+        bounds: StatedBounds::default(),
         draft: Draft::new(version),
         operands: Vec::new(),
         keeps_constraints: false,
@@ -49,6 +52,9 @@ pub(super) struct Reader<'a> {
     /// For each number that has a declaration, whether that says `int`.
     pub(super) declared_integer: FxHashMap<NumVar, bool>,
     pub(super) declared_booleans: DeclaredBooleans<'a>,
+    /// The Boolean that each of some integers counts.
+    pub(super) counted_booleans: FxHashMap<NumVar, BoolVar>,
+    pub(super) bounds: StatedBounds,
     /// The terms of the statement that is being read.
     pub(super) draft: Draft,
     /// The parts of the formula that is being read that wait for the rest of their connective.
@@ -147,8 +153,9 @@ impl Reader<'_> {
         let expr = if sum.is_linear() {
             sum.into_linear()
         } else {
-            let term = self.term_of(sum)?;
-            self.draft.lower_number(term, &mut self.problem)
+            let number = self.term_of(sum)?;
+            let [expr] = self.draft.lower_costs([number], &mut self.problem);
+            expr
         };
         self.problem.objectives.push(Objective { expr, maximize });
         Ok(())
@@ -198,9 +205,13 @@ impl Reader<'_> {
             (Formula::Constraint(_), Some(constraint)) if constraint.relation.has_distance() => {
                 Condition::Near(constraint)
             }
-            (Formula::Comparison(left, relation, right), _) if relation.has_distance() => {
-                let [left, right] =
-                    [left, right].map(|side| self.draft.lower_number(side, &mut self.problem));
+            (
+                Formula::Comparison {
+                    sides, relation, ..
+                },
+                _,
+            ) if relation.has_distance() => {
+                let [left, right] = self.draft.lower_costs(sides, &mut self.problem);
                 Condition::Near(Constraint::new(left, relation, right))
             }
             (Formula::Name(lit) | Formula::Constraint(lit), _) => Condition::Clause(vec![lit]),

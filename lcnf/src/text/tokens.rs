@@ -29,14 +29,22 @@ pub fn statements_on(lines: &[u32], source: &Source) -> Vec<String> {
     statements
 }
 
+/// What is in a pair of parentheses. That says whether a comma between two digits is a decimal one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Contents {
+    One,
+    List,
+    ListOfLists,
+}
+
 /// The tokens of one statement, which end in [`Token::End`], and a position among them.
 #[derive(Debug)]
 pub(super) struct Tokens<'a> {
     text: &'a str,
     tokens: Vec<(Token<'a>, Span)>,
     pub(super) position: usize,
-    /// The position of each `(` that is still open, and whether it starts the arguments of a function.
-    unclosed: Vec<(usize, bool)>,
+    /// The position of each `(` that is still open, and what it holds.
+    unclosed: Vec<(usize, Contents)>,
     /// The offset and the number of the first line that has not been read.
     next_start: usize,
     pub(super) next_line: u32,
@@ -111,7 +119,7 @@ impl<'a> Tokens<'a> {
                 return Ok(());
             }
             let start = line.end - rest.len();
-            let is_in_list = matches!(self.unclosed.last(), Some((_, true)));
+            let is_in_list = self.contents() != Contents::One;
             let (token, len) = token(rest, start, is_in_list)?;
             end = start + len;
             let span = Span { start, end };
@@ -124,6 +132,12 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    fn contents(&self) -> Contents {
+        self.unclosed
+            .last()
+            .map_or(Contents::One, |(_, contents)| *contents)
+    }
+
     fn open(&mut self, span: Span) -> Result<(), Mistake> {
         if self.unclosed.len() == MAX_NESTING {
             let message = format!("parentheses may nest at most {MAX_NESTING} deep");
@@ -133,9 +147,14 @@ impl<'a> Tokens<'a> {
             .tokens
             .last()
             .map(|(_, span)| &self.text[span.start..span.end]);
-        let function = before.and_then(Function::named);
-        let is_list = function.is_some_and(|function| function != Function::Abs);
-        self.unclosed.push((self.tokens.len(), is_list));
+        let starts_item = matches!(before, Some("(" | ","));
+        let contents = match before.and_then(Function::named) {
+            Some(function) if function.takes_tuples() => Contents::ListOfLists,
+            Some(function) if function != Function::Abs => Contents::List,
+            None if starts_item && self.contents() == Contents::ListOfLists => Contents::List,
+            _ => Contents::One,
+        };
+        self.unclosed.push((self.tokens.len(), contents));
         Ok(())
     }
 
@@ -191,6 +210,11 @@ impl<'a> Tokens<'a> {
     /// From `start` to the last token that was passed.
     pub(super) fn span_from(&self, start: Span) -> Span {
         start.to(self.tokens[self.position - 1].1)
+    }
+
+    /// From the next token to the one at `position`.
+    pub(super) fn span_up_to(&self, position: usize) -> Span {
+        self.span().to(self.tokens[position].1)
     }
 
     /// The next token as it is written.

@@ -123,12 +123,26 @@ impl Reader<'_> {
             return self.numeric_name();
         };
         let boolean = self.boolean_name()?;
+        Ok(self.count(boolean, declaration))
+    }
+
+    /// Gives a Boolean its integer if it is declared. Any other gets one from each statement that needs it.
+    pub(super) fn count_if_declared(&mut self, boolean: BoolVar) {
+        let name = self.problem.name(Variable::Bool(boolean));
+        if let Some(&declaration) = name.and_then(|name| self.declared_booleans.get(name)) {
+            self.count(boolean, declaration);
+        }
+    }
+
+    /// The integer of a Boolean that is declared on the line `declaration`.
+    fn count(&mut self, boolean: BoolVar, declaration: u32) -> NumVar {
         // All sums share the integer. So its clauses belong to the declaration, which a core names as it does `int`.
         let line = self.problem.line();
         self.problem.set_line(declaration);
-        let number = self.problem.indicator(boolean.positive());
+        let var = self.problem.indicator(boolean.positive()).terms()[0].0;
         self.problem.set_line(line);
-        Ok(number.terms()[0].0)
+        self.counted_booleans.insert(var, boolean);
+        var
     }
 
     /// Refuses `A => B` unless both are declared, since it may be `A >= B` mistyped.

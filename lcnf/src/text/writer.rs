@@ -1,12 +1,12 @@
-//! Writes a problem so that reading it again gives the same variables and clauses.
+//! Writes a problem so that reading it again gives the same variables, clauses and global constraints.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
 use lpsat_rational::Rational;
 
-use super::KEYWORDS;
 use super::lexer::is_bare_name;
+use super::{KEYWORDS, as_written};
 use crate::{
     BoolVar, Condition, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem,
     Summand, Variable,
@@ -26,6 +26,7 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 
 /// Writes the whole problem. A variable without a name that fits on a line gets a fresh one.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+    let problem = &*as_written(problem);
     let writer = Writer::new(problem);
     writer.declare(
         "int",
@@ -38,6 +39,9 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
             write_comment(comment, index == 0, out)?;
         }
         writeln!(out, "{}", writer.clause(clause.lits))?;
+    }
+    for record in problem.records() {
+        writeln!(out, "{}", writer.record(record))?;
     }
     for (_, comment) in comments {
         write_comment(comment, false, out)?;
@@ -149,7 +153,7 @@ impl<'a> Writer<'a> {
         format!("{left} {} {}", relation.symbol(), -expr.constant())
     }
 
-    fn expression(&self, expr: &LinearExpr) -> String {
+    pub(super) fn expression(&self, expr: &LinearExpr) -> String {
         match (expr.terms(), expr.constant()) {
             ([], constant) => constant.to_string(),
             (terms, constant) if constant.is_zero() => self.sum(terms),
@@ -164,7 +168,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn item(&self, lit: Lit) -> String {
+    pub(super) fn item(&self, lit: Lit) -> String {
         if let Some(stated) = self.problem.long_constraint(lit) {
             return self.constraint(&stated);
         }

@@ -2,8 +2,12 @@
 //!
 //! A Boolean variable becomes a binary column. A clause may have any number of those, or one constraint and at most
 //! one of them, which makes it an indicator constraint.
+//!
+//! Global constraints are the exception. Their decompositions are choices between constraints, so in a problem that has
+//! one, each way of a choice gets a new binary column.
 
 mod binaries;
+mod choices;
 
 use lpsat_lcnf::{
     BoolVar, Constraint, LinearExpr, Lit, Names, NumVar, Problem, Relation, Summand, Variable,
@@ -12,6 +16,7 @@ use lpsat_rational::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::binaries::{Binaries, follows_from};
+use self::choices::Facts;
 use crate::number;
 use crate::program::{Program, Row, Trigger};
 
@@ -42,11 +47,16 @@ impl Program {
         if let Some(preference) = problem.preferences.first() {
             return Err(refuse(preference.line, "a preference"));
         }
+        let facts = problem.has_global().then(|| Facts::of(problem));
+        let problem = &*problem.as_clauses();
         let mut raiser = Raiser::new(problem);
         for clause in problem.clauses() {
-            raiser
-                .add_clause(clause.lits, name_of(clause.line))
-                .map_err(|cause| refuse(clause.line, cause))?;
+            let name = name_of(clause.line);
+            let added = match &facts {
+                Some(facts) => raiser.add_choice(clause.lits, facts, name),
+                None => raiser.add_clause(clause.lits, name),
+            };
+            added.map_err(|cause| refuse(clause.line, cause))?;
         }
         raiser.name_other_rows();
         let objective = match &problem.objectives[..] {
@@ -111,6 +121,14 @@ fn at_least_one(values: &[Trigger]) -> Constraint {
     }
 }
 
+fn add_binary(program: &mut Program, name: &str) -> NumVar {
+    let var = program.add_column(name, 0);
+    let column = &mut program.columns[var.index()];
+    column.upper.value = Some(Rational::ONE);
+    column.integer_line = Some(0);
+    var
+}
+
 struct Raiser<'a> {
     problem: &'a Problem,
     program: Program,
@@ -144,10 +162,7 @@ impl<'a> Raiser<'a> {
             if binaries.columns.contains_key(&boolean) {
                 continue;
             }
-            let var = program.add_column(&names.of(Variable::Bool(boolean)), 0);
-            let column = &mut program.columns[var.index()];
-            column.upper.value = Some(Rational::ONE);
-            column.integer_line = Some(0);
+            let var = add_binary(&mut program, &names.of(Variable::Bool(boolean)));
             binaries.columns.insert(boolean, var);
         }
         Raiser {
@@ -157,7 +172,8 @@ impl<'a> Raiser<'a> {
         }
     }
 
-    fn add_clause(&mut self, lits: &[Lit], name: Option<&str>) -> Result<(), &'static str> {
+    /// The literals of a clause, as values of binary columns and as constraints.
+    fn ways_of(&self, lits: &[Lit], name: Option<&str>) -> (Vec<Trigger>, Vec<Constraint>) {
         // A lone constraint stays as it is. Among several, those on a binary column count as Booleans.
         let is_atom = |lit: &&Lit| self.problem.atom(lit.var()).is_some();
         let has_choice = lits.iter().filter(is_atom).count() > 1;
@@ -172,6 +188,11 @@ impl<'a> Raiser<'a> {
                 None => constraints.extend(self.as_row(*lit, name.is_some())),
             }
         }
+        (values, constraints)
+    }
+
+    fn add_clause(&mut self, lits: &[Lit], name: Option<&str>) -> Result<(), &'static str> {
+        let (values, constraints) = self.ways_of(lits, name);
         match (&values[..], &constraints[..]) {
             (_, []) => self.add_constraint(&at_least_one(&values), None, name),
             ([], [constraint]) => self.add_constraint(constraint, None, name),

@@ -25,6 +25,9 @@ impl Conjunction {
             problem,
             required: Vec::new(),
         };
+        if let Some(record) = this.problem.records().first() {
+            return Err(this.refuse(record.line, "a global constraint cannot be eliminated"));
+        }
         if let Some((_, line)) = this.problem.integers().next() {
             return Err(this.refuse(line, "only real variables can be eliminated"));
         }

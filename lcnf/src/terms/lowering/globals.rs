@@ -18,6 +18,7 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> Formula {
+        problem.note_global();
         let global = match op {
             GlobalOp::Cumulative => {
                 let mut tasks = Vec::new();
@@ -34,7 +35,11 @@ impl Lowering {
                 let mut arcs = Vec::new();
                 for &[tail, head, is_used] in arguments.as_chunks().0 {
                     let [tail, head] = [tail, head].map(|end| node(self.sum(end).constant()));
-                    arcs.push((tail, head, self.name(self.formula_image(is_used), problem)));
+                    arcs.push((
+                        tail,
+                        head,
+                        self.countable_name(self.formula_image(is_used), problem),
+                    ));
                 }
                 Global::Circuit(Circuit::new(arcs, op == GlobalOp::Routes, problem))
             }
@@ -57,6 +62,7 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> LinearExpr {
+        problem.note_global();
         let factors = [0, 1].map(|at| self.make_short(arguments[at], terms, problem).clone());
         let bound = |at: usize| -> Rational { self.sum(arguments[at]).constant().clone() };
         let ranges = [bound(2)..=bound(3), bound(4)..=bound(5)];

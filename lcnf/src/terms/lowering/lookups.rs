@@ -55,6 +55,7 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> LinearExpr {
+        problem.note_global();
         let sum = |term: &Term| self.make_short(*term, terms, problem).clone();
         let sums: Vec<LinearExpr> = arguments.iter().map(sum).collect();
         let (index, items) = (&sums[0], &sums[1..]);
@@ -87,6 +88,7 @@ impl Lowering {
         terms: &Terms,
         problem: &mut Problem,
     ) -> LinearExpr {
+        problem.note_global();
         let x = self.make_short(arguments[0], terms, problem).clone();
         let constant = |term: &Term| terms.as_number(*term).expect("a point is constant");
         let coordinates: Vec<&Rational> = arguments[1..].iter().map(constant).collect();

@@ -59,9 +59,31 @@ pub struct Lowering {
     branches: Branches,
     /// How many summands of long sums have been copied.
     copied_summands: usize,
+    /// Whether it may not lean on the indicators that others have made, since a core may leave those out.
+    stands_alone: bool,
+    /// The helpers that nothing but their own sort makes whole: quotients and indicators.
+    own_integers: Vec<NumVar>,
 }
 
 impl Lowering {
+    /// The lowering of one LCNF statement. A Boolean that has a name and an indicator has that from its declaration.
+    pub(crate) fn of_statement(version: LoweringVersion) -> Lowering {
+        Lowering {
+            stands_alone: version >= LoweringVersion::V4,
+            ..Lowering::default()
+        }
+    }
+
+    /// The helpers that would not be whole if they were real.
+    pub(crate) fn own_integers(&self) -> &[NumVar] {
+        &self.own_integers
+    }
+
+    /// Whether it has lowered a global constraint that stays whole.
+    pub(crate) fn has_records(&self) -> bool {
+        !self.formulas.globals.is_empty()
+    }
+
     /// Lowers each variable under its own name, unless another has taken that. It must be the first call.
     pub fn name_variables(&mut self, terms: &Terms, problem: &mut Problem) {
         debug_assert!(self.images.is_empty());
@@ -232,7 +254,9 @@ impl Lowering {
                     match terms.quotient_definition(term) {
                         Some(definition) => {
                             quotient_definitions.push(definition);
-                            Image::Sum(new_variable(terms.sort(term), problem))
+                            let quotient = new_variable(terms.sort(term), problem);
+                            self.own_integers.push(quotient.terms()[0].0);
+                            Image::Sum(quotient)
                         }
                         // The divisor is the number 0.
                         None => Image::Sum(Rational::ZERO.into()),

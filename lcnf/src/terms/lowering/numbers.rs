@@ -51,6 +51,7 @@ impl Lowering {
     fn floor(&mut self, term: Term, terms: &Terms, problem: &mut Problem) -> LinearExpr {
         let exact = self.make_short(term, terms, problem).clone();
         let floor = new_variable(Sort::Int, problem);
+        self.own_integers.push(floor.terms()[0].0);
         let fraction = exact - floor.clone();
         for (relation, limit) in [
             (Relation::Ge, Rational::ZERO),

@@ -13,7 +13,7 @@ use super::{Image, Lowering};
 use crate::terms::walk::Walk;
 use crate::terms::{Term, Terms};
 use crate::tuning::{MAX_COPIED_CHOICE, MAX_COUNTED_VALUES};
-use crate::{Constraint, LinearExpr, Lit, Problem, Relation};
+use crate::{Constraint, LinearExpr, Lit, Problem, Relation, Variable};
 
 impl Lowering {
     /// Whether each user of an `ite` may have its own copy of the cases.
@@ -117,21 +117,43 @@ impl Lowering {
 
     /// A literal that equals `formula`.
     pub(super) fn name(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
-        formula.as_lit().unwrap_or_else(|| {
-            let is_negated = !formula.is_positive();
-            let node = formula.negated_if(is_negated);
-            let name = *self.branches.names.entry(node).or_insert_with(|| {
-                let name = problem.new_bool().positive();
-                self.definitions.push(self.formulas.iff(name.into(), node));
-                name
-            });
-            if is_negated { !name } else { name }
-        })
+        formula
+            .as_lit()
+            .unwrap_or_else(|| self.new_name(formula, problem))
+    }
+
+    fn new_name(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
+        let is_negated = !formula.is_positive();
+        let node = formula.negated_if(is_negated);
+        let name = *self.branches.names.entry(node).or_insert_with(|| {
+            let name = problem.new_bool().positive();
+            self.definitions.push(self.formulas.iff(name.into(), node));
+            name
+        });
+        if is_negated { !name } else { name }
+    }
+
+    /// A literal that equals `formula`, and whose indicator this lowering may use.
+    pub(super) fn countable_name(&mut self, formula: Formula, problem: &mut Problem) -> Lit {
+        let is_declared = |lit: &Lit| {
+            problem.name(Variable::Bool(lit.var())).is_some()
+                && problem.indicator_of(lit.var()).is_some()
+        };
+        let is_ready =
+            |lit: &Lit| !self.stands_alone || lit.var() == Lit::TRUE.var() || is_declared(lit);
+        if let Some(lit) = formula.as_lit().filter(is_ready) {
+            return lit;
+        }
+        let name = self.new_name(formula, problem);
+        if self.stands_alone {
+            self.own_integers.push(problem.indicator(name).terms()[0].0);
+        }
+        name
     }
 
     /// 1 where `formula` holds, and 0 elsewhere.
     pub(super) fn indicator(&mut self, formula: Formula, problem: &mut Problem) -> LinearExpr {
-        let lit = self.name(formula, problem);
+        let lit = self.countable_name(formula, problem);
         let number = problem.indicator(lit);
         for (var, _) in number.terms() {
             self.branches
