@@ -8,8 +8,8 @@ use std::ffi::OsString;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::cli::commands::{
-    check, codegen, compile, convert, decode, experiment, generate, plan, project, solve, validate,
-    worker,
+    check, codegen, compile, convert, decode, experiment, generate, minizinc, plan, project, solve,
+    validate, worker,
 };
 use crate::cli::shared::exit::{Exit, Failure};
 use crate::cli::shared::output;
@@ -41,6 +41,7 @@ enum Command {
     Solve(solve::Args),
     Convert(convert::Args),
     Check(check::Args),
+    Minizinc(minizinc::Args),
     Plan(plan::Args),
     Compile(compile::Args),
     Decode(decode::Args),
@@ -85,6 +86,7 @@ pub fn main(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Solve(args) => solve::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Minizinc(args) => minizinc::run(&args, invoked_as.as_ref()),
         Command::Plan(args) => plan::run(&args),
         Command::Compile(args) => compile::run(&args),
         Command::Decode(args) => decode::run(&args),

@@ -89,6 +89,8 @@ impl Objective {
 pub struct Answer {
     pub(crate) status: Status,
     pub(crate) values: Option<IndexMap<Box<str>, Value>>,
+    /// The solution of a problem in clauses, with its helpers.
+    pub(crate) model: Option<Model>,
     /// One for each strength, or none if the problem has no costs or is a script.
     pub(crate) penalties: Vec<Objective>,
     pub(crate) objectives: Vec<Objective>,
@@ -217,6 +219,7 @@ impl Answer {
         Answer {
             status,
             values: None,
+            model: None,
             penalties: Vec::new(),
             objectives: Vec::new(),
             missed: None,
@@ -252,6 +255,7 @@ impl Answer {
             .map(|(name, variable)| (name.into(), value(variable)));
         Answer {
             values: Some(values.collect()),
+            model: Some(model.clone()),
             ..Answer::new(Status::Sat, stats)
         }
     }

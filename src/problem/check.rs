@@ -103,6 +103,7 @@ impl Document {
                 }
                 if is_literal { Ok(()) } else { verdict }
             }
+            Format::Fzn => self.check_outputs(&saved()?)?,
             Format::Lcnf | Format::Cnf => check_clauses(&self.read_clauses(warn)?, &saved()?, file),
         };
         Ok(verdict.map_or_else(Verdict::Invalid, |()| Verdict::Solution))

@@ -114,7 +114,7 @@ pub fn of_lines(core: Core<u32>, document: Option<&Document>) -> Core<CoreMember
 }
 
 /// What starts on each of `lines`, which ascend.
-fn texts_on(lines: &[u32], Document { source, format }: &Document) -> Vec<String> {
+fn texts_on(lines: &[u32], Document { source, format, .. }: &Document) -> Vec<String> {
     if *format == Format::Lcnf {
         return text::statements_on(lines, source);
     }

@@ -3,10 +3,12 @@
 //! The command line works on this and not on a [`Problem`](super::Problem), so that it holds a large problem only once.
 
 use std::io::{self, Write};
+use std::sync::{Arc, OnceLock};
 
 use lpsat_lcnf::{Problem, Source, dimacs, text};
 use lpsat_mps::{NotAProgram, Program, Reading, lp, mps};
 
+use super::flatzinc::Translation;
 use super::row_names;
 use crate::support::text::bad_input;
 use crate::{Error, ErrorKind, Format};
@@ -21,17 +23,25 @@ pub type Converted = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()>>;
 pub struct Document {
     pub source: Source,
     pub format: Format,
+    /// FlatZinc has one once it has been read as clauses.
+    pub translation: OnceLock<Arc<Translation>>,
 }
 
 impl Document {
     /// Without a `stated` format, it goes by how the text starts.
     pub fn new(source: Source, stated: Option<Format>) -> Document {
         // LCNF may start like a program, with a variable that is called `NAME` or `max`.
-        let is_credible = |guess: &Format| !guess.is_program() || text::read(&source).is_err();
+        let is_credible = |guess: &Format| {
+            !(guess.is_program() || *guess == Format::Fzn) || text::read(&source).is_err()
+        };
         let format = stated
             .or_else(|| Format::guess(source.text()).filter(is_credible))
             .unwrap_or(Format::Lcnf);
-        Document { source, format }
+        Document {
+            source,
+            format,
+            translation: OnceLock::new(),
+        }
     }
 
     /// Reads any format as LCNF.
@@ -41,6 +51,7 @@ impl Document {
             Format::Smt2 => lpsat_smtlib::load_problem(&self.source).map_err(bad_input)?,
             Format::Cnf => dimacs::read(&self.source).map_err(bad_input)?,
             Format::Mps | Format::Lp => self.read_program(warn)?.to_problem(),
+            Format::Fzn => self.read_flatzinc()?,
         };
         let has_variables = problem.bool_count() > 1 || problem.num_count() > 0;
         let has_statements =
@@ -104,9 +115,8 @@ impl Document {
             Format::Smt2 => writing(self.read_clauses(warn)?, lpsat_smtlib::write),
             Format::Mps => writing(self.read_program(warn)?, mps::write),
             Format::Lp => writing(self.read_program(warn)?, lp::write),
-            Format::Cnf => {
-                let message =
-                    "a problem can be converted to LCNF, SMT-LIB, MPS or LP, but not to DIMACS";
+            Format::Cnf | Format::Fzn => {
+                let message = "a problem can be converted to LCNF, SMT-LIB, MPS or LP, but not to DIMACS or FlatZinc";
                 return Err(Error::new(ErrorKind::Argument, message));
             }
         })

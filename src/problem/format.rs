@@ -23,6 +23,8 @@ pub enum Format {
     Mps,
     /// The LP format of CPLEX.
     Lp,
+    /// FlatZinc, which also parses from `flatzinc`.
+    Fzn,
 }
 
 impl Format {
@@ -63,6 +65,8 @@ impl Format {
             Some(Format::Mps)
         } else if lp::is_first_line(first) {
             Some(Format::Lp)
+        } else if lpsat_flatzinc::is_first_line(first) {
+            Some(Format::Fzn)
         } else {
             first.ends_with('\n').then_some(Format::Lcnf)
         }
@@ -84,9 +88,10 @@ impl FromStr for Format {
             "cnf" | "dimacs" => Ok(Format::Cnf),
             "mps" => Ok(Format::Mps),
             "lp" => Ok(Format::Lp),
+            "fzn" | "flatzinc" => Ok(Format::Fzn),
             _ => Err(Error::new(
                 ErrorKind::Argument,
-                format!("`{name}` is no format: expected lcnf, smt2, cnf, mps or lp"),
+                format!("`{name}` is no format: expected lcnf, smt2, cnf, mps, lp or fzn"),
             )),
         }
     }
@@ -100,6 +105,7 @@ impl fmt::Display for Format {
             Format::Cnf => "cnf",
             Format::Mps => "mps",
             Format::Lp => "lp",
+            Format::Fzn => "fzn",
         })
     }
 }

@@ -17,6 +17,7 @@ mod check_within;
 mod clauses;
 mod core;
 pub(crate) mod document;
+pub(crate) mod flatzinc;
 mod format;
 mod infeasible;
 mod json;
@@ -139,7 +140,7 @@ impl Problem {
 
     /// The problem in a format. In its own, that is the text as it was read, so that its proofs check against it.
     ///
-    /// It fails if the format cannot state the problem: MPS and LP have few clauses, and nothing converts to DIMACS.
+    /// It fails if the format cannot state the problem: MPS and LP have few clauses, and nothing converts to DIMACS or FlatZinc.
     pub fn to_text(&self, format: Format) -> Result<String, Error> {
         if format == self.format() {
             return Ok(self.document.source.text().to_owned());

@@ -71,7 +71,10 @@ fn long_numbers(text: &str, format: Format) -> impl Iterator<Item = (usize, &str
 /// If `byte` opens a comment or a quotation, what closes it.
 fn closer_of(byte: u8, before: u8, format: Format) -> Option<u8> {
     match (format, byte) {
-        (Format::Lcnf, b'#' | b';') | (Format::Smt2, b';') | (Format::Lp, b'\\') => Some(b'\n'),
+        (Format::Lcnf, b'#' | b';')
+        | (Format::Smt2, b';')
+        | (Format::Lp, b'\\')
+        | (Format::Fzn, b'%') => Some(b'\n'),
         (Format::Mps, b'*') if before.is_ascii_whitespace() => Some(b'\n'),
         (Format::Lcnf | Format::Smt2, b'"') | (Format::Smt2, b'|') => Some(byte),
         (Format::Lcnf, b'[') => Some(b']'),

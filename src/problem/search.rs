@@ -10,6 +10,7 @@ use lpsat_lcnf::terms::{Value, Variable};
 use lpsat_lcnf::{Model, Problem};
 
 use super::answer::Answer;
+use super::flatzinc::Translation;
 use super::proof::ProofFile;
 use super::standing;
 use crate::{Optimum, Rational, Stats, Strength, rounding};
@@ -71,6 +72,7 @@ pub enum State {
     Clauses(SharedBest),
     /// With the problem as it was written.
     Unrounded(SharedBest, Arc<Problem>),
+    FlatZinc(SharedBest, Arc<Translation>),
     Script {
         variables: Arc<[Variable]>,
         values: Arc<[Value]>,
@@ -82,19 +84,21 @@ impl Snapshot {
     /// The strengths that come before the objectives in [`Snapshot::standings`].
     pub fn strengths(&self) -> &'static [Strength] {
         match self.state {
-            State::Clauses(_) | State::Unrounded(..) => &Strength::ALL,
+            State::Clauses(_) | State::Unrounded(..) | State::FlatZinc(..) => &Strength::ALL,
             State::Script { .. } => &[],
         }
     }
 
     pub fn standings(&self) -> Vec<Standing> {
         match &self.state {
-            State::Clauses(best) | State::Unrounded(best, _) => standing::of_problem(
-                &best.problem,
-                &best.model,
-                &best.optima,
-                best.bound.as_ref(),
-            ),
+            State::Clauses(best) | State::Unrounded(best, _) | State::FlatZinc(best, _) => {
+                standing::of_problem(
+                    &best.problem,
+                    &best.model,
+                    &best.optima,
+                    best.bound.as_ref(),
+                )
+            }
             State::Script { standings, .. } => standings.clone(),
         }
     }
@@ -106,6 +110,9 @@ impl Snapshot {
                 largest_miss: Some(rounding::largest_miss(written, &shared.model)),
                 ..shared.answer(stats)
             },
+            State::FlatZinc(shared, translation) => {
+                translation.decode(&shared.problem, shared.answer(stats))
+            }
             State::Script {
                 variables,
                 values,

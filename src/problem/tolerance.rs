@@ -71,7 +71,12 @@ impl Search {
         let may_be_hair = !finds_hair && warning::has_fine_numbers(&written);
         let mut answer = match tolerance.filter(|_| document.format != Format::Cnf) {
             Some(tolerance) => self.solve_within(tolerance, document, written, listen)?,
-            None => self.solve(document, written, started, listen)?,
+            None => match document.translation.get() {
+                Some(translation) => {
+                    self.solve_flatzinc(translation, document, written, started, listen)?
+                }
+                None => self.solve(document, written, started, listen)?,
+            },
         };
         if let Some(hair) = &answer.hair {
             answer.rounding_warning = Some(hair.note());

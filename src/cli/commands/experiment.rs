@@ -8,6 +8,7 @@ use indicatif::ProgressStyle;
 use lpsat_experiment::{Error, Folder, Origin, Schedule, Shard, Spec};
 
 use crate::cli::shared::exit::{Exit, Failure};
+use crate::cli::shared::program::own_program;
 use crate::cli::shared::{output, watchdog};
 
 const EXAMPLES: &str = "\
@@ -71,18 +72,6 @@ fn origin() -> Origin {
             std::env::consts::OS
         ),
     }
-}
-
-/// The program that does the runs. Where a script is the `lpsat` command, the running executable is only its interpreter.
-fn own_program(invoked_as: &Path) -> Result<PathBuf, Failure> {
-    // A bare name was looked up by the shell, and is not the file of that name in this folder.
-    let is_path = invoked_as.components().count() > 1 && invoked_as.is_file();
-    let program = if is_path {
-        invoked_as.canonicalize()
-    } else {
-        std::env::current_exe()
-    };
-    program.map_err(|error| Failure::Message(format!("cannot find lpsat: {error}")))
 }
 
 pub fn run(args: &Args, invoked_as: &Path) -> Result<Exit, Failure> {

@@ -7,6 +7,7 @@ pub mod convert;
 pub mod decode;
 pub mod experiment;
 pub mod generate;
+pub mod minizinc;
 pub mod plan;
 pub mod project;
 pub mod solve;

@@ -20,6 +20,8 @@ enum FormatArg {
     Cnf,
     Mps,
     Lp,
+    #[value(alias = "flatzinc")]
+    Fzn,
 }
 
 impl From<FormatArg> for Format {
@@ -30,13 +32,14 @@ impl From<FormatArg> for Format {
             FormatArg::Cnf => Format::Cnf,
             FormatArg::Mps => Format::Mps,
             FormatArg::Lp => Format::Lp,
+            FormatArg::Fzn => Format::Fzn,
         }
     }
 }
 
 #[derive(Debug, clap::Args)]
 pub struct Input {
-    /// The problem: a .lcnf, .smt2, .cnf, .mps or .lp file, gzipped or not, or - for standard input
+    /// The problem: a .lcnf, .smt2, .cnf, .mps, .lp or .fzn file, gzipped or not, or - for standard input
     pub file: PathBuf,
     /// The format of the problem [default: by the file's extension, or else by its start]
     #[arg(long, value_enum, ignore_case = true)]
@@ -116,7 +119,7 @@ impl Input {
                         io::Cursor::new(start).chain(io::stdin().lock()),
                     )));
                 }
-                Some(Format::Lcnf | Format::Cnf | Format::Mps | Format::Lp) => break,
+                Some(Format::Lcnf | Format::Cnf | Format::Mps | Format::Lp | Format::Fzn) => break,
                 _ => {}
             }
         }

@@ -5,6 +5,7 @@ pub mod decimals;
 pub mod exit;
 pub mod input;
 pub mod output;
+pub mod program;
 pub mod search;
 pub mod task;
 pub mod timeline;

@@ -72,11 +72,22 @@ impl Watchdog {
         args: &SearchArgs,
         fallback: impl Fn(&Stats) -> (String, Exit) + Send + 'static,
     ) -> Watchdog {
+        let mut watchdog = Watchdog::with_limits(args.timeout, args.memory, fallback);
+        watchdog.show_stats = args.stats;
+        watchdog
+    }
+
+    /// The limit on memory is in MiB.
+    pub fn with_limits(
+        timeout: Option<Duration>,
+        memory_limit: Option<u64>,
+        fallback: impl Fn(&Stats) -> (String, Exit) + Send + 'static,
+    ) -> Watchdog {
         let start = Instant::now();
         let shared = Arc::new(Shared {
             start,
-            deadline: args.timeout.and_then(|timeout| start.checked_add(timeout)),
-            memory_limit: args.memory,
+            deadline: timeout.and_then(|timeout| start.checked_add(timeout)),
+            memory_limit,
             signalled: signal_flag(),
             interrupt: Arc::default(),
             progress: Arc::default(),
@@ -89,7 +100,7 @@ impl Watchdog {
         thread::spawn(move || watched.watch());
         Watchdog {
             shared,
-            show_stats: args.stats,
+            show_stats: false,
         }
     }
 

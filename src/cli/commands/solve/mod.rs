@@ -35,6 +35,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Opened::Whole(Document {
             source,
             format: Format::Smt2,
+            ..
         }) => Run::new(args, &watchdog)?.of_file(&source),
         Opened::Whole(document) => solve_clauses(&document, args, &watchdog),
     }

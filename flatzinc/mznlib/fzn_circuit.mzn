@@ -1,0 +1,2 @@
+predicate fzn_circuit(array[int] of var int: x) =
+    lpsat_circuit(x, lpsat_first(x));

@@ -1,0 +1,2 @@
+predicate fzn_table_int(array[int] of var int: x, array[int, int] of int: t) =
+    if length(x) = 0 then true else lpsat_table_int(x, array1d(t)) endif;
