@@ -6,7 +6,10 @@ mod common;
 
 use std::path::Path;
 
-use common::shell as run;
+/// The scratch folder is also the home, so that a command which installs something leaves the user's alone.
+fn run(script: &str, scratch: &Path) -> String {
+    common::shell(&format!("export HOME=\"$PWD\"\n{script}"), scratch)
+}
 
 /// Blocks that build the project, need other programs or take minutes.
 const SKIPPED: [&str; 7] = [
@@ -19,8 +22,22 @@ const SKIPPED: [&str; 7] = [
     "benches/",
 ];
 
+/// Its commands need another program.
+const MINIZINC: &str = "minizinc.md";
+
 #[test]
 fn every_example_runs() {
+    assert!(run_blocks(|page| !page.ends_with(MINIZINC)) > 5);
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn every_example_for_minizinc_runs() {
+    assert!(run_blocks(|page| page.ends_with(MINIZINC)) > 2);
+}
+
+/// Gives the number of blocks that were run.
+fn run_blocks(is_wanted: fn(&Path) -> bool) -> usize {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let scratch = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink(root.join("problems"), scratch.path().join("problems")).unwrap();
@@ -31,6 +48,7 @@ fn every_example_runs() {
     for page in pages
         .filter(|page| page.extension().is_some_and(|end| end == "md"))
         .chain([root.join("README.md")])
+        .filter(|page| is_wanted(page))
     {
         for block in std::fs::read_to_string(&page)
             .unwrap()
@@ -66,5 +84,5 @@ fn every_example_runs() {
             blocks += 1;
         }
     }
-    assert!(blocks > 5);
+    blocks
 }

@@ -10,6 +10,7 @@ fn models_and_proofs_still_check() {
     let pairs = [
         ("all.lcnf", "all.json"),
         ("lcnf-2/all.lcnf", "lcnf-2/all.json"),
+        ("flatzinc-1/choices.fzn", "flatzinc-1/choices.json"),
         ("refuted.lcnf", "refuted.lcnf.proof"),
         ("refuted.smt2", "refuted.smt2.proof"),
         ("refuted.mps", "refuted.mps.proof"),
@@ -48,6 +49,11 @@ fn proofs_of_format_1_still_check() {
 #[test]
 fn proofs_of_format_2_still_check() {
     check_proofs_in("proofs-2", 16);
+}
+
+#[test]
+fn proofs_of_flatzinc_still_check() {
+    check_proofs_in("flatzinc-1", 1);
 }
 
 #[test]

@@ -78,3 +78,7 @@ predicate lpsat_regular(array[int] of var int: x, int: symbols, int: first_symbo
     array[int] of int: next_state, int: start, set of int: accepting);
 
 function int: lpsat_first(array[int] of var int: x) = if length(x) = 0 then 1 else min(index_set(x)) endif;
+
+% A task that is known to be absent has no start to take.
+function array[int] of var int: lpsat_starts(array[int] of var opt int: s) =
+    [if ub(occurs(s[i])) > 0 then deopt(s[i]) else 0 endif | i in index_set(s)];

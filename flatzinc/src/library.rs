@@ -23,6 +23,7 @@ pub const LIBRARY: &[(&str, &str)] = files![
     "fzn_disjunctive_strict_reif.mzn",
     "fzn_inverse.mzn",
     "fzn_regular.mzn",
+    "fzn_regular_set.mzn",
     "fzn_subcircuit.mzn",
     "fzn_subcircuit_reif.mzn",
     "fzn_table_bool.mzn",

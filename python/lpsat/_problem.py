@@ -38,7 +38,7 @@ class Verdict:
 
 
 class Problem:
-    """A problem in one of the formats "lcnf", "smt2", "cnf", "mps" and "lp". It never changes.
+    """A problem in one of the formats "lcnf", "smt2", "cnf", "mps", "lp" and "fzn". It never changes.
 
     It comes from `Problem.read`, `Problem.parse` or `Solver.to_problem`.
     """

@@ -1,5 +1,6 @@
 """The `lpsat` command that the wheel installs."""
 
+import json
 import subprocess
 import sys
 import sysconfig
@@ -23,3 +24,11 @@ def test_output_and_exit_codes_are_those_of_the_binary(command, scratch):
     assert run("solve", "problems/pigeons.cnf").returncode == 20
     missing = run("solve", "missing.lcnf")
     assert (missing.returncode, "missing.lcnf" in missing.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_minizinc_is_given_a_program_that_it_can_run(command, scratch, tmp_path):
+    subprocess.run([*command, "minizinc", "install", tmp_path / "solvers"], check=True, capture_output=True)
+    solver = json.loads((tmp_path / "solvers" / "lpsat.msc").read_text())["executable"]
+    solved = subprocess.run([*solver, "problems/minizinc/crates.fzn"], capture_output=True, text=True, timeout=60)
+    assert solved.stdout.endswith("----------\n==========\n")

@@ -172,7 +172,7 @@ fn is_power(base: &Rational, exponent: &Rational, result: &Rational) -> bool {
     let (mut power, limit) = (Rational::ONE, result.abs() + Rational::ONE);
     while factors.is_positive() && power.abs() <= limit {
         power *= base;
-        factors = factors - Rational::ONE;
+        factors -= Rational::ONE;
     }
     match exponent.is_negative() {
         true => quotient(&Rational::ONE, &power).as_ref() == Some(result),

@@ -79,6 +79,7 @@ impl Lowering<'_> {
                 self.divide(dividend, divisor, quotient)?
             }
             (Predicate::Remainder, [dividend, divisor, remainder]) => {
+                self.check_division(dividend, divisor)?;
                 let quotient = self.new_quotient(dividend, divisor);
                 self.multiply(divisor, &quotient, &(dividend.clone() - remainder.clone()))?;
                 self.limit_remainder(dividend, divisor, remainder);
@@ -115,6 +116,9 @@ impl Lowering<'_> {
         right: &LinearExpr,
         product: &LinearExpr,
     ) -> Result<(), Refusal> {
+        if self.range(product).ends().is_none() {
+            self.require_member(product, &self.range_of_product(left, right));
+        }
         let mut orders = [[left, right], [right, left]];
         orders.sort_by_key(|[factor, _]| factor.terms().len());
         for [factor, other] in orders {
@@ -145,6 +149,17 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    fn range_of_product(&self, left: &LinearExpr, right: &LinearExpr) -> Domain {
+        let (first, second) = (self.range(left), self.range(right));
+        let ends = first.ends().zip(second.ends());
+        let corners = ends.map(|((a, b), (c, d))| [a * c, a * d, b * c, b * d]);
+        Domain {
+            low: corners.iter().flatten().min().cloned(),
+            high: corners.iter().flatten().max().cloned(),
+            holes: Vec::new(),
+        }
+    }
+
     /// The product of two integers, as a new one unless a factor is constant.
     fn product(&mut self, left: &LinearExpr, right: &LinearExpr) -> Result<LinearExpr, Refusal> {
         for [factor, other] in [[left, right], [right, left]] {
@@ -152,19 +167,20 @@ impl Lowering<'_> {
                 return Ok(other.clone() * factor);
             }
         }
-        let (first, second) = (self.range(left), self.range(right));
-        let corners = first
-            .ends()
-            .zip(second.ends())
-            .map(|((a, b), (c, d))| [a * c, a * d, b * c, b * d]);
-        let range = Domain {
-            low: corners.iter().flatten().min().cloned(),
-            high: corners.iter().flatten().max().cloned(),
-            holes: Vec::new(),
-        };
-        let product = self.new_number(Sort::Int, &range, None);
+        let product = self.new_number(Sort::Int, &self.range_of_product(left, right), None);
         self.multiply(left, right, &product)?;
         Ok(product)
+    }
+
+    /// This comes before any helper is made, since a constraint that is refused may be tried again.
+    fn check_division(&self, dividend: &LinearExpr, divisor: &LinearExpr) -> Result<(), Refusal> {
+        let are_bounded = [dividend, divisor]
+            .iter()
+            .all(|number| self.range(number).ends().is_some());
+        match are_bounded || self.two_values(divisor).is_some() {
+            true => Ok(()),
+            false => Err(Refusal::Unbounded),
+        }
     }
 
     /// An integer with the bounds that a quotient of these two has.
@@ -191,6 +207,7 @@ impl Lowering<'_> {
         divisor: &LinearExpr,
         quotient: &LinearExpr,
     ) -> Result<(), Refusal> {
+        self.check_division(dividend, divisor)?;
         let mut bounded = quotient.clone();
         if self.range(quotient).ends().is_none() && divisor.as_constant().is_none() {
             bounded = self.new_quotient(dividend, divisor);
@@ -239,6 +256,9 @@ impl Lowering<'_> {
         };
         let range = self.range(exponent);
         let (least, greatest) = (small(range.low)?, small(range.high)?);
+        if greatest > 1 && self.range(base).ends().is_none() {
+            return Err(Refusal::Unbounded);
+        }
         let mut power = constant(1);
         for value in least.min(0)..=greatest {
             if value > 0 {

@@ -165,6 +165,7 @@ impl Images {
     ///
     /// A core of the problem must be completed like this, since the lowering takes both for granted.
     pub fn lines_behind(&self, model: &Model, lines: &[u32]) -> Vec<u32> {
+        let lines = [lines, &self.bounding_lines].concat();
         let mut needs = vec![Vec::new(); model.variables.len()];
         let mut on_line: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
         for (variable, definition) in self.definitions.iter().enumerate() {

@@ -9,7 +9,10 @@ mod conditions;
 mod constraints;
 mod definitions;
 mod globals;
+mod implied_bounds;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use lpsat_lcnf::{LinearExpr, Lit, Mistake, NumVar, Objective, Problem};
@@ -43,6 +46,8 @@ pub struct Images {
     images: Vec<Image>,
     /// For each variable, the position of the constraint by which it was replaced.
     definitions: Vec<Option<usize>>,
+    /// The lines from which bounds were worked out.
+    bounding_lines: Vec<u32>,
 }
 
 impl Images {
@@ -99,17 +104,7 @@ impl Model {
             value_atoms: FxHashMap::default(),
         };
         let definitions = lowering.add_variables();
-        let mut is_definition = vec![false; self.constraints.len()];
-        for position in definitions.iter().flatten() {
-            is_definition[*position] = true;
-        }
-        for (constraint, is_definition) in self.constraints.iter().zip(is_definition) {
-            if !is_definition {
-                lowering.problem.set_line(constraint.line);
-                let added = lowering.add_constraint(constraint);
-                added.map_err(|refusal| refusal.at(constraint.span))?;
-            }
-        }
+        let bounding_lines = lowering.add_constraints(&definitions)?;
         lowering.problem.set_line(0);
         if let Goal::Minimize(objective) | Goal::Maximize(objective) = &self.goal {
             let expr = lowering.number(objective);
@@ -126,12 +121,42 @@ impl Model {
             Images {
                 images,
                 definitions,
+                bounding_lines,
             },
         ))
     }
 }
 
 impl Lowering<'_> {
+    /// Adds the constraints that are no definitions. One that lacks bounds waits for those that the others imply, and the
+    /// lines of these are returned.
+    fn add_constraints(&mut self, definitions: &[Option<usize>]) -> Result<Vec<u32>, Mistake> {
+        let mut waiting: Vec<_> = self.model.constraints.iter().map(Some).collect();
+        for position in definitions.iter().flatten() {
+            waiting[*position] = None;
+        }
+        let mut bounding_lines = Vec::new();
+        loop {
+            let mut first_refusal = None;
+            for slot in &mut waiting {
+                let Some(constraint) = *slot else { continue };
+                self.problem.set_line(constraint.line);
+                match self.add_constraint(constraint) {
+                    Ok(()) => *slot = None,
+                    Err(refusal) => _ = first_refusal.get_or_insert(refusal.at(constraint.span)),
+                }
+            }
+            let Some(mistake) = first_refusal else {
+                return Ok(bounding_lines);
+            };
+            let lines = self.imply_bounds();
+            if lines.is_empty() {
+                return Err(mistake);
+            }
+            bounding_lines.extend(lines);
+        }
+    }
+
     fn image(&self, operand: &Operand) -> Image {
         match operand {
             Operand::Variable(position) => self.images[*position as usize]

@@ -95,7 +95,7 @@ impl Reader<'_> {
     /// An integer may stand for a float.
     pub(super) fn fits(&self, argument: &Argument, parameter: Parameter) -> bool {
         let (sort, is_fixed) = match (argument, parameter) {
-            (Argument::Set(_), Parameter::Set) => return true,
+            (Argument::Set(set), Parameter::Set) => return set.is_of_integers(),
             (Argument::Scalar(_), Parameter::Var(sort))
             | (Argument::Array(_), Parameter::Vars(sort)) => (sort, false),
             (Argument::Scalar(_), Parameter::Constant(sort))

@@ -90,9 +90,7 @@ impl<'a> Reader<'a> {
             }
             "set" => {
                 self.lexer.expect("of")?;
-                if !self.lexer.accept("float")? {
-                    self.lexer.expect("int")?;
-                }
+                self.lexer.expect("int")?;
                 None
             }
             _ if is_variable => return Err(token.unexpected("a type")),

@@ -147,9 +147,11 @@ impl<'a> Raiser<'a> {
             .map(|(boolean, var)| (*var, *boolean))
             .collect();
         for var in (0..problem.num_count()).map(NumVar::from_index) {
-            let owner = counted
-                .get(&var)
-                .map_or(Variable::Num(var), |boolean| Variable::Bool(*boolean));
+            let has_name = |variable: &Variable| problem.name(*variable).is_some();
+            let boolean = counted.get(&var).map(|boolean| Variable::Bool(*boolean));
+            let owner = boolean
+                .filter(|boolean| has_name(boolean) || !has_name(&Variable::Num(var)))
+                .unwrap_or(Variable::Num(var));
             program.add_column(&names.of(owner), 0);
             let column = &mut program.columns[var.index()];
             column.lower.value = None;
