@@ -62,6 +62,26 @@
 //! # Ok::<(), lpsat::Error>(())
 //! ```
 //!
+//! # Schedules and tours
+//!
+//! An [`Interval`] is a task, and [`Formula::no_overlap`] and [`Formula::cumulative`] share a resource among tasks.
+//! [`Formula::circuit`] and [`Formula::routes`] make tours, and [`Formula::table`], [`Expr::element`] and
+//! [`Expr::piecewise`] look things up. Bounded integers can be multiplied, and [divided](Expr::div_floor).
+//!
+//! ```
+//! use lpsat::{Formula, Interval, Outcome, Solver};
+//!
+//! let mut solver = Solver::new();
+//! let wash = Interval::new(solver.new_int("wash", 1..)?, 3)?;
+//! let rinse = Interval::new(solver.new_int("rinse", 0..)?, 2)?;
+//! solver.require(Formula::no_overlap([&wash, &rinse]));
+//! solver.minimize(wash.end() + rinse.end());
+//!
+//! let Outcome::Sat(model) = solver.solve() else { panic!("there is a solution") };
+//! assert_eq!(model.value(wash.start()), 2.into());
+//! # Ok::<(), lpsat::Error>(())
+//! ```
+//!
 //! # Trying things out
 //!
 //! What is required after [`Solver::push`] ends at [`Solver::pop`], and an assumption lasts for one call. What the
@@ -116,3 +136,7 @@ struct Readme;
 #[cfg(all(doctest, feature = "files"))]
 #[doc = include_str!("../docs/rust.md")]
 struct RustPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/global-constraints.md")]
+struct GlobalConstraintsPage;

@@ -141,3 +141,79 @@ fn messages_say_what_to_write() {
         assert!(run.code == 2 && run.err.contains(advice), "{}", run.err);
     }
 }
+
+#[test]
+fn a_saved_solution_is_checked_against_each_global_constraint() {
+    let files = Files::new();
+    for (statement, model) in [
+        (
+            "no_overlap(interval(x + y, 2), interval(y, 2))",
+            json!({"x": "1", "y": "0"}),
+        ),
+        (
+            "circuit((0, 1, A), (1, 0, x >= y))",
+            json!({"x": "0", "y": "1", "A": true}),
+        ),
+        ("element(x, 1, y) <= 5", json!({"x": "2", "y": "0"})),
+        ("div(x, y) <= 5", json!({"x": "2", "y": "0"})),
+        ("minimize mod(x, y)", json!({"x": "2", "y": "0"})),
+    ] {
+        let text = format!("int x, y\n0 <= x <= 3 & 0 <= y <= 3\n{statement}\n");
+        let path = files.write("p.lcnf", text);
+        let answer = lpsat(&["solve", &path, "--json"]).ok();
+        assert!(
+            lpsat_with(&["check", &path, "-"], answer)
+                .ok()
+                .starts_with("valid\n")
+        );
+        let wrong = json!({"status": "sat", "model": model}).to_string();
+        assert_eq!(
+            lpsat_with(&["check", &path, "-"], wrong).out,
+            format!("invalid\n{path}:3: the model does not satisfy `{statement}`\n")
+        );
+    }
+}
+
+#[test]
+fn no_line_of_a_core_leans_on_the_helpers_of_another() {
+    for (text, core) in [
+        (
+            "On => circuit((0, 1, A), (1, 0, B))\ncircuit((0, 1, A), (1, 0, B))\n!A",
+            json!([2, 3]),
+        ),
+        (
+            "bool A, B\nOn => circuit((0, 1, A), (1, 0, B))\nA + B >= 2\n!A",
+            json!([1, 3, 4]),
+        ),
+        (
+            "On => distinct(x + y, 1, 2)\nno_overlap(interval(x + y, 1), interval(0, 1))\nx + y = 0",
+            json!([2, 3]),
+        ),
+        // The quotient is whole by itself, whatever is declared.
+        ("int n\nn >= 0\n2 div(x, 2) = 1", json!([3])),
+    ] {
+        let answer = lpsat_with(&["solve", "-", "--core", "--json"], text).json();
+        assert_eq!(answer["core"], core, "{text}");
+    }
+}
+
+#[test]
+fn a_global_constraint_is_converted_or_refused_and_never_dropped() {
+    let text = "0 <= a & 0 <= b & a + 2 <= end & b + 3 <= end\nno_overlap(interval(a, 2), interval(b, 3))\n";
+    for target in ["lcnf", "smt2", "mps", "lp"] {
+        let converted = lpsat_with(
+            &["convert", "-", "--to", target],
+            format!("{text}minimize end"),
+        )
+        .ok();
+        assert_eq!(converted.contains("no_overlap"), target == "lcnf");
+        let answer = lpsat_with(&["solve", "-", "--format", target, "--json"], converted).json();
+        assert_eq!(answer["objectives"][0]["value"], "5", "{target}");
+    }
+    let refusal = lpsat_with(&["project", "-", "--keep", "end"], text);
+    assert!(
+        refusal.err.contains(":2:1: a global constraint"),
+        "{}",
+        refusal.err
+    );
+}

@@ -1,5 +1,7 @@
 //! The library's preferences and cores, against a search of every point of a small box.
 
+mod globals;
+
 use lpsat::{Bool, Formula, Model, Num, Optimum, Outcome, Solver, Strength};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;

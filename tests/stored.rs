@@ -11,6 +11,7 @@ fn models_and_proofs_still_check() {
         ("all.lcnf", "all.json"),
         ("lcnf-2/all.lcnf", "lcnf-2/all.json"),
         ("flatzinc-1/choices.fzn", "flatzinc-1/choices.json"),
+        ("lcnf-3/all.lcnf", "lcnf-3/all.json"),
         ("refuted.lcnf", "refuted.lcnf.proof"),
         ("refuted.smt2", "refuted.smt2.proof"),
         ("refuted.mps", "refuted.mps.proof"),
@@ -89,13 +90,34 @@ fn proofs_about_lcnf_2_still_check() {
 }
 
 #[test]
-fn every_form_of_lcnf_2_keeps_its_meaning() {
-    let stored: serde_json::Value =
-        serde_json::from_str(include_str!("stored/lcnf-2/all.json")).unwrap();
-    let now = lpsat(&["solve", "tests/stored/lcnf-2/all.lcnf", "--json"]).json();
-    for field in ["status", "penalties", "violated", "objectives"] {
-        assert_eq!(now[field], stored[field], "{field}");
+fn every_form_of_lcnf_2_and_3_keeps_its_meaning() {
+    for (folder, stored) in [
+        ("lcnf-2", include_str!("stored/lcnf-2/all.json")),
+        ("lcnf-3", include_str!("stored/lcnf-3/all.json")),
+    ] {
+        let stored: serde_json::Value = serde_json::from_str(stored).unwrap();
+        let now = lpsat(&[
+            "solve",
+            &format!("tests/stored/{folder}/all.lcnf"),
+            "--json",
+        ])
+        .json();
+        for field in ["status", "penalties", "violated", "objectives"] {
+            assert_eq!(now[field], stored[field], "{folder}: {field}");
+        }
     }
+}
+
+#[test]
+fn a_core_of_lcnf_3_names_its_global_constraints() {
+    let answer = lpsat(&[
+        "solve",
+        "tests/stored/lcnf-3/refuted.lcnf",
+        "--core",
+        "--json",
+    ])
+    .json();
+    assert_eq!(answer["core"], serde_json::json!([2, 3, 4]));
 }
 
 #[test]

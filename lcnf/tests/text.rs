@@ -114,6 +114,48 @@ fn mistakes_are_named_with_their_place() {
         ("bool A\nint A", "2:5", "used as a number here"),
         ("!x <= 1", "1:4", "expected `|`"),
         ("A ^ B", "1:3", "unexpected character"),
+        ("no_overlap(a, b)", "1:12", "`interval(START, LENGTH)`"),
+        ("no_overlap(interval(a))", "1:22", "the length"),
+        (
+            "no_overlap(interval(a, 1),\n  interval(b, 1 - 2))",
+            "2:15",
+            "length cannot be negative",
+        ),
+        ("cumulative(interval(a, 1): 1, 4)", "1:12", "the capacity"),
+        ("cumulative(4, interval(a, 1))", "1:29", "the demand"),
+        (
+            "cumulative(4, interval(a, 1): -1)",
+            "1:31",
+            "demand cannot be negative",
+        ),
+        ("x = interval(a, 1)", "1:5", "belongs in"),
+        ("x = circuit((0, 1, A))", "1:5", "not a number"),
+        ("circuit((0, 1))", "1:14", "expected `,`"),
+        ("circuit((0, -1, A))", "1:13", "whole number from 0"),
+        ("circuit((0, x, A))", "1:13", "must be a constant"),
+        ("routes((0, 1, A), (0, 0, B))", "1:19", "depot"),
+        ("table((x, y), (1, 2), (3))", "1:23", "must have length 2"),
+        ("table((x, y), (1, z))", "1:19", "must be a constant"),
+        ("table(())", "1:8", "an expression"),
+        ("y = element(x, 1, 2)", "1:13", "must be an integer"),
+        ("y = element(2, a, b)", "1:13", "from 0 to 1"),
+        ("int i\ny = element(i)", "2:13", "at least one item"),
+        ("y = piecewise(x, (0, 0))", "1:15", "two points"),
+        ("y = piecewise(x, (0, 0), (0, 1))", "1:26", "to the right"),
+        (
+            "y = piecewise(x, (0, 0), (1,5, 2))",
+            "1:28",
+            "decimal comma",
+        ),
+        ("y = piecewise(3, (0, 0), (2, 1))", "1:15", "from 0 to 2"),
+        (
+            "int x, y\n0 <= x <= 1\ny >= 0\nx * y = 1",
+            "4:1",
+            "an upper bound",
+        ),
+        ("x = mod(y, 0)", "1:5", "division by zero"),
+        ("x = div(y, z)", "1:5", "division by a variable"),
+        ("x = div(y)", "1:5", "two arguments"),
         ("real x y", "1:8", "expected `,`"),
         (&deep, "1:1006", "nest at most 1000"),
         (&huge, "1:6", "100000 digits"),
@@ -132,6 +174,27 @@ fn a_diagnostic_shows_the_line() {
     assert_eq!(
         error.to_string(),
         "f.lcnf:2:7: a product of variables is not linear\n  |  B => x*y < 1\n  |       ^^^"
+    );
+}
+
+#[test]
+fn global_constraints_nest_up_to_the_limit() {
+    let depth = text::MAX_NESTING / 2;
+    for (open, close) in [
+        ("no_overlap(interval(x, 1, ", "))"),
+        ("circuit((0, 0, ", "))"),
+    ] {
+        let text = format!("{}A{}", open.repeat(depth), close.repeat(depth));
+        assert!(text::read(&Source::new("f", text)).unwrap().records().len() >= depth);
+    }
+    let text = format!(
+        "int i\n0 = {}i{}",
+        "element(i, ".repeat(2 * depth),
+        ")".repeat(2 * depth)
+    );
+    assert_eq!(
+        text::read(&Source::new("f", text)).unwrap().num_count(),
+        1 + 2 * depth
     );
 }
 

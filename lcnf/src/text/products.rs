@@ -137,6 +137,8 @@ impl Reader<'_> {
         let leaves = &self.draft.leaves;
         let variable = |position: usize| *leaves.get_index(position).expect("it is a leaf").0;
         let declared = |position: usize| self.bounds.of(variable(position));
+        let is_integer =
+            |leaf: &Variable| matches!(leaf, Variable::Num(var) if self.problem.is_integer(*var));
         build(&mut self.draft.terms, &declared).map_err(|error| {
             let mistake = Mistake::new(span, error.to_string());
             match error {
@@ -144,7 +146,7 @@ impl Reader<'_> {
                     let name = quoted(self.problem.name(variable(position)).unwrap_or("x"));
                     mistake.help(format!("bound `{name}` on an earlier line, as in `0 <= {name} <= 100`"))
                 }
-                TermError::Product => mistake.help(
+                TermError::Product if leaves.keys().any(is_integer) => mistake.help(
                     "one factor must be declared `bool`, or both be declared `int` and bounded on earlier lines",
                 ),
                 TermError::VariableDivisor => {

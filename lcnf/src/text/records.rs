@@ -1,10 +1,11 @@
 //! Writes global constraints as statements.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use super::Writer;
 use crate::globals::{Global, Record, Task};
-use crate::{LinearExpr, Lit, Problem};
+use crate::{BoolVar, LinearExpr, Lit, NumVar, Problem, Variable};
 
 /// The problem as it is written: a global constraint that no statement can say is replaced by its decomposition.
 pub fn as_written(problem: &Problem) -> Cow<'_, Problem> {
@@ -19,6 +20,21 @@ pub fn as_written(problem: &Problem) -> Cow<'_, Problem> {
         }
     }
     Cow::Owned(written)
+}
+
+/// The Booleans of arcs, by their integers. Under one name for both, a tour that is read back shares its integers with the
+/// costs again, which the relaxation needs.
+pub(super) fn counted_arcs(problem: &Problem) -> BTreeMap<NumVar, BoolVar> {
+    let tours = problem
+        .records()
+        .iter()
+        .filter(|record| matches!(*record.global, Global::Circuit(_)));
+    let booleans = tours.flat_map(|record| record.global.lits()).map(Lit::var);
+    let booleans = booleans.filter(|boolean| problem.atom(*boolean).is_none());
+    let counted = booleans.filter_map(|boolean| Some((problem.indicator_of(boolean)?, boolean)));
+    counted
+        .filter(|(var, _)| problem.name(Variable::Num(*var)).is_none())
+        .collect()
 }
 
 fn has_statement(record: &Record) -> bool {

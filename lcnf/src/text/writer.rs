@@ -1,11 +1,13 @@
 //! Writes a problem so that reading it again gives the same variables, clauses and global constraints.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use lpsat_rational::Rational;
 
 use super::lexer::is_bare_name;
+use super::records::counted_arcs;
 use super::{KEYWORDS, as_written};
 use crate::{
     BoolVar, Condition, Constraint, LinearExpr, Lit, Names, NumVar, Objective, Preference, Problem,
@@ -27,12 +29,13 @@ pub fn quoted(name: &str) -> Cow<'_, str> {
 /// Writes the whole problem. A variable without a name that fits on a line gets a fresh one.
 pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let problem = &*as_written(problem);
-    let writer = Writer::new(problem);
-    writer.declare(
-        "int",
-        problem.integers().map(|(var, _)| Variable::Num(var)),
-        out,
-    )?;
+    let writer = Writer {
+        arcs: counted_arcs(problem),
+        ..Writer::new(problem)
+    };
+    let integers = problem.integers().map(|(var, _)| var);
+    let integers = integers.filter(|var| !writer.arcs.contains_key(var));
+    writer.declare("int", integers.map(Variable::Num), out)?;
     let mut comments = problem.comments().iter().peekable();
     for (index, clause) in problem.clauses().enumerate() {
         while let Some((_, comment)) = comments.next_if(|(position, _)| *position == index) {
@@ -73,6 +76,11 @@ pub fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
             writer.expression(expr)
         )?;
     }
+    writer.declare(
+        "bool",
+        writer.arcs.values().copied().map(Variable::Bool),
+        out,
+    )?;
     writer.declare_unused(out)
 }
 
@@ -91,6 +99,8 @@ fn write_comment(comment: &str, is_at_top: bool, out: &mut dyn Write) -> io::Res
 pub struct Writer<'a> {
     problem: &'a Problem,
     names: Names<'a>,
+    /// The integers that are written as the Booleans that they count.
+    arcs: BTreeMap<NumVar, BoolVar>,
 }
 
 impl<'a> Writer<'a> {
@@ -101,10 +111,19 @@ impl<'a> Writer<'a> {
             names: Names::new(problem, |name| {
                 !name.is_empty() && !name.contains(['\n', '\r'])
             }),
+            arcs: BTreeMap::new(),
         }
     }
 
     fn name(&self, variable: Variable) -> String {
+        let variable = match variable {
+            Variable::Num(var) => self
+                .arcs
+                .get(&var)
+                .copied()
+                .map_or(variable, Variable::Bool),
+            Variable::Bool(_) => variable,
+        };
         quoted(&self.names.of(variable)).into_owned()
     }
 
