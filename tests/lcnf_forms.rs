@@ -189,6 +189,20 @@ fn no_line_of_a_core_leans_on_the_helpers_of_another() {
             "On => distinct(x + y, 1, 2)\nno_overlap(interval(x + y, 1), interval(0, 1))\nx + y = 0",
             json!([2, 3]),
         ),
+        // A product or an index comes with the lines that it cannot be read without.
+        (
+            "int x, y\n0 <= x <= 9\n1 <= y <= 9\nx >= -5\nx * x = 2 y * y",
+            json!([1, 2, 3, 5]),
+        ),
+        (
+            "int x, y\n0 <= x <= 9\n1 <= y <= 9\ndiv(x, y) <= -1",
+            json!([1, 2, 3, 4]),
+        ),
+        (
+            "int x\n0 <= x <= 9\nOn => x * x = 4\ny > 1\ny < 1",
+            json!([4, 5]),
+        ),
+        ("int i\nelement(i, 1, 2) = 3", json!([1, 2])),
         // The quotient is whole by itself, whatever is declared.
         ("int n\nn >= 0\n2 div(x, 2) = 1", json!([3])),
     ] {

@@ -181,7 +181,7 @@ fn misuse_is_an_error_and_changes_nothing() {
         solver.try_maximize(foreign).unwrap_err(),
         solver.try_prefer(own.ge(1), Strength::Weak, 0).unwrap_err(),
         solver
-            .try_require(Formula::distinct(vec![own; 10_000]))
+            .try_require(Formula::distinct(vec![own.ge(1); 10_000]))
             .unwrap_err(),
         Expr::min_of::<Expr>([]).unwrap_err(),
         model_of(&mut solver).try_value(foreign).unwrap_err(),

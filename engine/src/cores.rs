@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lpsat_lcnf::globals::Record;
+use lpsat_lcnf::globals::{Global, Record};
 use lpsat_lcnf::{Lit, Problem};
 use rustc_hash::FxHashSet;
 
@@ -130,6 +130,13 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
             ..record.clone()
         });
     }
+    for lines in problem.prerequisites() {
+        let [line, earlier] = lines.map(|line| match declarations.contains(&line) {
+            true => Lit::TRUE,
+            false => selectors.of(line, &mut guarded),
+        });
+        guarded.add_clause([!line, earlier]);
+    }
     let Core {
         members,
         mut is_minimal,
@@ -150,13 +157,24 @@ pub fn core_lines(problem: &Problem, options: &Options, limits: &Limits) -> Core
         }
     }
     Core {
-        members: lines.into_iter().collect(),
+        members: with_prerequisites(problem, &lines).into_iter().collect(),
         is_minimal,
     }
 }
 
-/// The clauses, the global constraints and the `int` declarations that stand on `lines`.
+fn with_prerequisites(problem: &Problem, lines: &BTreeSet<u32>) -> BTreeSet<u32> {
+    let mut lines = lines.clone();
+    for [line, earlier] in problem.prerequisites().iter().rev() {
+        if lines.contains(line) {
+            lines.insert(*earlier);
+        }
+    }
+    lines
+}
+
+/// The clauses, the global constraints and the `int` declarations that stand on `lines` and their prerequisites.
 fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
+    let lines = with_prerequisites(problem, lines);
     let mut part = problem.vocabulary();
     for (var, line) in problem.declared_integers() {
         if lines.contains(&line) {
@@ -170,6 +188,11 @@ fn only_lines(problem: &Problem, lines: &BTreeSet<u32>) -> Problem {
     }
     for record in problem.records() {
         if lines.contains(&record.line) {
+            // A factor may be a helper that is whole only by implication, but a product is defined for integers alone.
+            if let Global::Product(product) = &*record.global {
+                let summands = product.factors.iter().flat_map(|factor| factor.terms());
+                summands.for_each(|(var, _)| part.make_integer(*var));
+            }
             part.add_record(record.clone());
         }
     }

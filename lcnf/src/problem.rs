@@ -76,6 +76,8 @@ pub struct Problem {
     line: u32,
     comments: Vec<(usize, String)>,
     compounds: Vec<Arc<Compound>>,
+    /// Pairs of a source line and an earlier one without which it could not be read, in order.
+    prerequisites: Vec<[u32; 2]>,
     /// In order of rank. They come after the preferences.
     pub objectives: Vec<Objective>,
     /// What should hold if it can.
@@ -109,6 +111,7 @@ impl Problem {
             line: 0,
             comments: Vec::new(),
             compounds: Vec::new(),
+            prerequisites: Vec::new(),
             objectives: Vec::new(),
             preferences: Vec::new(),
         }
@@ -192,6 +195,24 @@ impl Problem {
             self.implied_integers.remove(var);
         }
         self.compounds.push(Arc::new(compound));
+    }
+
+    /// Pairs of a source line and an earlier one without which it could not be read, in order. A product needs the
+    /// declarations and the bounds of its variables, and means nothing in a core that lacks them.
+    pub fn prerequisites(&self) -> &[[u32; 2]] {
+        &self.prerequisites
+    }
+
+    /// Records that the current line could not be read without an `earlier` one.
+    pub(crate) fn add_prerequisite(&mut self, earlier: u32) {
+        self.prerequisites.push([self.line, earlier]);
+    }
+
+    /// Records that the current line could not be read unless `var` was declared an integer, if it was.
+    pub(crate) fn rely_on_integer(&mut self, var: NumVar) {
+        if let Some(&Some(declaration)) = self.integer_lines.get(var.index()) {
+            self.add_prerequisite(declaration);
+        }
     }
 
     /// Whether there are objectives or preferences.

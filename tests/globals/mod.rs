@@ -23,6 +23,8 @@ fn cases(first_seed: u64, rounds: u64) -> impl Iterator<Item = (Generator, State
     (first_seed..first_seed + rounds * KINDS.len() as u64).map(|seed| {
         let mut generator = Generator::new(seed);
         let statement = KINDS[seed as usize % KINDS.len()](&mut generator);
+        // If the engine panics, this shows on which case.
+        println!("seed {seed}: {}", statement.text);
         (generator, statement)
     })
 }
@@ -215,6 +217,7 @@ fn an_optimum_is_among_the_points_with_a_cost_in_every_format() {
             .min()
             .map(Optimum::Attained);
         let text = format!("{DECLARATIONS}{}\nminimize {}", statement.text, cost.text);
+        println!("minimize {}", cost.text);
         let solver = &mut generator.solver;
         solver.require(statement.formula);
         solver.minimize(cost.expr);

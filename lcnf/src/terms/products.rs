@@ -116,7 +116,7 @@ impl Terms {
         };
         self.note_ends(remainder, remainder_ends.map(Some));
 
-        // A core may leave out the bounds, and the definition must not bring them back. So each part has a premise.
+        // A definition must hold in every scope, whatever the bounds. So each part has a premise.
         let zero = self.number(Rational::ZERO);
         let ends = ends.map(|end| self.number(end));
         let is_positive = self.compare(divisor, Relation::Gt, zero);

@@ -221,6 +221,9 @@ impl Reader<'_> {
             let picked = position(&index.constant, items.len());
             return Ok(items.swap_remove(picked.ok_or_else(|| Mistake::new(span, message()))?));
         }
+        for (var, _) in &index.terms {
+            self.problem.rely_on_integer(*var);
+        }
         items.insert(0, index);
         let operands = self.terms_of(items)?;
         let terms: Vec<Term> = operands.iter().map(|operand| operand.term).collect();

@@ -1,18 +1,21 @@
 //! Reads products of variables, `div` and `mod`. Integers need bounds for those, which earlier lines must have stated.
 
+use std::cell::RefCell;
+
 use lpsat_rational::Rational;
 use rustc_hash::FxHashMap;
 
 use super::expression::Sum;
 use super::reader::Reader;
 use super::writer::quoted;
-use crate::terms::{DeclaredBounds, Ends, Op, Partial, Term, TermError, Terms};
-use crate::{BoolVar, Constraint, Mistake, NumVar, Problem, Relation, Span, Variable};
+use crate::terms::{DeclaredBounds, Op, Partial, Term, TermError, Terms};
+use crate::{BoolVar, Clause, Constraint, Mistake, NumVar, Problem, Relation, Span, Variable};
 
 /// The bounds that a problem states outright.
 #[derive(Default)]
 pub(super) struct StatedBounds {
-    ends: FxHashMap<NumVar, Ends>,
+    /// The tightest lower and upper bound, each with its line.
+    ends: FxHashMap<NumVar, [Option<(Rational, u32)>; 2]>,
     /// How many clauses have been looked at. That waits until a product asks.
     clauses_seen: usize,
 }
@@ -20,28 +23,30 @@ pub(super) struct StatedBounds {
 impl StatedBounds {
     fn catch_up(&mut self, problem: &Problem) {
         for index in self.clauses_seen..problem.clause_count() {
-            if let [lit] = problem.clause(index).lits
+            let Clause { lits, line } = problem.clause(index);
+            if let [lit] = lits
                 && let Some(Constraint { expr, relation }) = problem.constraint_of(*lit)
                 && let [(var, _)] = expr.terms()
             {
                 // In the normal form, a lone variable has the coefficient 1.
                 let ([low, high], bound) = (self.ends.entry(*var).or_default(), -expr.constant());
-                if matches!(relation, Relation::Ge | Relation::Gt | Relation::Eq) {
-                    *low = low.take().max(Some(bound.clone()));
+                if matches!(relation, Relation::Ge | Relation::Gt | Relation::Eq)
+                    && low.as_ref().is_none_or(|(low, _)| bound > *low)
+                {
+                    *low = Some((bound.clone(), line));
                 }
-                if matches!(relation, Relation::Le | Relation::Lt | Relation::Eq) {
-                    *high = high.take().into_iter().chain([bound]).min();
+                if matches!(relation, Relation::Le | Relation::Lt | Relation::Eq)
+                    && high.as_ref().is_none_or(|(high, _)| bound < *high)
+                {
+                    *high = Some((bound, line));
                 }
             }
         }
         self.clauses_seen = problem.clause_count();
     }
 
-    fn of(&self, variable: Variable) -> Ends {
-        match variable {
-            Variable::Num(var) => self.ends.get(&var).cloned().unwrap_or_default(),
-            Variable::Bool(_) => Ends::default(),
-        }
+    fn of(&self, var: NumVar) -> [Option<(Rational, u32)>; 2] {
+        self.ends.get(&var).cloned().unwrap_or_default()
     }
 }
 
@@ -136,10 +141,17 @@ impl Reader<'_> {
         self.bounds.catch_up(&self.problem);
         let leaves = &self.draft.leaves;
         let variable = |position: usize| *leaves.get_index(position).expect("it is a leaf").0;
-        let declared = |position: usize| self.bounds.of(variable(position));
+        let asked = RefCell::new(Vec::new());
+        let declared = |position: usize| {
+            let Variable::Num(var) = variable(position) else {
+                unreachable!("only a number has bounds")
+            };
+            asked.borrow_mut().push(var);
+            self.bounds.of(var).map(|end| Some(end?.0))
+        };
         let is_integer =
             |leaf: &Variable| matches!(leaf, Variable::Num(var) if self.problem.is_integer(*var));
-        build(&mut self.draft.terms, &declared).map_err(|error| {
+        let built = build(&mut self.draft.terms, &declared).map_err(|error| {
             let mistake = Mistake::new(span, error.to_string());
             match error {
                 TermError::Unbounded(position) => {
@@ -154,6 +166,13 @@ impl Reader<'_> {
                 }
                 _ => mistake,
             }
-        })
+        })?;
+        for var in asked.into_inner() {
+            self.problem.rely_on_integer(var);
+            for (_, line) in self.bounds.of(var).into_iter().flatten() {
+                self.problem.add_prerequisite(line);
+            }
+        }
+        Ok(built)
     }
 }
