@@ -24,7 +24,10 @@ pub(crate) struct Arithmetic<'a> {
     /// For each variable that has one, its position in `zeros`.
     ranks: FxHashMap<NumVar, usize>,
     inequalities: FxHashMap<Lit, Inequality>,
+    /// The numbers that are 1 where a literal holds, and otherwise 0.
     indicators: FxHashSet<NumVar>,
+    /// Those that the proof has added, by their literals.
+    new_indicators: FxHashMap<Lit, NumVar>,
     /// For each variable. All are zero between calls.
     sums: Vec<Rational>,
 }
@@ -38,6 +41,7 @@ impl<'a> Arithmetic<'a> {
             ranks: FxHashMap::default(),
             inequalities: FxHashMap::default(),
             indicators: problem.indicators().map(|(_, var)| var).collect(),
+            new_indicators: FxHashMap::default(),
             sums: vec![Rational::ZERO; problem.num_count()],
         }
     }
@@ -47,17 +51,33 @@ impl<'a> Arithmetic<'a> {
         self.new_atoms.push(constraint);
     }
 
-    /// Adds a numeric variable after the problem's. All of those are integers.
-    pub(crate) fn add_integer(&mut self) -> NumVar {
+    /// Adds a numeric variable after the problem's, as the indicator of `lit`. All of those are integers.
+    pub(crate) fn add_indicator(&mut self, lit: Lit) -> NumVar {
+        let number = NumVar::from_index(self.num_count());
         self.sums.push(Rational::ZERO);
-        NumVar::from_index(self.num_count() - 1)
+        self.indicators.insert(number);
+        self.new_indicators.insert(lit, number);
+        number
+    }
+
+    /// A literal as a number, if it has an indicator or its negation has one.
+    pub(crate) fn indicator(&self, lit: Lit) -> Option<LinearExpr> {
+        let of = |lit: Lit| {
+            let stated = self
+                .problem
+                .indicator_of(lit.var())
+                .filter(|_| lit.is_positive());
+            stated
+                .or(self.new_indicators.get(&lit).copied())
+                .map(LinearExpr::from)
+        };
+        of(lit).or_else(|| Some(LinearExpr::from(Rational::ONE) - of(!lit)?))
     }
 
     pub(crate) fn num_count(&self) -> usize {
         self.sums.len()
     }
 
-    /// Whether the problem has a variable as the number of a Boolean.
     pub(crate) fn is_indicator(&self, var: NumVar) -> bool {
         self.indicators.contains(&var)
     }

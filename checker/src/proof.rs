@@ -216,6 +216,10 @@ impl<'a> Checker<'a> {
                 self.clauses.add_temporary(&clause);
             }
             ["g", record, ref rest @ ..] => self.instance(record, rest)?,
+            ["w", record, from, var, offset, ";", ref rest @ ..] => {
+                let to = LinearExpr::from(self.num(var)?) + number(offset)?.into();
+                self.load(record, (number(from)?, to), rest)?;
+            }
             ["r", ref rest @ ..] => self.resource(rest)?,
             ["o", resource, ";", ref tasks @ ..] => self.overload(resource, tasks)?,
             ["h", ";", ref rows @ ..] => self.pigeonholes(rows)?,
@@ -280,6 +284,35 @@ impl<'a> Checker<'a> {
         if !clause.contains(&Lit::TRUE) {
             self.clauses.add_temporary(&clause);
         }
+        Ok(())
+    }
+
+    fn load(
+        &mut self,
+        record: &str,
+        window: (Rational, LinearExpr),
+        words: &[&str],
+    ) -> Result<(), &'static str> {
+        let record = position(record)
+            .and_then(|at| self.records.get(at))
+            .ok_or("expected a global constraint")?;
+        let mut parts = words.split(|word| *word == ";");
+        let premises = self.lits(parts.next().unwrap_or_default())?;
+        let mut tasks = Vec::new();
+        for part in parts {
+            let [task, after, before] = part else {
+                return Err("expected a task and its two literals");
+            };
+            tasks.push((
+                position(task).ok_or("expected a task")?,
+                [self.lit(after)?, self.lit(before)?],
+            ));
+        }
+        let (assumed, clause) = globals::load(record, window, &tasks, &premises, &self.arithmetic)?;
+        for within in assumed {
+            self.check_follows(&within)?;
+        }
+        self.clauses.add_temporary(&clause);
         Ok(())
     }
 
@@ -350,7 +383,7 @@ impl<'a> Checker<'a> {
 
     /// Adds an integer that is 1 where `lit` holds, and 0 elsewhere. It is new, so every model can give it that value.
     fn indicator(&mut self, lit: Lit) {
-        let number = self.arithmetic.add_integer();
+        let number = self.arithmetic.add_indicator(lit);
         let bounds = [
             (Relation::Ge, Rational::ZERO),
             (Relation::Le, Rational::ONE),

@@ -50,18 +50,23 @@ pub(crate) const MAX_RAISES: u32 = 1 << 23;
 /// likely to be going round in a circle.
 pub(crate) const FREE_RAISES: usize = 1000;
 pub(crate) const RAISES_PER_NODE: usize = 50;
-/// A bound gets a literal once explanations have needed it this often, unless its variable has this many. More literals
-/// make for shorter clauses, and for more to propagate.
+/// After that has happened, a row narrows a domain only by at least one part in this many.
+pub(crate) const COARSE_STEPS: i64 = 8;
+/// A bound gets a literal once explanations have needed it this often, and once more for each that its variable has.
+/// More literals make for shorter clauses, and for more to propagate.
 pub(crate) const USES_BEFORE_LITERAL: u32 = 4;
-pub(crate) const MAX_THRESHOLDS: usize = 1000;
 /// Those uses are counted for at most this many bounds at a time.
 pub(crate) const MAX_COUNTED_BOUNDS: usize = 100_000;
 /// New literals wait for this many more explanations each time, since making them is a restart.
 pub(crate) const EXPLANATIONS_PER_PAUSE: u32 = 50;
-/// Between two models, a variable is tried at its lower bound this often before its domain is halved instead. After this
-/// many splits it is left to the tableau.
-pub(crate) const SPLITS_BEFORE_HALVING: u32 = 4;
+/// Between two models, a variable is tried at its lower bound this often before it is left to the tableau. For the sake of
+/// a row that is done only if it has fewer values than this, since the tableau's splits are much the better among many.
 pub(crate) const MAX_SPLITS: u32 = 200;
+pub(crate) const MAX_SPLIT_WIDTH: i64 = 64;
+/// The search for heads and tails follows this many edges for each that there is. A cycle would keep it going for ever.
+pub(crate) const PATH_STEPS_PER_EDGE: usize = 100;
+/// A resource with this many tasks gets its first order from a list. With fewer, time-tabling finds a better one in time.
+pub(crate) const MIN_SEQUENCED_TASKS: usize = 1000;
 /// A task moves past a step of the profile by its own length at a time, if that takes at most this many moves.
 pub(crate) const MAX_POINTWISE_STEPS: i64 = 8;
 /// A global constraint with at most this many members has a clause from the start for each pair that exclude each other,
@@ -166,6 +171,15 @@ pub(crate) const SETUP_WORK_PER_TERM: u64 = 30;
 pub(crate) const FIRST_HANDICAP: u32 = 3;
 pub(crate) const HANDICAP_PER_GAIN: u32 = 2;
 pub(crate) const MAX_HANDICAP: u32 = 6;
+
+/// A model's advice is followed for this many conflicts at a time, with ever longer breaks.
+pub(crate) const ADVISED_CONFLICTS: u64 = 100;
+/// A bound counts as a gain there if it closes this share of the gap.
+pub(crate) const LEAST_GAP_CLOSED: f64 = 0.1;
+/// Where the shape favours neither lead, the relaxation starts with the clauses' work halved this many times, and never
+/// gets less than by the second number. A turn of the clauses then ends after this much work for each conflict that it may have.
+pub(crate) const EVEN_HANDICAPS: [u32; 2] = [1, 2];
+pub(crate) const EVEN_WORK_PER_CONFLICT: u64 = 300;
 
 // Presolve
 

@@ -6,7 +6,7 @@ mod common;
 
 use common::Random;
 use common::proofs::{minimize_checked, options, solve_with_proof};
-use lpsat_checker::check_proof;
+use lpsat_checker::{check_model, check_proof};
 use lpsat_engine::{Limits, Optimum, Options, Outcome, Solver};
 use lpsat_lcnf::terms::{Evaluator, Lowering, Op, Sort, Term, Terms, Value};
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Objective, Problem, Relation};
@@ -216,7 +216,7 @@ fn optimum(problem: &Problem, options: &Options) -> Option<Optimum> {
 fn assert_optimum(mut problem: Problem, expected: Option<Optimum>, seed: u64) -> (Problem, String) {
     let usual = Options { seed, ..options(0) };
     assert_eq!(optimum(&problem, &usual), expected, "seed {seed}");
-    let cost = problem.objectives.pop().unwrap().expr;
+    let cost = problem.objectives[0].expr.clone();
     let (relation, value) = match expected {
         Some(Optimum::Attained(value)) => (Relation::Lt, value),
         Some(Optimum::Approached(value)) => (Relation::Le, value),
@@ -440,22 +440,26 @@ fn reals_that_differ_only_approach_their_least_sum() {
 
 #[test]
 fn a_machine_with_too_many_tasks_for_pairs_gets_a_schedule() {
-    for sort in [Sort::Int, Sort::Real] {
+    for (sort, count) in [(Sort::Int, 250), (Sort::Real, 250), (Sort::Int, 1200)] {
         let mut draft = Draft::new(1);
         let (one, always) = (draft.constant(1, 1), draft.terms.truth(true));
         let task = |_| {
             [
-                draft.number(sort, 0, 2000),
+                draft.number(sort, 0, 20_000),
                 draft.constant(1, 9),
                 one,
                 always,
             ]
         };
-        let tasks: Vec<[Term; 4]> = (0..250).map(task).collect();
+        let tasks: Vec<[Term; 4]> = (0..count).map(task).collect();
         draft.required.push(draft.terms.cumulative(&tasks, one));
-        let (outcome, _, solver) = solve_with_proof(&draft.lower(one), &Options::default());
-        assert!(matches!(outcome, Outcome::Sat(_)));
-        assert!(solver.problem().clause_count() < 2000);
+        let problem = draft.lower(one);
+        let mut solver = Solver::new(problem.clone(), &Options::default());
+        let Outcome::Sat(model) = solver.solve(&[], &Limits::default()) else {
+            panic!("there is room for all")
+        };
+        check_model(&problem, &model).unwrap();
+        assert!(solver.problem().clause_count() < 4 * count);
     }
 }
 
@@ -478,5 +482,54 @@ fn a_step_about_a_global_constraint_needs_each_of_its_premises() {
             check_proof(&problem, &proof.replace(step, &weaker)).is_err(),
             "{weaker}"
         );
+    }
+}
+
+/// Jobs of two steps, each of which has a choice of machines. Gives the makespan.
+fn flexible_shop(draft: &mut Draft, sort: Sort) -> Term {
+    let (makespan, one) = (draft.number(sort, 0, 60), draft.constant(1, 1));
+    let mut machines = vec![Vec::new(); 2];
+    for _ in 0..3 {
+        let mut ready = draft.constant(0, 2);
+        for _ in 0..2 {
+            let (start, end) = (draft.number(sort, 0, 60), draft.number(sort, 0, 60));
+            draft.require(ready, Relation::Le, start);
+            draft.require(start, Relation::Le, end);
+            let pick = draft.bool();
+            let picks = [pick, draft.apply(Op::Not, &[pick])];
+            for (machine, [pick, other]) in [picks, [picks[1], picks[0]]].into_iter().enumerate() {
+                let length = draft.constant(2, 7);
+                let finish = draft.apply(Op::Add, &[start, length]);
+                let ends_then = draft.terms.compare(end, Relation::Eq, finish);
+                let trigger = draft.apply(Op::Or, &[other, ends_then]);
+                draft.required.push(trigger);
+                machines[machine].push([start, length, one, pick]);
+            }
+            ready = end;
+        }
+        let tail = draft.constant(0, 2);
+        let done = draft.apply(Op::Add, &[ready, tail]);
+        draft.require(done, Relation::Le, makespan);
+    }
+    for tasks in machines {
+        draft.required.push(draft.terms.cumulative(&tasks, one));
+    }
+    makespan
+}
+
+#[test]
+fn shops_agree_with_their_decomposition_and_prove_their_loads() {
+    for seed in 0..12 {
+        let mut draft = Draft::new(seed);
+        let makespan = flexible_shop(&mut draft, [Sort::Int, Sort::Real][seed as usize % 2]);
+        let problem = draft.lower(makespan);
+        let least = optimum(&problem.decomposed(), &Options::default());
+        let (problem, proof) = assert_optimum(problem, least, seed);
+
+        // A window that opens later leaves some task outside it, and has less room than the row says.
+        let step = proof.lines().find(|line| line.starts_with("w ")).unwrap();
+        let mut words: Vec<String> = step.split(' ').map(str::to_owned).collect();
+        words[2] = (words[2].parse::<i64>().unwrap() + 1).to_string();
+        assert!(check_proof(&problem, &proof.replace(step, &words.join(" "))).is_err());
     }
 }

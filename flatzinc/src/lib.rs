@@ -22,7 +22,7 @@ mod predicates;
 mod read;
 mod solution;
 
-pub use advice::{Advice, Branching, ValueChoice, VariableChoice};
+pub use advice::{Advice, Search};
 pub use evaluate::Violation;
 pub use library::LIBRARY;
 pub use lower::{Image, Images};

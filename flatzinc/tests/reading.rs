@@ -1,7 +1,8 @@
 //! The grammar, the annotations, and the messages about bad input.
 
-use lpsat_flatzinc::{Branching, Goal, LIBRARY, Model, Operand, ValueChoice, VariableChoice};
+use lpsat_flatzinc::{Goal, LIBRARY, Model, Operand, Search};
 use lpsat_lcnf::Source;
+use lpsat_lcnf::{Pick, Target};
 use lpsat_rational::Rational;
 
 fn read(text: &str) -> Result<Model, String> {
@@ -59,16 +60,16 @@ fn every_part_of_the_grammar_is_read() {
 fn search_annotations_are_advice() {
     let model = read(EVERYTHING).unwrap();
     let [n, b] = [1, 3].map(Operand::Variable);
-    let branching = |variables: &[&Operand], variable_choice, value_choice| Branching {
+    let branching = |variables: &[&Operand], pick, target| Search {
         variables: variables.iter().copied().cloned().collect(),
-        variable_choice,
-        value_choice,
+        pick,
+        target,
     };
     assert_eq!(
-        model.advice.branchings,
+        model.advice.searches,
         [
-            branching(&[&n, &n], VariableChoice::FirstFail, ValueChoice::Split),
-            branching(&[&b], VariableChoice::Other, ValueChoice::Max),
+            branching(&[&n, &n], Pick::FewestValues, Target::Least),
+            branching(&[&b], Pick::FewestValues, Target::Greatest),
         ]
     );
     assert_eq!(

@@ -4,6 +4,7 @@
 //! A [`Problem`] is read from [`text`] or [`dimacs`], or lowered from [`terms`]. [`Source`] and
 //! [`Diagnostic`] serve every reader of the project.
 
+mod advice;
 mod diagnostic;
 pub mod dimacs;
 pub mod globals;
@@ -20,6 +21,7 @@ pub mod terms;
 pub mod text;
 mod tuning;
 
+pub use advice::{Branching, Decision, Pick, Target};
 pub use diagnostic::{Diagnostic, Mistake, Span};
 pub use linear::{Atom, AtomKind, Constraint, FormId, LinearExpr, NumVar, Relation, Summand};
 pub use literal::{BoolVar, Lit};

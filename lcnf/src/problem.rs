@@ -13,8 +13,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::globals::Record;
 use crate::text::Compound;
 use crate::{
-    Atom, AtomKind, BoolVar, Constraint, FormId, LinearExpr, Lit, NumVar, Objective, Preference,
-    Relation, Summand,
+    Atom, AtomKind, BoolVar, Branching, Constraint, FormId, LinearExpr, Lit, NumVar, Objective,
+    Preference, Relation, Summand,
 };
 
 /// A variable of either kind.
@@ -82,6 +82,8 @@ pub struct Problem {
     pub objectives: Vec<Objective>,
     /// What should hold if it can.
     pub preferences: Vec<Preference>,
+    /// How to search, in order.
+    pub advice: Vec<Branching>,
 }
 
 impl Default for Problem {
@@ -114,6 +116,7 @@ impl Problem {
             prerequisites: Vec::new(),
             objectives: Vec::new(),
             preferences: Vec::new(),
+            advice: Vec::new(),
         }
     }
 

@@ -20,6 +20,7 @@ pub(crate) struct Forms {
     is_integral: Vec<bool>,
     /// The unknowns that are integers, in order.
     integers: Vec<Var>,
+    has_reals: bool,
     term_count: usize,
 }
 
@@ -29,6 +30,7 @@ impl Forms {
         self.forms.insert([(unknown, Rational::ONE)].into());
         self.is_integral.push(is_integer);
         self.integers.extend(is_integer.then_some(unknown));
+        self.has_reals |= !is_integer;
         self.term_count += 1;
         unknown
     }
@@ -75,6 +77,11 @@ impl Forms {
     #[inline]
     pub(crate) fn is_integral(&self, var: Var) -> bool {
         self.is_integral[var.index()]
+    }
+
+    /// Whether no unknown is a real.
+    pub(crate) fn is_all_integer(&self) -> bool {
+        !self.has_reals
     }
 
     /// The unknowns that are integers, in order.

@@ -16,7 +16,7 @@ mod order;
 mod placed;
 
 use lpsat_rational::{DeltaRational, Rational};
-use lpsat_sat::Lit;
+use lpsat_sat::{Assignment, Lit};
 use lpsat_simplex::{Side, Var};
 use rustc_hash::FxHashMap;
 
@@ -27,7 +27,9 @@ pub(crate) use implied::Facts;
 pub(crate) use lemma::{Case, Lemma, Upper};
 pub(crate) use limit::Limit;
 use order::BoundOrder;
-pub(crate) use placed::{Cases, Placed, PlacedCircuit, PlacedLeg, PlacedTask, Shape, Shifted};
+pub(crate) use placed::{
+    Cases, Placed, PlacedCircuit, PlacedLeg, PlacedTask, Preferred, Shape, Shifted,
+};
 
 /// A value for each unknown, by [`Var::index`].
 pub(crate) type Point = Vec<DeltaRational>;
@@ -112,6 +114,15 @@ impl Domains {
     pub(crate) fn find_below(&self, unknown: Var, value: i64) -> Option<Lit> {
         self.order
             .find(unknown, &Rational::from(value - 1).into(), &self.atoms)
+    }
+
+    /// The tightest and the loosest upper bound on a variable that have no value yet, and how many such bounds there are.
+    pub(crate) fn open_upper_bounds(
+        &self,
+        var: Var,
+        assignment: Assignment<'_>,
+    ) -> Option<([Lit; 2], usize)> {
+        self.order.open(var, assignment)
     }
 
     /// The stack must be [emptied](Domains::retract_from) if it has passed over the trigger, or taken it.

@@ -4,7 +4,7 @@
 //! Unit propagation then does the rest, and the search needs no other explanation. This is the order encoding.
 
 use lpsat_rational::DeltaRational;
-use lpsat_sat::Lit;
+use lpsat_sat::{Assignment, Lit};
 use lpsat_simplex::Var;
 
 use super::Atoms;
@@ -52,6 +52,19 @@ impl BoundOrder {
     pub(super) fn find(&self, marker: Var, most: &DeltaRational, atoms: &Atoms) -> Option<Lit> {
         let entries = self.entries.get(marker.index())?;
         Some(entries[position(entries, most, atoms).ok()?].lit)
+    }
+
+    /// After unit propagation, the false entries come first and the true ones last.
+    pub(super) fn open(
+        &self,
+        marker: Var,
+        assignment: Assignment<'_>,
+    ) -> Option<([Lit; 2], usize)> {
+        let entries = self.entries.get(marker.index())?;
+        let rest =
+            &entries[entries.partition_point(|entry| assignment.value(entry.lit) == Some(false))..];
+        let open = &rest[..rest.partition_point(|entry| assignment.value(entry.lit).is_none())];
+        Some(([open.first()?.lit, open.last()?.lit], open.len()))
     }
 
     pub(super) fn new_clauses(&mut self, atoms: &Atoms) -> Vec<[Lit; 2]> {

@@ -1,4 +1,4 @@
-//! Global constraints, and clauses that bound a variable, in the unknowns and literals that the reasoners share.
+//! Global constraints, clauses that bound a variable, and advice, in the unknowns and literals that the reasoners share.
 
 use lpsat_rational::Rational;
 use lpsat_sat::Lit;
@@ -121,4 +121,12 @@ pub(crate) struct Cases {
     pub(crate) side: Side,
     /// Each literal, and the trigger that it implies.
     pub(crate) cases: Vec<(Lit, Lit)>,
+}
+
+/// What to try first for one variable.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Preferred {
+    Holds(Lit),
+    /// An unknown is as near to this as it can be.
+    Near(Var, f64),
 }

@@ -12,6 +12,7 @@ mod soft;
 mod standing;
 mod tighten;
 mod tradeoffs;
+mod windows;
 
 use lpsat_lcnf::{Lit, Model};
 use lpsat_rational::Rational;

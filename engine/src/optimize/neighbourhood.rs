@@ -1,7 +1,8 @@
 //! Looks for better models by keeping most integers of the best one (large neighbourhood search).
 //!
 //! What is left is a small problem, which a few conflicts often settle. The integers on which the best model and the
-//! relaxation agree are kept first (RINS: Danna, Rothberg and Le Pape, 2005). The share that is kept adapts, so that the
+//! relaxation agree are kept first (RINS: Danna, Rothberg and Le Pape, 2005). A schedule keeps the order of
+//! its tasks instead (`windows.rs`). The share that is kept adapts, so that the
 //! small problems are neither empty nor too hard.
 
 use lpsat_lcnf::{Constraint, Lit, NumVar, Relation};
@@ -12,6 +13,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::cost::Cost;
 use super::descent::{Descent, Probe};
 use super::tighten::Tightening;
+use super::windows::{has_schedule, kept_order};
 use crate::control::Stop;
 use crate::tuning::{FIRST_FREE_SHARE, FREE_SHARE_FACTOR, NEIGHBOURHOOD_CONFLICTS};
 
@@ -64,11 +66,22 @@ impl Descent<'_> {
             && !self.is_turn_over()
             && let Some(better) = self.premise_to_beat_best(sum)
         {
-            let distances = relaxed
-                .iter()
-                .map(|(var, value)| (*var, (self.model.num(*var).to_f64() - value).abs()));
-            let kept = sum.neighbourhoods.kept(distances);
-            let premise = self.keeping(&kept, better);
+            let Neighbourhoods { free_share, random } = &mut sum.neighbourhoods;
+            let kept = match has_schedule(self.solver.problem()) {
+                true => kept_order(self.solver.problem_mut(), &self.model, *free_share, random),
+                false => {
+                    let distance = |(var, value): &(NumVar, f64)| {
+                        (*var, (self.model.num(*var).to_f64() - value).abs())
+                    };
+                    let integers = sum.neighbourhoods.kept(relaxed.iter().map(distance));
+                    self.kept_values(&integers)
+                }
+            };
+            let problem = self.solver.problem_mut();
+            let premise = problem.new_bool().positive();
+            for lit in std::iter::once(&better).chain(&kept) {
+                problem.add_clause([!premise, *lit]);
+            }
             let start = self.solver.stats().work;
             let probe = self.probe_premise(sum, premise, cost, NEIGHBOURHOOD_CONFLICTS)?;
             // The bound of the relaxation holds only in this neighbourhood.
@@ -88,24 +101,23 @@ impl Descent<'_> {
         Ok(())
     }
 
-    /// A literal that implies `better`, and that the `kept` integers are as in the best model.
-    fn keeping(&mut self, kept: &[NumVar], better: Lit) -> Lit {
-        let problem = self.solver.problem_mut();
-        let premise = problem.new_bool().positive();
-        problem.add_clause([!premise, better]);
-        for var in kept {
+    /// Literals which say that some `integers` are as in the best model.
+    fn kept_values(&mut self, integers: &[NumVar]) -> Vec<Lit> {
+        let (problem, mut lits) = (self.solver.problem_mut(), Vec::new());
+        for var in integers {
             let value = self.model.num(*var);
             // These are the atoms that branching uses too.
             for (relation, bound) in [
                 (Relation::Ge, value.clone()),
                 (Relation::Lt, value + Rational::ONE),
             ] {
-                problem.add_trigger(
-                    premise,
-                    Constraint::new((*var).into(), relation, bound.into()),
-                );
+                lits.push(problem.constraint(Constraint::new(
+                    (*var).into(),
+                    relation,
+                    bound.into(),
+                )));
             }
         }
-        premise
+        lits
     }
 }

@@ -10,12 +10,13 @@ use super::bracket::Bracket;
 use super::cost::Cost;
 use super::descent::{Descent, Probe};
 use super::neighbourhood::Neighbourhoods;
+use super::windows::has_schedule;
 use crate::control::Stop;
 use crate::reasoners::Lead;
 use crate::solver::{Optimum, Shares};
 use crate::tuning::{
-    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS, POOR_MODEL_GAP,
-    RELAXED_CONFLICT_WEIGHT, WORK_PER_NEIGHBOURHOOD_TICK,
+    BISECTIONS_PER_ROUND, CONFLICTS_PER_BISECTION_CONFLICT, EASY_CONFLICTS, EVEN_WORK_PER_CONFLICT,
+    LEAST_GAP_CLOSED, POOR_MODEL_GAP, RELAXED_CONFLICT_WEIGHT, WORK_PER_NEIGHBOURHOOD_TICK,
 };
 
 /// The state of the search for the least value of one sum.
@@ -45,6 +46,16 @@ impl Tightening {
             shares: None,
             bound_holder: None,
         }
+    }
+
+    /// Roughly how far the bound is from the best model.
+    fn gap(&self) -> f64 {
+        let ends = self
+            .best
+            .clone()
+            .and_then(Optimum::value)
+            .zip(self.bracket.bound.as_ref());
+        ends.map_or(f64::INFINITY, |(best, bound)| (best - bound).to_f64())
     }
 
     /// The sum changes by whole multiples of this, or by any amount if it is zero.
@@ -106,7 +117,12 @@ impl Descent<'_> {
         };
         let start = self.solver.stats().work;
         self.lead = shares.leader;
-        let mut optimum = self.take_turn(sum, cost, conflicts)?;
+        // An earlier probe may have been about another sum, or under other assumptions.
+        self.solver.cost_bound = None;
+        if sum.best.is_none() {
+            sum.best = self.first_value(sum, cost)?;
+        }
+        let mut optimum = self.take_turn(sum, cost, conflicts, shares.is_even)?;
         let now = self.solver.stats().work;
         let trailing = shares
             .trailing_turn(now - start)
@@ -114,12 +130,17 @@ impl Descent<'_> {
         if let Some((lead, work)) =
             trailing.filter(|(lead, work)| self.solver.is_worth_a_turn(*lead, *work))
         {
-            let best = sum.best.clone();
+            let (best, gap) = (sum.best.clone(), sum.gap());
+            self.solver.cost_bound = None;
             (self.lead, self.end_of_turn) = (lead, Some(now + work));
-            let outcome = self.take_turn(sum, cost, conflicts);
+            let outcome = self.take_turn(sum, cost, conflicts, false);
             (self.lead, self.end_of_turn) = (shares.leader, None);
             optimum = outcome?;
-            shares.settle(sum.best != best || sum.bound_holder == Some(lead));
+            let has_raised_bound = match shares.is_even {
+                true => sum.gap() < gap * (1.0 - LEAST_GAP_CLOSED),
+                false => sum.bound_holder == Some(lead),
+            };
+            shares.settle(sum.best != best || has_raised_bound);
         }
         sum.shares = Some(shares);
         Ok(optimum)
@@ -144,23 +165,52 @@ impl Descent<'_> {
     }
 
     /// Looks for better models for some `conflicts`, and then for a better bound. Gives the optimum if that is proved.
+    /// If it `counts_work`, dear conflicts end the first part early.
     fn take_turn(
         &mut self,
         sum: &mut Tightening,
         cost: &Cost,
         conflicts: u64,
+        counts_work: bool,
     ) -> Result<Option<Optimum>, Stop> {
-        // An earlier probe may have been about another sum, or under other assumptions.
-        self.solver.cost_bound = None;
-        if sum.best.is_none() {
-            sum.best = self.first_value(sum, cost)?;
-        }
         let has_relaxation = self.lead == Lead::Relaxation;
         let conflicts = match has_relaxation {
             true => conflicts.div_ceil(RELAXED_CONFLICT_WEIGHT),
             false => conflicts,
         };
         let start = self.solver.stats();
+        let work = conflicts.saturating_mul(EVEN_WORK_PER_CONFLICT);
+        if counts_work {
+            self.end_of_turn = Some(start.work.saturating_add(work));
+        }
+        let optimum = self.beat_best(sum, cost, conflicts);
+        self.end_of_turn.take_if(|_| counts_work);
+        if let Some(optimum) = optimum? {
+            return Ok(Some(optimum));
+        }
+        if self.is_turn_over() {
+            return Ok(None);
+        }
+        let spent = self.solver.stats().work - start.work;
+        // Most good schedules come from their neighbourhoods, so those get as much as the search.
+        if has_schedule(self.solver.problem()) {
+            self.search_neighbourhoods(sum, cost, spent)?;
+        } else if has_relaxation {
+            self.search_neighbourhoods(sum, cost, spent / WORK_PER_NEIGHBOURHOOD_TICK)?;
+        }
+        let conflicts = conflicts.div_ceil(CONFLICTS_PER_BISECTION_CONFLICT);
+        self.raise_bound(sum, cost, conflicts)?;
+        Ok(None)
+    }
+
+    /// Looks for better models for some `conflicts`. Gives the optimum if that is proved.
+    fn beat_best(
+        &mut self,
+        sum: &mut Tightening,
+        cost: &Cost,
+        conflicts: u64,
+    ) -> Result<Option<Optimum>, Stop> {
+        let (start, has_relaxation) = (self.solver.stats(), self.lead == Lead::Relaxation);
         loop {
             let best = sum.best.clone().expect("what is held has a model");
             let Some(value) = best.clone().value() else {
@@ -171,7 +221,11 @@ impl Descent<'_> {
                 return Ok(Some(best));
             }
             // The relaxation already steers the search to good models.
-            if let Some(target) = sum.bracket.leap(&value).filter(|_| !has_relaxation) {
+            if let Some(target) = sum
+                .bracket
+                .leap(&value)
+                .filter(|_| !has_relaxation && !self.is_turn_over())
+            {
                 self.aim_at(sum, target, cost, EASY_CONFLICTS)?;
                 continue;
             }
@@ -187,26 +241,10 @@ impl Descent<'_> {
                 Probe::Refuted => return Ok(Some(best)),
                 Probe::TooHard => {
                     self.take_relaxed_bound(sum, &value)?;
-                    break;
+                    return Ok(None);
                 }
             }
         }
-        if self.is_turn_over() {
-            return Ok(None);
-        }
-        if has_relaxation {
-            self.search_neighbourhoods(
-                sum,
-                cost,
-                (self.solver.stats().work - start.work) / WORK_PER_NEIGHBOURHOOD_TICK,
-            )?;
-        }
-        self.raise_bound(
-            sum,
-            cost,
-            conflicts.div_ceil(CONFLICTS_PER_BISECTION_CONFLICT),
-        )?;
-        Ok(None)
     }
 
     /// Right after the relaxation has taken some `work` to find a model: if that is far from the bound, its neighbourhoods

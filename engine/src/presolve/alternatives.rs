@@ -10,7 +10,7 @@ use lpsat_sat::Lit;
 use lpsat_simplex::{Side, Var};
 use rustc_hash::FxHashMap;
 
-use super::view::View;
+use super::view::{View, implied_triggers};
 use crate::domains::{Cases, Role, as_difference};
 
 /// The unknowns and sides that a literal bounds, each with the trigger that does it.
@@ -18,23 +18,22 @@ type Effects = BTreeMap<(Var, Side), Lit>;
 
 pub(crate) fn find_alternatives(clauses: &[Vec<Lit>], view: View<'_>) -> Vec<Cases> {
     let mut effects: FxHashMap<Lit, Effects> = FxHashMap::default();
-    let mut note = |cause: Lit, consequence: Lit| {
-        for (bounded, trigger) in bounded_by(consequence, view) {
+    let implied = implied_triggers(clauses, view);
+    let own = clauses
+        .iter()
+        .flatten()
+        .flat_map(|lit| view.triggers(*lit).map(move |trigger| (*lit, trigger)));
+    let implied = implied
+        .iter()
+        .flat_map(|(lit, triggers)| triggers.iter().map(move |trigger| (*lit, *trigger)));
+    for (cause, trigger) in implied.chain(own) {
+        for bounded in bounded_by(trigger, view) {
             effects
                 .entry(cause)
                 .or_default()
                 .entry(bounded)
                 .or_insert(trigger);
         }
-    };
-    for clause in clauses {
-        if let [a, b] = clause[..] {
-            note(!a, b);
-            note(!b, a);
-        }
-    }
-    for lit in clauses.iter().flatten() {
-        note(*lit, *lit);
     }
     // A Boolean is true or false, which is a clause that nobody writes.
     let mut both_ways: Vec<[Lit; 2]> = effects
@@ -51,24 +50,21 @@ pub(crate) fn find_alternatives(clauses: &[Vec<Lit>], view: View<'_>) -> Vec<Cas
         .collect()
 }
 
-/// What a literal bounds by itself. A flag is left to the clauses.
-fn bounded_by(lit: Lit, view: View<'_>) -> impl Iterator<Item = ((Var, Side), Lit)> {
+/// What a trigger bounds, if it is stated. A flag is left to the clauses.
+fn bounded_by(trigger: Lit, view: View<'_>) -> impl Iterator<Item = (Var, Side)> {
     let domains = view.domains;
-    let triggers = view
-        .triggers(lit)
-        .filter(|trigger| domains.atoms.role(*trigger) == Role::Stated);
-    let bounded = triggers.flat_map(|trigger| {
-        let (marker, side, _) = domains.atoms.bound_of(trigger);
-        let ends = match as_difference(domains.forms.of(marker)) {
-            Some([plus, minus]) => [Some((plus, side)), Some((minus, side.opposite()))],
-            None => [
-                domains.forms.is_unknown(marker).then_some((marker, side)),
-                None,
-            ],
-        };
-        ends.into_iter().flatten().map(move |end| (end, trigger))
-    });
-    bounded.filter(|((unknown, _), _)| domains.higher_of_two_values(*unknown).is_none())
+    let (marker, side, _) = domains.atoms.bound_of(trigger);
+    let ends = match as_difference(domains.forms.of(marker)) {
+        _ if domains.atoms.role(trigger) != Role::Stated => [None; 2],
+        Some([plus, minus]) => [Some((plus, side)), Some((minus, side.opposite()))],
+        None => [
+            domains.forms.is_unknown(marker).then_some((marker, side)),
+            None,
+        ],
+    };
+    ends.into_iter()
+        .flatten()
+        .filter(|(unknown, _)| domains.higher_of_two_values(*unknown).is_none())
 }
 
 fn common_effects(

@@ -1,7 +1,8 @@
 //! The literal of the search for each literal of the problem.
 //!
-//! They are the same, with one exception. A Boolean that counts as a number comes with an integer `n`, and with clauses
+//! They are the same, with two exceptions. A Boolean that counts as a number comes with an integer `n`, and with clauses
 //! that make it equal to the atom `n >= 1`. The search has the Boolean in that atom's place, so one variable does for both.
+//! And the half `x >= v` of an equality on an integer is the negation of `x <= v - 1`.
 
 use lpsat_lcnf::{AtomKind, BoolVar, Lit, Problem};
 use lpsat_sat as sat;
@@ -26,6 +27,11 @@ impl Images {
     pub(crate) fn of(&self, lit: Lit) -> sat::Lit {
         let image = self.images[lit.var().index()];
         if lit.is_positive() { image } else { !image }
+    }
+
+    /// From now on, the search has `image` in the place of `atom`.
+    pub(crate) fn alias(&mut self, atom: BoolVar, image: sat::Lit) {
+        self.images[atom.index()] = image;
     }
 
     /// From now on, the search has `boolean` in the place of `atom`. Returns false if it stands for another already.

@@ -13,6 +13,8 @@
 //! | A clause over flags | A row, or a part of a clique | `clause_rows.rs` |
 //! | `min`, `max`, `abs` or if-then-else | The convex hull of its cases | `hulls.rs` |
 //! | A clause whose literals all bound one variable | The weakest of those bounds | `alternatives.rs` |
+//! | Tasks on a resource, before a makespan | A row for their work | `loads.rs` |
+//! | A resource with very many tasks | A first order to try | `sequences.rs` |
 //! | Flags that put one variable before another | Cuts against cycles | `successions.rs` |
 //! | An equality that always holds | One variable less | `equalities.rs` |
 //! | Numbers far from zero, such as timestamps | Small ones | `shifts.rs` |
@@ -28,9 +30,11 @@ mod equalities;
 pub(crate) mod flags;
 pub(crate) mod hulls;
 pub(crate) mod images;
+pub(crate) mod loads;
 pub(crate) mod markers;
 pub(crate) mod naming;
 pub(crate) mod packings;
+pub(crate) mod sequences;
 mod shifts;
 pub(crate) mod successions;
 pub(crate) mod tables;

@@ -4,6 +4,7 @@ use lpsat_lcnf::{Atom, AtomKind, Problem};
 use lpsat_rational::Rational;
 use lpsat_sat::{Assignment, Lit};
 use lpsat_simplex::{Side, Var};
+use rustc_hash::FxHashMap;
 
 use super::images::Images;
 use super::markers::Markers;
@@ -41,6 +42,20 @@ pub(crate) fn open_clause(
     open.dedup();
     let is_tautology = open.windows(2).any(|pair| pair[0] == !pair[1]);
     (!is_tautology).then_some(open)
+}
+
+/// For each literal, the triggers that binary `clauses` have it imply.
+pub(crate) fn implied_triggers(clauses: &[Vec<Lit>], view: View<'_>) -> FxHashMap<Lit, Vec<Lit>> {
+    let mut implied: FxHashMap<Lit, Vec<Lit>> = FxHashMap::default();
+    for clause in clauses {
+        if let [a, b] = clause[..] {
+            for (cause, consequence) in [(!a, b), (!b, a)] {
+                view.triggers(consequence)
+                    .for_each(|trigger| implied.entry(cause).or_default().push(trigger));
+            }
+        }
+    }
+    implied
 }
 
 impl View<'_> {

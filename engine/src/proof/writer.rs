@@ -253,6 +253,29 @@ impl ProofWriter {
         });
     }
 
+    /// The work of some tasks of a record fits between a time and a variable plus a constant, which the `premises` deny.
+    /// Each task comes with the literals that keep it within those.
+    pub(crate) fn load(
+        &mut self,
+        record: usize,
+        (from, var, offset): (&Rational, NumVar, &Rational),
+        premises: [Lit; 2],
+        tasks: &[(usize, [Lit; 2])],
+    ) {
+        self.step(b"w ", |this| {
+            this.text(format_args!(
+                "{} {from} {} {offset} ; ",
+                record + 1,
+                var.index() + 1
+            ));
+            this.lits(&premises);
+            for (task, within) in tasks {
+                this.text(format_args!("; {} ", task + 1));
+                this.lits(within);
+            }
+        });
+    }
+
     /// For each pigeon and each hole, the literal that puts it there, if there is one.
     pub(crate) fn pigeonholes(&mut self, rows: &[Vec<Option<Lit>>]) {
         self.step(b"h ", |this| {

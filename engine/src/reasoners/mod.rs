@@ -7,6 +7,7 @@
 //! | `counting.rs` | Sums of variables with two values | Conflicts and implied literals |
 //! | `circuits.rs` | The arcs of `circuit` and `routes` | Arcs that would close a short cycle |
 //! | `bounds/` | Differences, sums of integers, resources and products | Conflicts, implied literals, a first schedule, splits |
+//! | `advice.rs` | How the model's author would search | Decisions |
 //! | `relaxation/` | Every constraint and the cost, in floating point | Conflicts, implied literals, cuts and branches |
 //! | `tableau.rs` | Every stated constraint | Minimal conflict sets, and the model |
 //!
@@ -14,6 +15,7 @@
 //!
 //! To add a reasoner, implement [`Reasoner`] in a file of its own and add a line to the list below.
 
+mod advice;
 mod allowance;
 mod audit;
 mod bounds;
@@ -74,6 +76,7 @@ reasoners! {
     counting: counting::Counting,
     circuits: circuits::Circuits,
     bounds: Bounds,
+    advice: advice::Advice,
     relaxation: relaxation::Relaxation,
     tableau: Tableau,
 }
@@ -190,12 +193,14 @@ impl Arithmetic {
     fn tableau_duty(&self) -> Duty {
         let coverages = self.reasoners.all().map(|reasoner| reasoner.coverage());
         let seen: usize = coverages.iter().sum();
+        // While integers are optimised, the relaxation has turns of its own for what the tableau would find.
+        let is_relaxed = || self.domains.goal.is_some() && self.domains.forms.is_all_integer();
         let unseen = self.constraint_count.saturating_sub(seen);
         if unseen * SEEN_PER_UNSEEN_CONSTRAINT
             >= seen.max(usize::from(self.reasoners.bounds.is_running()))
         {
             Duty::Constant
-        } else if self.reasoners.bounds.decides(self.constraint_count) {
+        } else if is_relaxed() || self.reasoners.bounds.decides(self.constraint_count) {
             Duty::Final
         } else {
             Duty::Budgeted
@@ -432,6 +437,7 @@ impl Listener for Arithmetic {
 
     #[inline]
     fn learnt(&mut self, clause: &[Lit], glue: u32) {
+        self.reasoners.advice.conflicts += 1;
         self.observer.on_learnt(clause, glue);
     }
 

@@ -13,6 +13,7 @@ use super::{Outcome, Solver};
 use crate::control::{Limits, Stats, Stop};
 use crate::literals::from_sat;
 use crate::presolve::packings::packings;
+use crate::presolve::sequences::sequences;
 use crate::presolve::view::open_clause;
 use crate::reasoners::Lead;
 use crate::tuning::{
@@ -40,17 +41,19 @@ impl Solver {
         limits: &Limits,
     ) -> Outcome {
         let shares = self.first_shares(assumptions);
-        if shares.handicap.is_none() {
-            return self
-                .take_turn(Turn::whole(Lead::Clauses), cost, assumptions, limits)
-                .0;
-        }
         let question = Question {
             cost,
             assumptions,
             limits,
             start: self.stats(),
         };
+        if let Err(outcome) = self.attempt_by_sequencing(question) {
+            return outcome;
+        }
+        if shares.handicap.is_none() {
+            let turn = Turn::whole(Lead::Clauses);
+            return self.take_turn(turn, cost, assumptions, limits).0;
+        }
         let Err(outcome) = self.attempt_by_turns(shares, question);
         outcome
     }
@@ -116,9 +119,29 @@ impl Solver {
         }
     }
 
+    /// Assumes an order for the tasks of very large resources.
+    fn attempt_by_sequencing(&mut self, question: Question<'_>) -> Attempt {
+        if self.problem.records().is_empty() || self.logs_proof() || !self.settle() {
+            return Ok(());
+        }
+        let precedences = sequences(self.view());
+        if precedences.is_empty() {
+            return Ok(());
+        }
+        // Under one literal they are all taken in together, which is far cheaper than one by one.
+        let order = self.problem.new_bool().positive();
+        for precedence in precedences {
+            self.problem.add_trigger(order, precedence);
+        }
+        let assumptions = [question.assumptions, &[order]].concat();
+        self.take_in(&assumptions, question.limits)
+            .map_err(Outcome::Unknown)?;
+        self.attempt_to_complete(&assumptions, question)
+    }
+
     /// Has local search propose values for the counts and clauses, and assumes them.
     fn attempt_by_walking(&mut self, question: Question<'_>) -> Attempt {
-        let mut limits = self.limits_left(question)?;
+        let limits = self.limits_left(question)?;
         if !self.arithmetic.reasoners.counting.is_used() || self.logs_proof() || !self.settle() {
             return Ok(());
         }
@@ -144,6 +167,12 @@ impl Solver {
         let assumptions: Vec<Lit> = assumptions
             .chain(proposal.into_iter().map(from_sat))
             .collect();
+        self.attempt_to_complete(&assumptions, question)
+    }
+
+    /// Looks briefly for a model in which a proposal holds. It is among the `assumptions`.
+    fn attempt_to_complete(&mut self, assumptions: &[Lit], question: Question<'_>) -> Attempt {
+        let mut limits = self.limits_left(question)?;
         limits.conflicts = Some(PROPOSAL_CONFLICTS);
         limits.work = Some(
             limits
@@ -152,7 +181,7 @@ impl Solver {
                 .min(WALK_WORK_PER_TERM * self.size()),
         );
         match self
-            .take_turn(Turn::whole(Lead::Clauses), None, &assumptions, &limits)
+            .take_turn(Turn::whole(Lead::Clauses), None, assumptions, &limits)
             .0
         {
             model @ Outcome::Sat(_) => Err(model),

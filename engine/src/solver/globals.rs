@@ -7,8 +7,8 @@
 use lpsat_lcnf::globals::{Circuit, Cumulative, Global, Instance, Product, Record, Valuation};
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation};
 use lpsat_rational::{DeltaRational, Rational};
-use lpsat_simplex::Simplex;
-use rustc_hash::FxHashSet;
+use lpsat_simplex::{Simplex, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::values::NamedValues;
@@ -31,6 +31,8 @@ pub(super) struct Globals {
     unplaced: Vec<(usize, bool)>,
     /// The variables of all. Eliminating one would hide it from the reasoners.
     pub(super) variables: FxHashSet<NumVar>,
+    /// For each makespan, how many records have their rows of work.
+    pub(super) loaded: FxHashMap<Var, usize>,
     /// How many pairs have been given a clause at once.
     pair_count: usize,
 }
@@ -275,7 +277,7 @@ impl Solver {
                 .all(|(var, _)| self.problem.is_integer(*var))
     }
 
-    fn shifted(&mut self, number: &LinearExpr) -> Option<Shifted> {
+    pub(super) fn shifted(&mut self, number: &LinearExpr) -> Option<Shifted> {
         self.markers.grow_to(&self.problem);
         let domains = &mut self.arithmetic.domains;
         let placement = self.markers.place(number.terms(), &self.problem, domains);

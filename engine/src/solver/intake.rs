@@ -35,6 +35,7 @@ impl Solver {
             self.restate_rows(limits)?;
         }
         let globals = self.place_globals();
+        self.take_advice();
         self.log_unknowns();
         self.search.propagate_units();
         let (problem, images, assignment) =
@@ -265,11 +266,41 @@ impl Solver {
         }
     }
 
+    /// Has a new `x >= v` on an integer be the negation of `x <= v - 1`. So the values of an integer share their bounds.
+    fn merge_opposite_bounds(&mut self, at_least: Lit) {
+        let Atom { form, bound, .. } = self.atom(at_least).clone();
+        let is_new = |lit: Lit| !self.is_needed[lit.index()] && self.images.of(lit) == to_sat(lit);
+        let is_integer =
+            matches!(self.problem.form(form), [(var, _)] if self.problem.is_integer(*var));
+        let has_meaning = self
+            .arithmetic
+            .domains
+            .atoms
+            .of_var(to_sat(at_least).var())
+            .is_some();
+        if !is_integer
+            || !bound.is_integer()
+            || has_meaning
+            || !is_new(at_least)
+            || !is_new(!at_least)
+        {
+            return;
+        }
+        let (kind, bound) = (AtomKind::AtMost, bound - Rational::ONE);
+        let below = self.problem.atom_var(Atom { form, kind, bound }).positive();
+        self.take_in_variables();
+        for clause in [[at_least, below], [!at_least, !below]] {
+            self.log(|proof| proof.lemma(&clause.map(to_sat)));
+        }
+        self.images.alias(at_least.var(), !self.images.of(below));
+    }
+
     /// States an equality by two inequalities, so that a conflict set names only the side that matters.
     fn split_equality(&mut self, lit: Lit) {
         let halves = self
             .halves(lit.var().positive())
             .map(|half| half.var().lit(lit.is_positive()));
+        self.merge_opposite_bounds(halves[1].var().positive());
         let [first, second] = halves.map(|half| self.images.of(half));
         if lit.is_positive() {
             self.search.add_clause(&[to_sat(!lit), first]);

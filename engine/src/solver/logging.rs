@@ -35,7 +35,7 @@ impl Solver {
         let mut proof = self.arithmetic.observer.replace_proof(None);
         self.take_in_variables();
         if let Some(proof) = proof.as_mut().filter(|_| self.problem.num_count() > known) {
-            proof.indicator(to_sat(lit));
+            proof.indicator(to_sat(lit.var().positive()));
         }
         self.arithmetic.observer.replace_proof(proof);
         indicator

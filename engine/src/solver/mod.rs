@@ -7,6 +7,7 @@
 //!
 //! Invariant: the search numbers its variables as the problem does.
 
+mod advice;
 mod branching;
 mod choices;
 mod cost;
@@ -14,6 +15,7 @@ mod first_model;
 mod globals;
 mod intake;
 mod lemmas;
+mod loads;
 mod logging;
 mod normal_form;
 mod search;
@@ -257,6 +259,9 @@ impl Solver {
                 }
             }
         };
+        if self.add_load_rows(placed.goal()) {
+            self.take_in(assumptions, limits)?;
+        }
         self.arithmetic.set_goal(placed.goal());
         Ok(placed)
     }

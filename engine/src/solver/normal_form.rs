@@ -196,7 +196,11 @@ impl Solver {
     }
 
     /// What is left of the clauses at some `positions`, but for those that the assumptions make into facts.
-    fn open_clauses(&self, positions: &[usize], assumptions: &[Lit]) -> Vec<Vec<sat::Lit>> {
+    pub(super) fn open_clauses(
+        &self,
+        positions: &[usize],
+        assumptions: &[Lit],
+    ) -> Vec<Vec<sat::Lit>> {
         let guards: FxHashSet<sat::Lit> = assumptions
             .iter()
             .map(|lit| !self.images.of(*lit))

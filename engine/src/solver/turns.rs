@@ -2,16 +2,18 @@
 //!
 //! No shape of a problem says for sure which is the better, so they take turns, and share all that they learn. The shape
 //! only says who starts as the *leader*. The other gets a share of the leader's work, which grows while its turns gain
-//! something and shrinks while they do not.
+//! something and shrinks while they do not. Logic over integers may favour either by far, so there both keep a fair share.
 
-use lpsat_lcnf::Lit;
+use lpsat_lcnf::{Lit, Summand};
 use lpsat_sat::Strategy;
 
 use super::Solver;
 use crate::control::Learning;
+use crate::domains::Bound;
 use crate::reasoners::Lead;
 use crate::tuning::{
-    FIRST_HANDICAP, HANDICAP_PER_GAIN, MAX_HANDICAP, MIN_RELAXED_CHOICES, SETUP_WORK_PER_TERM,
+    EVEN_HANDICAPS, FIRST_HANDICAP, HANDICAP_PER_GAIN, MAX_HANDICAP, MIN_RELAXED_CHOICES,
+    SETUP_WORK_PER_TERM,
 };
 
 /// How the work is split between the two leads.
@@ -20,6 +22,8 @@ pub(crate) struct Shares {
     pub(crate) leader: Lead,
     /// The other gets the leader's work halved this many times. Without a number, it gets none.
     pub(super) handicap: Option<u32>,
+    /// Whether the two stay near to even, and the clauses keep the lead.
+    pub(crate) is_even: bool,
 }
 
 impl Shares {
@@ -30,11 +34,17 @@ impl Shares {
 
     /// Settles such a turn. The trailing lead takes over if it keeps gaining.
     pub(crate) fn settle(&mut self, has_gained: bool) {
+        let most = if self.is_even {
+            EVEN_HANDICAPS[1]
+        } else {
+            MAX_HANDICAP
+        };
         self.handicap =
             self.handicap
                 .map(|handicap| match handicap.checked_sub(HANDICAP_PER_GAIN) {
-                    _ if !has_gained => MAX_HANDICAP.min(handicap + 1),
+                    _ if !has_gained => most.min(handicap + 1),
                     Some(smaller) => smaller,
+                    None if self.is_even => 0,
                     None => {
                         self.leader = self.leader.other();
                         HANDICAP_PER_GAIN - handicap
@@ -73,16 +83,51 @@ impl Solver {
                         || arithmetic.reasoners.bounds.has_finite_rows()),
             ),
         };
+        let is_even = (leader == Lead::Relaxation
+            || (domains.goal.is_some() && arithmetic.reasoners.bounds.is_mostly_rows()))
+            && is_propagated
+            && self.is_mostly_logic();
         match is_allowed && is_worth_a_turn && self.has_many_choices(assumptions) {
+            true if is_even => Shares {
+                leader: Lead::Clauses,
+                handicap: Some(EVEN_HANDICAPS[0]),
+                is_even,
+            },
             true => Shares {
                 leader,
                 handicap: Some(FIRST_HANDICAP),
+                is_even: false,
             },
             false => Shares {
                 leader: Lead::Clauses,
                 handicap: None,
+                is_even: false,
             },
         }
+    }
+
+    /// Whether all numbers are integers, and the rows that always hold are fewer than the choices about those that are
+    /// more than flags. Rows say little of such choices.
+    fn is_mostly_logic(&self) -> bool {
+        let domains = &self.arithmetic.domains;
+        let is_wide = |(var, _): &Summand| {
+            let unknown = self.markers.unknown(*var);
+            unknown.is_none_or(|unknown| domains.higher_of_two_values(unknown).is_none())
+        };
+        let is_about_wide = |lit: &Lit| {
+            let atom = self.problem.atom(lit.var());
+            atom.is_some_and(|atom| self.problem.form(atom.form).iter().any(is_wide))
+        };
+        let is_choice = |lits: &&[Lit]| lits.len() > 1 && lits.iter().any(is_about_wide);
+        let choices = self
+            .problem
+            .clauses()
+            .map(|clause| clause.lits)
+            .filter(is_choice);
+        let is_row =
+            |bound: &&Bound| !domains.forms.is_unknown(bound.var) && domains.is_stated(bound.var);
+        let rows = domains.stack().iter().filter(is_row);
+        domains.forms.is_all_integer() && choices.count() > rows.count()
     }
 
     fn has_mostly_free_integers(&mut self) -> bool {

@@ -20,6 +20,9 @@ use crate::tuning::MAX_VALUE_CLAUSES;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Provisional(BTreeMap<BTreeSet<Lit>, Vec<Lit>>);
 
+/// The position of a member of a `distinct`, and unless it is a constant, its variable with a value of that.
+type Taker = (usize, Option<(NumVar, i64)>);
+
 /// What the records of one intake share: the domains of all integers, once they are needed, and the literals so far.
 #[derive(Default)]
 pub(super) struct NamedValues {
@@ -85,8 +88,8 @@ impl Solver {
         let domains = named
             .domains
             .get_or_insert_with(|| find_domains(&self.problem, guards));
-        // For each value, the members that can have it: their positions, and their variables with the values of those.
-        let mut takers: BTreeMap<i64, Vec<(usize, Option<(NumVar, i64)>)>> = BTreeMap::new();
+        // For each value, the members that can have it.
+        let mut takers: BTreeMap<i64, Vec<Taker>> = BTreeMap::new();
         let guard = self.problem.records()[record].guard;
         let mut clique = Clique {
             members: Vec::new(),

@@ -3,6 +3,7 @@
 //! A variable that a constraint defines is replaced by its definition, so the Boolean of a reified comparison is that
 //! comparison's atom. Stored proofs rely on the result: the same model must always give the same problem.
 
+mod advice;
 mod arithmetic;
 mod atoms;
 mod conditions;
@@ -115,15 +116,13 @@ impl Model {
                 .push(Objective { expr, maximize });
         }
         finish(&mut lowering);
-        let images = lowering.images.into_iter().flatten().collect();
-        Ok((
-            lowering.problem,
-            Images {
-                images,
-                definitions,
-                bounding_lines,
-            },
-        ))
+        let images = Images {
+            images: lowering.images.into_iter().flatten().collect(),
+            definitions,
+            bounding_lines,
+        };
+        lowering.problem.advice = advice::branchings(&self.advice, &images);
+        Ok((lowering.problem, images))
     }
 }
 

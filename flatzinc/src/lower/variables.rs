@@ -18,6 +18,13 @@ impl Lowering<'_> {
                 self.clause([Lit::constant(low == high)]);
                 Image::Number(low.clone().into())
             }
+            // With two values far apart it is a multiple of a flag, which no bound can fall between.
+            (Sort::Int, Some((low, high)))
+                if !(high - low).is_one() && variable.domain.integers(2).is_some() =>
+            {
+                let flag = self.new_number(Sort::Int, &Domain::between(0, 1), None);
+                Image::Number(flag * &(high - low) + low.clone().into())
+            }
             (sort, _) => Image::Number(self.new_number(sort, &variable.domain, name)),
         }
     }

@@ -3,7 +3,8 @@
 use lpsat_lcnf::Mistake;
 
 use super::Reader;
-use crate::{Branching, Operand, ValueChoice, VariableChoice};
+use crate::advice::{pick_named, target_named};
+use crate::{Operand, Search};
 
 /// Sequences of searches that nest more deeply are passed over, which keeps the stack small.
 const MAX_DEPTH: usize = 100;
@@ -76,12 +77,12 @@ impl<'a> Reader<'a> {
             "int_search" | "bool_search" => {
                 let mut variables = self.expression().ok()?.operands().to_vec();
                 variables.retain(|operand| operand.variable().is_some());
-                let branching = Branching {
+                let search = Search {
                     variables,
-                    variable_choice: VariableChoice::named(self.choice()?),
-                    value_choice: ValueChoice::named(self.choice()?),
+                    pick: pick_named(self.choice()?),
+                    target: target_named(self.choice()?),
                 };
-                self.model.advice.branchings.push(branching);
+                self.model.advice.searches.push(search);
                 if self.lexer.next.text == "," {
                     self.choice()?;
                 }

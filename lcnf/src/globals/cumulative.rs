@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 
 use lpsat_rational::{DeltaRational, Rational};
 
-use super::{InstanceClause, SideCondition, Valuation, constant, sum_of};
+use super::{InstanceClause, SideCondition, Valuation, are_distinct, constant, sum_of};
 use crate::{Constraint, LinearExpr, Lit, Problem, Relation};
 
 /// Something that needs a part of a resource for a time.
@@ -46,6 +46,12 @@ impl Task {
             demand,
             presence,
         }
+    }
+
+    /// Whether its demand times its length, or 0 if it is absent, is linear.
+    pub fn has_linear_work(&self) -> bool {
+        let is_constant = |number: &LinearExpr| number.terms().is_empty();
+        is_constant(&self.demand) && (is_constant(&self.length) || self.presence == Lit::TRUE)
     }
 
     /// The literals that are all true where it runs at `time`.
@@ -142,6 +148,38 @@ impl Cumulative {
         let mut amounts = self.tasks.iter().map(|task| &task.demand);
         let is_one = |amount: &LinearExpr| amount.as_constant().is_some_and(Rational::is_one);
         is_one(&self.capacity) && amounts.all(is_one)
+    }
+
+    /// One of these holds if those `members` that are present all run between two times: their work fits, or the second
+    /// time is before the first. `indicator` gives a presence as a number. There are none unless all that is linear.
+    pub fn load(
+        &self,
+        members: &[usize],
+        from: &Rational,
+        to: &LinearExpr,
+        mut indicator: impl FnMut(Lit) -> Option<LinearExpr>,
+    ) -> Option<[Constraint; 2]> {
+        let capacity = self
+            .capacity
+            .as_constant()
+            .filter(|_| are_distinct(members.iter()))?;
+        let work = |member: &usize| {
+            let task = self
+                .tasks
+                .get(*member)
+                .filter(|task| task.has_linear_work())?;
+            let length = match task.presence {
+                Lit::TRUE => task.length.clone(),
+                presence => indicator(presence)? * task.length.constant(),
+            };
+            Some(length * task.demand.constant())
+        };
+        let works: Vec<LinearExpr> = members.iter().map(work).collect::<Option<_>>()?;
+        let window = to.clone() - from.clone().into();
+        Some([
+            Constraint::new(sum_of(&works), Relation::Le, window.clone() * capacity),
+            Constraint::new(window, Relation::Lt, constant(0)),
+        ])
     }
 
     pub(super) fn side_conditions(&self, problem: &mut Problem) -> Vec<SideCondition> {

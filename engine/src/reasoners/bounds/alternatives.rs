@@ -7,20 +7,21 @@ use lpsat_sat::Lit;
 
 use super::explain::{Claim, Explainer};
 use super::network::{Clash, Hint, is_real};
-use super::node::{Amount, Edge, Node};
+use super::node::{Edge, Node};
 use super::propagator::{Inferrer, Propagator};
 use crate::proof::{Premise, Step};
 
 #[derive(Clone, Debug)]
 pub(super) struct Alternatives {
-    /// One of the literals holds, and each implies its edge. The edges have the same head.
+    /// One of the literals holds, and each implies its edge. The edges have the same head. The constants come last, rising.
     cases: Vec<(Lit, Edge)>,
     /// The case that gave the least last time. While it is possible and gives no more, nothing follows.
     support: usize,
 }
 
 impl Alternatives {
-    pub(super) fn new(cases: Vec<(Lit, Edge)>) -> Alternatives {
+    pub(super) fn new(mut cases: Vec<(Lit, Edge)>) -> Alternatives {
+        cases.sort_by_key(|(_, edge)| (edge.tail.is_origin(), edge.length));
         Alternatives { cases, support: 0 }
     }
 }
@@ -51,19 +52,12 @@ impl Propagator for Alternatives {
                 (least, self.support) = (value, looked_at);
             }
             looked_at += 1;
+            if value < i64::MAX && self.cases[looked_at - 1].1.tail.is_origin() {
+                break;
+            }
         }
         inferrer.network.work += 1 + looked_at as u64 / 2;
-        inferrer
-            .raise(
-                Amount {
-                    node: head,
-                    offset: 0,
-                },
-                least,
-                0,
-                0,
-            )
-            .map(drop)
+        inferrer.raise(head.into(), least, 0, 0).map(drop)
     }
 
     fn explain(&self, _: Hint, claim: Option<Claim>, why: &mut Explainer<'_>) {

@@ -112,7 +112,11 @@ impl Builder<'_> {
     }
 
     fn add_edge(&mut self, edge: Edge) -> Meaning {
-        let negation = edge.as_bound().and_then(|_| self.edge(!edge.lit));
+        let negation = edge
+            .tail
+            .is_origin()
+            .then(|| self.edge(!edge.lit))
+            .flatten();
         let propagation = &mut *self.propagation;
         if let Some(Edge {
             lit, head, length, ..

@@ -2,7 +2,8 @@
 //!
 //! Once every literal has a value, the lower bounds meet all edges. They need not meet the rows and the global
 //! constraints. Where they do not, a variable gets one more literal to decide, so the search goes on until they do. That
-//! may never end where a variable has very many values, so each is split only so often. The tableau does the rest.
+//! would take too long where a variable has many values, so each is split only so often, and for a row only if it has
+//! few. The tableau does the rest.
 
 use lpsat_rational::DeltaRational;
 use lpsat_sat::Assignment;
@@ -11,7 +12,7 @@ use super::network::{Network, is_real};
 use super::node::Node;
 use super::propagate::Propagation;
 use crate::domains::{Domains, Limit, Point};
-use crate::tuning::{MAX_SPLITS, SPLITS_BEFORE_HALVING};
+use crate::tuning::{MAX_SPLIT_WIDTH, MAX_SPLITS};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Completion {
@@ -47,19 +48,10 @@ impl Completion {
             && self.splits[node.variable()] < MAX_SPLITS
     }
 
-    /// The bound to try on a node that should be low.
-    fn split(&mut self, node: Node, is_time: bool, network: &Network) -> Limit {
-        let (low, high) = (
-            network.round_up(node, network.low(node)),
-            network.high(node),
-        );
-        let splits = &mut self.splits[node.variable()];
-        *splits += 1;
-        let most = match *splits > SPLITS_BEFORE_HALVING && !is_time && is_real(-high) {
-            true => low + (high - low) / network.scale.one() / 2 * network.scale.one(),
-            false => low,
-        };
-        network.limit(node.negated(), -most)
+    /// The bound by which a node is as low as it can be.
+    fn split(&mut self, node: Node, network: &Network) -> Limit {
+        self.splits[node.variable()] += 1;
+        network.limit(node.negated(), -network.round_up(node, network.low(node)))
     }
 }
 
@@ -80,18 +72,19 @@ impl Propagation {
         let first = ends
             .filter(|(_, node)| completion.may_split(*node, network))
             .min();
-        if let Some(([start, _], node)) = first {
-            return Some(completion.split(node, start < i64::MAX, network));
+        if let Some((_, node)) = first {
+            return Some(completion.split(node, network));
         }
         let may_split = |node: Node| {
+            let width = (network.high(node) - network.low(node)) / network.scale.one();
             network.is_integer(node)
-                && is_real(-network.high(node))
+                && width < MAX_SPLIT_WIDTH
                 && completion.may_split(node, network)
         };
         let mut held_back = costs.iter().copied().filter(|node| node.is_negation());
         let node = self.rows.loose_end(network, may_split);
         let node = node.or_else(|| held_back.find(|node| may_split(*node)))?;
-        Some(completion.split(node, false, network))
+        Some(completion.split(node, network))
     }
 
     /// The earliest times, which the tableau would take a pivot or more for each to reach.

@@ -83,10 +83,11 @@ pub(crate) struct Bounds {
     backlog: Backlog,
     /// The bounds on other unknowns. They matter only if their unknown turns out to be in a constraint that it takes.
     parked: FxHashMap<Var, Vec<Lit>>,
-    /// How many stated triggers are differences, finite rows, and counts. The last are neither its job nor in its way.
+    /// How many stated triggers are differences, finite rows, and counts or totals of integers. The last are no
+    /// reason to run, and none not to.
     difference_count: usize,
     finite_row_count: usize,
-    count_count: usize,
+    neutral_count: usize,
     /// The first of those when the network was last built. It must double before another trial.
     count_at_trial: usize,
     coverage: usize,
@@ -111,6 +112,11 @@ impl Bounds {
     /// Whether it propagates sums of integers.
     pub(crate) fn has_finite_rows(&self) -> bool {
         self.finite_row_count > 0 && self.is_running()
+    }
+
+    /// Whether those are more than a few among the differences.
+    pub(crate) fn is_mostly_rows(&self) -> bool {
+        self.finite_row_count * PROPAGATED_PER_OTHER_CONSTRAINT > self.difference_count
     }
 
     /// Whether it is running, and all the unknowns of a marker are times.
@@ -172,7 +178,7 @@ impl Bounds {
             return self.parked.entry(marker).or_default().push(trigger);
         }
         if domains.is_count(marker) {
-            self.count_count += 1;
+            self.neutral_count += 1;
             return;
         }
         let is_free = |(unknown, _): &&Term| {
@@ -198,6 +204,7 @@ impl Bounds {
             _ => Kind::OpenRow,
         };
         self.difference_count += usize::from(kind == Kind::Difference);
+        self.neutral_count += usize::from(kind == Kind::Total && domains.forms.is_integral(marker));
         self.finite_row_count += usize::from(kind == Kind::FiniteRow);
         for (unknown, _) in form {
             self.take_unknown(*unknown, kind == Kind::Difference);
@@ -338,7 +345,7 @@ impl Reasoner for Bounds {
             self.sort_global(global, news.domains);
         }
         let propagated = self.difference_count + self.finite_row_count;
-        let others = news.constraint_count - propagated - self.count_count;
+        let others = news.constraint_count - propagated - self.neutral_count;
         let is_wanted = self.propagation.is_some()
             || !self.backlog.globals.0.is_empty()
             || propagated > PROPAGATED_PER_OTHER_CONSTRAINT * others;
@@ -435,10 +442,7 @@ impl Reasoner for Bounds {
     #[inline]
     fn is_at_most(&self, atom: &AtomBounds, _: &Domains) -> Option<bool> {
         let propagation = self.propagation.as_ref()?;
-        let value = |node: Node| match node.is_negation() {
-            true => propagation.network.high(node),
-            false => propagation.network.low(node),
-        };
+        let value = |node: Node| propagation.network.earliest(node.into());
         let is_met = |lit| match propagation.edge(lit)? {
             edge if propagation.dispatcher.is_active() => {
                 Some(value(edge.tail) + edge.length <= value(edge.head))

@@ -17,7 +17,7 @@ use std::collections::VecDeque;
 use lpsat_sat::Lit;
 use lpsat_simplex::{Side, Var};
 
-use super::node::{Edge, Node};
+use super::node::{Amount, Edge, Node};
 use super::scale::{MAX_PATH_LENGTH, Scale};
 use crate::domains::Limit;
 
@@ -187,6 +187,17 @@ impl Network {
         -self.low(node.negated())
     }
 
+    /// The value of an amount where each variable is at its lower bound.
+    #[inline]
+    pub(super) fn earliest(&self, Amount { node, offset }: Amount) -> i64 {
+        offset
+            + if node.is_negation() {
+                self.high(node)
+            } else {
+                self.low(node)
+            }
+    }
+
     pub(super) fn lows(&self) -> &[i64] {
         &self.lows
     }
@@ -313,10 +324,10 @@ impl Network {
         }
     }
 
-    /// Activates an edge, and raises the bounds that follow.
+    /// Activates an edge, and raises the bounds that follow its direction. [`Network::mirror`] must come next.
     pub(super) fn activate(&mut self, edge: Edge) -> Result<(), Clash> {
-        if let Some(bound) = edge.as_bound() {
-            return self.spread(bound);
+        if edge.tail.is_origin() {
+            return self.spread(edge);
         }
         self.active.push(edge);
         let mirrored = edge.mirrored();
@@ -329,11 +340,16 @@ impl Network {
         {
             self.arcs[tail.index()].push(Arc { length, head, lit });
         }
-        self.spread(edge)?;
-        // The first pass has found any cycle, so the negations need not pass on their stand-ins.
-        match self.low(mirrored.tail) {
-            NO_BOUND => Ok(()),
-            _ => self.spread(mirrored),
+        self.spread(edge)
+    }
+
+    /// Raises the bounds that follow from an active edge the other way round.
+    pub(super) fn mirror(&mut self, edge: Edge) -> Result<(), Clash> {
+        // Any cycle has been found already, so the negations need not pass on their stand-ins.
+        let mirrored = edge.mirrored();
+        match edge.tail.is_origin() || self.low(mirrored.tail) == NO_BOUND {
+            true => Ok(()),
+            false => self.spread(mirrored),
         }
     }
 

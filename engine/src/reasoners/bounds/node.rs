@@ -54,6 +54,13 @@ pub(super) struct Amount {
     pub(super) offset: i64,
 }
 
+impl From<Node> for Amount {
+    #[inline]
+    fn from(node: Node) -> Amount {
+        Amount { node, offset: 0 }
+    }
+}
+
 impl std::ops::Neg for Amount {
     type Output = Amount;
     #[inline]
@@ -82,16 +89,6 @@ impl Edge {
             tail: self.head.negated(),
             head: self.tail.negated(),
             ..self
-        }
-    }
-
-    /// If it is a bound: the same constraint, as an edge from the origin.
-    #[inline]
-    pub(super) fn as_bound(self) -> Option<Edge> {
-        match (self.tail.is_origin(), self.head.is_origin()) {
-            (true, _) => Some(self),
-            (_, true) => Some(self.mirrored()),
-            _ => None,
         }
     }
 }

@@ -154,14 +154,9 @@ impl Propagator for Product {
 
     /// The factor with the fewest values, unless the lower bounds are a solution. Tasks go first.
     fn loose_end(&self, network: &Network, _: Assignment<'_>) -> Option<([i64; 2], Node)> {
-        let [x, y, z] = self.arranged(0).map(|Amount { node, offset }| {
-            let least = if node.is_negation() {
-                network.high(node)
-            } else {
-                network.low(node)
-            };
-            i128::from(least + offset)
-        });
+        let [x, y, z] = self
+            .arranged(0)
+            .map(|amount| i128::from(network.earliest(amount)));
         let width = |factor: &Amount| {
             let node = factor.node.negated_if(factor.node.is_negation());
             Some(([i64::MAX, network.high(node) - network.low(node)], node))

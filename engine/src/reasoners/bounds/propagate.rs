@@ -290,8 +290,14 @@ impl Propagation {
         if self.batch.len() >= MIN_SORTED_EDGES {
             order::sort_topologically(&mut self.batch);
         }
-        for position in 0..self.batch.len() {
-            self.network.activate(self.batch[position])?;
+        // Lower bounds spread forwards and upper bounds backwards, so each pass takes the edges in its own order.
+        for position in 0..2 * self.batch.len() {
+            match self.batch.get(position) {
+                Some(edge) => self.network.activate(*edge)?,
+                None => self
+                    .network
+                    .mirror(self.batch[2 * self.batch.len() - 1 - position])?,
+            }
             if limits.poll(1 + position).is_err() {
                 return Ok(Check::Interrupted);
             }
@@ -325,6 +331,7 @@ impl Propagation {
             if self.network.raises_since(start) > most_raises
                 || self.network.raise_count() > MAX_RAISES
             {
+                self.rows.is_coarse = true;
                 break;
             }
             if limits.poll(step).is_err() {

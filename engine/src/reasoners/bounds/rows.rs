@@ -12,9 +12,10 @@ use lpsat_sat::Lit;
 
 use super::explain::{Claim, Explainer};
 use super::network::{Author, Clash, Hint, NO_BOUND, Network, is_real};
-use super::node::{Amount, Node};
+use super::node::Node;
 use super::propagator::Inferrer;
 use super::scale::MAX_PATH_LENGTH;
+use crate::tuning::COARSE_STEPS;
 
 /// While `lit` is true, a sum and `length` come to at most zero.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +72,8 @@ pub(super) struct Rows {
     measured: usize,
     /// Where the search for a violated row goes on.
     cursor: usize,
+    /// Whether a wide domain is narrowed only by a good part of it. That keeps rows from going round in circles.
+    pub(super) is_coarse: bool,
     pub(super) work: u64,
 }
 
@@ -265,17 +268,22 @@ impl Rows {
             if rise.unsigned_abs() >= MAX_PATH_LENGTH as u128 {
                 continue;
             }
+            let (width, gain) = (high - low, high - low - rise as i64);
+            if self.is_coarse && gain < width / COARSE_STEPS - scale.one() {
+                continue;
+            }
             // A real is rounded outwards, to a number that the scale has. An integer is rounded inwards.
             let is_exact = rise * i128::from(weight) == slack;
             let most = match inferrer.network.is_integer(node) {
                 true => scale.real_part(low + rise as i64),
                 false => scale.round_up(low + rise as i64 + i64::from(!is_exact)),
             };
-            let negation = Amount {
-                node: node.negated(),
-                offset: 0,
-            };
-            inferrer.raise(negation, -most, cap.lit.index() as u32, cap.length)?;
+            inferrer.raise(
+                node.negated().into(),
+                -most,
+                cap.lit.index() as u32,
+                cap.length,
+            )?;
         }
         Ok(true)
     }
@@ -352,9 +360,8 @@ impl Rows {
             let row = &self.rows[self.cursor];
             if let Some(cap) = row.active {
                 self.work += row.terms.len() as u64 / 2;
-                let value = |term: &Term| match term.node.is_negation() {
-                    true => i128::from(network.high(term.node)) * i128::from(term.weight),
-                    false => i128::from(network.low(term.node)) * i128::from(term.weight),
+                let value = |term: &Term| {
+                    i128::from(network.earliest(term.node.into())) * i128::from(term.weight)
                 };
                 if row.terms.iter().map(value).sum::<i128>() + i128::from(cap.length) > 0 {
                     let negations = row.terms.iter().filter(|term| term.node.is_negation());

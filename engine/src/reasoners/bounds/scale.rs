@@ -67,8 +67,11 @@ impl Scale {
         self.denominator * self.step()
     }
 
-    /// The integer for an admitted length, if it has one.
+    /// The integer for a length, if it has one.
     pub(super) fn encode(&self, length: &DeltaRational) -> Option<i64> {
+        if !length.delta.is_zero() && !self.has_strict_bounds {
+            return None;
+        }
         let steps = (&length.real * Rational::from(self.denominator)).to_i64()?;
         let encoded = steps
             .checked_mul(self.step())?

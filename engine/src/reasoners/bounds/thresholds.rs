@@ -9,9 +9,7 @@ use lpsat_sat::{Assignment, Lit, Past};
 use rustc_hash::FxHashMap;
 
 use super::node::Node;
-use crate::tuning::{
-    EXPLANATIONS_PER_PAUSE, MAX_COUNTED_BOUNDS, MAX_THRESHOLDS, USES_BEFORE_LITERAL,
-};
+use crate::tuning::{EXPLANATIONS_PER_PAUSE, MAX_COUNTED_BOUNDS, USES_BEFORE_LITERAL};
 
 /// A literal that holds exactly where its node is at least `value`.
 #[derive(Clone, Copy, Debug)]
@@ -90,12 +88,13 @@ impl Thresholds {
     pub(super) fn note_use(&mut self, node: Node, value: i64) {
         let known = &self.by_node[node.index()];
         let is_known = known.binary_search_by_key(&value, |threshold| threshold.value);
-        if is_known.is_ok() || known.len() >= MAX_THRESHOLDS {
+        if is_known.is_ok() {
             return;
         }
         let uses = self.uses.entry((node, value)).or_default();
         *uses += 1;
-        if *uses == USES_BEFORE_LITERAL {
+        if *uses >= USES_BEFORE_LITERAL + known.len() as u32 {
+            *uses = 0;
             self.wanted.push((node, value));
         }
         if self.uses.len() > MAX_COUNTED_BOUNDS {

@@ -414,20 +414,33 @@ impl Propagator for Timetable {
         why.conclude_instance(self.record, || Instance::Members(members));
     }
 
-    /// The task that can start first, and among equals the one that must.
+    /// If the earliest times overload the resource: the task that can start first, and among equals the one that must.
     fn loose_end(&self, network: &Network, assignment: Assignment<'_>) -> Option<([i64; 2], Node)> {
         let holds = |lit: Lit| assignment.value(lit) == Some(true);
+        let present = self
+            .tasks
+            .iter()
+            .filter(|task| holds(self.guard) && holds(task.presence));
+        let changes = present.clone().flat_map(|task| {
+            let demand = network.earliest(task.demand);
+            [
+                (network.earliest(task.start), demand),
+                (network.earliest(task.end), -demand),
+            ]
+        });
+        let mut changes: Vec<(i64, i64)> = changes.collect();
+        changes.sort_unstable();
+        let (mut load, capacity) = (0, i128::from(network.earliest(self.capacity)));
+        changes.into_iter().find(|(_, change)| {
+            load += i128::from(*change);
+            load > capacity
+        })?;
         let window = |task: &Task| {
             let Amount { node, offset } = task.start;
             let (low, high) = (network.low(node), network.high(node));
-            let is_loose = is_real(low) && low < high && holds(task.presence);
-            is_loose.then_some(([low + offset, high + offset], node))
+            (is_real(low) && low < high).then_some(([low + offset, high + offset], node))
         };
-        self.tasks
-            .iter()
-            .take_while(|_| holds(self.guard))
-            .filter_map(window)
-            .min()
+        present.filter_map(window).min()
     }
 
     fn boxed_clone(&self) -> Box<dyn Propagator> {

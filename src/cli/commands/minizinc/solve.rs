@@ -30,7 +30,7 @@ pub struct Args {
     /// Without an objective, stop after this many solutions; 0 means all
     #[arg(short, long, value_name = "N")]
     num_solutions: Option<u64>,
-    /// Pass over the model's search annotations
+    /// Search freely. It changes nothing, since annotations are only ever advice
     #[arg(short, long)]
     free_search: bool,
     /// Vary the search; the same seed gives the same output
@@ -71,10 +71,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let options = limits::options(args.random_seed as u64, args.parallel)?;
 
     let source = input::read(&args.file)?;
-    let mut model = lpsat_flatzinc::read(&source)?;
-    if args.free_search {
-        model.advice.branchings.clear();
-    }
+    let model = lpsat_flatzinc::read(&source)?;
     let (problem, images) = model.lower().map_err(|mistake| source.locate(mistake))?;
     drop(source);
     if args.verbose {
