@@ -4,12 +4,14 @@ mod approach;
 mod arithmetic;
 mod clauses;
 mod globals;
+mod header;
 mod model;
 mod optimum;
 mod pigeonholes;
 mod proof;
 mod resources;
 
+pub use header::{PROOF_HEADER, Versions, versions_of};
 pub use model::{Violation, check_model, check_named_values, costs_in};
 pub use optimum::{Claim, check_optimum, claims_optimum, evaluate_solution, values_of};
-pub use proof::{PROOF_HEADER, Refusal, Versions, check_drat, check_proof, versions_of};
+pub use proof::{Refusal, check_drat, check_proof};

@@ -11,7 +11,8 @@ use lpsat_lcnf::{
 use lpsat_rational::Rational;
 
 use crate::approach::approach;
-use crate::proof::{Refusal, check_refutation, header_line, number, read_versions, steps};
+use crate::header::{header_line, read_versions};
+use crate::proof::{Refusal, check_refutation, number, steps};
 use crate::{check_model, costs_in};
 
 /// What a proof of optimality says.

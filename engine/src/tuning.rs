@@ -149,6 +149,8 @@ pub(crate) const MAX_CUT_WORK: u64 = 100_000_000;
 /// A cut against cycles must be violated by this much, and there are at most this many rounds of them.
 pub(crate) const LEAST_CYCLE_VIOLATION: f64 = 0.01;
 pub(crate) const MAX_CYCLE_ROUNDS: usize = 200;
+/// After a decision, subtours are looked for whenever the work has grown by one part in this many.
+pub(crate) const WORK_PER_SUBTOUR_WAIT: u64 = 20;
 /// A cut that is slack for more rounds than this is dropped. Keeping it longer saves finding it again.
 pub(crate) const IDLE_CUT_ROUNDS: u32 = 2;
 
@@ -276,6 +278,8 @@ pub(crate) const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
 /// The share of the integers that may change in the first one, and the factor by which that adapts.
 pub(crate) const FIRST_FREE_SHARE: f64 = 0.3;
 pub(crate) const FREE_SHARE_FACTOR: f64 = 1.2;
+/// A neighbourhood of a tour frees at most this many nodes in a row.
+pub(crate) const MAX_FREE_STRETCH: usize = 6;
 /// A model within this many conflicts came easily, and a leap may take as many.
 pub(crate) const EASY_CONFLICTS: u64 = 30;
 /// Leaps start after this many such models in a row. Fewer would waste probes on problems that are nearly done.

@@ -494,7 +494,9 @@ fn flexible_shop(draft: &mut Draft, sort: Sort) -> Term {
         for _ in 0..2 {
             let (start, end) = (draft.number(sort, 0, 60), draft.number(sort, 0, 60));
             draft.require(ready, Relation::Le, start);
-            draft.require(start, Relation::Le, end);
+            let length = draft.number(sort, 2, 7);
+            let finish = draft.apply(Op::Add, &[start, length]);
+            draft.require(finish, Relation::Le, end);
             let pick = draft.bool();
             let picks = [pick, draft.apply(Op::Not, &[pick])];
             for (machine, [pick, other]) in [picks, [picks[1], picks[0]]].into_iter().enumerate() {

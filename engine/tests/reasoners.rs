@@ -6,7 +6,7 @@ use common::Random;
 use common::proofs::{options, solve_with_proof};
 use lpsat_checker::{check_model, check_proof};
 use lpsat_engine::{Best, Limits, Optimum, Options, Outcome, Solver};
-use lpsat_lcnf::{BoolVar, Lit, Model, Problem, Source, text};
+use lpsat_lcnf::{BoolVar, Lit, Model, NumVar, Problem, Relation, Source, text};
 use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
 
@@ -24,41 +24,52 @@ fn points(count: usize, values: &[Rational]) -> Vec<Model> {
     (0..values.len().pow(count as u32)).map(point).collect()
 }
 
-/// For each step of a `kind` in a proof, the literals that it says cannot hold together.
-fn explanations(proof: &str, kind: &str) -> Vec<Vec<Lit>> {
-    let lit = |word: &str| {
-        let number: i64 = word.parse().unwrap();
-        BoolVar::from_index(number.unsigned_abs() as usize).lit(number > 0)
-    };
+/// For each step of a `kind` in a proof, the words of the premises that it says cannot hold together.
+fn explanations<'a>(proof: &'a str, kind: &str) -> Vec<Vec<&'a str>> {
     let steps = proof
         .lines()
         .filter_map(|line| line.strip_prefix(kind)?.strip_suffix(" 0"));
-    let lits = |step: &str| match kind {
-        "s " | "t " | "c " => step.split(' ').step_by(2).map(lit).collect(),
+    let premises = |step: &'a str| match kind {
+        "s " | "t " | "c " => step.split(' ').step_by(2).collect(),
         _ => {
             let words = step
                 .split(" ; ")
                 .skip(1)
                 .flat_map(|task| task.split(' ').skip(1));
-            words.filter(|word| *word != "/").map(lit).collect()
+            words.filter(|word| *word != "/").collect()
         }
     };
-    steps.map(lits).collect()
+    steps.map(premises).collect()
 }
 
-/// Checks that none of the `points` has all the literals of an explanation, and gives the number of explanations.
+/// Whether a premise holds: a literal's number, or a bound that is written out.
+fn holds(premise: &str, problem: &Problem, point: &Model) -> bool {
+    for relation in [Relation::Le, Relation::Ge, Relation::Lt, Relation::Gt] {
+        if let Some((var, bound)) = premise.split_once(relation.symbol()) {
+            let value = point.num(NumVar::from_index(var.parse::<usize>().unwrap() - 1));
+            return relation.holds(value.cmp(&bound.parse().unwrap()));
+        }
+    }
+    let number: i64 = premise.parse().unwrap();
+    point.holds(
+        problem,
+        BoolVar::from_index(number.unsigned_abs() as usize).lit(number > 0),
+    )
+}
+
+/// Checks that none of the `points` has all the premises of an explanation, and gives the number of explanations.
 fn check_explanations(proof: &str, kind: &str, problem: &Problem, points: &[Model]) -> usize {
     // An explanation may rest on the equalities that have been substituted.
     let substituted = explanations(proof, "s ").concat();
     let all = explanations(proof, kind);
-    for lits in all.iter().take(30) {
-        assert!(
-            !points.iter().any(|point| lits
+    for premises in all.iter().rev().take(30) {
+        let meets = |point| {
+            premises
                 .iter()
                 .chain(&substituted)
-                .all(|lit| point.holds(problem, *lit))),
-            "{lits:?}"
-        );
+                .all(|premise| holds(premise, problem, point))
+        };
+        assert!(!points.iter().any(meets), "{premises:?}");
     }
     all.len()
 }
@@ -309,7 +320,7 @@ fn weighted_sums_of_starts_agree_with_brute_force() {
             outcome == Outcome::Unsat && solver.stats().pivots == 0,
             "seed {seed}"
         );
-        assert!(check_explanations(&proof, "c ", solver.problem(), &grid) > 0);
+        assert!(check_explanations(&proof, "t ", solver.problem(), &grid) > 0);
     }
 }
 
@@ -441,10 +452,10 @@ fn the_checker_refuses_a_false_overload() {
     let overload = proof.lines().find(|line| line.starts_with("o ")).unwrap();
     let first_task = overload.split(" ; ").nth(1).unwrap();
     let cases = [
-        (&ample, proof.clone(), "fit into their window"),
-        (&ample, proof.replace("r 2 ;", "r 3 ;"), "after the end"),
+        (&ample, proof.clone(), "do not add up"),
+        (&tight, proof.replace("r 2 ;", "r 3 ;"), "after the end"),
         (
-            &ample,
+            &tight,
             proof.replace("o 1 ; ", &format!("o 1 ; {first_task} ; ")),
             "rising order",
         ),

@@ -10,6 +10,7 @@ mod limit;
 mod neighbourhood;
 mod soft;
 mod standing;
+mod stretches;
 mod tighten;
 mod tradeoffs;
 mod windows;

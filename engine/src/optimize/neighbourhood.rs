@@ -2,16 +2,18 @@
 //!
 //! What is left is a small problem, which a few conflicts often settle. The integers on which the best model and the
 //! relaxation agree are kept first (RINS: Danna, Rothberg and Le Pape, 2005). A schedule keeps the order of
-//! its tasks instead (`windows.rs`). The share that is kept adapts, so that the
+//! its tasks instead (`windows.rs`), and a tour most of its arcs (`stretches.rs`).
+//! The share that is kept adapts, so that the
 //! small problems are neither empty nor too hard.
 
-use lpsat_lcnf::{Constraint, Lit, NumVar, Relation};
+use lpsat_lcnf::{Constraint, Lit, NumVar, Problem, Relation};
 use lpsat_rational::Rational;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cost::Cost;
 use super::descent::{Descent, Probe};
+use super::stretches::{has_tour, kept_arcs};
 use super::tighten::Tightening;
 use super::windows::{has_schedule, kept_order};
 use crate::control::Stop;
@@ -52,6 +54,11 @@ impl Neighbourhoods {
     }
 }
 
+/// Whether a problem has global constraints that say what belongs together.
+pub(super) fn has_structure(problem: &Problem) -> bool {
+    has_schedule(problem) || has_tour(problem)
+}
+
 impl Descent<'_> {
     /// Tries neighbourhoods of the best model until they have taken some `work` without a better one.
     pub(super) fn search_neighbourhoods(
@@ -67,15 +74,17 @@ impl Descent<'_> {
             && let Some(better) = self.premise_to_beat_best(sum)
         {
             let Neighbourhoods { free_share, random } = &mut sum.neighbourhoods;
-            let kept = match has_schedule(self.solver.problem()) {
-                true => kept_order(self.solver.problem_mut(), &self.model, *free_share, random),
-                false => {
-                    let distance = |(var, value): &(NumVar, f64)| {
-                        (*var, (self.model.num(*var).to_f64() - value).abs())
-                    };
-                    let integers = sum.neighbourhoods.kept(relaxed.iter().map(distance));
-                    self.kept_values(&integers)
-                }
+            let problem = self.solver.problem_mut();
+            let kept = if has_structure(problem) {
+                let mut kept = kept_order(problem, &self.model, *free_share, random);
+                kept.extend(kept_arcs(problem, &self.model, *free_share, random));
+                kept
+            } else {
+                let distance = |(var, value): &(NumVar, f64)| {
+                    (*var, (self.model.num(*var).to_f64() - value).abs())
+                };
+                let integers = sum.neighbourhoods.kept(relaxed.iter().map(distance));
+                self.kept_values(&integers)
             };
             let problem = self.solver.problem_mut();
             let premise = problem.new_bool().positive();

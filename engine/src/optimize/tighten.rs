@@ -9,8 +9,7 @@ use lpsat_rational::{Rational, big};
 use super::bracket::Bracket;
 use super::cost::Cost;
 use super::descent::{Descent, Probe};
-use super::neighbourhood::Neighbourhoods;
-use super::windows::has_schedule;
+use super::neighbourhood::{Neighbourhoods, has_structure};
 use crate::control::Stop;
 use crate::reasoners::Lead;
 use crate::solver::{Optimum, Shares};
@@ -56,6 +55,12 @@ impl Tightening {
             .and_then(Optimum::value)
             .zip(self.bracket.bound.as_ref());
         ends.map_or(f64::INFINITY, |(best, bound)| (best - bound).to_f64())
+    }
+
+    /// Whether the best model is far from the bound.
+    fn is_poor(&self) -> bool {
+        let best = self.best.clone().and_then(Optimum::value);
+        best.is_some_and(|best| self.gap() > POOR_MODEL_GAP * best.to_f64().abs())
     }
 
     /// The sum changes by whole multiples of this, or by any amount if it is zero.
@@ -192,8 +197,8 @@ impl Descent<'_> {
             return Ok(None);
         }
         let spent = self.solver.stats().work - start.work;
-        // Most good schedules come from their neighbourhoods, so those get as much as the search.
-        if has_schedule(self.solver.problem()) {
+        // Most good schedules and tours come from their neighbourhoods, so those get as much as the search.
+        if has_structure(self.solver.problem()) && (!has_relaxation || sum.is_poor()) {
             self.search_neighbourhoods(sum, cost, spent)?;
         } else if has_relaxation {
             self.search_neighbourhoods(sum, cost, spent / WORK_PER_NEIGHBOURHOOD_TICK)?;
@@ -259,9 +264,7 @@ impl Descent<'_> {
             return Ok(());
         };
         self.take_relaxed_bound(sum, &value)?;
-        let is_far =
-            |bound: &Rational| (&value - bound).to_f64() > POOR_MODEL_GAP * value.to_f64().abs();
-        match sum.bracket.bound.as_ref().is_some_and(is_far) {
+        match sum.bracket.bound.is_some() && sum.is_poor() {
             true => self.search_neighbourhoods(sum, cost, work),
             false => Ok(()),
         }

@@ -14,13 +14,14 @@ use lpsat_simplex::{Side, Var};
 use rustc_hash::FxHashMap;
 
 use super::view::View;
-use crate::domains::as_difference;
+use crate::domains::{Term, Upper, as_difference};
 use crate::tuning::PATH_STEPS_PER_EDGE;
 
 /// A difference, as seen from the end whose distance it adds to.
 #[derive(Clone, Debug)]
 struct Link {
-    lit: Lit,
+    /// A sum of three is a difference too, given a bound on one of them, such as the length of a task.
+    lits: [Option<Lit>; 2],
     /// The other end. A bound has none.
     from: Option<Var>,
     length: Rational,
@@ -58,7 +59,7 @@ impl<'a> Distances<'a> {
             .domains
             .stack()
             .iter()
-            .filter_map(|bound| distances.link(bound.lit))
+            .flat_map(|bound| distances.links(bound.lit))
         {
             leaving.entry(link.from).or_default().push((to, link));
         }
@@ -87,21 +88,40 @@ impl<'a> Distances<'a> {
         Some(distances)
     }
 
-    /// The unknown that a trigger bounds on the side at hand, and how.
-    fn link(&self, lit: Lit) -> Option<(Var, Link)> {
-        let (marker, side, bound) = self.view.domains.atoms.bound_of(lit);
-        let length = &bound.real * -side.sign();
-        let (to, from) = match as_difference(self.view.domains.forms.of(marker)) {
-            Some([plus, minus]) if side == self.side => (plus, Some(minus)),
-            Some([plus, minus]) => (minus, Some(plus)),
-            None if self.view.domains.forms.is_unknown(marker)
-                && [side, self.side] == [Side::Lower; 2] =>
-            {
-                (marker, None)
-            }
-            None => return None,
+    /// The unknowns that a trigger bounds on the side at hand, and how.
+    fn links(&self, lit: Lit) -> Vec<(Var, Link)> {
+        let domains = self.view.domains;
+        if domains.forms.of(domains.atoms.bound_of(lit).0).len() > 3 {
+            return Vec::new();
+        }
+        let Upper { form, bound } = Upper::of_trigger(lit, domains);
+        let link = |terms: &[Term], length: Rational, second: Option<Lit>| {
+            let (to, from) = match (terms, as_difference(terms), self.side) {
+                ([(unknown, factor)], _, Side::Lower) if factor.is_negative() => (*unknown, None),
+                (_, Some([plus, minus]), Side::Lower) => (minus, Some(plus)),
+                (_, Some([plus, minus]), Side::Upper) => (plus, Some(minus)),
+                _ => return None,
+            };
+            let lits = [Some(lit), second];
+            Some((to, Link { lits, from, length }))
         };
-        Some((to, Link { lit, from, length }))
+        if form.len() < 3 {
+            return Vec::from_iter(link(&form, -bound, None));
+        }
+        let without = |position: usize| {
+            let mut rest = form.clone();
+            let (third, factor) = rest.remove(position);
+            let least = domains
+                .bound(third, Side::Lower.flipped_if(factor.is_negative()))?
+                .lit;
+            link(
+                &rest,
+                factor * &domains.atoms.bound(least).real - &bound,
+                Some(least),
+            )
+        };
+        let is_plain = form.iter().all(|(_, factor)| factor.abs().is_one());
+        (0..3).filter(|_| is_plain).filter_map(without).collect()
     }
 
     /// The longest path of a variable plus a constant, which may end in one of some further `triggers`.
@@ -119,7 +139,7 @@ impl<'a> Distances<'a> {
     }
 
     fn path(&self, unknown: Var, triggers: &[Lit]) -> Option<Path> {
-        let further = triggers.iter().filter_map(|trigger| self.link(*trigger));
+        let further = triggers.iter().flat_map(|trigger| self.links(*trigger));
         let further = further
             .filter(|(to, _)| *to == unknown)
             .map(|(_, link)| link);
@@ -139,7 +159,7 @@ impl<'a> Distances<'a> {
         // Only a proof reads the triggers.
         let triggers = links
             .take_while(|_| self.view.wants_cases)
-            .map(|link| link.lit)
+            .flat_map(|link| link.lits.into_iter().flatten())
             .collect();
         Some(Path { length, triggers })
     }

@@ -28,7 +28,7 @@ pub(super) enum Duty {
     Constant,
     /// As far as its conflicts pay for it.
     Budgeted,
-    /// Never, since the differences find every conflict that it could.
+    /// Never, since other reasoners find the conflicts that it could.
     Final,
 }
 

@@ -1,8 +1,8 @@
 //! The solver, which joins a problem to the search and the reasoners.
 //!
 //! The problem only grows. Before each search, `intake.rs` takes in what it has gained, and `normal_form.rs` adds what
-//! follows from that. `turns.rs` says who leads, and `first_model.rs` how the leads share the search for a first model.
-//! `search.rs` then runs the CDCL search, and `branching.rs` splits or
+//! follows from that. `globals.rs` does both for global constraints. `turns.rs` says who leads, and `first_model.rs`
+//! how the leads share the search for a first model. `search.rs` then runs the CDCL search, and `branching.rs` splits or
 //! rounds each model in which an integer is not whole.
 //!
 //! Invariant: the search numbers its variables as the problem does.
@@ -18,6 +18,7 @@ mod lemmas;
 mod loads;
 mod logging;
 mod normal_form;
+mod placing;
 mod search;
 mod threads;
 mod turns;

@@ -122,6 +122,7 @@ impl Reader<'_> {
         Err(self.tokens.unexpected("an operator or `)`"))
     }
 
+    #[inline(never)]
     fn number_or_name(&mut self) -> Result<Sum, Mistake> {
         let unexpected = || self.tokens.unexpected("a number, a name or `(`");
         match self.tokens.peek() {
@@ -154,6 +155,7 @@ impl Reader<'_> {
     }
 
     /// Takes in the factor that was just read from `start` on, and the operator after it. Says whether there is one.
+    #[inline(never)]
     fn multiply(
         &mut self,
         product: &mut Product,
@@ -191,6 +193,7 @@ impl Reader<'_> {
     }
 
     /// Adds the product that was just read to the sum that begins at `start`.
+    #[inline(never)]
     fn add(&self, sum: &mut Sum, product: Product, start: Span) -> Result<(), Mistake> {
         match product.variable_part {
             None => sum.constant += product.scale,

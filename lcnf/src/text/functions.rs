@@ -108,6 +108,7 @@ impl Reader<'_> {
     }
 
     /// The mistake of the call that comes next, where a number belongs.
+    #[inline(never)]
     fn no_number(&self, function: Function) -> Mistake {
         let Token::Open(close) = *self.tokens.at(self.tokens.position + 1) else {
             unreachable!("a call has arguments")
@@ -176,6 +177,7 @@ impl Reader<'_> {
     }
 
     /// The value of the call that was just read from `start` on.
+    #[inline(never)]
     fn apply(
         &mut self,
         function: Function,

@@ -198,6 +198,7 @@ impl Reader<'_> {
         Ok(terms.strict(table, &numbers).term)
     }
 
+    #[inline(never)]
     pub(super) fn element(&mut self) -> Result<Sum, Mistake> {
         self.tokens.position += 2;
         let start = self.tokens.span();
@@ -237,6 +238,7 @@ impl Reader<'_> {
         Ok(self.draft.as_sum(element, &operands))
     }
 
+    #[inline(never)]
     pub(super) fn piecewise(&mut self) -> Result<Sum, Mistake> {
         self.tokens.position += 2;
         let start = self.tokens.span();

@@ -6,12 +6,13 @@ use lpsat_sat::Lit;
 use lpsat_simplex::{Side, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::agenda::Watcher;
 use super::alternatives::Alternatives;
 use super::dispatch::Dispatcher;
 use super::network::NO_BOUND;
 use super::node::{Amount, Edge, Node};
 use super::product::Product;
-use super::propagate::{Candidate, Meaning, Propagation, Watcher};
+use super::propagate::{Candidate, Meaning, Propagation};
 use super::propagator::Propagator;
 use super::resource::Resource;
 use super::rows::Cap;

@@ -4,24 +4,21 @@
 //!
 //! Invariant: the network has the strongest edges, and the rows the tightest caps, of the first `seen` literals of the trail.
 
-use std::collections::VecDeque;
-
-use lpsat_sat::{Assignment, Check, Lit, Past};
+use lpsat_sat::{Assignment, Check, Lit};
 use rustc_hash::FxHashMap;
 
+use super::agenda::{Agenda, Watcher};
 use super::completion::Completion;
 use super::dispatch::Dispatcher;
-use super::explain::{Claim, Explainer, Ledger};
-use super::network::{Author, Clash, Hint, Network, Snapshot, is_real};
+use super::explain::Ledger;
+use super::inference::{Inference, Made};
+use super::network::{Author, Clash, Hint, Network, Snapshot};
 use super::node::{Edge, Node};
 use super::order;
-use super::propagator::{Inferrer, Propagator};
-use super::resource::{Overload, Resource};
+use super::propagator::Inferrer;
 use super::rows::{Cap, Rows};
 use super::scale::Scale;
-use super::thresholds::Threshold;
 use crate::control::Limits;
-use crate::proof::{Evidence, Step};
 use crate::reasoners::budget::Budget;
 use crate::reasoners::interface::Findings;
 use crate::tuning::{FREE_RAISES, MAX_RAISES, MIN_SORTED_EDGES, RAISES_PER_NODE, RESOURCE_RATES};
@@ -45,32 +42,6 @@ pub(super) struct Candidate {
     pub(super) lit: Lit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Watcher {
-    Propagator(u32),
-    Resource(u32),
-}
-
-/// Why a literal was implied.
-#[derive(Clone, Copy, Debug)]
-enum Inference {
-    /// The bound of a node has reached it.
-    Reached(Node, Threshold),
-    /// Its negation is an edge for which the bounds leave no room.
-    NoRoom(Node, Candidate),
-    Hinted(Hint),
-    /// Its negation would overload a resource.
-    Overload(Overload),
-}
-
-/// An inference, with the number of raises and the length of the trail when it was made.
-#[derive(Clone, Copy, Debug)]
-struct Made {
-    inference: Inference,
-    raises: u32,
-    seen: u32,
-}
-
 /// The state before some literals of the trail were taken in together.
 #[derive(Clone, Copy, Debug)]
 struct Checkpoint {
@@ -78,55 +49,6 @@ struct Checkpoint {
     network: Snapshot,
     strengthened: usize,
     row_changes: usize,
-}
-
-/// The propagators, and those of them that are awake.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Agenda {
-    pub(super) propagators: Vec<Box<dyn Propagator>>,
-    /// For each, whether it is dear and whether it is in its queue.
-    states: Vec<(bool, bool)>,
-    /// The cheap ones, and the dear ones.
-    queues: [VecDeque<u32>; 2],
-    pub(super) resources: Vec<Resource>,
-}
-
-impl Agenda {
-    pub(super) fn add(&mut self, propagator: Box<dyn Propagator>) -> u32 {
-        self.states.push((propagator.is_dear(), false));
-        self.propagators.push(propagator);
-        let number = self.propagators.len() as u32 - 1;
-        self.wake(&[Watcher::Propagator(number)]);
-        number
-    }
-
-    #[inline]
-    fn wake(&mut self, watchers: &[Watcher]) {
-        for watcher in watchers {
-            match *watcher {
-                Watcher::Resource(number) => self.resources[number as usize].has_changed = true,
-                Watcher::Propagator(number) => {
-                    let (is_dear, is_queued) = &mut self.states[number as usize];
-                    if !std::mem::replace(is_queued, true) {
-                        self.queues[usize::from(*is_dear)].push_back(number);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Runs the next one. Returns false if none is awake.
-    #[inline]
-    fn propagate_next(&mut self, inferrer: &mut Inferrer<'_>) -> Result<bool, Clash> {
-        let Some(number) = self.queues.iter_mut().find_map(VecDeque::pop_front) else {
-            return Ok(false);
-        };
-        self.states[number as usize].1 = false;
-        inferrer.author = Author::Propagator(number);
-        self.propagators[number as usize]
-            .propagate(inferrer)
-            .map(|()| true)
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -154,7 +76,7 @@ pub(super) struct Propagation {
     announced: u32,
     checkpoints: Vec<Checkpoint>,
     /// For each literal that was implied. Its cause is its position here.
-    inferences: Vec<Made>,
+    pub(super) inferences: Vec<Made>,
     resource_budget: Budget,
     resource_work: u64,
     pub(super) dispatcher: Dispatcher,
@@ -399,24 +321,6 @@ impl Propagation {
         }
     }
 
-    /// Without any decision: makes the bound of a node a fact, which no later explanation has to go into.
-    #[cold]
-    fn establish(&mut self, node: Node, past: Past<'_>, evidence: &mut Evidence) {
-        let low = self.network.low(node);
-        if !is_real(low) || low <= self.ledger.facts[node.index()] {
-            return;
-        }
-        if evidence.is_wanted {
-            self.explain_by(past, &mut Vec::new(), evidence, |why, _| {
-                why.need(node, low, 1);
-                why.deny(node, low, 1);
-                why.conclude_sum();
-            });
-            evidence.add(|| Step::Fact(self.network.limit(node, low)));
-        }
-        self.ledger.facts[node.index()] = low;
-    }
-
     /// Implies the threshold that a node has reached, and the negation of each edge for which it leaves no room.
     #[inline]
     fn decide_literals(
@@ -496,87 +400,5 @@ impl Propagation {
             }
         }
         findings.outcome()
-    }
-
-    /// Has `start` say what an inference needs, and then explains the inferred bounds among that.
-    #[inline]
-    fn explain_by(
-        &mut self,
-        past: Past<'_>,
-        reasons: &mut Vec<Lit>,
-        evidence: &mut Evidence,
-        start: impl FnOnce(&mut Explainer<'_>, Authors<'_>),
-    ) {
-        let authors = (&self.rows, &self.agenda);
-        let mut why = Explainer::new(&self.network, &mut self.ledger, past, reasons, evidence);
-        start(&mut why, authors);
-        why.finish(|hint, claim, why| ask_author(authors, hint, Some(claim), why));
-    }
-
-    fn explain_clash(
-        &mut self,
-        clash: Clash,
-        assignment: Assignment<'_>,
-        findings: &mut Findings<'_>,
-    ) {
-        let (conflict_set, evidence) = findings.conflict_parts();
-        self.explain_by(assignment.past(), conflict_set, evidence, |why, _| {
-            match clash {
-                Clash::Cycle(lits) => lits.into_iter().for_each(|lit| why.need_lit(lit, 1)),
-                Clash::Excess(nodes, None) => why.need_excess(nodes, 0),
-                Clash::Excess(nodes, Some((lit, length))) => {
-                    why.need_lit(lit, 1);
-                    why.need_excess(nodes, length);
-                }
-            }
-            why.conclude_sum();
-        });
-    }
-
-    /// Adds the reasons for the implied literal whose cause has this `number`.
-    pub(super) fn explain(
-        &mut self,
-        number: usize,
-        past: Past<'_>,
-        reasons: &mut Vec<Lit>,
-        evidence: &mut Evidence,
-    ) {
-        let Made {
-            inference, raises, ..
-        } = self.inferences[number];
-        self.explain_by(past, reasons, evidence, |why, authors| {
-            why.as_of = raises;
-            match inference {
-                Inference::Reached(node, threshold) => {
-                    why.need(node, threshold.reached_at, 1);
-                    why.suppose(!threshold.lit, 1);
-                    why.conclude_sum();
-                }
-                Inference::NoRoom(node, Candidate { length, other, lit }) => {
-                    why.need_excess([node, other], length);
-                    why.suppose(lit, 1);
-                    why.conclude_sum();
-                }
-                Inference::Hinted(hint) => ask_author(authors, hint, None, why),
-                Inference::Overload(overload) => {
-                    authors.1.resources[overload.resource as usize].explain(overload, why);
-                }
-            }
-        });
-    }
-}
-
-/// All who leave hints.
-type Authors<'a> = (&'a Rows, &'a Agenda);
-
-fn ask_author(
-    (rows, agenda): Authors<'_>,
-    hint: Hint,
-    claim: Option<Claim>,
-    why: &mut Explainer<'_>,
-) {
-    match hint.author {
-        Author::Row(number) => rows.explain(number, hint, claim, why),
-        Author::Propagator(number) => agenda.propagators[number as usize].explain(hint, claim, why),
     }
 }

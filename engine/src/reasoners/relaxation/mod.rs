@@ -65,6 +65,8 @@ pub(crate) struct Relaxation {
     cycles: Cycles,
     /// The program's work at which slack rows are next cleared out.
     next_clearing: u64,
+    /// The same for subtours being looked for after a decision.
+    next_subtours: u64,
     /// Those that have implied literals on the trail, each with the length of the trail when it was made.
     tallies: Vec<(Tally, usize)>,
     /// For each literal that was implied. Its cause is its position here.
@@ -251,6 +253,9 @@ impl Relaxation {
             return self.refute(Source::Duals, node, findings);
         }
         if is_root && let Some(request) = self.examine_root(node) {
+            return findings.pause_for(request);
+        }
+        if !is_root && let Some(request) = self.cut_subtours_if_due(node) {
             return findings.pause_for(request);
         }
         self.fix_by_reduced_costs(node, findings);

@@ -1,4 +1,5 @@
 //! What the relaxation does before any decision: it bounds and names the columns, cuts, and clears out slack rows.
+//! Only subtours are cut later too.
 
 use lpsat_lp as lp;
 use lpsat_rational::Rational;
@@ -9,7 +10,9 @@ use super::mirror::Fate;
 use super::rounding::Source;
 use crate::domains::{Domains, Facts};
 use crate::reasoners::interface::{Node, Request};
-use crate::tuning::{IDLE_CUT_ROUNDS, IMPLIED_BOUND_PASSES, WORK_PER_CLEARED_TERM};
+use crate::tuning::{
+    IDLE_CUT_ROUNDS, IMPLIED_BOUND_PASSES, WORK_PER_CLEARED_TERM, WORK_PER_SUBTOUR_WAIT,
+};
 
 fn facts<'a>(node: &'a Node<'_>) -> Facts<'a> {
     Facts {
@@ -68,6 +71,18 @@ impl Relaxation {
             fate.unwrap_or(Fate::Kept)
         });
         Some(Request::Lemmas(lemmas))
+    }
+
+    /// After a decision the point may have new subtours. Their cuts hold everywhere, but adding them is a restart.
+    pub(super) fn cut_subtours_if_due(&mut self, node: &Node<'_>) -> Option<Request> {
+        let work = self.mirror.program.work();
+        if work < self.next_subtours {
+            return None;
+        }
+        let value = |unknown| self.mirror.value(unknown, node.domains);
+        let subtours = self.cycles.separate_subtours(value, node.assignment);
+        self.next_subtours = work + work / WORK_PER_SUBTOUR_WAIT;
+        (!subtours.is_empty()).then_some(Request::Cuts(subtours))
     }
 
     fn note_root(&mut self, domains: &Domains) {
