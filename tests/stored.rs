@@ -53,6 +53,12 @@ fn proofs_of_format_2_still_check() {
 }
 
 #[test]
+fn proofs_of_format_3_still_check() {
+    check_proofs_in("proofs-3", 5);
+    check_proofs_in("lcnf-3", 1);
+}
+
+#[test]
 fn proofs_of_flatzinc_still_check() {
     check_proofs_in("flatzinc-1", 1);
 }

@@ -535,3 +535,22 @@ fn shops_agree_with_their_decomposition_and_prove_their_loads() {
         assert!(check_proof(&problem, &proof.replace(step, &words.join(" "))).is_err());
     }
 }
+
+#[test]
+fn an_absent_task_with_a_negative_demand_makes_no_room() {
+    let mut draft = Draft::new(0);
+    let start = draft.number(Sort::Int, 0, 0);
+    let (one, two, less) = (
+        draft.constant(1, 1),
+        draft.constant(2, 2),
+        draft.constant(-1, -1),
+    );
+    let tasks = [
+        [start, one, two, draft.terms.truth(true)],
+        [start, one, less, draft.bool()],
+    ];
+    draft.required.push(draft.terms.cumulative(&tasks, one));
+    let problem = draft.lower(start);
+    assert_eq!(optimum(&problem.decomposed(), &Options::default()), None);
+    assert_optimum(problem, None, 0);
+}

@@ -11,7 +11,6 @@ mod forms;
 mod goal;
 mod implied;
 mod lemma;
-mod limit;
 mod order;
 mod placed;
 
@@ -25,7 +24,6 @@ pub(crate) use forms::{Forms, Term, as_difference};
 pub(crate) use goal::Goal;
 pub(crate) use implied::Facts;
 pub(crate) use lemma::{Case, Lemma, Upper};
-pub(crate) use limit::Limit;
 use order::BoundOrder;
 pub(crate) use placed::{
     Cases, Placed, PlacedCircuit, PlacedLeg, PlacedTask, Preferred, Shape, Shifted,

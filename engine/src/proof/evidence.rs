@@ -7,7 +7,7 @@ use lpsat_lcnf::globals::Instance;
 use lpsat_rational::Rational;
 use lpsat_sat::Lit;
 
-use crate::domains::Limit;
+use super::Limit;
 
 /// True triggers, each with its Farkas factor.
 pub(crate) type Reasons = Vec<(Lit, Rational)>;

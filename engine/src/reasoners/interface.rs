@@ -7,8 +7,8 @@ use lpsat_simplex::Var;
 use super::allowance::Allowance;
 use super::exact::ExactSolver;
 use crate::control::Limits;
-use crate::domains::{AtomBounds, Domains, Lemma, Limit, Placed, Point};
-use crate::proof::{Evidence, Reasons, Step};
+use crate::domains::{AtomBounds, Domains, Lemma, Placed, Point};
+use crate::proof::{Evidence, Limit, Reasons, Step};
 
 /// A cause names its reasoner in this many low bits.
 pub(super) const REASONER_BITS: u32 = 3;

@@ -6,9 +6,9 @@ use lpsat_sat::Lit;
 use lpsat_simplex::{Side, Var};
 
 use super::Solver;
-use crate::domains::{Lemma, Limit, Role, Upper};
+use crate::domains::{Lemma, Role, Upper};
 use crate::literals::to_sat;
-use crate::proof::Reasons;
+use crate::proof::{Limit, Reasons};
 use crate::reasoners::{Request, is_contradiction, tag_of};
 
 impl Solver {
@@ -61,13 +61,16 @@ impl Solver {
 
     /// A literal for a bound that is not strict, and that is whole if it is on an integer. It may be decided either way.
     fn literal_for(&mut self, limit: &Limit) -> Lit {
+        debug_assert!(!limit.is_strict);
         let is_integer = self.arithmetic.domains.forms.is_integral(limit.unknown);
         match (limit.value.to_i64().filter(|_| is_integer), limit.side) {
             (Some(value), Side::Lower) => self.add_threshold(limit.unknown, value),
             (Some(value), Side::Upper) => !self.add_threshold(limit.unknown, value + 1),
             (None, _) => {
-                let (inequality, relation) = limit.as_upper();
-                let lit = self.literal_of(&inequality, relation);
+                let sign = limit.side.sign();
+                let inequality =
+                    Upper::new(vec![(limit.unknown, sign.clone())], &limit.value * sign);
+                let lit = self.literal_of(&inequality, Relation::Le);
                 self.allow_both_sides(lit);
                 lit
             }

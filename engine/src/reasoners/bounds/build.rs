@@ -74,13 +74,14 @@ impl Builder<'_> {
         propagation.ledger.facts[..2].fill(0);
     }
 
+    fn length(&self, trigger: Lit) -> Option<i64> {
+        let scale = self.propagation.network.scale;
+        scale.encode(&length_of(trigger, self.domains))
+    }
+
     /// The edge of a trigger that is a bound or a difference. A bound leaves the origin.
     fn edge(&self, lit: Lit) -> Option<Edge> {
-        let length = self
-            .propagation
-            .network
-            .scale
-            .encode(&length_of(lit, self.domains))?;
+        let length = self.length(lit)?;
         let (marker, side, _) = self.domains.atoms.bound_of(lit);
         let node = |unknown| Some(Node::of_variable(self.unknowns.get_index_of(&unknown)?));
         let [tail, head] = match (as_difference(self.domains.forms.of(marker)), side) {
@@ -158,11 +159,7 @@ impl Builder<'_> {
     }
 
     fn add_cap(&mut self, lit: Lit) -> Option<Meaning> {
-        let length = self
-            .propagation
-            .network
-            .scale
-            .encode(&length_of(lit, self.domains))?;
+        let length = self.length(lit)?;
         let (marker, side, _) = self.domains.atoms.bound_of(lit);
         if !self.rows.contains_key(&(marker, side)) {
             let term = |(unknown, factor): &(Var, Rational)| {

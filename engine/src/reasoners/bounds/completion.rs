@@ -11,7 +11,8 @@ use lpsat_sat::Assignment;
 use super::network::{Network, is_real};
 use super::node::Node;
 use super::propagate::Propagation;
-use crate::domains::{Domains, Limit, Point};
+use crate::domains::{Domains, Point};
+use crate::proof::Limit;
 use crate::tuning::{MAX_SPLIT_WIDTH, MAX_SPLITS};
 
 #[derive(Clone, Debug, Default)]

@@ -19,7 +19,7 @@ use lpsat_simplex::{Side, Var};
 
 use super::node::{Amount, Edge, Node};
 use super::scale::{MAX_PATH_LENGTH, Scale};
-use crate::domains::Limit;
+use crate::proof::Limit;
 
 /// The stand-in for minus infinity.
 pub(super) const NO_BOUND: i64 = -(1 << 61);

@@ -99,3 +99,16 @@ impl Scale {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_strict_bound_is_never_taken_for_a_whole_step() {
+        let (mut scale, strict) = (Scale::default(), DeltaRational::above(Rational::ONE));
+        assert_eq!(scale.encode(&strict), None);
+        scale.admit_length(&strict);
+        assert_eq!(scale.decode(scale.encode(&strict).unwrap()), strict);
+    }
+}

@@ -1,10 +1,7 @@
 //! A bound on one unknown, which need not have a literal.
 
-use lpsat_lcnf::Relation;
 use lpsat_rational::Rational;
 use lpsat_simplex::{Side, Var};
-
-use super::Upper;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Limit {
@@ -21,17 +18,5 @@ impl Limit {
             is_strict: !self.is_strict,
             ..self
         }
-    }
-
-    /// The same as `sum <= bound` or `sum < bound`.
-    pub(crate) fn as_upper(&self) -> (Upper, Relation) {
-        let sign = self.side.sign();
-        let bound = &self.value * &sign;
-        let relation = if self.is_strict {
-            Relation::Lt
-        } else {
-            Relation::Le
-        };
-        (Upper::new(vec![(self.unknown, sign)], bound), relation)
     }
 }

@@ -1,0 +1,6 @@
+(declare-const a Int) (declare-const b Int) (declare-const c Int) (declare-const d Int)
+(declare-const p Real) (declare-const q Real) (declare-const r Real)
+(assert (and (<= 1 a 3) (<= 1 b 3) (<= 1 c 3) (<= 0 d 3) (< p q r)))
+(assert (distinct a b c d))
+(assert (or (> d 0) (not (distinct p q r))))
+(check-sat)
