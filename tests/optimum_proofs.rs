@@ -328,3 +328,52 @@ fn the_rows_of_switched_bounds_are_proved_too() {
     );
     assert_eq!(proved("p.lcnf", &text), "valid\nobjective 1: 31\n");
 }
+
+#[test]
+fn tasks_far_from_zero_are_proved_not_to_fit() {
+    // The last window opens near the others, or so much later that it gets an origin of its own.
+    for (length, late) in [("2", "1"), ("2e13", "1e13")] {
+        let mut text = String::new();
+        for (start, delay) in [("a", "0"), ("b", "0"), ("c", "0"), ("d", late)] {
+            text += &format!("1e12 + {delay} <= {start} <= 1e12 + 2.5 * {length}\n");
+        }
+        let tasks = ["a", "b", "c", "d"].map(|start| format!("interval({start}, {length})"));
+        text += &format!("no_overlap({})", tasks.join(", "));
+        assert_eq!(proved("p.lcnf", &text), "valid\n", "{text}");
+    }
+}
+
+#[test]
+fn a_distinct_with_one_variable_twice_is_proved() {
+    let text = "int x\n0 <= x <= 1\ndistinct(x, x + 1, 1)";
+    assert_eq!(proved("p.lcnf", text), "valid\n");
+}
+
+#[test]
+fn a_resource_without_capacity_leaves_no_atom_out_of_the_proof() {
+    let text = "b >= 144116188075855872\na >= 1e12\nreal d, e
+        cumulative(0, interval(504405158265495552 - a, 288230376151711744, !P): 144115188075855872, \
+            interval(a, 288230376151711744): 216172782113783808, \
+            interval(c, 72057594037927936 + f): 216172782113783808)
+        cumulative(288230376151711744, interval(a, 288230376151711744): 144115188075855872, \
+            interval(504405158265495552 - a, 288230376151711744, !P): 72057594037927936 - f, \
+            interval(144115188075855872 + b, 288230376151711744, !P): 216172782113783808)
+        288230376151711744 + a <= last
+        P | 432345564227567616 + b <= last
+        minimize last";
+    assert_eq!(proved("p.lcnf", text), "valid\n");
+}
+
+#[test]
+fn noise_in_estimates_does_not_move_the_best_point() {
+    let text = "a >= 1e9 + 1\nb >= 1e9 + 1\nc >= 1e9 + 1\nd >= 1e9 + 0.8\ne >= 1e9 + 0.4\nf >= 1e9 + 0.9\ng >= 1e9
+        cumulative(4, interval(a, 2): 1, interval(x, 2): 2.1, interval(y, 1): 2.5, interval(z, 3): 3, \
+            interval(g, 3.9, P): 3, interval(b, 1): 1)
+        minimize 3a + 2b + 3c + 2d + 3e + 3f + 3g";
+    let files = Files::new();
+    solve(&files, "p.lcnf", text, &["--timeout", "20"]);
+    assert_eq!(
+        check(&files, "p.lcnf").ok(),
+        "valid\nobjective 1: 38000000027/2\n"
+    );
+}

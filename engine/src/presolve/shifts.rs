@@ -1,7 +1,9 @@
 //! Moves the origin of each variable whose values are all far from zero, such as a time in nanoseconds since 1970.
 //!
 //! Floating point cannot tell such values apart, and the network has no room for them. Their differences are small,
-//! so the reasoners get each variable less its *shift*. No sum changes but for its constant, so a proof is unaffected.
+//! so the reasoners get each variable less its *shift*. No sum changes but for its constant.
+
+use std::collections::BTreeSet;
 
 use lpsat_lcnf::{LinearExpr, NumVar, Relation};
 use lpsat_rational::Rational;
@@ -20,12 +22,31 @@ pub(super) struct Clue {
     pub(super) always_holds: bool,
 }
 
+/// The shifts in use. Variables share one where they can, so that the differences between them stay as they are.
+struct Origins(BTreeSet<Rational>);
+
+impl Origins {
+    /// A whole number that is not far from `value`.
+    fn near(&mut self, value: Rational) -> Rational {
+        let below = self.0.range(..&value).next_back();
+        let above = self.0.range(&value..).next();
+        let known = below
+            .into_iter()
+            .chain(above)
+            .find(|origin| !is_far(&(*origin - &value)));
+        let origin = known.cloned().unwrap_or_else(|| value.floor());
+        self.0.insert(origin.clone());
+        origin
+    }
+}
+
 /// Adds to `shifts` those of the variables that are still `movable`.
 pub(super) fn find_shifts(
     clues: &[Clue],
     is_movable: impl Fn(NumVar) -> bool,
     shifts: &mut FxHashMap<NumVar, Rational>,
 ) {
+    let mut origins = Origins(shifts.values().cloned().collect());
     // For each variable that has one, the number of its bounds that are near zero.
     let mut near_bounds: FxHashMap<NumVar, u32> = FxHashMap::default();
     let mut uses: FxHashMap<NumVar, Vec<usize>> = FxHashMap::default();
@@ -36,7 +57,7 @@ pub(super) fn find_shifts(
                 if !is_far(&bound) {
                     *near_bounds.entry(*var).or_default() += 1;
                 } else if excludes_zero(clue) {
-                    shifts.entry(*var).or_insert(bound.floor());
+                    shifts.entry(*var).or_insert_with(|| origins.near(bound));
                 }
             }
             [_] => {}
@@ -73,7 +94,7 @@ pub(super) fn find_shifts(
             if let Some((other, factor)) =
                 freest.filter(|(other, _)| is_far(&rest) && near(other) < 2)
             {
-                shifts.insert(*other, (-(rest / factor)).floor());
+                shifts.insert(*other, origins.near(-(rest / factor)));
                 pending.push(*other);
             }
         }

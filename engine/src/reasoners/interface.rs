@@ -1,6 +1,7 @@
 //! What every reasoner is given, and what it gives back.
 
 use lpsat_lcnf::globals::Instance;
+use lpsat_rational::Rational;
 use lpsat_sat::{Assignment, Cause, Check, Inferences, Lit, Past};
 use lpsat_simplex::Var;
 
@@ -63,6 +64,8 @@ pub(crate) struct News<'a> {
     /// The number of the problem's clauses so far, and the one at a position if it is short, in the search's literals.
     pub(crate) clause_count: usize,
     pub(crate) short_clause: &'a dyn Fn(usize) -> Option<Vec<Lit>>,
+    /// What presolve has taken off the variable of an unknown, to bring it near zero.
+    pub(crate) shift: &'a dyn Fn(Var) -> Rational,
     pub(crate) assignment: Assignment<'a>,
     pub(crate) domains: &'a Domains,
     pub(crate) limits: &'a Limits,

@@ -157,6 +157,7 @@ impl Arithmetic {
         globals: &[Placed],
         clause_count: usize,
         short_clause: &dyn Fn(usize) -> Option<Vec<Lit>>,
+        shift: &dyn Fn(lpsat_simplex::Var) -> Rational,
         limits: &Limits,
     ) {
         self.activate_fixed_bounds(assignment);
@@ -178,6 +179,7 @@ impl Arithmetic {
             constraint_count: self.constraint_count,
             clause_count,
             short_clause,
+            shift,
             assignment,
             domains: &self.domains,
             limits,

@@ -274,8 +274,8 @@ impl Reasoner for Tableau {
     fn propagate(&mut self, node: &mut Node<'_>, findings: &mut Findings<'_>) -> Check {
         let was_current = std::mem::take(&mut self.is_current);
         let proposal = findings.proposal.take().filter(|_| !was_current);
-        self.is_best = proposal
-            .is_some_and(|proposal| self.start_at(&proposal.point, node) && proposal.is_best);
+        let accepted = proposal.filter(|proposal| self.start_at(&proposal.point, node));
+        self.is_best = accepted.as_ref().is_some_and(|proposal| proposal.is_best);
         if node.lead == Lead::Relaxation && !node.assignment.complete {
             return Check::Consistent;
         }
@@ -284,6 +284,11 @@ impl Reasoner for Tableau {
             if let Some(reasons) = node.exact.floor_above_cutoff(node.domains) {
                 return findings.conflict(reasons);
             }
+        }
+        // A check goes by estimates first, and their noise could move it off the best point.
+        if accepted.is_some() {
+            self.is_current = true;
+            return Check::Consistent;
         }
         match self.duty {
             Duty::Budgeted if !node.assignment.complete => self.check_within_budget(node, findings),

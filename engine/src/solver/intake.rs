@@ -51,6 +51,7 @@ impl Solver {
             &globals,
             problem.clause_count(),
             &short_clause,
+            &|unknown| self.markers.shift(self.markers.variable(unknown)),
             limits,
         );
         self.offer_alternatives();

@@ -30,6 +30,8 @@ impl Solver {
 
     /// The indicator of `lit`. If it is new, one step of the proof introduces it with its atoms and clauses.
     pub(super) fn logged_indicator(&mut self, lit: Lit) -> LinearExpr {
+        // Older atoms need their own steps, and there are none while the proof is set aside.
+        self.take_in_variables();
         let known = self.problem.num_count();
         let indicator = self.problem.indicator(lit);
         let mut proof = self.arithmetic.observer.replace_proof(None);

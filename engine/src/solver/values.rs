@@ -152,9 +152,9 @@ impl Solver {
         &mut self,
         record: usize,
         members: [usize; 2],
-        values: [Option<(&ValueLits, i64)>; 2],
+        taken: [Option<(&ValueLits, i64)>; 2],
     ) {
-        let values = values.into_iter().flatten();
+        let values = taken.into_iter().flatten();
         let unless = !self.problem.records()[record].guard;
         let clause = values
             .clone()
@@ -164,8 +164,20 @@ impl Solver {
             .filter(|lit| *lit != Lit::FALSE)
             .collect();
         if self.logs_proof() {
-            let halves = values.flat_map(|(lits, value)| lits.halves[lits.position(value)]);
-            self.log_instance(record, Instance::Members(members.into()), halves);
+            match taken {
+                // Members with one variable and other offsets never tie. It is the values that exclude each other.
+                [Some((lits, first)), Some((others, second))]
+                    if std::ptr::eq(lits, others) && first != second =>
+                {
+                    let [low, high] = [first.min(second), first.max(second)]
+                        .map(|value| lits.halves[lits.position(value)]);
+                    self.log_explanation([(low[0], Rational::ONE), (high[1], Rational::ONE)]);
+                }
+                _ => {
+                    let halves = values.flat_map(|(lits, value)| lits.halves[lits.position(value)]);
+                    self.log_instance(record, Instance::Members(members.into()), halves);
+                }
+            }
             self.log_derived(&clause);
         }
         let clause: Vec<_> = clause.into_iter().map(|lit| self.need(lit)).collect();

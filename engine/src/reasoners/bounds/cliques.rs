@@ -6,7 +6,9 @@
 
 use std::collections::BTreeMap;
 
+use lpsat_rational::Rational;
 use lpsat_sat::Lit;
+use lpsat_simplex::Var;
 use rustc_hash::FxHashMap;
 
 use super::node::{Edge, Node};
@@ -96,7 +98,12 @@ fn are_opposite(there: Edge, back: Edge) -> bool {
 
 impl Propagation {
     /// At level 0, adds the resources that some short `clauses` state.
-    pub(super) fn find_resources(&mut self, clauses: &[Vec<Lit>], evidence: &mut Evidence) {
+    pub(super) fn find_resources(
+        &mut self,
+        clauses: &[Vec<Lit>],
+        shift: &dyn Fn(Var) -> Rational,
+        evidence: &mut Evidence,
+    ) {
         let mut direct = self.resolved_disjunctions(clauses);
         // The other binary clauses, by the guard of their scope. That comes first in a clause.
         let mut by_guard: BTreeMap<Option<Lit>, Vec<[Lit; 2]>> = BTreeMap::new();
@@ -116,8 +123,12 @@ impl Propagation {
             }
         }
         for clique in exclusions.cliques() {
-            let resource = self.resource(&clique, &exclusions, evidence);
-            self.add_resource(resource);
+            // Between starts with different origins, the lengths of the edges are not those of the problem.
+            let origin = |task: &usize| shift(self.network.unknown(exclusions.tasks[*task].0));
+            if clique.iter().all(|task| origin(task) == origin(&clique[0])) {
+                let resource = self.resource(&clique, &exclusions, evidence);
+                self.add_resource(resource);
+            }
         }
     }
 

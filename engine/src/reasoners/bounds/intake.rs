@@ -60,7 +60,7 @@ impl Bounds {
             let unsearched = self.backlog.clauses_searched..news.clause_count;
             let clauses: Vec<Vec<Lit>> = unsearched.filter_map(news.short_clause).collect();
             self.backlog.clauses_searched = news.clause_count;
-            propagation.find_resources(&clauses, evidence);
+            propagation.find_resources(&clauses, news.shift, evidence);
         }
         self.count_at_trial = self.difference_count;
         self.propagation =

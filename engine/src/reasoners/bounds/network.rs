@@ -169,11 +169,16 @@ impl Network {
         let least = self.scale.decode(value);
         let side = Side::Lower.flipped_if(node.is_negation());
         Limit {
-            unknown: self.unknowns[node.variable() - 1].0,
+            unknown: self.unknown(node),
             side,
             is_strict: least.delta.is_positive(),
             value: least.real * -side.sign(),
         }
+    }
+
+    /// The unknown of a node other than the origin.
+    pub(super) fn unknown(&self, node: Node) -> Var {
+        self.unknowns[node.variable() - 1].0
     }
 
     /// The lower bound of a node. Without one, it is so low that no sum with another bound is positive.
