@@ -18,7 +18,7 @@ pub struct Versions {
     pub shortens_numbers: bool,
 }
 
-/// How the problem must be read before [`check_proof`] is given it.
+/// How the problem must be read before [`check_proof`](crate::check_proof) is given it.
 pub fn versions_of(text: &str) -> Result<Versions, Refusal> {
     read_versions(&mut steps(text))
 }
