@@ -1,6 +1,8 @@
 """The `lpsat` command that the wheel installs."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -32,3 +34,13 @@ def test_minizinc_is_given_a_program_that_it_can_run(command, scratch, tmp_path)
     solver = json.loads((tmp_path / "solvers" / "lpsat.msc").read_text())["executable"]
     solved = subprocess.run([*solver, "problems/minizinc/crates.fzn"], capture_output=True, text=True, timeout=60)
     assert solved.stdout.endswith("----------\n==========\n")
+
+
+def test_the_module_finds_its_script_away_from_the_interpreter(tmp_path):
+    shutil.copytree(os.path.dirname(lpsat.__file__), tmp_path / "lpsat")
+    script = tmp_path / "bin" / "lpsat"
+    script.parent.mkdir()
+    script.touch(0o755)
+    subprocess.run([sys.executable, "-m", "lpsat", "minizinc", "install", "solvers"], cwd=tmp_path, check=True)
+    solver = json.loads((tmp_path / "solvers" / "lpsat.msc").read_text())["executable"]
+    assert solver[0] == str(script.resolve())
