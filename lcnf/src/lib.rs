@@ -23,7 +23,9 @@ mod tuning;
 
 pub use advice::{Branching, Decision, Pick, Target};
 pub use diagnostic::{Diagnostic, Mistake, Span};
-pub use linear::{Atom, AtomKind, Constraint, FormId, LinearExpr, NumVar, Relation, Summand};
+pub use linear::{
+    Atom, AtomKind, Constraint, FormId, LinearExpr, NumVar, Relation, Summand, collect_terms,
+};
 pub use literal::{BoolVar, Lit};
 pub use model::Model;
 pub use names::{Names, nearest_name};

@@ -37,18 +37,24 @@ pub struct LinearExpr {
     constant: Rational,
 }
 
+/// Sorts terms by their variables, adds up those of one variable, and drops those that come to zero.
+pub fn collect_terms<V: Copy + Ord>(mut terms: Vec<(V, Rational)>) -> Vec<(V, Rational)> {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|later, kept| {
+        let is_repeated = later.0 == kept.0;
+        if is_repeated {
+            kept.1 += &later.1;
+        }
+        is_repeated
+    });
+    terms.retain(|term| !term.1.is_zero());
+    terms
+}
+
 impl LinearExpr {
     /// The sum of `constant` and `terms`, which may come in any order and repeat a variable.
-    pub fn new(mut terms: Vec<Summand>, constant: Rational) -> LinearExpr {
-        terms.sort_by_key(|term| term.0);
-        terms.dedup_by(|later, kept| {
-            let repeated = later.0 == kept.0;
-            if repeated {
-                kept.1 += &later.1;
-            }
-            repeated
-        });
-        terms.retain(|term| !term.1.is_zero());
+    pub fn new(terms: Vec<Summand>, constant: Rational) -> LinearExpr {
+        let terms = collect_terms(terms);
         LinearExpr { terms, constant }
     }
 

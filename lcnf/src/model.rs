@@ -35,6 +35,11 @@ impl Model {
         var.index() < self.nums.len()
     }
 
+    /// Whether a Boolean variable was given a value.
+    pub fn has_bool(&self, var: BoolVar) -> bool {
+        var.index() < self.bools.len()
+    }
+
     /// The value of a sum of terms.
     pub fn sum(&self, terms: &[Summand]) -> Rational {
         big::dot(
