@@ -6,6 +6,8 @@ use lpsat_lcnf::{BoolVar, Constraint, LinearExpr, Lit, NumVar, Problem, Relation
 use lpsat_rational::{DeltaRational, Rational, big};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::accumulator::{Accumulator, Factor};
+
 /// `terms <= bound`, or `<` if it is strict.
 #[derive(Debug)]
 struct Inequality {
@@ -29,7 +31,7 @@ pub(crate) struct Arithmetic<'a> {
     /// Those that the proof has added, by their literals.
     new_indicators: FxHashMap<Lit, NumVar>,
     /// For each variable. All are zero between calls.
-    sums: Vec<Rational>,
+    sums: Vec<Accumulator>,
 }
 
 impl<'a> Arithmetic<'a> {
@@ -42,7 +44,7 @@ impl<'a> Arithmetic<'a> {
             inequalities: FxHashMap::default(),
             indicators: problem.indicators().map(|(_, var)| var).collect(),
             new_indicators: FxHashMap::default(),
-            sums: vec![Rational::ZERO; problem.num_count()],
+            sums: vec![Accumulator::default(); problem.num_count()],
         }
     }
 
@@ -54,7 +56,7 @@ impl<'a> Arithmetic<'a> {
     /// Adds a numeric variable after the problem's, as the indicator of `lit`. All of those are integers.
     pub(crate) fn add_indicator(&mut self, lit: Lit) -> NumVar {
         let number = NumVar::from_index(self.num_count());
-        self.sums.push(Rational::ZERO);
+        self.sums.push(Accumulator::default());
         self.indicators.insert(number);
         self.new_indicators.insert(lit, number);
         number
@@ -223,37 +225,75 @@ impl<'a> Arithmetic<'a> {
         Ok(add_up(inequalities?))
     }
 
-    /// Checks that the literals, times their coefficients, add up to `0 <= negative` or `0 < 0` (Farkas's lemma).
-    pub(crate) fn check_farkas(&mut self, set: &[(Lit, Rational)]) -> Result<(), &'static str> {
+    /// The inequality of a literal, which is worked out only once.
+    fn remembered(&mut self, lit: Lit) -> Result<&Inequality, &'static str> {
+        if !self.inequalities.contains_key(&lit) {
+            self.inequalities.insert(lit, self.inequality(lit)?);
+        }
+        Ok(&self.inequalities[&lit])
+    }
+
+    /// If a literal is about one variable: that, whether it bounds it from above, and the most that the variable or else its
+    /// negation can be.
+    pub(crate) fn as_bound(&mut self, lit: Lit) -> Option<(NumVar, bool, DeltaRational)> {
+        let Inequality {
+            terms,
+            bound,
+            is_strict,
+        } = self.remembered(lit).ok()?;
+        let [(var, sign)] = &terms[..] else {
+            return None;
+        };
+        Some((*var, sign.is_positive(), most(bound.clone(), *is_strict)))
+    }
+
+    /// What the literals say, times their coefficients, added up to `terms <= most`.
+    pub(crate) fn combine(
+        &mut self,
+        set: &[(Lit, Rational)],
+    ) -> Result<(Vec<Summand>, DeltaRational), &'static str> {
         for (lit, coefficient) in set {
             if !coefficient.is_positive() {
                 return Err("a coefficient is not above zero");
             }
-            if !self.inequalities.contains_key(lit) {
-                self.inequalities.insert(*lit, self.inequality(*lit)?);
-            }
+            self.remembered(*lit)?;
         }
-        let (mut bound, mut is_strict) = (Rational::ZERO, false);
+        let (mut bound, mut is_strict, mut touched) = (Accumulator::default(), false, Vec::new());
         for (lit, coefficient) in set {
-            let inequality = &self.inequalities[lit];
+            let (inequality, coefficient) = (&self.inequalities[lit], Factor::new(coefficient));
             for (var, factor) in &inequality.terms {
-                self.sums[var.index()] += factor * coefficient;
+                let sum = &mut self.sums[var.index()];
+                if sum.is_empty() {
+                    touched.push(*var);
+                }
+                sum.add(&coefficient, factor);
             }
-            bound += &inequality.bound * coefficient;
+            bound.add(&coefficient, &inequality.bound);
             is_strict |= inequality.is_strict;
         }
         // Reading the sums clears them for the next call.
-        let mut cancels = true;
-        for (var, _) in set
-            .iter()
-            .flat_map(|(lit, _)| &self.inequalities[lit].terms)
-        {
-            cancels &= std::mem::take(&mut self.sums[var.index()]).is_zero();
-        }
-        let is_absurd = cancels && (bound.is_negative() || (bound.is_zero() && is_strict));
-        is_absurd
+        touched.sort_unstable();
+        let terms = touched
+            .into_iter()
+            .map(|var| (var, self.sums[var.index()].take()));
+        let terms = terms.filter(|term| !term.1.is_zero()).collect();
+        Ok((terms, most(bound.take(), is_strict)))
+    }
+
+    /// Checks that the literals, times their coefficients, add up to `0 <= negative` or `0 < 0` (Farkas's lemma).
+    pub(crate) fn check_farkas(&mut self, set: &[(Lit, Rational)]) -> Result<(), &'static str> {
+        let (terms, most) = self.combine(set)?;
+        (terms.is_empty() && most < DeltaRational::ZERO)
             .then_some(())
             .ok_or("the constraints do not add up to a contradiction")
+    }
+}
+
+/// A strict bound is short of its value by an infinitesimal.
+fn most(bound: Rational, is_strict: bool) -> DeltaRational {
+    match is_strict {
+        true => DeltaRational::below(bound),
+        false => bound.into(),
     }
 }
 
@@ -264,10 +304,8 @@ fn add_up(inequalities: impl IntoIterator<Item = Inequality>) -> (LinearExpr, De
         bound += inequality.bound;
         is_strict |= inequality.is_strict;
     }
-    let most = if is_strict {
-        DeltaRational::below(bound)
-    } else {
-        bound.into()
-    };
-    (LinearExpr::new(terms, Rational::ZERO), most)
+    (
+        LinearExpr::new(terms, Rational::ZERO),
+        most(bound, is_strict),
+    )
 }

@@ -43,6 +43,11 @@ impl Clauses {
         self.is_true[lit.index()]
     }
 
+    /// The literals that are known to hold in every model, oldest first.
+    pub(crate) fn facts(&self) -> &[Lit] {
+        &self.trail
+    }
+
     fn assign(&mut self, lit: Lit) {
         self.is_true[lit.index()] = true;
         self.trail.push(lit);

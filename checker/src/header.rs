@@ -49,10 +49,9 @@ fn read_lowering<'t>(
     match words[..] {
         // Format 1 names no lowering, since there was only one.
         [PROOF_HEADER, "1"] => return Ok(LoweringVersion::V1),
-        [PROOF_HEADER, "2" | "3"] => {}
+        [PROOF_HEADER, "2" | "3" | "4"] => {}
         _ => {
-            let reason =
-                "expected `lpsat-proof` and 1, 2 or 3; a later version needs a later lpsat";
+            let reason = "expected `lpsat-proof` and a number from 1 to 4; a later version needs a later lpsat";
             return Err(Refusal { line, reason });
         }
     }

@@ -1,5 +1,6 @@
 //! Verifies lpsat's answers. It shares no code with the search, so an answer that passes does not rest on it.
 
+mod accumulator;
 mod approach;
 mod arithmetic;
 mod clauses;
@@ -10,6 +11,7 @@ mod optimum;
 mod pigeonholes;
 mod proof;
 mod resources;
+mod sums;
 
 pub use header::{PROOF_HEADER, Versions, versions_of};
 pub use model::{Violation, check_model, check_named_values, costs_in};

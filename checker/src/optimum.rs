@@ -62,6 +62,30 @@ impl Claim {
         varying.next().unwrap_or_default()
     }
 
+    /// The constraint that a better solution meets, if the problem has one objective and no preferences.
+    pub fn better(&self, problem: &Problem) -> Option<Constraint> {
+        let ([objective], []) = (&problem.objectives[..], &problem.preferences[..]) else {
+            return None;
+        };
+        let (relation, value) = match (self.optima.get(Strength::ALL.len()), &self.floor) {
+            (Some(optimum), None) => (Relation::Lt, optimum),
+            (None, Some(floor)) if self.optima.len() == Strength::ALL.len() => {
+                (Relation::Le, floor)
+            }
+            _ => return None,
+        };
+        let cost = if objective.maximize {
+            -objective.expr.clone()
+        } else {
+            objective.expr.clone()
+        };
+        // In the scale of the problem's own constraints, in case substitutions leave the cost no variable to scale by.
+        let (terms, relation, bound) =
+            Constraint::new(cost, relation, value.clone().into()).normalize();
+        let expr = LinearExpr::new(terms, -bound);
+        Some(Constraint { expr, relation })
+    }
+
     /// If there is a floor: a problem that has a model only if solutions with these optima come arbitrarily near it.
     fn near_floor(&self, problem: &Problem) -> Option<Problem> {
         let floor = self.floor.as_ref()?;
@@ -179,7 +203,18 @@ pub fn evaluate_solution(problem: &Problem, values: &[Value]) -> Option<Vec<Rati
 /// Whether a proof is one for [`check_optimum`], and not for [`check_proof`](crate::check_proof).
 pub fn claims_optimum(text: &str) -> bool {
     let mut lines = steps(text);
-    read_versions(&mut lines).is_ok() && header_line(&mut lines).0.first() == Some(&"costs")
+    read_versions(&mut lines).is_ok()
+        && (header_line(&mut lines).0.first() == Some(&"costs") || closing_claim(text).is_some())
+}
+
+/// The last two lines, each with its number, if they state a claim. A search that logs as it goes knows it only then.
+fn closing_claim(text: &str) -> Option<[(&str, usize); 2]> {
+    let (before, solution) = text.trim_end().rsplit_once('\n')?;
+    let (before, costs) = before.rsplit_once('\n')?;
+    costs.starts_with("costs").then(|| {
+        let line = before.bytes().filter(|byte| *byte == b'\n').count() + 2;
+        [(costs, line), (solution, line + 1)]
+    })
 }
 
 /// Checks a proof of optimality. Gives what it shows, and the costs of its solution.
@@ -194,13 +229,21 @@ pub fn check_optimum(
 ) -> Result<(Claim, Vec<Rational>), Refusal> {
     let mut lines = steps(text);
     read_versions(&mut lines)?;
-    let (words, costs_line) = header_line(&mut lines);
+    let opens_with_claim = lines
+        .peek()
+        .is_some_and(|(line, _)| line.starts_with("costs"));
+    let mut claim_lines = match closing_claim(text).filter(|_| !opens_with_claim) {
+        Some(closing) => closing.to_vec(),
+        None => lines.by_ref().take(2).collect(),
+    }
+    .into_iter();
+    let (words, costs_line) = header_line(&mut claim_lines);
     let refuse_costs = |reason| Refusal {
         line: costs_line,
         reason,
     };
     let (optima, floor) = read_costs(&words).map_err(refuse_costs)?;
-    let (words, line) = header_line(&mut lines);
+    let (words, line) = header_line(&mut claim_lines);
     let solution = read_solution(&words).map_err(|reason| Refusal { line, reason })?;
     let claim = Claim {
         solution,
@@ -213,9 +256,16 @@ pub fn check_optimum(
     if !problem.has_costs() || !claim.fits(&costs) {
         return Err(refuse_costs("these are not the costs of the solution"));
     }
-    let mut with_better = problem.clone();
-    claim.contradict(&mut with_better);
-    check_refutation(&with_better, lines)?;
+    if opens_with_claim {
+        let mut with_better = problem.clone();
+        claim.contradict(&mut with_better);
+        check_refutation(&with_better, None, lines)?;
+    } else {
+        let better = claim.better(problem).ok_or(refuse_costs(
+            "only a claim about a single objective can come last",
+        ))?;
+        check_refutation(problem, Some(better), lines)?;
+    }
     if let Some(near) = claim.near_floor(problem)
         && search(&near).is_none_or(|model| check_model(&near, &model).is_err())
     {

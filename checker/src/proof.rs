@@ -11,6 +11,7 @@ use crate::arithmetic::Arithmetic;
 use crate::clauses::Clauses;
 use crate::header::{header_line, read_versions};
 use crate::resources::Resource;
+use crate::sums::Sums;
 use crate::{globals, pigeonholes};
 
 /// Why a proof is not accepted.
@@ -27,12 +28,13 @@ pub struct Refusal {
 pub fn check_proof(problem: &Problem, text: &str) -> Result<(), Refusal> {
     let mut lines = steps(text);
     read_versions(&mut lines)?;
-    check_refutation(problem, lines)
+    check_refutation(problem, None, lines)
 }
 
-/// Checks the `p` line and the steps after it.
+/// Checks the `p` line and the steps after it. They may take it for granted that a solution is `better`.
 pub(crate) fn check_refutation<'t>(
     problem: &Problem,
+    better: Option<Constraint>,
     mut lines: impl Iterator<Item = (&'t str, usize)>,
 ) -> Result<(), Refusal> {
     // The constant `true` is a variable of the problem, but not of the proof.
@@ -49,7 +51,9 @@ pub(crate) fn check_refutation<'t>(
             reason: "the proof is of another problem",
         });
     }
-    Checker::new(problem).run(lines)
+    let mut checker = Checker::new(problem);
+    checker.better = better.map(|better| checker.new_variable(better));
+    checker.run(lines)
 }
 
 /// Checks a DRAT proof in text whose clauses all follow by unit propagation, as lpsat's do.
@@ -70,6 +74,9 @@ struct Checker<'a> {
     arithmetic: Arithmetic<'a>,
     /// The newest literals that were shown not to hold together.
     conflict_set: Option<Vec<Lit>>,
+    sums: Sums,
+    /// In a proof whose claim comes last: that a solution is better than it says.
+    better: Option<Lit>,
     resources: Vec<Resource>,
     records: &'a [Record],
     /// The variable that each number stands for. Those of bounds that are written out have no number.
@@ -91,6 +98,8 @@ impl<'a> Checker<'a> {
             clauses,
             arithmetic: Arithmetic::new(problem),
             conflict_set: None,
+            sums: Sums::default(),
+            better: None,
             resources: Vec::new(),
             records: problem.records(),
             numbered: (0..problem.bool_count()).map(BoolVar::from_index).collect(),
@@ -137,6 +146,37 @@ impl<'a> Checker<'a> {
                 let clause: Vec<Lit> = self.farkas(set)?.into_iter().map(|lit| !lit).collect();
                 self.clauses.add_temporary(&clause);
             }
+            ["l", sum, ref set @ ..] => {
+                let (sum, set) = (
+                    position(sum).ok_or("expected the number of a sum")?,
+                    pairs(set, |word| self.lit(word))?,
+                );
+                self.sums.define(sum, &set, &mut self.arithmetic)?;
+            }
+            ["m", sum, ref bounds @ ..] => {
+                let (sum, bounds) = (
+                    position(sum).ok_or("expected the number of a sum")?,
+                    self.lits(bounds)?,
+                );
+                self.sums
+                    .catch_up(self.clauses.facts(), &mut self.arithmetic);
+                // Without a model, the known bounds are no longer kept up.
+                if !self.clauses.are_refuted {
+                    let clause = self.sums.refute(sum, &bounds, &mut self.arithmetic)?;
+                    self.clauses.add_temporary(&clause);
+                }
+            }
+            ["b", cutoff] => {
+                let (cutoff, better) = (
+                    self.lit(cutoff)?,
+                    self.better.ok_or("no claim follows the proof")?,
+                );
+                let set = [(better, Rational::ONE), (!cutoff, Rational::ONE)];
+                self.arithmetic
+                    .check_farkas(&set)
+                    .map_err(|_| "a better solution need not meet this constraint")?;
+                self.clauses.add(&[cutoff], false);
+            }
             ["u", ref lits @ ..] => {
                 let clause = self.lits(lits)?;
                 self.check_follows(&clause)?;
@@ -179,6 +219,7 @@ impl<'a> Checker<'a> {
                     return Err("the equality is not known to hold");
                 }
                 self.arithmetic.substitute(equality, self.num(var)?)?;
+                self.sums.look_again();
             }
             _ => {
                 let clause = self.lits(words)?;
@@ -420,6 +461,7 @@ fn position(word: &str) -> Option<usize> {
 pub(crate) fn number(word: &str) -> Result<Rational, &'static str> {
     word.parse::<i64>()
         .map(Rational::from)
+        .or_else(|_| word.parse::<i128>().map(Rational::from))
         .or_else(|_| word.parse())
         .map_err(|_| "expected a number")
 }
