@@ -182,7 +182,7 @@ fn a_proof_to_standard_output_loses_nothing_of_a_log() {
     );
     let text = std::fs::read_to_string(&log).unwrap();
     assert!(
-        text.starts_with("earlier\nlpsat-proof 3\n") && text.ends_with("\n0\nunsat\n"),
+        text.starts_with("earlier\nlpsat-proof 4\n") && text.ends_with("\n0\nunsat\n"),
         "{text}"
     );
 }

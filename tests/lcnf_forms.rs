@@ -191,7 +191,7 @@ fn no_line_of_a_core_leans_on_the_helpers_of_another() {
         ),
         // A product or an index comes with the lines that it cannot be read without.
         (
-            "int x, y\n0 <= x <= 9\n1 <= y <= 9\nx >= -5\nx * x = 2 y * y",
+            "int x, y\n0 <= x <= 9\n1 <= y <= 9\nx >= -5\nx * y = 82",
             json!([1, 2, 3, 5]),
         ),
         (

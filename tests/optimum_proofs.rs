@@ -223,9 +223,10 @@ fn proved_optima_are_those_of_brute_force() {
 
 #[test]
 fn tampered_proofs_are_refused() {
-    for (name, text) in [
-        ("p.lcnf", KNAPSACK.to_owned()),
-        ("p.smt2", as_script(KNAPSACK)),
+    // The first has its claim at the end, and the second at the start.
+    for (name, text, without_claim) in [
+        ("p.lcnf", KNAPSACK.to_owned(), "no claim follows"),
+        ("p.smt2", as_script(KNAPSACK), "another problem"),
     ] {
         let files = Files::new();
         solve(&files, name, &text, &[]);
@@ -236,7 +237,7 @@ fn tampered_proofs_are_refused() {
             files.write("proof", proof);
             let run = check(&files, name);
             assert!(
-                run.code == 1 && run.out.contains(reason),
+                run.code == 1 && reason.split('|').any(|reason| run.out.contains(reason)),
                 "{proof}\n{}{}",
                 run.out,
                 run.err
@@ -252,16 +253,16 @@ fn tampered_proofs_are_refused() {
             ("costs 0 0 0 -77/5\nsolution 0 11/5 0\n", "not a solution"),
             ("costs 0 0 0 -15\nsolution 2 1\n", "not a solution"),
             ("costs 0 0 0 -15\nsolution 2 1 false\n", "not a solution"),
-            ("costs 0 0 0 -15\n", "expected `solution`"),
+            ("costs 0 0 0 -15\nsolved 2 1 0\n", "expected `solution`"),
             // Without the claim, it would say that there is no solution at all.
-            ("", "another problem"),
+            ("", without_claim),
         ] {
             refuse(&proof.replace(claim, forged), reason);
         }
         let lines: Vec<&str> = proof.lines().collect();
         refuse(
-            &lines[..lines.len() - 1].join("\n"),
-            "ends before the empty clause",
+            &proof.replace("\n0\n", "\n"),
+            "does not end in 0|ends before the empty clause",
         );
         let last_sum = lines
             .iter()
@@ -278,6 +279,45 @@ fn tampered_proofs_are_refused() {
         files.write(name, text.replace("11", "12"));
         refuse(&proof, "invalid");
     }
+}
+
+#[test]
+fn sums_bounds_and_cutoffs_are_checked() {
+    // The constraints count from 1: `x >= 0`, `y >= 1`, `x - y >= -2`, `x >= 5` and `y >= 3`.
+    let text = "x >= 0\ny >= 1\ny - x <= 2\nx >= 5 | y >= 3\nminimize x + y";
+    let steps =
+        "a 6 >= 4 1 1 2 1 0\nb -6 0\nl 1 -6 1 0\nm 1 4 0\n-4 0\nl 2 -6 1 3 1 0\nm 2 5 0\n0\n";
+    let proof = format!("lpsat-proof 4\nlowering 4\np 5 2 4\n{steps}costs 0 0 0 4\nsolution 1 3\n");
+    let files = Files::new();
+    files.write("p.lcnf", text);
+    files.write("proof", &proof);
+    assert_eq!(check(&files, "p.lcnf").ok(), "valid\nobjective 1: 4\n");
+    for (right, wrong, reason) in [
+        ("0 4\nsolution 1 3", "0 6\nsolution 5 1", "need not meet"),
+        ("b -6", "b 6", "need not meet"),
+        ("b -6", "b -4", "need not meet"),
+        ("b -6 0\n", "", "does not follow"),
+        ("m 1 4", "m 1", "do not contradict"),
+        ("m 1 4", "m 1 5", "do not contradict"),
+        ("m 1 4", "m 1 -4", "of no use"),
+        ("m 1 4", "m 1 1>=2 1>=2", "of no use"),
+        ("m 1 4", "m 1 3", "no bound on a variable"),
+        ("m 1 4", "m 2 4", "number of a sum"),
+        ("l 1 -6 1", "l 1 -6 -1", "not above zero"),
+        ("l 1 -6 1", "l 1 6 1", "of no use"),
+    ] {
+        files.write("proof", proof.replace(right, wrong));
+        let run = check(&files, "p.lcnf");
+        assert!(
+            run.code == 1 && run.out.contains(reason),
+            "{wrong}: {}",
+            run.out
+        );
+    }
+    // A second objective would have to be as good too, which the steps do not show.
+    files.write("p.lcnf", format!("{text}\nminimize x"));
+    files.write("proof", proof.replace("0 4\nsolution", "0 4 1\nsolution"));
+    assert!(check(&files, "p.lcnf").out.contains("single objective"));
 }
 
 #[test]

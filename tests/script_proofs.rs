@@ -11,7 +11,7 @@ fn a_proof_names_its_lowering_and_an_unknown_one_is_refused() {
     lpsat(&["solve", script, "--proof", &path]).ok();
     assert_eq!(lpsat(&["check", script, &path]).ok(), "valid\n");
     let proof = std::fs::read_to_string(&path).unwrap();
-    let steps = proof.strip_prefix("lpsat-proof 3\nlowering 4\n").unwrap();
+    let steps = proof.strip_prefix("lpsat-proof 4\nlowering 4\n").unwrap();
     for (header, line, reason) in [
         ("lpsat-proof 2\nlowering 99\n", 2, "lowering is unknown"),
         ("lpsat-proof 2\nlowering one\n", 2, "expected `lowering`"),

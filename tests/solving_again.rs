@@ -137,7 +137,7 @@ fn a_second_call_without_a_change_searches_no_more() {
     }
     solver.maximize(random_sum(random, &items, 1.0).0);
     let mut solve = || match solver.solve() {
-        Outcome::Sat(model) => (model.objectives().to_vec(), solver.stats().decisions),
+        Outcome::Sat(model) => (model.objectives().to_vec(), solver.stats().work),
         other => panic!("{other:?}"),
     };
     let first = solve();

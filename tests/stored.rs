@@ -59,6 +59,11 @@ fn proofs_of_format_3_still_check() {
 }
 
 #[test]
+fn proofs_of_format_4_still_check() {
+    check_proofs_in("proofs-4", 4);
+}
+
+#[test]
 fn proofs_of_flatzinc_still_check() {
     check_proofs_in("flatzinc-1", 1);
 }

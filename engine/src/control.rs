@@ -53,6 +53,8 @@ pub struct Limits {
     pub gap: Option<Rational>,
     /// Another thread sets this to stop the search.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// Another thread sets this to end the search as if it were out of conflicts, since it has news.
+    pub alarm: Option<Arc<AtomicBool>>,
     /// The search keeps its counts here, for another thread to show.
     pub progress: Option<Arc<Mutex<Stats>>>,
 }
@@ -61,16 +63,20 @@ impl Limits {
     /// The reason to stop now, conflicts and work aside.
     #[inline]
     pub fn reached(&self) -> Option<Stop> {
-        if self
-            .interrupt
-            .as_ref()
-            .is_some_and(|flag| flag.load(Ordering::Relaxed))
-        {
+        let is_set = |flag: &Option<Arc<AtomicBool>>| {
+            flag.as_ref()
+                .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        };
+        if is_set(&self.interrupt) {
             return Some(Stop::Interrupt);
         }
-        self.deadline
-            .filter(|deadline| Instant::now() >= *deadline)
-            .map(|_| Stop::Time)
+        if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            return Some(Stop::Time);
+        }
+        is_set(&self.alarm).then_some(Stop::Conflicts)
     }
 
     /// For the `step` of a loop whose steps are short: now and then, fails with the reason to stop.

@@ -12,7 +12,7 @@
 //! | `integers/` | Splits a point at which an integer is not whole |
 //! | `solver/` | Takes in a problem, and runs the search |
 //! | `cores.rs` | The parts of a problem that are to blame |
-//! | `optimize/` | Finds the best model, by asking for better and better ones |
+//! | `optimize/` | Finds the best model, by asking for better and better ones. It presolves by the crate `lpsat-mip`. |
 //! | `context/` | A stack of assertions over terms |
 //!
 //! ```
@@ -43,6 +43,7 @@ pub use cores::{Core, core_lines, minimal_core};
 pub use lpsat_sat::{Cutoff, Intervals, Restarts, Strategy};
 pub use optimize::{
     Best, Cost, ParetoFront, Progress, Standing, costs_of, minimize, minimize_each,
+    solve_and_minimize, solve_presolving,
 };
 pub use proof::{ProofFormat, ProofWriter};
 pub use solver::{Optimum, Outcome, Solver, race};

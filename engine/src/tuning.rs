@@ -124,7 +124,7 @@ pub(crate) const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 pub(crate) const CUTOFF_TOLERANCE: f64 = 1e-9;
 /// An integer without bounds is split this often before it is left to `integers/`.
 pub(crate) const MAX_SPLITS_OF_UNBOUNDED: u32 = 200;
-/// Until it has a solution the relaxation dives, but not beyond this many conflicts, after which good branches matter more.
+/// After the cuts the relaxation dives until it has a solution, but not beyond this many conflicts, after which good branches matter more.
 pub(crate) const FIRST_DIVE_CONFLICTS: u64 = 30;
 /// Pseudo-costs are trusted after this many samples on each side. More makes smaller trees of dearer nodes.
 pub(crate) const RELIABLE_SAMPLES: u32 = 4;
@@ -142,10 +142,12 @@ pub(crate) const LEAST_BOUND_GAIN: f64 = 0.01;
 pub(crate) const MAX_IMPLIED_BOUND: f64 = 1e9;
 /// Cutting stops when this many rounds have gained less than this share of what all rounds have.
 pub(crate) const CUT_STALL_ROUNDS: usize = 3;
-pub(crate) const LEAST_CUT_PROGRESS: f64 = 0.01;
+pub(crate) const LEAST_CUT_PROGRESS: f64 = 0.02;
 /// It also stops after this many rounds, or this much work.
 pub(crate) const MAX_CUT_ROUNDS: usize = 50;
 pub(crate) const MAX_CUT_WORK: u64 = 100_000_000;
+/// In a neighbourhood the cuts get one part in this many of all work.
+pub(crate) const HORIZON_PER_CUT_TICK: u64 = 5;
 /// A cut against cycles must be violated by this much, and there are at most this many rounds of them.
 pub(crate) const LEAST_CYCLE_VIOLATION: f64 = 0.01;
 pub(crate) const MAX_CYCLE_ROUNDS: usize = 200;
@@ -161,11 +163,13 @@ pub(crate) const IDLE_CUT_ROUNDS: u32 = 2;
 pub(crate) const FIRST_TURN_WORK: u64 = 100_000;
 pub(crate) const FIRST_TURN_WORK_PER_TERM: u64 = 30;
 pub(crate) const PROPAGATED_TURN_FACTOR: u64 = 8;
-/// Local search gets this much work for each term and literal, and compares this many flips at each step. The search then
-/// has this many conflicts to complete its proposal.
+/// Local search gets this much work for each term and literal, and later one tick for this many of the leader's. The search
+/// then has this many conflicts to complete its proposal.
 pub(crate) const WALK_WORK_PER_TERM: u64 = 150;
-pub(crate) const WALK_CANDIDATES: usize = 16;
+pub(crate) const WORK_PER_WALK_TICK: u64 = 4;
 pub(crate) const PROPOSAL_CONFLICTS: u64 = 30;
+/// That may take as much work as local search first had, and this much more.
+pub(crate) const FREE_PROPOSAL_WORK: u64 = 10_000_000;
 /// A turn of the relaxation is put off while it would have less work than this for each term, which its set-up takes.
 pub(crate) const SETUP_WORK_PER_TERM: u64 = 30;
 /// The trailing lead starts with the leader's work halved this many times. A turn that gains something takes back this
@@ -268,16 +272,49 @@ pub(crate) const CONFLICTS_PER_BISECTION_CONFLICT: u64 = 16;
 pub(crate) const BISECTIONS_PER_ROUND: usize = 16;
 /// A conflict counts as this many when the search has the relaxation, which makes it that much dearer.
 pub(crate) const RELAXED_CONFLICT_WEIGHT: u64 = 10;
-/// Neighbourhoods that give nothing get one tick for this many of the search. More finds good models sooner, and delays
+/// Its turn also ends after this much work for each conflict that it may have, so that a slow one does not keep the
+/// improvers waiting.
+pub(crate) const RELAXED_WORK_PER_CONFLICT: u64 = 100_000;
+/// The improvers get the search's work, halved once for each round in which they have gained nothing. It is halved this many
+/// times more unless a branch and bound has a poor model, and at most this many times in all. Fewer find good models sooner, and delay
 /// the proof that one is the best.
-pub(crate) const WORK_PER_NEIGHBOURHOOD_TICK: u64 = 4;
-/// A new model whose gap is above this has its neighbourhoods searched at once.
+pub(crate) const GOOD_MODEL_HALVINGS: u32 = 2;
+pub(crate) const MAX_IMPROVER_HALVINGS: u32 = 4;
+/// Whatever they gain, they get at most this much work, and this much more for each tick of the search.
+pub(crate) const FREE_IMPROVER_WORK: u64 = 20_000_000;
+pub(crate) const IMPROVER_WORK_PER_TICK: u64 = 4;
+/// A dive ends after this many conflicts. Beyond what a neighbourhood has at any size it may take this much work for each
+/// term, or else one part in this many of all so far.
+pub(crate) const DIVE_CONFLICTS: u64 = 10;
+pub(crate) const DIVE_WORK_PER_TERM: u64 = 300;
+pub(crate) const WORK_PER_DIVE_TICK: u64 = 10;
+/// A model whose gap is above this is poor. A new one that is has its neighbourhoods searched at once.
 pub(crate) const POOR_MODEL_GAP: f64 = 0.02;
-/// The conflicts for one neighbourhood.
+/// The work for a neighbourhood with a solver of its own, and how much more for each term of the problem. Later it may
+/// have one part in this many of what the improvers have had in all.
+pub(crate) const NEIGHBOURHOOD_WORK: u64 = 3_000_000;
+pub(crate) const NEIGHBOURHOOD_WORK_PER_TERM: u64 = 30;
+pub(crate) const TRIES_AT_FULL_SIZE: u64 = 20;
+/// A neighbourhood gets no solver of its own if presolve leaves more than half of the problem, and more than this size. It
+/// would take much memory, and start its relaxation from nothing.
+pub(crate) const MAX_HARDLY_SMALLER_COPY: usize = 30_000;
+/// What it takes for each term to choose a neighbourhood, and to give a program to a solver.
+pub(crate) const SELECTION_WORK_PER_TERM: u64 = 4;
+pub(crate) const INTAKE_WORK_PER_TERM: u64 = 60;
+/// A better model is a gain if it closes this share of the gap. Only one part in this many of its work is then counted.
+pub(crate) const LEAST_IMPROVEMENT: f64 = 0.005;
+pub(crate) const GAINFUL_WORK_DISCOUNT: u64 = 8;
+/// The conflicts for a neighbourhood that the solver itself searches.
 pub(crate) const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
 /// The share of the integers that may change in the first one, and the factor by which that adapts.
 pub(crate) const FIRST_FREE_SHARE: f64 = 0.3;
 pub(crate) const FREE_SHARE_FACTOR: f64 = 1.2;
+/// The first share is smaller where the other integers may be rounded either way.
+pub(crate) const FIRST_ROUNDED_SHARE: f64 = 0.05;
+/// A problem that was not presolved is, after this much work for each term. One that was is presolved again once this
+/// share of its integers is fixed. Each restart loses the cuts and the learnt clauses.
+pub(crate) const WORK_PER_TERM_BEFORE_PRESOLVE: u64 = 2000;
+pub(crate) const FIXED_SHARE_FOR_RESTART: f64 = 0.75;
 /// A neighbourhood of a tour frees at most this many nodes in a row.
 pub(crate) const MAX_FREE_STRETCH: usize = 6;
 /// A model within this many conflicts came easily, and a leap may take as many.
@@ -304,6 +341,13 @@ pub(crate) const MAX_VALUE_CLAUSES: i64 = 4_000_000;
 /// The most Booleans by which a table may choose a number. Each doubles the rows to look at, and the steps of the proof.
 pub(crate) const MAX_TABLE_INPUTS: usize = 8;
 
+// Proofs
+
+/// A Farkas step with this many bounds on single variables is written in two parts. That is shorter, and dearer to check.
+pub(crate) const MIN_SHORTENED_STEP: usize = 6;
+/// A proof has at most this many sums at a time. More are written again less often, and take memory in the checker.
+pub(crate) const LIVE_SUMS: usize = 200;
+
 // Threads
 
 /// A search is left to one thread for this many ticks for each conflict before its first reduction, so that short
@@ -314,6 +358,15 @@ pub(crate) const EXCHANGES_PER_REDUCTION: u64 = 3;
 /// Only clauses up to this glue and length are shared. Others would slow their receivers more than they prune.
 pub(crate) const MAX_SHARED_GLUE: u32 = 15;
 pub(crate) const MAX_SHARED_LEN: usize = 80;
+
+/// A helper changes between the tree and the improvers after this much work, or after one part in this many of all so far.
+/// Each change is a restart.
+pub(crate) const HELPER_SLICE: u64 = 10_000_000;
+pub(crate) const SLICES_AT_FULL_SIZE: u64 = 8;
+/// A thread that has no part of the tree asks this often for one before it turns to the improvers.
+pub(crate) const WAITS_FOR_CUBE: u32 = 100;
+
+// Contexts
 
 /// A context's solver is not rebuilt for less garbage than this, in clauses and variables. Less would keep the search
 /// leaner, and rebuild small problems at almost every check.

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use lpsat_engine::{Best, Core, Limits, Outcome, Progress, Solver};
+use lpsat_engine::{Core, Limits, Outcome, Progress, Solver};
 use lpsat_lcnf::{Model, Problem};
 
 use super::answer::Answer;
 use super::document::Document;
-use super::proof::{NoProof, Thesis};
+use super::proof::{NoProof, ProofFile, Thesis};
 use super::search::{Event, Listener, Search, SharedBest, Snapshot, State};
 use super::{core, infeasible};
 use crate::{Error, Status};
@@ -46,62 +46,42 @@ impl Search {
         // So is a core: a clause that the search derives rests on other lines than the one that it is given.
         let is_program = document.format.is_program();
         let stated = (self.wants_core && !is_program).then(|| solver.problem().clone());
-        // Without costs, the one search logs its own proof.
-        let mut logged_proof = self.proof.take_if(|_| original.is_none());
+        // Ranked costs and preferences need a second search for their proof.
+        let is_logged = |_: &mut ProofFile| original.is_none() || solver.can_log_optimum();
+        let mut logged_proof = self.proof.take_if(is_logged);
         if let Some(file) = &mut logged_proof {
             solver.start_proof(file.take_writer());
         }
-        let outcome = solver.solve(&[], &self.limits);
 
-        let refuted = |lines, solver: &Solver| Answer {
-            core: Some(core::of_lines(lines, Some(document))),
-            ..Answer::new(Status::Unsat, solver.stats())
+        let limits = Limits {
+            gap,
+            ..self.limits.clone()
         };
-        if let (Outcome::Unsat, Some(stated)) = (&outcome, &stated) {
-            listen(Event::Settled(&refuted(all_lines(stated), solver)));
+        let (mut answer, thesis) = match &original {
+            Some(original) => optimize(solver, original, &limits, listen),
+            None => conclusion(lpsat_engine::solve_presolving(solver, &self.limits), solver),
+        };
+        let explains = stated.as_ref().filter(|_| answer.status == Status::Unsat);
+        if let Some(stated) = explains {
+            answer.core = Some(core::of_lines(all_lines(stated), Some(document)));
         }
-        let mut thesis = match outcome {
-            Outcome::Sat(_) => Err(NoProof::Satisfiable),
-            Outcome::Unsat => Ok(Thesis::NoSolution),
-            Outcome::Unknown(_) => Err(NoProof::Stopped),
-        };
-        let mut proof = Err(NoProof::Unwanted);
+        if explains.is_some() || (logged_proof.is_some() && original.is_some()) {
+            listen(Event::Settled(&answer));
+        }
         if let Some(file) = logged_proof {
-            let refutation = thesis.as_ref().map_err(NoProof::clone);
-            proof = file.finish(refutation.map(|_| solver.finish_proof()), listen);
-            if let Err(NoProof::Unwritable(error)) = proof {
-                return Err(error);
+            answer.proof = file.conclude(thesis.clone(), solver, &self.limits, listen);
+            if let (Err(NoProof::Unwritable(error)), None) = (&answer.proof, &original) {
+                return Err(error.clone());
             }
         }
-
-        let mut answer = match (outcome, &original) {
-            (Outcome::Sat(model), Some(original)) => {
-                let limits = Limits {
-                    gap,
-                    ..self.limits.clone()
-                };
-                let best = optimize(solver, model, original, &limits, listen);
-                let solution = lpsat_checker::values_of(original, &best.model);
-                thesis = Thesis::of_optima(original, solution, &best.optima);
-                Answer::of_best(original, &best, solver.stats())
-            }
-            (Outcome::Sat(model), None) => {
-                Answer::of_model(solver.problem(), &model, solver.stats())
-            }
-            (Outcome::Unsat, _) => match &stated {
-                Some(stated) => refuted(
-                    lpsat_engine::core_lines(stated, &self.options, &self.limits),
-                    solver,
-                ),
-                None => Answer::new(Status::Unsat, solver.stats()),
-            },
-            (Outcome::Unknown(stop), _) => Answer::stopped(stop, solver.stats()),
-        };
+        if let Some(stated) = explains {
+            let lines = lpsat_engine::core_lines(stated, &self.options, &self.limits);
+            answer.core = Some(core::of_lines(lines, Some(document)));
+        }
         if let Some((file, problem)) = self.proof.take().zip(original.as_deref()) {
             listen(Event::Settled(&answer));
-            proof = file.prove(thesis, problem.clone(), &self.options, &self.limits, listen);
+            answer.proof = file.prove(thesis, problem.clone(), &self.options, &self.limits, listen);
         }
-        answer.proof = proof;
         if answer.status == Status::Unsat && is_program {
             infeasible::explain(&mut answer, document, started, self, listen)?;
         }
@@ -125,14 +105,29 @@ fn all_lines(problem: &Problem) -> Core<u32> {
     }
 }
 
+/// An answer, and what a proof of it would show.
+type Conclusion = (Answer, Result<Thesis, NoProof>);
+
+/// What follows from a search that has optimised nothing.
+fn conclusion(outcome: Outcome, solver: &Solver) -> Conclusion {
+    let stats = solver.stats();
+    match outcome {
+        Outcome::Sat(model) => (
+            Answer::of_model(solver.problem(), &model, stats),
+            Err(NoProof::Satisfiable),
+        ),
+        Outcome::Unsat => (Answer::new(Status::Unsat, stats), Ok(Thesis::NoSolution)),
+        Outcome::Unknown(stop) => (Answer::stopped(stop, stats), Err(NoProof::Stopped)),
+    }
+}
+
 fn optimize(
     solver: &mut Solver,
-    model: Model,
     original: &Arc<Problem>,
     limits: &Limits,
     listen: Listener<'_>,
-) -> Best {
-    let mut kept = Arc::new(model.clone());
+) -> Conclusion {
+    let mut kept = Arc::new(Model::default());
     let mut relay = |progress: Progress<'_>| {
         if progress.is_new_model {
             kept = Arc::new(progress.model.clone());
@@ -149,5 +144,12 @@ fn optimize(
         }));
     };
     let costs = lpsat_engine::costs_of(solver.problem_mut());
-    lpsat_engine::minimize(solver, &costs, &[], model, limits, &mut relay)
+    match lpsat_engine::solve_and_minimize(solver, &costs, &[], limits, &mut relay) {
+        Ok(best) => {
+            let solution = lpsat_checker::values_of(original, &best.model);
+            let thesis = Thesis::of_optima(original, solution, &best.optima);
+            (Answer::of_best(original, &best, solver.stats()), thesis)
+        }
+        Err(outcome) => conclusion(outcome, solver),
+    }
 }

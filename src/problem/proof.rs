@@ -1,8 +1,8 @@
 //! Writes a proof to its file.
 //!
-//! A search without costs logs its own proof, but the optimiser logs nothing. Once it has the answer, a fresh solver
-//! refutes "the problem, and a solution that is better", or the problem alone if it has no solution. So whatever a
-//! refutation can carry, an optimum can too.
+//! A search logs its own proof, and so does the optimisation of a single objective. For other costs a fresh solver refutes
+//! "the problem, and a solution that is better" once the answer is known, or the problem alone if it has no solution. So
+//! whatever a refutation can carry, an optimum can too.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -50,6 +50,7 @@ impl NoProof {
 }
 
 /// What the answer to a problem with costs leaves to prove.
+#[derive(Clone)]
 pub enum Thesis {
     NoSolution,
     Optimum(Claim),
@@ -86,6 +87,15 @@ impl Thesis {
             optima: attained,
             floor,
         }))
+    }
+
+    fn note_what_is_left_out(&self, listen: Listener<'_>) {
+        if let Thesis::Optimum(Claim { floor: Some(_), .. }) = self {
+            listen(Event::Note(
+                "an optimum is only approached. The proof shows that no solution reaches it, and nothing of \
+                 the costs that rank below it",
+            ));
+        }
     }
 }
 
@@ -158,6 +168,30 @@ impl ProofFile {
         Ok(self.file.given().to_owned())
     }
 
+    /// Ends the proof that a `solver` has logged on its way to the `thesis`, or says why there is none.
+    pub fn conclude(
+        self,
+        thesis: Result<Thesis, NoProof>,
+        solver: &mut Solver,
+        limits: &Limits,
+        listen: Listener<'_>,
+    ) -> Result<PathBuf, NoProof> {
+        let logged = match &thesis {
+            Ok(Thesis::NoSolution) => Ok(solver.finish_proof()),
+            Ok(Thesis::Optimum(claim)) => {
+                let better = claim
+                    .better(solver.problem())
+                    .expect("it has a single objective");
+                let written = solver.finish_proof_of_optimum(better, &claim.to_string(), limits);
+                written.ok_or(NoProof::Stopped)
+            }
+            Err(reason) => Err(reason.clone()),
+        };
+        let path = self.finish(logged, listen)?;
+        thesis?.note_what_is_left_out(listen);
+        Ok(path)
+    }
+
     /// Proves the `thesis` about `problem` by a search of its own, or says why there is no proof.
     pub fn prove(
         mut self,
@@ -190,12 +224,7 @@ impl ProofFile {
         };
         listen(Event::DoneProving);
         let path = self.finish(logged, listen)?;
-        if let Thesis::Optimum(Claim { floor: Some(_), .. }) = thesis {
-            listen(Event::Note(
-                "an optimum is only approached. The proof shows that no solution reaches it, and nothing of \
-                 the costs that rank below it",
-            ));
-        }
+        thesis.note_what_is_left_out(listen);
         Ok(path)
     }
 }

@@ -95,10 +95,10 @@ impl Files {
     }
 }
 
-/// Tasks on one machine, with time for all but one. Their length is a variable, which hides the machine from the
-/// solver, so past a dozen tasks it does not finish.
+/// Tasks on one machine, with time for all but one. Their length is a variable that presolve cannot fix, which hides the
+/// machine from the solver, so past a dozen tasks it does not finish.
 pub fn crowded_schedule(tasks: usize) -> String {
-    let mut text = "length >= 1\n".to_owned();
+    let mut text = "length >= 0\nlength >= 1 | length + t0 >= 200\n".to_owned();
     for a in 0..tasks {
         text += &format!("t{a} >= 0\nt{a} <= {}\n", tasks - 2);
         text.extend((0..a).map(|b| format!("t{a} + length <= t{b} | t{b} + length <= t{a}\n")));

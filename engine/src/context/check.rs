@@ -12,7 +12,9 @@ use super::memory::{Proved, Witness};
 use super::{Context, Priority, Series, confirm};
 use crate::control::{Limits, Stop};
 use crate::cores::Core;
-use crate::optimize::{Best, Cost, Head, Progress, minimize_each, minimize_from};
+use crate::optimize::{
+    Best, Cost, Head, Progress, first_model, minimize_each, minimize_from, solve_and_minimize,
+};
 use crate::solver::{Optimum, Outcome, Solver};
 
 /// The result of [`Context::check`].
@@ -231,34 +233,28 @@ impl Series {
         if priority == Priority::Pareto && !costs.is_empty() {
             return self.front.next_point(solver, costs, lits, limits, watch);
         }
-        let is_resumed = start.model.is_some();
-        let model = match start.model {
-            Some(model) => model,
-            None => {
-                let mut varying = costs
-                    .iter()
-                    .filter(|cost| !cost.softs.is_empty() || !cost.expr.terms().is_empty());
-                if let Some(first) = varying.next() {
-                    solver.expect_cost(&first.expr);
-                }
-                match solver.solve(lits, limits) {
-                    Outcome::Sat(model) => model,
-                    other => return Err(other),
-                }
-            }
-        };
-        Ok(if priority == Priority::Box && costs.len() > 1 {
+        if priority == Priority::Box && costs.len() > 1 {
+            let model = match start.model {
+                Some(model) => model,
+                None => first_model(solver, costs, lits, limits)?,
+            };
             // The checks take turns in whose best model they give.
             let turn = self.models % costs.len();
-            minimize_each(solver, costs, lits, model, turn, limits, watch)
-        } else {
-            let start = Head {
-                model,
-                is_resumed,
-                floor: start.floor,
-            };
-            minimize_from(solver, costs, lits, start, limits, watch)
-        })
+            return Ok(minimize_each(
+                solver, costs, lits, model, turn, limits, watch,
+            ));
+        }
+        if start.model.is_none() && start.floor.is_none() {
+            return solve_and_minimize(solver, costs, lits, limits, watch);
+        }
+        let head = Head {
+            is_resumed: start.model.is_some(),
+            model: start
+                .model
+                .map_or_else(|| first_model(solver, costs, lits, limits), Ok)?,
+            floor: start.floor,
+        };
+        Ok(minimize_from(solver, costs, lits, head, limits, watch))
     }
 }
 

@@ -3,6 +3,7 @@
 //! Implied bounds, cuts and all that presolve derives take this one form. Each becomes an atom and a clause, like any
 //! constraint of the problem, so explanations, cores and proofs need to know nothing more about them.
 
+use lpsat_lcnf::collect_terms;
 use lpsat_rational::Rational;
 use lpsat_sat::Lit;
 
@@ -18,16 +19,8 @@ pub(crate) struct Upper {
 
 impl Upper {
     /// Collects like terms.
-    pub(crate) fn new(mut form: Vec<Term>, bound: Rational) -> Upper {
-        form.sort_by_key(|(unknown, _)| *unknown);
-        form.dedup_by(|later, kept| {
-            let is_repeated = later.0 == kept.0;
-            if is_repeated {
-                kept.1 += &later.1;
-            }
-            is_repeated
-        });
-        form.retain(|(_, factor)| !factor.is_zero());
+    pub(crate) fn new(form: Vec<Term>, bound: Rational) -> Upper {
+        let form = collect_terms(form);
         Upper { form, bound }
     }
 

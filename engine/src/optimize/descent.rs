@@ -5,6 +5,9 @@
 //!
 //! Invariant: the literals that are held have a model.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use lpsat_lcnf::{Constraint, LinearExpr, Lit, Model, Relation};
 use lpsat_rational::Rational;
 
@@ -12,7 +15,7 @@ use super::cost::Cost;
 use super::soft::SoftLits;
 use super::standing::Progress;
 use super::standing::gap_between;
-use super::tighten::Tightening;
+use super::tightening::{Role, Tightening};
 use crate::control::{Limits, Stats, Stop};
 use crate::reasoners::Lead;
 use crate::solver::{Optimum, Outcome, Solver, Turn};
@@ -41,12 +44,14 @@ pub(super) struct Descent<'a> {
     /// Those of the earlier costs.
     pub(super) optima: Vec<Optimum>,
     /// The gap at which the current cost is good enough.
-    gap: Option<Rational>,
+    pub(super) gap: Option<Rational>,
     /// Once an optimum is only approached: a sum that is above zero, and nears it as the costs so far near their optima.
     pub(super) excess: Option<LinearExpr>,
     /// Who leads the probes, and the solver's work at which its turn is over.
     pub(super) lead: Lead,
-    pub(super) end_of_turn: Option<u64>,
+    end_of_turn: Option<u64>,
+    /// What another thread sets to end the probes early.
+    pub(super) alarm: Option<Arc<AtomicBool>>,
     pub(super) limits: &'a Limits,
     /// The solver's counts when the limits began to apply.
     start: Stats,
@@ -74,6 +79,7 @@ impl<'a> Descent<'a> {
             excess: None,
             lead: Lead::Clauses,
             end_of_turn: None,
+            alarm: None,
             limits,
             start,
             watch,
@@ -145,7 +151,10 @@ impl<'a> Descent<'a> {
         let mut conflicts = self.first_round_conflicts();
         while !self.pay_for_cores(&mut softs, cost, conflicts)? {
             let sum = by_sum.get_or_insert_with(|| {
-                Tightening::new(cost.clone().into_sum(self.solver.problem_mut()), true)
+                Tightening::new(
+                    cost.clone().into_sum(self.solver.problem_mut()),
+                    Role::Whole,
+                )
             });
             if let Some(optimum) = self.tighten(sum, cost, conflicts)? {
                 return self.hold_at(&sum.total, optimum, cost);
@@ -163,7 +172,7 @@ impl<'a> Descent<'a> {
             expr: cost.expr.clone() + softs.paid.into(),
             softs: softs.lits,
         };
-        let mut sum = Tightening::new(rest.into_sum(self.solver.problem_mut()), true);
+        let mut sum = Tightening::new(rest.into_sum(self.solver.problem_mut()), Role::Whole);
         let optimum = self.tighten_to_the_end(&mut sum, cost)?;
         self.hold_at(&sum.total, optimum, cost)
     }
@@ -174,7 +183,7 @@ impl<'a> Descent<'a> {
 
     /// The least value of `goal`, which need not be the `cost` that models are judged by.
     pub(super) fn descend(&mut self, goal: &LinearExpr, cost: &Cost) -> Result<Optimum, Stop> {
-        self.tighten_to_the_end(&mut Tightening::new(goal.clone(), false), cost)
+        self.tighten_to_the_end(&mut Tightening::new(goal.clone(), Role::StandIn), cost)
     }
 
     /// Holds a `total` at its optimum or, if that is not attained, near it.
@@ -266,6 +275,38 @@ impl<'a> Descent<'a> {
         }
     }
 
+    pub(super) fn limits_left(&self) -> Result<Limits, Stop> {
+        self.check_gap()?;
+        self.limits.remaining(&self.start, &self.solver.stats())
+    }
+
+    pub(super) fn work_so_far(&self) -> u64 {
+        self.solver.stats().work - self.start.work
+    }
+
+    /// Keeps a model whose cost has this `value`, unless it is worse than the best. Says whether it did.
+    pub(super) fn keep_if_best(&mut self, model: Model, value: Rational) -> bool {
+        let is_best = self.value.as_ref().is_none_or(|best| value <= *best);
+        if is_best {
+            // The first probe of a linear program only finds its first model again.
+            let is_new =
+                self.model != model || self.value.as_ref().is_some_and(|best| value != *best);
+            (self.model, self.value) = (model, Some(value));
+            self.publish(is_new);
+        }
+        is_best
+    }
+
+    /// Runs a `task` whose probes end after this much `work`, or with the turn if that ends sooner.
+    pub(super) fn within<T>(&mut self, work: Option<u64>, task: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.end_of_turn;
+        let own = work.map(|work| self.solver.stats().work.saturating_add(work));
+        self.end_of_turn = outer.into_iter().chain(own).min();
+        let result = task(self);
+        self.end_of_turn = outer;
+        result
+    }
+
     pub(super) fn is_turn_over(&self) -> bool {
         self.end_of_turn
             .is_some_and(|end| self.solver.stats().work >= end)
@@ -279,8 +320,8 @@ impl<'a> Descent<'a> {
         cost: &Cost,
         conflicts: u64,
     ) -> Result<Probe, Stop> {
-        self.check_gap()?;
-        let mut limits = self.limits.remaining(&self.start, &self.solver.stats())?;
+        let mut limits = self.limits_left()?;
+        limits.alarm.clone_from(&self.alarm);
         let is_own_limit = limits.conflicts.is_none_or(|most| conflicts < most);
         if is_own_limit {
             limits.conflicts = Some(conflicts);
@@ -295,7 +336,9 @@ impl<'a> Descent<'a> {
         let (model, optimum) = match result {
             (Outcome::Sat(model), optimum) => (model, optimum),
             (Outcome::Unsat, _) => return Ok(Probe::Refuted),
-            (Outcome::Unknown(Stop::Conflicts), _) if is_own_limit || self.is_turn_over() => {
+            (Outcome::Unknown(Stop::Conflicts), _)
+                if is_own_limit || self.is_turn_over() || self.alarm.is_some() =>
+            {
                 // A watcher that passed over a burst of models catches up here.
                 self.publish(false);
                 return Ok(Probe::TooHard);
@@ -308,10 +351,8 @@ impl<'a> Descent<'a> {
             .filter(|(lit, _)| !model.holds(self.solver.problem(), *lit));
         let value =
             missed.map(|(_, weight)| weight.clone()).sum::<Rational>() + model.evaluate(&cost.expr);
-        if self.value.as_ref().is_none_or(|best| value <= *best) {
+        if self.keep_if_best(model, value) {
             self.solver.search.stay_near_model();
-            (self.model, self.value) = (model, Some(value));
-            self.publish(true);
         }
         Ok(Probe::Found(optimum))
     }

@@ -1,132 +1,116 @@
-//! Looks for better models by keeping most integers of the best one (large neighbourhood search).
-//!
-//! What is left is a small problem, which a few conflicts often settle. The integers on which the best model and the
-//! relaxation agree are kept first (RINS: Danna, Rothberg and Le Pape, 2005). A schedule keeps the order of
-//! its tasks instead (`windows.rs`), and a tour most of its arcs (`stretches.rs`).
-//! The share that is kept adapts, so that the
-//! small problems are neither empty nor too hard.
+//! Neighbourhoods: most integers keep their values, and what is left is a small problem (large neighbourhood search).
 
-use lpsat_lcnf::{Constraint, Lit, NumVar, Problem, Relation};
+use lpsat_lcnf::{Model, NumVar};
+use lpsat_mip::{Graph, Layout, Program, Range};
 use lpsat_rational::Rational;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::Rng;
 
-use super::cost::Cost;
-use super::descent::{Descent, Probe};
-use super::stretches::{has_tour, kept_arcs};
-use super::tighten::Tightening;
-use super::windows::{has_schedule, kept_order};
-use crate::control::Stop;
-use crate::tuning::{FIRST_FREE_SHARE, FREE_SHARE_FACTOR, NEIGHBOURHOOD_CONFLICTS};
+use crate::reasoners::RootValue;
+use crate::solver::Solver;
+use crate::tuning::INTEGRALITY_TOLERANCE;
 
+/// How the integers that are set free are chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Those on which the best model and the relaxation differ (RINS: Danna, Rothberg and Le Pape, 2005).
+    Disputed,
+    /// Those with small reduced costs. The others stay next to their values in the relaxation, whatever they are in the
+    /// best model (RENS: Berthold, 2014).
+    Rounded,
+    /// Those that are few constraints away from one of them.
+    Near,
+    /// Those of some constraints that hang together.
+    Connected,
+    /// Those of any constraints.
+    Scattered,
+}
+
+/// Ranges for some columns.
+pub(super) type Restrictions = Vec<(usize, Range)>;
+
+/// The problem as the improvers see it.
 #[derive(Clone, Debug)]
-pub(super) struct Neighbourhoods {
-    /// The share of the integers that may change.
-    free_share: f64,
-    random: Xoshiro256PlusPlus,
+pub(super) struct Space {
+    pub(super) program: Program,
+    pub(super) layout: Layout,
+    graph: Graph,
 }
 
-impl Default for Neighbourhoods {
-    fn default() -> Neighbourhoods {
-        Neighbourhoods {
-            free_share: FIRST_FREE_SHARE,
-            random: Xoshiro256PlusPlus::seed_from_u64(0),
+impl Space {
+    pub(super) fn new((program, layout): (Program, Layout)) -> Space {
+        Space {
+            graph: Graph::of(&program),
+            program,
+            layout,
         }
     }
-}
 
-impl Neighbourhoods {
-    /// The integers to keep, given how far each is in the best model from the relaxation.
-    fn kept(&mut self, integers: impl Iterator<Item = (NumVar, f64)>) -> Vec<NumVar> {
-        // The noise is as large as a disagreement now and then, so that no two neighbourhoods are the same.
-        let noise = self.random.random_range(0.0..2.0);
-        let mut scored: Vec<(f64, NumVar)> = integers
-            .map(|(var, distance)| {
-                (
-                    distance.min(1.0).sqrt() + noise * self.random.random::<f64>(),
-                    var,
-                )
-            })
+    /// A neighbourhood of a `model` in which about this `share` of the integers is free.
+    pub(super) fn neighbourhood(
+        &self,
+        kind: Kind,
+        share: f64,
+        model: &Model,
+        solver: &Solver,
+        random: &mut impl Rng,
+    ) -> Restrictions {
+        let relaxed = |column: usize| solver.relaxed(self.layout.places[column].number?);
+        let mut order = match kind {
+            Kind::Disputed | Kind::Rounded => self.by_relaxation(kind, model, relaxed, random),
+            Kind::Near => self.graph.by_distance(random),
+            Kind::Connected => self.graph.by_constraints(true, random),
+            Kind::Scattered => self.graph.by_constraints(false, random),
+        };
+        order.retain(|column| self.program.columns[*column].is_open_integer());
+        let free = (order.len() as f64 * share).ceil() as usize;
+        let range = |column: usize| match kind {
+            Kind::Rounded => {
+                let value = relaxed(column)?.value;
+                let ends = [
+                    (value + INTEGRALITY_TOLERANCE).floor(),
+                    (value - INTEGRALITY_TOLERANCE).ceil(),
+                ];
+                let [lower, upper] = ends.map(Rational::from_f64);
+                Some(Range { lower, upper })
+            }
+            _ => self.layout.value(column, model).map(Range::only),
+        };
+        let kept = order.into_iter().skip(free);
+        kept.filter_map(|column| Some((column, range(column)?)))
+            .collect()
+    }
+
+    /// The integers that the relaxation has, those first that it would rather change.
+    fn by_relaxation(
+        &self,
+        kind: Kind,
+        model: &Model,
+        relaxed: impl Fn(usize) -> Option<RootValue>,
+        random: &mut impl Rng,
+    ) -> Vec<usize> {
+        let columns = (0..self.program.columns.len())
+            .filter(|column| self.program.columns[*column].is_open_integer());
+        let mut columns: Vec<(usize, RootValue)> = columns
+            .filter_map(|column| Some((column, relaxed(column)?)))
             .collect();
-        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-        scored.truncate((scored.len() as f64 * (1.0 - self.free_share)) as usize);
-        scored.into_iter().map(|(_, var)| var).collect()
-    }
-}
-
-/// Whether a problem has global constraints that say what belongs together.
-pub(super) fn has_structure(problem: &Problem) -> bool {
-    has_schedule(problem) || has_tour(problem)
-}
-
-impl Descent<'_> {
-    /// Tries neighbourhoods of the best model until they have taken some `work` without a better one.
-    pub(super) fn search_neighbourhoods(
-        &mut self,
-        sum: &mut Tightening,
-        cost: &Cost,
-        work: u64,
-    ) -> Result<(), Stop> {
-        let relaxed = self.solver.relaxed_integers();
-        let mut last_work = self.solver.stats().work.saturating_add(work);
-        while self.solver.stats().work < last_work
-            && !self.is_turn_over()
-            && let Some(better) = self.premise_to_beat_best(sum)
-        {
-            let Neighbourhoods { free_share, random } = &mut sum.neighbourhoods;
-            let problem = self.solver.problem_mut();
-            let kept = if has_structure(problem) {
-                let mut kept = kept_order(problem, &self.model, *free_share, random);
-                kept.extend(kept_arcs(problem, &self.model, *free_share, random));
-                kept
-            } else {
-                let distance = |(var, value): &(NumVar, f64)| {
-                    (*var, (self.model.num(*var).to_f64() - value).abs())
-                };
-                let integers = sum.neighbourhoods.kept(relaxed.iter().map(distance));
-                self.kept_values(&integers)
-            };
-            let problem = self.solver.problem_mut();
-            let premise = problem.new_bool().positive();
-            for lit in std::iter::once(&better).chain(&kept) {
-                problem.add_clause([!premise, *lit]);
-            }
-            let start = self.solver.stats().work;
-            let probe = self.probe_premise(sum, premise, cost, NEIGHBOURHOOD_CONFLICTS)?;
-            // The bound of the relaxation holds only in this neighbourhood.
-            self.solver.cost_bound = None;
-            // That lets the search drop all that it has learnt about this neighbourhood.
-            self.solver.problem_mut().add_clause([!premise]);
-            let share = &mut sum.neighbourhoods.free_share;
-            match probe {
-                Probe::Found(_) => {
-                    last_work = last_work.saturating_add(self.solver.stats().work - start)
+        rand::seq::SliceRandom::shuffle(&mut columns[..], random);
+        columns.sort_by(|a, b| a.1.reduced_cost.abs().total_cmp(&b.1.reduced_cost.abs()));
+        // The noise is as large as a disagreement now and then, so that no two neighbourhoods are the same.
+        let (noise, count) = (random.random_range(0.0..2.0), columns.len() as f64);
+        let score = |(rank, (column, root)): (usize, (usize, RootValue))| {
+            let cheapness = 1.0 - rank as f64 / count;
+            let score = match kind {
+                Kind::Rounded => 1.0 / (1.0 + rank as f64 * (1.0 + noise * random.random::<f64>())),
+                _ => {
+                    let distance =
+                        (model.num(NumVar::from_index(column)).to_f64() - root.value).abs();
+                    distance.min(1.0).sqrt() + noise * cheapness * random.random::<f64>()
                 }
-                Probe::Refuted if kept.is_empty() => break,
-                Probe::Refuted => *share = (*share * FREE_SHARE_FACTOR).min(1.0),
-                Probe::TooHard => *share /= FREE_SHARE_FACTOR,
-            }
-        }
-        Ok(())
-    }
-
-    /// Literals which say that some `integers` are as in the best model.
-    fn kept_values(&mut self, integers: &[NumVar]) -> Vec<Lit> {
-        let (problem, mut lits) = (self.solver.problem_mut(), Vec::new());
-        for var in integers {
-            let value = self.model.num(*var);
-            // These are the atoms that branching uses too.
-            for (relation, bound) in [
-                (Relation::Ge, value.clone()),
-                (Relation::Lt, value + Rational::ONE),
-            ] {
-                lits.push(problem.constraint(Constraint::new(
-                    (*var).into(),
-                    relation,
-                    bound.into(),
-                )));
-            }
-        }
-        lits
+            };
+            (score, column)
+        };
+        let mut scored: Vec<(f64, usize)> = columns.into_iter().enumerate().map(score).collect();
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        scored.into_iter().map(|(_, column)| column).collect()
     }
 }

@@ -33,7 +33,6 @@ pub(crate) mod images;
 pub(crate) mod loads;
 pub(crate) mod markers;
 pub(crate) mod naming;
-pub(crate) mod packings;
 pub(crate) mod sequences;
 mod shifts;
 pub(crate) mod successions;

@@ -9,6 +9,9 @@ use lpsat_sat::Lit;
 
 use super::Limit;
 
+/// Whether each step is confirmed from scratch as it is made.
+pub(crate) const AUDITS: bool = cfg!(debug_assertions);
+
 /// True triggers, each with its Farkas factor.
 pub(crate) type Reasons = Vec<(Lit, Rational)>;
 
@@ -49,6 +52,8 @@ pub(crate) struct TaskWindow {
 pub(crate) enum Step {
     /// These constraints, times their factors, add up to a contradiction.
     Farkas(Vec<(Premise, Rational)>),
+    /// The same, if the bounds that always hold are added as they are needed. No variable is bounded twice.
+    Abridged(Vec<(Premise, Rational)>),
     /// These premises contradict every constraint in an instance of a global constraint.
     Instance {
         record: usize,
@@ -78,6 +83,14 @@ impl Step {
     pub(crate) fn farkas(set: impl IntoIterator<Item = (Lit, Rational)>) -> Step {
         let premise = |(lit, factor)| (Premise::Lit(lit), factor);
         Step::Farkas(set.into_iter().map(premise).collect())
+    }
+
+    /// Like [`Step::farkas`], for a set that has the bounds which always hold only if there are [audits](AUDITS).
+    pub(crate) fn abridged(set: impl IntoIterator<Item = (Lit, Rational)>) -> Step {
+        match Step::farkas(set) {
+            Step::Farkas(set) if !AUDITS => Step::Abridged(set),
+            whole => whole,
+        }
     }
 }
 

@@ -2,8 +2,10 @@
 
 mod evidence;
 mod limit;
+mod sums;
 mod writer;
 
-pub(crate) use evidence::{Evidence, Premise, Reasons, ResourceTask, Step, TaskWindow};
+pub(crate) use evidence::{AUDITS, Evidence, Premise, Reasons, ResourceTask, Step, TaskWindow};
 pub(crate) use limit::Limit;
+pub(crate) use sums::Subject;
 pub use writer::{ProofFormat, ProofWriter};

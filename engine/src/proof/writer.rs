@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use lpsat_lcnf::globals::Instance;
 use lpsat_lcnf::terms::LoweringVersion;
 use lpsat_lcnf::{Constraint, NumVar, Problem};
 use lpsat_rational::Rational;
@@ -10,6 +11,7 @@ use lpsat_sat::{Lit, Var};
 use lpsat_simplex::Side;
 use rustc_hash::FxHashMap;
 
+use super::sums::{Numbers, Parts, Subject, split};
 use super::{Premise, ResourceTask, Step, TaskWindow};
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -38,6 +40,7 @@ pub struct ProofWriter {
     constraints: FxHashMap<Var, Lit>,
     /// For each unknown: its variable, and by how much that is more.
     variables: FxHashMap<lpsat_simplex::Var, (NumVar, Rational)>,
+    sums: Numbers,
 }
 
 impl fmt::Debug for ProofWriter {
@@ -60,6 +63,7 @@ impl ProofWriter {
             result: Ok(()),
             constraints: FxHashMap::default(),
             variables: FxHashMap::default(),
+            sums: Numbers::default(),
         }
     }
 
@@ -74,7 +78,7 @@ impl ProofWriter {
             let claim = std::mem::take(&mut self.claim);
             let (bools, nums) = (problem.bool_count() - 1, problem.num_count());
             self.text(format_args!(
-                "lpsat-proof 3\nlowering {lowering}\n{claim}p {bools} {nums} {}\n",
+                "lpsat-proof 4\nlowering {lowering}\n{claim}p {bools} {nums} {}\n",
                 problem.clause_count()
             ));
         }
@@ -97,15 +101,15 @@ impl ProofWriter {
             .expect("a vector takes any bytes");
     }
 
-    fn integer(&mut self, value: i64) {
+    fn integer(&mut self, value: impl itoa::Integer) {
         self.buffer
             .extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
         self.buffer.push(b' ');
     }
 
     fn number(&mut self, value: &Rational) {
-        match value.to_i64() {
-            Some(small) => self.integer(small),
+        match value.to_i128() {
+            Some(whole) => self.integer(whole),
             None => self.text(format_args!("{value} ")),
         }
     }
@@ -196,22 +200,28 @@ impl ProofWriter {
     }
 
     /// Writes a reasoner's step. It lasts until the next derived clause, unless it states a resource or a fact.
-    pub(crate) fn evidence(&mut self, step: Step, is_conflict: bool) {
+    pub(crate) fn evidence(
+        &mut self,
+        step: Step,
+        is_conflict: bool,
+        subject: impl Fn(Lit) -> Subject,
+    ) {
+        let is_whole = matches!(step, Step::Farkas(_));
         match step {
-            Step::Farkas(set) => self.step(if is_conflict { b"c " } else { b"t " }, |this| {
-                for (premise, factor) in &set {
-                    this.premise(premise);
-                    this.number(factor);
-                }
-            }),
+            Step::Farkas(set) | Step::Abridged(set) => match split(set, is_whole, subject) {
+                Ok(parts) => self.sum_and_bounds(parts),
+                Err(set) => self.step(if is_conflict { b"c " } else { b"t " }, |this| {
+                    for (premise, factor) in &set {
+                        this.premise(premise);
+                        this.number(factor);
+                    }
+                }),
+            },
             Step::Instance {
                 record,
                 instance,
                 premises,
-            } => self.step(b"g ", |this| {
-                this.text(format_args!("{} {instance}; ", record + 1));
-                premises.iter().for_each(|premise| this.premise(premise));
-            }),
+            } => self.instance(record, &instance, &premises),
             Step::Cases(premises) => self.step(b"u ", |this| {
                 premises
                     .iter()
@@ -222,6 +232,43 @@ impl ProofWriter {
             Step::Resource { tasks, precedences } => self.resource(&tasks, &precedences),
             Step::Overload { resource, windows } => self.overload(resource, &windows),
         }
+    }
+
+    /// The `premises` contradict every constraint in an instance of a global constraint.
+    pub(crate) fn instance(&mut self, record: usize, instance: &Instance, premises: &[Premise]) {
+        self.step(b"g ", |this| {
+            this.text(format_args!("{} {instance}; ", record + 1));
+            premises.iter().for_each(|premise| this.premise(premise));
+        });
+    }
+
+    fn sum_and_bounds(&mut self, Parts { rows, bounds }: Parts) {
+        let number = self.sums.find(&rows).unwrap_or_else(|| {
+            let number = self.sums.next();
+            self.step(b"l ", |this| {
+                this.integer(number);
+                for (lit, factor) in &rows {
+                    this.constraint(*lit);
+                    this.number(factor);
+                }
+            });
+            self.sums.add(rows, number);
+            number
+        });
+        self.step(b"m ", |this| {
+            this.integer(number);
+            bounds.iter().for_each(|premise| this.premise(premise));
+        });
+    }
+
+    /// A bound on the cost that every solution meets which is better than the claim at the end of the proof.
+    pub(crate) fn cutoff(&mut self, lit: Lit) {
+        self.step(b"b ", |this| this.lit(lit));
+    }
+
+    /// Writes the lines that state an optimum, after the last step.
+    pub(crate) fn claim(&mut self, claim: &str) {
+        self.buffer.extend_from_slice(claim.as_bytes());
     }
 
     /// Constraints that cannot hold together, with their Farkas coefficients. It lasts until the next derived clause.

@@ -114,6 +114,7 @@ impl Audit {
             }
             Step::Instance { premises, .. } | Step::Cases(premises) => premises.clone(),
             Step::Given(limit) => vec![Premise::Limit(limit.clone().negated())],
+            Step::Abridged(_) => unreachable!("a step that is audited is whole"),
             Step::Resource { .. } | Step::Fact(_) => {
                 unreachable!("these are no part of an inference")
             }

@@ -12,9 +12,9 @@ use lpsat_sat::{Assignment, Check, Lit, Past};
 use lpsat_simplex::{Side, Var};
 use rustc_hash::FxHashMap;
 
-use super::interface::{Findings, News, Node, Reasoner};
+use super::interface::{Findings, Lead, News, Node, Reasoner};
 use crate::domains::{Domains, Role};
-use crate::proof::{Evidence, Step};
+use crate::proof::{AUDITS, Evidence, Step};
 
 /// The weights of a knapsack, and its capacities, stay below this, so that no sum of them overflows.
 const MAX_LOAD: i64 = 1 << 60;
@@ -26,7 +26,7 @@ struct Item {
     /// The bound that holds the variable at its heavy value.
     lit: Lit,
     weight: i64,
-    /// The bound that always holds, by which it weighs no less than nothing. Only a proof needs it.
+    /// The bound that always holds, by which it weighs no less than nothing. Only the audit needs it.
     floor: Lit,
 }
 
@@ -39,6 +39,7 @@ struct Capacity {
 
 #[derive(Clone, Debug)]
 struct Knapsack {
+    marker: Var,
     /// Heaviest first.
     items: Vec<Item>,
     /// Smallest first.
@@ -120,7 +121,7 @@ impl Reasoner for Counting {
     fn propagate(&mut self, node: &mut Node<'_>, findings: &mut Findings<'_>) -> Check {
         match self.knapsacks.is_empty() {
             true => Check::Consistent,
-            false => self.count_new_literals(node.assignment, findings),
+            false => self.count_new_literals(node, findings),
         }
     }
 
@@ -187,7 +188,7 @@ impl Counting {
         if !self.sides.contains_key(&(marker, side)) {
             let is_count = news.domains.is_count(marker);
             let (items, empty) = is_count.then(|| items_of(marker, side, news.domains))??;
-            let knapsack = self.add_knapsack(items);
+            let knapsack = self.add_knapsack(marker, items);
             self.sides.insert((marker, side), (knapsack, empty));
         }
         let (knapsack, empty) = self.sides[&(marker, side)];
@@ -199,7 +200,7 @@ impl Counting {
     }
 
     /// Adds a knapsack with no capacity yet, and gives its number.
-    fn add_knapsack(&mut self, mut items: Vec<Item>) -> u32 {
+    fn add_knapsack(&mut self, marker: Var, mut items: Vec<Item>) -> u32 {
         // Some of its items may have been passed over as meaningless.
         self.retract_from(0);
         let number = self.knapsacks.len() as u32;
@@ -208,6 +209,7 @@ impl Counting {
             self.roles_mut(item.lit).items.push((number, item.weight));
         }
         self.knapsacks.push(Knapsack {
+            marker,
             items,
             capacities: Vec::new(),
             load: 0,
@@ -273,11 +275,12 @@ impl Counting {
     }
 
     /// Counts the new literals and draws the consequences.
-    fn count_new_literals(
-        &mut self,
-        assignment: Assignment<'_>,
-        findings: &mut Findings<'_>,
-    ) -> Check {
+    fn count_new_literals(&mut self, node: &Node<'_>, findings: &mut Findings<'_>) -> Check {
+        let assignment = node.assignment;
+        // Reduced costs say more of the cost than counting does, and in fewer words.
+        let goal = node.domains.goal.filter(|_| node.lead == Lead::Relaxation);
+        let is_spared =
+            |knapsack: &Knapsack| goal.is_some_and(|goal| goal.marker == knapsack.marker);
         self.fixed = assignment.fixed;
         for position in self.seen..assignment.trail.len() {
             self.count(assignment.trail[position], position);
@@ -285,6 +288,9 @@ impl Counting {
         self.seen = assignment.trail.len();
         while let Some(knapsack) = self.queue.pop() {
             self.knapsacks[knapsack as usize].is_queued = false;
+            if is_spared(&self.knapsacks[knapsack as usize]) {
+                continue;
+            }
             if let Err(overflow) = self.look_at(knapsack, assignment, findings) {
                 let (conflict_set, evidence) = findings.conflict_parts();
                 conflict_set.push(overflow.capacity.lit);
@@ -391,19 +397,22 @@ impl Counting {
                 reasons.push(item.lit);
             }
             if evidence.is_wanted {
-                let is_extra = overflow.extra.is_some_and(|extra| extra.lit == item.lit);
-                let bound = if is_blamed || is_extra || is_fixed(item) {
+                let is_named =
+                    is_blamed || overflow.extra.is_some_and(|extra| extra.lit == item.lit);
+                let bound = if is_named || is_fixed(item) {
                     item.lit
                 } else {
                     item.floor
                 };
-                farkas.push((bound, Rational::from(item.weight)));
+                if is_named || AUDITS {
+                    farkas.push((bound, Rational::from(item.weight)));
+                }
             }
         }
         debug_assert!(room < 0, "the items that were true then make the overflow");
         evidence.add(|| {
             farkas.push((overflow.capacity.lit, Rational::ONE));
-            Step::farkas(farkas)
+            Step::abridged(farkas)
         });
     }
 }

@@ -35,6 +35,8 @@ struct Floor {
     goal: Goal,
     least: DeltaRational,
     reasons: Reasons,
+    /// The multiple of the cost that they add up to.
+    weight: Rational,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -178,10 +180,12 @@ impl ExactSolver {
                 point,
                 cost,
                 multipliers,
+                weight,
             } => {
                 self.floor = domains.goal.map(|goal| Floor {
                     goal,
                     least: cost,
+                    weight,
                     reasons: extract.reasons(multipliers, domains),
                 });
                 point
@@ -260,6 +264,6 @@ impl ExactSolver {
         let (floor, cutoff) = (self.floor.as_ref()?, domains.cutoff()?.lit);
         let is_above = floor.goal.as_cost(domains.atoms.bound(cutoff)) < floor.least;
         (is_above && self.least_cost(domains).is_some())
-            .then(|| [&floor.reasons[..], &[(cutoff, Rational::ONE)]].concat())
+            .then(|| [&floor.reasons[..], &[(cutoff, floor.weight.clone())]].concat())
     }
 }

@@ -36,7 +36,7 @@ pub(crate) use audit::is_contradiction;
 pub(crate) use bounds::Bounds;
 pub(crate) use interface::{Lead, Request};
 pub(crate) use observer::{Learnt, Outbox};
-pub(crate) use relaxation::Succession;
+pub(crate) use relaxation::{Dive, Relaxation, RootValue, Succession};
 pub(crate) use tableau::tag_of;
 
 use crate::control::{Learning, Limits, Options};
@@ -77,7 +77,7 @@ reasoners! {
     circuits: circuits::Circuits,
     bounds: Bounds,
     advice: advice::Advice,
-    relaxation: relaxation::Relaxation,
+    relaxation: Relaxation,
     tableau: Tableau,
 }
 
@@ -187,7 +187,7 @@ impl Arithmetic {
         for reasoner in self.reasoners.all_mut() {
             reasoner.enlist(&news, &mut self.observer.evidence);
         }
-        self.observer.on_enlisted();
+        self.observer.on_enlisted(&self.domains);
         self.reasoners.tableau.duty = self.tableau_duty();
     }
 
@@ -304,7 +304,9 @@ impl Arithmetic {
         if self.lead == Lead::Relaxation {
             let simplex = &self.reasoners.tableau.simplex;
             let value = |unknown| simplex.value(unknown).real.to_f64();
-            self.reasoners.relaxation.set_incumbent(value);
+            self.reasoners
+                .relaxation
+                .set_incumbent(&self.domains, value);
         }
     }
 

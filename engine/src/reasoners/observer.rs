@@ -4,10 +4,8 @@ use lpsat_sat::{Assignment, Cause, Check, Inferences, Lit};
 
 use super::audit::Audit;
 use crate::domains::Domains;
-use crate::proof::{Evidence, ProofWriter};
+use crate::proof::{AUDITS, Evidence, ProofWriter, Subject};
 use crate::tuning::{MAX_SHARED_GLUE, MAX_SHARED_LEN};
-
-const AUDITS: bool = cfg!(debug_assertions);
 
 /// Literals, and their glue.
 pub(crate) type Learnt = (Vec<Lit>, u32);
@@ -15,8 +13,11 @@ pub(crate) type Learnt = (Vec<Lit>, u32);
 /// The clauses that a copy of the solver has yet to tell the others.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outbox {
-    /// The variables that all copies have. Each numbers the later ones for itself.
+    /// How many Boolean and numeric variables all copies have. Each numbers the later ones for itself.
     pub(crate) common_vars: usize,
+    pub(crate) common_nums: usize,
+    /// That a model is better than the best. Each copy has its own literal for that, so it is left out of the clauses.
+    pub(crate) premise: Option<Lit>,
     pub(crate) clauses: Vec<Learnt>,
 }
 
@@ -26,6 +27,9 @@ pub(crate) struct Observer {
     proof: Option<ProofWriter>,
     pub(crate) outbox: Outbox,
     audit: Audit,
+    /// While a proof is logged: for each literal whether it always holds, as far as this many of the trail say.
+    is_fixed: Vec<bool>,
+    fixed_count: usize,
 }
 
 impl Default for Observer {
@@ -37,6 +41,8 @@ impl Default for Observer {
             proof: None,
             outbox: Outbox::default(),
             audit: Audit::default(),
+            is_fixed: Vec::new(),
+            fixed_count: 0,
         }
     }
 }
@@ -48,9 +54,9 @@ impl Clone for Observer {
         evidence.is_wanted = AUDITS;
         Observer {
             evidence,
-            proof: None,
             outbox: self.outbox.clone(),
             audit: self.audit.clone(),
+            ..Observer::default()
         }
     }
 }
@@ -80,11 +86,11 @@ impl Observer {
         }
     }
 
-    pub(super) fn on_enlisted(&mut self) {
+    pub(super) fn on_enlisted(&mut self, domains: &Domains) {
         if AUDITS {
             self.audit.note_resources(&self.evidence.steps);
         }
-        self.log_evidence(false);
+        self.log_evidence(false, domains);
     }
 
     #[inline]
@@ -103,7 +109,18 @@ impl Observer {
                     .confirm(steps, &inferences.conflict_set, None, domains);
             }
         }
-        self.log_evidence(check == Check::Conflict && self.evidence.steps.len() == 1);
+        if self.logs_proof() {
+            for lit in &assignment.trail[self.fixed_count..assignment.fixed] {
+                self.is_fixed
+                    .resize(self.is_fixed.len().max(lit.index() + 1), false);
+                self.is_fixed[lit.index()] = true;
+            }
+            self.fixed_count = assignment.fixed;
+        }
+        self.log_evidence(
+            check == Check::Conflict && self.evidence.steps.len() == 1,
+            domains,
+        );
     }
 
     #[inline]
@@ -112,26 +129,41 @@ impl Observer {
             self.audit
                 .confirm(&self.evidence.steps, reasons, Some(cause), domains);
         }
-        self.log_evidence(false);
+        self.log_evidence(false, domains);
     }
 
     #[inline]
     pub(super) fn on_learnt(&mut self, clause: &[Lit], glue: u32) {
         let is_short = glue <= MAX_SHARED_GLUE && clause.len() <= MAX_SHARED_LEN;
-        let is_common = |lit: &Lit| lit.var().index() < self.outbox.common_vars;
-        if is_short && clause.iter().all(is_common) {
-            self.outbox.clauses.push((clause.to_vec(), glue));
+        let outbox = &mut self.outbox;
+        let lits = clause
+            .iter()
+            .copied()
+            .filter(|lit| Some(!*lit) != outbox.premise);
+        if is_short
+            && outbox.common_vars > 0
+            && lits
+                .clone()
+                .all(|lit| lit.var().index() < outbox.common_vars)
+        {
+            outbox.clauses.push((lits.collect(), glue));
         }
     }
 
     #[inline]
-    fn log_evidence(&mut self, is_conflict: bool) {
+    fn log_evidence(&mut self, is_conflict: bool, domains: &Domains) {
         if self.evidence.steps.is_empty() {
             return;
         }
+        let subject = |lit: Lit| match domains.atoms.bound_of(lit).0 {
+            var if domains.forms.is_unknown(var) => {
+                Subject::Unknown(var, self.is_fixed.get(lit.index()) == Some(&true))
+            }
+            _ => Subject::Row,
+        };
         for step in self.evidence.steps.drain(..) {
             if let Some(proof) = &mut self.proof {
-                proof.evidence(step, is_conflict);
+                proof.evidence(step, is_conflict, subject);
             }
         }
     }

@@ -143,7 +143,7 @@ impl Solver {
     }
 
     fn model_at(&self, simplex: &Simplex) -> Model {
-        let numbers = self.markers.values(&simplex.solution());
+        let numbers = self.markers.values(&simplex.solution_of(|_| false));
         Model::new(self.search.model(), numbers)
     }
 

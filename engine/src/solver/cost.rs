@@ -17,6 +17,17 @@ pub enum Optimum {
 }
 
 impl Optimum {
+    /// Whether it is the lower cost. To approach a value is worse than to attain it.
+    pub(crate) fn is_better_than(&self, other: &Optimum) -> bool {
+        let rank = |optimum: &Optimum| {
+            (
+                optimum.clone().value(),
+                matches!(optimum, Optimum::Approached(_)),
+            )
+        };
+        rank(self) < rank(other)
+    }
+
     pub(crate) fn value(self) -> Option<Rational> {
         if let Optimum::Attained(value) | Optimum::Approached(value) = self {
             Some(value)

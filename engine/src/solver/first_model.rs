@@ -4,21 +4,18 @@
 //! the two leads take turns of growing length: the relaxation's models are the better ones, and on a large problem its
 //! refutations come sooner than the tableau's.
 
-use lpsat_lcnf::Lit;
+use lpsat_lcnf::{LinearExpr, Lit};
+use lpsat_mip::{Clock, Layout, Range, Walk};
 
 use super::cost::PlacedCost;
 use super::turns::{Shares, Turn};
-use super::walk::Walk;
 use super::{Outcome, Solver};
 use crate::control::{Limits, Stats, Stop};
-use crate::literals::from_sat;
-use crate::presolve::packings::packings;
 use crate::presolve::sequences::sequences;
-use crate::presolve::view::open_clause;
-use crate::reasoners::Lead;
+use crate::reasoners::{Dive, Lead};
 use crate::tuning::{
-    FIRST_HANDICAP, FIRST_TURN_WORK, FIRST_TURN_WORK_PER_TERM, PROPAGATED_TURN_FACTOR,
-    PROPOSAL_CONFLICTS, WALK_WORK_PER_TERM,
+    FIRST_HANDICAP, FIRST_TURN_WORK, FIRST_TURN_WORK_PER_TERM, FREE_PROPOSAL_WORK,
+    PROPAGATED_TURN_FACTOR, PROPOSAL_CONFLICTS, WALK_WORK_PER_TERM, WORK_PER_WALK_TICK,
 };
 
 /// What is asked, and the solver's counts when it was.
@@ -65,11 +62,15 @@ impl Solver {
     ) -> Result<std::convert::Infallible, Outcome> {
         let mut work = FIRST_TURN_WORK + FIRST_TURN_WORK_PER_TERM * self.size();
         self.attempt(Lead::Clauses, work, question)?;
+        let mut walker = None;
+        self.attempt_by_walking(&mut walker, WALK_WORK_PER_TERM * self.size(), question)?;
         if self.arithmetic.is_mostly_propagated() {
-            self.attempt_by_walking(question)?;
             work *= PROPAGATED_TURN_FACTOR;
             self.attempt(Lead::Clauses, work, question)?;
         }
+        let mut dives = [Dive::Upwards, Dive::Nearest, Dive::Cheapest]
+            .into_iter()
+            .cycle();
         loop {
             // Nothing is gained until the end. But one solve of the relaxation may refute it all, and a proof needs no model.
             let relaxation = &self.arithmetic.reasoners.relaxation;
@@ -82,6 +83,15 @@ impl Solver {
             };
             let trailing_work = work >> if has_promise { 1 } else { FIRST_HANDICAP + 1 };
             work = work.saturating_mul(2);
+            if question.cost.is_some()
+                && shares.leader == Lead::Relaxation
+                && self.problem.records().is_empty()
+            {
+                self.arithmetic.reasoners.relaxation.dive = dives.next();
+                let attempt = self.attempt(Lead::Relaxation, work / 2, question);
+                self.arithmetic.reasoners.relaxation.dive = None;
+                attempt?;
+            }
             for lead in [Lead::Relaxation, Lead::Clauses] {
                 self.attempt(
                     lead,
@@ -92,6 +102,9 @@ impl Solver {
                     },
                     question,
                 )?;
+            }
+            if question.cost.is_some() {
+                self.attempt_by_walking(&mut walker, work / WORK_PER_WALK_TICK, question)?;
             }
         }
     }
@@ -136,54 +149,72 @@ impl Solver {
         let assumptions = [question.assumptions, &[order]].concat();
         self.take_in(&assumptions, question.limits)
             .map_err(Outcome::Unknown)?;
-        self.attempt_to_complete(&assumptions, question)
+        self.attempt_to_complete(Lead::Clauses, &assumptions, question)
     }
 
-    /// Has local search propose values for the counts and clauses, and assumes them.
-    fn attempt_by_walking(&mut self, question: Question<'_>) -> Attempt {
+    /// Has local search go on for some `work`, and assumes the integers that it proposes.
+    fn attempt_by_walking(
+        &mut self,
+        walker: &mut Option<(Walk, Layout)>,
+        work: u64,
+        question: Question<'_>,
+    ) -> Attempt {
         let limits = self.limits_left(question)?;
-        if !self.arithmetic.reasoners.counting.is_used() || self.logs_proof() || !self.settle() {
+        let has_use = self.arithmetic.reasoners.counting.is_used() || question.cost.is_some();
+        if !has_use {
             return Ok(());
         }
-        let view = self.view();
-        let units = question.assumptions.chunks(1);
-        let clauses = self
-            .problem
-            .clauses()
-            .map(|clause| clause.lits)
-            .chain(units);
-        let open = clauses.filter_map(|lits| open_clause(lits, view.images, view.assignment));
-        let mut walk = Walk::new(
-            packings(open, view),
-            self.search.var_count(),
-            self.options.seed,
-        );
-        let proposal = walk.run(WALK_WORK_PER_TERM * self.size(), &limits);
-        self.helpers_stats.work += walk.work;
+        let (walk, layout) = walker.get_or_insert_with(|| {
+            let (program, layout) = self.to_program(&LinearExpr::default(), question.assumptions);
+            (Walk::new(&program, self.options.seed), layout)
+        });
+        let should_stop = || limits.reached().is_some();
+        let mut clock = Clock::new(&should_stop);
+        clock.allow(work);
+        let proposal = walk.run(true, &mut clock);
+        self.helpers_stats.work += clock.work();
         let Some(proposal) = proposal else {
             return Ok(());
         };
-        let assumptions = question.assumptions.iter().copied();
-        let assumptions: Vec<Lit> = assumptions
-            .chain(proposal.into_iter().map(from_sat))
-            .collect();
-        self.attempt_to_complete(&assumptions, question)
+        // If this proposal fails, the next must be another.
+        walk.shake();
+        let mut assumptions = question.assumptions.to_vec();
+        for (column, value) in proposal.into_iter().enumerate() {
+            let range = value.map(Range::only).unwrap_or_default();
+            assumptions.extend(layout.literals(column, &range, &mut self.problem));
+        }
+        self.take_in(&assumptions, &limits)
+            .map_err(Outcome::Unknown)?;
+        // The relaxation is the faster way to the reals.
+        let lead = match question.cost.is_some() && !self.arithmetic.domains.forms.is_all_integer()
+        {
+            true => Lead::Relaxation,
+            false => Lead::Clauses,
+        };
+        self.attempt_to_complete(lead, &assumptions, question)
     }
 
     /// Looks briefly for a model in which a proposal holds. It is among the `assumptions`.
-    fn attempt_to_complete(&mut self, assumptions: &[Lit], question: Question<'_>) -> Attempt {
+    fn attempt_to_complete(
+        &mut self,
+        lead: Lead,
+        assumptions: &[Lit],
+        question: Question<'_>,
+    ) -> Attempt {
         let mut limits = self.limits_left(question)?;
         limits.conflicts = Some(PROPOSAL_CONFLICTS);
         limits.work = Some(
             limits
                 .work
                 .unwrap_or(u64::MAX)
-                .min(WALK_WORK_PER_TERM * self.size()),
+                .min(FREE_PROPOSAL_WORK + WALK_WORK_PER_TERM * self.size()),
         );
-        match self
-            .take_turn(Turn::whole(Lead::Clauses), None, assumptions, &limits)
-            .0
-        {
+        let cost = question.cost.filter(|_| lead == Lead::Relaxation);
+        let (outcome, _) = self.take_turn(Turn::whole(lead), cost, assumptions, &limits);
+        if lead == Lead::Relaxation {
+            self.arithmetic.reasoners.relaxation.forget_root();
+        }
+        match outcome {
             model @ Outcome::Sat(_) => Err(model),
             Outcome::Unsat | Outcome::Unknown(_) => Ok(()),
         }

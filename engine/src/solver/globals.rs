@@ -15,7 +15,7 @@ use super::values::NamedValues;
 use crate::control::{Limits, Stop};
 use crate::domains::Role;
 use crate::literals::to_sat;
-use crate::proof::{Premise, Step};
+use crate::proof::Premise;
 use crate::tuning::{MAX_PAIRED_MEMBERS, MAX_PAIRS};
 
 /// Instances, each with the position of its record.
@@ -162,15 +162,8 @@ impl Solver {
         constraints: impl Iterator<Item = Lit>,
     ) {
         self.log(|proof| {
-            let premises = constraints.map(|lit| Premise::Lit(to_sat(lit))).collect();
-            proof.evidence(
-                Step::Instance {
-                    record,
-                    instance,
-                    premises,
-                },
-                false,
-            );
+            let premises: Vec<Premise> = constraints.map(|lit| Premise::Lit(to_sat(lit))).collect();
+            proof.instance(record, &instance, &premises);
         });
     }
 

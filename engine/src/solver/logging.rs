@@ -1,19 +1,61 @@
 //! The steps that the intake writes to the proof, in the problem's own literals. Without a proof they do nothing.
 
-use lpsat_lcnf::{Atom, AtomKind, LinearExpr, Lit};
+use std::io;
+
+use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Relation};
 use lpsat_rational::Rational;
 
-use super::Solver;
+use super::{Outcome, Solver};
+use crate::control::Limits;
 use crate::literals::to_sat;
 use crate::proof::ProofWriter;
 
 impl Solver {
-    pub(super) fn logs_proof(&self) -> bool {
+    pub(crate) fn logs_proof(&self) -> bool {
         self.arithmetic.observer.logs_proof()
     }
 
     pub(super) fn log(&mut self, step: impl FnOnce(&mut ProofWriter)) {
         self.arithmetic.observer.log(step);
+    }
+
+    /// States for good that a solution must be better than one that is known. The proof will end in a claim that allows that.
+    pub(crate) fn log_cutoff(&mut self, cutoff: Lit) {
+        if self.last_cutoff.replace(cutoff) == Some(cutoff) {
+            return;
+        }
+        self.take_in_variables();
+        self.log(|proof| proof.cutoff(to_sat(cutoff)));
+        let first = self.problem.clause_count();
+        self.problem.add_clause([cutoff]);
+        self.restated.push(first..self.problem.clause_count());
+    }
+
+    /// Ends the proof of an optimisation: refutes that a solution is `better`, and adds the lines of the `claim`. There is
+    /// no result if a limit comes first.
+    pub fn finish_proof_of_optimum(
+        &mut self,
+        better: Constraint,
+        claim: &str,
+        limits: &Limits,
+    ) -> Option<io::Result<()>> {
+        let cutoff = self.problem.constraint(better.clone());
+        self.log_cutoff(cutoff);
+        let cost = if matches!(better.relation, Relation::Lt | Relation::Le) {
+            better.expr
+        } else {
+            -better.expr
+        };
+        // Mostly the optimiser has done that already. But it may have stopped at a bound that it has not logged.
+        if !self.search.is_refuted() {
+            self.expect_cost(&cost);
+        }
+        match self.solve(&[], limits) {
+            Outcome::Unsat => self.log(|proof| proof.claim(claim)),
+            Outcome::Unknown(_) => return None,
+            Outcome::Sat(_) => panic!("a bug in lpsat: a solution is better than the optimum"),
+        }
+        Some(self.finish_proof())
     }
 
     /// Tells the proof which variable each unknown is.

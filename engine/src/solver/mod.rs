@@ -19,15 +19,15 @@ mod loads;
 mod logging;
 mod normal_form;
 mod placing;
+mod program;
 mod search;
 mod threads;
 mod turns;
 mod values;
-mod walk;
 
 use std::io;
 
-use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, NumVar, Problem, Relation};
+use lpsat_lcnf::{Atom, AtomKind, Constraint, LinearExpr, Lit, Model, Problem, Relation};
 use lpsat_rational::Rational;
 use lpsat_sat as sat;
 use rustc_hash::FxHashMap;
@@ -37,7 +37,7 @@ use self::cost::PlacedCost;
 use self::globals::Globals;
 use self::normal_form::Backlog;
 pub use self::threads::race;
-pub(crate) use self::turns::{Shares, Turn};
+pub(crate) use self::turns::{Gain, Shares, Turn};
 use self::values::Provisional;
 use crate::control::{Learning, Limits, Options, Stats, Stop};
 use crate::integers::Brancher;
@@ -45,7 +45,7 @@ use crate::literals::{from_sat, to_sat};
 use crate::presolve::images::Images;
 use crate::presolve::markers::Markers;
 use crate::proof::ProofWriter;
-use crate::reasoners::Arithmetic;
+use crate::reasoners::{Arithmetic, Relaxation};
 use crate::tuning::MIN_EXPECTED_VARIABLES;
 
 /// How a search ended.
@@ -73,6 +73,12 @@ pub struct Solver {
     globals: Globals,
     /// The clauses before this one are the user's. Later ones only serve the search that is going on, and get no rows.
     users_clauses: usize,
+    /// The last cutoff that a proof has taken as a fact.
+    last_cutoff: Option<Lit>,
+    /// The runs of clauses that only restate rows, or that are such cutoffs.
+    restated: Vec<std::ops::Range<usize>>,
+    /// Whether the problem is what presolve has left of another.
+    pub(crate) is_presolved: bool,
     backlog: Backlog,
     /// For each literal, whether a clause or an assumption has needed it.
     is_needed: Vec<bool>,
@@ -88,7 +94,7 @@ pub struct Solver {
     /// What the cost of the last search is at least, wherever its assumptions hold.
     pub(crate) cost_bound: Option<Rational>,
     pub(crate) options: Options,
-    /// The work of local search, and of the copies that other threads ran.
+    /// The work of presolve, local search and subproblems, and of the copies that other threads ran.
     pub(crate) helpers_stats: Stats,
 }
 
@@ -110,6 +116,9 @@ impl Solver {
             clauses_taken: 0,
             globals: Globals::default(),
             users_clauses: 0,
+            last_cutoff: None,
+            restated: Vec::new(),
+            is_presolved: false,
             backlog: Backlog::default(),
             waiting: Vec::new(),
             assumed: Vec::new(),
@@ -141,12 +150,16 @@ impl Solver {
         &self.problem
     }
 
+    pub(crate) fn relaxation(&mut self) -> &mut Relaxation {
+        &mut self.arithmetic.reasoners.relaxation
+    }
+
     /// The problem, to add to.
     pub fn problem_mut(&mut self) -> &mut Problem {
         &mut self.problem
     }
 
-    /// Logs a proof of the first search, which must have no assumptions.
+    /// Logs a proof of the first search, which must have no assumptions, or of the optimisation of one objective.
     pub fn start_proof(&mut self, mut proof: ProofWriter) {
         assert!(
             self.clauses_taken == 0,
@@ -265,22 +278,6 @@ impl Solver {
         }
         self.arithmetic.set_goal(placed.goal());
         Ok(placed)
-    }
-
-    /// The integers, each with its value in the relaxation of the last search that it led, before any decision.
-    pub(crate) fn relaxed_integers(&self) -> Vec<(NumVar, f64)> {
-        let relaxed = |unknown: &_| {
-            let var = self.markers.variable(*unknown);
-            let value = self.arithmetic.reasoners.relaxation.root_value(*unknown)?;
-            Some((var, value + self.markers.shift(var).to_f64()))
-        };
-        self.arithmetic
-            .domains
-            .forms
-            .integers()
-            .iter()
-            .filter_map(relaxed)
-            .collect()
     }
 
     /// Has the search work back from its assumptions: `lit` is true through one of its `causes`, or since `earlier` is.

@@ -115,6 +115,7 @@ impl Solver {
                 .flat_map(|row| view.bounds_under(*row))
                 .collect();
             supports.extend(split.iter().filter_map(|row| row.group));
+            let first_clause = self.problem.clause_count();
             for set in clauses {
                 let clause = self.prove_conflict(set);
                 self.problem.add_clause(clause.into_iter().map(from_sat));
@@ -123,6 +124,9 @@ impl Solver {
                 let (_, clause) = self.prove(lemma);
                 self.problem.add_clause(clause.into_iter().map(from_sat));
             }
+            self.restated.extend(
+                Some(first_clause..self.problem.clause_count()).filter(|run| !run.is_empty()),
+            );
             self.retire_rows(&rows, &supports);
             self.backlog.facts_examined += facts.len();
             self.take_in_clauses(&[], limits)?;

@@ -36,8 +36,11 @@ impl Solver {
             work: limits.work.into_iter().chain(work).min(),
             ..limits.clone()
         };
-        // A proof needs a single thread, and so does a caller who counts the work.
-        match self.options.threads > 1 && !self.logs_proof() && limits.work.is_none() {
+        // A proof needs a single thread, and so does a caller who counts the work. A dive is too short for more.
+        let is_alone = self.logs_proof()
+            || limits.work.is_some()
+            || self.arithmetic.reasoners.relaxation.dive.is_some();
+        match self.options.threads > 1 && !is_alone {
             true => threads::search(self, assumptions, cost, &within_turn),
             false => self.search(assumptions, cost, &within_turn),
         }

@@ -9,12 +9,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use lpsat_lcnf::Lit;
+use lpsat_lcnf::{BoolVar, Lit, Model, NumVar};
+use lpsat_sat as sat;
 
 use super::cost::{Optimum, PlacedCost};
 use super::{Outcome, Solver};
 use crate::control::{Learning, Limits, Stop};
-use crate::reasoners::{Learnt, Outbox};
+use crate::literals::from_sat;
+use crate::reasoners::{Dive, Learnt, Outbox};
 use crate::tuning::{EXCHANGES_PER_REDUCTION, SOLO_WORK_PER_CONFLICT};
 
 /// How often the caller's interrupt flag is looked at.
@@ -56,6 +58,66 @@ pub fn race<J: Send, T: Send>(
     })
 }
 
+impl Solver {
+    /// Before it is copied: has it and its copies keep their best clauses for each other.
+    pub(crate) fn start_sharing(&mut self) {
+        self.arithmetic.observer.outbox = Outbox {
+            common_vars: self.search.var_count(),
+            common_nums: self.problem.num_count(),
+            ..Outbox::default()
+        };
+    }
+
+    pub(crate) fn stop_sharing(&mut self) {
+        self.arithmetic.observer.outbox = Outbox::default();
+    }
+
+    /// Says which literal the clauses that it shares take for granted.
+    pub(crate) fn share_under(&mut self, premise: Option<Lit>) {
+        self.take_in_variables();
+        self.arithmetic.observer.outbox.premise = premise.map(|lit| self.images.of(lit));
+    }
+
+    pub(crate) fn take_shared_clauses(&mut self) -> Vec<Learnt> {
+        std::mem::take(&mut self.arithmetic.observer.outbox.clauses)
+    }
+
+    /// Adds clauses of other copies, which hold wherever a `premise` does.
+    pub(crate) fn add_shared_clauses(&mut self, clauses: Vec<Learnt>, premise: Lit) {
+        self.take_in_variables();
+        let excuse = !self.images.of(premise);
+        for (mut lits, glue) in clauses
+            .into_iter()
+            .filter(|(lits, _)| !lits.contains(&!excuse))
+        {
+            lits.extend(Some(excuse).filter(|excuse| !lits.contains(excuse)));
+            self.search.add_learnt(lits, glue);
+        }
+    }
+
+    /// The first decision of the last search that all copies have a literal for.
+    pub(crate) fn common_decision(&self) -> Option<Lit> {
+        let is_common =
+            |lit: &sat::Lit| lit.var().index() < self.arithmetic.observer.outbox.common_vars;
+        self.search.decisions().find(is_common).map(from_sat)
+    }
+
+    /// A model without the variables that only this copy has.
+    pub(crate) fn common_part(&self, model: &Model) -> Model {
+        let outbox = &self.arithmetic.observer.outbox;
+        let bools = (0..outbox.common_vars)
+            .map(BoolVar::from_index)
+            .take_while(|var| model.has_bool(*var));
+        let nums = (0..outbox.common_nums)
+            .map(NumVar::from_index)
+            .take_while(|var| model.has(*var));
+        Model::new(
+            bools.map(|var| model.bool(var)).collect(),
+            nums.map(|var| model.num(var).clone()).collect(),
+        )
+    }
+}
+
 /// A search on as many threads as the solver's options allow.
 pub(super) fn search(
     solver: &mut Solver,
@@ -78,12 +140,12 @@ pub(super) fn search(
         return solo;
     };
 
-    solver.arithmetic.observer.outbox.common_vars = solver.search.var_count();
+    solver.start_sharing();
     let mut copies = vec![solver.clone(); threads - 1];
     for (copy, seed) in copies.iter_mut().zip(1..) {
         copy.search.diversify(seed);
         // Every other thread looks for solutions, and the rest work on the bound.
-        copy.arithmetic.reasoners.relaxation.dives = seed % 2 == 1;
+        copy.arithmetic.reasoners.relaxation.dive = (seed % 2 == 1).then_some(Dive::Upwards);
     }
     let inboxes: Vec<Mutex<Vec<Learnt>>> = (0..threads).map(|_| Mutex::default()).collect();
     let run = |(number, member): (usize, &mut Solver), limits: &Limits| {
@@ -102,8 +164,8 @@ pub(super) fn search(
     if let Some(position) = winner.checked_sub(1) {
         std::mem::swap(solver, &mut copies[position]);
     }
-    solver.arithmetic.observer.outbox = Outbox::default();
-    solver.arithmetic.reasoners.relaxation.dives = false;
+    solver.stop_sharing();
+    solver.arithmetic.reasoners.relaxation.dive = None;
     for copy in &copies {
         solver.helpers_stats =
             solver.helpers_stats + copy.stats().combine(&at_fork, u64::saturating_sub);
@@ -148,7 +210,7 @@ fn search_and_share(
         if result.0 != Outcome::Unknown(Stop::Conflicts) || left == 0 || limits.work == Some(0) {
             return result;
         }
-        let sent = std::mem::take(&mut solver.arithmetic.observer.outbox.clauses);
+        let sent = solver.take_shared_clauses();
         for other in (0..inboxes.len()).filter(|other| *other != own) {
             inbox(other).extend_from_slice(&sent);
         }

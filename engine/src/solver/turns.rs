@@ -21,9 +21,18 @@ use crate::tuning::{
 pub(crate) struct Shares {
     pub(crate) leader: Lead,
     /// The other gets the leader's work halved this many times. Without a number, it gets none.
-    pub(super) handicap: Option<u32>,
+    pub(crate) handicap: Option<u32>,
     /// Whether the two stay near to even, and the clauses keep the lead.
     pub(crate) is_even: bool,
+}
+
+/// What a turn of the trailing lead has gained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gain {
+    None,
+    /// Enough for more work, but not for the lead.
+    Small,
+    Large,
 }
 
 impl Shares {
@@ -33,7 +42,7 @@ impl Shares {
     }
 
     /// Settles such a turn. The trailing lead takes over if it keeps gaining.
-    pub(crate) fn settle(&mut self, has_gained: bool) {
+    pub(crate) fn settle(&mut self, gain: Gain) {
         let most = if self.is_even {
             EVEN_HANDICAPS[1]
         } else {
@@ -42,9 +51,9 @@ impl Shares {
         self.handicap =
             self.handicap
                 .map(|handicap| match handicap.checked_sub(HANDICAP_PER_GAIN) {
-                    _ if !has_gained => most.min(handicap + 1),
+                    _ if gain == Gain::None => most.min(handicap + 1),
                     Some(smaller) => smaller,
-                    None if self.is_even => 0,
+                    None if self.is_even || gain == Gain::Small => 0,
                     None => {
                         self.leader = self.leader.other();
                         HANDICAP_PER_GAIN - handicap
@@ -61,9 +70,7 @@ impl Solver {
         let arithmetic = &self.arithmetic;
         let (domains, is_propagated) = (&arithmetic.domains, arithmetic.is_mostly_propagated());
         let is_allowed = !self.options.one_way && !arithmetic.reasoners.relaxation.has_given_up();
-        // An experiment is to get the very search that it has asked for, wherever that search has a chance.
-        let is_usual = self.options.strategy == Strategy::default()
-            && self.options.learning == Learning::Minimal;
+        let is_usual = self.is_usual();
         let (leader, is_worth_a_turn) = match domains.goal {
             // Where the network sees the cost too, rows seldom say more than its bounds do.
             Some(goal)
@@ -104,6 +111,13 @@ impl Solver {
                 is_even: false,
             },
         }
+    }
+
+    /// An experiment is to get the very search that it has asked for, wherever that search has a chance.
+    pub(super) fn is_usual(&self) -> bool {
+        self.options.strategy == Strategy::default()
+            && self.options.learning == Learning::Minimal
+            && !self.options.one_way
     }
 
     /// Whether all numbers are integers, and the rows that always hold are fewer than the choices about those that are
@@ -162,7 +176,7 @@ impl Solver {
     }
 
     /// Roughly what it takes to look at the whole problem once.
-    pub(super) fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         (self.problem.literal_count() + self.arithmetic.domains.forms.term_count()) as u64
     }
 

@@ -7,7 +7,7 @@ use super::rounding::{Equation, round_coefficient};
 use super::snapshot::{Side, Snapshot, norm};
 use super::sparse_sum::SparseSum;
 use super::substitution::{Substitution, VariableBound, bounded_column, nearest_variable_bounds};
-use super::tuning::{MAX_TERMS, MIN_EFFICACY, TOLERANCE, allowance};
+use super::tuning::{MIN_EFFICACY, TOLERANCE};
 
 /// All that the exact derivation needs to know.
 #[derive(Clone, Debug)]
@@ -238,12 +238,11 @@ impl<'a> Candidates<'a> {
         let mut direction = self.cut.take();
         let length = norm(&direction);
         let efficacy = violation / length;
-        let max_terms = allowance(MAX_TERMS, snapshot.columns);
         for (_, coefficient) in &mut direction {
             *coefficient /= length;
         }
         let is_useful = efficacy.is_finite() && efficacy >= MIN_EFFICACY;
-        (is_useful && direction.len() <= max_terms).then_some(Candidate {
+        (is_useful && direction.len() <= snapshot.max_terms).then_some(Candidate {
             recipe,
             direction,
             efficacy,

@@ -7,7 +7,10 @@ use std::cell::Cell;
 use lpsat_rational::Rational;
 
 use super::fractions::floor;
-use super::tuning::{MAX_RELATIVE_SLACK, SEPARATOR_WORK, TOLERANCE, allowance};
+use super::tuning::{
+    MAX_DENSE_TERMS, MAX_RELATIVE_SLACK, MAX_TERMS, MIN_LONG_ROWS, SEPARATOR_WORK, TOLERANCE,
+    allowance,
+};
 use crate::{Model, Program, Var};
 
 /// One of a variable's two bounds.
@@ -88,6 +91,8 @@ pub struct Snapshot<'a> {
     /// For each column, the problem's own rows that have it, with its coefficient there.
     pub occurrences: Vec<Vec<(usize, f64)>>,
     pub own_nonzeros: usize,
+    /// The most terms that a cut may have.
+    pub max_terms: usize,
     work: Cell<u64>,
 }
 
@@ -140,6 +145,7 @@ impl<'a> Snapshot<'a> {
             is_integer_column: is_integer,
             columns,
             own_rows,
+            max_terms: max_terms(&rows[..own_rows], columns),
             own_nonzeros: occurrences.iter().map(Vec::len).sum(),
             work: Cell::new((2 * nonzeros + 10 * variables.len()) as u64),
             variables,
@@ -200,6 +206,20 @@ impl<'a> Snapshot<'a> {
     /// The work at which a separator that starts now must stop.
     pub fn separator_deadline(&self) -> u64 {
         self.work() + allowance(SEPARATOR_WORK, self.own_nonzeros) as u64
+    }
+}
+
+/// Where the problem has long rows of its own, as a tour has, long cuts slow it no further.
+fn max_terms(own_rows: &[Vec<(usize, f64)>], columns: usize) -> usize {
+    let (sparse, dense) = (
+        allowance(MAX_TERMS, columns),
+        allowance(MAX_DENSE_TERMS, columns),
+    );
+    let long_rows = own_rows.iter().filter(|terms| terms.len() > sparse);
+    if long_rows.count() >= MIN_LONG_ROWS {
+        dense
+    } else {
+        sparse
     }
 }
 

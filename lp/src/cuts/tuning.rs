@@ -53,7 +53,10 @@ pub const MAX_CUTS: (usize, f64) = (150, 0.2);
 /// The greatest cosine between two cuts of a round.
 pub const MAX_PARALLELISM: f64 = 0.9;
 /// The terms that a cut may have, and what share of the columns more. Dense cuts are strong, and slow every pivot.
-pub const MAX_TERMS: (usize, f64) = (100, 0.15);
+pub const MAX_TERMS: (usize, f64) = (40, 0.05);
+/// The same, if at least this many of the problem's own rows are longer than that.
+pub const MAX_DENSE_TERMS: (usize, f64) = (100, 0.15);
+pub const MIN_LONG_ROWS: usize = 3;
 /// The nonzeros that a round may add, and what share of the problem's own more.
 pub const ROUND_NONZEROS: (usize, f64) = (1000, 0.5);
 

@@ -33,7 +33,8 @@ pub fn optimal(
             real: cost_of(&point.real),
             delta: cost_of(&point.delta),
         },
-        multipliers: multipliers(problem, reduced, clock)?,
+        multipliers: multipliers(problem, reduced),
+        weight: reduced.denominator.clone(),
     }))
 }
 
@@ -64,9 +65,7 @@ pub fn infeasible(
         least.add_product(factor, bound);
     }
     Ok((least > DeltaRational::ZERO).then(|| Answer::Infeasible {
-        multipliers: nonzeros(&zero)
-            .map(|(var, factor)| (problem.name(var), factor.clone()))
-            .collect(),
+        multipliers: multipliers(problem, &zero),
     }))
 }
 
@@ -108,12 +107,8 @@ fn columns(
     (0..problem.column_count()).map(value).collect()
 }
 
-fn multipliers(
-    problem: &Problem,
-    factors: &Scaled,
-    clock: &mut Clock,
-) -> Result<Multipliers, Interrupted> {
-    nonzeros(factors)
-        .map(|(var, _)| Ok((problem.name(var), factors.value(var, clock)?)))
-        .collect()
+/// The numerators of some `factors`.
+fn multipliers(problem: &Problem, factors: &Scaled) -> Multipliers {
+    let multiplier = |(var, factor): (usize, &Rational)| (problem.name(var), factor.clone());
+    nonzeros(factors).map(multiplier).collect()
 }

@@ -46,8 +46,10 @@ pub enum Answer {
         point: Vec<DeltaRational>,
         /// The cost of the point.
         cost: DeltaRational,
-        /// They add up to the costs, column by column, and their bounds add up to `cost`.
+        /// They add up to `weight` times the costs, column by column, and their bounds add up to `weight` times `cost`.
         multipliers: Multipliers,
+        /// It is positive, and saves bringing each multiplier to lowest terms.
+        weight: Rational,
     },
     /// No point meets every bound.
     Infeasible {

@@ -193,7 +193,12 @@ fn checked(model: &Model, answer: Answer) -> Outcome {
             point,
             cost,
             multipliers,
+            weight,
         } => {
+            let multipliers = multipliers
+                .into_iter()
+                .map(|(var, factor)| (var, factor / &weight));
+            let multipliers: Multipliers = multipliers.collect();
             assert_feasible(model, &point);
             assert_eq!(value_at(&model.costs, &point), cost);
             assert_eq!(proved_bound(model, &multipliers, &model.costs), cost);

@@ -215,12 +215,28 @@ impl Solver {
         self.branching.set_incumbent(self.trail.lits());
     }
 
+    /// The same for the values of some `lits`, which have been found elsewhere.
+    pub fn stay_near(&mut self, lits: &[Lit]) {
+        self.branching.set_incumbent(lits);
+    }
+
     /// Ends [`Solver::stay_near_model`].
     pub fn forget_model(&mut self) {
         self.branching.set_incumbent(&[]);
     }
 
-    /// Says whether the coming searches have a single assumption that is to be treated almost as a fact. A learnt clause
+    /// After a search with a premise: the literals that it has found to hold wherever that does.
+    pub fn premise_implications(&self) -> &[Lit] {
+        self.trail.up_to(1)
+    }
+
+    /// The decisions beyond the assumptions, in order.
+    pub fn decisions(&self) -> impl Iterator<Item = Lit> {
+        let levels = self.trail.assumption_levels + 1..=self.trail.level();
+        levels.filter_map(|level| self.trail.decision(level))
+    }
+
+    /// Says whether the first assumption of the coming searches is to be treated almost as a fact. A learnt clause
     /// then has that literal in place of all that follow from it. The clause is shorter, but of no use without it.
     pub fn set_premise(&mut self, has_premise: bool) {
         self.trail.has_premise = has_premise;

@@ -31,7 +31,7 @@ impl Solver {
         assumptions: &[Lit],
         should_stop: &mut dyn FnMut(&Stats) -> bool,
     ) -> Outcome {
-        debug_assert!(!self.trail.has_premise || assumptions.len() == 1);
+        debug_assert!(!self.trail.has_premise || !assumptions.is_empty());
         self.backtrack(0);
         self.trail.assumption_levels = assumptions.len() as u32;
         self.guide.start_over();

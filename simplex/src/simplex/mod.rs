@@ -290,15 +290,31 @@ impl Simplex {
     /// Right after a feasible [exact](Rigor::Exact) check: a value for each variable, by [`Var::index`], with
     /// δ replaced by a positive number that keeps every bound.
     pub fn solution(&self) -> Vec<Rational> {
-        let point: Vec<DeltaRational> = self.forms.vars().map(|var| self.value(var)).collect();
+        self.solution_of(|_| true)
+    }
+
+    /// The same, with zero for each marker that is not wanted. Its value may take long to add up.
+    pub fn solution_of(&self, is_wanted: impl Fn(Var) -> bool) -> Vec<Rational> {
+        let value_if = |is_needed: bool, var| {
+            if is_needed {
+                self.value(var)
+            } else {
+                DeltaRational::ZERO
+            }
+        };
+        let point: Vec<DeltaRational> = self
+            .forms
+            .vars()
+            .map(|var| value_if(is_wanted(var) || self.is_unknown(var), var))
+            .collect();
+        let has_delta = point.iter().any(|value| !value.delta.is_zero());
         // Each bound holds for every δ that is small enough, so the least limit suits them all.
-        let limits = self
-            .bounds
-            .all()
-            .iter()
+        let bounds = self.bounds.all().iter();
+        let limits = bounds
+            .filter(|bound| has_delta || !bound.value.delta.is_zero())
             .filter_map(|bound| match bound.side {
-                Side::Lower => bound.value.greatest_delta_within(&point[bound.var.index()]),
-                Side::Upper => point[bound.var.index()].greatest_delta_within(&bound.value),
+                Side::Lower => bound.value.greatest_delta_within(&self.value(bound.var)),
+                Side::Upper => self.value(bound.var).greatest_delta_within(&bound.value),
             });
         // A unit fraction keeps the numbers in the model short.
         let greatest = limits.fold(Rational::ONE, Rational::min);

@@ -6,10 +6,7 @@
 
 use lpsat_lp::{self as lp, Program, SolveLimits, Status};
 
-use crate::tuning::{
-    FREE_STRONG_BRANCHING_WORK, RELIABLE_SAMPLES, STRONG_BRANCHING_ITERATIONS,
-    STRONG_BRANCHING_LOOKAHEAD,
-};
+use crate::tuning::{RELIABLE_SAMPLES, STRONG_BRANCHING_ITERATIONS, STRONG_BRANCHING_LOOKAHEAD};
 
 /// A gain counts as at least this share of the mean, so that a side that gains nothing does not hide the other.
 const LEAST_GAIN: f64 = 1e-6;
@@ -79,8 +76,9 @@ impl PseudoCosts {
         }
     }
 
-    fn expected_gain(&self, branch: Branch) -> f64 {
-        let own = self.columns[branch.column][usize::from(branch.is_up)].value();
+    pub(super) fn expected_gain(&self, branch: Branch) -> f64 {
+        let means = self.columns.get(branch.column);
+        let own = means.and_then(|means| means[usize::from(branch.is_up)].value());
         own.or(self.all.value()).unwrap_or(1.0) * branch.distance()
     }
 
@@ -100,6 +98,7 @@ impl PseudoCosts {
         fractional: &[(usize, f64)],
         program: &mut Program,
         cutoff: f64,
+        free_work: u64,
     ) -> Option<Choice> {
         self.columns
             .resize(program.column_count(), Default::default());
@@ -124,7 +123,7 @@ impl PseudoCosts {
         let mut failures = 0;
         for (_, branches) in candidates {
             let mut gains = branches.map(|branch| self.expected_gain(branch));
-            if self.is_worth_trying(branches[0].column, program) {
+            if self.is_worth_trying(branches[0].column, program, free_work) {
                 for (branch, gain) in branches.into_iter().zip(&mut gains) {
                     match self.try_branch(branch, program, cutoff) {
                         Some(measured) => *gain = measured,
@@ -148,11 +147,11 @@ impl PseudoCosts {
     }
 
     /// Strong branching gets about as much work as the rest of the program's.
-    fn is_worth_trying(&self, column: usize, program: &Program) -> bool {
+    fn is_worth_trying(&self, column: usize, program: &Program, free_work: u64) -> bool {
         self.columns[column]
             .iter()
             .any(|mean| mean.samples < RELIABLE_SAMPLES)
-            && 2 * self.strong_branching_work < program.work() + FREE_STRONG_BRANCHING_WORK
+            && 2 * self.strong_branching_work < program.work() + free_work
     }
 
     /// The gain of a branch within some iterations. There is none if it is a dead end.

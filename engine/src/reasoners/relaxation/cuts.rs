@@ -10,9 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::mirror::{Fate, Mirror};
 use crate::domains::{Case, Facts, Lemma, Term, Upper};
-use crate::tuning::{
-    CUT_STALL_ROUNDS, LEAST_CUT_PROGRESS, MAX_CUT_ROUNDS, MAX_CUT_WORK, MAX_CYCLE_ROUNDS,
-};
+use crate::tuning::{CUT_STALL_ROUNDS, LEAST_CUT_PROGRESS, MAX_CUT_ROUNDS, MAX_CYCLE_ROUNDS};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct CutLoop {
@@ -31,10 +29,10 @@ pub(super) struct CutLoop {
 }
 
 impl CutLoop {
-    /// Starts again, since the problem or the goal has changed.
-    pub(super) fn renew(&mut self, mirror: &Mirror) {
+    /// Starts again, since the problem or the goal has changed. The rounds may take this much `work`.
+    pub(super) fn renew(&mut self, mirror: &Mirror, work: u64) {
         self.objectives.clear();
-        self.last_work = self.work + mirror.program.work() + MAX_CUT_WORK;
+        self.last_work = self.work + mirror.program.work() + work;
         (self.is_over, self.cycle_rounds) = (false, 0);
     }
 

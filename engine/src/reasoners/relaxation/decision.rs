@@ -9,8 +9,22 @@ use super::{Relaxation, cutoff};
 use crate::domains::Domains;
 use crate::reasoners::interface::Request;
 use crate::tuning::{
-    CUTOFF_TOLERANCE, FIRST_DIVE_CONFLICTS, INTEGRALITY_TOLERANCE, MAX_SPLITS_OF_UNBOUNDED,
+    CUTOFF_TOLERANCE, FREE_STRONG_BRANCHING_WORK, INTEGRALITY_TOLERANCE, MAX_SPLITS_OF_UNBOUNDED,
 };
+
+/// How a *dive* rounds. That is a search which heads straight for a solution, with no cuts and no strong branching.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dive {
+    /// The column that is nearest below a whole number goes up. Choosing an item settles many others, where ruling one out
+    /// settles none.
+    Upwards,
+    /// The column that is nearest to a whole number goes there.
+    Nearest,
+    /// The same, but only towards the best solution.
+    Guided,
+    /// The column whose pseudo-costs favour one side the most goes there.
+    Cheapest,
+}
 
 impl Relaxation {
     /// The integer columns that are not whole, with their values.
@@ -49,27 +63,26 @@ impl Relaxation {
         let cutoff = cutoff(domains, CUTOFF_TOLERANCE);
         let objective = self.mirror.program.objective();
         // Strong branching pays in the proof that nothing is better, which needs a good solution first.
-        let is_first_dive = self.incumbent.is_empty() && self.conflicts < FIRST_DIVE_CONFLICTS;
-        let choice = if self.dives || is_first_dive {
-            nearest_below_whole(&candidates).map(Choice::Split)
-        } else {
-            self.pseudo_costs
-                .choose(&candidates, &mut self.mirror.program, cutoff)
-        };
-        let branch = match choice {
-            Some(Choice::DeadEnd(branch)) => branch,
-            // Going towards the best solution finds better ones sooner (guided dives: Danna, Rothberg and Le Pape, 2005).
-            Some(Choice::Split(branch)) => match self.incumbent.get(branch.column) {
-                Some(best) => Branch {
-                    is_up: *best > branch.value,
-                    ..branch
-                },
-                None => branch,
-            },
+        let is_first_dive = self.conflicts < self.last_dive_conflict;
+        let branch = match self.dive.or(is_first_dive.then_some(Dive::Upwards)) {
+            Some(dive) => self.next_in_dive(dive, &candidates),
             None => {
-                self.needs_branch = false;
-                return None;
+                let free_work = self.horizon.map_or(FREE_STRONG_BRANCHING_WORK, |_| 0);
+                let choice = self.pseudo_costs.choose(
+                    &candidates,
+                    &mut self.mirror.program,
+                    cutoff,
+                    free_work,
+                );
+                choice.map(|choice| match choice {
+                    Choice::DeadEnd(branch) => branch,
+                    Choice::Split(branch) => self.towards_incumbent(branch),
+                })
             }
+        };
+        let Some(branch) = branch else {
+            self.needs_branch = false;
+            return None;
         };
         self.branch = Some((branch, objective));
         let (unknown, value) = self.threshold_of(branch);
@@ -78,6 +91,53 @@ impl Relaxation {
         }
         *self.threshold_counts.entry(unknown).or_default() += 1;
         Some(Request::Thresholds(vec![(unknown, value)]))
+    }
+
+    /// Going towards the best solution finds better ones sooner (guided dives: Danna, Rothberg and Le Pape, 2005).
+    fn towards_incumbent(&self, branch: Branch) -> Branch {
+        let best = self.incumbent.get(&self.mirror.columns[branch.column]);
+        Branch {
+            is_up: best.map_or(branch.is_up, |best| *best > branch.value),
+            ..branch
+        }
+    }
+
+    /// The rounding that a dive likes best among those of the `fractional` columns.
+    fn next_in_dive(&self, dive: Dive, fractional: &[(usize, f64)]) -> Option<Branch> {
+        let scored = |&(column, value): &(usize, f64)| {
+            let [down, up] = [false, true].map(|is_up| Branch {
+                column,
+                value,
+                is_up,
+            });
+            let nearest = if up.distance() < down.distance() {
+                up
+            } else {
+                down
+            };
+            match dive {
+                Dive::Upwards => (up.distance(), up),
+                Dive::Nearest => (nearest.distance(), nearest),
+                Dive::Guided => {
+                    let branch = self.towards_incumbent(nearest);
+                    (branch.distance(), branch)
+                }
+                Dive::Cheapest => {
+                    let loss = |branch: Branch| {
+                        self.pseudo_costs.expected_gain(branch) + 1e-9 * branch.distance()
+                    };
+                    match loss(up) < loss(down) {
+                        true => (loss(up) / loss(down), up),
+                        false => (loss(down) / loss(up), down),
+                    }
+                }
+            }
+        };
+        let best = fractional
+            .iter()
+            .map(scored)
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|(_, branch)| branch)
     }
 
     fn threshold_of(&self, branch: Branch) -> (Var, i64) {
@@ -95,17 +155,4 @@ impl Relaxation {
         Some(if branch.is_up { is_up } else { !is_up })
             .filter(|lit| assignment.value(*lit).is_none())
     }
-}
-
-/// The rounding up that moves a column least. Choosing an item settles many others, where ruling one out settles none.
-fn nearest_below_whole(fractional: &[(usize, f64)]) -> Option<Branch> {
-    let rounding = |&(column, value): &(usize, f64)| Branch {
-        column,
-        value,
-        is_up: true,
-    };
-    fractional
-        .iter()
-        .map(rounding)
-        .min_by(|a, b| a.distance().total_cmp(&b.distance()))
 }

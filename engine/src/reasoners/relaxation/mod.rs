@@ -13,7 +13,7 @@
 //! | `mirror.rs` | Keeps the program in step with the active bounds |
 //! | `rounding.rs` | Turns duals into conflict sets and implied literals |
 //! | `fixing.rs` | Rules out values by their reduced costs |
-//! | `branching.rs`, `decision.rs` | Choose the integer to split, and make that a decision |
+//! | `branching.rs`, `decision.rs` | Choose the integer to split, or to round in a dive, and make that a decision |
 //! | `root.rs`, `cuts.rs`, `cycles.rs` | Tighten the program by implied bounds and cuts |
 
 mod branching;
@@ -39,15 +39,23 @@ use crate::domains::{AtomBounds, Bound, Domains};
 use crate::proof::{Evidence, Step};
 use crate::tuning::{
     CUTOFF_TOLERANCE, EXACT_WORK_PER_RELAXED_TICK, FEASIBILITY_TOLERANCE, FREE_EXACT_WORK,
-    MAX_DOUBTS, SMALL_PROGRAM_CELLS,
+    HORIZON_PER_CUT_TICK, MAX_CUT_WORK, MAX_DOUBTS, SMALL_PROGRAM_CELLS,
 };
 use branching::{Branch, PseudoCosts};
 use cuts::CutLoop;
 use cycles::Cycles;
 pub(crate) use cycles::Succession;
+pub(crate) use decision::Dive;
 use fixing::Fixing;
 use mirror::Mirror;
-use rounding::{Rounder, Source, Tally};
+use rounding::{Prefix, Rounder, Source, Tally};
+
+/// Where a column is before any decision.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RootValue {
+    pub(crate) value: f64,
+    pub(crate) reduced_cost: f64,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Relaxation {
@@ -84,11 +92,19 @@ pub(crate) struct Relaxation {
     has_given_up: bool,
     /// The branch to take next, or that was just taken, and the objective before it.
     branch: Option<(Branch, f64)>,
-    /// The values of the columns in the best solution, and at the last node without decisions.
-    incumbent: Vec<f64>,
-    root_point: Vec<f64>,
-    /// Whether decisions head for a solution. Otherwise they aim at raising the bound.
-    pub(crate) dives: bool,
+    /// The values of the integers in the best solution.
+    incumbent: FxHashMap<Var, f64>,
+    /// The columns at the last node without decisions.
+    root_point: Vec<RootValue>,
+    /// How decisions head for a solution, if they do. Otherwise they aim at raising the bound.
+    pub(crate) dive: Option<Dive>,
+    /// Whether a search is to stop once so many integers are fixed without a decision that a restart pays, and whether one has.
+    pub(crate) watches_fixings: bool,
+    pub(crate) is_much_fixed: bool,
+    /// Once the cuts are done it dives until it has a solution, or this many conflicts.
+    last_dive_conflict: u64,
+    /// The work that all its searches together will get, if that is little.
+    pub(crate) horizon: Option<u64>,
     /// What the goal is at least at that node, as a cost.
     root_bound: Option<Rational>,
 }
@@ -104,7 +120,7 @@ fn cutoff(domains: &Domains, margin: f64) -> f64 {
 
 fn farkas(triggers: &[(Lit, i128)]) -> Step {
     let exact = |(lit, factor): &(Lit, i128)| (*lit, Rational::from(*factor));
-    Step::farkas(triggers.iter().map(exact))
+    Step::abridged(triggers.iter().map(exact))
 }
 
 impl Reasoner for Relaxation {
@@ -184,6 +200,10 @@ impl Relaxation {
         self.has_given_up
     }
 
+    pub(crate) fn has_its_cuts(&self) -> bool {
+        self.cuts.is_over
+    }
+
     /// Whether it has ever been solved without a decision.
     pub(crate) fn has_solved_root(&self) -> bool {
         !self.root_point.is_empty()
@@ -195,7 +215,7 @@ impl Relaxation {
     }
 
     /// The value of an unknown at the last node without decisions.
-    pub(crate) fn root_value(&self, unknown: Var) -> Option<f64> {
+    pub(crate) fn root_value(&self, unknown: Var) -> Option<RootValue> {
         self.root_point
             .get(self.mirror.column_of(unknown)?)
             .copied()
@@ -222,7 +242,16 @@ impl Relaxation {
     /// Has the next root bounded and cut again, since the problem has changed.
     pub(crate) fn renew(&mut self) {
         self.bound_passes = 0;
-        self.cuts.renew(&self.mirror);
+        let work = self
+            .horizon
+            .map_or(MAX_CUT_WORK, |work| work / HORIZON_PER_CUT_TICK);
+        self.cuts.renew(&self.mirror, work);
+    }
+
+    /// After a search whose assumptions made its root another problem.
+    pub(crate) fn forget_root(&mut self) {
+        self.root_point.clear();
+        self.renew();
     }
 
     pub(crate) fn add_successions(&mut self, successions: Vec<Succession>) {
@@ -230,14 +259,22 @@ impl Relaxation {
     }
 
     /// Notes the best solution so far.
-    pub(super) fn set_incumbent(&mut self, value: impl Fn(Var) -> f64) {
-        self.incumbent = self.mirror.columns.iter().copied().map(value).collect();
+    pub(crate) fn set_incumbent(&mut self, domains: &Domains, value: impl Fn(Var) -> f64) {
+        self.last_dive_conflict = 0;
+        let integers = domains.forms.integers().iter();
+        self.incumbent = integers
+            .map(|unknown| (*unknown, value(*unknown)))
+            .collect();
     }
 
     /// Solves the relaxation of a node, and draws what follows.
     fn examine(&mut self, node: &mut Node<'_>, findings: &mut Findings<'_>) -> Check {
         let is_root = node.assignment.depth == Some(0);
         self.take_bounds(node);
+        if is_root && self.watches_fixings && self.has_many_fixed_integers() {
+            self.is_much_fixed = true;
+            return Check::Interrupted;
+        }
         if is_root && let Some(request) = self.presolve(node) {
             return findings.pause_for(request);
         }
@@ -252,19 +289,20 @@ impl Relaxation {
         if self.ties_with_cutoff(node.domains) && !std::mem::replace(&mut self.was_doubted, true) {
             return self.refute(Source::Duals, node, findings);
         }
-        if is_root && let Some(request) = self.examine_root(node) {
-            return findings.pause_for(request);
-        }
-        if !is_root && let Some(request) = self.cut_subtours_if_due(node) {
-            return findings.pause_for(request);
+        if is_root {
+            self.note_root(node.domains);
         }
         self.fix_by_reduced_costs(node, findings);
-        match findings.outcome() {
-            Check::Consistent => match self.choose_branch(node.domains) {
-                Some(request) => findings.pause_for(request),
-                None => Check::Consistent,
-            },
-            implied => implied,
+        if findings.outcome() == Check::Implied {
+            return Check::Implied;
+        }
+        let request = match is_root {
+            true => self.examine_root(node),
+            false => self.cut_subtours_if_due(node),
+        };
+        match request.or_else(|| self.choose_branch(node.domains)) {
+            Some(request) => findings.pause_for(request),
+            None => Check::Consistent,
         }
     }
 
@@ -334,10 +372,14 @@ impl Relaxation {
         };
         #[cfg(test)]
         let multipliers = tests::corrupt_multipliers(multipliers);
-        let (domains, given) = (&*node.domains, node.assignment.given);
-        let inequality = self
-            .rounder
-            .round(&multipliers, source, &self.mirror, domains, given)?;
+        let (domains, Assignment { fixed, given, .. }) = (&*node.domains, node.assignment);
+        let inequality = self.rounder.round(
+            &multipliers,
+            source,
+            &self.mirror,
+            domains,
+            Prefix { fixed, given },
+        )?;
         Tally::new(inequality, domains)
     }
 

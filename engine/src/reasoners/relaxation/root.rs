@@ -5,13 +5,14 @@ use lpsat_lp as lp;
 use lpsat_rational::Rational;
 use lpsat_simplex::{Side, Var};
 
-use super::Relaxation;
 use super::mirror::Fate;
-use super::rounding::Source;
+use super::rounding::{Prefix, Source};
+use super::{Relaxation, RootValue};
 use crate::domains::{Domains, Facts};
 use crate::reasoners::interface::{Node, Request};
 use crate::tuning::{
-    IDLE_CUT_ROUNDS, IMPLIED_BOUND_PASSES, WORK_PER_CLEARED_TERM, WORK_PER_SUBTOUR_WAIT,
+    FIRST_DIVE_CONFLICTS, FIXED_SHARE_FOR_RESTART, IDLE_CUT_ROUNDS, IMPLIED_BOUND_PASSES,
+    WORK_PER_CLEARED_TERM, WORK_PER_SUBTOUR_WAIT,
 };
 
 fn facts<'a>(node: &'a Node<'_>) -> Facts<'a> {
@@ -39,9 +40,8 @@ impl Relaxation {
         (!thresholds.is_empty()).then_some(Request::Thresholds(thresholds))
     }
 
-    /// At a node without decisions: notes the bound that all of this search obeys, and perhaps changes the rows.
+    /// At a node without decisions: perhaps changes the rows.
     pub(super) fn examine_root(&mut self, node: &Node<'_>) -> Option<Request> {
-        self.note_root(node.domains);
         if self.cuts.is_over {
             let is_due = self.mirror.program.work() >= self.next_clearing;
             return is_due.then(|| self.clear_out_slack_rows(node));
@@ -56,12 +56,18 @@ impl Relaxation {
         if !lemmas.is_empty() && self.cuts.allows_cycle_round() {
             return Some(Request::Lemmas(lemmas));
         }
+        if self.dive.is_some() {
+            return None;
+        }
         lemmas.clear();
         if self.cuts.goes_on(&self.mirror) && !self.fractional().is_empty() {
             lemmas = self.cuts.separate(&mut self.mirror, facts(node));
         }
         if lemmas.is_empty() {
             self.cuts.is_over = true;
+            if self.horizon.is_none() {
+                self.last_dive_conflict = self.conflicts + FIRST_DIVE_CONFLICTS;
+            }
             let fate = |marker, is_slack| self.cuts.fate(marker, is_slack, 0).unwrap_or(Fate::Kept);
             self.mirror.thin_out(node.domains, fate);
             return Some(Request::Lemmas(lemmas));
@@ -85,17 +91,37 @@ impl Relaxation {
         (!subtours.is_empty()).then_some(Request::Cuts(subtours))
     }
 
-    fn note_root(&mut self, domains: &Domains) {
+    /// At a node without decisions: whether presolve would leave a far smaller problem.
+    pub(super) fn has_many_fixed_integers(&self) -> bool {
+        let integers =
+            (0..self.mirror.columns.len()).filter(|column| self.mirror.is_integer[*column]);
+        let ranges = integers.map(|column| self.mirror.program.bounds(lp::Var::Column(column)));
+        let fixed = ranges
+            .clone()
+            .filter(|(lower, upper)| lower == upper)
+            .count();
+        fixed as f64 > FIXED_SHARE_FOR_RESTART * ranges.count() as f64
+    }
+
+    /// Notes the point of a node without decisions, and the bound that all of this search obeys.
+    pub(super) fn note_root(&mut self, domains: &Domains) {
         let program = &mut self.mirror.program;
         self.root_point = (0..program.column_count())
-            .map(|column| program.value(lp::Var::Column(column)))
+            .map(|column| RootValue {
+                value: program.value(lp::Var::Column(column)),
+                reduced_cost: program.reduced_cost(column),
+            })
             .collect();
         let duals = program.duals();
         #[cfg(test)]
         let duals = super::tests::corrupt_multipliers(duals);
-        let inequality = self
-            .rounder
-            .round(&duals, Source::Duals, &self.mirror, domains, 0);
+        let inequality = self.rounder.round(
+            &duals,
+            Source::Duals,
+            &self.mirror,
+            domains,
+            Prefix::default(),
+        );
         if let Some(inequality) = inequality.filter(|inequality| inequality.weight > 0) {
             let bound = inequality.least / Rational::from(inequality.weight);
             self.root_bound = self.root_bound.take().max(Some(bound));

@@ -11,6 +11,7 @@ use lpsat_simplex::{Side, Var};
 
 use super::mirror::{Mirror, Terms};
 use crate::domains::Domains;
+use crate::proof::AUDITS;
 
 /// The largest product of a multiplier and a coefficient has about this many bits. That leaves room in 128 bits for long
 /// sums, times a whole bound.
@@ -25,6 +26,8 @@ pub(super) struct Part {
     pub(super) lit: Lit,
     /// It is positive for a lower bound, and negative for an upper bound.
     pub(super) factor: i128,
+    /// Whether it is a bound on a column that always holds. Neither a learnt clause nor a proof needs to name it.
+    is_fixed: bool,
     /// A looser bound that is given in this search, so that it costs a learnt clause nothing, and what the inequality would lose by using that.
     looser: Option<(Lit, i128)>,
 }
@@ -35,6 +38,13 @@ pub(super) struct Inequality {
     pub(super) parts: Vec<Part>,
     pub(super) weight: i128,
     pub(super) least: Rational,
+}
+
+/// How many literals of the trail always hold, and how many cost a learnt clause nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Prefix {
+    pub(super) fixed: usize,
+    pub(super) given: usize,
 }
 
 /// What the multipliers were found for.
@@ -56,7 +66,7 @@ pub(super) struct Rounder {
 }
 
 impl Rounder {
-    /// The inequality that some multipliers of the rows give. The first `given` literals of the trail cost nothing.
+    /// The inequality that some multipliers of the rows give.
     ///
     /// Rounding leaves a basic column a tiny residual of either sign, which spoils the sum if the column has no bound on
     /// that side. Most such columns are positive and have a price. So a little more of the cost often mends the signs.
@@ -66,7 +76,7 @@ impl Rounder {
         source: Source,
         mirror: &Mirror,
         domains: &Domains,
-        given: usize,
+        prefix: Prefix,
     ) -> Option<Inequality> {
         let can_nudge = source == Source::Duals || domains.cutoff().is_some();
         for nudge in [self.needs_nudge, !self.needs_nudge] {
@@ -74,7 +84,7 @@ impl Rounder {
                 continue;
             }
             if let Some(inequality) =
-                self.add_up(multipliers, source, nudge, mirror, domains, given)
+                self.add_up(multipliers, source, nudge, mirror, domains, prefix)
             {
                 self.needs_nudge = nudge;
                 return Some(inequality);
@@ -90,7 +100,7 @@ impl Rounder {
         nudge: bool,
         mirror: &Mirror,
         domains: &Domains,
-        given: usize,
+        prefix: Prefix,
     ) -> Option<Inequality> {
         let products = multipliers
             .iter()
@@ -122,7 +132,7 @@ impl Rounder {
             whole: 0,
             rest: Rational::ZERO,
             domains,
-            given,
+            prefix,
         };
         for (row, multiplier) in multipliers {
             let ((marker, terms), factor) =
@@ -168,7 +178,7 @@ struct Sum<'a> {
     whole: i128,
     rest: Rational,
     domains: &'a Domains,
-    given: usize,
+    prefix: Prefix,
 }
 
 impl Sum<'_> {
@@ -188,10 +198,10 @@ impl Sum<'_> {
             Some(total) => self.whole = total,
             None => self.rest += Rational::from(factor) * &self.domains.atoms.bound(bound.lit).real,
         }
-        let is_given = bound.is_within(self.given);
+        let is_given = bound.is_within(self.prefix.given);
         let looser = self
             .domains
-            .as_of(bound, self.given)
+            .as_of(bound, self.prefix.given)
             .filter(|_| !is_given)
             .and_then(|looser| {
                 let loss = factor.checked_mul((bound.whole()? - looser.whole()?).into())?;
@@ -201,6 +211,9 @@ impl Sum<'_> {
             var,
             lit: bound.lit,
             factor,
+            is_fixed: !AUDITS
+                && bound.is_within(self.prefix.fixed)
+                && self.domains.forms.is_unknown(var),
             looser,
         });
         Some(())
@@ -211,6 +224,8 @@ impl Sum<'_> {
 #[derive(Clone, Debug)]
 pub(super) struct Tally {
     pub(super) parts: Vec<Part>,
+    /// The positions of those that must be named.
+    named: Vec<u32>,
     cutoff: Option<(Lit, i128)>,
     /// By how much the bounds are past the most that they may come to.
     excess: Rational,
@@ -226,9 +241,13 @@ impl Tally {
             weight,
             least,
         } = inequality;
+        let named = (0..parts.len() as u32)
+            .filter(|position| !parts[*position as usize].is_fixed)
+            .collect();
         if weight == 0 {
             return Some(Tally {
                 parts,
+                named,
                 cutoff: None,
                 excess: least,
                 is_strict: false,
@@ -239,6 +258,7 @@ impl Tally {
         let excess = least - Rational::from(weight) * &most.real;
         Some(Tally {
             parts,
+            named,
             cutoff: Some((lit, weight)),
             excess,
             is_strict: !most.delta.is_zero(),
@@ -262,7 +282,11 @@ impl Tally {
     /// The triggers that conflict, each with its factor. Bounds that the `slack` can do without
     /// are replaced by given ones, the cheapest first. The bound of the `spared` variable is left out.
     pub(super) fn triggers(&self, slack: Rational, spared: Option<Var>) -> Vec<(Lit, i128)> {
-        let parts = self.parts.iter().filter(|part| Some(part.var) != spared);
+        let named = self
+            .named
+            .iter()
+            .map(|position| &self.parts[*position as usize]);
+        let parts = named.filter(|part| Some(part.var) != spared);
         let (mut optional, kept): (Vec<&Part>, Vec<&Part>) =
             parts.partition(|part| part.looser.is_some());
         optional.sort_unstable_by_key(|part| part.looser.map(|(_, loss)| loss));

@@ -163,19 +163,12 @@ impl Run<'_> {
 
     fn optimize(&mut self, solver: &mut Solver) -> Result<Ending, Failure> {
         let limits = self.watchdog.limits();
-        let first = match solver.solve(&[], &limits) {
-            Outcome::Sat(first) => first,
-            Outcome::Unsat => return Ok(Ending::Exhausted),
-            Outcome::Unknown(_) => return Ok(Ending::Stopped),
-        };
-        self.offer(solver.problem(), &first)?;
         let costs = lpsat_engine::costs_of(solver.problem_mut());
         let mut printed = Ok(());
-        let best = lpsat_engine::minimize(
+        let best = lpsat_engine::solve_and_minimize(
             solver,
             &costs,
             &[],
-            first,
             &limits,
             &mut |progress: Progress<'_>| {
                 if progress.optima.len() + 1 == costs.len() {
@@ -191,6 +184,11 @@ impl Run<'_> {
             },
         );
         printed?;
+        let best = match best {
+            Ok(best) => best,
+            Err(Outcome::Unsat) => return Ok(Ending::Exhausted),
+            Err(_) => return Ok(Ending::Stopped),
+        };
         self.offer(solver.problem(), &best.model)?;
         Ok(match best.optima.get(costs.len() - 1) {
             None => Ending::Stopped,
