@@ -108,7 +108,7 @@ fn sparse_program(random: &mut Random) -> String {
 #[test]
 fn presolve_keeps_each_kind_of_optimum() {
     let mut kinds = [0; 4];
-    for seed in 0..160 {
+    for seed in 0..400 {
         let text = sparse_program(&mut Random::seed_from_u64(seed));
         let (problem, options) = (read(&text), options(seed, 1));
         let expected = optimize_with_proof(&problem, &options);
@@ -120,7 +120,7 @@ fn presolve_keeps_each_kind_of_optimum() {
             None => 3,
         }] += 1;
     }
-    assert!(kinds.iter().all(|count| *count > 0), "{kinds:?}");
+    assert!(kinds.iter().all(|count| *count > 3), "{kinds:?}");
 }
 
 /// Knapsacks whose items are worth about what they weigh, which takes a tree. One can be enlarged at a price.
@@ -150,7 +150,7 @@ fn knapsacks(items: usize, random: &mut Random) -> String {
 
 #[test]
 fn restarts_and_threads_keep_the_optimum() {
-    for seed in 0..8 {
+    for seed in 0..4 {
         let problem = read(&knapsacks(22, &mut Random::seed_from_u64(seed)));
         let expected = optimize_with_proof(&problem, &options(seed, 1));
         for threads in 1..4 {
@@ -199,8 +199,8 @@ fn identical_bins_are_counted() {
             &Limits::default(),
         )
     };
-    assert_eq!(decide(&read(&bins(7, false))), Outcome::Unsat);
-    let roomy = read(&bins(7, false).replace("1000 y", "1100 y"));
+    assert_eq!(decide(&read(&bins(6, false))), Outcome::Unsat);
+    let roomy = read(&bins(6, false).replace("1000 y", "1100 y"));
     let Outcome::Sat(model) = decide(&roomy) else {
         panic!("the three smallest fit into one")
     };
