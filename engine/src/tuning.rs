@@ -359,9 +359,10 @@ pub(crate) const EXCHANGES_PER_REDUCTION: u64 = 3;
 pub(crate) const MAX_SHARED_GLUE: u32 = 15;
 pub(crate) const MAX_SHARED_LEN: usize = 80;
 
-/// A helper changes between the tree and the improvers after this much work, or after as much as it has done so far.
-/// Each change is a restart, and halves the share of improvers that gain nothing.
+/// A helper changes between the tree and the improvers after this much work, or after one part in this many of all so far.
+/// Each change is a restart.
 pub(crate) const HELPER_SLICE: u64 = 10_000_000;
+pub(crate) const SLICES_AT_FULL_SIZE: u64 = 8;
 /// A thread that has no part of the tree asks this often for one before it turns to the improvers.
 pub(crate) const WAITS_FOR_CUBE: u32 = 100;
 

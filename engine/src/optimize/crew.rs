@@ -19,7 +19,7 @@ use super::tightening::{Role, Tightening};
 use crate::control::{Limits, Stats, Stop};
 use crate::reasoners::Lead;
 use crate::solver::{Optimum, Solver};
-use crate::tuning::{HELPER_SLICE, WAITS_FOR_CUBE};
+use crate::tuning::{HELPER_SLICE, SLICES_AT_FULL_SIZE, WAITS_FOR_CUBE};
 
 /// How long a thread that has no cube sleeps before it asks again.
 const NAP: Duration = Duration::from_micros(200);
@@ -176,7 +176,7 @@ impl Helper {
         descent.lead = Lead::Relaxation;
         let mut take_turns = || -> Result<(), Stop> {
             while seat.optimum().is_none() {
-                let slice = HELPER_SLICE.max(descent.solver.stats().work);
+                let slice = HELPER_SLICE.max(descent.solver.stats().work / SLICES_AT_FULL_SIZE);
                 descent.exchange(sum);
                 // Once the tree is shared, every other helper keeps to it.
                 if !shares_tree {
